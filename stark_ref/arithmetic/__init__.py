@@ -1,0 +1,1 @@
+"""Exact inputs, balls, Airy functions and printing. Nothing here knows any physics."""

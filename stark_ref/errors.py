@@ -1,0 +1,36 @@
+"""The errors that the package raises on purpose, each with the command's exit status."""
+
+
+class StarkError(Exception):
+    """An error whose message is one line, fit to show to a user."""
+
+    exit_status = 2
+
+
+class InputError(StarkError, ValueError):
+    """The input makes no sense, or names a file that cannot be used."""
+
+
+class MissingExtraError(StarkError, ImportError):
+    """An optional dependency is not installed."""
+
+    def __init__(self, extra: str) -> None:
+        super().__init__(extra)
+        self.extra = extra
+
+    def __str__(self) -> str:
+        return f"this needs the '{self.extra}' extra: in the checkout, run pip install '.[{self.extra}]'"
+
+
+class NotProvedError(StarkError, ArithmeticError):
+    """The result could not be proved, so none is returned."""
+
+    exit_status = 3
+
+
+class BudgetError(NotProvedError, ValueError):
+    """The work is predicted to pass the budget of time or memory."""
+
+
+class UndecidedError(NotProvedError):
+    """A ball is too wide to decide a comparison, or to keep clear of a singularity."""

@@ -1,0 +1,1 @@
+"""Budgets, executors and progress."""
