@@ -1,0 +1,214 @@
+"""Reading tables and files of bare records, a row at a time."""
+
+import codecs
+import hashlib
+import io
+import json
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
+from typing import Any, TextIO
+
+from stark_ref.errors import InputError
+from stark_ref.tables.format import FORMAT, VERSION, Record, is_sealed
+from stark_ref.tables.rows import Interval, Row
+
+__all__ = ["DamagedTableError", "Interval", "Row", "TableReader"]
+
+_BETWEEN_DOCUMENTS = re.compile(r"[\s,]*")
+_BLANK = " \t\r\n\ufeff\x1a"
+
+
+class DamagedTableError(InputError):
+    """A table is cut short, edited or unfinished."""
+
+
+class TableReader:
+    """The rows of a file, or of stdin for "-". `header` is None for bare records.
+
+    Damage to a table is raised only after its readable rows, so read to the end before trusting any.
+
+    >>> reader = TableReader("tests/tables/version-1.jsonl")
+    >>> [row.line for row in reader][:2], reader.header["version"]
+    ([2, 3], 1)
+    """
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = os.fspath(path)
+        self.header: Record | None = None
+
+    def __iter__(self) -> Iterator[Row]:
+        self.header = None
+        seals = _Seals()
+        rows = 0
+        with _opened(self.path) as text:
+            for line, spelling, document in _documents(text):
+                try:
+                    row = self._take(line, spelling, document, seals)
+                except InputError as error:
+                    raise InputError(f"{self.path}, line {line}: {error}") from None
+                if row is not None:
+                    rows += 1
+                    yield row
+        if damage := seals.verdict():
+            raise DamagedTableError(f"{self.path} {damage}")
+        if not rows and self.header is None:
+            raise InputError(f"{self.path} holds no records")
+
+    def _take(self, line: int, spelling: str, document: Any, seals: "_Seals") -> Row | None:
+        if not isinstance(document, dict):
+            if seals.is_open:
+                seals.note(f"is cut short or edited: line {line} is not a whole record")
+                return None
+            if isinstance(document, Exception):
+                raise InputError(f"not a JSON record ({document})")
+            raise InputError('expected a JSON object with "inputs" and "values"')
+        if "inputs" not in document and "values" not in document:
+            if "format" in document:
+                _check_version(document)
+                self.header = document
+                seals.open(line, spelling)
+                return None
+            if "sha256" in document:
+                seals.close(line, document)
+                return None
+        seals.add(line, spelling)
+        return Row.of(document, line)
+
+
+class _Seals:
+    """Follows the checksums of one table, or of several joined end to end, and keeps the first fault."""
+
+    def __init__(self) -> None:
+        self.is_open = False
+        self._was_closed = False
+        self._damage: str | None = None
+        self._hash = hashlib.sha256()
+        self._rows = 0
+        self._first_changed: int | None = None
+
+    def note(self, damage: str) -> None:
+        self._damage = self._damage or damage
+
+    def open(self, line: int, spelling: str) -> None:
+        if self.is_open:
+            self.note(f"is cut short: a new table starts on line {line}, before the closing line")
+        self.is_open, self._rows, self._first_changed = True, 0, None
+        self._hash = hashlib.sha256(spelling.encode() + b"\n")
+
+    def add(self, line: int, spelling: str) -> None:
+        if self.is_open:
+            self._hash.update(spelling.encode() + b"\n")
+            self._rows += 1
+            if self._first_changed is None and not is_sealed(spelling.encode()):
+                self._first_changed = line
+        elif self._was_closed:
+            self.note(f"was edited: line {line} comes after the closing line")
+
+    def close(self, line: int, closing: Record) -> None:
+        if not self.is_open:
+            self.note(f"was cut or edited: the closing line, line {line}, has no header before it")
+        elif closing.get("rows") != self._rows:
+            self.note(f"was cut or edited: it has {self._rows} rows, not {closing.get('rows')!r:.20}")
+        elif closing["sha256"] != self._hash.hexdigest():
+            where = f" (line {self._first_changed} has changed)" if self._first_changed else ""
+            self.note(f"was edited: its checksum does not match{where}")
+        self.is_open, self._was_closed = False, True
+
+    def verdict(self) -> str | None:
+        if self.is_open:
+            return (
+                f"is unfinished or cut short: it ends after {self._rows} rows with no closing line; "
+                "the command in its first line carries on or rebuilds it"
+            )
+        return self._damage
+
+
+def _check_version(header: Record) -> None:
+    if header["format"] != FORMAT:
+        raise InputError(f'the format is {header["format"]!r:.40}, not "{FORMAT}"')
+    version = header.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"the header's version must be a positive integer, not {version!r:.40}")
+    if version > VERSION:
+        raise InputError(
+            f"the table has format version {version}, newer than the version {VERSION} that this stark-ref "
+            "reads; upgrade stark-ref"
+        )
+
+
+@contextmanager
+def _opened(path: str) -> Iterator[TextIO]:
+    try:
+        with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
+            start = file.peek(4)[:4]
+            if start.startswith((b"\x1f\x8b", b"PK\x03\x04", b"\xfd7zX", b"BZh", b"\x28\xb5\x2f\xfd")):
+                raise InputError(f"{path} is compressed; unpack it first")
+            encoding = json.detect_encoding(start)
+            # A stray byte spoils one line, which is then reported by its number.
+            with io.TextIOWrapper(file, codecs.lookup(encoding).name, errors="replace") as text:
+                yield text
+    except OSError as error:
+        unfinished = isinstance(error, FileNotFoundError) and os.path.exists(f"{path}.partial")
+        hint = f"; {path}.partial is unfinished, and the command that began it carries on" * unfinished
+        raise InputError(f"cannot read {path}: {error.strerror or error}{hint}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    document = dict(pairs)
+    if len(document) < len(pairs):
+        keys = [key for key, _ in pairs]
+        raise ValueError(f"the key {next(key for key in document if keys.count(key) > 1)!r:.40} is repeated")
+    return document
+
+
+def _whole_number(text: str) -> int | str:
+    return int(text) if len(text) < 100 else text
+
+
+# Numbers stay text, so that none passes through a double.
+_DECODER = json.JSONDecoder(
+    parse_float=str, parse_int=_whole_number, parse_constant=str, object_pairs_hook=_without_repeats
+)
+
+
+def _documents(text: TextIO) -> Iterator[tuple[int, str, Any]]:
+    """The line number, spelling and value of each JSON document; the value is an error if it is broken."""
+    is_first = True
+    for line, raw in enumerate(text, 1):
+        spelling = raw.strip(_BLANK)
+        if not spelling or spelling.startswith(("#", "//")):
+            continue
+        if is_first and (spelling == "{" or spelling.startswith("[") or spelling.endswith((",", "{"))):
+            yield from _spread_documents("".join(chain([spelling, "\n"], text)).rstrip(_BLANK), line)
+            return
+        is_first = False
+        try:
+            yield line, spelling, _DECODER.decode(spelling)
+        except (ValueError, RecursionError) as error:
+            yield line, spelling, _plain(error)
+
+
+def _spread_documents(text: str, line: int) -> Iterator[tuple[int, str, Any]]:
+    """The same for indented records or an array of them, which have to be held in memory."""
+    if text.startswith("[") and text.endswith("]"):
+        text = text[1:-1]
+    counted = end = 0
+    while (gap := _BETWEEN_DOCUMENTS.match(text, end)) and (start := gap.end()) < len(text):
+        line += text.count("\n", counted, start)
+        counted = start
+        try:
+            document, end = _DECODER.raw_decode(text, start)
+        except (ValueError, RecursionError) as error:
+            yield line + text.count("\n", start, getattr(error, "pos", start)), "", _plain(error)
+            return
+        yield line, text[start:end], document
+
+
+def _plain(error: Exception) -> ValueError:
+    if isinstance(error, json.JSONDecodeError):
+        return ValueError(f"{error.msg.removesuffix(' at')} at column {error.colno}")
+    return ValueError("nested too deeply" if isinstance(error, RecursionError) else str(error))

@@ -1,0 +1,179 @@
+"""Writing a table so that any break can be resumed, to the same bytes."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import Any, Protocol
+
+from stark_ref.errors import BudgetError, InputError, NotProvedError
+from stark_ref.running.parallel import ordered_map
+from stark_ref.tables.format import Record, encode, is_sealed, seal
+from stark_ref.tables.partial import PartialFile
+from stark_ref.version import __version__
+
+MAX_ROWS = 1_000_000
+
+RowFunction = Callable[[Record], Mapping[str, Any]]
+
+
+class RowInputs(Protocol):
+    """The JSON-ready inputs of every row: a list, or something lazy such as a Grid."""
+
+    def __len__(self) -> int: ...
+    def __iter__(self) -> Iterator[Record]: ...
+
+
+@dataclass(frozen=True)
+class Summary:
+    """How many rows a table has, how many were not proved, and how many an earlier run had left."""
+
+    rows: int
+    unproved: int
+    resumed: int
+    first_error: str | None
+
+
+class _Tally:
+    def __init__(self, header_line: bytes) -> None:
+        self.hash = hashlib.sha256(header_line)
+        self.length = len(header_line)
+        self.rows = self.unproved = self.resumed = 0
+        self.first_error: str | None = None
+
+    def add(self, line: bytes, error: str | None) -> None:
+        self.hash.update(line)
+        self.length += len(line)
+        self.rows += 1
+        if error is not None:
+            self.unproved += 1
+            self.first_error = self.first_error or f"line {self.rows + 1}: {error}"
+
+
+def write_table(
+    path: str | os.PathLike[str],
+    inputs: RowInputs,
+    row: RowFunction,
+    header: Record,
+    *,
+    force: bool = False,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    max_rows: int = MAX_ROWS,
+) -> Summary:
+    """Write `row` of each of `inputs`, carrying on from PATH.partial if an earlier run left it.
+
+    A NotProvedError from `row` is recorded in the table. `force` allows replacing a finished table, and
+    unfinished work with another header.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_table(f"{folder}/t.jsonl", [{"n": 0}], lambda inputs: {"values": {}}, {"method": "none"})
+    Summary(rows=1, unproved=0, resumed=0, first_error=None)
+    """
+    if len(inputs) > max_rows:
+        raise BudgetError(
+            f"the table would have {len(inputs)} rows, past the budget of {max_rows}; "
+            "raise it with --max-rows (in Python, max_rows=...)"
+        )
+    header_line = encode(header) + b"\n"
+    tally = _Tally(header_line)
+    with _explained(path):
+        target = usable_target(path, force)
+        file = PartialFile(target)
+
+    def append(line: bytes) -> None:
+        with _explained(path, f"; {tally.rows} rows are kept, and the same command carries on"):
+            file.append(line)
+
+    with closing(file):
+        if _starts_with(file, header_line, force):
+            remaining = _resume(file, iter(inputs), tally)
+            file.keep(tally.length)
+        else:
+            remaining = iter(inputs)
+            file.keep(0)
+            append(header_line)
+        compute = partial(_row_line, row, header.get("method"), __version__)
+        lines = ordered_map(
+            compute, remaining, jobs=jobs, executor=executor, total=len(inputs), done=tally.rows
+        )
+        with closing(lines):
+            for line, error in lines:
+                append(line)
+                tally.add(line, error)
+        append(encode({"rows": tally.rows, "sha256": tally.hash.hexdigest()}) + b"\n")
+        with _explained(path, "; the rows are kept, and the same command carries on"):
+            usable_target(path, force)  # A file may have appeared there meanwhile.
+            file.publish()
+    return Summary(tally.rows, tally.unproved, tally.resumed, tally.first_error)
+
+
+def usable_target(path: str | os.PathLike[str], force: bool) -> Path:
+    """The file that `path` names, if a result may be put there."""
+    name = os.fspath(path)
+    target = Path(os.path.realpath(name))
+    if name in ("", "-") or name.endswith(os.sep) or (os.path.exists(name) and not target.is_file()):
+        raise InputError(f"cannot write {name!r}: the output must be a plain file")
+    if name.endswith(".partial"):
+        raise InputError(f"{name} is a name for unfinished work; leave out .partial to carry it on")
+    if target.exists() and not force:
+        raise InputError(f"{name} exists; replace it with --force (in Python, force=True), or rename it")
+    return target
+
+
+@contextmanager
+def _explained(path: str | os.PathLike[str], advice: str = "") -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {os.fspath(path)}: {error.strerror or error}{advice}") from error
+
+
+def _starts_with(file: PartialFile, header_line: bytes, force: bool) -> bool:
+    """Whether the file holds work of this very job. Other work is given up only by force."""
+    lines = file.lines()
+    first = next(lines, b"")
+    if first == header_line:
+        return True
+    try:
+        theirs = json.loads(first)
+        holds_nothing = theirs["format"] == json.loads(header_line)["format"] and not any(lines)
+        same_command = theirs["command"] == json.loads(header_line)["command"]
+        whose = "other versions or settings" if same_command else f"`{theirs['command']!s:.300}`"
+    except (ValueError, LookupError, TypeError):
+        holds_nothing, whose = header_line.startswith(first.rstrip(b"\0")), "something else"
+    if not holds_nothing and not force:
+        raise InputError(
+            f"{file.path} holds unfinished work of {whose}; finish it, or discard it with --force"
+        )
+    return False
+
+
+def _resume(file: PartialFile, inputs: Iterator[Record], tally: _Tally) -> Iterable[Record]:
+    """Count the rows that are whole, unchanged and in their place. Return the inputs of the others."""
+    lines = file.lines()
+    next(lines)
+    for line, wanted in zip(lines, inputs, strict=False):
+        record = json.loads(line) if line.endswith(b"\n") and is_sealed(line[:-1]) else {}
+        if record.get("inputs") != wanted:
+            return chain([wanted], inputs)
+        tally.add(line, record.get("error"))
+        tally.resumed += 1
+    return inputs
+
+
+def _row_line(row: RowFunction, method: str | None, version: str, inputs: Record) -> tuple[bytes, str | None]:
+    if version != __version__:
+        raise InputError(f"a worker runs stark-ref {__version__}, not {version}; install one version on all")
+    try:
+        record = {**row(inputs), "inputs": inputs}
+    except NotProvedError as error:
+        record = {"inputs": inputs, "values": {}, "method": method, "error": str(error)}
+    return seal(encode(record)) + b"\n", record.get("error")
