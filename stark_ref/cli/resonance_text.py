@@ -1,0 +1,175 @@
+"""What `stark-ref resonance` prints."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any
+
+from stark_ref import units
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.enclosure import Enclosure
+from stark_ref.arithmetic.exact import rational_text
+from stark_ref.arithmetic.printing import interval_text
+from stark_ref.resonances.claims import Verdict, true_value
+from stark_ref.resonances.comparison import Comparison
+from stark_ref.resonances.result import Resonance
+
+_CONVERTED_DIGITS = 12  # CODATA's constants have no more
+_LONGEST_FRACTION = 24
+_STAGE_NAMES = {"midpoint": "half height", "lorentzian": "Lorentzian fit", "phase_step": "step in δ"}
+
+
+def resonance_lines(result: Resonance, energy_units: Sequence[str], digits: int) -> Iterator[str]:
+    yield _heading(result)
+    if result.level is not None:
+        yield _row("level", f"{rational_text(result.level)} hartree, exactly")
+    yield _row("S_R", f"{_interval(result.S_R)} hartree")
+    if result.S_I.absolute and result.level is None:
+        yield _row("S_I = -Γ/2", f"{_interval(result.S_I)} hartree (absolute)")
+        yield _row(
+            "Gamma (Γ)", f"< {_above(result.Gamma)} hartree: a bound, as the width is too small to resolve"
+        )
+        yield _row("", "within the budget; raise --max-seconds to try for it")
+    else:
+        yield _row("S_I = -Γ/2", f"{_interval(result.S_I)} hartree")
+        yield _row("Gamma (Γ)", f"{_interval(result.Gamma)} hartree")
+    yield from _time_lines(result, digits)
+    if result.z_v is not None:
+        yield _row("Re z_v", f"{_interval(result.z_v.real)} (no unit)")
+        yield _row("Im z_v", f"{_interval(result.z_v.imag)} (no unit)")
+    for unit in energy_units:
+        factor = units.ENERGY_UNITS[unit]
+        shown = (
+            f"{name} {_converted(value, factor, digits)} {unit}" for name, value in result.values.items()
+        )
+        yield _row(f"in {unit}", ", ".join(shown))
+    yield from _stage_lines(result)
+
+
+def notes(method: str, scaled: bool) -> Iterator[str]:
+    """What holds for every result above."""
+    if method == "pole":
+        yield "Proved: exactly one pole (S, z_v) lies in these intervals."
+        yield "The labels are followed from zero field; that is not proved."
+    else:
+        yield "Estimated, not proved: from the peak of u0² at real energies, by a polynomial fit of 1/u0²."
+    hamiltonian = "-∇²/(2 mass) - Z/r - F z" if scaled else "-∇²/2 - 1/r - F z"
+    yield f"H = {hamiltonian}: the field pulls the electron to +z, and n_u > n_v is the downhill state."
+    yield f"Laboratory units from {units.CODATA}, whose own uncertainty is not included."
+
+
+def comparison_lines(comparison: Comparison, digits: int) -> Iterator[str]:
+    yield "  perturbation theory for S_R, and its error:"
+    for order, (energy, error) in enumerate(comparison.energies):
+        yield _row(f"  order {order}", f"{energy:.{min(digits, 20)}g} hartree, {_error(error)} hartree")
+    yield "  Damburg-Kolosov width, and its relative error:"
+    if comparison.width is None:
+        yield _row("  Γ", "not defined for S_R ≥ 0")
+    else:
+        error_text = "not known" if comparison.width_error is None else _error(comparison.width_error)
+        yield _row("  Γ", f"{comparison.width:.6g} hartree, {error_text}")
+
+
+def comparison_record(comparison: Comparison) -> dict[str, Any]:
+    width, width_error = comparison.width, comparison.width_error
+    return {
+        "perturbation": [
+            {"order": order, "S_R": interval_text(energy)[0], "error": _error(error)}
+            for order, (energy, error) in enumerate(comparison.energies)
+        ],
+        "damburg_kolosov": {
+            "Gamma": None if width is None else f"{width:.12g}",
+            "relative_error": None if width_error is None else _error(width_error),
+        },
+    }
+
+
+def verdict_lines(verdict: Verdict, result: Resonance) -> Iterator[str]:
+    claim, length = verdict.claim, len(verdict.claim.digits)
+    head = f"Claim {claim.name} = {claim.text} {claim.unit}"
+    if verdict.holds:
+        yield f"{head}: right, in all {length} significant digits."
+        return
+    if verdict.reason == "digit":
+        found = claim.digits[verdict.right]
+        why = f"the first wrong one is digit {verdict.right + 1}, a {found} where the true value has {verdict.expected}"
+    else:
+        why = "the sign is wrong" if verdict.reason == "sign" else "the order of magnitude is wrong"
+    yield f"{head}: wrong. {verdict.right} of its {length} significant digits are right; {why}."
+    value = true_value(claim, result)
+    if value is not None and value.sign():
+        yield f"  The true value is {value:.{length + 3}g} {claim.unit}."
+
+
+def verdict_record(verdict: Verdict) -> dict[str, Any]:
+    claim = verdict.claim
+    return {
+        "name": claim.name,
+        "claim": claim.text,
+        "unit": claim.unit,
+        "holds": verdict.holds,
+        "digits": len(claim.digits),
+        "right_digits": verdict.right,
+        "first_wrong_digit": None if verdict.holds else verdict.right + 1,
+    }
+
+
+def _heading(result: Resonance) -> str:
+    laboratory = Ball.of(result.F / units.field("1 V/cm"), 64)
+    heading = f"{result.labels}, N = {result.labels.N}, F = {_number(result.F)} a.u. = {laboratory:.10g} V/cm"
+    if result.charge != 1:
+        heading += f", Z = {_number(result.charge)}"
+    if result.mass != 1:
+        heading += f", reduced mass = {_number(result.mass)} electron masses"
+    return heading
+
+
+def _time_lines(result: Resonance, digits: int) -> Iterator[str]:
+    yield _row("static rate", f"{_converted(result.Gamma, 1 / units.SECONDS, digits)} 1/s")
+    if result.lifetime is not None:
+        seconds = _converted(result.lifetime, units.SECONDS, digits)
+        yield _row("lifetime", f"{_interval(result.lifetime)} a.u. = {seconds} s")
+    elif result.level is not None:
+        yield _row("lifetime", "infinite")
+    else:
+        yield _row("lifetime", f"> {units.SECONDS / result.Gamma.magnitude() * Fraction(9, 10):.2g} s")
+
+
+def _stage_lines(result: Resonance) -> Iterator[str]:
+    if not result.stages:
+        return
+    yield f"  before the bias is removed (the fits take {result.details['points']} points):"
+    for name, (S_R, S_I) in result.stages.items():
+        yield _row(f"  {_STAGE_NAMES[name]}", f"S_R {_interval(S_R)} hartree, S_I {_interval(S_I)} hartree")
+    rise = result.details["phase_rise"]
+    yield _row("  δ", f"rises by {rise} rad between the half heights; a step of π gives π/2 there")
+
+
+def _row(name: str, text: str) -> str:
+    return f"  {name:<17}{text}"
+
+
+def _interval(ball: Ball) -> str:
+    mid, rad = interval_text(ball)
+    return mid if rad == "0" else f"{mid} ± {rad}"
+
+
+def _converted(value: Enclosure, factor: Fraction, digits: int) -> str:
+    ball = value * factor
+    if value.absolute:
+        return f"within ±{_above(ball)}" if ball.err else "0"
+    known = int((ball.log2() - ball.log2_radius()) * 0.3) if ball.err else digits
+    return f"{ball:.{max(1, min(digits if digits > 2 else 3, known, _CONVERTED_DIGITS))}g}"
+
+
+def _above(ball: Ball) -> str:
+    """Two digits of an upper bound on the absolute value."""
+    return f"{ball.magnitude() * Fraction(11, 10):.2g}"
+
+
+def _error(error: Ball) -> str:
+    return f"{error:+.2e}" if error.has_digits(1) else f"within ±{_above(error)}"
+
+
+def _number(value: Fraction) -> str:
+    text = rational_text(value)
+    return text if len(text) <= _LONGEST_FRACTION else f"{Ball.of(value, 80):.15g}"

@@ -1,0 +1,1 @@
+"""Stark resonances: proved poles, the peak route and perturbation theory."""

@@ -1,0 +1,81 @@
+"""`resonance`: check the inputs, scale them to hydrogen, and run a method."""
+
+from functools import partial
+
+from gmpy2 import mpq
+
+from stark_ref import units
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.complex_ball import ComplexBall
+from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure
+from stark_ref.arithmetic.exact import Number, Rational, exact, fraction, integer
+from stark_ref.errors import InputError
+from stark_ref.resonances.labels import Labels
+from stark_ref.resonances.pole import proved_pole
+from stark_ref.resonances.result import Resonance, times
+from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+
+MAX_N = 1000
+MAX_F_N4 = 10**9
+
+
+def resonance(
+    F: Number,
+    n_v: Number = 0,
+    n_u: Number = 0,
+    m: Number = 0,
+    digits: int = 30,
+    method: str = "pole",
+    *,
+    charge: Number = 1,
+    mass: Number = 1,
+    states: str = "fast",
+    budget: Budget = DEFAULT_BUDGET,
+) -> Resonance:
+    """The Stark resonance with parabolic quantum numbers (n_v, n_u, m), for H = -∇²/(2 mass) - charge/r - F z.
+
+    F is in atomic units, or text with a unit such as "808 V/cm". The method "pole" proves `digits` digits
+    of S_R and of S_I; a width too small for the budget is only bounded, and flagged `absolute`. The method
+    "peak" estimates them from real-energy eigenstates, computed by the method `states`.
+
+    >>> r = resonance(F="1/100", digits=20)
+    >>> f"{r.S_R:.18f}", f"{r.Gamma:.6e}", r.S_I.status
+    ('-0.500225560457959939', '4.070774e-27', 'proved')
+    """
+    field = exact(units.field(F))
+    labels = Labels(integer(n_v, "n_v", 0), integer(n_u, "n_u", 0), integer(m, "m"))
+    digits = integer(digits, "digits", 1)
+    Z, M = exact(charge, "the charge"), exact(mass, "the mass")
+    if method not in ("pole", "peak"):
+        raise InputError(f"method must be 'pole' or 'peak', not {method!r}")
+    if states not in ("fast", "paper"):
+        raise InputError(f"states must be 'fast' or 'paper', not {states!r}")
+    check_inputs(field, labels.N, Z, M)
+    reduced, scale = field / (M * M * Z**3), M * Z * Z
+    result = partial(Resonance, fraction(field), *labels, fraction(Z), fraction(M), method)
+    if method == "peak":
+        from stark_ref.resonances.peak import estimated_peak
+
+        peak = estimated_peak(reduced, labels, digits, states, budget)
+        stages = {name: (times(re, scale), times(im, scale)) for name, (re, im) in peak.stages.items()}
+        return result(times(peak.S_R, scale), times(peak.S_I, scale), stages=stages, details=peak.details)
+    if field == 0:
+        budget.allow("the digits of the level", min(digits, 10**15) * 2e-6, min(digits, 10**15) * 2e-5)
+        prec = 4 * digits + 16
+        level, z_v = -scale / (2 * labels.N**2), mpq(2 * labels.n_v + labels.mu + 1, 2 * labels.N)
+        S_R, S_I = Enclosure(Ball.of(level, prec)), Enclosure(Ball.of(0, prec), absolute=True)
+        return result(S_R, S_I, ComplexEnclosure(ComplexBall.of(z_v, prec)), fraction(level))
+    pole = proved_pole(reduced, labels, digits, budget)
+    return result(times(pole.S_R, scale), times(pole.S_I, scale), pole.z_v, details=pole.details)
+
+
+def check_inputs(F: Rational, N: int, charge: Rational, mass: Rational) -> None:
+    """Refuse what makes no sense, or lies past the limits."""
+    if F < 0:
+        raise InputError("F must not be negative: the pole at -F is the pole at F with the z axis reversed")
+    if charge <= 0 or mass <= 0:
+        raise InputError(f"the {'charge' if charge <= 0 else 'mass'} must be positive")
+    if F and N > MAX_N:
+        raise InputError(f"N = n_v + n_u + |m| + 1 is past the limit of {MAX_N}")
+    if F * N**4 > MAX_F_N4 * mass**2 * charge**3:
+        raise InputError(f"F N⁴ is past the limit of {MAX_F_N4:.0e} atomic units")

@@ -1,0 +1,39 @@
+"""The quantum numbers of a Stark state."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+
+class Labels(NamedTuple):
+    """Parabolic quantum numbers: n_v and n_u are the literature's n1 and n2.
+
+    >>> Labels(n_v=1, n_u=2, m=-1).N
+    5
+    """
+
+    n_v: int
+    n_u: int
+    m: int = 0
+
+    @property
+    def mu(self) -> int:
+        return abs(self.m)
+
+    @property
+    def N(self) -> int:
+        return self.n_v + self.n_u + self.mu + 1
+
+    def __str__(self) -> str:
+        return f"(n_v, n_u, m) = ({self.n_v}, {self.n_u}, {self.m})"
+
+
+def shell(N: int, m: int | None = None) -> Iterator[Labels]:
+    """The states with principal quantum number N and this m, or with every m ≥ 0 (-m has the same pole).
+
+    >>> [tuple(labels) for labels in shell(2)]
+    [(0, 1, 0), (1, 0, 0), (0, 0, 1)]
+    """
+    for each_m in range(N) if m is None else [m]:
+        nodes = N - 1 - abs(each_m)
+        for n_v in range(nodes + 1):
+            yield Labels(n_v, nodes - n_v, each_m)

@@ -1,0 +1,144 @@
+"""The pole's two conditions, linearised by finite differences: one Newton step, and the data of its proof."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.complex_ball import ComplexBall
+from stark_ref.arithmetic.exact import ComplexRational, Rational, dyadic
+from stark_ref.arithmetic.functions import sqrt
+from stark_ref.resonances.reach import Reach, reach
+from stark_ref.series.equation import Equation
+from stark_ref.series.evaluate import evaluate
+
+_GUARD_BITS = 24
+
+
+class Point(NamedTuple):
+    """An exact energy and separation constant."""
+
+    W: ComplexRational
+    z: ComplexRational
+
+
+class Radii(NamedTuple):
+    """log2 of R_W and R_z: how far W and z may move before M(X) changes much. The unit of every accuracy."""
+
+    W: int
+    z: int
+
+
+class Plan(NamedTuple):
+    """Where each ray ends, for a root wanted to 2^-bits of the radii."""
+
+    bits: int
+    reaches: tuple[Reach, Reach]
+    radii: Radii
+
+
+class Differences(NamedTuple):
+    """A function's value at the centre, and its divided differences per R_W and per R_z."""
+
+    value: ComplexBall
+    per_W: ComplexBall
+    per_z: ComplexBall
+
+
+@dataclass(frozen=True)
+class Ray:
+    """M and x M′ at x = X, around one centre."""
+
+    centre: Point
+    X: Rational
+    M: Differences
+    xdM: Differences
+
+
+@dataclass(frozen=True)
+class Linearised:
+    """Both rays, and the root of their linear models (Lemma 5.3)."""
+
+    F: Rational
+    mu: int
+    radii: Radii
+    step: int  # the differences are taken over 2^-step of the radii
+    rays: tuple[Ray, Ray]
+    slopes: tuple[ComplexBall, ComplexBall]  # of z_v and of z_u, against W
+    offset: tuple[ComplexBall, ComplexBall]  # (W, z): the first centre, rotated, less the second
+    move_W: ComplexBall
+    move_z: ComplexBall
+
+    @property
+    def root(self) -> tuple[ComplexBall, ComplexBall]:
+        centre = self.rays[0].centre
+        return self.move_W + centre.W, self.move_z + centre.z
+
+
+def plan(W: complex, z: complex, F: float, mu: int, bits: int, extra_reach: float = 0) -> Plan:
+    turn = complex(rotation(64))
+    wanted = bits + extra_reach + _GUARD_BITS
+    reaches = reach(W, z, F, mu, wanted), reach(turn * turn * W, turn * (1 - z), F, mu, wanted)
+    radii = Radii(
+        math.floor(min(math.log2(end.rate / end.X**2) for end in reaches)),
+        math.floor(min(math.log2(end.rate / end.X) for end in reaches)) - 3,
+    )
+    return Plan(bits, reaches, radii)
+
+
+def linearise(W: ComplexBall, z: ComplexBall, F: Rational, mu: int, plan: Plan, step: int) -> Linearised:
+    """The model around the midpoints of W and z, which should be within about 2^-step radii of the root."""
+    radii = plan.radii
+    prec = plan.bits + 2 * _GUARD_BITS + max(0, -radii.W, -radii.z)
+    turn = rotation(prec)
+    first = _on_grid(W, z, radii, step)
+    rotated = turn * turn * first.W, turn * (1 - first.z)
+    second = _on_grid(*rotated, radii, step)
+    offset = rotated[0] - second.W, rotated[1] - second.z
+    on_v = _sample(first, F, mu, plan.reaches[0], plan, step, prec)
+    on_u = _sample(second, F, mu, plan.reaches[1], plan, step, prec)
+    move_v, slope_v = _eigenvalue(on_v, radii)
+    move_u, slope_u = _eigenvalue(on_u, radii)
+    mismatch = move_v + turn.conjugate() * (move_u + slope_u * offset[0] - offset[1])
+    slope_u = turn * slope_u
+    move_W = -mismatch / (slope_v + slope_u)
+    move_z = move_v + slope_v * move_W
+    return Linearised(F, mu, radii, step, (on_v, on_u), (slope_v, slope_u), offset, move_W, move_z)
+
+
+@lru_cache(maxsize=64)
+def rotation(prec: int) -> ComplexBall:
+    """λ = exp(iπ/3)."""
+    return ComplexBall(Ball.of("1/2", prec), sqrt(Ball.of(3, prec)).scaled(-1))
+
+
+def _on_grid(W: ComplexBall, z: ComplexBall, radii: Radii, step: int) -> Point:
+    """Short numbers near W and z: the cost of a series grows with the length of its parameters."""
+
+    def cut(value: ComplexBall, exp: int) -> ComplexRational:
+        parts = (part.scaled(-exp).rational() for part in (value.real, value.imag))
+        return ComplexRational(*(dyadic((2 * part + 1) // 2, exp) for part in parts))
+
+    return Point(cut(W, radii.W - step - 2), cut(z, radii.z - step - 2))
+
+
+def _sample(centre: Point, F: Rational, mu: int, end: Reach, plan: Plan, step: int, prec: int) -> Ray:
+    fraction, exp = math.frexp(end.X)
+    X = dyadic(math.ceil(fraction * 4096), exp - 12)
+    bits = math.ceil(plan.bits + _GUARD_BITS - end.size - plan.radii.z)
+    W, z = centre
+    points = (W, z), (W + dyadic(1, plan.radii.W - step), z), (W, z + dyadic(1, plan.radii.z - step))
+    samples = [evaluate(Equation(*point, F, mu), X, bits) for point in points]
+
+    def differences(index: int) -> Differences:
+        value, along_W, along_z = (ComplexBall.of(sample[index], prec) for sample in samples)
+        return Differences(value, (along_W - value).scaled(step), (along_z - value).scaled(step))
+
+    return Ray(centre, X, differences(0), differences(1))
+
+
+def _eigenvalue(ray: Ray, radii: Radii) -> tuple[ComplexBall, ComplexBall]:
+    """The move in z to the model's zero of M, and that zero's slope against W."""
+    inverse = (-1 / ray.M.per_z).scaled(radii.z)
+    return ray.M.value * inverse, (ray.M.per_W * inverse).scaled(-radii.W)

@@ -1,0 +1,168 @@
+"""The paper's route to a resonance: the peak of u0² and the step of δ, from real-energy states only."""
+
+import math
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import mpmath
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.enclosure import Enclosure
+from stark_ref.arithmetic.exact import Rational, exact
+from stark_ref.errors import InputError, NotProvedError
+from stark_ref.resonances.cost import pole_cost
+from stark_ref.resonances.labels import Labels
+from stark_ref.resonances.peak_fits import lorentzian_pole, phase_step_pole, polynomial_pole
+from stark_ref.resonances.perturbation import energy_coefficients, perturbed_energy
+from stark_ref.resonances.reach import barrier_bits
+from stark_ref.resonances.semiclassical import nodes_of_U, semiclassical_energy
+from stark_ref.running.budget import Budget
+from stark_ref.states import eigenstate
+
+POINTS = 15
+_SPACING = 7  # samples per half-width, so that the outer two lie at half height
+_SPARE_DIGITS = 8
+_STATES_PER_POLE = 25  # a peak costs about this many poles
+
+
+class Peak(NamedTuple):
+    S_R: Enclosure
+    S_I: Enclosure
+    stages: dict[str, tuple[Enclosure, Enclosure]]
+    details: dict[str, Any]
+
+
+class _Spectrum:
+    """u0 and δ of one channel, as functions of the energy."""
+
+    def __init__(self, F: Rational, labels: Labels, method: str, budget: Budget, bits: int) -> None:
+        self.F, self.labels, self.method, self.budget = F, labels, method, budget
+        self.context = mpmath.MPContext()
+        self.context.prec = bits
+        self.states = 0
+
+    def jost(self, W: Any, digits: int) -> Any:
+        """exp(-iδ)/u0, which near a resonance is about a constant times W - S."""
+        self.states += 1
+        n, m = self.labels.n_v, self.labels.m
+        state = eigenstate(self.F, exact(W), n, m, digits, method=self.method, budget=self.budget)
+        return self.context.expj(-self.context.mpf(state.delta.mid)) / self.context.mpf(state.u0.mid)
+
+    def no_peak(self) -> NotProvedError:
+        return NotProvedError(
+            f"the resonance {self.labels} is too broad to have a peak in u0² at this field; use the pole method"
+        )
+
+
+def estimated_peak(F: Rational, labels: Labels, digits: int, method: str, budget: Budget) -> Peak:
+    if F == 0:
+        raise InputError("the peak method needs F > 0: at F = 0 the level has no width")
+    level, z_u = -0.5 / labels.N**2, (labels.n_u + (labels.mu + 1) / 2) / labels.N
+    narrowness = barrier_bits(level, z_u, float(F), labels.mu) if F * labels.N**3 > 1e-12 else math.inf
+    # Fifteen points resolve S_I to about the thirteenth power of the width, and no further.
+    digits = int(min(digits, 30 + 4 * narrowness, 10**15))
+    bits = 1.1 * narrowness + 4 * (digits + _SPARE_DIGITS) + 128
+    seconds, megabytes = pole_cost(level, 1 - z_u, float(F), labels.mu, bits)
+    budget.allow(f"the peak of {labels}", _STATES_PER_POLE * seconds, megabytes)
+    spectrum = _Spectrum(F, labels, method, budget, int(bits))
+    centre, half_width = _half_height(spectrum, *_search(spectrum), digits + _SPARE_DIGITS)
+    if abs(nodes_of_U(float(centre), float(F), labels) - labels.n_u) > 0.5:
+        raise spectrum.no_peak()
+    return _fitted(spectrum, centre, half_width, digits)
+
+
+def _start(spectrum: _Spectrum) -> Any:
+    F, labels = spectrum.F, spectrum.labels
+    if abs(energy_coefficients(labels)[-1]) * F**4 * labels.N**3 < 1e-3:
+        return spectrum.context.mpf(Ball.of(perturbed_energy(F, labels), spectrum.context.prec).mid)
+    energy = semiclassical_energy(float(F), labels)
+    if energy is None:
+        raise spectrum.no_peak()
+    return spectrum.context.mpf(energy)
+
+
+def _search(spectrum: _Spectrum) -> tuple[Any, Any]:
+    """Walk up the flank by the secant method, until a step is small against the width. Gives both."""
+    context, labels = spectrum.context, spectrum.labels
+    start = _start(spectrum)
+    # u0 changes by a factor e over about F N, even away from a peak.
+    scale = context.mpf(min(float(spectrum.F) * labels.N, 0.1 / labels.N**3))
+    old, new = start + scale / 1000, start
+    old_value = spectrum.jost(old, 12)
+    for _ in range(60):
+        digits = 12 + max(0, int(context.log10(scale / abs(new - old))))
+        value = spectrum.jost(new, min(digits, context.dps // 2))
+        step = value * (old - new) / (value - old_value)
+        if step.imag < 0 and abs(step.real) < -step.imag / 100 and abs(new - old) < -step.imag:
+            return new + step.real, -step.imag
+        move = max(-scale, min(step.real, scale))
+        old, old_value, new = new, value, new + (move if abs(move) > abs(step) / 1000 else abs(step) / 1000)
+        if abs(new - start) > 0.5 / labels.N**3:
+            break
+    raise spectrum.no_peak()
+
+
+def _half_height(spectrum: _Spectrum, centre: Any, width: Any, digits: int) -> tuple[Any, Any]:
+    """The middle of the peak and its half-width, from the two energies where u0² is half its value at `centre`."""
+    level = 2 * abs(spectrum.jost(centre, digits)) ** 2
+    tolerance = spectrum.context.mpf(10) ** (4 - digits)
+
+    def excess(x: Any) -> Any:
+        return abs(spectrum.jost(centre + width * x, digits)) ** 2 / level - 1
+
+    def crossing(side: int) -> Any:
+        old, old_value, new = 0, -0.5, spectrum.context.mpf(side)
+        for _ in range(40):
+            value = excess(new)
+            # A Lorentzian's reciprocal is linear in x², so the secant is taken in that.
+            square = new**2 - value * (new**2 - old**2) / (value - old_value)
+            if not 0 < square < 16:
+                break
+            old, old_value, new = new, value, side * spectrum.context.sqrt(square)
+            if abs(new - old) < tolerance:
+                return new
+        raise spectrum.no_peak()
+
+    if width * spectrum.labels.N**3 > 0.25:
+        raise spectrum.no_peak()
+    left, right = crossing(-1), crossing(1)
+    return centre + width * (left + right) / 2, width * (right - left) / 2
+
+
+def _fitted(spectrum: _Spectrum, centre: Any, width: Any, digits: int) -> Peak:
+    context, middle = spectrum.context, POINTS // 2
+    xs = [context.mpf(index - middle) / _SPACING for index in range(POINTS)]
+    values = [spectrum.jost(centre + width * x, digits + _SPARE_DIGITS) for x in xs]
+    heights = [abs(values[middle] / value) ** 2 for value in values]
+    phases = [context.arg(values[middle] / value) for value in values]
+    rough = {
+        "midpoint": context.mpc(0, -1),
+        "lorentzian": lorentzian_pole(context, xs, heights),
+        "phase_step": phase_step_pole(context, xs, phases),
+    }
+    nested = (slice(drop, POINTS - drop) for drop in range(3))
+    poles = [polynomial_pole(context, xs[kept], heights[kept], rough["lorentzian"]) for kept in nested]
+    fit_error = 4 * sum(abs(better - worse) for better, worse in pairwise(poles))
+    noise = context.mpf(10) ** (-digits - 1)
+    if not fit_error < 0.05 or poles[0].imag >= 0:
+        raise spectrum.no_peak()
+
+    def estimate(value: Any, **parts: Any) -> Enclosure:
+        ball = Ball.of(value, context.prec).widened(Ball.of(sum(parts.values()), 32))
+        sources = {name: Ball.of(part, 32).log2() for name, part in parts.items()}
+        return Enclosure(ball, sources, status="estimated")
+
+    def pair(pole: Any) -> tuple[Enclosure, Enclosure]:
+        bias, shared = 2 * width * (pole - poles[0]), {"fit": width * fit_error}
+        return (
+            estimate(centre + width * pole.real, bias=abs(bias.real), rounding=abs(centre) * noise, **shared),
+            estimate(width * pole.imag, bias=abs(bias.imag), rounding=width * noise, **shared),
+        )
+
+    details = {
+        "states": spectrum.method,
+        "evaluations": spectrum.states,
+        "points": POINTS,
+        "phase_rise": round(float(phases[-1] - phases[0]), 9),
+    }
+    return Peak(*pair(poles[0]), {name: pair(pole) for name, pole in rough.items()}, details)

@@ -1,0 +1,74 @@
+"""How far along its ray a solution must be followed. WKB estimates in doubles: they choose, and prove nothing."""
+
+import cmath
+import math
+from typing import NamedTuple
+
+_GRID_RATIO = 1.07
+_OSCILLATING = 0.25  # of Re √r / |√r|
+_LN2 = math.log(2)
+
+
+class Reach(NamedTuple):
+    """An end point X, and the sizes to be expected there."""
+
+    X: float
+    rate: float  # |√r(X)|
+    size: float  # log2 of |∂M/∂z|
+    rise: float  # log2 of the eigenfunction's rise, which a bound on M counts twice in vain
+    majorant: float  # log2 of the series with every sign made positive
+
+
+def reach(W: complex, z: complex, F: float, mu: int, bits: float) -> Reach:
+    """The point at which M = 0 fixes the eigenvalue to about `bits` bits.
+
+    The eigenfunction rises until r last passes the negative axis, and then falls. The error of the
+    eigenvalue is about its square at X, so it must fall by what it rose, and by bits/2 more.
+    """
+    scale = abs(z) + math.sqrt(abs(W)) + F ** (1 / 3)
+    x = (mu * mu + 0.5) / (4 * scale)
+    start, step = x, math.log(_GRID_RATIO)
+    total = rise = 0.0
+    wanted = bits * _LN2 / 2
+    while True:
+        root = cmath.sqrt(mu * mu / 4 - x * (z + x * (W / 2 - x * F / 4)))
+        # Far out a step gains thousands of bits, so the last one is cut short.
+        missing = max(wanted + 2 * rise - total, 1.0)
+        length = min(step, 1.01 * missing / (root.real + 1e-9))
+        total += root.real * length
+        x *= math.exp(length)
+        if root.real < _OSCILLATING * abs(root):
+            rise = total
+        elif total >= wanted + 2 * rise and _stays_in_sector(W, z, F, x, root):
+            size = total - 2 * rise - mu / 2 * math.log(x / start)
+            majorant = 2 * math.sqrt(abs(z) * x) + x * math.sqrt(abs(W) / 2) + x * math.sqrt(F * x) / 3
+            return Reach(x, abs(root), size / _LN2, rise / _LN2, majorant / _LN2)
+
+
+def _stays_in_sector(W: complex, z: complex, F: float, x: float, root: complex) -> bool:
+    """The hypothesis of Lemma 5.1, with room to spare."""
+    turn = root.conjugate() / abs(root)
+    constant = -(turn * z).real - 0.1 * abs(z)
+    linear = -(turn * W).real / 2 - 0.05 * abs(W)
+    quadratic = (turn.real - 0.1) * F / 4
+    return constant + x * (linear + x * quadratic) > 0 and linear + 2 * x * quadratic > 0
+
+
+def barrier_bits(W: float, z_u: float, F: float, mu: int) -> float:
+    """-log2 of the chance of tunnelling through U's barrier, which is about Γ over the level spacing."""
+    if W >= 0:
+        return 0.0
+    points, end = 400, -2 * W / F
+    action, inside = 0.0, False
+    # Walk inward from the far side, on a grid that is finest near the well.
+    for index in range(points, 0, -1):
+        t = (index - 0.5) / points
+        u = end * t * t
+        q = mu * mu / (4 * u * u) - z_u / u - W / 2 - F * u / 4
+        if q > 0:
+            inside = True
+            action += math.sqrt(q) * 2 * end * t / points
+        elif inside:
+            return 2 * action / _LN2
+    # No well was met: either the grid stepped over it, or the state lies above the barrier.
+    return 2 * action / _LN2 if 4 * z_u * F < W * W else 0.0

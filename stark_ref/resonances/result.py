@@ -1,0 +1,89 @@
+"""The result of either method, and its record."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.complex_ball import ComplexBall
+from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure
+from stark_ref.arithmetic.exact import Rational, rational_text
+from stark_ref.resonances.labels import Labels
+
+
+@dataclass(frozen=True)
+class Resonance:
+    """The resonance S = S_R + i S_I of one Stark state, in atomic units.
+
+    By the pole method, exactly one pole (S, z_v) lies in the balls; its labels are followed, not proved.
+    By the peak method the values are estimates, `z_v` is None, and `stages` holds the rougher estimates
+    of (S_R, S_I) on the way. At F = 0, `level` is the exact energy.
+    """
+
+    F: Fraction
+    n_v: int
+    n_u: int
+    m: int
+    charge: Fraction
+    mass: Fraction
+    method: str
+    S_R: Enclosure
+    S_I: Enclosure
+    z_v: ComplexEnclosure | None = None
+    level: Fraction | None = None
+    stages: dict[str, tuple[Enclosure, Enclosure]] = field(default_factory=dict, repr=False)
+    details: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def labels(self) -> Labels:
+        return Labels(self.n_v, self.n_u, self.m)
+
+    @property
+    def S(self) -> ComplexBall:
+        return ComplexBall(self.S_R, self.S_I)
+
+    @property
+    def Gamma(self) -> Enclosure:
+        """The width -2 S_I, which is also the rate of ionisation in the static field."""
+        return like(self.S_I, -self.S_I.scaled(1))
+
+    @property
+    def lifetime(self) -> Enclosure | None:
+        """1/Γ, or None where Γ is zero or only bounded."""
+        return None if self.S_I.absolute else like(self.S_I, 1 / self.Gamma)
+
+    @property
+    def values(self) -> dict[str, Enclosure]:
+        return {"S_R": self.S_R, "S_I": self.S_I, "Gamma": self.Gamma}
+
+    def record(self) -> dict[str, Any]:
+        """The resonance as a JSON-ready row."""
+        inputs = {"F": rational_text(self.F), "n_v": self.n_v, "n_u": self.n_u, "m": self.m}
+        scales = {"Z": self.charge, "mass": self.mass}
+        record: dict[str, Any] = {
+            "inputs": inputs | {name: rational_text(value) for name, value in scales.items() if value != 1},
+            "values": {name: value.record() for name, value in self.values.items()},
+            "method": self.method,
+            "label": "followed" if self.method == "pole" else "estimated",
+        }
+        if self.lifetime is not None:
+            record["lifetime"] = self.lifetime.record()
+        if self.z_v is not None:
+            parts = {"re": self.z_v.real, "im": self.z_v.imag}
+            record["z_v"] = {name: Enclosure(part).record() for name, part in parts.items()}
+        if self.level is not None:
+            record["level"] = rational_text(self.level)
+        if self.stages:
+            record["stages"] = {
+                name: {"S_R": S_R.record(), "S_I": S_I.record()} for name, (S_R, S_I) in self.stages.items()
+            }
+        return record | ({"details": self.details} if self.details else {})
+
+
+def like(model: Enclosure, ball: Ball) -> Enclosure:
+    """`ball`, with the status and the sources of error of `model`."""
+    return Enclosure(ball, model.sources, model.status, model.absolute)
+
+
+def times(value: Enclosure, factor: Rational) -> Enclosure:
+    return value if factor == 1 else like(value, value * factor)

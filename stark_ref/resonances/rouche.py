@@ -1,0 +1,124 @@
+"""The proof that exactly one pole lies near the root of a linear model (Lemmas 5.1 to 5.3)."""
+
+import math
+from typing import NamedTuple
+
+from stark_ref.arithmetic import bounds
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.complex_ball import ComplexBall
+from stark_ref.arithmetic.enclosure import Sources, combined
+from stark_ref.arithmetic.exact import dyadic
+from stark_ref.errors import UndecidedError
+from stark_ref.resonances.linear import Linearised, Ray
+from stark_ref.series.equation import Equation
+from stark_ref.series.growth import growth
+
+_BOUND_BITS = 40
+
+
+class Remainder(NamedTuple):
+    """The terms of Lemma 5.2, in atomic units of z: how far one ray's eigenvalue can be from its model."""
+
+    boundary: Ball  # b at the centre
+    boundary_slope: Ball  # b's two divided differences
+    curvature: Ball  # twice the bound on |M| + |b|
+
+    def within(self, distance: Ball, step: int) -> dict[str, Ball]:
+        """The bound by source, at points up to `distance` ≤ 1/2 radii from the centre."""
+        return {
+            "boundary": self.boundary + self.boundary_slope * distance,
+            "linearisation": self.curvature * distance * (distance + dyadic(2, -step)),
+        }
+
+
+class Proof(NamedTuple):
+    """A pole lies in the balls S and z_v, and no other within `alone_S` and `alone_z` of it."""
+
+    S: ComplexBall
+    z_v: ComplexBall
+    alone_S: Ball
+    alone_z: Ball
+    sources: Sources
+
+
+def prove(model: Linearised) -> Proof:
+    """Raises UndecidedError unless the model's centre is close enough to a pole, and its rays long enough."""
+    remainders = [remainder(model, ray) for ray in model.rays]
+    radii = model.radii
+    move = max(_bound(model.move_W).scaled(-radii.W), _bound(model.move_z).scaled(-radii.z))
+    near = _power_of_two(max(move.log2() + 2, -model.step))
+    error_W, error_z, sources = _errors(model, remainders, near)
+    if not _maps_inside(model, near, error_W, error_z):
+        raise UndecidedError("no pole is proved to lie near this point")
+    # The errors grow as the square of the distance, so the widest polydisc is found from one trial.
+    half = _power_of_two(-2)
+    wide_W, wide_z, _ = _errors(model, remainders, half)
+    excess = max(wide_W.log2() - radii.W, wide_z.log2() - radii.z) + 2
+    far = max(_power_of_two(-2 - max(excess + 2, 0)), near)
+    if not _maps_inside(model, far, *_errors(model, remainders, far)[:2]):
+        far = near
+    alone = (far - near).lower()
+    S, z_v = model.root
+    sources["rounding"] = S.log2_radius()
+    return Proof(
+        S.widened(error_W), z_v.widened(error_z), alone.scaled(radii.W), alone.scaled(radii.z), sources
+    )
+
+
+def remainder(model: Linearised, ray: Ray) -> Remainder:
+    """Lemma 5.2 for one ray."""
+    # Any k will do; the ratio of the growing solution makes b vanish to second order.
+    k = (ray.xdM.per_z / ray.M.per_z + dyadic(model.mu, -1)).centre()
+    if not sector_holds(model, ray, k):
+        raise UndecidedError("the ray ends before the solution has begun to decay")
+    shifted = k - dyadic(model.mu, -1)
+    size = abs(ComplexBall.of(k, _BOUND_BITS))
+    b = [_bound(xdM - shifted * M) / size for M, xdM in zip(ray.M, ray.xdM, strict=True)]
+    equation = Equation(*ray.centre, model.F, model.mu)
+    radius = ray.X * (dyadic(1, model.radii.z) + ray.X * dyadic(1, model.radii.W - 1))
+    most = growth(equation, ray.X, bounds.size(radius))
+    most_b = (most.slope + _bound(shifted) * most.value) / size
+    per_z = abs(ComplexBall.of(ray.M.per_z, _BOUND_BITS)).scaled(-model.radii.z)
+    return Remainder(b[0] / per_z, (b[1] + b[2]) / per_z, 2 * (most.value + most_b) / per_z)
+
+
+def sector_holds(model: Linearised, ray: Ray, k: ComplexBall) -> bool:
+    """The hypothesis of Lemma 5.1, for every W and z within the radii of the centre."""
+    turn = ComplexBall.of(k, _BOUND_BITS).conjugate()
+    size = _bound(turn)
+    constant = -(turn * ray.centre.z).real - size.scaled(model.radii.z)
+    linear = (-(turn * ray.centre.W).real - size.scaled(model.radii.W)).scaled(-1)
+    quadratic = turn.real * (model.F * ray.X / 4)
+    signs = turn.real, constant + (linear + quadratic) * ray.X, linear + 2 * quadratic
+    return all(value.sign() > 0 for value in signs)
+
+
+def _errors(model: Linearised, remainders: list[Remainder], distance: Ball) -> tuple[Ball, Ball, Sources]:
+    """r_W and r_z of Lemma 5.3, on the polydisc of `distance` radii."""
+    radii = model.radii
+    offset = max(_bound(model.offset[0]).scaled(-radii.W), _bound(model.offset[1]).scaled(-radii.z))
+    if not (distance + offset).upper() <= 0.5 or model.step < 1:
+        raise UndecidedError("no pole is proved to lie near this point")
+    on_v = remainders[0].within(distance, model.step)
+    on_u = remainders[1].within(distance + offset, model.step)
+    total_slope = abs(ComplexBall.of(model.slopes[0] + model.slopes[1], _BOUND_BITS))
+    parts = [{name: part / total_slope for name, part in ray.items()} for ray in (on_v, on_u)]
+    zero = Ball.of(0, _BOUND_BITS)
+    error_W = sum((part for ray in parts for part in ray.values()), zero).magnitude()
+    error_z = sum(on_v.values(), _bound(model.slopes[0]) * error_W).magnitude()
+    return error_W, error_z, combined(*({name: part.log2() for name, part in ray.items()} for ray in parts))
+
+
+def _maps_inside(model: Linearised, distance: Ball, error_W: Ball, error_z: Ball) -> bool:
+    room_W = distance.scaled(model.radii.W) - _bound(model.move_W) - error_W
+    room_z = distance.scaled(model.radii.z) - _bound(model.move_z) - error_z
+    return room_W.sign() > 0 and room_z.sign() > 0
+
+
+def _bound(value: ComplexBall) -> Ball:
+    """An exact, short upper bound on the modulus."""
+    return ComplexBall.of(value, _BOUND_BITS).magnitude()
+
+
+def _power_of_two(exponent: float) -> Ball:
+    return Ball.of(1, _BOUND_BITS).scaled(math.floor(exponent))
