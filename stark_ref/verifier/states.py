@@ -1,0 +1,91 @@
+"""Balls for every value of a state."""
+
+from functools import cached_property, lru_cache
+from itertools import islice
+
+from flint import arb, arb_poly, ctx, fmpq
+
+from stark_ref.verifier.balls import Ball, RecordError, within
+from stark_ref.verifier.decaying import Decaying
+from stark_ref.verifier.eigenvalue import eigenvalue
+from stark_ref.verifier.master import Equation, Solution
+from stark_ref.verifier.travelling import Travelling
+
+
+def _damped_moments(solution: Solution, X: float, ceiling: Ball) -> list[Ball]:
+    """The integrals of e^(-x/2) M and x e^(-x/2) M, if the patches end at X and |M| ≤ ceiling beyond."""
+    tail = 2 * ceiling * (-arb(X) / 2).exp()
+    totals = [within(tail), within(tail * (arb(X) + 2))]
+    for patch in solution.patches:
+        M, beta = patch.polynomial(), patch.h / 2
+        K, edge = M.length(), (-beta).exp()
+        # The integrals of t^k e^(-βt) over [0, 1], by parts from k = K down to 0.
+        weights = [beta.gamma_lower(K + 1) / beta ** (K + 1)]
+        for k in range(K, 0, -1):
+            weights.append((beta * weights[-1] + edge) / k)
+        for j, integrand in enumerate((M, M * arb_poly([patch.a, patch.h]))):
+            integral = sum(c * weight for c, weight in zip(integrand.coeffs(), weights[::-1], strict=False))
+            totals[j] += patch.h * (-patch.a / 2).exp() * integral
+    return totals
+
+
+class State:
+    """The state (F, W, n, μ). Most values come out good to about 2^-bits; all come out true."""
+
+    def __init__(self, F: fmpq, W: fmpq, n: int, mu: int, bits: int) -> None:
+        self._F, self._W, self._mu, self._bits = F, W, mu, bits
+        self._reach = 96 + bits // 4
+        self._precision = bits + 3 * self._reach + 128
+        self._z_v = eigenvalue(F, W, n, mu, bits + 2 * self._reach)
+
+    @cached_property
+    def _v(self) -> Decaying:
+        return Decaying(Equation(self._W, self._z_v, self._F, self._mu), self._bits, self._reach)
+
+    @cached_property
+    def _u(self) -> Travelling:
+        return Travelling(Equation(self._W, 1 - self._z_v, -self._F, self._mu), self._bits, self._reach)
+
+    def constant(self, name: str) -> Ball:
+        """A value that belongs to the whole state."""
+        formulas = {
+            "z_v": lambda: self._z_v,
+            "z_u": lambda: 1 - self._z_v,
+            "v0": lambda: self._v.amplitude,
+            "dz_v_dW": lambda: -self._v.moments[1] / (2 * self._v.moments[0]),
+            "u0": lambda: self._u.amplitude,
+            "delta": lambda: self._u.phase,
+            "A": self._overlap,
+        }
+        with ctx.workprec(self._precision):
+            return formulas[name]()
+
+    def _overlap(self) -> Ball:
+        """Lemma 6."""
+        v = _damped_moments(self._v.solution, *self._v.ceiling())
+        u = _damped_moments(self._u.solution, *self._u.ceiling(1.4 * self._bits + 20))
+        return arb.pi().sqrt() / 2 * self._v.amplitude * self._u.amplitude * (v[0] * u[1] + v[1] * u[0])
+
+    def coefficient(self, axis: str, x: fmpq, k: int) -> Ball:
+        """The k-th Taylor coefficient of M at x, on the axis "v" or "u"."""
+        with ctx.workprec(self._precision):
+            side = self._v if axis == "v" else self._u
+            first = side.at(x) if x else ()
+            return next(islice(side.equation.terms(arb(x), arb(1), *first), k, None))
+
+    def wave(self, axis: str, x: fmpq, order: int) -> Ball:
+        """V or U at x, or its first derivative."""
+        with ctx.workprec(self._precision):
+            side, half = self._v if axis == "v" else self._u, fmpq(self._mu, 2)
+            if x:
+                M, dM = side.at(x)
+                return side.amplitude * arb(x) ** half * (dM + M * half / x if order else M)
+            if order and self._mu == 1:
+                raise RecordError("the derivative at 0 is infinite where |m| = 1")
+            if self._mu in (0, 2 * order):
+                return side.amplitude * self.coefficient(axis, x, order - self._mu // 2)
+            return arb(0)
+
+
+# Neighbouring rows of a table often share their state.
+state = lru_cache(maxsize=2)(State)
