@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from gmpy2 import mpq, mpz
 
 from stark_ref.arithmetic.exact import Number, Rational, dyadic, exact
+from stark_ref.errors import InputError
 
 _BITS = 53
 _LEAST_PLACE = -1074
@@ -39,6 +40,14 @@ def nearest_double(value: Number) -> float:
     except OverflowError:
         size = math.inf
     return -size if number < 0 else size
+
+
+def as_double(value: Number, name: str) -> Rational:
+    """The double nearest to an input, as an exact number."""
+    double = nearest_double(value)
+    if math.isinf(double) or (exact(value) and not double):
+        raise InputError(f"{name} = {scientific(value, 3)} is outside the range of a double")
+    return mpq(double)
 
 
 def nearest_scaled(value: Number) -> tuple[float, int]:

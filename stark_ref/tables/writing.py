@@ -84,12 +84,12 @@ def write_table(
         )
     header_line = encode(header) + b"\n"
     tally = _Tally(header_line)
-    with _explained(path):
+    with explained_write(path):
         target = usable_target(path, force)
         file = PartialFile(target)
 
     def append(line: bytes) -> None:
-        with _explained(path, f"; {tally.rows} rows are kept, and the same command carries on"):
+        with explained_write(path, f"; {tally.rows} rows are kept, and the same command carries on"):
             file.append(line)
 
     with closing(file):
@@ -109,7 +109,7 @@ def write_table(
                 append(line)
                 tally.add(line, error)
         append(encode({"rows": tally.rows, "sha256": tally.hash.hexdigest()}) + b"\n")
-        with _explained(path, "; the rows are kept, and the same command carries on"):
+        with explained_write(path, "; the rows are kept, and the same command carries on"):
             usable_target(path, force)  # A file may have appeared there meanwhile.
             file.publish()
     return Summary(tally.rows, tally.unproved, tally.resumed, tally.first_error)
@@ -129,7 +129,7 @@ def usable_target(path: str | os.PathLike[str], force: bool) -> Path:
 
 
 @contextmanager
-def _explained(path: str | os.PathLike[str], advice: str = "") -> Iterator[None]:
+def explained_write(path: str | os.PathLike[str], advice: str = "") -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -1,0 +1,146 @@
+import itertools
+import multiprocessing
+import os
+import pty
+import signal
+import subprocess
+import threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import closing
+from functools import partial
+
+import pytest
+
+from stark_ref.errors import InputError
+from stark_ref.running.parallel import ordered_map
+from stark_ref.running.workers import WorkerLostError
+from tests.running import jobs as work
+
+
+@pytest.mark.parametrize("jobs", [1, 2, 3])
+def test_results_come_in_order(jobs):
+    assert list(ordered_map(work.square, range(3000), jobs=jobs)) == [x * x for x in range(3000)]
+    assert list(ordered_map(work.square, [], jobs=jobs)) == []
+
+
+@pytest.mark.parametrize("kind", [ThreadPoolExecutor, ProcessPoolExecutor])
+def test_any_executor_serves_and_stays_open(kind):
+    with kind(2) as executor:
+        assert list(ordered_map(work.early_items_slowest, range(500), executor=executor)) == list(range(500))
+        assert executor.submit(abs, -1).result() == 1
+
+
+def test_workers_start_beside_other_threads():
+    release = threading.Event()
+    thread = threading.Thread(target=release.wait)
+    thread.start()
+    try:
+        assert list(ordered_map(work.square, range(4), jobs=2)) == [0, 1, 4, 9]
+    finally:
+        release.set()
+        thread.join()
+
+
+def test_a_batch_handed_back_in_part_is_finished():
+    assert list(ordered_map(work.slow_after_a_fast_start, range(400), jobs=2)) == list(range(400))
+
+
+def test_a_slow_item_does_not_let_the_others_pile_up():
+    items = itertools.count()
+    with closing(ordered_map(work.early_items_slowest, items, jobs=2)) as results:
+        assert next(results) == 0
+    assert next(items) < 1000
+
+
+def test_closing_stops_the_workers():
+    before = set(multiprocessing.active_children())
+    results = ordered_map(work.square, itertools.count(), jobs=2)
+    next(results)
+    assert len(set(multiprocessing.active_children()) - before) == 2
+    results.close()
+    assert set(multiprocessing.active_children()) <= before
+
+
+def broken_items():
+    yield from range(7)
+    raise ValueError("seven")
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("function, items", [(work.fail_at_seven, lambda: range(99)), (abs, broken_items)])
+def test_an_error_comes_at_its_place(jobs, function, items):
+    seen = []
+    with pytest.raises(ValueError, match="seven"):
+        for result in ordered_map(function, items(), jobs=jobs):
+            seen.append(result)
+    assert seen == list(range(7))
+
+
+def test_a_dead_worker_is_replaced(tmp_path):
+    function = partial(work.die_once_at_fifty, tmp_path / "died")
+    assert list(ordered_map(function, range(200), jobs=2)) == list(range(200))
+    assert (tmp_path / "died").exists()
+
+
+def test_an_item_that_kills_every_worker_ends_the_run():
+    seen = []
+    with pytest.raises(WorkerLostError, match="--jobs"):
+        for result in ordered_map(work.always_die_at_three, range(20), jobs=2):
+            seen.append(result)
+    assert seen == [0, 1, 2]
+
+
+def test_a_broken_executor_is_reported():
+    with ProcessPoolExecutor(2) as executor, pytest.raises(WorkerLostError, match="executor has stopped"):
+        list(ordered_map(work.always_die_at_three, range(20), executor=executor))
+
+
+def test_jobs_must_be_positive():
+    with pytest.raises(InputError, match="jobs"):
+        list(ordered_map(abs, [1], jobs=0))
+
+
+SPIN = """
+import functools, sys
+from stark_ref.running.parallel import ordered_map
+from tests.running.jobs import report_and_spin
+try:
+    list(ordered_map(functools.partial(report_and_spin, sys.argv[1]), range(9), jobs=2))
+except KeyboardInterrupt:
+    sys.exit(130)
+"""
+
+
+@pytest.mark.skipif(not os.path.exists("/proc/self/stat"), reason="reads /proc")
+@pytest.mark.parametrize(
+    "send, number, status",
+    [(os.killpg, signal.SIGINT, 130), (os.kill, signal.SIGTERM, -15), (os.kill, signal.SIGKILL, -9)],
+)
+def test_no_busy_worker_outlives_its_parent(tmp_path, send, number, status):
+    with work.python("-c", SPIN, tmp_path) as parent:
+        work.wait_until(lambda: len(os.listdir(tmp_path)) == 2)
+        assert all(map(work.is_running, os.listdir(tmp_path)))
+        send(parent.pid, number)
+        assert parent.wait(60) == status
+        work.wait_until(lambda: not any(map(work.is_running, os.listdir(tmp_path))))
+        assert parent.stderr.read() == ""
+
+
+PRINT = """
+from stark_ref.running.parallel import ordered_map
+for result in ordered_map(abs, [-1, -2, -3], jobs=2, label="rows"):
+    print(result)
+"""
+
+
+def test_progress_goes_to_a_terminal_and_results_to_stdout():
+    screen, terminal = pty.openpty()
+    options = {"stdout": subprocess.PIPE, "env": {**os.environ, "TERM": "xterm"}}
+    with work.python("-c", PRINT, stderr=terminal, **options) as process:
+        assert process.communicate(timeout=60)[0] == "1\n2\n3\n"
+    shown = os.read(screen, 65536)
+    os.close(screen)
+    os.close(terminal)
+    assert b"rows" in shown and b"/3" in shown
+    with work.python("-c", PRINT, **options) as process:
+        assert process.communicate(timeout=60) == ("1\n2\n3\n", "")
