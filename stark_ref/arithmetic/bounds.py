@@ -1,0 +1,43 @@
+"""Upper bounds in doubles, for inner loops. Only +, -, ×, / and √ are trusted (Lemma 1.6)."""
+
+import math
+
+from gmpy2 import mpz
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.exact import Exact, Integer
+
+# Covers the rounding of any short formula in non-negative doubles.
+UP = 1 + 2.0**-40
+BITS_PER_NAT = 1.4426950409  # just above 1 / ln 2
+
+
+def size(number: Exact) -> float:
+    """An upper bound on the modulus of an exact number or a ball; inf if no double holds it."""
+    if hasattr(number, "magnitude"):
+        return float(number.magnitude()) * UP + 1e-150
+    try:
+        real, imag = float(number.real), float(number.imag)
+    except OverflowError:
+        return math.inf
+    return math.sqrt(real * real + imag * imag) * UP + 1e-150
+
+
+def two_to(power: float) -> Ball:
+    """An exact ball no less than 2^power, and at most 7% more."""
+    whole = math.floor(power)
+    return Ball(mpz((1 + (power - whole)) * 2**24) + 2, 0, whole - 24, 32)
+
+
+def times(amount: Integer, factor: float) -> Integer:
+    """An integer no less than amount × factor, for amount ≥ 0."""
+    numerator, denominator = factor.as_integer_ratio()
+    return amount * numerator // denominator + 1
+
+
+def log2_size(number: Exact) -> float:
+    """Roughly log2 of the modulus, at any size, for heuristics."""
+    return max(
+        math.log2(abs(int(part.numerator))) - math.log2(int(part.denominator)) if part else -math.inf
+        for part in (number.real, number.imag)
+    )

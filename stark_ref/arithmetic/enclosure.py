@@ -1,0 +1,121 @@
+"""Results: balls that carry their status, and their radius as a sum of named parts."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, TypeAlias
+
+from gmpy2 import mpz
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.complex_ball import ComplexBall
+from stark_ref.arithmetic.printing import interval_text
+
+# log2 of each named source of a radius. Sources only explain a radius; no proof reads them.
+Sources: TypeAlias = dict[str, float]
+
+_SHARE_BITS = 900
+
+
+def amplified(sources: Sources, log2_factor: float) -> Sources:
+    """The sources of a radius after it is multiplied by 2^log2_factor."""
+    return {name: size + log2_factor for name, size in sources.items()}
+
+
+def combined(*groups: Sources) -> Sources:
+    """The sources of a sum of radii."""
+    total: Sources = {}
+    for group in groups:
+        for name, size in group.items():
+            low, high = sorted((size, total.get(name, -math.inf)))
+            total[name] = high + math.log2(1 + 2 ** (low - high)) if low > -math.inf else high
+    return total
+
+
+def fitted(sources: Sources, log2_radius: float) -> Sources:
+    """The sources, in the same proportions, adding up to 2^log2_radius."""
+    largest = max(sources.values(), default=-math.inf)
+    if largest == -math.inf:
+        return {"rounding": log2_radius}
+    total = largest + math.log2(sum(2 ** (size - largest) for size in sources.values()))
+    return amplified(sources, log2_radius - total)
+
+
+class _Result:
+    """What real and complex results share."""
+
+    status: str
+    absolute: bool
+    sources: Sources
+
+    def radius(self) -> Ball:
+        raise NotImplementedError
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """The fraction of the radius that each source of error takes."""
+        return {name: 2**size for name, size in fitted(self.sources, 0).items()}
+
+    @property
+    def parts(self) -> dict[str, Any]:
+        """The radius by source of error, as mpmath numbers that add up to `rad` exactly."""
+        radius = self.radius()
+        shares = self.shares
+        parts = {name: radius.man * mpz(math.ldexp(share, _SHARE_BITS)) for name, share in shares.items()}
+        parts[max(shares, key=shares.__getitem__)] += (radius.man << _SHARE_BITS) - sum(parts.values())
+        return {name: Ball(part, 0, radius.exp - _SHARE_BITS, 64).mid for name, part in parts.items()}
+
+
+class Enclosure(Ball, _Result):
+    """A real result. If `status` is "proved", the true value lies in the ball.
+
+    `absolute` marks a value that could not be told from zero: its ball contains 0.
+
+    >>> Enclosure(Ball.of("1/4", 64)).record()
+    {'mid': '0.25', 'rad': '0', 'status': 'proved'}
+    """
+
+    def __init__(
+        self, ball: Ball, sources: Sources | None = None, status: str = "proved", absolute: bool = False
+    ) -> None:
+        super().__init__(ball.man, ball.err, ball.exp, ball.prec)
+        self.sources = sources or {}
+        self.status = status
+        self.absolute = absolute or (status == "proved" and not self.sign())
+
+    def record(self) -> dict[str, Any]:
+        """The value as it stands in a record."""
+        mid, rad = interval_text(self)
+        return {"mid": mid, "rad": rad, "status": self.status} | ({"absolute": True} if self.absolute else {})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Enclosure, (
+            Ball(self.man, self.err, self.exp, self.prec),
+            self.sources,
+            self.status,
+            self.absolute,
+        )
+
+
+class ComplexEnclosure(ComplexBall, _Result):
+    """A complex result; its digits are counted against its modulus."""
+
+    def __init__(
+        self,
+        ball: ComplexBall,
+        sources: Sources | None = None,
+        status: str = "proved",
+        absolute: bool = False,
+    ) -> None:
+        self.sources = sources or {}
+        self.status = status
+        self.absolute = absolute or (status == "proved" and not (ball.real.sign() or ball.imag.sign()))
+        super().__init__(*(Enclosure(part, sources, status, absolute) for part in (ball.real, ball.imag)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ComplexEnclosure, (ComplexBall(self.real, self.imag), self.sources, self.status, self.absolute)
+
+
+def enclose(ball: Ball | ComplexBall, sources: Sources) -> Any:
+    """The proved result of the ball's kind."""
+    return Enclosure(ball, sources) if isinstance(ball, Ball) else ComplexEnclosure(ball, sources)

@@ -1,0 +1,195 @@
+"""Inputs as exact rationals: 1/40, 0.025 and 2.5D-2 are one number, and a float is its binary value."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from gmpy2 import mpq, mpz
+
+from stark_ref.errors import InputError
+
+Integer: TypeAlias = Any  # int or gmpy2.mpz
+Rational: TypeAlias = Any  # gmpy2.mpq, or an Integer
+Number: TypeAlias = Any  # whatever `exact` takes: text, int, Fraction, Decimal, float, mpf
+
+MAX_EXPONENT = 100_000
+MAX_LENGTH = 200_000
+_MAX_BINARY_EXPONENT = 4 * MAX_EXPONENT
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[ed]([+-]?\d+))?", re.ASCII)
+_HEX = re.compile(r"([+-]?)0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?(?:p([+-]?\d+))?", re.ASCII)
+_LAST_SIGN = re.compile(r"(.*[^edp])([+-].*)")
+
+
+@dataclass(frozen=True, slots=True)
+class ComplexRational:
+    """An exact complex number. Like a Rational, it has `real`, `imag`, +, -, * and /."""
+
+    real: Rational
+    imag: Rational
+
+    def __add__(self, other: "Exact") -> "ComplexRational":
+        return ComplexRational(self.real + other.real, self.imag + other.imag)
+
+    def __sub__(self, other: "Exact") -> "ComplexRational":
+        return ComplexRational(self.real - other.real, self.imag - other.imag)
+
+    def __rsub__(self, other: "Exact") -> "ComplexRational":
+        return ComplexRational(other.real - self.real, other.imag - self.imag)
+
+    def __neg__(self) -> "ComplexRational":
+        return ComplexRational(-self.real, -self.imag)
+
+    def __mul__(self, other: "Exact") -> "ComplexRational":
+        return ComplexRational(
+            self.real * other.real - self.imag * other.imag, self.real * other.imag + self.imag * other.real
+        )
+
+    def __truediv__(self, other: "Exact") -> "ComplexRational":
+        norm = mpq(other.real**2 + other.imag**2)
+        return self * ComplexRational(other.real / norm, -other.imag / norm)
+
+    def __rtruediv__(self, other: "Exact") -> "ComplexRational":
+        return ComplexRational(other.real, other.imag) / self
+
+    def __floordiv__(self, divisor: Integer) -> "ComplexRational":
+        return ComplexRational(self.real // divisor, self.imag // divisor)
+
+    def __rshift__(self, shift: int) -> "ComplexRational":
+        return ComplexRational(self.real >> shift, self.imag >> shift)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __bool__(self) -> bool:
+        return bool(self.real or self.imag)
+
+    def __complex__(self) -> complex:
+        return complex(float(self.real), float(self.imag))
+
+
+Exact: TypeAlias = Any  # a Rational or a ComplexRational
+
+
+def exact(value: Number, name: str = "the number") -> Rational:
+    """The real number that `value` spells or holds, exactly.
+
+    >>> exact("2.5D-2") == exact("1/40")
+    True
+    """
+    if isinstance(value, mpq):
+        return value
+    if isinstance(value, str | Decimal):
+        return _parse(str(value), name)
+    if isinstance(value, bool):
+        raise InputError(f"{name} must be a number, not {value}")
+    if hasattr(value, "denominator"):
+        return mpq(int(value.numerator), int(value.denominator))
+    if hasattr(value, "rad"):
+        if value.rad:
+            raise InputError(f"{name} must be exact, not a ball; pass its .mid")
+        return exact(value.mid, name)
+    if hasattr(value, "_mpf_"):
+        sign, man, exp, _ = value._mpf_
+        if exp and not man:
+            raise InputError(f"{name} must be finite, not {value}")
+        _check_exponent(exp, _MAX_BINARY_EXPONENT, name)
+        return dyadic(-man if sign else man, exp)
+    if hasattr(value, "as_integer_ratio"):
+        try:
+            return mpq(*value.as_integer_ratio())
+        except (ValueError, OverflowError):
+            raise InputError(f"{name} must be finite, not {value}") from None
+    raise InputError(f"{name} must be a real number, not {_shown(value)}")
+
+
+def exact_complex(value: Number, name: str = "the number") -> Exact:
+    """Like `exact`, but also for complex numbers and text such as '1/2-0.1j'. A real one stays Rational."""
+    if isinstance(value, str) and value.strip().lower().endswith(("i", "j")):
+        text = "".join(value.lower().replace("−", "-").split())[:-1]
+        halves = _LAST_SIGN.fullmatch(text) if len(text) <= MAX_LENGTH else None
+        real, imag = halves.groups() if halves else ("0", text)
+        value = ComplexRational(real, imag + "1" if imag in ("", "+", "-") else imag)
+    if not getattr(value, "imag", 0):
+        return exact(value if isinstance(value, Decimal) else getattr(value, "real", value), name)
+    real, imag = exact(value.real, name), exact(value.imag, name)
+    return ComplexRational(real, imag) if imag else real
+
+
+def integer(value: Number, name: str, minimum: int | None = None) -> int:
+    """`value` as an int, if it is a whole number no less than `minimum`."""
+    number = exact(value, name)
+    if number.denominator != 1:
+        raise InputError(f"{name} must be a whole number, not {_shown(value)}")
+    if minimum is not None and number < minimum:
+        raise InputError(f"{name} must be at least {minimum}, not {_shown(value)}")
+    return int(number)
+
+
+def dyadic(man: Integer, exp: int) -> Rational:
+    """man × 2^exp."""
+    return mpq(mpz(man) << exp) if exp >= 0 else mpq(man, mpz(1) << -exp)
+
+
+def shortened(value: Rational, bits: int = 5) -> Rational:
+    """A binary fraction of about `bits` bits, at most 2^(2 - bits) below a positive value, relatively."""
+    grain = dyadic(1, int(value.numerator.bit_length() - value.denominator.bit_length()) - bits + 1)
+    return value // grain * grain
+
+
+def bit_length(value: Exact) -> int:
+    """The bits in the longest numerator or denominator of a number."""
+    parts = (value.real, value.imag)
+    return int(max(max(part.numerator.bit_length(), part.denominator.bit_length()) for part in parts))
+
+
+def fraction(value: Rational) -> Fraction:
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
+def rational_text(value: Rational) -> str:
+    """'1/40' or '3', at any length: str() of a Fraction stops at 4300 digits."""
+    return str(mpq(value.numerator, value.denominator))
+
+
+def _parse(text: str, name: str) -> Rational:
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"{name} is longer than the limit of {MAX_LENGTH} characters")
+    top, slash, bottom = text.lower().replace("−", "-").partition("/")
+    numerator = _parse_plain(top.strip(), name)
+    denominator = _parse_plain(bottom.strip(), name) if slash else 1
+    if numerator is None or denominator is None:
+        raise InputError(f"{name} must be a finite number such as 1/40, 0.025 or 2.5e-2, not {_shown(text)}")
+    if not denominator:
+        raise InputError(f"{name} divides by zero: {_shown(text)}")
+    return numerator / denominator
+
+
+def _parse_plain(text: str, name: str) -> Rational | None:
+    if match := _DECIMAL.fullmatch(text):
+        sign, whole, tail, exponent = match.groups("")
+        power = _check_exponent(mpz(exponent or 0), MAX_EXPONENT, name) - len(tail)
+        number = mpz(whole + tail, 10) * mpq(10) ** power
+    elif match := _HEX.fullmatch(text):
+        sign, whole, tail, exponent = match.groups("")
+        power = _check_exponent(mpz(exponent or 0), _MAX_BINARY_EXPONENT, name) - 4 * len(tail)
+        number = dyadic(mpz("0x" + whole + tail, 0), power)
+    else:
+        return None
+    return -number if sign == "-" else number
+
+
+def _check_exponent(exponent: Integer, limit: int, name: str) -> int:
+    if abs(exponent) > limit:
+        raise InputError(
+            f"the exponent of {name} is past the limit of ±{limit}, "
+            "which no budget (--max-seconds, --max-memory) lifts"
+        )
+    return int(exponent)
+
+
+def _shown(value: object) -> str:
+    text = rational_text(value) if hasattr(value, "denominator") else repr(value)
+    return text if len(text) <= 40 else text[:37] + "..."

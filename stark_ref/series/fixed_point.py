@@ -1,0 +1,52 @@
+"""What the two fixed-point kernels share: exact integer factors, and balls from integer sums."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from gmpy2 import lcm, mpz
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.complex_ball import ComplexBall
+from stark_ref.arithmetic.exact import ComplexRational, Exact, Integer
+
+
+def integer_factors(long: Sequence[Exact], short: Sequence[Exact]) -> tuple[int, Integer, list[Any]]:
+    """(shift, d, numerators), with `long` over d × 2^shift and `short` over d, all exactly.
+
+    A z of many bits thus costs one long product and a shift, while W, F and the division stay short.
+    """
+    wide, denominator = _denominator(long), _denominator(short)
+    shift = int(wide.bit_scan1())
+    denominator = lcm(denominator, wide >> shift)
+    scaled = [number * (denominator << shift) for number in long] + [number * denominator for number in short]
+    return shift, denominator, [_as_integer(number) for number in scaled]
+
+
+def modulus_bound(number: Any) -> Integer:
+    return abs(number.real) + abs(number.imag)
+
+
+def ball(total: Any, error: Integer, exp: int, prec: int) -> Any:
+    """(total ± error) × 2^exp, for a real or a Gaussian integer."""
+    if isinstance(total, ComplexRational):
+        return ComplexBall(ball(total.real, error, exp, prec), ball(total.imag, error, exp, prec))
+    shift = max(error.bit_length() - 30, 0)
+    return Ball(mpz(total) >> shift, (error >> shift) + 2, exp + shift, prec)
+
+
+def log2_units(error: Integer, exp: int) -> float:
+    return math.log2(int(error)) + exp
+
+
+def _denominator(numbers: Sequence[Exact]) -> Integer:
+    common = mpz(1)
+    for number in numbers:
+        common = lcm(common, number.real.denominator, number.imag.denominator)
+    return common
+
+
+def _as_integer(number: Exact) -> Any:
+    if isinstance(number, ComplexRational):
+        return ComplexRational(mpz(number.real), mpz(number.imag))
+    return mpz(number)

@@ -1,0 +1,163 @@
+"""How fast any solution can grow: for errors carried along x, and for errors in z and W."""
+
+import math
+from typing import NamedTuple
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.bounds import BITS_PER_NAT, UP, two_to
+from stark_ref.arithmetic.enclosure import Sources
+from stark_ref.arithmetic.exact import Rational
+from stark_ref.errors import UndecidedError
+from stark_ref.series.equation import Equation, Sizes
+
+_SLACK = 2.0**-44
+
+
+class Cubic:
+    """r(t) = μ²/4 - a t - b t² + c t³ in doubles. With x = unit × e^τ, Y = x^(μ/2) M solves Y_ττ = r Y."""
+
+    def __init__(self, equation: Equation, unit: Rational) -> None:
+        convert = float if equation.is_real else complex
+        self.a, self.b, self.c = (convert(monomial) for monomial in equation.monomials(unit))
+        self.constant = equation.mu**2 / 4
+        self._sizes = abs(self.a), abs(self.b), abs(self.c)
+
+    def force(self, t: float) -> float:
+        a, b, c = self._sizes
+        return t * (a + t * (b + t * c))
+
+    def size(self, t: float) -> float:
+        return 1 + self.constant + self.force(t)
+
+    def least(self, start: float, end: float) -> float:
+        """A lower bound on a real r over a cell: its least Bernstein coefficient (Lemma 2.6)."""
+        a, b, c, third = self.a.real, self.b.real, self.c.real, (end - start) / 3
+        left, right = start * (start * (c * start - b) - a), end * (end * (c * end - b) - a)
+        near_left = left + third * (start * (3 * c * start - 2 * b) - a)
+        near_right = right - third * (end * (3 * c * end - 2 * b) - a)
+        return self.constant + min(left, near_left, near_right, right) - _SLACK * self.size(end)
+
+    def over(self, start: float, end: float) -> tuple[complex, float]:
+        """r at the middle of a cell, and how far r can be from that in the cell (Lemma 2.6)."""
+        a, b, c = self.a, self.b, self.c
+        t, h = (start + end) / 2, (end - start) / 2
+        bend = 3 * c * t - b
+        spread = h * (abs(t * (bend - b) - a) + h * (abs(bend) + h * self._sizes[2]))
+        return self.constant + t * (t * (c * t - b) - a), spread + _SLACK * self.size(end)
+
+
+class Norm:
+    """Follows ‖M‖ = √(κ²|M|² + |x M′ + μM/2|²) along t: it grows by at most 2^bits (Lemma 2.7).
+
+    That holds for every equation with |δa| + |δb| + |δc| ≤ `radius`, for t ≤ 1.
+    """
+
+    def __init__(self, cubic: Cubic, t: float, radius: float = 0, fineness: float = 1.5) -> None:
+        self._cubic, self._radius, self._fineness = cubic, radius, fineness
+        self.half_mu = math.sqrt(cubic.constant)
+        self.t = t
+        self.kappa = math.sqrt(max(abs(cubic.over(t, t)[0]), 1))
+        self.bits = 0.0
+
+    def advance(self, target: float) -> None:
+        cubic, t, kappa, sqrt = self._cubic, self.t, self.kappa, math.sqrt
+        gain = loss = 0.0
+        cells = 0
+        while t < target or not cells:
+            end = max(t, min(target, t * (1 + min(0.6, self._fineness * cubic.size(t) ** -0.375))))
+            r, spread = cubic.over(t, end)
+            spread += self._radius * end
+            square = max(abs(r), spread, 1)
+            previous, kappa = kappa, sqrt(square)
+            # 2 (y - x)/(y + x) ≤ ln(y/x) ≤ (y - x)/√(xy), so no logarithm is trusted.
+            if kappa > previous:
+                gain += (kappa - previous) / sqrt(kappa * previous)
+            gain += (
+                (abs(square + r) + spread + _SLACK * square)
+                / (2 * kappa)
+                * ((end - t) / sqrt(end * t) + _SLACK)
+            )
+            loss += 2 * (end - t) / (end + t)
+            t = end
+            cells += 1
+        loss *= self.half_mu
+        rounding = _SLACK * (cells + 4) * (gain + loss + self.half_mu + abs(self.bits))
+        self.bits += (gain - loss * (1 - 1e-10)) * BITS_PER_NAT + rounding
+        self.t, self.kappa = t, kappa
+
+
+class Drift:
+    """The errors made at the joints of a chain of patches, carried to its end."""
+
+    def __init__(self, equation: Equation, start: Rational, unit: Rational) -> None:
+        self._unit = unit
+        self._norm = Norm(Cubic(equation, unit), float(start / unit), fineness=0.5)
+        self._errors: dict[str, Ball] = {}
+
+    def advance(self, x: Rational) -> None:
+        self._norm.advance(float(x / self._unit))
+
+    def add(self, source: str, value_error: Ball, slope_error: Ball) -> None:
+        """Take on errors in M and x M′ at the present point."""
+        norm = self._norm
+        error = (value_error * ((norm.kappa + norm.half_mu) * UP) + slope_error) * two_to(-norm.bits)
+        self._errors[source] = (error + self._errors.get(source, 0)).magnitude()
+
+    def bounds(self) -> tuple[Ball, Ball, Sources]:
+        """Bounds on the errors in M and x M′ at the present point, and the sources of the first."""
+        norm = self._norm
+        total = sum(self._errors.values(), Ball.of(0, 32)) * two_to(norm.bits)
+        to_value = norm.bits - math.log2(norm.kappa)
+        sources = {source: error.log2() + to_value for source, error in self._errors.items()}
+        return total * (UP / norm.kappa), total * ((1 + norm.half_mu / norm.kappa) * UP), sources
+
+
+class Growth(NamedTuple):
+    """|M(x)| ≤ value and |x M′(x)| ≤ slope, whenever |δa| + |δb| + |δc| ≤ radius (Lemma 2.8).
+
+    Also |t^(μ/2) M(t x)| ≤ slope for 0 ≤ t ≤ 1.
+    """
+
+    value: Ball
+    slope: Ball
+    x: Rational
+    radius: float
+
+    def distance(self, dz: Ball, dW: Ball | None = None) -> Ball:
+        """A change of z and W, as a fraction of the radius."""
+        change: Ball = dz.magnitude() if dW is None else dz.magnitude() + dW.magnitude() * (self.x / 2)
+        return (Ball.of(change, 32) * Ball.of(self.x, 32) / self.radius).magnitude()
+
+    def variation(self, dz: Ball, dW: Ball | None = None) -> tuple[Ball, Ball]:
+        """How far M and x M′ move when z and W move by at most dz and dW (Lemma 2.9)."""
+        distance = self._short_distance(dz, dW)
+        factor = distance / (1 - distance)
+        return self.value * factor, self.slope * factor
+
+    def bending(self, dz: Ball, dW: Ball | None = None) -> tuple[Ball, Ball]:
+        """How far the derivatives of M and x M′ in a, or in b, vary within dz and dW (Lemma 2.9)."""
+        factor = self._short_distance(dz, dW) * 16 / self.radius
+        return self.value * factor, self.slope * factor
+
+    def _short_distance(self, dz: Ball, dW: Ball | None) -> Ball:
+        distance = self.distance(dz, dW)
+        if distance.man and distance.exp + distance.man.bit_length() >= 0:  # 1/2 or more
+            raise UndecidedError("z or W is known too roughly to bound M")
+        return distance
+
+
+def growth(equation: Equation, x: Rational, radius: float | None = None, fineness: float = 1.5) -> Growth:
+    """Bounds at x > 0 for all z and W near the equation's. A smaller `fineness` is tighter and slower."""
+    a, b, c = equation.sizes(x)
+    if radius is None:
+        radius = 2.0 ** max(int(math.log2(a + b + c) / 2) - 3, 0)
+    # The series' majorant is nearly sharp up to t; t³ ≤ t² ≤ t lets the radius count with a.
+    a = (a + radius) * UP
+    t = min(1, 1 / a, b**-0.5, c ** (-1 / 3))
+    start = Sizes(a * t, b * t * t, c * t**3)
+    norm = Norm(Cubic(equation, x), t, radius, fineness)
+    first = norm.kappa + norm.half_mu + math.sqrt(start.total)
+    norm.advance(1)
+    bound = two_to(norm.bits + start.majorant_bits + 1e-3) * (first * UP)
+    value, slope = bound * (UP / norm.kappa), bound * ((1 + norm.half_mu / norm.kappa) * UP)
+    return Growth(value.magnitude(), slope.magnitude(), x, radius)

@@ -1,0 +1,116 @@
+"""The master function, for any arguments."""
+
+from typing import Any
+
+from gmpy2 import mpq
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.bounds import log2_size
+from stark_ref.arithmetic.complex_ball import ComplexBall
+from stark_ref.arithmetic.enclosure import Sources, amplified, combined, enclose
+from stark_ref.arithmetic.exact import ComplexRational, Exact, Number, bit_length, exact_complex, integer
+from stark_ref.arithmetic.refinement import parse_digits, refine
+from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+from stark_ref.series.envelope import nearest_point, nearest_wave
+from stark_ref.series.equation import Equation, Sample
+from stark_ref.series.evaluate import cost, evaluate_relative
+from stark_ref.series.far_field import far_sample, wronskian_amplitude
+from stark_ref.series.spread import over_parameters, over_x
+
+_EXACT = Ball.of(0, 32)
+
+
+def master(
+    W: Number,
+    z: Number,
+    F: Number,
+    x: Number,
+    m: Number = 0,
+    digits: Number = 30,
+    budget: Budget = DEFAULT_BUDGET,
+) -> tuple[Any, Any]:
+    """M(W, z, F | x) and dM/dx, where x M″ + (|m| + 1) M′ + (z + W x/2 - F x²/4) M = 0 and M(0) = 1.
+
+    The arguments may be complex. They may also be balls: the results then hold for all their points,
+    and are as wide as that makes them.
+
+    >>> value, slope = master(W="-1/2", z="1/2", F=0, x=2)
+    >>> f"{value:.25f}"  # e^(-x/2)
+    '0.3678794411714423215955238'
+    """
+    centres, (dW, dz, dF, dx) = zip(*map(_centre_and_radius, (W, z, F, x), "WzFx"), strict=True)
+    is_complex = any(isinstance(number, ComplexBall | ComplexRational) for number in (*centres, W, z, F, x))
+    W, z, F, x = centres
+    equation, digits = Equation(W, z, F, abs(integer(m, "m"))), parse_digits(digits)
+    lost = 4 * equation.sizes(x).majorant_bits + 4 * sum(map(bit_length, centres))
+    results = refine(
+        lambda bits: _at_point(equation, x, bits, budget), lambda pair: pair, digits, min(lost, 1e9)
+    )
+    if is_complex:
+        results = tuple(enclose(ComplexBall.of(result, result.prec), result.sources) for result in results)
+    if dW or dz or dF:
+        results = _widened(results, over_parameters(equation, Equation(dW, dz, dF, equation.mu), x, budget))
+    if dx:
+        kind = ComplexBall if is_complex else Ball
+        W, z, F = (kind.of(centre, 64).widened(rad) for centre, rad in ((W, dW), (z, dz), (F, dF)))
+        results = _widened(
+            results, over_x(Equation(W, z, F, equation.mu), x, dx, results[0], results[1], budget)
+        )
+    return results[0], results[1]
+
+
+def _widened(results: tuple[Any, ...], errors: tuple[Ball, Ball]) -> tuple[Any, ...]:
+    return tuple(
+        enclose(result.widened(error), combined(result.sources, {"input": error.log2()}))
+        for result, error in zip(results, errors, strict=True)
+    )
+
+
+def value_and_derivative(sample: Sample, x: Exact) -> tuple[Any, Any]:
+    """M and M′, as results."""
+    slope_sources: Sources = amplified(
+        sample.sources, sample.slope.log2_radius() - sample.value.log2_radius()
+    )
+    divisor = ComplexBall.of(x, sample.slope.prec) if x.imag else Ball.of(x, sample.slope.prec)
+    return enclose(sample.value, sample.sources), enclose(sample.slope / divisor, slope_sources)
+
+
+def _centre_and_radius(number: Number, name: str) -> tuple[Exact, Ball]:
+    if isinstance(number, Ball | ComplexBall):
+        return exact_complex(number.mid, name), number.radius()
+    return exact_complex(number, name), _EXACT
+
+
+def _at_point(equation: Equation, x: Exact, bits: int, budget: Budget) -> tuple[Any, ...]:
+    if not x:
+        budget.allow("the master function", *cost(equation, x, bits))
+        kind = Ball if equation.is_real else ComplexBall
+        return enclose(kind.of(1, bits), {}), enclose(kind.of(-equation.z / (equation.mu + 1), bits), {})
+    bits += 8
+    direct = cost(equation, x, bits)
+    if (
+        direct.seconds > 0.02
+        and equation.is_real
+        and not isinstance(x, ComplexRational)
+        and equation.F * x < 0
+    ):
+        outward = equation if x > 0 else equation.rescaled(mpq(-1))
+        if (sample := _by_envelope(outward, abs(x), bits + 24, budget)) is not None:
+            return value_and_derivative(sample, x)
+    budget.allow("the master function", *direct)
+    return value_and_derivative(evaluate_relative(equation, x, bits), x)
+
+
+def _by_envelope(equation: Equation, x: Exact, bits: int, budget: Budget) -> Sample | None:
+    """M from the travelling wave, if x is well past a join point."""
+    field = log2_size(equation.F)
+    if max(log2_size(equation.W) - 2 * field / 3, log2_size(equation.z) - field / 3) > 100 or bits > 1e9:
+        return None
+    join = nearest_point(equation, bits)
+    if x < 2 * join:
+        return None
+    budget.allow("the master function", *cost(equation, join, bits + max(int(1.5 * log2_size(x / join)), 0)))
+    wave = nearest_wave(equation, _EXACT, bits)
+    sample = evaluate_relative(equation, wave.x, bits)
+    amplitude = wronskian_amplitude(equation, sample, wave, bits + 16)
+    return far_sample(equation, _EXACT, amplitude, x, bits) if x > wave.x else None

@@ -1,0 +1,111 @@
+"""The series at the origin, summed in fixed point on its terms t_k = c_k x^k (Lemmas 2.1 to 2.3)."""
+
+import math
+from collections.abc import Generator
+from typing import Any
+
+from gmpy2 import mpz
+
+from stark_ref.arithmetic.bounds import times
+from stark_ref.arithmetic.exact import ComplexRational, Exact, Integer
+from stark_ref.series.equation import Equation, Sample, Sizes
+from stark_ref.series.fixed_point import ball, integer_factors, log2_units
+from stark_ref.series.tails import geometric_tail, origin_ratio
+
+# Sent a number of terms K, a kernel sums that far and yields: a bound on the last three terms,
+# the sum, and the sum of the partial sums, which is Σ (K - k) t_k.
+_Kernel = Generator[tuple[Integer, Any, Any], int, None]
+
+
+def sum_series(equation: Equation, x: Exact, bits: int, sizes: Sizes, guard: int | None = None) -> Sample:
+    """M and x M′ to about 2^-bits. Any `guard` (working bits beyond `bits`) gives a valid enclosure."""
+    a, b, c = equation.monomials(x)
+    mu, total = equation.mu, sizes.total
+    amplification = math.ceil(sizes.majorant_bits)
+    count_bits = expected_terms(sizes, bits).bit_length()
+    scale = max(bits + (amplification + 2 * count_bits + 4 if guard is None else guard), 0)
+    is_complex = (
+        isinstance(a, ComplexRational) or isinstance(b, ComplexRational) or isinstance(c, ComplexRational)
+    )
+    kernel = (_complex_kernel if is_complex else _real_kernel)(a, b, c, mu, scale)
+    next(kernel)
+
+    small = max(scale - bits - count_bits - 3, 4)
+    count = int(math.sqrt(2 * total)) + 3  # from here on ρ < 1/2
+    while True:
+        last, value, partial_sums = kernel.send(count)
+        excess = last.bit_length() - small
+        if excess <= 0:
+            break
+        square = count * (count + mu)
+        decay = min(
+            math.log2(square / sizes.a), math.log2(square / sizes.b) / 2, math.log2(square / sizes.c) / 3
+        )
+        count += min(int(excess / (decay + 0.5)), count) + 2
+
+    tail, slope_tail = geometric_tail(origin_ratio(total, mu, count), 3, count)
+    truncation = times(last, tail)
+    rounding = mpz(3 * count) << amplification
+    slope_error = times(last, slope_tail) + 2 * count * rounding
+    prec = max(bits, 0) + max(max(value.real.bit_length(), value.imag.bit_length()) - scale, 0) + 32
+    return Sample(
+        ball(value, truncation + rounding, -scale, prec),
+        ball(value * count - partial_sums, slope_error, -scale, prec),
+        {"truncation": log2_units(truncation, -scale), "rounding": log2_units(rounding, -scale)},
+        count,
+        scale,
+    )
+
+
+def expected_terms(sizes: Sizes, bits: int) -> int:
+    peak, bits = math.sqrt(sizes.total), max(bits, 1)
+    return int(2.8 * peak + bits / max(1, math.log(1 + bits / (peak + 1)))) + 4
+
+
+def _real_kernel(a: Exact, b: Exact, c: Exact, mu: int, scale: int) -> _Kernel:
+    shift, d, (a, b, c) = integer_factors([a], [b, c])
+    t3 = t2 = mpz(0)
+    t1 = total = partial_sums = mpz(1) << scale
+    if shift < 32:
+        b, c, d, shift = b << shift, c << shift, d << shift, 0
+    d, done = int(d), 1
+    while True:
+        count = yield max(abs(t1), abs(t2), abs(t3)), total, partial_sums
+        if shift:
+            for k in range(done, count):
+                t3, t2, t1 = t2, t1, (c * t3 - b * t2 - (a * t1 >> shift)) // (d * k * (k + mu))
+                total += t1
+                partial_sums += total
+        else:
+            for k in range(done, count):
+                t3, t2, t1 = t2, t1, (c * t3 - b * t2 - a * t1) // (d * k * (k + mu))
+                total += t1
+                partial_sums += total
+        done = count
+
+
+def _complex_kernel(a: Exact, b: Exact, c: Exact, mu: int, scale: int) -> _Kernel:
+    shift, d, (a, b, c) = integer_factors([a, b], [c])
+    ar, ai, br, bi, cr, ci = a.real, a.imag, b.real, b.imag, c.real, c.imag
+    r3 = i3 = r2 = i2 = i1 = imag = imag_sums = mpz(0)
+    r1 = real = real_sums = mpz(1) << scale
+    # Three long products per complex product, not four.
+    a_sum, a_difference, b_sum, b_difference = ar + ai, ai - ar, br + bi, bi - br
+    d, done = int(d), 1
+    while True:
+        last = max(abs(r1) + abs(i1), abs(r2) + abs(i2), abs(r3) + abs(i3))
+        count = yield last, ComplexRational(real, imag), ComplexRational(real_sums, imag_sums)
+        for k in range(done, count):
+            common = ar * (r1 + i1) + br * (r2 + i2)
+            r0 = cr * r3 - (common - a_sum * i1 - b_sum * i2 >> shift)
+            i0 = cr * i3 - (common + a_difference * r1 + b_difference * r2 >> shift)
+            if ci:
+                r0, i0 = r0 - ci * i3, i0 + ci * r3
+            divisor = d * k * (k + mu)
+            r3, r2, r1 = r2, r1, r0 // divisor
+            i3, i2, i1 = i2, i1, i0 // divisor
+            real += r1
+            imag += i1
+            real_sums += real
+            imag_sums += imag
+        done = count

@@ -1,0 +1,79 @@
+"""The fast method: fixed-point series, Newton's method for z_v, and the Wronskian at one point."""
+
+import math
+
+from stark_ref.arithmetic.bounds import BITS_PER_NAT, log2_size
+from stark_ref.arithmetic.enclosure import Enclosure
+from stark_ref.arithmetic.exact import Rational, dyadic, rational_text
+from stark_ref.series.envelope import nearest_point, nearest_wave
+from stark_ref.series.evaluate import Cost, cost, evaluate_near
+from stark_ref.series.far_field import wronskian_amplitude
+from stark_ref.states.join import delta_of, u0_of
+from stark_ref.states.problem import Problem, Solution
+from stark_ref.states.separation import Separation, end_point, separate
+from stark_ref.states.wkb import Well
+
+_GUARD = 8
+
+
+def survey(problem: Problem, bits: int) -> Well:
+    """The WKB picture of a problem, unless even a floor on its cost is past the budget."""
+    field = log2_size(problem.F)
+    scale = max(
+        1.5 * log2_size(problem.W) - field, -field / 2, *map(log2_size, (problem.n, problem.mu, bits))
+    )
+    problem.budget.allow("this state", 2e-7 * 2**scale if scale < 200 else math.inf)
+    return Well(problem)
+
+
+def bracket_bits(problem: Problem, well: Well, bits: int) -> int:
+    """The bits of z_v that should give U `bits` bits, allowing for what the bounds overshoot."""
+    equation = problem.u_equation(well.z)
+    sizes = equation.sizes(nearest_point(equation, bits))
+    return bits + 20 + int(max(4.5 * sizes.total**0.15, BITS_PER_NAT * sizes.a / math.sqrt(sizes.c) - 8))
+
+
+def predicted_cost(problem: Problem, well: Well, bits: int) -> Cost:
+    z_bits = bracket_bits(problem, well, bits)
+    v_side = separation_cost(problem, well, z_bits, bits)
+    equation = problem.u_equation(_stand_in(well, z_bits))
+    u_side = cost(equation, nearest_point(equation, bits), bits)
+    return Cost(v_side.seconds + 1.5 * u_side.seconds, max(v_side.megabytes, u_side.megabytes))
+
+
+def separation_cost(problem: Problem, well: Well, z_bits: int, bits: int) -> Cost:
+    if z_bits > 1e8:
+        return Cost(1e-12 * z_bits**2, z_bits / 1e4)
+    one = cost(problem.v_equation(_stand_in(well, z_bits)), end_point(well, z_bits), bits + z_bits // 2)
+    return Cost(8 * one.seconds + 3e-4 * problem.n, one.megabytes)
+
+
+def solve_v(problem: Problem, well: Well, z_bits: int, bits: int) -> Separation:
+    """The V side alone, for V far in its tail."""
+    problem.budget.allow("V at this point", *separation_cost(problem, well, z_bits, bits))
+    return separate(problem, well, z_bits, bits)
+
+
+def solve(problem: Problem, well: Well, bits: int) -> Solution:
+    """One attempt at `bits` bits. The balls are proved however wide they turn out."""
+    problem.budget.allow("this state", *predicted_cost(problem, well, bits))
+    bits += _GUARD
+    z_v, v0, dz_v_dW, end, v_sample = separate(problem, well, bracket_bits(problem, well, bits), bits)
+    equation, dz = problem.u_equation(z_v.rational()), z_v.radius()
+    wave = nearest_wave(equation, dz, bits)
+    sample = evaluate_near(equation, dz, wave.x, bits + 4 + equation.sizes(wave.x).smallness_bits(problem.mu))
+    amplitude = wronskian_amplitude(equation, sample, wave, bits + 16)
+    details = {
+        "precision": max(sample.precision, v_sample.precision),
+        "terms": {"V": v_sample.terms, "U": sample.terms, "envelope": wave.terms},
+        "end_of_V": rational_text(end),
+        "join": [rational_text(wave.x)],
+    }
+    u0 = Enclosure(u0_of(problem.F, amplitude.value), amplitude.sources)
+    delta = Enclosure(delta_of(amplitude.value), amplitude.sources)
+    return Solution(z_v, Enclosure(1 - z_v, z_v.sources), v0, u0, delta, dz_v_dW, amplitude, details)
+
+
+def _stand_in(well: Well, z_bits: int) -> Rational:
+    """A number as large and as long as z_v will be."""
+    return well.z + well.spacing * dyadic(1, -min(z_bits, 10**8))

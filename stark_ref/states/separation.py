@@ -1,0 +1,129 @@
+"""z_v, v0 and ∂z_v/∂W on the fast path: a Newton guess, then three sums of the series prove them all."""
+
+import math
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.bounds import log2_size
+from stark_ref.arithmetic.enclosure import Enclosure, amplified, combined
+from stark_ref.arithmetic.exact import Rational, dyadic
+from stark_ref.errors import UndecidedError
+from stark_ref.series.equation import Equation, Sample
+from stark_ref.series.evaluate import evaluate
+from stark_ref.series.growth import growth
+from stark_ref.states.labels import count_zeros, decay_rate, escape_sign, isolate
+from stark_ref.states.norm import Integrals, normalise
+from stark_ref.states.problem import Problem
+from stark_ref.states.wkb import Well
+
+_NATS_PER_BIT = math.log(2)
+_FIRST_BITS = 16
+
+
+class Separation(NamedTuple):
+    z_v: Enclosure
+    v0: Enclosure
+    dz_v_dW: Enclosure
+    end: Rational
+    sample: Sample
+
+
+def separate(problem: Problem, well: Well, z_bits: int, bits: int) -> Separation:
+    """z_v to 2^-z_bits of the distance between eigenvalues, and the other two to `bits` bits at most."""
+    try:
+        return _prove(problem, well, _newton(problem, well, well.z, z_bits + 3), z_bits, bits)
+    except UndecidedError:
+        # The guess led Newton astray, which counting cannot be.
+        low, high = isolate(problem, well, halvings=8)
+        return _prove(problem, well, _newton(problem, well, (low + high) / 2, z_bits + 3), z_bits, bits)
+
+
+def end_point(well: Well, z_bits: int) -> Rational:
+    """Where an error of 2^-z_bits in z_v has outgrown V itself."""
+    return well.reach((z_bits + 3) * _NATS_PER_BIT / 2)
+
+
+def _newton(problem: Problem, well: Well, z: Rational, bits: int) -> Rational:
+    """Each step doubles the bits of z, and moves the end point out to match."""
+    levels = [bits]
+    while levels[-1] > _FIRST_BITS:
+        levels.append(levels[-1] // 2 + 4)
+    for level in reversed(levels):
+        X = end_point(well, level - 5)
+        grain = well.spacing / 2 ** (level + 2)
+        for _ in range(8):
+            z = z // grain * grain
+            step = _newton_step(problem.v_equation(z), X, well.spacing / 2 ** (level // 2 + 4), level)
+            z += max(-well.spacing / 4, min(step, well.spacing / 4))
+            if abs(step) * 2 ** (level // 2 + 1) < well.spacing:
+                break
+        else:
+            raise UndecidedError("Newton's method for z_v did not settle")
+    return z
+
+
+def _newton_step(equation: Equation, X: Rational, h: Rational, level: int) -> Rational:
+    """Towards the z at which the solution has no growing part at X."""
+    rate = 2 * decay_rate(equation, X) + equation.mu
+    bits = level // 2 + 6 + equation.sizes(X).smallness_bits(equation.mu)
+    here, there = (
+        2 * sample.slope.rational() + rate * sample.value.rational()
+        for sample in (evaluate(equation, X, bits), evaluate(equation._replace(z=equation.z + h), X, bits))
+    )
+    return h * here / (here - there) if here != there else h
+
+
+def _prove(problem: Problem, well: Well, guess: Rational, z_bits: int, bits: int) -> Separation:
+    radius = well.spacing / 2**z_bits
+    centre = (guess / radius * 4 + mpq(1, 2)) // 1 * radius / 4
+    low, high = problem.v_equation(centre - radius), problem.v_equation(centre + radius)
+    X = end_point(well, z_bits)
+    kappa = decay_rate(high, X)
+    sum_bits = bits + z_bits // 2 + 14 + kappa.bit_length() + low.sizes(X).smallness_bits(problem.mu)
+    below, above = evaluate(low, X, sum_bits), evaluate(high, X, sum_bits)
+
+    sign = (-1) ** (problem.n % 2)
+    signs = [escape_sign(sample.value, sample.slope, problem.mu) for sample in (below, above)]
+    if signs != [sign, -sign] or count_zeros(low, X, sign) != problem.n:  # Lemma 3.1
+        raise UndecidedError("the bracket of z_v was not proved")
+
+    z_v = Ball.of(centre, z_bits + 8 + int(abs(centre) / well.spacing).bit_length(), radius)
+    integrals, end_square = _integrals(low, X, 2 * radius, below, above, sum_bits, z_bits + 32)
+    v0, dz_v_dW = normalise(integrals, X, kappa, end_square)
+    return Separation(Enclosure(z_v, {"bracket": 0}), v0, dz_v_dW, X, below)
+
+
+def _integrals(
+    low: Equation, X: Rational, width: Rational, below: Sample, above: Sample, sum_bits: int, prec: int
+) -> tuple[Integrals, Ball]:
+    """The integrals as Wronskians of M with its derivatives in z and W, and a bound on X^μ M(X)² (Lemma 3.4)."""
+    lift = dyadic(1, math.floor(log2_size(width / X)))
+    raised = evaluate(low._replace(W=low.W + lift), X, sum_bits)
+    dz, dW, x = Ball.of(width, prec), Ball.of(lift, prec), Ball.of(X, prec)
+    bound = growth(low, X)
+    value_bend, slope_bend = bound.bending(dz, dW)
+
+    def derivative(moved: Sample, step: Ball, lever: Ball) -> tuple[Ball, Ball]:
+        value, slope = Ball.of(moved.value, prec + sum_bits), Ball.of(moved.slope, prec + sum_bits)
+        return (
+            ((value - below.value) / step).widened(value_bend * lever),
+            ((slope - below.slope) / step).widened(slope_bend * lever),
+        )
+
+    by_z, by_W = derivative(above, dz, x), derivative(raised, dW, (x * x).scaled(-1))
+    shift = dz.scaled(-1).widened(dz.scaled(-1))  # z_v - low.z
+
+    def wronskian(other: tuple[Ball, Ball]) -> Ball:
+        at_low = other[0] * below.slope - other[1] * below.value
+        return at_low + shift * (other[0] * by_z[1] - other[1] * by_z[0])
+
+    weight = x**low.mu
+    norm = wronskian(by_z) * weight
+    sources = combined(
+        amplified(below.sources, (by_z[1] * weight).log2() + 2),
+        {"bracket": (value_bend * x * dz * by_z[1] * weight).log2() + 1},
+    )
+    end = (below.value + shift * by_z[0]).magnitude()
+    return Integrals(norm, (wronskian(by_W) * weight).scaled(1), sources), end * end * weight
