@@ -45,7 +45,7 @@ def eigenvalues_below(equation: Equation, X: float) -> int:
 
 
 @lru_cache(maxsize=8)
-def _wide_bracket(F: fmpq, W: fmpq, n: int, mu: int) -> tuple[Ball, float]:
+def wide_bracket(F: fmpq, W: fmpq, n: int, mu: int) -> tuple[Ball, float]:
     """A ball that holds eigenvalue n and no other, and an estimate of the distance to the next."""
     guess, spacing = semiclassical(float(F), float(W), n, mu)
     z = refined(F, W, mu, arb(guess), spacing, 2, 2 * _WIDE_BITS)
@@ -59,7 +59,7 @@ def _wide_bracket(F: fmpq, W: fmpq, n: int, mu: int) -> tuple[Ball, float]:
 
 def eigenvalue(F: fmpq, W: fmpq, n: int, mu: int, bits: int) -> Ball:
     """A ball for z_v, about 2^-bits of the distance to the next eigenvalue wide."""
-    wide, spacing = _wide_bracket(F, W, n, mu)
+    wide, spacing = wide_bracket(F, W, n, mu)
     z = refined(F, W, mu, wide.mid(), spacing, 2 * _WIDE_BITS - 4, bits + 8)
     with ctx.workprec(bits + 128):
         bracket = z + within(spacing * tiny(bits))

@@ -158,7 +158,7 @@ class Solution:
 
     def afford(self, end: float) -> None:
         """Refuse to go as far as `end` if that would take too long."""
-        loss = self._loss(0, end) - self._loss(0, self.end)
+        loss = max(0, self._loss(0, end) - self._loss(0, self.end))
         terms = 2 * loss + self.bits * (1 + loss / self.reach)
         microseconds = 5 + 1.5 * ((self.bits + min(loss, self.reach)) / 2000) ** 1.5
         if not terms * microseconds < _MOST_SECONDS * 1e6:

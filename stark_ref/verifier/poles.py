@@ -8,21 +8,21 @@ from stark_ref.verifier.guesses import cutoff
 from stark_ref.verifier.master import Solution, decay_rate, sharp
 
 _OUTER_BITS = 64  # Cauchy's estimate is taken at the radius R = 2^-64
-_LEAST_BITS = 176  # r must be well below R²
+_LEAST_BITS = 176  # ε must be well below R²
 
 
 def _linear_model(side: Side, F: fmpq, mu: int, z: Ball, W: Ball, bits: int) -> tuple[list[Ball], Ball]:
-    """(D, f): at (z + r t1, W + r t2) with |t| ≤ 1, the side's condition reads D·t + (a point of f) = 0."""
-    r, R = tiny(bits), tiny(_OUTER_BITS)
+    """(D, b): at (z + ε t1, W + ε t2) with |t| ≤ 1, the side's condition reads D·t + (a point of b) = 0."""
+    eps, R = tiny(bits), tiny(_OUTER_BITS)
     X = cutoff(side(F, mu, z, W), bits + 32)
-    corners = [side(F, mu, z + dz, W + dW) for dz, dW in ((0, 0), (r, 0), (0, r))]
+    corners = [side(F, mu, z + dz, W + dW) for dz, dW in ((0, 0), (eps, 0), (0, eps))]
     (Y0, dY0), (Y1, dY1), (Y2, dY2) = (sharp(corner, bits + 48).log_at(X) for corner in corners)
     kappa = ((dY1 - dY0) / (Y1 - Y0)).mid()
     g0, g1, g2 = dY0 - kappa * Y0, dY1 - kappa * Y1, dY2 - kappa * Y2
 
     around = side(F, mu, z + disc(R), W + disc(R))
     Y, dY = Solution(around, _OUTER_BITS, reach=48).log_at(X)
-    curvature = 6 * (r / R) ** 2
+    curvature = 6 * (eps / R) ** 2
     g = abs(g0) + abs(g1 - g0) + abs(g2 - g0) + curvature * abs(dY - kappa * Y)
     return [Y1 - Y0, Y2 - Y0], Y0 + disc(curvature * abs(Y) + g / decay_rate(around, X, kappa))
 
@@ -32,7 +32,7 @@ def pole_near(F: fmpq, mu: int, z: Ball, W: Ball, bits: int) -> Ball:
     require(bits > _OUTER_BITS, "Cauchy's estimate")
     with ctx.workprec(working_precision(bits)):
         rows, constants = zip(*(_linear_model(side, F, mu, z, W, bits) for side in SIDES), strict=True)
-        t = acb_mat(list(rows)).solve(acb_mat([[-f] for f in constants]), nonstop=True).entries()
+        t = acb_mat(list(rows)).solve(acb_mat([[-b] for b in constants]), nonstop=True).entries()
         require(all(abs(part) < 1 for part in t), "that a pole exists")
         return W + tiny(bits) * t[1]
 

@@ -7,9 +7,9 @@ from flint import arb, arb_poly, ctx, fmpq
 
 from stark_ref.verifier.balls import Ball, RecordError, within
 from stark_ref.verifier.decaying import Decaying
-from stark_ref.verifier.eigenvalue import eigenvalue
+from stark_ref.verifier.eigenvalue import eigenvalue, wide_bracket
 from stark_ref.verifier.master import Equation, Solution
-from stark_ref.verifier.travelling import Travelling
+from stark_ref.verifier.travelling import Travelling, cancellation
 
 
 def _damped_moments(solution: Solution, X: float, ceiling: Ball) -> list[Ball]:
@@ -35,8 +35,11 @@ class State:
     def __init__(self, F: fmpq, W: fmpq, n: int, mu: int, bits: int) -> None:
         self._F, self._W, self._mu, self._bits = F, W, mu, bits
         self._reach = 96 + bits // 4
-        self._precision = bits + 3 * self._reach + 128
-        self._z_v = eigenvalue(F, W, n, mu, bits + 2 * self._reach)
+        rough = Equation(W, 1 - wide_bracket(F, W, n, mu)[0], -F, mu)
+        accuracy = bits + self._reach + max(self._reach, cancellation(rough, bits))
+        self._precision = accuracy + self._reach + 128
+        self._z_v = eigenvalue(F, W, n, mu, accuracy)
+        self._points: dict[tuple[str, fmpq], tuple[Ball, Ball]] = {}
 
     @cached_property
     def _v(self) -> Decaying:
@@ -66,11 +69,16 @@ class State:
         u = _damped_moments(self._u.solution, *self._u.ceiling(1.4 * self._bits + 20))
         return arb.pi().sqrt() / 2 * self._v.amplitude * self._u.amplitude * (v[0] * u[1] + v[1] * u[0])
 
+    def _master(self, axis: str, x: fmpq) -> tuple[Ball, Ball]:
+        if (axis, x) not in self._points:
+            self._points = {(axis, x): (self._v if axis == "v" else self._u).at(x)}
+        return self._points[axis, x]
+
     def coefficient(self, axis: str, x: fmpq, k: int) -> Ball:
         """The k-th Taylor coefficient of M at x, on the axis "v" or "u"."""
         with ctx.workprec(self._precision):
             side = self._v if axis == "v" else self._u
-            first = side.at(x) if x else ()
+            first = self._master(axis, x) if x else ()
             return next(islice(side.equation.terms(arb(x), arb(1), *first), k, None))
 
     def wave(self, axis: str, x: fmpq, order: int) -> Ball:
@@ -78,7 +86,7 @@ class State:
         with ctx.workprec(self._precision):
             side, half = self._v if axis == "v" else self._u, fmpq(self._mu, 2)
             if x:
-                M, dM = side.at(x)
+                M, dM = self._master(axis, x)
                 return side.amplitude * arb(x) ** half * (dM + M * half / x if order else M)
             if order and self._mu == 1:
                 raise RecordError("the derivative at 0 is infinite where |m| = 1")

@@ -66,6 +66,17 @@ class Wave:
         return y * dw - dy * w + disc(self.ceiling(self.u, y, dy) * carrier_ceiling * self.residual)
 
 
+def _nearest_join(equation: Equation, bits: int) -> float:
+    W, z, F = equation.sizes()
+    return max(4 * W / F, 4 * math.sqrt(z / F)) + math.cbrt((1.2 * bits + equation.mu) ** 2 / F)
+
+
+def cancellation(equation: Equation, bits: int) -> int:
+    """About how many bits the wave's series lose, and z must have to spare."""
+    _, z, F = equation.sizes()
+    return int(4 * z / math.sqrt(F * _nearest_join(equation, bits)))
+
+
 class Travelling:
     """M(W, z_u, -F | u): the equation holds -F."""
 
@@ -73,8 +84,7 @@ class Travelling:
         self.equation, self._bits = equation, bits
         self.solution = Solution(equation, bits + reach, reach)
         self._power = fmpq(equation.mu + 1, 2)
-        W, z, F = equation.sizes()
-        self._near = max(4 * W / F, 4 * math.sqrt(z / F)) + math.cbrt((1.2 * bits + equation.mu) ** 2 / F)
+        self._near = _nearest_join(equation, bits)
 
     @cached_property
     def wave(self) -> Wave:

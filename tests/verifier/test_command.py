@@ -1,0 +1,134 @@
+import ast
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import stark_ref.verifier
+from stark_ref.tables.format import make_header
+from stark_ref.tables.writing import write_table
+from tests.verifier.known import GROUND, POLES, STATES
+
+INPUTS = {"F": "1/40", "W": "-1/2", "n": 0}
+
+
+def record(inputs=INPUTS, **mids):
+    values = {name: {"mid": mid, "rad": "1e-20"} for name, mid in (mids or STATES[GROUND]).items()}
+    return {"inputs": inputs, "values": values}
+
+
+TRUE, FALSE = record(), record(z_v=STATES[GROUND]["z_v"], v0="1.0174")
+FAILED = {"inputs": INPUTS, "values": {}, "error": "over budget"}
+SENSELESS = record(INPUTS | {"F": "-1"})
+
+
+@pytest.fixture
+def write(tmp_path):
+    def to_file(*records, name="claims.jsonl"):
+        path = tmp_path / name
+        path.write_text("".join(json.dumps(row) + "\n" for row in records))
+        return path
+
+    return to_file
+
+
+def table(tmp_path, rows):
+    path = tmp_path / "table.jsonl"
+    write_table(path, [INPUTS] * rows, record, make_header(["table"], digits=20, method="fast"), jobs=1)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("rows", "status", "words"),
+    [
+        ([TRUE], 0, "1 row, 1 proved"),
+        ([TRUE, FALSE], 1, "line 2 (F = 1/40, W = -1/2, n = 0): v0 is false: the true value is [1.01740167"),
+        ([TRUE, FAILED], 3, "over budget"),
+        ([record(zv="0.5")], 3, "zv is undecided"),
+        ([FAILED, SENSELESS], 2, "F must be positive"),
+        ([FAILED, SENSELESS, FALSE, TRUE], 1, "4 rows, 1 proved, 1 undecided, 1 invalid, 1 false"),
+        ([record(**{"\x1b[2J\n": "1"})], 3, r"\x1b[2J\n is undecided"),
+    ],
+)
+def test_exit_status_and_report(command, write, rows, status, words):
+    outcome = command("verify", write(*rows), "--jobs", 1)
+    assert (outcome.status, outcome.err) == (status, "")
+    assert words in outcome.out
+    assert "z_v is" not in outcome.out
+
+
+def test_labels_are_reported_as_unproved(command, write):
+    outcome = command("verify", write(record({"F": "1/200", "n_v": 0, "n_u": 1}, **POLES["1/200", 0, 1, 0])))
+    assert outcome.status == 0
+    assert "unproved" in outcome.out
+
+
+def test_workers_give_the_same_report(command, write):
+    path = write(TRUE, FALSE, FAILED, TRUE)
+    assert command("verify", path, "--jobs", 2) == command("verify", path, "--jobs", 1)
+
+
+def test_every_file_is_judged(command, write, tmp_path):
+    outcome = command("verify", tmp_path / "absent", write(FALSE), write(TRUE, name="true.jsonl"))
+    assert outcome.status == 1
+    assert "absent" in outcome.err
+    assert "true.jsonl: 1 row, 1 proved" in outcome.out
+
+
+def test_nothing_to_verify_is_an_error(command, write, tmp_path):
+    for path in (write(), table(tmp_path, 0)):
+        outcome = command("verify", path)
+        assert outcome.status == 2
+        assert "holds no" in outcome.err
+
+
+def test_a_damaged_table_never_passes_and_its_false_rows_are_named(command, tmp_path):
+    path = table(tmp_path, 3)
+    whole = path.read_text()
+    lines = whole.splitlines(keepends=True)
+    assert command("verify", path, "--jobs", 1).status == 0
+    for text in (
+        "".join(lines[:-1]),
+        "".join(lines[:2] + lines[3:]),
+        whole[:-150],
+        whole.replace("e-20", "e-19"),
+    ):
+        path.write_text(text)
+        outcome = command("verify", path, "--jobs", 1)
+        assert outcome.status == 2
+        assert "cut" in outcome.err or "edited" in outcome.err
+    path.write_text(whole.replace("1.0174016", "1.0174017", 1))
+    outcome = command("verify", path, "--jobs", 1)
+    assert outcome.status == 1
+    assert "line 2" in outcome.out
+    assert "v0 is false" in outcome.out
+
+
+def test_a_missing_extra_is_named(command, write, monkeypatch):
+    monkeypatch.setitem(sys.modules, "flint", None)
+    outcome = command("verify", write(TRUE))
+    assert outcome.status == 2
+    assert "'verify' extra" in outcome.err
+
+
+def test_the_verifier_imports_only_itself_arb_and_the_standard_library():
+    imported = set()
+    for path in Path(stark_ref.verifier.__file__).parent.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                imported.add("." * node.level + (node.module or ""))
+    roots = {name.split(".")[0] for name in imported if not name.startswith("stark_ref.verifier.")}
+    assert roots - (sys.stdlib_module_names - {"importlib"}) == {"flint"}
+
+
+def test_the_verifier_runs_without_the_solvers_libraries():
+    script = (
+        "import sys; sys.modules.update(mpmath=None, gmpy2=None)\n"
+        "from stark_ref.verifier import judge\n"
+        "print(judge({'F': 1, 'W': 0, 'n': 0}, {'u0': (1, 1)})[0].outcome)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "proved\n"

@@ -1,0 +1,182 @@
+"""Each bound of docs/verifier.md, where it is the main part of the radius."""
+
+from fractions import Fraction
+
+import pytest
+from flint import acb, arb, ctx, fmpq
+
+from stark_ref.verifier import eigenvalue, following, guesses, poles
+from stark_ref.verifier.balls import TooWideError
+from stark_ref.verifier.decaying import Decaying
+from stark_ref.verifier.master import Equation, Series, Solution, decay_rate
+from stark_ref.verifier.records import rational
+from stark_ref.verifier.states import _damped_moments
+from stark_ref.verifier.travelling import Travelling, Wave
+from tests.verifier.known import EXCITED, GROUND, POLES, STATES, mp, parameters, taylor
+
+
+@pytest.fixture(autouse=True)
+def precision():
+    with ctx.workprec(600):
+        yield
+
+
+def ball(number):
+    return arb(mp.nstr(number, 170))
+
+
+def sides(key):
+    F, W, z = (
+        rational(Fraction(key[0])),
+        rational(Fraction(key[1])),
+        ball(parameters(key)[1]) + arb(0, 1e-100),
+    )
+    return Equation(W, z, F, key[3]), Equation(W, 1 - z, -F, key[3])
+
+
+def assert_holds_roughly(enclosure, truth, low=1e-30, high=0.1):
+    assert enclosure.contains(truth)
+    assert low < abs(enclosure.mid() / truth - 1) < enclosure.rad() / abs(truth) < high
+
+
+@pytest.mark.parametrize("a", [0, 20])
+def test_series_tail(a):
+    # At F = 0, W = -1/2 and z = 1/2, M = exp(-x/2), and exp(-x/2) Ei(x) is another solution.
+    series = Series(Equation(fmpq(-1, 2), arb(0.5), fmpq(0), 0), arb(a), arb(4), 8, 1, 0)
+
+    def truth(x):
+        if not a:
+            return mp.exp(-x / 2)
+        return mp.exp((a - x) / 2) * (1 + a * mp.exp(-a) * (mp.ei(x) - mp.ei(a)) / 2)
+
+    assert_holds_roughly(series.value(1), ball(truth(mp.mpf(a + 4))))
+    assert_holds_roughly(series.slope(1), ball(4 * mp.diff(truth, a + 4)))
+
+
+def test_a_series_that_starts_small_is_not_cut_before_it_grows():
+    equation = Equation(fmpq(0), arb(0), fmpq(10**6), 0)
+    series = Series(equation, arb(0), arb(1), -60, 1, 0)
+    assert series.value(1).contains(ball(mp.besseli(0, mp.mpf(1000) / 3)))
+
+
+@pytest.mark.parametrize("W", [-1, 0.5, 0.25 - 0.5j, 0.5 + 0.5j])
+def test_decay_rate(W):
+    # Where μ = 1 and z = 0, the decaying Y is Ai(x - W/2) / √x for F = 4.
+    X, equation = 2, Equation(acb(W), acb(0), fmpq(4), 1)
+    direction = equation.cubic(arb(X))[0].sqrt()
+    p = acb(complex(0.5 - X * mp.airyai(X - W / 2, 1) / mp.airyai(X - W / 2)))
+    true_rate = (p * abs(direction) / direction).real
+    assert true_rate * 0.7 < decay_rate(equation, X, direction) < true_rate
+
+
+def test_decay_is_not_granted_before_the_well():
+    # r > 0 at x = 1, in the barrier that precedes the well.
+    with pytest.raises(TooWideError):
+        decay_rate(Equation(fmpq(3), arb(-35), fmpq(1, 20), 0), 1.0)
+
+
+@pytest.mark.parametrize("mu", [0, 7])
+@pytest.mark.parametrize("n", [0, 1, 40])
+def test_counting(n, mu):
+    # In a faint field the eigenvalues at W = -1/2 are n + (μ + 1)/2.
+    equation = Equation(fmpq(-1, 2), arb(n + mu / 2 + 0.45), fmpq(1, 10**9), mu)
+    assert eigenvalue.eigenvalues_below(equation, guesses.cutoff(equation, 30)) == n
+
+
+def test_counting_needs_a_solution_that_already_grows():
+    equation = Equation(fmpq(-1, 2), arb(0.5 + 1e-6), fmpq(1, 10**9), 0)
+    with pytest.raises(TooWideError):
+        eigenvalue.eigenvalues_below(equation, 6.0)
+
+
+def test_wrong_guesses_prove_nothing(monkeypatch):
+    F, W = fmpq(1, 41), fmpq(-1, 2)
+    with monkeypatch.context() as patch:
+        patch.setattr(eigenvalue, "semiclassical", lambda F, W, n, mu: guesses.semiclassical(F, W, n + 1, mu))
+        with pytest.raises(TooWideError, match="label"):
+            eigenvalue.eigenvalue(F, W, 0, 0, 64)
+    neighbour = eigenvalue.eigenvalue(F, W, 1, 0, 200).mid()
+    beside = eigenvalue.eigenvalue(F, W, 0, 0, 200).mid() + 1e-15
+    for guess in (neighbour, beside):
+        monkeypatch.setattr(eigenvalue, "refined", lambda *_, guess=guess: guess)
+        with pytest.raises(TooWideError, match="bracket"):
+            eigenvalue.eigenvalue(F, W, 0, 0, 64)
+
+
+@pytest.mark.parametrize("key", [GROUND, EXCITED])
+def test_tail_of_the_norm(key):
+    norm, moment = Decaying(sides(key)[0], 0, 96).moments
+    true_norm = arb(STATES[key]["v0"]) ** -2
+    assert_holds_roughly(norm, true_norm)
+    assert_holds_roughly(moment, -2 * true_norm * arb(STATES[key]["dz_v_dW"]))
+
+
+def test_slope_of_the_decaying_solution():
+    M, dM = Decaying(sides(EXCITED)[0], 0, 96).at(fmpq(100))
+    assert_holds_roughly(M, ball(taylor(*parameters(EXCITED), 100)))
+    assert_holds_roughly(dM, ball(taylor(*parameters(EXCITED), 100, 1)))
+
+
+@pytest.mark.parametrize("key", [GROUND, EXCITED])
+@pytest.mark.parametrize("bits", [6, 10, 20, 40])
+def test_remainder_of_the_wave(key, bits):
+    side = Travelling(sides(key)[1], bits, 200)
+    assert_holds_roughly(side.amplitude, arb(STATES[key]["u0"]), high=2 ** (6 - bits))
+    assert_holds_roughly(side.phase, arb(STATES[key]["delta"]), high=2 ** (8 - bits))
+
+
+@pytest.mark.parametrize(("W", "z", "mu"), [(0, 0, 0), (0, 0, 4), (-1, 3, 1), (1, -2, 2)])
+@pytest.mark.parametrize("bits", [0, 8, 14, 22])
+def test_wronskian_stays_in_its_ball(W, z, mu, bits):
+    # With W = z = 0, two of every three terms vanish, so each part of the remainder has to stand alone.
+    wave = Wave(Equation(fmpq(W), arb(z), fmpq(-1), mu), 16.0, bits)
+
+    def reduced(u):
+        M, dM = (ball(taylor(mp.mpf(W), z, -mp.mpf(1), mu, u, k)) for k in (0, 1))
+        factor = arb(u) ** fmpq(mu + 1, 2)
+        return factor * M, factor * (dM + M * fmpq(mu + 1, 2 * u))
+
+    (y, dy), (w, dw) = reduced(64), wave.at(arb(64))
+    assert wave.wronskian(*reduced(16)).contains(y * dw - dy * w)
+
+
+def test_no_join_before_the_barrier_ends():
+    wave = Wave(sides(GROUND)[1], 20.0, 10)
+    with pytest.raises(TooWideError):
+        wave.wronskian(arb(1), arb(0))
+
+
+def test_tail_of_the_overlap():
+    solution = Solution(Equation(fmpq(-1, 2), arb(0.5), fmpq(0), 0), 200, 8)  # M = exp(-x/2)
+    solution.extend(12.0)
+    for integral in _damped_moments(solution, 12.0, arb(-6).exp()):
+        assert_holds_roughly(integral, arb(1), high=1e-3)
+
+
+@pytest.fixture(scope="module")
+def root():
+    F = fmpq(1)
+    return F, 0, *following.polished(F, 0, *map(acb, following.follow(F, 0, 0, 0)), 520)
+
+
+def test_pole_is_found_from_a_guess_beside_it_but_not_from_afar(root):
+    F, mu, z, W = root
+    S = poles.pole_near(F, mu, z, W + arb(2) ** -178, 176)
+    assert S.contains(W)
+    assert abs(S - acb(*map(arb, POLES["1", 0, 0, 0].values()))) < 1e-39
+    with pytest.raises(TooWideError):
+        poles.pole_near(F, mu, z, W + arb(2) ** -174, 176)
+
+
+def test_pole_allows_for_the_cut_at_X(root, monkeypatch):
+    F, mu, z, W = root
+    monkeypatch.setattr(poles, "cutoff", lambda equation, bits: guesses.cutoff(equation, 186))
+    S = poles.pole_near(F, mu, z, W, 176)
+    assert S.contains(W)
+    assert abs(S.mid() - W) > S.rad() / 100
+
+
+def test_pole_allows_for_curvature(root, monkeypatch):
+    F, mu, z, W = root
+    monkeypatch.setattr(poles, "cutoff", lambda equation, bits: guesses.cutoff(equation, 500))
+    assert poles.pole_near(F, mu, z + arb(2) ** -178, W - arb(2) ** -178, 176).contains(W)
