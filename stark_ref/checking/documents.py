@@ -1,0 +1,116 @@
+"""The report of `check`, for programs: JSON and JUnit XML."""
+
+import math
+import sys
+from dataclasses import asdict
+from typing import Any
+from xml.etree import ElementTree
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.enclosure import Enclosure
+from stark_ref.arithmetic.exact import rational_text
+from stark_ref.checking.comparison import Comparison
+from stark_ref.checking.formats import read_as
+from stark_ref.checking.judging import Verdict
+from stark_ref.checking.rows import Inputs
+from stark_ref.checking.summary import Summary
+from stark_ref.checking.wording import failure_lines, inputs_text
+
+
+def json_document(summary: Summary, worst_rows: int) -> dict[str, Any]:
+    criteria, quantities = summary.criteria, json_quantities(summary)
+    for quantity, statistics in summary.statistics.items():
+        quantities[quantity]["worst_lines"] = [verdict.row.line for verdict in statistics.ranked[:worst_rows]]
+    return {
+        "passed": summary.exit_status == 0,
+        "counts": {
+            "passed": summary.count(True),
+            "failed": summary.count(False),
+            "not_judged": summary.count(None),
+        },
+        "inputs_mean": criteria.reading,
+        "ulps_of": criteria.number_format,
+        "quantities": quantities,
+        "slips": [asdict(slip) for slip in summary.slips],
+        "notes": summary.notes,
+        "rows": [{"line": each.row.line} | json_row(each, criteria.reading) for each in summary.verdicts],
+    }
+
+
+def json_quantities(summary: Summary) -> dict[str, dict[str, Any]]:
+    return {
+        quantity: {
+            "rows": len(statistics.ranked),
+            "failed": statistics.failed,
+            "worst_relative": json_number(statistics.worst),
+            "rms_relative": json_number(statistics.rms),
+            "digits": _digits(statistics.digits),
+            "worst_ulps": json_number(statistics.ulps),
+            "tolerance": statistics.tolerance.texts(),
+        }
+        for quantity, statistics in summary.statistics.items()
+    }
+
+
+def json_inputs(inputs: Inputs) -> dict[str, Any]:
+    return {name: x if isinstance(x, int) else rational_text(x) for name, x in inputs.items()}
+
+
+def json_row(verdict: Verdict, reading: str) -> dict[str, Any]:
+    row: dict[str, Any] = {
+        "inputs": json_inputs(verdict.row.inputs),
+        "passed": verdict.passed is True,
+        "errors": {name: _json_error(each) for name, each in verdict.comparisons.items()},
+    }
+    if reading != "decimal":
+        row["inputs_taken"] = json_inputs(read_as(verdict.row.inputs, reading))
+    if verdict.reason:
+        row["reason"] = verdict.reason
+    if verdict.other_readings:
+        row["verdict_changes_with"] = list(verdict.other_readings)
+    return row
+
+
+def _json_error(comparison: Comparison) -> dict[str, Any]:
+    error = {
+        "passed": comparison.passed is True,
+        "relative": json_number(comparison.relative),
+        "absolute": json_number(comparison.absolute),
+        "ulps": json_number(comparison.ulps),
+        "digits": _digits(comparison.digits),
+        "value": comparison.value.text,
+        "reference": Enclosure(comparison.reference, absolute=not comparison.reference.sign()).record(),
+    }
+    return error if comparison.condition is None else error | {"condition": json_number(comparison.condition)}
+
+
+def json_number(size: Ball | None) -> float | None:
+    """JSON has no infinity, so sizes stop at the largest double."""
+    return None if size is None else sys.float_info.max if size.log2() > 1023 else float(size)
+
+
+def _digits(digits: float) -> float | None:
+    return None if math.isinf(digits) else math.floor(100 * digits) / 100
+
+
+def junit_xml(summary: Summary, name: str) -> bytes:
+    """One test case a row; a row that could not be judged is an error."""
+    name = "".join(character if character.isprintable() else "?" for character in name)
+    counts = {
+        "tests": str(len(summary.verdicts)),
+        "failures": str(summary.count(False)),
+        "errors": str(summary.count(None)),
+    }
+    root = ElementTree.Element("testsuites", counts)
+    suite = ElementTree.SubElement(root, "testsuite", counts, name=f"stark-ref check {name}", skipped="0")
+    for verdict in summary.verdicts:
+        title = f"line {verdict.row.line}: {inputs_text(verdict.row.inputs)}"
+        case = ElementTree.SubElement(suite, "testcase", classname=name, name=title)
+        if not verdict.passed:
+            lines = failure_lines(verdict)
+            tag = "error" if verdict.passed is None else "failure"
+            ElementTree.SubElement(case, tag, message=lines[0]).text = "\n".join(lines)
+    ElementTree.SubElement(suite, "system-out").text = "\n".join([*map(str, summary.slips), *summary.notes])
+    ElementTree.indent(root)
+    document: bytes = ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
+    return document + b"\n"

@@ -1,0 +1,1 @@
+"""Searching for the inputs on which a program is worst."""

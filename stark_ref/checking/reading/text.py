@@ -1,0 +1,60 @@
+"""From the bytes of a file to its lines."""
+
+import codecs
+import re
+import sys
+from pathlib import Path
+
+from stark_ref.errors import InputError
+
+MAX_BYTES = 100 * 2**20
+MAX_LINES = 1_000_000
+MAX_LINE_LENGTH = 100_000
+
+# A spreadsheet's #NUM! or #N/A at the start of a line is a cell, not a comment.
+COMMENT = re.compile(r"\s*\"?(?:#(?!NUM!|VALUE!|DIV/0!|N/A)|%|!|//)+")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTAINERS = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"\x89HDF", b"\x93NUMPY")
+
+
+def read_bytes(path: str) -> bytes:
+    """The file's bytes, or stdin's for `-`; never many more than the limit."""
+    if path == "-":
+        return sys.stdin.buffer.read(MAX_BYTES + 1)
+    try:
+        with Path(path).open("rb") as file:
+            return file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def decode_lines(data: bytes) -> list[str]:
+    if len(data) > MAX_BYTES:
+        raise InputError(f"the file is past the limit of {MAX_BYTES >> 20} MB; split it")
+    if data.startswith(_CONTAINERS):
+        raise InputError("this is a workbook or a compressed or binary file; save it as CSV")
+    text = _decode(data).replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"the file is past the limit of {MAX_LINES} lines; split it")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"line {line}: a zero byte; this is not a text file")
+    return text.split("\n")
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    start = data[:400]
+    if encoding is None and start.count(0) > len(start) / 4:
+        encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"the file starts as {encoding.upper()} text, but is not") from None
+        return data.decode("cp1252", errors="replace")

@@ -1,0 +1,92 @@
+"""Numbers, inputs and errors as text, for every report."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.exact import rational_text
+from stark_ref.checking.comparison import Comparison
+from stark_ref.checking.judging import Verdict
+
+_LONGEST_INPUT = 40  # decimal places
+_SHOWN_DIGITS = 21
+
+
+def number_text(number: Fraction | int, as_double: bool = False) -> str:
+    """An exact input as a decimal where it has a short one, else as a fraction.
+
+    With `as_double`, a number that is a double is spelled as Python spells it.
+
+    >>> number_text(Fraction(-1, 40)), number_text(Fraction(1, 3)), number_text(2)
+    ('-0.025', '1/3', '2')
+    """
+    if number.denominator == 1:
+        return rational_text(number)
+    places = next((p for p in range(_LONGEST_INPUT + 1) if 10**p % number.denominator == 0), None)
+    is_double = -(2**53) < number < 2**53 and float(number) == number
+    if is_double and (as_double or places is None):
+        return repr(float(number)) if as_double else float(number).hex()
+    if places is None:
+        return rational_text(number)
+    digits = rational_text(abs(number) * 10**places).rjust(places + 1, "0")
+    return f"{'-' * (number < 0)}{digits[:-places]}.{digits[-places:]}"
+
+
+def inputs_text(inputs: Mapping[str, Fraction | int], as_double: bool = False) -> str:
+    shown = (
+        f"{name}={_clipped(number_text(x, as_double))}" for name, x in inputs.items() if x or name != "m"
+    )
+    return " ".join(shown)
+
+
+def size_text(size: Ball | None) -> str:
+    return "inf" if size is None else f"{size:.1e}" if size.man else "0"
+
+
+def ulps_text(ulps: Ball | None) -> str:
+    return f"{float(ulps):.1f}" if ulps is not None and ulps.log2() < 13 else size_text(ulps)
+
+
+def digits_text(digits: float) -> str:
+    return "all" if math.isinf(digits) else f"{math.floor(10 * digits) / 10:.1f}"
+
+
+def value_text(comparison: Comparison) -> str:
+    return _clipped(comparison.value.text) or "(empty)"
+
+
+def reference_text(comparison: Comparison) -> str:
+    """The proved value, to the digits that show where the other departs from it."""
+    reference = comparison.reference
+    if not reference.sign():
+        return f"0 ± {size_text(reference.magnitude())}" if reference.err else "0"
+    known = (reference.log2() - reference.log2_radius()) * math.log10(2)
+    digits = min(max(_SHOWN_DIGITS, comparison.digits + 3), known, _LONGEST_INPUT)
+    return f"{reference:.{max(int(digits), 1)}g}"
+
+
+def failure_lines(verdict: Verdict) -> list[str]:
+    """Why a row does not pass."""
+    lines = [
+        f"{name} is {value_text(each)}, proved {reference_text(each)}: "
+        + (
+            f"relative error {size_text(each.relative)}, {digits_text(each.digits)} correct digits, "
+            f"{ulps_text(each.ulps)} ULPs"
+            if each.relative is not None
+            else f"absolute error {size_text(each.absolute)}"
+        )
+        for name, each in verdict.failures.items()
+    ]
+    return [*lines, verdict.reason] if verdict.reason else lines
+
+
+def aligned(rows: Iterable[Sequence[str]], indent: str = "  ") -> list[str]:
+    """Rows of cells as lines with aligned columns. Nothing is wrapped, so that numbers can be copied."""
+    table = list(rows)
+    widths = [max(len(row[i]) for row in table if row[i:]) for i in range(max(map(len, table), default=0))]
+    return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in table]
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= _LONGEST_INPUT + 8 else f"{text[: _LONGEST_INPUT - 5]}...{text[-8:]}"

@@ -1,0 +1,81 @@
+"""`stark-ref check`: judge another program's results."""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+import click
+
+from stark_ref.checking.documents import json_document, junit_xml
+from stark_ref.checking.judging import Criteria
+from stark_ref.checking.reading.columns import Renames
+from stark_ref.checking.reading.results import read_results
+from stark_ref.checking.reading.text import read_bytes
+from stark_ref.checking.report import report_lines
+from stark_ref.checking.summary import check_results
+from stark_ref.cli.criteria import criteria_options
+from stark_ref.cli.options import jobs_option, json_option
+from stark_ref.errors import InputError
+from stark_ref.figures import error_map
+
+_OUTPUT = click.Path(dir_okay=False, writable=True, path_type=Path)
+
+
+@click.command("check")
+@click.argument("results", default="-", metavar="RESULTS.csv")
+@click.option("--against", metavar="TABLE", help="Take the proved values from this table.")
+@criteria_options
+@click.option(
+    "--worst", type=click.IntRange(min=0), default=3, show_default=True, help="Rows listed for each value."
+)
+@json_option
+@click.option("--junit", type=_OUTPUT, help="Write a JUnit XML report here too.")
+@click.option("--plot", type=_OUTPUT, help="Draw the errors over W and n in this PNG, SVG or PDF file.")
+@jobs_option
+def command(
+    results: str,
+    against: str | None,
+    criteria: Criteria,
+    renames: Renames,
+    worst: int,
+    as_json: bool,
+    junit: Path | None,
+    plot: Path | None,
+    jobs: int | None,
+) -> int:
+    """Judge another program's results against proved values.
+
+    RESULTS.csv (or - for stdin) has a header that names the inputs, F, W, n or F, n_v, n_u, and values such
+    as z_v, v0, u0, delta, S_R or Gamma. Exit status 1: a row failed; 3: one could not be judged.
+    """
+    if results == "-" and (against == "-" or sys.stdin.isatty()):
+        raise InputError("name a file of results, or pipe it in (only one of it and the table can be piped)")
+    for output in filter(None, (junit, plot)):
+        _check_output(output, [results, against or "-"])
+    if plot:
+        error_map.prepare(plot)
+    name, data = "stdin" if results == "-" else results, read_bytes(results)
+    try:
+        content = read_results(data, renames)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+    summary = check_results(content, criteria, against, jobs)
+    if as_json:
+        click.echo(json.dumps(json_document(summary, worst), allow_nan=False))
+    else:
+        click.echo("\n".join(report_lines(summary, worst)))
+    if junit:
+        junit.write_bytes(junit_xml(summary, name))
+    if plot:
+        error_map.error_map(summary).savefig(plot, dpi=120)
+    return summary.exit_status
+
+
+def _check_output(output: Path, sources: list[str]) -> None:
+    if output.exists():
+        if any(Path(source).exists() and output.samefile(source) for source in sources):
+            raise InputError(f"{output} is an input, and would be overwritten")
+    elif not (output.parent.is_dir() and os.access(output.parent, os.W_OK)):
+        raise InputError(f"cannot write {output}: its folder is missing or not writable")

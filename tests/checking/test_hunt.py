@@ -1,0 +1,150 @@
+"""`stark-ref hunt`: what it sends, what it finds, and that it leaves nothing running."""
+
+import json
+import math
+import os
+import re
+import shlex
+import signal
+import subprocess
+import sys
+import time
+from fractions import Fraction
+from pathlib import Path
+from random import Random
+
+import pytest
+from stark_ref.states.api import eigenstate
+
+from stark_ref.checking.hunting.aims import first_points
+from stark_ref.checking.hunting.process import MAX_OUTPUT, run_command
+from stark_ref.checking.hunting.region import Region
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="hunt needs process groups")
+
+PROGRAM = shlex.join([sys.executable, "-SI", str(Path(__file__).with_name("rough_program.py"))])
+RANGES = ["-F", "0.011:0.02", "-W", "-0.49:-0.4", "-n", "0:2", "--rtol", "0.05", "--jobs", "1"]
+
+
+@pytest.fixture
+def hunt(command):
+    def call(program, *options):
+        outcome = command("hunt", "--run", program, *RANGES, "--budget", 50, "--json", *options)
+        assert outcome.out, outcome.err
+        return outcome.status, json.loads(outcome.out)
+
+    return call
+
+
+@pytest.mark.parametrize("habit", ["status", "rounded", "reversed"])
+def test_a_right_program_gives_no_finding(hunt, habit):
+    status, document = hunt(f"{PROGRAM} {habit}")
+    assert (status, document["findings"], document["counts"]["unanswered"]) == (0, [], 0)
+    assert 30 <= document["counts"]["passed"] <= 50
+
+
+@pytest.mark.parametrize("fault", ["wrong", "nan", "crash", "hang", "missing", "rubbish"])
+def test_a_planted_fault_is_found_at_its_simplest(hunt, fault):
+    status, document = hunt(f"{PROGRAM} {fault}", "--timeout", 1 if fault == "hang" else 60, "--budget", 80)
+    finding = document["findings"][0]
+    assert (status, finding["kind"]) == (1, fault.replace("nan", "wrong"))
+    assert finding["inputs"] == {"F": "1/50", "W": "-2/5", "n": 1, "m": 0}
+    if fault == "wrong":
+        assert finding["errors"]["z_v"]["relative"] == pytest.approx(0.7, abs=0.05)
+
+
+def test_the_seed_fixes_what_is_sent_and_only_short_decimals_in_range_are(hunt, tmp_path):
+    logs = [tmp_path / name for name in "abc"]
+    for log, seed in zip(logs, (1, 1, 2), strict=True):
+        hunt(
+            f"tee -a {shlex.quote(str(log))} | {PROGRAM} wrong",
+            "--seed",
+            seed,
+            "-F",
+            "1/90:1/60",
+            "--budget",
+            30,
+        )
+    first, again, other = (log.read_text().splitlines() for log in logs)
+    assert first == again != other and len(set(first)) <= 30
+    for line in first:
+        assert re.fullmatch(r"0\.0\d{1,17} -0\.\d{1,17} [012]", line)
+        F, W, _ = map(Fraction, line.split())
+        assert Fraction(1, 90) <= F <= Fraction(1, 60) and Fraction("-0.49") <= W <= Fraction("-0.4")
+
+
+def test_the_aims_reach_what_is_hard():
+    points = first_points(Region.parse("0.01:0.05", "-0.6:0.6", "0:4"), Random(0), 80)
+    lines = {point.line for point in points}
+    # The pole is at -0.50022556045795993948 in PyORBIT's table.
+    assert {"0.01 -0.50022556045795994 0", "0.01 0.6 0", "0.05 -0.6 4"} <= lines
+    assert any(point.W == 0 for point in points) and any(0 < abs(point.W) < 1e-8 for point in points)
+    F, W, n = next(point for point, aim in points.items() if "barrier" in aim)
+    assert pytest.approx(-2 * math.sqrt(F * float(eigenstate(F, W, n).z_u)), rel=1e-3) == W
+
+
+@pytest.mark.parametrize(
+    ("program", "kind"),
+    [
+        ("exit 3", "crash"),
+        ("true", "missing"),
+        ("echo hello", "rubbish"),
+        ("yes", "rubbish"),
+        ("sleep 60", "hang"),
+    ],
+)
+def test_a_program_that_never_answers(hunt, program, kind):
+    status, document = hunt(program, "--timeout", 0.3 if kind == "hang" else 60)
+    assert (status, [finding["kind"] for finding in document["findings"]]) == (1, [kind])
+    assert document["counts"]["runs"] <= 3
+
+
+@pytest.mark.parametrize(
+    "options", ["-F 0:1", "-n 0.5", "-W 1e999", "--timeout nan", "--run ./no-such-program"]
+)
+def test_bad_input(command, options):
+    outcome = command("hunt", "--run", "true", *RANGES, *options.split())
+    assert (outcome.status, outcome.err.count("\n")) == (2, 1)
+
+
+def test_output_is_capped():
+    assert MAX_OUTPUT < len(run_command("yes", b"", 60).stdout) < 2 * MAX_OUTPUT
+    assert len(run_command("yes | head -c 9000000 >&2", b"1\n" * 10**6, 60).stderr) < 10**4
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 30
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return condition()
+
+
+def has_ended(pid):
+    psutil = pytest.importorskip("psutil")
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.mark.parametrize("ending", ["wait", "exit"])
+def test_no_child_outlives_a_run(ending):
+    run = run_command(f"sleep 100 & echo $!; {ending}", b"", 1 if ending == "wait" else 60)
+    assert (run.status is None) == (ending == "wait")
+    assert eventually(lambda: has_ended(int(run.stdout)))
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_ends_the_whole_program(tmp_path, stop):
+    pid = tmp_path / "pid"
+    program = f"sleep 100 & echo $! > {shlex.quote(str(pid))}; wait"
+    with subprocess.Popen(
+        [sys.executable, "-m", "stark_ref", "hunt", "--run", program, *RANGES, "--timeout", "100"],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert eventually(lambda: pid.exists() and pid.read_text())
+        process.send_signal(stop)
+        assert process.wait(30) == 130 and "Traceback" not in process.stderr.read()
+    assert eventually(lambda: has_ended(int(pid.read_text())))

@@ -1,0 +1,115 @@
+"""`stark_ref.testing`, used as an author would use it."""
+
+import math
+from fractions import Fraction
+
+import mpmath
+import pytest
+from hypothesis import given
+
+from stark_ref import InputError, eigenstate
+from stark_ref.testing import (
+    assert_c_k,
+    assert_m_k,
+    assert_matches,
+    assert_reexpansion,
+    assert_wronskian,
+    golden_params,
+    golden_rows,
+    hard_states,
+    states,
+)
+from tests.checking.known import STATES, series, shifted
+
+AT = {"F": "0.025", "W": "0.3", "n": 2}
+Z_V, U0 = (float(STATES[2][name]) for name in ("z_v", "u0"))
+W, Z, F = Fraction(-1, 2), Fraction(3, 4), Fraction(1, 40)
+EXACT_C = series(W, Z, F, 60)
+C = [float(c) for c in EXACT_C]
+M_AT_2 = [float(shifted(EXACT_C, 2, k)) for k in range(12)]
+
+
+@pytest.mark.parametrize("row", golden_params())
+def test_the_packaged_table_holds_todays_values_at_doubles(row):
+    assert all(float(x) == x for x in row.inputs.values())
+    state = eigenstate(**row.inputs, digits=40)
+    assert_matches({name: value.mid for name, value in state.values.items()}, row, rtol="1e-29")
+
+
+def test_the_packaged_table_agrees_with_another_route():
+    [row] = [row for row in golden_rows() if list(row.inputs.values()) == [0.025, 0, 0, 0]]
+    assert_matches({name: STATES[1][name] for name in ("z_v", "v0", "u0", "delta")}, row, rtol=1e-15)
+
+
+@pytest.mark.parametrize("kind", [float, str, Fraction, mpmath.mpf])
+def test_any_kind_of_number_matches(kind):
+    assert_matches({"z_v": kind(Z_V)}, AT, ulps=0.5)
+    with pytest.raises(AssertionError):
+        assert_matches({"z_v": kind(math.nextafter(Z_V, 1))}, AT, ulps=0.5)
+
+
+def test_the_message_tells_where_how_much_and_why():
+    with pytest.raises(AssertionError) as failure:
+        assert_matches({"z_v": Z_V, "u0": U0 * math.sqrt(2)}, AT, rtol={"u0": 1e-6})
+    for part in ("F=0.025 W=0.3 n=2", "proved 0.5639615011203639090", "4.1e-01", "rtol 1e-06", "factor √2"):
+        assert part in str(failure.value)
+    assert "z_v" not in str(failure.value)
+
+
+@pytest.mark.parametrize("value", [math.nan, -math.inf, mpmath.nan, None])
+def test_no_number_does_not_match(value):
+    with pytest.raises(AssertionError):
+        assert_matches({"u0": value}, golden_rows()[0], rtol=1e9)
+
+
+@pytest.mark.parametrize("values", [{}, 0.5, {"speed": 1}, {"S_R": 1}])
+def test_an_assertion_that_could_check_nothing_is_an_error(values):
+    with pytest.raises(InputError):
+        assert_matches(values, AT)
+
+
+@given(states() | hard_states())
+def test_the_strategies_draw_states_of_the_papers_range(state):
+    assert 0.01 <= state["F"] <= 0.05 and abs(state["W"]) <= 0.6 and state["n"] in range(5)
+    assert_matches({"u0": float(eigenstate(**state).u0)}, state, ulps=0.5)
+
+
+def second_solution():
+    """The recurrence as the paper prints it, from f = 0 and p = 1 at a = 2."""
+    a, m = 2, [0, 0, 0.0, 1.0]
+    for k in range(2, 12):
+        rest = F * m[-4] / 4 + (F * a - W) * m[-3] / 2 + (F * a * a / 4 - a * W / 2 - Z) * m[-2]
+        m.append((rest - (k - 1) ** 2 * m[-1]) / (k * (k - 1) * a))
+    return m[2:]
+
+
+INVARIANTS = {
+    "c_k": (C, lambda c: assert_c_k(c, W, Z, F)),
+    "m_k": (M_AT_2, lambda m: assert_m_k(m, 2, W, Z, F)),
+    "re-expansion": (C, lambda c: assert_reexpansion(c, M_AT_2, 2)),
+    "Wronskian": (M_AT_2, lambda m: assert_wronskian(m, second_solution(), 2)),
+}
+
+
+@pytest.mark.parametrize("name", INVARIANTS)
+def test_an_invariant_holds_for_doubles_and_breaks_with_any_coefficient(name):
+    right, check = INVARIANTS[name]
+    check(right)
+    for k in range(7):
+        for wrong in (right[k] * (1 + 1e-8), math.nan):
+            with pytest.raises(AssertionError):
+                check([*right[:k], wrong, *right[k + 1 :]])
+
+
+def test_the_wrong_sign_of_F_first_shows_in_c_3():
+    with pytest.raises(AssertionError, match="c_3 breaks"):
+        assert_c_k(C, W, Z, -F)
+
+
+def test_other_m_complex_parameters_and_underflow():
+    # At F = 0 and z = (μ + 1) κ/2 with W = -κ²/2, M is e^(-κx/2).
+    kappa = 1 + 0.5j
+    c = [(-kappa / 2) ** k * (1 / math.factorial(k)) for k in range(20)]
+    assert_c_k(c, -(kappa**2) / 2, 3 * kappa / 2, 0, m=-2)
+    assert_m_k(c, 5, -(kappa**2) / 2, 3 * kappa / 2, 0, m=2)
+    assert_c_k([float(c) for c in series(W, Z, F, 250)], W, Z, F)
