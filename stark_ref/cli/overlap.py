@@ -1,0 +1,91 @@
+"""`stark-ref overlap`: a spectral amplitude of the 1s state, or the residue of a pole."""
+
+import json
+from typing import Any
+
+import click
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.enclosure import Enclosure
+from stark_ref.arithmetic.exact import exact, integer, rational_text
+from stark_ref.arithmetic.printing import correct_digits
+from stark_ref.cli.options import budget_options, digits_option, json_option
+from stark_ref.errors import InputError
+from stark_ref.running.budget import Budget
+
+
+@click.command()
+@click.option("-F", "F", required=True, metavar="NUMBER", help="Field, in atomic units: 1/40 or 0.025.")
+@click.option("-W", "W", metavar="NUMBER", help="Energy, in atomic units.")
+@click.option("-n", "n", metavar="INTEGER", help="Number of zeros of V.  [default: 0]")
+@click.option("--pole", is_flag=True, help="In place of -W: a pole's residue Z and the staying probability.")
+@click.option("--n-v", metavar="INTEGER", help="With --pole: its label n_v.  [default: 0]")
+@click.option("--n-u", metavar="INTEGER", help="With --pole: its label n_u.  [default: 0]")
+@click.option("--fit", is_flag=True, help="With --pole: also fit a Lorentzian to A_0², as the paper does.")
+@digits_option
+@json_option
+@budget_options
+def command(
+    F: str,
+    W: str | None,
+    n: str | None,
+    pole: bool,
+    n_v: str | None,
+    n_u: str | None,
+    fit: bool,
+    digits: int,
+    as_json: bool,
+    budget: Budget,
+) -> None:
+    """The overlap A_n(W) of an eigenstate with the 1s state.
+
+    \b
+    stark-ref overlap -F 1/40 -W -1/10 -n 0
+    stark-ref overlap -F 1/40 --pole --fit
+    """
+    if pole:
+        if W is not None or n is not None:
+            raise InputError("--pole takes --n-v and --n-u, not -W or -n")
+        record, lines = _pole(F, integer(n_v or 0, "n_v", 0), integer(n_u or 0, "n_u", 0), fit, digits, budget)
+    elif W is None:
+        raise InputError("give an energy with -W, or ask for a pole's residue with --pole")
+    elif fit or n_v is not None or n_u is not None:
+        raise InputError("--n-v, --n-u and --fit go with --pole")
+    else:
+        record, lines = _amplitude(F, W, integer("0" if n is None else n, "n", 0), digits, budget)
+    heading = "  ".join(f"{name} = {value}" for name, value in record["inputs"].items())
+    click.echo(json.dumps(record) if as_json else "\n".join([heading, *lines]))
+
+
+def _amplitude(F: str, W: str, n: int, digits: int, budget: Budget) -> tuple[dict[str, Any], list[str]]:
+    from stark_ref.dynamics.overlap import overlap
+
+    inputs = {"F": rational_text(exact(F, "F")), "W": rational_text(exact(W, "W")), "n": n, "m": 0}
+    A = overlap(F, W, n, digits, budget)
+    return {"inputs": inputs, "values": {"A": A.record()}, "method": "fast"}, [_line("A", A, digits)]
+
+
+def _pole(F: str, n_v: int, n_u: int, fit: bool, digits: int, budget: Budget) -> tuple[dict[str, Any], list[str]]:
+    from stark_ref.dynamics.lorentzian import lorentzian_fit
+    from stark_ref.dynamics.residue import residue
+
+    if fit and (n_v or n_u):
+        raise InputError("--fit is for the ground state's pole")
+    found = residue(F, n_v, n_u, digits, budget)
+    record = found.record()
+    lines = [
+        _line("Re Z", found.staying_probability, digits) + ": the probability of staying in this state",
+        _line("Im Z", Enclosure(found.Z.imag, status="estimated"), digits),
+    ]
+    if fit:
+        peak = lorentzian_fit(F, budget=budget)
+        record["fit"] = {"centre": rational_text(peak.centre), "half_width": peak.half_width, "area": peak.area}
+        lines.append(
+            f"Lorentzian fit of A_0²: area {peak.area:.12f}, half-width {peak.half_width:.9e}, "
+            f"centre {Ball.of(peak.centre, 128):.15f}"
+        )
+    return record, lines
+
+
+def _line(name: str, value: Enclosure, digits: int) -> str:
+    return f"{name} = {correct_digits(value, digits)}  ({value.status})"

@@ -1,0 +1,113 @@
+"""One question, answered to a tolerance: the cut rises and the data tighten until the radius is small enough."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from stark_ref.dynamics.arrays import Array
+from stark_ref.dynamics.channel import Channel, Demand
+from stark_ref.dynamics.cut import Cut
+from stark_ref.dynamics.estimate import Estimate
+from stark_ref.dynamics.filon import Cells
+from stark_ref.dynamics.observables import Observable
+from stark_ref.dynamics.spectrum import Spectrum
+from stark_ref.dynamics.summation import PoleTerm, Sum
+from stark_ref.running.budget import Budget
+
+# The tops that a cut may have. A fixed ladder lets one question reuse the states of another.
+_TOPS = [1.25 ** (step / 2) for step in range(33)]
+_LOWEST_STEP = {1: 6, 2: 2}  # by the observable's power
+_HOPELESS_STEP = 10  # as far as it pays to go for a value that will miss the tolerance anyway
+_CUT_SAFETY = 2.5
+_FINEST = 1e-14
+_MORE_CHANNELS = 4
+
+
+@dataclass(frozen=True)
+class Question:
+    spectrum: Spectrum
+    observable: Observable
+    times: Array
+    pole: PoleTerm
+    pole_error: Array  # by row and time
+    tolerance: float
+    budget: Budget
+
+    def one_channel(self, n: int) -> Estimate:
+        """A channel ends of itself at both sides, so it needs no cut."""
+        self.budget.allow(f"channel {n}", self.spectrum.seconds(n) + self._summing_seconds(1))
+        accuracy = self._first_accuracy()
+        while True:
+            total = Sum(self.observable, self.times, None, accuracy)
+            (channel,) = self.spectrum.channels([n], Demand(accuracy, self.observable.power))
+            total.add_channel(channel, None if n else self.pole)
+            answer = self._estimate(total, {"cut in W": np.array(channel.outside)}, with_pole=not n)
+            if answer.tolerance_met or accuracy <= _FINEST:
+                return answer
+            accuracy /= 10
+
+    def all_channels(self) -> Estimate:
+        lowest = _LOWEST_STEP[self.observable.power]
+        self.budget.allow("the time evolution", self._seconds(lowest))
+        highest = max(step for step in range(len(_TOPS)) if self._seconds(step) <= self.budget.seconds)
+        hopeful = self._missed(highest) <= 0.8 * self.tolerance
+        step = lowest if hopeful.all() else min(_HOPELESS_STEP, highest)
+        while step < highest and (self._missed(step)[hopeful] > 0.6 * self.tolerance).any():
+            step += 1
+        accuracy = self._first_accuracy()
+        while True:
+            answer = self._with_cut(Cut(_TOPS[step]), accuracy)
+            failing = (answer.radius > self.tolerance) & hopeful
+            of_cut = answer.parts["cut in W"][failing]
+            excess = of_cut.max(initial=0) / (0.7 * self.tolerance)
+            tighten = accuracy > _FINEST and (answer.radius[failing] - of_cut > 0.3 * np.maximum(of_cut, self.tolerance)).any()
+            # The slowest tail, that of Ψ at short times, halves in three steps.
+            within_reach = step < highest and (of_cut <= self.tolerance * 4.0 ** (highest - step)).any()
+            if excess > 1 and within_reach:
+                step = min(step + min(math.ceil(math.log(excess, 2.5)), 4), highest)
+            elif not tighten:
+                return answer
+            accuracy /= 10 if tighten else 1
+
+    def _first_accuracy(self) -> float:
+        return max(10.0 ** (round(math.log10(self.tolerance)) - 2), _FINEST)
+
+    def _missed(self, step: int) -> Array:
+        return self.observable.missed(Cut(_TOPS[step]), self.times)
+
+    def _seconds(self, step: int) -> float:
+        top = _TOPS[step]
+        return self.spectrum.seconds_below(top) + self._summing_seconds(self.spectrum.count_below(top))
+
+    def _summing_seconds(self, channels: int) -> float:
+        rows, times, delay = self.observable.rows, len(self.times), self.observable.delay
+        nodes = channels * (100 + 2 * delay)
+        return nodes * (1e-7 * delay**1.5 + 4e-8 * rows + 1e-7 * times + 5e-10 * rows * times)
+
+    def _with_cut(self, cut: Cut, accuracy: float) -> Estimate:
+        demand = Demand(accuracy, self.observable.power, cut.top)
+        channels = self.spectrum.channels(range(self.spectrum.count_below(cut.top)), demand)
+        # Past the channel that peaks at the top, each has under half the weight of the one before.
+        while (last := sum(self._weight(channel, cut) for channel in channels[-2:])) > accuracy:
+            channels += self.spectrum.channels(range(len(channels), len(channels) + _MORE_CHANNELS), demand)
+
+        total = Sum(self.observable, self.times, cut, accuracy)
+        for channel in channels:
+            total.add_channel(channel, None if channel.n else self.pole)
+        total.add_tail()
+        of_cut = _CUT_SAFETY * np.abs(total.values[1:]).max(axis=0) + self.observable.missed(cut, self.times)
+        of_channels = last + sum(channel.outside for channel in channels)
+        return self._estimate(total, {"cut in W": of_cut, "cut in n": np.array(of_channels)}, with_pole=True)
+
+    def _weight(self, channel: Channel, cut: Cut) -> float:
+        cells = Cells.between(channel.breaks, math.inf)
+        data = channel.at(cells.energies)
+        return float(cells.areas(cut.factors(data.W)[0] * data.A**self.observable.power).sum())
+
+    def _estimate(self, total: Sum, cuts: dict[str, Array], with_pole: bool) -> Estimate:
+        parts = {name: error[:, None] for name, error in total.errors.items()} | cuts
+        if with_pole:
+            parts["pole"] = self.pole_error
+        value = total.values[0]
+        return Estimate(value, {name: np.broadcast_to(part, value.shape) for name, part in parts.items()}, self.tolerance)

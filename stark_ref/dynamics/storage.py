@@ -1,0 +1,90 @@
+"""Spectral data as a JSON file: the field, the samples of each channel, and a checksum."""
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from stark_ref.arithmetic.exact import exact, fraction, rational_text
+from stark_ref.dynamics.samples import Sample
+from stark_ref.errors import InputError
+
+FORMAT = "stark-ref spectrum"
+VERSION = 1
+_COLUMNS = ["n", "W", "z_v", "log v0", "log u0", "A/(v0 u0)"]
+_LARGEST_FILE = 200_000_000
+
+Samples = Mapping[int, dict[float, Sample]]
+
+
+def save(path: str | os.PathLike[str], F: Fraction, samples: Samples) -> None:
+    """Write the file whole or not at all. Only spectral data are ever replaced."""
+    target = Path(path)
+    check_writable(target)
+    rows = [[n, W, *samples[n][W]] for n in sorted(samples) for W in sorted(samples[n])]
+    field = rational_text(F)
+    content = {"format": FORMAT, "version": VERSION, "F": field, "columns": _COLUMNS, "rows": rows}
+    partial = target.with_name(f"{target.name}.{os.getpid()}.partial")
+    try:
+        partial.write_text(json.dumps(content | {"sha256": _checksum(field, rows)}) + "\n", encoding="utf-8")
+        partial.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write {target}: {error.strerror}") from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def check_writable(target: Path) -> None:
+    if not target.parent.is_dir() or not os.access(target.parent, os.W_OK):
+        raise InputError(f"cannot write {target}: {target.parent} is not a folder that can be written to")
+    if target.exists() and not (target.is_file() and target.stat().st_size == 0):
+        try:
+            _content(target)
+        except InputError:
+            raise InputError(f"{target} exists and holds no spectral data, so it is not replaced") from None
+
+
+def load(path: str | os.PathLike[str]) -> tuple[Fraction, Samples]:
+    content = _content(Path(path))
+    if content.get("version") != VERSION:
+        raise InputError(f"{path} is not of format version {VERSION}, the only one that this stark-ref reads")
+    field, rows = content.get("F"), content.get("rows")
+    if not isinstance(field, str) or not isinstance(rows, list) or not all(map(_is_row, rows)):
+        raise InputError(f"{path} is damaged: it needs a field F, and rows of {', '.join(_COLUMNS)}")
+    if content.get("sha256") != _checksum(field, rows):
+        raise InputError(f"{path} was changed after it was saved: its checksum is wrong")
+    samples: dict[int, dict[float, Sample]] = {}
+    for n, W, *columns in rows:
+        samples.setdefault(n, {})[float(W)] = Sample(*map(float, columns))
+    return fraction(exact(field, f"F in {path}")), samples
+
+
+def _content(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            content = json.loads(file.read(_LARGEST_FILE))
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{path} is not saved spectral data, or is cut short: it is not valid JSON") from None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise InputError(f"{path} is not saved spectral data; `stark-ref evolve --save` writes those")
+    return content
+
+
+def _is_row(row: object) -> bool:
+    return (
+        isinstance(row, list)
+        and len(row) == len(_COLUMNS)
+        and type(row[0]) is int
+        and all(type(number) in (int, float) and abs(number) < 1e300 for number in row)
+    )
+
+
+def _checksum(field: str, rows: list[Any]) -> str:
+    """Of the numbers, not of their spelling: a file may be reformatted."""
+    numbers = " ".join(float(number).hex() for row in rows for number in row)
+    return hashlib.sha256(f"{field} {numbers}".encode(errors="replace")).hexdigest()

@@ -1,0 +1,125 @@
+"""The master function in doubles, for many energies and points at once: Taylor patches on a shared grid."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from stark_ref.dynamics.arrays import Array
+
+_ORDER = 34
+_PHASE_PER_PATCH = 5.0  # 5^34 / 34! is 2e-15
+_FORGETTING = 18.0  # stepping back through e^18 of decay damps a wrong start by e^-36
+_VANISHED = 45.0  # e^-45 of decay is zero in doubles
+
+# M′/M at each edge and energy where plain forward steps would lose the solution; NaN elsewhere.
+Steering = Callable[[list[float]], Array]
+
+
+@dataclass(frozen=True)
+class Family:
+    """The equations of M(W, z, F | x), m = 0, for arrays of W and z."""
+
+    W: Array
+    z: Array
+    F: float
+
+    def curvature(self, x: float) -> Array:
+        """Positive where M grows or decays, negative where it oscillates."""
+        return self.F * x / 4 - self.W / 2 - self.z / x
+
+    def first_edge(self) -> float:
+        z, W = float(np.abs(self.z).max()), float(np.abs(self.W).max())
+        return min(2 / (z + 1e-3), 2 / math.sqrt(W / 2 + 1e-3), 2.0)
+
+    def next_edge(self, a: float) -> float:
+        rate = math.sqrt(float(np.abs(self.curvature(a)).max()) + 3 * abs(self.F) ** (2 / 3))
+        return a + min(a / 2, _PHASE_PER_PATCH / rate)
+
+    def origin_terms(self, h: float) -> Array:
+        """c_k h^k, by k and energy."""
+        terms = np.zeros((_ORDER + 2, len(self.W)), dtype=self.W.dtype)
+        terms[2] = 1
+        first, second, third = -self.z * h, -self.W * h * h / 2, self.F * h**3 / 4
+        for k in range(1, _ORDER):
+            terms[k + 2] = (first * terms[k + 1] + second * terms[k] + third * terms[k - 1]) / (k * k)
+        return terms[2:]
+
+    def patch_terms(self, a: float, h: float, value: Array, slope: Array) -> Array:
+        """m_k h^k at the centre a, by k and energy."""
+        terms = np.zeros((_ORDER + 2, len(self.W)), dtype=self.W.dtype)
+        terms[2], terms[3] = value, slope * h
+        g0, g1, g2 = self.curvature(a) * h * h, (self.F * a - self.W) * h**3 / (2 * a), self.F * h**4 / (4 * a)
+        for k in range(2, _ORDER):
+            forcing = g0 * terms[k] + g1 * terms[k - 1] + g2 * terms[k - 2]
+            terms[k + 2] = (forcing - (k - 1) ** 2 * h / a * terms[k + 1]) / (k * (k - 1))
+        return terms[2:]
+
+
+def regular(family: Family, x: Array, steering: Steering | None = None) -> Array:
+    """M by point and energy."""
+    edges, last = [0.0, family.first_edge()], x.max()
+    while edges[-1] <= last:
+        edges.append(family.next_edge(edges[-1]))
+    return _march(family, x, edges, steering(edges) if steering else None)
+
+
+def decaying(family: Family, x: Array) -> Array:
+    """M by point and energy, where each z is an eigenvalue up to rounding and M decays."""
+    edges, last = [0.0, family.first_edge()], x.max()
+    if not _in_tail(family, max(last, edges[1])).any():
+        return regular(family, x)
+    decay = np.zeros(len(family.W))
+    needed = np.full(len(family.W), _VANISHED)
+    while (decay < needed + _FORGETTING).any():
+        a = edges[-1]
+        if edges[-2] <= last < a:
+            needed = np.minimum(decay, _VANISHED)
+        edges.append(family.next_edge(a))
+        decay += (edges[-1] - a) * np.sqrt(np.abs(family.curvature(a))) * _in_tail(family, a)
+    return _march(family, x, edges, _tail_ratios(family, edges))
+
+
+def _in_tail(family: Family, x: float) -> Array:
+    """Whether x is past the last turning point."""
+    return (family.curvature(x).real > 0) & (family.F * x > family.W.real)
+
+
+def _tail_ratios(family: Family, edges: list[float]) -> Array:
+    ratios = np.full((len(edges), len(family.W)), np.nan, dtype=family.W.dtype)
+    ratio = -np.sqrt(family.curvature(edges[-1]))
+    for index in range(len(edges) - 2, 0, -1):
+        in_tail = _in_tail(family, edges[index])
+        if not in_tail.any():
+            break
+        h = edges[index] - edges[index + 1]
+        value, slope = _at_end(family.patch_terms(edges[index + 1], h, np.ones_like(ratio), ratio), h)
+        ratio = np.where(in_tail, slope, 0) / np.where(in_tail, value, 1)
+        ratios[index, in_tail] = ratio[in_tail]
+    return ratios
+
+
+def _at_end(terms: Array, h: float) -> tuple[Array, Array]:
+    return terms.sum(axis=0), np.arange(_ORDER) @ terms / h
+
+
+def _march(family: Family, x: Array, edges: list[float], ratios: Array | None) -> Array:
+    """Points past the last edge get 0."""
+    values = np.zeros((len(x), len(family.W)), dtype=family.W.dtype)
+    order = np.argsort(x)
+    starts = np.searchsorted(x[order], edges)
+    terms = family.origin_terms(edges[1])
+    for index in range(len(edges) - 1):
+        if starts[index] == len(x):
+            break
+        a, h = edges[index], edges[index + 1] - edges[index]
+        if index:
+            value, slope = _at_end(terms, a - edges[index - 1])
+            if ratios is not None:
+                slope = np.where(np.isnan(ratios[index]), slope, ratios[index] * value)
+            terms = family.patch_terms(a, h, value, slope)
+        inside = order[starts[index] : starts[index + 1]]
+        if len(inside):
+            values[inside] = np.vander((x[inside] - a) / h, _ORDER, increasing=True) @ terms
+    return values

@@ -1,0 +1,124 @@
+import json
+import subprocess
+import sys
+from fractions import Fraction
+
+import pytest
+from gmpy2 import mpq
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.exact import fraction
+from stark_ref.dynamics.overlap import overlap, state_and_overlap
+from stark_ref.errors import BudgetError
+from stark_ref.running.budget import Budget
+from tests.dynamics import oracle
+
+# Computed in a Laguerre basis, by a program that shares nothing with this one; rounded to the digits shown.
+KNOWN = [
+    ("-1/2", 0, "5.324926584517346802247720e-3"),
+    ("-1/10", 0, "7.496959341738399432001412e-2"),
+    ("0", 1, "-4.552782353688139248124521e-2"),
+    ("3/10", 4, "-6.918025372368229883314706e-3"),
+]
+
+
+@pytest.mark.parametrize(("W", "n", "known"), KNOWN)
+def test_known_amplitudes(W, n, known):
+    A = overlap("1/40", W, n, digits=30)
+    assert A.status == "proved" and A.has_digits(30)
+    assert A.overlaps(Ball.of(known, 128, rad=f"5e{int(known[-2:]) - 25}"))
+
+
+@pytest.mark.parametrize(("F", "W", "n"), [("1/20", "2", 1), ("1/8", "-1", 2), ("1/100", "-1/5", 3)])
+def test_against_the_slow_series(F, W, n):
+    state, A = state_and_overlap(F, W, n, 20)
+    F, W = mpq(F), mpq(W)
+    z = oracle.eigenvalue(W, float(state.z_v), F, 190)
+    V, U = oracle.integrals(W, z, F, 170), oracle.integrals(W, 1 - z, -F, 190)
+    norm = oracle.number(state.v0.rational() * state.u0.rational())
+    true = oracle.mp.sqrt(oracle.mp.pi) / 2 * norm * (U[1] * V[0] + U[0] * V[1])
+    assert abs(true - oracle.number(A.rational())) <= oracle.number(A.radius().rational())
+
+
+CORNERS = [
+    ("100", "4000", 0),
+    ("100", "-4000", 100),
+    ("100", "0", 0),
+    ("1e-5", "1/10", 0),
+    ("1e-5", "-1/10", 100),
+    ("1e-5", "0", 50),
+    ("1/1000", "-2", 0),
+    ("1/1000", "2", 100),
+]
+
+
+@pytest.mark.parametrize(
+    ("F", "W", "n", "digits"),
+    [
+        ("1/100", "-0.500225560457959939475837810276", 0, 30),
+        ("1/40", "-1/10", 0, 300),
+        ("1/1000", "-1/2", 1, 1),
+        ("3", "7", 2, 60),
+        *(pytest.param(*corner, 20, marks=pytest.mark.ci) for corner in CORNERS),
+        pytest.param("100", "1", 3, 980, marks=pytest.mark.ci),
+    ],
+)
+def test_the_digits_are_met_and_nest(F, W, n, digits):
+    rough, fine = overlap(F, W, n, digits), overlap(F, W, n, digits + 20)
+    assert rough.has_digits(digits) and fine.has_digits(digits + 20)
+    assert fine.centre() in rough
+    assert sum(rough.shares.values()) == pytest.approx(1)
+
+
+def test_an_amplitude_next_to_its_zero_keeps_its_digits():
+    old, new = Fraction(-1, 20), Fraction(0)
+    at_old = fraction(overlap("1/40", old, 1, 30).rational())
+    for _ in range(12):
+        A = overlap("1/40", new, 1, 30)
+        at_new = fraction(A.rational())
+        if abs(at_new) < 1e-25:
+            break
+        old, new, at_old = new, round(new - at_new * (new - old) / (at_new - at_old), 45), at_new
+    assert abs(at_new) < 1e-25 and A.has_digits(30)
+
+
+def test_work_past_the_budget_is_refused():
+    with pytest.raises(BudgetError):
+        overlap("1/40", "-1/10", 0, 1000, Budget(seconds=0.01))
+
+
+def test_the_command_prints_a_record(command):
+    status, out, _ = command("overlap", "-F", "0.025", "-W", "-1/10", "--json")
+    record = json.loads(out)
+    assert status == 0 and record["inputs"] == {"F": "1/40", "W": "-1/10", "n": 0, "m": 0}
+    assert abs(Fraction(record["values"]["A"]["mid"]) - Fraction(KNOWN[1][2])) < 1e-26
+    assert "A = 0.0749695934" in command("overlap", "-F", "1/40", "-W", "-1/10").out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("-F 1/40", "-W"),
+        ("-F 0 -W 1", "F"),
+        ("-F 1/40 -W x", "W"),
+        ("-F 1/40 -W 1 -n -1", "n"),
+        ("-F 1/40 -W 1 --digits 0", "digits"),
+        ("-F 1/40 -W 1 --pole", "--pole"),
+        ("-F 1/40 -W 1 --fit", "--pole"),
+        ("-F 0 --pole", "F"),
+    ],
+)
+def test_bad_input_is_one_line(command, arguments, cause):
+    status, out, err = command("overlap", *arguments.split())
+    assert (status, out, err.count("\n")) == (2, "", 1) and cause in err
+
+
+def test_overlap_needs_no_numpy_and_evolve_says_that_it_does():
+    script = "import sys; sys.modules['numpy'] = None; from stark_ref.cli import run; sys.exit(run(sys.argv[1:]))"
+
+    def run(line):
+        return subprocess.run([sys.executable, "-c", script, *line.split()], capture_output=True, text=True)
+
+    assert run("overlap -F 1/40 -W 0").returncode == 0
+    refused = run("evolve -F 1/40 -t 1")
+    assert refused.returncode == 2 and "[dynamics]" in refused.stderr
