@@ -1,4 +1,4 @@
-"""Laboratory units, from CODATA 2022. The constants are taken as exact: their uncertainty is not in any radius."""
+"""Laboratory units, from CODATA 2022. The constants are taken as exact: no radius holds their uncertainty."""
 
 import re
 from fractions import Fraction

@@ -99,7 +99,7 @@ def _field_quantities(text: str) -> list[units.Quantity]:
     if not any(item.unit for item in items[:-1]):
         if items[-1].unit and any(_is_thousands(item.numbers) for item in items[1:]):
             raise InputError(
-                f"F = {text!r:.40} could be one number or a list: leave out the comma, or give each field its unit"
+                f"F = {text!r:.40} could be one number or a list: drop the comma, or give each a unit"
             )
         return [items[-1]._replace(numbers=",".join(item.numbers for item in items))]
     if not all(item.unit for item in items):

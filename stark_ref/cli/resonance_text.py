@@ -63,7 +63,7 @@ def comparison_lines(comparison: Comparison, digits: int) -> Iterator[str]:
         yield _row(f"  order {order}", f"{energy:.{min(digits, 20)}g} hartree, {_error(error)} hartree")
     yield "  Damburg-Kolosov width, and its relative error:"
     if comparison.width is None:
-        yield _row("  Γ", "not defined for S_R ≥ 0")
+        yield _row("  Γ", "not given, as S_R ≥ 0 or F < 1e-100")
     else:
         error_text = "not known" if comparison.width_error is None else _error(comparison.width_error)
         yield _row("  Γ", f"{comparison.width:.6g} hartree, {error_text}")
@@ -90,8 +90,8 @@ def verdict_lines(verdict: Verdict, result: Resonance) -> Iterator[str]:
         yield f"{head}: right, in all {length} significant digits."
         return
     if verdict.reason == "digit":
-        found = claim.digits[verdict.right]
-        why = f"the first wrong one is digit {verdict.right + 1}, a {found} where the true value has {verdict.expected}"
+        found, true = claim.digits[verdict.right], verdict.expected
+        why = f"the first wrong one is digit {verdict.right + 1}: it is {found}, and should be {true}"
     else:
         why = "the sign is wrong" if verdict.reason == "sign" else "the order of magnitude is wrong"
     yield f"{head}: wrong. {verdict.right} of its {length} significant digits are right; {why}."
@@ -156,7 +156,7 @@ def _interval(ball: Ball) -> str:
 def _converted(value: Enclosure, factor: Fraction, digits: int) -> str:
     ball = value * factor
     if value.absolute:
-        return f"within ±{_above(ball)}" if ball.err else "0"
+        return f"0 ± {_above(ball)}" if ball.err else "0"
     known = int((ball.log2() - ball.log2_radius()) * 0.3) if ball.err else digits
     return f"{ball:.{max(1, min(digits if digits > 2 else 3, known, _CONVERTED_DIGITS))}g}"
 

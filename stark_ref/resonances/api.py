@@ -32,7 +32,7 @@ def resonance(
     states: str = "fast",
     budget: Budget = DEFAULT_BUDGET,
 ) -> Resonance:
-    """The Stark resonance with parabolic quantum numbers (n_v, n_u, m), for H = -∇²/(2 mass) - charge/r - F z.
+    """The resonance with parabolic quantum numbers (n_v, n_u, m) of H = -∇²/(2 mass) - charge/r - F z.
 
     F is in atomic units, or text with a unit such as "808 V/cm". The method "pole" proves `digits` digits
     of S_R and of S_I; a width too small for the budget is only bounded, and flagged `absolute`. The method
@@ -77,5 +77,5 @@ def check_inputs(F: Rational, N: int, charge: Rational, mass: Rational) -> None:
         raise InputError(f"the {'charge' if charge <= 0 else 'mass'} must be positive")
     if F and N > MAX_N:
         raise InputError(f"N = n_v + n_u + |m| + 1 is past the limit of {MAX_N}")
-    if F * N**4 > MAX_F_N4 * mass**2 * charge**3:
+    if F * N**4 / (mass**2 * charge**3) > MAX_F_N4:
         raise InputError(f"F N⁴ is past the limit of {MAX_F_N4:.0e} atomic units")

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from os.path import commonprefix
 
 from gmpy2 import mpq, mpz
 
@@ -23,7 +22,7 @@ _DECIMAL = re.compile(r"[+-]?\d*(?:\.(\d*))?(?:[ed]([+-]?\d+))?", re.ASCII)
 
 @dataclass(frozen=True)
 class Claim:
-    """The statement that a quantity is count × 10^place, in a unit of which `per_atomic_unit` make one a.u."""
+    """That a quantity is count × 10^place, in a unit of which `per_atomic_unit` make one a.u."""
 
     name: str
     text: str
@@ -126,6 +125,6 @@ def _against(claim: Claim, true: Rational) -> Verdict:
     alike = [text for text in spellings if len(text) == len(digits) and count]
     if not alike:
         return Verdict(claim, False, 0, "magnitude")
-    nearest = max(alike, key=lambda text: len(commonprefix([text, digits])))
-    right = len(commonprefix([nearest, digits]))
-    return Verdict(claim, False, right, "digit", nearest[right])
+    shared = {text: next(i for i, digit in enumerate(digits) if text[i] != digit) for text in alike}
+    nearest = max(alike, key=shared.__getitem__)
+    return Verdict(claim, False, shared[nearest], "digit", nearest[shared[nearest]])

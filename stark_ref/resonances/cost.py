@@ -16,16 +16,16 @@ def pole_cost(S: complex, z_v: complex, F: float, mu: int, bits: float) -> tuple
     for end in plan(S, z_v, F, mu, int(bits)).reaches:
         length = bits + 2 * end.majorant - end.size
         terms = 1.2 * end.majorant + 0.6 * bits
-        seconds += 4 * terms * _term_seconds(length, bits / 2 + end.rise)
+        seconds += 3 * terms * _term_seconds(length, bits / 2 + end.rise)
         megabytes = max(megabytes, 40 * length / 8e6)
     return seconds, megabytes
 
 
 def following_cost(F_N4: float, labels: Labels) -> float:
     """Seconds to follow a state from zero field, up to this value of F N⁴."""
-    N = min(labels.N, _MOST_BITS)
-    steps = 2 + math.log(max(F_N4 / 0.03, 1)) * (2 + N**0.4)
-    return float(12 * steps * (60 + 12 * N) * _term_seconds(100 + 20 * N, 60))
+    N = labels.N
+    steps = 3 + math.log(max(F_N4 * N ** (1 / 3) / 0.03, 1)) * (3 + N / 17)
+    return float(12 * steps * (60 + 25 * N) * _term_seconds(100 + 50 * N, 60))
 
 
 def _term_seconds(length: float, factor: float) -> float:

@@ -56,7 +56,7 @@ def locate(F: Rational, labels: Labels, tolerance: float = TOLERANCE) -> Locatio
     for _ in range(_MOST_STEPS):
         if here is None or step < _SHORTEST_STEP:
             break
-        if here.F == target:
+        if target == here.F:
             return _polished(here, labels.mu)
         field = min(target, here.F * math.exp(step))
         found, miss = _corrected(field, *_predicted(before, here, field), labels.mu, tolerance)

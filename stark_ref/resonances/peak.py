@@ -50,7 +50,7 @@ class _Spectrum:
 
     def no_peak(self) -> NotProvedError:
         return NotProvedError(
-            f"the resonance {self.labels} is too broad to have a peak in u0² at this field; use the pole method"
+            f"the resonance {self.labels} is too broad here to have a peak in u0²; use the pole method"
         )
 
 
@@ -103,7 +103,7 @@ def _search(spectrum: _Spectrum) -> tuple[Any, Any]:
 
 
 def _half_height(spectrum: _Spectrum, centre: Any, width: Any, digits: int) -> tuple[Any, Any]:
-    """The middle of the peak and its half-width, from the two energies where u0² is half its value at `centre`."""
+    """The peak's middle and half-width, from the two energies where u0² is half its value at `centre`."""
     level = 2 * abs(spectrum.jost(centre, digits)) ** 2
     tolerance = spectrum.context.mpf(10) ** (4 - digits)
 

@@ -1,4 +1,4 @@
-"""Fits to samples across a peak. Energies x are in half-widths from its middle, and each fit returns the pole."""
+"""Fits across a peak, each giving the pole. Energies x are in half-widths from the peak's middle."""
 
 from typing import Any
 

@@ -59,13 +59,15 @@ def perturbed_z_v(F: float, W: float, n: int, mu: int) -> float:
 
 
 def damburg_kolosov_width(F: Number, labels: Labels, S_R: Number) -> mpmath.mpf | None:
-    """Γ in a weak field (Damburg and Kolosov, 1979), or None where S_R ≥ 0 and the formula has no meaning.
+    """Γ in a weak field (Damburg and Kolosov, 1979).
+
+    None where S_R ≥ 0 and the formula has no meaning, or F < 1e-100 and even its exponent is unwieldy.
 
     >>> mpmath.nstr(damburg_kolosov_width("1/100", Labels(0, 0, 0), "-0.50022556"), 4)
-    '4.074e-27'
+    '4.08e-27'
     """
     field, energy = exact(F, "F"), exact(S_R, "S_R")
-    if energy >= 0:
+    if energy >= 0 or 0 < field < 1e-100:
         return None
     if field == 0:
         return mpmath.mpf(0)

@@ -17,10 +17,11 @@ from stark_ref.resonances.rouche import Proof, prove
 from stark_ref.running.budget import Budget
 
 WIDTH_SHARE = 1 / 30
-"""The share of the budget that a width may take, where F N⁴ < 0.001 (0.01 for N > 5)."""
+"""The share of the budget that a width may take, outside the range where widths are promised."""
 
 _LOCATED_BITS = 36
 _SPLITTING_BITS = 4000
+_BOUND_BITS = 340  # a width that is only bounded is shown to be below about 1e-100 |S|
 _ATTEMPTS = 8
 _ALONE_MARGIN = 6  # bits: room for a box's diagonal, for scaling and for printing
 
@@ -39,15 +40,15 @@ def proved_pole(F: Rational, labels: Labels, digits: int, budget: Budget) -> Pol
     work = f"the pole of {labels}"
     budget.allow(f"following {labels} from zero field", following_cost(float(F * labels.N**4), labels))
     wanted = min(digits, 10**15) * math.log2(10) + 5
-    if wanted > _SPLITTING_BITS:
-        budget.allow(work, *pole_cost(-0.5, 0.5, 1.0, 0, wanted))
+    # No state is cheaper than the ground state in a strong field, so absurd digits are refused at once.
+    budget.allow(work, *pole_cost(-0.5, 0.5, 1.0, 0, wanted))
     location = locate(F, labels)
     size = math.log2(abs(location.S))
     smallest = max(abs(location.S.real) / abs(location.S), 1e-14)
     bits = max(wanted - math.log2(smallest), _splitting_bits(F, labels))
     with_width = max(bits, wanted + _narrowness(location, labels))
     has_width = _width_is_worth(location, labels, bits, with_width, budget)
-    bits = with_width if has_width else bits
+    bits = with_width if has_width else max(bits, _BOUND_BITS)
     W, z = ComplexBall.of(location.S, 64), ComplexBall.of(location.z_v, 64)
     known, spare = _LOCATED_BITS, 0
     for _ in range(_ATTEMPTS):
@@ -92,7 +93,8 @@ def _width_is_worth(
     seconds, megabytes = _cost(location, labels, with_width)
     if with_width < bits + 64:
         return True
-    ordinary = location.F * labels.N**4 > (0.00099 if labels.N <= 5 else 0.0099)
+    strength = location.F * labels.N**4
+    ordinary = strength > 0.00099 if labels.N <= 5 else strength > 0.0099 and labels.N <= 30
     extra = seconds - _cost(location, labels, bits)[0]
     fits = 1.1 * seconds <= budget.seconds and 1.1 * megabytes <= budget.megabytes
     return math.isfinite(seconds) and fits and (ordinary or extra <= WIDTH_SHARE * budget.seconds)
@@ -115,7 +117,8 @@ def _model(
     """A model good for `bits` bits. Its centre needs only half of them, and comes from shorter rays."""
     arguments = at.S, at.z_v, at.F, labels.mu
     # The bound on M exceeds its slope by this much, and the region with one pole shrinks to match.
-    loss = spare + 16 + math.ceil(2 * max(end.rise for end in plan(*arguments, bits).reaches))
+    rise = max(end.rise for end in plan(*arguments, bits).reaches)
+    loss = spare + 24 + math.ceil(2 * rise + 0.7 * math.sqrt(bits))
     bits = max(bits, loss + 16) + spare
     step = (bits + loss) // 2
     levels = [step + 4]

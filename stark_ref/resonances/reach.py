@@ -1,4 +1,4 @@
-"""How far along its ray a solution must be followed. WKB estimates in doubles: they choose, and prove nothing."""
+"""How far along its ray a solution must be followed: WKB estimates, which choose and prove nothing."""
 
 import cmath
 import math

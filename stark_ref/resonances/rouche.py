@@ -76,7 +76,7 @@ def remainder(model: Linearised, ray: Ray) -> Remainder:
     b = [_bound(xdM - shifted * M) / size for M, xdM in zip(ray.M, ray.xdM, strict=True)]
     equation = Equation(*ray.centre, model.F, model.mu)
     radius = ray.X * (dyadic(1, model.radii.z) + ray.X * dyadic(1, model.radii.W - 1))
-    most = growth(equation, ray.X, bounds.size(radius))
+    most = growth(equation, ray.X, bounds.size(radius), fineness=0.7)
     most_b = (most.slope + _bound(shifted) * most.value) / size
     per_z = abs(ComplexBall.of(ray.M.per_z, _BOUND_BITS)).scaled(-model.radii.z)
     return Remainder(b[0] / per_z, (b[1] + b[2]) / per_z, 2 * (most.value + most_b) / per_z)
