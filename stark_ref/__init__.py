@@ -7,21 +7,43 @@ from stark_ref.errors import BudgetError, InputError, NotProvedError, StarkError
 from stark_ref.version import __version__
 
 if TYPE_CHECKING:
+    from stark_ref.arithmetic.ball import Ball
+    from stark_ref.dynamics.overlap import overlap
+    from stark_ref.resonances.api import resonance
     from stark_ref.running.budget import Budget
+    from stark_ref.series.coefficients import c_k, m_k
+    from stark_ref.series.master import master
+    from stark_ref.states import Eigenstate, eigenstate
 
 # Imported on first use, so that a command, or the verifier, loads only what it needs.
 _HOMES = {
+    "Ball": "arithmetic.ball",
     "Budget": "running.budget",
+    "Eigenstate": "states",
+    "c_k": "series.coefficients",
+    "eigenstate": "states",
+    "m_k": "series.coefficients",
+    "master": "series.master",
+    "overlap": "dynamics.overlap",
+    "resonance": "resonances.api",
 }
 
 __all__ = [
+    "Ball",
     "Budget",
     "BudgetError",
+    "Eigenstate",
     "InputError",
     "NotProvedError",
     "StarkError",
     "UndecidedError",
     "__version__",
+    "c_k",
+    "eigenstate",
+    "m_k",
+    "master",
+    "overlap",
+    "resonance",
 ]
 
 

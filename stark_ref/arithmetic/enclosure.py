@@ -57,6 +57,10 @@ class _Result:
         return {name: 2**size for name, size in fitted(self.sources, 0).items()}
 
     @property
+    def log2_parts(self) -> Sources:
+        return fitted(self.sources, self.radius().log2())
+
+    @property
     def parts(self) -> dict[str, Any]:
         """The radius by source of error, as mpmath numbers that add up to `rad` exactly."""
         radius = self.radius()
@@ -114,6 +118,15 @@ class ComplexEnclosure(ComplexBall, _Result):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ComplexEnclosure, (ComplexBall(self.real, self.imag), self.sources, self.status, self.absolute)
+
+
+def product(first: Enclosure, *others: Enclosure) -> Enclosure:
+    """The product of results, with the sources of their relative errors."""
+    total: Ball = first
+    for other in others:
+        total = total * other
+    inexact = (factor for factor in (first, *others) if factor.err)
+    return Enclosure(total, combined(*(amplified(factor.log2_parts, -factor.log2()) for factor in inexact)))
 
 
 def enclose(ball: Ball | ComplexBall, sources: Sources) -> Any:

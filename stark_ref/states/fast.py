@@ -71,7 +71,8 @@ def solve(problem: Problem, well: Well, bits: int) -> Solution:
     }
     u0 = Enclosure(u0_of(problem.F, amplitude.value), amplitude.sources)
     delta = Enclosure(delta_of(amplitude.value), amplitude.sources)
-    return Solution(z_v, Enclosure(1 - z_v, z_v.sources), v0, u0, delta, dz_v_dW, amplitude, details)
+    z_u = Enclosure(1 - z_v, z_v.sources)
+    return Solution(z_v, z_u, v0, u0, delta, dz_v_dW, amplitude, wave.x, details)
 
 
 def _stand_in(well: Well, z_bits: int) -> Rational:

@@ -54,7 +54,9 @@ class Solution(NamedTuple):
     delta: Enclosure
     dz_v_dW: Enclosure
     amplitude: Amplitude
+    join: Rational  # from here on the envelope holds
     details: dict[str, Any]
+    steps: Any = None
 
     def balls(self) -> tuple[Enclosure, ...]:
         return self[:6]

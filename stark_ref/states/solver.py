@@ -1,0 +1,79 @@
+"""One problem, solved by one method at ever higher precision, each precision once."""
+
+import math
+from collections.abc import Callable
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.bounds import log2_size
+from stark_ref.arithmetic.exact import bit_length
+from stark_ref.arithmetic.refinement import bits_for, refine
+from stark_ref.errors import NotProvedError, UndecidedError
+from stark_ref.states import fast
+from stark_ref.states.problem import Problem, Solution
+from stark_ref.states.wkb import Well
+
+Method = Callable[[Problem, Well, int], Solution]
+
+# Precisions are rounded up to a multiple of this, so that nearby requests share one solution.
+_BIT_STEP = 32
+
+
+class Solver:
+    """What it returns depends on the request alone, never on earlier requests.
+
+    If `is_fixed`, the user has set hyper-parameters: there is one solution, as wide as they make it.
+    """
+
+    def __init__(self, problem: Problem, well: Well, digits: int, method: Method, is_fixed: bool) -> None:
+        self.problem, self.well, self.digits, self.is_fixed = problem, well, digits, is_fixed
+        self._method = method
+        self._solutions: dict[int, Solution] = {}
+        self._brackets: dict[int, Ball] = {}
+        if is_fixed:
+            self._bits = bits_for(digits)
+            try:
+                self._solve(self._bits)
+            except UndecidedError as error:
+                raise NotProvedError(
+                    f"these settings earn no enclosure: {error}; `stark-ref trace` shows what they give"
+                ) from None
+        else:
+            self._bits, _ = refine(
+                lambda bits: (bits, self._solve(bits)),
+                lambda pair: pair[1].balls(),
+                digits,
+                self.cancellation,
+            )
+        self.solution = self._solutions[self._bits]
+
+    @property
+    def cancellation(self) -> float:
+        """The most bits that can plausibly cancel: those of the inputs, and those of the barrier."""
+        W, F = self.problem.W, self.problem.F
+        return 4 * (bit_length(W) + bit_length(F)) + 3 * 2 ** (1.5 * log2_size(W) - log2_size(F))
+
+    def at(self, bits: int) -> Solution:
+        """A solution better than the first by as much as `bits` exceeds the digits asked for."""
+        extra = 0 if self.is_fixed else max(bits - bits_for(self.digits), 0)
+        return self._solve(self._bits + _rounded_up(extra))
+
+    def z_v(self, bits: int, extra: float = 0) -> Ball:
+        """z_v to `extra` bits more than V needs near its well."""
+        z_v = self.solution.z_v
+        known = log2_size(self.well.spacing) - z_v.log2_radius()
+        wanted = bits + extra + 12
+        if self.is_fixed or wanted <= known:
+            return z_v
+        z_bits = _rounded_up(wanted)
+        if z_bits not in self._brackets:
+            self._brackets[z_bits] = fast.solve_v(self.problem, self.well, z_bits, 8).z_v
+        return self._brackets[z_bits]
+
+    def _solve(self, bits: int) -> Solution:
+        if bits not in self._solutions:
+            self._solutions[bits] = self._method(self.problem, self.well, bits)
+        return self._solutions[bits]
+
+
+def _rounded_up(bits: float) -> int:
+    return math.ceil(bits / _BIT_STEP) * _BIT_STEP

@@ -1,0 +1,169 @@
+"""The two factors of an eigenstate at any point: by the series near the nucleus, by the envelope far out."""
+
+import math
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from gmpy2 import mpq
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.bounds import BITS_PER_NAT, log2_size
+from stark_ref.arithmetic.enclosure import Enclosure, Sources, amplified, combined, product
+from stark_ref.arithmetic.exact import Number, Rational, exact
+from stark_ref.errors import InputError
+from stark_ref.series.envelope import nearest_point, nearest_wave, wave_at
+from stark_ref.series.equation import Equation, Sample
+from stark_ref.series.evaluate import cost, evaluate_near
+from stark_ref.series.far_field import far_sample, from_wave, half_power
+from stark_ref.series.master import value_and_derivative
+from stark_ref.series.recurrences import origin_coefficients, patch_coefficients
+from stark_ref.series.spread import over_x
+from stark_ref.states.solver import Solver
+
+# Past this F x³, the exponent of V would no longer fit in a double.
+_FARTHEST = {"v": 28, "u": 300}
+_GUARD = 12
+
+
+class Factor:
+    """V or U. Each method is one attempt at `bits` bits, and is proved however wide it turns out."""
+
+    name: str
+
+    def __init__(self, solver: Solver) -> None:
+        self._solver = solver
+        self._problem = solver.problem
+
+    def point(self, number: Number) -> Rational:
+        x = exact(number, self.name)
+        if x < 0:
+            raise InputError(f"{self.name} is a parabolic coordinate, so it must not be negative")
+        if self._problem.F * x**3 > 10 ** _FARTHEST[self.name]:
+            raise InputError(f"F {self.name}³ is past the limit of 1e{_FARTHEST[self.name]}")
+        return x
+
+    def scale(self, bits: int) -> Enclosure:
+        """v0 or u0."""
+        raise NotImplementedError
+
+    def master(self, x: Rational, bits: int) -> tuple[Enclosure, Enclosure]:
+        """M and M′."""
+        if x:
+            return value_and_derivative(self._sample(x, bits), x)
+        slope = -self._balls(bits).z / (self._problem.mu + 1)
+        return Enclosure(Ball.of(1, bits)), Enclosure(slope, {"bracket": 0})
+
+    def master_over(self, x: Ball, bits: int) -> Enclosure:
+        """M at every point of a narrow ball (Lemma 2.10)."""
+        centre = self.point(x.rational())
+        value, slope = self.master(centre, bits)
+        if not x.err:
+            return value
+        error, _ = over_x(self._balls(bits), centre, x.radius(), value, slope, self._problem.budget)
+        return Enclosure(value.widened(error), combined(value.log2_parts, {"rounding": error.log2()}))
+
+    def value(self, x: Rational, bits: int) -> Enclosure:
+        value, _ = self.master(x, bits)
+        return product(self.scale(bits), value, self._power(x, self._problem.mu, bits))
+
+    def derivative(self, x: Rational, bits: int) -> Enclosure:
+        mu = self._problem.mu
+        if mu == 1 and not x:
+            raise InputError(f"for |m| = 1 the derivative is infinite at {self.name} = 0")
+        value, slope = self.master(x, bits)
+        if not mu:
+            return product(self.scale(bits), slope)
+        inner = Enclosure(slope * x + value * mpq(mu, 2), value.sources)
+        return product(self.scale(bits), inner, self._power(x, mu - 2, bits))
+
+    def coefficients(self, count: int, centre: Rational, bits: int) -> list[Enclosure]:
+        """c_k if the centre is 0, else m_k."""
+        words = bits / 64
+        self._problem.budget.allow(
+            "so many coefficients", count * (3e-5 + 2e-8 * words**1.5), count * (400 + 16 * words) / 1e6
+        )
+        series: Iterator[Ball]
+        sources: Sources = {"bracket": 0}
+        if centre:
+            f, p = self.master(centre, bits)
+            series, sources = patch_coefficients(centre, f, p, *self._balls(bits)), f.sources
+        else:
+            balls = self._balls(bits)
+            series = (c if k else Ball.of(1, bits) for k, c in enumerate(origin_coefficients(*balls)))
+        return [Enclosure(coefficient, sources) for coefficient in islice(series, count)]
+
+    def _equation(self, z_v: Any) -> Equation:
+        raise NotImplementedError
+
+    def _sample(self, x: Rational, bits: int) -> Sample:
+        raise NotImplementedError
+
+    def _balls(self, bits: int) -> Equation:
+        W, z, F, mu = self._equation(self._solver.z_v(bits))
+        return Equation(Ball.of(W, bits + 32), Ball.of(z, bits + 32), Ball.of(F, bits + 32), mu)
+
+    def _by_series(self, z_v: Ball, x: Rational, bits: int) -> Sample:
+        equation = self._equation(z_v.rational())
+        # Near the origin x M′ is as small as z x.
+        bits += _GUARD + equation.sizes(x).smallness_bits(equation.mu) + _bits_below_one(equation.z * x)
+        self._problem.budget.allow("the wave function at this point", *cost(equation, x, bits))
+        return evaluate_near(equation, z_v.radius(), x, bits)
+
+    @staticmethod
+    def _power(x: Rational, power: int, bits: int) -> Enclosure:
+        return Enclosure(half_power(x, power, bits + 32))
+
+
+class Bound(Factor):
+    """V. In its tail an error in z_v grows as fast as V decays, so z_v is sharpened to match."""
+
+    name = "v"
+
+    def scale(self, bits: int) -> Enclosure:
+        return self._solver.at(bits).v0
+
+    def _equation(self, z_v: Any) -> Equation:
+        return self._problem.v_equation(z_v)
+
+    def _sample(self, x: Rational, bits: int) -> Sample:
+        rough, anchor = self._equation(self._solver.well.z), x
+        if x > nearest_point(rough, bits):
+            anchor = min(x, nearest_wave(rough, Ball.of(0, 32), bits + _GUARD).x * mpq(33, 32))
+        decay = math.ceil(self._solver.well.decay(anchor) * BITS_PER_NAT)
+        z_v = self._solver.z_v(bits, 2.1 * decay + 4 * rough.sizes(anchor).total ** 0.15)
+        near = self._by_series(z_v, anchor, bits + decay)
+        if anchor == x:
+            return near
+        # V is a multiple of the decaying solution (Lemma 4.3).
+        equation = self._equation(z_v.rational())
+        start, end = (wave_at(equation, z_v.radius(), point, bits + _GUARD) for point in (anchor, x))
+        factor = near.value * half_power(anchor, equation.mu + 1, near.value.prec) / start.value
+        sources = combined(
+            amplified(near.sources, -near.value.log2()),
+            *(amplified(wave.sources, -wave.value.log2()) for wave in (start, end)),
+        )
+        return from_wave(equation.mu, x, factor * end.value, factor * end.slope, sources)
+
+
+class Free(Factor):
+    """U."""
+
+    name = "u"
+
+    def scale(self, bits: int) -> Enclosure:
+        return self._solver.at(bits).u0
+
+    def _equation(self, z_v: Any) -> Equation:
+        return self._problem.u_equation(z_v)
+
+    def _sample(self, x: Rational, bits: int) -> Sample:
+        solution = self._solver.at(bits)
+        if x <= solution.join:
+            return self._by_series(solution.z_v, x, bits)
+        equation = self._equation(solution.z_v.rational())
+        return far_sample(equation, solution.z_v.radius(), solution.amplitude, x, bits + _GUARD)
+
+
+def _bits_below_one(number: Rational) -> int:
+    return max(-math.floor(log2_size(number)), 0) if number else 0
