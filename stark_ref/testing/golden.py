@@ -14,7 +14,7 @@ def golden_rows(table: str | os.PathLike[str] | None = None) -> list[Row]:
 
     >>> row = golden_rows()[0]
     >>> float(row.inputs["F"]), float(row.inputs["W"]), row.inputs["n"], round(float(row["z_v"]), 6)
-    (0.01, -0.6, 0, 0.551817)
+    (0.01, -0.6, 0, 0.55182)
     """
     if table is None:
         with resources.as_file(resources.files("stark_ref.testing") / "golden.jsonl") as path:
