@@ -2,7 +2,7 @@
 
 import json
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import click
 
@@ -52,9 +52,10 @@ class _Job:
         return self.record(self.solve(inputs))
 
     def record(self, result: Resonance) -> Record:
-        return result.record() | (
-            {"compare": text.comparison_record(compare(result))} if self.compared else {}
-        )
+        record = result.record()
+        if self.compared:
+            record["compare"] = text.comparison_record(compare(result), self.digits)
+        return record
 
     def lines(self, result: Resonance) -> list[str]:
         lines = list(text.resonance_lines(result, self.energy_units, self.digits))
@@ -191,11 +192,13 @@ def _judge(claims: list[Claim], request: Request, job: _Job, as_json: bool) -> i
     if as_json:
         click.echo(json.dumps(job.record(result) | {"claims": list(map(text.verdict_record, verdicts))}))
     else:
-        click.echo("\n".join(job.lines(result)))
+        longest = max(job.digits, *(len(claim.digits) + 3 for claim in claims))
+        click.echo("\n".join(replace(job, digits=longest).lines(result)))
         _print_notes(request, job)
         click.echo("\n".join(["", *(line for each in verdicts for line in text.verdict_lines(each, result))]))
     return 0 if all(verdict.holds for verdict in verdicts) else 1
 
 
 def _print_notes(request: Request, job: _Job) -> None:
-    click.echo("\n".join(text.notes(job.method, scaled=request.charge != 1 or request.mass != 1)))
+    scaled = request.charge != 1 or request.mass != 1
+    click.echo("\n".join(text.notes(job.method, scaled, request.field_factor)))

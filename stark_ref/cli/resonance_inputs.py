@@ -22,6 +22,7 @@ class Request:
     axes: dict[str, Points]
     charge: Rational
     mass: Rational
+    field_factor: Rational  # the effective field over the applied one
     arguments: list[str]  # the options, spelled one way
 
     @staticmethod
@@ -48,7 +49,7 @@ class Request:
         }
         arguments = ["-F", ",".join(canonical(text) + unit for text, unit, _ in quantities)]
         arguments += [word for option, text in texts.items() for word in (option, canonical(text))]
-        request = Request(fields, axes, Z, reduced, arguments + scaling)
+        request = Request(fields, axes, Z, reduced, factor, arguments + scaling)
         request._check()
         return request
 

@@ -7,9 +7,10 @@ from typing import Any
 from stark_ref import units
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Enclosure
-from stark_ref.arithmetic.exact import rational_text
+from stark_ref.arithmetic.exact import Rational, rational_text
 from stark_ref.arithmetic.printing import interval_text
-from stark_ref.resonances.claims import Verdict, true_value
+from stark_ref.arithmetic.refinement import bits_for
+from stark_ref.resonances.claims import Verdict, mistaken_for, true_value
 from stark_ref.resonances.comparison import Comparison
 from stark_ref.resonances.result import Resonance
 
@@ -22,38 +23,40 @@ def resonance_lines(result: Resonance, energy_units: Sequence[str], digits: int)
     yield _heading(result)
     if result.level is not None:
         yield _row("level", f"{rational_text(result.level)} hartree, exactly")
-    yield _row("S_R", f"{_interval(result.S_R)} hartree")
+    yield _row("S_R", f"{_interval(result.S_R, digits)} hartree")
     if result.S_I.absolute and result.level is None:
-        yield _row("S_I = -Γ/2", f"{_interval(result.S_I)} hartree (absolute)")
+        yield _row("S_I = -Γ/2", f"{_interval(result.S_I, digits)} hartree (absolute)")
         yield _row(
             "Gamma (Γ)", f"< {_above(result.Gamma)} hartree: a bound, as the width is too small to resolve"
         )
         yield _row("", "within the budget; raise --max-seconds to try for it")
     else:
-        yield _row("S_I = -Γ/2", f"{_interval(result.S_I)} hartree")
-        yield _row("Gamma (Γ)", f"{_interval(result.Gamma)} hartree")
+        yield _row("S_I = -Γ/2", f"{_interval(result.S_I, digits)} hartree")
+        yield _row("Gamma (Γ)", f"{_interval(result.Gamma, digits)} hartree")
     yield from _time_lines(result, digits)
     if result.z_v is not None:
-        yield _row("Re z_v", f"{_interval(result.z_v.real)} (no unit)")
-        yield _row("Im z_v", f"{_interval(result.z_v.imag)} (no unit)")
+        yield _row("Re z_v", f"{_interval(result.z_v.real, digits)} (no unit)")
+        yield _row("Im z_v", f"{_interval(result.z_v.imag, digits)} (no unit)")
     for unit in energy_units:
         factor = units.ENERGY_UNITS[unit]
         shown = (
             f"{name} {_converted(value, factor, digits)} {unit}" for name, value in result.values.items()
         )
         yield _row(f"in {unit}", ", ".join(shown))
-    yield from _stage_lines(result)
+    yield from _stage_lines(result, digits)
 
 
-def notes(method: str, scaled: bool) -> Iterator[str]:
+def notes(method: str, scaled: bool, field_factor: Rational) -> Iterator[str]:
     """What holds for every result above."""
     if method == "pole":
-        yield "Proved: exactly one pole (S, z_v) lies in these intervals."
+        yield "Proved: exactly one pole (S, z_v) lies in the enclosure, shown here to the digits asked for."
         yield "The labels are followed from zero field; that is not proved."
     else:
         yield "Estimated, not proved: from the peak of u0² at real energies, by a polynomial fit of 1/u0²."
     hamiltonian = "-∇²/(2 mass) - Z/r - F z" if scaled else "-∇²/2 - 1/r - F z"
     yield f"H = {hamiltonian}: the field pulls the electron to +z, and n_u > n_v is the downhill state."
+    if field_factor != 1:
+        yield f"F is the field felt by the relative motion: the applied one times {_number(field_factor)}."
     yield f"Laboratory units from {units.CODATA}, whose own uncertainty is not included."
 
 
@@ -69,11 +72,11 @@ def comparison_lines(comparison: Comparison, digits: int) -> Iterator[str]:
         yield _row("  Γ", f"{comparison.width:.6g} hartree, {error_text}")
 
 
-def comparison_record(comparison: Comparison) -> dict[str, Any]:
+def comparison_record(comparison: Comparison, digits: int) -> dict[str, Any]:
     width, width_error = comparison.width, comparison.width_error
     return {
         "perturbation": [
-            {"order": order, "S_R": interval_text(energy)[0], "error": _error(error)}
+            {"order": order, "S_R": f"{energy:.{digits}g}", "error": _error(error)}
             for order, (energy, error) in enumerate(comparison.energies)
         ],
         "damburg_kolosov": {
@@ -98,6 +101,8 @@ def verdict_lines(verdict: Verdict, result: Resonance) -> Iterator[str]:
     value = true_value(claim, result)
     if value is not None and value.sign():
         yield f"  The true value is {value:.{length + 3}g} {claim.unit}."
+    if other := mistaken_for(claim, result):
+        yield f"  The claim does match {other}. Name what is claimed, as in Gamma=VALUE; S_I is -Gamma/2."
 
 
 def verdict_record(verdict: Verdict) -> dict[str, Any]:
@@ -127,19 +132,20 @@ def _time_lines(result: Resonance, digits: int) -> Iterator[str]:
     yield _row("static rate", f"{_converted(result.Gamma, 1 / units.SECONDS, digits)} 1/s")
     if result.lifetime is not None:
         seconds = _converted(result.lifetime, units.SECONDS, digits)
-        yield _row("lifetime", f"{_interval(result.lifetime)} a.u. = {seconds} s")
+        yield _row("lifetime", f"{_interval(result.lifetime, digits)} a.u. = {seconds} s")
     elif result.level is not None:
         yield _row("lifetime", "infinite")
     else:
         yield _row("lifetime", f"> {units.SECONDS / result.Gamma.magnitude() * Fraction(9, 10):.2g} s")
 
 
-def _stage_lines(result: Resonance) -> Iterator[str]:
+def _stage_lines(result: Resonance, digits: int) -> Iterator[str]:
     if not result.stages:
         return
     yield f"  before the bias is removed (the fits take {result.details['points']} points):"
     for name, (S_R, S_I) in result.stages.items():
-        yield _row(f"  {_STAGE_NAMES[name]}", f"S_R {_interval(S_R)} hartree, S_I {_interval(S_I)} hartree")
+        shown = f"S_R {_interval(S_R, digits)} hartree, S_I {_interval(S_I, digits)} hartree"
+        yield _row(f"  {_STAGE_NAMES[name]}", shown)
     rise = result.details["phase_rise"]
     yield _row("  δ", f"rises by {rise} rad between the half heights; a step of π gives π/2 there")
 
@@ -148,7 +154,10 @@ def _row(name: str, text: str) -> str:
     return f"  {name:<17}{text}"
 
 
-def _interval(ball: Ball) -> str:
+def _interval(ball: Ball, digits: int) -> str:
+    # The proof that a pole is alone can need dozens of digits that nobody asked for.
+    if ball.err and ball.sign():
+        ball = ball.widened(ball.scaled(-bits_for(digits) - 4))
     mid, rad = interval_text(ball)
     return mid if rad == "0" else f"{mid} ± {rad}"
 
@@ -170,6 +179,6 @@ def _error(error: Ball) -> str:
     return f"{error:+.2e}" if error.has_digits(1) else f"within ±{_above(error)}"
 
 
-def _number(value: Fraction) -> str:
+def _number(value: Rational) -> str:
     text = rational_text(value)
     return text if len(text) <= _LONGEST_FRACTION else f"{Ball.of(value, 80):.15g}"

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gmpy2 import mpq, mpz
 
@@ -17,6 +17,7 @@ _NAMES = {
     "rate": "rate", "lifetime": "lifetime",
 }  # fmt: skip
 _TIME_UNITS = {"rate": re.compile(r"(\s1/s|/s|s\^?-1|s⁻¹)$"), "lifetime": re.compile(r"s$")}
+_TIMES_TEN = re.compile(r"[×x*]10\^\{?([+-]?\d+)\}?$")
 _DECIMAL = re.compile(r"[+-]?\d*(?:\.(\d*))?(?:[ed]([+-]?\d+))?", re.ASCII)
 
 
@@ -47,6 +48,7 @@ class Claim:
             factor = units.ENERGY_UNITS[unit]
         # Tables print digits in groups.
         number = "".join(number.split()).replace("−", "-")
+        number = _TIMES_TEN.sub(r"e\1", number.replace("...", "").replace("…", ""))
         value, match = exact(number, "the claim"), _DECIMAL.fullmatch(number.lower())
         if not match:
             raise InputError(f"a claim must be a decimal number, so that it has a length, not {number!r:.40}")
@@ -86,6 +88,18 @@ def judge(
     )
 
 
+def mistaken_for(claim: Claim, result: Resonance) -> str | None:
+    """The quantity that a failed claim of two digits or more does match. Γ and S_I are often mixed up."""
+    if claim.name in _TIME_UNITS or len(claim.digits) < 2 or result.S_I.absolute:
+        return None
+    size = abs(claim.count)
+    for name, count in (("Gamma", size), ("S_I", -size)):
+        verdict = _verdict(replace(claim, name=name, count=count), result)
+        if verdict and verdict.holds:
+            return name if count == claim.count else f"-{name}"
+    return None
+
+
 def true_value(claim: Claim, result: Resonance) -> Ball | None:
     """The claimed quantity in the claim's unit; None for a lifetime that has no upper bound."""
     values = result.values | {"rate": result.Gamma, "lifetime": result.lifetime}
@@ -97,9 +111,8 @@ def _verdict(claim: Claim, result: Resonance) -> Verdict | None:
     """None if the enclosure does not decide."""
     value, unit = true_value(claim, result), mpq(10) ** claim.place
     if value is None:
-        too_short = (
-            abs(claim.count) + 1
-        ) * unit * result.Gamma.magnitude().rational() < claim.per_atomic_unit
+        longest = (abs(claim.count) + 1) * unit
+        too_short = longest * result.Gamma.magnitude().rational() < claim.per_atomic_unit
         return Verdict(claim, False, 0, "magnitude") if too_short else None
     if claim.name == "S_R" and result.level is not None:
         ends = [exact(result.level) * claim.per_atomic_unit] * 2

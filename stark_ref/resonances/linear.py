@@ -54,6 +54,7 @@ class Ray:
     X: Rational
     M: Differences
     xdM: Differences
+    terms: int  # of the series at the centre
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,7 @@ def _sample(centre: Point, F: Rational, mu: int, end: Reach, plan: Plan, step: i
         value, along_W, along_z = (ComplexBall.of(sample[index], prec) for sample in samples)
         return Differences(value, (along_W - value).scaled(step), (along_z - value).scaled(step))
 
-    return Ray(centre, X, differences(0), differences(1))
+    return Ray(centre, X, differences(0), differences(1), samples[0].terms)
 
 
 def _eigenvalue(ray: Ray, radii: Radii) -> tuple[ComplexBall, ComplexBall]:

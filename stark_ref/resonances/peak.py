@@ -17,7 +17,7 @@ from stark_ref.resonances.perturbation import energy_coefficients, perturbed_ene
 from stark_ref.resonances.reach import barrier_bits
 from stark_ref.resonances.semiclassical import nodes_of_U, semiclassical_energy
 from stark_ref.running.budget import Budget
-from stark_ref.states import eigenstate
+from stark_ref.states.api import eigenstate
 
 POINTS = 15
 _SPACING = 7  # samples per half-width, so that the outer two lie at half height

@@ -159,7 +159,11 @@ def _pole(
         raise NotProvedError("the enclosure of the pole came out too wide")
     if has_width and not S_I.has_digits(digits):
         raise NotProvedError("the enclosure of the width came out too wide")
-    details = {"precision": proof.S.prec, "ray_ends": [rational_text(ray.X) for ray in model.rays]}
+    details = {
+        "precision": proof.S.prec,
+        "terms": [ray.terms for ray in model.rays],
+        "ray_ends": [rational_text(ray.X) for ray in model.rays],
+    }
     return Pole(S_R, S_I, z_v, proof.alone_S, proof.alone_z, details)
 
 

@@ -66,6 +66,11 @@ class Resonance:
             "method": self.method,
             "label": "followed" if self.method == "pole" else "estimated",
         }
+        if self.level is None:
+            record["shares"] = {
+                name: {source: float(f"{share:.3g}") for source, share in value.shares.items()}
+                for name, value in self.values.items()
+            }
         if self.lifetime is not None:
             record["lifetime"] = self.lifetime.record()
         if self.z_v is not None:

@@ -11,7 +11,7 @@ from stark_ref.arithmetic.exact import dyadic
 from stark_ref.errors import UndecidedError
 from stark_ref.resonances.linear import Linearised, Ray
 from stark_ref.series.equation import Equation
-from stark_ref.series.growth import growth
+from stark_ref.series.growth import Growth, growth
 
 _BOUND_BITS = 40
 
@@ -21,13 +21,15 @@ class Remainder(NamedTuple):
 
     boundary: Ball  # b at the centre
     boundary_slope: Ball  # b's two divided differences
-    curvature: Ball  # twice the bound on |M| + |b|
+    curvature: Ball  # the bound on |M| + |b|
 
     def within(self, distance: Ball, step: int) -> dict[str, Ball]:
         """The bound by source, at points up to `distance` ≤ 1/2 radii from the centre."""
+        h = _power_of_two(-step)
+        bending, differencing = distance / (1 - distance), h / (1 - h)
         return {
             "boundary": self.boundary + self.boundary_slope * distance,
-            "linearisation": self.curvature * distance * (distance + dyadic(2, -step)),
+            "linearisation": self.curvature * distance * (bending + differencing),
         }
 
 
@@ -45,17 +47,18 @@ def prove(model: Linearised) -> Proof:
     """Raises UndecidedError unless the model's centre is close enough to a pole, and its rays long enough."""
     remainders = [remainder(model, ray) for ray in model.rays]
     radii = model.radii
-    move = max(_bound(model.move_W).scaled(-radii.W), _bound(model.move_z).scaled(-radii.z))
-    near = _power_of_two(max(move.log2() + 2, -model.step))
-    error_W, error_z, sources = _errors(model, remainders, near)
-    if not _maps_inside(model, near, error_W, error_z):
+    least_W, least_z, _ = errors(model, remainders, Ball.of(0, _BOUND_BITS))
+    move_W, move_z = _bound(model.move_W) + least_W, _bound(model.move_z) + least_z
+    near = _power_of_two(max(move_W.log2() - radii.W + 2, move_z.log2() - radii.z + 2, -model.step))
+    error_W, error_z, sources = errors(model, remainders, near)
+    if not maps_inside(model, near, error_W, error_z):
         raise UndecidedError("no pole is proved to lie near this point")
     # The errors grow as the square of the distance, so the widest polydisc is found from one trial.
     half = _power_of_two(-2)
-    wide_W, wide_z, _ = _errors(model, remainders, half)
+    wide_W, wide_z, _ = errors(model, remainders, half)
     excess = max(wide_W.log2() - radii.W, wide_z.log2() - radii.z) + 2
     far = max(_power_of_two(-2 - max(excess + 2, 0)), near)
-    if not _maps_inside(model, far, *_errors(model, remainders, far)[:2]):
+    if not maps_inside(model, far, *errors(model, remainders, far)[:2]):
         far = near
     alone = (far - near).lower()
     S, z_v = model.root
@@ -71,15 +74,19 @@ def remainder(model: Linearised, ray: Ray) -> Remainder:
     k = (ray.xdM.per_z / ray.M.per_z + dyadic(model.mu, -1)).centre()
     if not sector_holds(model, ray, k):
         raise UndecidedError("the ray ends before the solution has begun to decay")
+    equation = Equation(*ray.centre, model.F, model.mu)
+    radius = ray.X * (dyadic(1, model.radii.z) + ray.X * dyadic(1, model.radii.W - 1))
+    return remainder_from(model, ray, k, growth(equation, ray.X, bounds.size(radius), fineness=0.7))
+
+
+def remainder_from(model: Linearised, ray: Ray, k: ComplexBall, most: Growth) -> Remainder:
+    """Lemma 5.2, given a k for which Lemma 5.1 holds, and bounds on M and x M′ within the radii."""
     shifted = k - dyadic(model.mu, -1)
     size = abs(ComplexBall.of(k, _BOUND_BITS))
     b = [_bound(xdM - shifted * M) / size for M, xdM in zip(ray.M, ray.xdM, strict=True)]
-    equation = Equation(*ray.centre, model.F, model.mu)
-    radius = ray.X * (dyadic(1, model.radii.z) + ray.X * dyadic(1, model.radii.W - 1))
-    most = growth(equation, ray.X, bounds.size(radius), fineness=0.7)
     most_b = (most.slope + _bound(shifted) * most.value) / size
     per_z = abs(ComplexBall.of(ray.M.per_z, _BOUND_BITS)).scaled(-model.radii.z)
-    return Remainder(b[0] / per_z, (b[1] + b[2]) / per_z, 2 * (most.value + most_b) / per_z)
+    return Remainder(b[0] / per_z, (b[1] + b[2]) / per_z, (most.value + most_b) / per_z)
 
 
 def sector_holds(model: Linearised, ray: Ray, k: ComplexBall) -> bool:
@@ -93,7 +100,7 @@ def sector_holds(model: Linearised, ray: Ray, k: ComplexBall) -> bool:
     return all(value.sign() > 0 for value in signs)
 
 
-def _errors(model: Linearised, remainders: list[Remainder], distance: Ball) -> tuple[Ball, Ball, Sources]:
+def errors(model: Linearised, remainders: list[Remainder], distance: Ball) -> tuple[Ball, Ball, Sources]:
     """r_W and r_z of Lemma 5.3, on the polydisc of `distance` radii."""
     radii = model.radii
     offset = max(_bound(model.offset[0]).scaled(-radii.W), _bound(model.offset[1]).scaled(-radii.z))
@@ -109,7 +116,8 @@ def _errors(model: Linearised, remainders: list[Remainder], distance: Ball) -> t
     return error_W, error_z, combined(*({name: part.log2() for name, part in ray.items()} for ray in parts))
 
 
-def _maps_inside(model: Linearised, distance: Ball, error_W: Ball, error_z: Ball) -> bool:
+def maps_inside(model: Linearised, distance: Ball, error_W: Ball, error_z: Ball) -> bool:
+    """The hypothesis of Lemma 5.3, on the polydisc of `distance` radii."""
     room_W = distance.scaled(model.radii.W) - _bound(model.move_W) - error_W
     room_z = distance.scaled(model.radii.z) - _bound(model.move_z) - error_z
     return room_W.sign() > 0 and room_z.sign() > 0

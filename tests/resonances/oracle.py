@@ -8,7 +8,9 @@ context.dps = 120
 
 def number(value):
     """A rational, or a complex rational, in the oracle's context."""
-    real, imag = (context.mpf(int(part.numerator)) / int(part.denominator) for part in (value.real, value.imag))
+    real, imag = (
+        context.mpf(int(part.numerator)) / int(part.denominator) for part in (value.real, value.imag)
+    )
     return context.mpc(real, imag)
 
 
