@@ -8,7 +8,7 @@ from typing import Any
 
 from stark_ref.arithmetic.exact import Number, Rational, exact, integer
 from stark_ref.arithmetic.ranges import Points, integers, numbers
-from stark_ref.errors import InputError
+from stark_ref.errors import InputError, NotProvedError
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.states.api import check_state
 from stark_ref.tables.doubles import as_double
@@ -132,7 +132,10 @@ class _RowFunction:
 
     def __call__(self, inputs: Record) -> Record:
         names = (*STATE.usual, "A") if self._overlap and kind_of(inputs) is STATE else None
-        return compute_record(inputs, names, **self._options)
+        try:
+            return compute_record(inputs, names, **self._options)
+        except InputError as error:  # One row past a limit must not keep the table from ever finishing.
+            raise NotProvedError(str(error)) from None
 
 
 class _Doubles(Sequence[Rational]):

@@ -10,6 +10,8 @@ from stark_ref.tables.rows import Inputs
 
 # log2(1/step), tried in turn. A narrow resonance needs a step far below its distance from W.
 _STEP_BITS = (48, 128, 400, 1200)
+# Lopsided, or the jump of δ would pass for a straight line when W is at the centre of a resonance.
+_STENCIL = (-1, 0, 2)
 _AGREEMENT = dyadic(1, -24)
 _SPARE_DIGITS = 14
 
@@ -24,13 +26,13 @@ class Sensitivity:
 
 
 def sensitivities(inputs: Inputs, names: list[str], budget: Budget) -> dict[str, Sensitivity]:
-    """Central differences of proved values, with a step so small that both one-sided ones agree.
+    """Differences of proved values, with a step so small that those to the left and to the right agree.
 
     A value for which none does, or which passes the budget, is left out.
 
     >>> found = sensitivities({"F": "1/40", "W": "-1/2", "n": 0}, ["z_v"], Budget())
-    >>> round(float(found["z_v"].slope), 4)
-    -0.4577
+    >>> round(float(found["z_v"].slope), 5)
+    -0.47795
     """
     W = exact(inputs["W"])
     found: dict[str, Sensitivity] = {}
@@ -42,16 +44,17 @@ def sensitivities(inputs: Inputs, names: list[str], budget: Budget) -> dict[str,
         try:
             samples = [
                 compute_values({**inputs, "W": W + side * step}, pending, digits=digits, budget=budget)
-                for side in (-1, 0, 1)
+                for side in _STENCIL
             ]
         except NotProvedError:
             break
         for name in pending:
             below, centre, above = (sample[name].rational() for sample in samples)
             noise = 2 * sum(sample[name].radius().rational() for sample in samples)
-            rise, bend = above - below, above - 2 * centre + below
+            left, right = centre - below, (above - centre) / 2
+            rise, bend = (2 * left + right) / 3, right - left
             if abs(bend) + noise <= _AGREEMENT * abs(rise):
-                slope = rise / (2 * step)
+                slope = rise / step
             elif attempt and abs(rise) + abs(bend) <= 2 * noise:  # Constant in W, as c_0 is.
                 slope = exact(0)
             else:

@@ -5,10 +5,10 @@ from functools import cache, lru_cache
 from typing import Any
 
 from stark_ref.arithmetic.enclosure import Enclosure
-from stark_ref.arithmetic.exact import integer
+from stark_ref.arithmetic.exact import Number, integer
 from stark_ref.errors import InputError
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
-from stark_ref.states.api import eigenstate
+from stark_ref.states.api import Eigenstate, eigenstate
 from stark_ref.tables.format import Record
 from stark_ref.tables.grid import spelled
 from stark_ref.tables.kinds import COEFFICIENT, RESONANCE, STATE, Kind, kind_of
@@ -102,6 +102,8 @@ def _wanted(kind: Kind, inputs: Inputs, names: Iterable[str] | None) -> list[str
     if names is None:
         if kind is COEFFICIENT:
             return ["m_k" if inputs.get("u") or inputs.get("v") else "c_k"]
+        if kind.name in ("v", "u") and not inputs[kind.name] and abs(inputs["m"]) == 1:
+            return [name for name in kind.usual if name not in ("dV", "dU")]  # Infinite there.
         return list(kind.usual)
     wanted = list(names)
     for name in wanted:
@@ -133,15 +135,20 @@ def _overlap(inputs: Inputs, digits: int, budget: Budget) -> Enclosure:
     return overlap(inputs["F"], inputs["W"], inputs["n"], digits, budget=budget)
 
 
-def _coefficient(state: Any, inputs: Inputs, name: str) -> Enclosure:
+def _coefficient(state: Eigenstate, inputs: Inputs, name: str) -> Enclosure:
     side = "u" if "u" in inputs else "v"
     k = integer(inputs["k"], "k", minimum=0)
     centre = inputs.get(side, 0) if name == "m_k" else 0
-    coefficient: Enclosure = getattr(state, f"coefficients_{side}")(k + 1, centre)[k]
-    return coefficient
+    # Neighbouring rows share a series. Its length, and so its precision, depends on k alone.
+    return _series(state, side, centre, 1 << k.bit_length())[k]
 
 
-def _at_point(state: Any, side: str, x: Any, wanted: list[str]) -> Values:
+@lru_cache(maxsize=8)
+def _series(state: Eigenstate, side: str, centre: Number, count: int) -> list[Enclosure]:
+    return (state.coefficients_u if side == "u" else state.coefficients_v)(count, centre)
+
+
+def _at_point(state: Eigenstate, side: str, x: Number, wanted: list[str]) -> Values:
     master: Callable[[], tuple[Enclosure, Enclosure]] = cache(lambda: getattr(state, f"master_{side}")(x))
     return {
         name: master()[name == "dM"] if name in ("M", "dM") else getattr(state, name)(x) for name in wanted

@@ -13,7 +13,7 @@ import pytest
 from stark_ref.tables.building import build_table
 from stark_ref.tables.exporting import export_table
 from stark_ref.tables.loading import load_table
-from stark_ref.tables.records import compute_record
+from stark_ref.tables.records import compute_record, compute_values
 
 VERSION_1 = Path(__file__).with_name("version-1.jsonl")
 STATE = {"F": "1/40", "W": "-1/2", "n": 0}
@@ -70,7 +70,9 @@ def test_numpy_reads_the_csv(source, tmp_path):
     for row, line in zip(load_table(source), data, strict=True):
         assert (line["F"], line["W"], line["n"], line["m"]) == (0.05, -0.1, 0, 2)
         for name, value in row.values.items():
-            assert line[name] == float.fromhex(line[f"{name}_hex"]) == float(value.mid)
+            hexadecimal = line[f"{name}_hex"]  # numpy reads it as a long double where it has them.
+            assert line[name] == float(value.mid)
+            assert line[name] == (float.fromhex(hexadecimal) if isinstance(hexadecimal, str) else hexadecimal)
     assert math.isnan(data["z_v"][1])
 
 
@@ -162,6 +164,15 @@ def test_the_condition_on_a_narrow_resonance_is_that_of_a_lorentzian(export):
     assert abs(shown["delta"]["slope"]) == pytest.approx(1 / (2 * g), rel=1e-4)
     assert shown["u0"]["relative_slope"] == pytest.approx(-1 / (2 * g), rel=1e-4)
     assert shown["z_v"]["condition"] < 1
+
+
+def test_the_jump_of_delta_at_the_very_centre_is_not_taken_for_its_slope(export):
+    """There |dδ/dW| = 1/g. At this field δ does not wrap round on the way."""
+    for F in ("1/100", "1/101"):
+        pole = compute_values({"F": F, "n_v": 0, "n_u": 0}, digits=60)
+        record = compute_record({"F": F, "W": pole["S_R"].mid, "n": 0}, ["delta"])
+        slope = exported_values(export([record], "--format", "json"))["delta"]["slope"]
+        assert abs(slope * float(pole["S_I"])) == pytest.approx(1, rel=1e-4)
 
 
 def test_nothing_is_exported_from_a_damaged_table(source, command, tmp_path):

@@ -8,9 +8,9 @@ from fractions import Fraction
 import pytest
 
 from stark_ref.errors import InputError
+from stark_ref.tables import records
 from stark_ref.tables.building import build_table
 from stark_ref.tables.loading import load_table
-from stark_ref.tables.records import compute_values
 from tests.running.jobs import python, wait_until
 
 STAGES = ["-v", "0,3", "-u", "2,50", "-k", "0:3", "--centre-v", "0,3", "--centre-u", "0,2"]
@@ -85,9 +85,26 @@ def test_binary64_certifies_at_the_nearest_doubles(table):
     row = doubles[3]
     assert row.inputs == {"F": Fraction(0.025), "W": Fraction(0.1), "n": 0, "m": 0, "u": Fraction(0.1)}
     assert not row["U"].overlaps(decimals[3]["U"])
-    assert doubles.lookup(F=0.025, W=0.1, n=0, u=0.1) is row is doubles.lookup(F="1/40", W="0.1", n=0, u="0.1")
+    assert (
+        doubles.lookup(F=0.025, W=0.1, n=0, u=0.1) is row is doubles.lookup(F="1/40", W="0.1", n=0, u="0.1")
+    )
     with pytest.raises(KeyError, match=r"it has F = 1/40, W = 1/10, .* pass text"):
         decimals.lookup(F=0.025, W=0.1, n=0)
+
+
+def test_an_infinite_derivative_is_left_out(table):
+    rows = load_table(table("-F", "1/40", "-W", "-1/2", "-m", "-1,2", "-v", 0, "-u", 0))
+    assert [" ".join(row.values) for row in rows if "z_v" not in row.values] == [
+        "V M dM", "U M dM", "V dV M dM", "U dU M dM",
+    ]  # fmt: skip
+
+
+def test_a_row_does_not_depend_on_the_rows_before_it(table):
+    """Or a run that was carried on would differ from an unbroken one."""
+    rows = load_table(table("-F", "1/40", "-W", "-1/2", "-v", "300,3", "-u", "1e6,2", "-k", "9,0:8"))
+    for row in reversed(rows):
+        records._state.cache_clear()
+        assert records.compute_record(row.inputs)["values"] == row.record["values"]
 
 
 def test_overlap_adds_A_to_the_states(table):
@@ -99,7 +116,9 @@ def test_overlap_adds_A_to_the_states(table):
 def test_the_paper_method_takes_its_settings(table):
     state = ["-F", "1/20", "-W", "-1/10", "--digits", 15]
     fast = load_table(table(*state))[0]
-    rough = load_table(table(*state, "--method", "paper", "--envelope-terms", 3, "--u1", 300, "--u2", "301.5"))
+    rough = load_table(
+        table(*state, "--method", "paper", "--envelope-terms", 3, "--u1", 300, "--u2", "301.5")
+    )
     assert rough.header["command"].endswith("--method paper --u1 300 --u2 603/2 --envelope-terms 3")
     assert rough[0].record["method"] == "paper"
     assert rough[0]["u0"].overlaps(fast["u0"]) and rough[0]["u0"].rad > 1e6 * fast["u0"].rad
@@ -170,4 +189,4 @@ def test_ctrl_c_then_the_same_command(table, command, tmp_path):
 )
 def test_inputs_of_no_kind(inputs, names, message):
     with pytest.raises(InputError, match=message):
-        compute_values(inputs, names)
+        records.compute_values(inputs, names)
