@@ -24,6 +24,7 @@ class Head(NamedTuple):
     value: Ball
     slope: Ball
     sources: Sources
+    terms: int
 
 
 class Sensitivity(NamedTuple):
@@ -42,7 +43,7 @@ def _pulls(equation: Equation, X: Rational) -> tuple[Rational, Rational, Rationa
 def amplification_bits(equation: Equation, X: Rational) -> int:
     """log2 of B in Lemma 6.1, rounded up."""
     a, b, c = (size(pull) for pull in _pulls(equation, X))
-    return math.ceil(Sizes((a + size(X)) * UP, b, c).majorant_bits + size(X) * BITS_PER_NAT * UP) + 1
+    return math.ceil(Sizes((a + size(X)) * UP, b, c).majorant_bits + size(X) * BITS_PER_NAT * UP)
 
 
 def head(equation: Equation, X: Rational, bits: int, guard: int | None = None) -> Head:
@@ -80,6 +81,7 @@ def head(equation: Equation, X: Rational, bits: int, guard: int | None = None) -
         Ball(value, error, -scale, prec),
         Ball(weighted, 4 * error * (count + 5), -scale, prec),
         {"rounding": rounding.bit_length() - scale, "truncation": truncation.bit_length() - scale},
+        count,
     )
 
 
@@ -111,4 +113,5 @@ def widened(found: Head, X: Rational, bounds: Sensitivity, dz: Ball) -> Head:
         found.value.widened(end),
         found.slope.widened(end * (1 + mpq(X) / 2)),
         found.sources | {"bracket": (inside * X).log2()},
+        found.terms,
     )

@@ -53,12 +53,13 @@ def escape(equation: Equation, X: Rational, dz: Ball) -> Escape | None:
 
 
 class Adjoint(NamedTuple):
-    """p = Σ s_j (X/x)^j of Lemma 6.5: p(X), -X p′(X), Σ |s_j|, and a bound on its residual."""
+    """p = Σ s_j (X/x)^j of Lemma 6.5: p(X), -X p′(X), Σ |s_j|, a bound on its residual, and J."""
 
     value: Ball
     slope: Ball
     size: Ball
     residual: Ball
+    terms: int
 
 
 def adjoint(equation: Equation, X: Rational, power: int, bits: int) -> Adjoint:
@@ -66,7 +67,7 @@ def adjoint(equation: Equation, X: Rational, power: int, bits: int) -> Adjoint:
     W, z, F, _ = equation
     linear, quadratic = (W / 2 + mpq(1, 4)) * X, -F * X * X / 4
     zero = Ball.of(0, _BOUND_BITS)
-    nothing = Adjoint(zero, zero, zero, Ball.of(X**power, _BOUND_BITS))
+    nothing = Adjoint(zero, zero, zero, Ball.of(X**power, _BOUND_BITS), 0)
     if quadratic <= max(abs(linear), 1):
         return nothing
     scale = max(bits, 0) + int(quadratic).bit_length() + max(bits, 0).bit_length() + 16
@@ -92,7 +93,7 @@ def adjoint(equation: Equation, X: Rational, power: int, bits: int) -> Adjoint:
     residual = Ball.of(count * (quadratic + 2) + 3 * last * (reach // 1 + 1), _BOUND_BITS).scaled(-scale)
     if residual.log2() >= nothing.residual.log2():
         return nothing
-    return Adjoint(*(Ball(total, 0, -scale, scale + 32) for total in (value, slope, size)), residual)
+    return Adjoint(*(Ball(total, 0, -scale, scale + 32) for total in (value, slope, size)), residual, count)
 
 
 def integral_for_U(X: Rational, dz: Ball, end: Head, growth: Escape, p: Adjoint) -> tuple[Ball, Ball]:

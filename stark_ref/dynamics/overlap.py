@@ -11,16 +11,21 @@ from stark_ref.dynamics import moments
 from stark_ref.errors import BudgetError
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.series.equation import Equation
-from stark_ref.states import Eigenstate, eigenstate
+from stark_ref.states.api import Eigenstate, eigenstate
 
 _BITS_PER_DIGIT = math.log2(10)
 _GUARD_BITS = 24
 _GUARD_DIGITS = 16  # of the first state: at low digits, enough for its z_v to serve
 
 
-class _Plans(NamedTuple):
+class Plans(NamedTuple):
     V: moments.Plan
     U: moments.Plan
+
+    @staticmethod
+    def of(state: Eigenstate, bits: int) -> "Plans":
+        of_V, of_U = _equations(state)
+        return Plans(moments.plan_for_V(of_V, state.v0, bits), moments.plan_for_U(of_U, bits))
 
 
 def overlap(F: Number, W: Number, n: Number = 0, digits: int = 30, budget: Budget = DEFAULT_BUDGET) -> Enclosure:
@@ -43,7 +48,8 @@ def state_and_overlap(
     bits, A = wanted + _GUARD_BITS, None
     while True:
         try:
-            plans = _plan(state, bits, budget)
+            plans = Plans.of(state, bits)
+            budget.allow("the overlap", plans.V.seconds + plans.U.seconds)
             z_bits = max(plan.z_bits for plan in plans)
             if state.z_v.log2_radius() > -z_bits:
                 state_digits = max(math.ceil((z_bits + state.z_v.log2()) / _BITS_PER_DIGIT), state_digits) + 1
@@ -52,7 +58,7 @@ def state_and_overlap(
             if A is None or A.sign():
                 raise
             return state, Enclosure(A, A.sources, absolute=True)
-        A = _amplitude(state, plans)
+        A = amplitude(state, plans)
         if A.has_digits(digits):
             return state, A
         bits += math.ceil(wanted + A.log2_radius() - A.log2()) + _GUARD_BITS if A.sign() else bits
@@ -63,14 +69,8 @@ def _equations(state: Eigenstate) -> tuple[Equation, Equation]:
     return Equation(W, z, F, 0), Equation(W, 1 - z, -F, 0)
 
 
-def _plan(state: Eigenstate, bits: int, budget: Budget) -> _Plans:
-    of_V, of_U = _equations(state)
-    plans = _Plans(moments.plan_for_V(of_V, state.v0, bits), moments.plan_for_U(of_U, bits))
-    budget.allow("the overlap", plans.V.seconds + plans.U.seconds)
-    return plans
-
-
-def _amplitude(state: Eigenstate, plans: _Plans) -> Enclosure:
+def amplitude(state: Eigenstate, plans: Plans) -> Enclosure:
+    """A_n(W), as narrow as this state and these plans allow."""
     of_V, of_U = _equations(state)
     dz = state.z_v.radius()
     V = moments.moments_of_V(of_V, dz, state.v0, plans.V)

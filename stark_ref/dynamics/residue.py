@@ -17,8 +17,9 @@ from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure
 from stark_ref.arithmetic.exact import ComplexRational, Number, exact, integer, rational_text
 from stark_ref.arithmetic.functions import cos_sin, exp
-from stark_ref.errors import InputError
+from stark_ref.errors import BudgetError, InputError
 from stark_ref.resonances.api import resonance
+from stark_ref.resonances.result import Resonance
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.series.equation import Equation
 from stark_ref.series.evaluate import evaluate
@@ -91,7 +92,7 @@ def residue(
     nats = min(digits, 10**15) * math.log(10) + _GUARD_NATS
     while True:
         # Where M has fallen by e^-nats, an error in z_v has grown by e^nats.
-        pole = resonance(F, n_v, n_u, digits=math.ceil(2.4 * (nats + _CHECK_NATS) / math.log(10)), budget=budget)
+        pole = _pole(F, n_v, n_u, math.ceil(2.4 * (nats + _CHECK_NATS) / math.log(10)), budget)
         (rough, _), (Z, at_nucleus) = (
             _residue(pole.F, pole.S, pole.z_v, nats + more, budget) for more in (0, _CHECK_NATS)
         )
@@ -100,6 +101,14 @@ def residue(
             result = ComplexEnclosure(Z, {"truncation": Z.log2_radius()}, "estimated")
             return Residue(pole.F, pole.n_v, pole.n_u, pole.S, pole.z_v, result, at_nucleus)
         nats *= 1.5
+
+
+def _pole(F: Number, n_v: Number, n_u: Number, digits: int, budget: Budget) -> Resonance:
+    """Z needs no digits of a tiny width, and under a small budget `resonance` only bounds it."""
+    try:
+        return resonance(F, n_v, n_u, digits=digits, budget=Budget(min(budget.seconds, 5), budget.megabytes))
+    except BudgetError:
+        return resonance(F, n_v, n_u, digits=digits, budget=budget)
 
 
 def _residue(

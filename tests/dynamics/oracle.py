@@ -45,3 +45,10 @@ def eigenvalue(W, guess, F, X):
         at_new = sum(terms(W, new, F, X))
         old, new, at_old = new, new - at_new * (new - old) / (at_new - at_old), at_new
     return new
+
+
+def damped_terms(W, z, F, X, count):
+    """g_k X^k for k < count, as the product of the series of M and of e^(-x/2)."""
+    series = terms(W, z, F, X) + [0] * count
+    damping = [(-number(X) / 2) ** k / mp.factorial(k) for k in range(count)]
+    return [mp.fdot(series[: k + 1], damping[k::-1]) for k in range(count)]

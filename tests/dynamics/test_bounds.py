@@ -103,3 +103,19 @@ def test_U_grows_no_faster_than_its_bound(W, z, F):
 
 def test_no_bound_is_given_while_the_integrand_grows():
     assert far_part.escape(Equation(mpq(-2), mpq(0), mpq(-1, 100), 0), mpq(50), EXACT) is None
+
+
+@pytest.mark.parametrize(
+    ("W", "z", "F", "X"),
+    [("0", "0", "1/1000", "1/8"), ("0", "-1", "1/1000", "1"), ("-2", "-1", "1/40", "30"), ("1", "2", "-1", "9")],
+)
+def test_M_stays_within_its_bound_on_the_disc_of_z(W, z, F, X):
+    W, z, F, X = map(mpq, (W, z, F, X))
+    bounds = damped.sensitivity(Equation(W, z, F, 0), X)
+
+    def size(x):
+        ends = [oracle.end_values(W, z + side / X, F, x) for side in (-1, 1)]
+        return max(max(abs(value), abs(slope + value * oracle.number(x) / 2)) for value, slope in ends)
+
+    assert size(X) <= 2**bounds.at_end
+    assert max(size(X * k / 8) for k in range(9)) <= 2**bounds.anywhere

@@ -34,7 +34,9 @@ def test_the_lorentzian_agrees_with_the_pole(F, agreement):
     fit, pole = lorentzian_fit(F), residue(F, digits=16)
     assert fit.area == pytest.approx(float(pole.staying_probability), abs=agreement)
     assert fit.half_width == pytest.approx(-float(pole.S.imag), rel=agreement, abs=0)
-    assert [fit.curve(detuning) for detuning in fit.detunings] == pytest.approx(fit.squares, rel=100 * agreement)
+    # The peak is skewed in first order of its width, which its area is not.
+    curve = [fit.curve(detuning) for detuning in fit.detunings]
+    assert curve == pytest.approx(fit.squares, rel=100 * fit.half_width + 1e-14)
 
 
 def test_the_command_gives_the_residue_and_the_fit(command):
