@@ -1,0 +1,90 @@
+"""At F = 1/100, S_R = -0.50022556045795993948 and Γ = 4.0707740881913335356e-27 (PyORBIT's tables)."""
+
+from functools import cache
+
+import pytest
+
+from stark_ref import InputError, NotProvedError
+from stark_ref.resonances.api import resonance
+from stark_ref.resonances.claims import Claim, judge, mistaken_for
+
+solve = cache(resonance)
+
+
+def verdict_on(text, F="1/100", labels=(0, 0, 0), digits=30):
+    return judge([Claim.parse(text)], lambda digits: solve(F, *labels, digits), digits)[1][0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "-0.500225560457", "-0.500225560458", "-0.5", "-.50023", "−0.500 225 560 457...", "-5.002255D-1",
+        "-0.500225560457960", "-0.500225560457959", "-1", "Gamma=4.0707e-27", "Γ = 4.0708×10^-27",
+        "S_I=-2.035e-27", "S_R=-13.6118 eV", "S_R=-109786.82/cm", "lifetime=5.942e9 s", "rate=1.683e-10 1/s",
+    ],
+)  # fmt: skip
+def test_a_value_rounded_or_cut_holds(text):
+    assert verdict_on(text).holds
+
+
+@pytest.mark.parametrize(
+    ("text", "right", "reason", "expected"),
+    [
+        ("-0.500225560455", 11, "digit", "7"),
+        ("-0.500225560459", 11, "digit", "7"),
+        ("-0.5002255604570", 12, "digit", "9"),
+        ("-0.5003", 3, "digit", "2"),
+        ("-0.4999", 0, "digit", "5"),
+        ("0.5002", 0, "sign", ""),
+        ("Gamma=4.08e-27", 2, "digit", "7"),
+        ("Gamma=4.07e-26", 0, "magnitude", ""),
+        ("S_I=2.035e-27", 0, "sign", ""),
+    ],
+)
+def test_a_wrong_value_has_a_first_wrong_digit(text, right, reason, expected):
+    verdict = verdict_on(text)
+    assert (verdict.holds, verdict.right, verdict.reason, verdict.expected) == (
+        False,
+        right,
+        reason,
+        expected,
+    )
+
+
+def test_a_claim_longer_than_the_digits_asked_for_is_still_judged():
+    assert verdict_on("-0.50022556045795993948", digits=1).holds
+    assert verdict_on("-0.50022556045795993949", digits=1).right == 19
+
+
+def test_a_value_just_past_a_short_decimal_is_decided():
+    """At F = 1e-20, S_R = -1/2 - 2.25e-40."""
+    assert verdict_on("-0.50000", "1e-20").holds
+    assert not verdict_on("-0.49999", "1e-20").holds
+    assert verdict_on("-0.12500", 0, (1, 0, 0)).holds
+    assert not verdict_on("-0.12499", 0, (1, 0, 0)).holds
+
+
+def test_a_bound_refutes_a_width_but_never_confirms_one():
+    assert verdict_on("Gamma=1e-50", "1e-9").reason == "magnitude"
+    assert verdict_on("lifetime=1e10", "1e-9").reason == "magnitude"
+    with pytest.raises(NotProvedError, match="only bounded"):
+        verdict_on("Gamma=1e-5000", "1e-9")
+
+
+@pytest.mark.parametrize(
+    ("text", "other"),
+    [
+        ("Gamma=2.035e-27", "-S_I"),
+        ("4.07e-27", "Gamma"),
+        ("S_I=-4.07e-27", "-Gamma"),
+        ("Gamma=3.1e-27", None),
+    ],
+)
+def test_a_width_under_the_wrong_name_is_recognised(text, other):
+    assert mistaken_for(Claim.parse(text), solve("1/100")) == other
+
+
+@pytest.mark.parametrize("text", ["", "abc", "-1/2", "width=1e-3", "nan", "0x1p-1", "1e999999999"])
+def test_bad_claims(text):
+    with pytest.raises(InputError):
+        Claim.parse(text)
