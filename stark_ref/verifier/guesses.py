@@ -38,7 +38,7 @@ def cutoff(equation: Equation, bits: float, start: float = 0.0) -> float:
 
 def _crossing(f: Callable[[float], float], inside: float, outside: float) -> float:
     """Where f turns positive, by bisection."""
-    for _ in range(44):
+    for _ in range(32):
         middle = (inside + outside) / 2
         inside, outside = (inside, middle) if f(middle) > 0 else (middle, outside)
     return outside
@@ -59,13 +59,15 @@ def semiclassical(F: float, W: float, n: int, mu: int) -> tuple[float, float]:
     def action(z: float) -> float:
         a = _crossing(lambda x: well(x) - z, bottom, 0)
         b = _first_positive(lambda x: well(x) - z, bottom, length)
-        angles = [math.pi * (j + 0.5) / 32 for j in range(32)]
-        points = [(a + (b - a) * math.sin(t / 2) ** 2, (b - a) * math.sin(t) / 64) for t in angles]
-        return sum(weight * math.sqrt(max(z - well(x), 0) / x) for x, weight in points)
+        points = ((a + (b - a) * share, weight) for share, weight in rule)
+        return (b - a) * sum(weight * math.sqrt(max(z - well(x), 0) / x) for x, weight in points)
 
     def level(quanta: float) -> float:
         return _first_positive(lambda z: action(z) - quanta, well(bottom), 1 / length)
 
+    nodes = 24 + 3 * n  # the inner turning point is the sharper, the higher the state
+    angles = [math.pi * (j + 0.5) / nodes for j in range(nodes)]
+    rule = [(math.sin(t / 2) ** 2, math.sin(t) / (2 * nodes)) for t in angles]
     length = 1 / (math.sqrt(abs(W)) + math.cbrt(F))
     bottom = _first_positive(lambda x: F * x / 2 - W / 2 - mu**2 / (4 * x * x), 0, length)
     z = level(n + 0.5)

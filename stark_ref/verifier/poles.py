@@ -8,12 +8,13 @@ from stark_ref.verifier.guesses import cutoff
 from stark_ref.verifier.master import Solution, decay_rate, sharp
 
 _OUTER_BITS = 64  # Cauchy's estimate is taken at the radius R = 2^-64
-_LEAST_BITS = 176  # ε must be well below R²
 
 
-def _linear_model(side: Side, F: fmpq, mu: int, z: Ball, W: Ball, bits: int) -> tuple[list[Ball], Ball]:
+def _linear_model(
+    side: Side, F: fmpq, mu: int, z: Ball, W: Ball, near: int, bits: int
+) -> tuple[list[Ball], Ball]:
     """(D, b): at (z + ε t1, W + ε t2) with |t| ≤ 1, the side's condition reads D·t + (a point of b) = 0."""
-    eps, R = tiny(bits), tiny(_OUTER_BITS)
+    eps, R = tiny(near), tiny(_OUTER_BITS)
     X = cutoff(side(F, mu, z, W), bits + 32)
     corners = [side(F, mu, z + dz, W + dW) for dz, dW in ((0, 0), (eps, 0), (0, eps))]
     (Y0, dY0), (Y1, dY1), (Y2, dY2) = (sharp(corner, bits + 48).log_at(X) for corner in corners)
@@ -27,18 +28,22 @@ def _linear_model(side: Side, F: fmpq, mu: int, z: Ball, W: Ball, bits: int) -> 
     return [Y1 - Y0, Y2 - Y0], Y0 + disc(curvature * abs(Y) + g / decay_rate(around, X, kappa))
 
 
-def pole_near(F: fmpq, mu: int, z: Ball, W: Ball, bits: int) -> Ball:
-    """A ball that holds a pole, given an exact pair (z, W) well within 2^-bits of one."""
-    require(bits > _OUTER_BITS, "Cauchy's estimate")
+def pole_near(F: fmpq, mu: int, z: Ball, W: Ball, near: int, bits: int) -> Ball:
+    """A ball that holds a pole, given an exact pair (z, W) well within ε = 2^-near of one.
+
+    Its radius is about 2^-bits + ε²/R.
+    """
+    require(near > _OUTER_BITS, "Cauchy's estimate")
     with ctx.workprec(working_precision(bits)):
-        rows, constants = zip(*(_linear_model(side, F, mu, z, W, bits) for side in SIDES), strict=True)
+        models = [_linear_model(side, F, mu, z, W, near, bits) for side in SIDES]
+        rows, constants = zip(*models, strict=True)
         t = acb_mat(list(rows)).solve(acb_mat([[-b] for b in constants]), nonstop=True).entries()
         require(all(abs(part) < 1 for part in t), "that a pole exists")
-        return W + tiny(bits) * t[1]
+        return W + tiny(near) * t[1]
 
 
 def pole(F: fmpq, n_v: int, n_u: int, mu: int, bits: int) -> Ball:
-    """A ball of radius under 2^-bits that holds the pole reached from these labels at F = 0."""
-    bits = max(bits, _LEAST_BITS)
+    """A ball of radius about 2^-bits that holds the pole reached from these labels at F = 0."""
+    near = bits // 2 + _OUTER_BITS + 16
     z, W = follow(F, n_v, n_u, mu)
-    return pole_near(F, mu, *polished(F, mu, acb(z), acb(W), bits + 16), bits)
+    return pole_near(F, mu, *polished(F, mu, acb(z), acb(W), near + 16), near, max(bits, near))

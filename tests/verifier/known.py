@@ -83,7 +83,7 @@ def claim(value, digits, shift=0):
 def taylor(W, z, F, mu, x, k=0):
     """The k-th Taylor coefficient of M at x, from its plain series at the origin."""
     c = [0, 0, mp.mpf(1)]
-    for j in range(1, 1200):
+    for j in range(1, 1200 if x < 240 else 1600):
         c.append((F / 4 * c[-3] - W / 2 * c[-2] - z * c[-1]) / (j * (j + mu)))
     total = 0
     for j in range(len(c) - 3, k - 1, -1):

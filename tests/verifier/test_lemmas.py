@@ -161,17 +161,17 @@ def root():
 
 def test_pole_is_found_from_a_guess_beside_it_but_not_from_afar(root):
     F, mu, z, W = root
-    S = poles.pole_near(F, mu, z, W + arb(2) ** -178, 176)
+    S = poles.pole_near(F, mu, z, W + arb(2) ** -178, 176, 176)
     assert S.contains(W)
     assert abs(S - acb(*map(arb, POLES["1", 0, 0, 0].values()))) < 1e-39
     with pytest.raises(TooWideError):
-        poles.pole_near(F, mu, z, W + arb(2) ** -174, 176)
+        poles.pole_near(F, mu, z, W + arb(2) ** -174, 176, 176)
 
 
 def test_pole_allows_for_the_cut_at_X(root, monkeypatch):
     F, mu, z, W = root
     monkeypatch.setattr(poles, "cutoff", lambda equation, bits: guesses.cutoff(equation, 186))
-    S = poles.pole_near(F, mu, z, W, 176)
+    S = poles.pole_near(F, mu, z, W, 176, 176)
     assert S.contains(W)
     assert abs(S.mid() - W) > S.rad() / 100
 
@@ -179,4 +179,4 @@ def test_pole_allows_for_the_cut_at_X(root, monkeypatch):
 def test_pole_allows_for_curvature(root, monkeypatch):
     F, mu, z, W = root
     monkeypatch.setattr(poles, "cutoff", lambda equation, bits: guesses.cutoff(equation, 500))
-    assert poles.pole_near(F, mu, z + arb(2) ** -178, W - arb(2) ** -178, 176).contains(W)
+    assert poles.pole_near(F, mu, z + arb(2) ** -178, W - arb(2) ** -178, 176, 176).contains(W)

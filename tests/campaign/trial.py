@@ -1,0 +1,51 @@
+"""One case: solve it, hold each radius to the promise, and hand each record to the verifier."""
+
+from fractions import Fraction
+
+from stark_ref.errors import StarkError
+from stark_ref.tables.records import compute_record
+from stark_ref.tables.rows import Row
+from stark_ref.verifier import judge
+
+
+def faults_of(case, enter=lambda stage: None):
+    """Yield (fault, explanation) for all that is wrong. `enter` is told of each stage as it begins."""
+    questions = [(case["inputs"] | point, None) for point in [{}, *case.get("points", [])]]
+    if case.get("overlap"):
+        questions.append((case["inputs"], ["A"]))
+    for method in case.get("methods", [None]):
+        for inputs, names in questions:
+            solver = "overlap" if names else method or ("pole" if "n_v" in inputs else "fast")
+            where = " ".join([solver, *(f"{x}={inputs[x]}" for x in "vuk" if x in inputs)])
+            enter(solver)
+            try:
+                row = Row.of(compute_record(inputs, names, digits=case["digits"], method=method))
+            except StarkError as error:
+                yield "refusal", f"{where}: {error}"
+                continue
+            enter("verifier")
+            for fault, explanation in _faults_of_row(row, case["digits"]):
+                yield fault, f"{where}: {explanation}"
+
+
+def _faults_of_row(row, digits):
+    for name, value in row.values.items():
+        is_bound = value.absolute and abs(value.mid) <= value.rad and _may_be_a_bound(name, row.inputs)
+        if value.status != "proved":
+            yield "wide", f"{name} is only {value.status}"
+        elif value.rad * 10**digits > abs(value.mid) and not is_bound:
+            yield "wide", f"{name} = {value!r} lacks {digits} digits"
+    for verdict in judge(row.inputs, {name: (value.mid, value.rad) for name, value in row.values.items()}):
+        if verdict.outcome != "proved":
+            claim = row.values.get(verdict.name, "")
+            fault = "miss" if verdict.outcome == "false" else "undecided"
+            yield fault, f"{verdict.name} {claim}: {verdict.reason}"
+
+
+def _may_be_a_bound(name, inputs):
+    """Only a width may, in a field weaker than the range. A true zero of a state is known exactly."""
+    if name not in ("S_I", "Gamma"):
+        return False
+    N = inputs["n_v"] + inputs["n_u"] + abs(inputs["m"]) + 1
+    F = inputs["F"] / (inputs.get("mass", 1) ** 2 * inputs.get("Z", 1) ** 3)
+    return N > 30 or F * N**4 < Fraction(1, 1000 if N <= 5 else 100)
