@@ -14,19 +14,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from stark_ref.dynamics import semiclassical
 from stark_ref.dynamics.arrays import Array
 from stark_ref.dynamics.samples import Sample
+from stark_ref.dynamics.semiclassical import Window
 from stark_ref.errors import NotProvedError
 
 _DEGREES = (4, 8, 16, 32)
-_PROBES = np.linspace(-1, 1, 97)
-_EDGE_GRID = 2.0**-10
+_PROBES = np.linspace(0, 1, 97)
 _NODE_GRID = 2.0**-40
-_WIDEST = 0.4
-_NARROWEST = 2.0**-24
+_NARROWEST = 2.0**-22
 _NOISE = 2e-13  # of the samples, relative
 _VISIBLE_PEAK = 0.02  # in log u0
+_POLE_MARGIN = 0.03  # a channel reaches at least this far below its pole
+
+# The ends of each panel, in widths of a window from its low end, and the panel's degree.
+Layout = list[tuple[float, float, int]]
 
 
 @dataclass(frozen=True)
@@ -53,14 +55,33 @@ class Panel:
     low: float
     high: float
     coefficients: Array  # by degree, then the four columns of a Sample
+    rough: Array  # the same without the last terms, which shows their error
 
     def columns(self, W: Array, rough: bool = False) -> Array:
-        """The interpolants; if `rough`, without their last terms, which shows their error."""
-        count = len(self.coefficients)
-        kept = count - max(2, count // 8 + 1) if rough else count
         x = (2 * W - self.low - self.high) / (self.high - self.low)
-        values: Array = chebyshev.chebvander(x, kept - 1) @ self.coefficients[:kept]
+        values: Array = chebyshev.chebvander(x, len(self.rough) - 1) @ (self.rough if rough else self.coefficients)
         return values
+
+    def error(self, power: int, pole: complex | None = None) -> float:
+        """∫ |error of A^power| dW; infinite if a resonance may hide, and 0 if more states would not help."""
+        W = self.low + (self.high - self.low) * _PROBES
+        columns = self.columns(W)
+        z_v, log_v0, log_u0, reduced = columns.T
+        errors = np.abs(columns - self.columns(W, rough=True))
+        if (errors.max(axis=0) <= _NOISE * np.maximum(np.abs(columns).max(axis=0), 1)).all():
+            return 0
+        z_error, v0_error, u0_error, reduced_error = errors.T
+        if (u0_error[(z_v > 0) & (z_v < 1)] > _VISIBLE_PEAK).any():
+            return math.inf
+        scale = np.exp(log_v0 + log_u0)
+        if pole:
+            scale /= np.maximum(np.abs(W - pole.real), 0.01)
+        error = scale * (reduced_error + np.abs(reduced) * (v0_error + u0_error))
+        if power == 2:
+            error *= 2 * scale * np.abs(reduced) + error
+        else:
+            error += scale * np.abs(reduced) * z_error  # which moves V and U
+        return float(error.mean() * (self.high - self.low))
 
 
 @dataclass(frozen=True)
@@ -75,6 +96,10 @@ class Channel:
     @property
     def breaks(self) -> Array:
         return np.array([self.panels[0].low] + [panel.high for panel in self.panels])
+
+    def layout(self, window: Window) -> Layout:
+        ends = np.round((self.breaks - window.origin) / window.width / _NARROWEST * 2) * _NARROWEST / 2
+        return list(zip(ends.tolist(), ends[1:].tolist(), (len(panel.rough) - 1 for panel in self.panels), strict=False))
 
     def at(self, W: Array, rough: bool = False) -> Spectral:
         """The data at energies between the first break and the last."""
@@ -91,85 +116,82 @@ class Channel:
 class ChannelBuilder:
     """Lays out a channel. The energies that it asks `sample` for depend on nothing but its fields."""
 
-    F: float
     n: int
     demand: Demand
+    window: Window
     sample: Callable[[float], Sample]
     pole: tuple[Fraction, float] | None  # S_R and S_I, for n = 0
 
     def build(self) -> Channel:
-        origin, width = self._tiling()
-        first = 0 if origin < self.demand.top else math.ceil((self.demand.top - origin) / width) - 1
-        low, high = origin + first * width, origin + (first + 1) * width
+        """Windows side by side until A is negligible, each cut into panels as the demand needs."""
+        origin, width = self.window
+        top = (self.demand.top - origin) / width
+        low = 0 if top > 0 else math.ceil(top) - 1
+        high = low + 1
         panels = self._cover(low, high)
-        while not self._ends_below(low, width):
-            panels[:0] = self._cover(low - width, low)
-            low -= width
-        while high < self.demand.top and not self._ends_above(high, width):
-            panels += self._cover(high, high + width)
-            high += width
-        outside = self._beyond(low, width) + (self._beyond(high, width) if high < self.demand.top else 0)
-        return Channel(self.n, panels, complex(*map(float, self.pole)) if self.pole else None, outside)
+        while not self._ends_below(low):
+            panels[:0] = self._cover(low - 1, low)
+            low -= 1
+        while high < top and not self._ends_above(high):
+            panels += self._cover(high, high + 1)
+            high += 1
+        outside = self._beyond(low) + (self._beyond(high) if high < top else 0)
+        return Channel(self.n, panels, self._pole, outside)
 
-    def _tiling(self) -> tuple[float, float]:
-        """The low end and the width of the panel that holds z_v = z_u, where A is largest."""
-        centre = semiclassical.energy(self.F, self.n, 0.5)
-        reach = 1.3 * semiclassical.momentum_scale(centre)
-        low, high = (semiclassical.energy(self.F, self.n, 0.5 + side * reach) for side in (1, -1))
-        width = math.ceil(min(high - low, _WIDEST) / _EDGE_GRID) * _EDGE_GRID
-        return round((centre - width / 2) / _EDGE_GRID) * _EDGE_GRID, width
+    def follow(self, layout: Layout) -> Channel:
+        """The channel with these panels."""
+        outside = self._beyond(layout[0][0]) + self._beyond(layout[-1][1])
+        return Channel(self.n, [self._fit(*panel) for panel in layout], self._pole, outside)
 
-    def _ends_below(self, W: float, width: float) -> bool:
-        """Whether A is negligible below W. No resonance has z_u < 0, or lies under the ground state."""
-        no_more_peaks = W < self.pole[0] if self.pole else self.sample(W).z_v > 1
-        return no_more_peaks and self._beyond(W, width) <= self.demand.accuracy
+    @property
+    def _pole(self) -> complex | None:
+        return complex(*map(float, self.pole)) if self.pole else None
 
-    def _ends_above(self, W: float, width: float) -> bool:
-        return self.sample(W).z_v < 0 and self._beyond(W, width) <= self.demand.accuracy
+    def _energy(self, position: float) -> float:
+        """Positions are in widths of the window, from its low end."""
+        return self.window.origin + position * self.window.width
 
-    def _beyond(self, W: float, width: float) -> float:
+    def _node(self, position: float) -> float:
+        """A short binary fraction next to that energy."""
+        return round(self._energy(position) / _NODE_GRID) * _NODE_GRID
+
+    def _ends_below(self, position: float) -> bool:
+        """Whether A is negligible from here down. No resonance has z_u < 0, or lies under the ground state."""
+        W = self._node(position)
+        no_more_peaks = self.pole[0] - _POLE_MARGIN > W if self.pole else self.sample(W).z_v > 1
+        return no_more_peaks and self._beyond(position) <= self.demand.accuracy
+
+    def _ends_above(self, position: float) -> bool:
+        return self.sample(self._node(position)).z_v < 0 and self._beyond(position) <= self.demand.accuracy
+
+    def _beyond(self, position: float) -> float:
         """∫ |A|^power past an end, where A falls by more than e² in each further width."""
-        sample = self.sample(W)
-        return (abs(sample.reduced) * math.exp(sample.log_v0 + sample.log_u0)) ** self.demand.power * width / 2
+        sample = self.sample(self._node(position))
+        A = abs(sample.reduced) * math.exp(sample.log_v0 + sample.log_u0)
+        return A**self.demand.power * self.window.width / 2
 
     def _cover(self, low: float, high: float) -> list[Panel]:
         for degree in _DEGREES:
             panel = self._fit(low, high, degree)
-            if self._suffices(panel):
+            if panel.error(self.demand.power, self._pole) <= self.demand.accuracy:
                 return [panel]
         if high - low < _NARROWEST:
-            raise NotProvedError(f"channel {self.n} has a resonance near W = {low:.9g} too narrow to resolve")
+            raise NotProvedError(f"channel {self.n} has a resonance near W = {panel.low:.9g} too narrow to resolve")
         middle = (low + high) / 2
-        return self._cover(low, middle) + (self._cover(middle, high) if middle < self.demand.top else [])
+        return self._cover(low, middle) + (self._cover(middle, high) if self._energy(middle) < self.demand.top else [])
 
     def _fit(self, low: float, high: float, degree: int) -> Panel:
-        """Each degree's nodes include those of the last, and are short binary fractions."""
+        """Each degree's nodes include those of the last."""
         finest = _DEGREES[-1]
-        x = -np.cos(np.pi * np.arange(0, finest + 1, finest // degree) / finest)
-        W = np.round((low + (high - low) * (x + 1) / 2) / _NODE_GRID) * _NODE_GRID
-        columns = np.array([self.sample(float(node)) for node in W])
+        fractions = (1 - np.cos(np.pi * np.arange(0, finest + 1, finest // degree) / finest)) / 2
+        W = [self._node(low + (high - low) * fraction) for fraction in fractions.tolist()]
+        columns = np.array([self.sample(node) for node in W])
         if self.pole:
             S_R, S_I = self.pole
-            columns[:, 2] += [math.log(math.hypot(Fraction(node) - S_R, S_I)) for node in W.tolist()]
-        vandermonde = chebyshev.chebvander((2 * W - low - high) / (high - low), degree)
-        return Panel(low, high, np.linalg.solve(vandermonde, columns))
-
-    def _suffices(self, panel: Panel) -> bool:
-        W = panel.low + (panel.high - panel.low) * (_PROBES + 1) / 2
-        columns = panel.columns(W)
-        z_v, log_v0, log_u0, reduced = columns.T
-        errors = np.abs(columns - panel.columns(W, rough=True))
-        if (errors.max(axis=0) <= _NOISE * np.maximum(np.abs(columns).max(axis=0), 1)).all():
-            return True
-        z_error, v0_error, u0_error, reduced_error = errors.T
-        if (u0_error[(z_v > 0) & (z_v < 1)] > _VISIBLE_PEAK).any():
-            return False
-        scale = np.exp(log_v0 + log_u0)
-        if self.pole:
-            scale /= np.maximum(np.abs(W - float(self.pole[0])), 0.01)
-        error = scale * (reduced_error + np.abs(reduced) * (v0_error + u0_error))
-        if self.demand.power == 2:
-            error *= 2 * scale * np.abs(reduced) + error
-        else:
-            error += scale * np.abs(reduced) * z_error  # which moves V and U
-        return bool(error.mean() * (panel.high - panel.low) <= self.demand.accuracy)
+            columns[:, 2] += [math.log(math.hypot(Fraction(node) - S_R, S_I)) for node in W]
+        low, high = self._energy(low), self._energy(high)
+        vandermonde = chebyshev.chebvander((2 * np.array(W) - low - high) / (high - low), degree)
+        coefficients = np.linalg.solve(vandermonde, columns)
+        rough = coefficients.copy()
+        rough[-max(2, degree // 8 + 1) :] = 0
+        return Panel(low, high, coefficients, rough)

@@ -95,7 +95,7 @@ class Evolution:
         """
         energies, n = real_array(W, "W"), integer(n, "n", 0)
         self._budget.allow(f"channel {n}", self._spectrum.seconds(n))
-        (channel,) = self._spectrum.channels([n], Demand(max(self.tolerance / 1000, 1e-14), power=1))
+        channel = self._spectrum.channel(n, Demand(max(self.tolerance / 1000, 1e-14), power=1))
         inside = (channel.breaks[0] <= energies) & (energies <= channel.breaks[-1])
         values = np.zeros(energies.shape)
         values[inside] = channel.at(energies[inside]).A

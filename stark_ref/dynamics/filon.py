@@ -22,9 +22,10 @@ class Cells:
 
     centres: Array
     halves: Array
+    owners: Array  # which integrand each cell is for
 
     @staticmethod
-    def between(breaks: Array, widest: float) -> "Cells":
+    def between(breaks: Array, widest: float, owner: int = 0) -> "Cells":
         """Cells that fill the gaps between the breaks."""
         centres, halves = [], []
         for low, high in zip(breaks, breaks[1:], strict=False):
@@ -32,13 +33,17 @@ class Cells:
             half = (high - low) / (2 * count)
             centres += [low + (2 * index + 1) * half for index in range(count)]
             halves += [half] * count
-        return Cells(np.array(centres), np.array(halves))
+        return Cells(np.array(centres), np.array(halves), np.full(len(halves), owner))
+
+    @staticmethod
+    def joined(groups: list["Cells"]) -> "Cells":
+        return Cells(*map(np.concatenate, zip(*((cells.centres, cells.halves, cells.owners) for cells in groups), strict=True)))
 
     def __len__(self) -> int:
         return len(self.centres)
 
     def __getitem__(self, chosen: slice | Array) -> "Cells":
-        return Cells(self.centres[chosen], self.halves[chosen])
+        return Cells(self.centres[chosen], self.halves[chosen], self.owners[chosen])
 
     @property
     def energies(self) -> Array:
@@ -47,7 +52,7 @@ class Cells:
 
     def halved(self) -> "Cells":
         quarter = self.halves / 2
-        return Cells(np.concatenate([self.centres - quarter, self.centres + quarter]), np.tile(quarter, 2))
+        return Cells.joined([Cells(self.centres + side * quarter, quarter, self.owners) for side in (-1, 1)])
 
     def weights(self, times: Array) -> Array:
         """The quadrature's weights, by node and time."""

@@ -22,6 +22,7 @@ _HOPELESS_STEP = 10  # as far as it pays to go for a value that will miss the to
 _CUT_SAFETY = 2.5
 _FINEST = 1e-14
 _MORE_CHANNELS = 4
+_CHANNELS_AT_ONCE = 24
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,8 @@ class Question:
         accuracy = self._first_accuracy()
         while True:
             total = Sum(self.observable, self.times, None, accuracy)
-            (channel,) = self.spectrum.channels([n], Demand(accuracy, self.observable.power))
-            total.add_channel(channel, None if n else self.pole)
+            channel = self.spectrum.channel(n, Demand(accuracy, self.observable.power))
+            total.add_channels([channel], None if n else self.pole)
             answer = self._estimate(total, {"cut in W": np.array(channel.outside)}, with_pole=not n)
             if answer.tolerance_met or accuracy <= _FINEST:
                 return answer
@@ -87,14 +88,15 @@ class Question:
 
     def _with_cut(self, cut: Cut, accuracy: float) -> Estimate:
         demand = Demand(accuracy, self.observable.power, cut.top)
-        channels = self.spectrum.channels(range(self.spectrum.count_below(cut.top)), demand)
+        channels = self.spectrum.channels(self.spectrum.count_below(cut.top), demand)
         # Past the channel that peaks at the top, each has under half the weight of the one before.
         while (last := sum(self._weight(channel, cut) for channel in channels[-2:])) > accuracy:
-            channels += self.spectrum.channels(range(len(channels), len(channels) + _MORE_CHANNELS), demand)
+            channels = self.spectrum.channels(len(channels) + _MORE_CHANNELS, demand)
 
         total = Sum(self.observable, self.times, cut, accuracy)
-        for channel in channels:
-            total.add_channel(channel, None if channel.n else self.pole)
+        total.add_channels(channels[:1], self.pole)
+        for start in range(1, len(channels), _CHANNELS_AT_ONCE):
+            total.add_channels(channels[start : start + _CHANNELS_AT_ONCE], None)
         total.add_tail()
         of_cut = _CUT_SAFETY * np.abs(total.values[1:]).max(axis=0) + self.observable.missed(cut, self.times)
         of_channels = last + sum(channel.outside for channel in channels)

@@ -134,11 +134,13 @@ def _residue(
 
 
 def _reach(W: complex, z: complex, F: float, nats: float) -> float:
-    """Where the decaying solution has fallen by e^-nats, counted from where it last oscillates."""
+    """Where the decaying solution has fallen by e^-nats, counted from where the nucleus lets go of it."""
     x, fallen = 0.01 / (1 + F ** (1 / 3)), 0.0
     while fallen < nats:
-        curvature = F * x / 4 - W / 2 - z / x
-        fallen += (curvature**0.5).real * x / 50 if curvature.real > 0 else 0
+        barrier = F * x / 4 - W / 2
+        curvature = barrier - z / x
+        if curvature.real > 0 or abs(barrier) > abs(z / x):
+            fallen += (curvature**0.5).real * x / 50
         x *= 1.02
     return x
 

@@ -1,6 +1,5 @@
 """The spectral data at one energy, from the proved solver, rounded to doubles."""
 
-import math
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -23,6 +22,6 @@ def solve(F: Fraction, n: int, W: float) -> Sample:
     return Sample(float(state.z_v), log_v0, log_u0, float(A / (state.v0 * state.u0)))
 
 
-def seconds_per_sample(F: float, W: float) -> float:
-    """The predicted cost of `solve`, on one core."""
-    return 0.008 + 5e-5 * math.pow(abs(W), 1.5) / F
+def seconds_per_sample(n: int) -> float:
+    """The predicted cost of `solve` where A_n is large, on one core."""
+    return 0.008 + 1.7e-4 * n

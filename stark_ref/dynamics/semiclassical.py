@@ -1,11 +1,22 @@
 """WKB estimates that lay out the work. They choose energies and counts, and vouch for nothing."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 
 _ANGLES = (np.arange(64) + 0.5) * np.pi / 64
+_EDGE_GRID = 2.0**-10
+_WIDEST = 0.4
+_REACH = 1.3  # of a window, in z_v over the momentum
+
+
+class Window(NamedTuple):
+    """The low end and the width of the energies around z_v = z_u, where A_n is largest."""
+
+    origin: float
+    width: float
 
 
 def level(F: float, W: float, z: float) -> float:
@@ -26,6 +37,19 @@ def energy(F: float, n: int, z: float) -> float:
     return float(brentq(lambda W: level(F, W, z) - n, -reach, reach, xtol=1e-9))
 
 
-def momentum_scale(W: float) -> float:
-    """A_n falls by about e^-π each time that z_v or z_u goes this much further below 0."""
-    return math.sqrt(max(2 * W, 0.25))
+def window(F: float, n: int) -> Window:
+    """For any n. A_n falls by about e^-π each time that z_v or z_u goes one momentum further below 0."""
+    centre = energy(F, n, 0.5)
+    reach = _REACH * math.sqrt(max(2 * centre, 0.25))
+    low, high = (energy(F, n, 0.5 + side * reach) for side in (1, -1))
+    width = math.ceil(min(high - low, _WIDEST) / _EDGE_GRID) * _EDGE_GRID
+    return Window(round((centre - width / 2) / _EDGE_GRID) * _EDGE_GRID, width)
+
+
+def moving_window(F: float, n: int) -> Window:
+    """For high n, and smooth in it: V's phase is k³/3F + z_v ln(100 n)/k at momentum k."""
+    logarithm, k = math.log(100 * n), math.inf
+    for _ in range(3):
+        k = (3 * F * (math.pi * (n + 0.5) - logarithm / (2 * k))) ** (1 / 3)
+    width = 2 * _REACH * F * logarithm / k
+    return Window((k * k - width) / 2, width)

@@ -3,22 +3,34 @@
 import functools
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from contextlib import closing, suppress
+from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from stark_ref.dynamics import semiclassical
-from stark_ref.dynamics.channel import Channel, ChannelBuilder, Demand
+from stark_ref.dynamics.band import DEGREES, FIRST_CHANNEL, Band
+from stark_ref.dynamics.channel import Channel, ChannelBuilder, Demand, Layout
 from stark_ref.dynamics.samples import Sample, seconds_per_sample, solve
 from stark_ref.running.parallel import ordered_map
 
 Samples = dict[float, Sample]
 Pole = tuple[Fraction, float]
 
-_SAMPLES_PER_CHANNEL = 45
+_SAMPLES_PER_CHANNEL = 50
 
 
 class _NotSolvedError(Exception):
     pass
+
+
+class _Order(NamedTuple):
+    """A channel to make. Without a layout, it finds its own."""
+
+    n: int
+    demand: Demand
+    window: semiclassical.Window
+    layout: Layout | None = None
 
 
 class Spectrum:
@@ -30,47 +42,69 @@ class Spectrum:
         self.jobs = jobs
         self.samples: dict[int, Samples] = defaultdict(dict)
 
-    def channels(self, numbers: Iterable[int], demand: Demand) -> list[Channel]:
-        ready = {n: self._from_store(n, demand) for n in numbers}
-        work = [(n, self.samples[n]) for n, channel in ready.items() if channel is None]
-        if work:
-            build = functools.partial(_solve_channel, self.F, self.pole, demand)
-            for channel, samples in ordered_map(build, work, jobs=self.jobs, label="channels"):
-                ready[channel.n], self.samples[channel.n] = channel, samples
-        return [channel for channel in ready.values() if channel is not None]
+    def channel(self, n: int, demand: Demand) -> Channel:
+        """One channel, from its own states."""
+        return self._made([self._alone(n, demand)])[0]
+
+    def channels(self, count: int, demand: Demand) -> list[Channel]:
+        """The first `count` channels, the high ones interpolated in n."""
+        bands = Band.covering(float(self.F), count)
+        low = [self._alone(n, demand) for n in range(min(count, FIRST_CHANNEL))]
+        made = self._made([*(self._in_band(band, band.first, demand) for band in bands), *low])
+        channels = made[len(bands) :]
+        for band, leader in zip(bands, made, strict=False):
+            layout = leader.layout(semiclassical.moving_window(band.F, band.first))
+            for degree in DEGREES:
+                orders = [self._in_band(band, n, demand, layout) for n in band.nodes(degree)]
+                solved = self._made(orders)
+                if band.error(solved, demand.power) <= len(layout) * orders[0].demand.accuracy:
+                    break
+            channels += band.channels(solved, range(band.first, min(band.last, count)))
+        return channels
 
     def count_below(self, top: float) -> int:
         """The number of channels that peak below this energy, and a few that reach down to it."""
         return math.ceil(semiclassical.level(float(self.F), top, 0.5)) + 3
 
-    def seconds(self, channel: float) -> float:
+    def seconds(self, n: int) -> float:
         """The predicted cost of solving one channel."""
-        F = float(self.F)
-        peak = (3 * math.pi * F * (channel + 1)) ** (2 / 3) / 2
-        return _SAMPLES_PER_CHANNEL * seconds_per_sample(F, peak)
+        return _SAMPLES_PER_CHANNEL * seconds_per_sample(n)
 
     def seconds_below(self, top: float) -> float:
         count = self.count_below(top)
-        return count * self.seconds(count / 2)
+        nodes = [n for band in Band.covering(float(self.F), count) for n in band.nodes(DEGREES[1])]
+        return sum(map(self.seconds, [*range(min(count, FIRST_CHANNEL)), *nodes]))
 
-    def _from_store(self, n: int, demand: Demand) -> Channel | None:
-        def stored(W: float) -> Sample:
-            if W not in self.samples[n]:
-                raise _NotSolvedError
-            return self.samples[n][W]
+    def _alone(self, n: int, demand: Demand) -> _Order:
+        return _Order(n, demand, semiclassical.window(float(self.F), n))
 
-        try:
-            return ChannelBuilder(float(self.F), n, demand, stored, None if n else self.pole).build()
-        except _NotSolvedError:
-            return None
+    def _in_band(self, band: Band, n: int, demand: Demand, layout: Layout | None = None) -> _Order:
+        """The errors of a band's channels add up, so each gets a share."""
+        share = replace(demand, accuracy=demand.accuracy * 4 / band.first, top=math.inf)
+        return _Order(n, share, semiclassical.moving_window(band.F, n), layout)
+
+    def _made(self, orders: list[_Order]) -> list[Channel]:
+        make = functools.partial(_make, self.F, self.pole)
+        ready: dict[int, Channel] = {}
+        for order in orders:
+            with suppress(_NotSolvedError):
+                ready[order.n], _ = make((order, self.samples[order.n]), may_solve=False)
+        if work := [(order, self.samples[order.n]) for order in orders if order.n not in ready]:
+            with closing(ordered_map(make, work, jobs=self.jobs, label="channels")) as results:
+                for channel, samples in results:
+                    ready[channel.n], self.samples[channel.n] = channel, samples
+        return [ready[order.n] for order in orders]
 
 
-def _solve_channel(F: Fraction, pole: Pole, demand: Demand, work: tuple[int, Samples]) -> tuple[Channel, Samples]:
-    n, samples = work
+def _make(F: Fraction, pole: Pole, work: tuple[_Order, Samples], may_solve: bool = True) -> tuple[Channel, Samples]:
+    (n, demand, window, layout), samples = work
 
     def sample(W: float) -> Sample:
         if W not in samples:
+            if not may_solve:
+                raise _NotSolvedError
             samples[W] = solve(F, n, W)
         return samples[W]
 
-    return ChannelBuilder(float(F), n, demand, sample, None if n else pole).build(), samples
+    builder = ChannelBuilder(n, demand, window, sample, None if n else pole)
+    return builder.build() if layout is None else builder.follow(layout), samples

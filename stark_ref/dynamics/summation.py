@@ -58,18 +58,22 @@ class Sum:
         self.values = np.zeros((3 if cut else 1, observable.rows, len(times)), complex)
         self.errors = {name: np.zeros(observable.rows) for name in ("interpolation", "quadrature", "rounding")}
 
-    def add_channel(self, channel: Channel, pole: PoleTerm | None) -> None:
-        breaks = channel.breaks
-        if self.cut:
-            low, high = breaks[0], min(breaks[-1], self.cut.top)
-            breaks = np.unique(np.clip([*breaks, *self.cut.breaks], low, high))
-        if pole:
-            distant = breaks[np.abs(breaks - pole.S.real) > _POLE_CLEARANCE]
-            breaks = np.unique([*distant, pole.S.real - _POLE_CLEARANCE, pole.S.real + _POLE_CLEARANCE])
-            self.values[0] += pole.integral(breaks[0], breaks[-1], self.times)
-            self.errors["rounding"] += _ROUNDING * np.abs(pole.residues)
+    def add_channels(self, channels: list[Channel], pole: PoleTerm | None) -> None:
+        """Add them in one pass. A pole goes with channel 0 alone."""
         widest = _PHASE_PER_CELL / (self.observable.delay + _PHASE_PER_CELL)
-        self._integrate(Cells.between(breaks, widest), functools.partial(self._sample, channel), pole)
+        groups = []
+        for owner, channel in enumerate(channels):
+            breaks = channel.breaks
+            if self.cut:
+                breaks = np.unique(np.clip([*breaks, *self.cut.breaks], breaks[0], min(breaks[-1], self.cut.top)))
+            if pole:
+                distant = breaks[np.abs(breaks - pole.S.real) > _POLE_CLEARANCE]
+                breaks = np.unique([*distant, pole.S.real - _POLE_CLEARANCE, pole.S.real + _POLE_CLEARANCE])
+                self.values[0] += pole.integral(breaks[0], breaks[-1], self.times)
+                self.errors["rounding"] += _ROUNDING * np.abs(pole.residues)
+            groups.append(Cells.between(breaks, widest, owner))
+        if cells := Cells.joined(groups):
+            self._integrate(cells, functools.partial(self._sample, channels), pole)
 
     def add_tail(self) -> None:
         """Put back what the cut removed, if the observable knows the form of its tail."""
@@ -78,23 +82,27 @@ class Sum:
         if tail(cut.breaks) is None:
             return
 
-        def sample(W: Array) -> tuple[Array, Array, Array]:
-            values = tail(W)
+        def sample(cells: Cells) -> tuple[Array, Array, Array]:
+            values = tail(cells.energies)
             assert values is not None
-            return values, values, 1 - cut.factors(W)
+            return values, values, 1 - cut.factors(cells.energies)
 
         breaks = np.concatenate([cut.breaks, cut.top * 2.0 ** np.arange(1, 24)])
         self._integrate(Cells.between(breaks, np.inf), sample, None)
 
-    def _sample(self, channel: Channel, W: Array) -> tuple[Array, Array, Array]:
+    def _sample(self, channels: list[Channel], cells: Cells) -> tuple[Array, Array, Array]:
         """f, f from the rough interpolants, and the factors of the cuts."""
-        both = [np.concatenate(pair) for pair in zip(channel.at(W), channel.at(W, rough=True), strict=True)]
-        values = self.observable.integrand(Spectral(*both))
+        W, owners = cells.energies, np.repeat(cells.owners, NODES)
+        data = np.empty((len(Spectral._fields), 2, len(W)))
+        for owner in np.unique(cells.owners):
+            own = owners == owner
+            data[:, 0, own], data[:, 1, own] = channels[owner].at(W[own]), channels[owner].at(W[own], rough=True)
+        values = self.observable.integrand(Spectral(*data.reshape(len(data), -1)))
         factors = self.cut.factors(W) if self.cut else np.ones((1, len(W)))
         return values[:, : len(W)], values[:, len(W) :], factors
 
     def _integrate(
-        self, cells: Cells, sample: Callable[[Array], tuple[Array, Array, Array]], pole: PoleTerm | None
+        self, cells: Cells, sample: Callable[[Cells], tuple[Array, Array, Array]], pole: PoleTerm | None
     ) -> None:
         at_once = max(_ELEMENTS_AT_ONCE // (NODES * max(self.observable.rows, len(self.times))), 1)
         pending = [(cells, 0)]
@@ -104,7 +112,7 @@ class Sum:
                 pending += [(cells[at_once:], halvings), (cells[:at_once], halvings)]
                 continue
             W = cells.energies
-            values, rough, factors = sample(W)
+            values, rough, factors = sample(cells)
             smooth = values * factors[0] - pole.at(W) if pole else values * factors[0]
             noise, unresolved = cells.areas((values - rough) * factors[0]), cells.unresolved(smooth)
             rounding = _ROUNDING * cells.areas(values)

@@ -1,0 +1,73 @@
+"""High channels, interpolated in n between a few that are solved.
+
+Well above threshold A_n is one bump in W. In a window that moves with it, the data are smooth in log n.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from stark_ref.dynamics import semiclassical
+from stark_ref.dynamics.arrays import Array
+from stark_ref.dynamics.channel import Channel, Panel
+
+FIRST_CHANNEL = 16
+DEGREES = (4, 8, 16)
+_RATIO = 3
+
+
+@dataclass(frozen=True)
+class Band:
+    """The channels from `first` to `last`. Neighbouring bands share an end, and so its states."""
+
+    F: float
+    first: int
+
+    @staticmethod
+    def covering(F: float, count: int) -> list["Band"]:
+        """The bands that hold the high channels below `count`."""
+        bands = [Band(F, FIRST_CHANNEL)]
+        while bands[-1].last < count:
+            bands.append(Band(F, bands[-1].last))
+        return bands if count > FIRST_CHANNEL else []
+
+    @property
+    def last(self) -> int:
+        return _RATIO * self.first
+
+    def nodes(self, degree: int) -> list[int]:
+        """The channels to solve. Each degree's include those of the last."""
+        fractions = (1 - np.cos(np.pi * np.arange(degree + 1) / degree)) / 2
+        return sorted({round(self.first * _RATIO**fraction) for fraction in fractions.tolist()})
+
+    def channels(self, solved: list[Channel], numbers: range) -> list[Channel]:
+        """Channels of this band, from those at its nodes, which all have the layout of the first."""
+        nodes = [channel.n for channel in solved]
+        basis = self._basis(list(numbers), len(nodes))
+        series = np.linalg.inv(self._basis(nodes, len(nodes)))
+        weights, rough_weights = basis @ series, basis[:, :-1] @ series[:-1]
+        windows = [semiclassical.moving_window(self.F, n) for n in numbers]
+        panels: list[list[Panel]] = [[] for _ in numbers]
+        for index, (low, high, _) in enumerate(solved[0].layout(semiclassical.moving_window(self.F, nodes[0]))):
+            fine = np.tensordot(weights, [channel.panels[index].coefficients for channel in solved], 1)
+            rough = np.tensordot(rough_weights, [channel.panels[index].rough for channel in solved], 1)
+            for own, (origin, width), *both in zip(panels, windows, fine, rough, strict=True):
+                own.append(Panel(origin + low * width, origin + high * width, *both))
+        outside = np.interp(numbers, nodes, [channel.outside for channel in solved])
+        return [Channel(n, own, None, float(rest)) for n, own, rest in zip(numbers, panels, outside, strict=True)]
+
+    def error(self, solved: list[Channel], power: int) -> float:
+        """∫ |error of A^power| dW in the first channel, from the last term of the series in n."""
+        nodes = [channel.n for channel in solved]
+        last_term = np.linalg.inv(self._basis(nodes, len(nodes)))[-1]
+        total = 0.0
+        for index, panel in enumerate(solved[0].panels):
+            change = np.tensordot(last_term, [channel.panels[index].coefficients for channel in solved], 1)
+            total += Panel(panel.low, panel.high, panel.coefficients, panel.coefficients - change).error(power)
+        return total
+
+    def _basis(self, numbers: list[int], count: int) -> Array:
+        basis: Array = chebyshev.chebvander(2 * np.log(np.array(numbers) / self.first) / math.log(_RATIO) - 1, count - 1)
+        return basis
