@@ -87,6 +87,9 @@ def _midpoint_text(ball: Ball, flags: str, places: int, kind: str) -> str:
 def _in_units(ball: Ball, place: int) -> Ball:
     """ball / 10^place."""
     prec = max(int(ball.man.bit_length()), 0 if ball.err else ball.prec) + abs(place).bit_length() + 64
+    if -prec < place <= 0:
+        power = mpz(10) ** -place
+        return Ball(ball.man * power, ball.err * power, ball.exp, prec)
     return ball * Ball.of(10, prec) ** -place
 
 

@@ -12,7 +12,7 @@ from stark_ref.arithmetic.exact import ComplexRational, Exact
 
 
 class Equation(NamedTuple):
-    """Exact parameters, real or complex (the Taylor series also take balls). M is the solution with M(0) = 1."""
+    """Exact parameters, real or complex; the Taylor series also take balls. M(0) = 1."""
 
     W: Exact
     z: Exact

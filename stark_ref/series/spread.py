@@ -22,7 +22,7 @@ def over_parameters(equation: Equation, radii: Equation, x: Exact, budget: Budge
     if not x:
         return Ball.of(0, 32), radii.z / (equation.mu + 1)
     modulus = abs(ComplexBall.of(x, 64))
-    change = sum(radii.monomials(modulus)).magnitude()
+    change = sum(radii.monomials(modulus), Ball.of(0, 32)).magnitude()
     radius = max(4 * size(change), 1)
     budget.allow(_WORK, 3e-5 * (equation.sizes(x).total + radius) ** 0.375 + 1e-5 * math.sqrt(radius))
     # At x = 1 the bound takes a change of any of the three monomials as it takes one of z.

@@ -45,12 +45,12 @@ def on_patch(
 ) -> Expansion:
     """The terms m_k step^k of the solution with value f and derivative p at `centre`.
 
-    Where step ≥ centre the tail is Cauchy's, and holds only if f and p contain M and M′ themselves.
+    Past 5/8 of the centre, the tail is Cauchy's: it holds only if f and p contain M and M′ themselves.
     """
     prec = f.prec
     a = Ball.of(centre / step, prec)
     terms = patch_coefficients(a, f, p * step, *_parameters(equation, step, prec))
-    if step < centre:
+    if 8 * step <= 5 * centre:
         eta, gamma = patch_sizes(step / centre, forces(equation, centre, step))
         return _cut(terms, lambda k: patch_ratio(eta, gamma, equation.mu, k), 4, prec, order)
     if order is None:

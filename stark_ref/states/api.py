@@ -1,7 +1,6 @@
 """`eigenstate`: from a user's arguments to a proved state."""
 
-from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from stark_ref.arithmetic.exact import Number
 from stark_ref.arithmetic.refinement import bits_for, parse_digits
@@ -10,8 +9,11 @@ from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.states import fast
 from stark_ref.states.problem import Problem
 from stark_ref.states.result import Eigenstate
-from stark_ref.states.solver import Method, Solver
+from stark_ref.states.solver import Solver
 from stark_ref.states.wkb import Well
+
+if TYPE_CHECKING:
+    from stark_ref.states.paper.settings import Settings
 
 __all__ = ["Eigenstate", "check_state", "eigenstate"]
 
@@ -51,7 +53,13 @@ def eigenstate(
         "o_v": o_v, "p_v": p_v, "o_u": o_u, "p_u": p_u, "u_1": u_1, "u_2": u_2,
         "envelope_terms": envelope_terms, "precision": precision,
     }  # fmt: skip
-    return Eigenstate(Solver(*_prepared(F, W, n, m, digits, method, budget, settings)), method)
+    problem, well, digits, parsed = _prepared(F, W, n, m, digits, method, budget, settings)
+    if parsed is None:
+        return Eigenstate(Solver(problem, well, digits, fast.solve, is_fixed=False), method)
+
+    from stark_ref.states.paper.method import solver
+
+    return Eigenstate(solver(problem, well, digits, parsed), method)
 
 
 def check_state(
@@ -59,29 +67,25 @@ def check_state(
     budget: Budget = DEFAULT_BUDGET, **settings: Number,
 ) -> None:  # fmt: skip
     """Raise whatever `eigenstate` would raise before it starts to work."""
-    problem, well, digits, _, _ = _prepared(F, W, n, m, digits, method, budget, settings)
-    if method == "fast":
-        budget.allow("this state", *fast.predicted_cost(problem, well, bits_for(digits)))
+    problem, well, digits, parsed = _prepared(F, W, n, m, digits, method, budget, settings)
+    budget.allow("this state", *fast.predicted_cost(problem, well, bits_for(digits)))
+    if parsed is not None:
+        from stark_ref.states.paper.plan import Plan
+
+        Plan(problem, well, bits_for(digits), parsed)
 
 
 def _prepared(
     F: Number, W: Number, n: Number, m: Number, digits: Number, method: str, budget: Budget,
     settings: dict[str, Any],
-) -> tuple[Problem, Well, int, Method, bool]:  # fmt: skip
-    problem, digits = Problem.parse(F, W, n, m, budget), parse_digits(digits)
-    fixed = {name: value for name, value in settings.items() if value is not None}
-    if method not in ("fast", "paper"):
+) -> "tuple[Problem, Well, int, Settings | None]":  # fmt: skip
+    problem, digits, parsed = Problem.parse(F, W, n, m, budget), parse_digits(digits), None
+    if method == "paper":
+        from stark_ref.states.paper.settings import Settings
+
+        parsed = Settings.parse(**settings)
+    elif method != "fast":
         raise InputError(f"method must be 'fast' or 'paper', not {method!r:.40}")
-    if method == "fast":
-        if fixed:
-            raise InputError(
-                f"{', '.join(fixed)}: only the paper method has such settings; add --method paper"
-            )
-        return problem, fast.survey(problem, bits_for(digits)), digits, fast.solve, False
-
-    from stark_ref.states import paper
-
-    parsed = paper.Settings.parse(**fixed)
-    well = fast.survey(problem, bits_for(digits))
-    paper.allow(problem, well, bits_for(digits), parsed)
-    return problem, well, digits, partial(paper.solve, settings=parsed), bool(fixed)
+    elif fixed := [name for name, value in settings.items() if value is not None]:
+        raise InputError(f"only the paper method takes {', '.join(fixed)}: add --method paper")
+    return problem, fast.survey(problem, bits_for(digits)), digits, parsed

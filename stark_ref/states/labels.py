@@ -1,7 +1,8 @@
-"""Which eigenvalue is which: on what side of one a trial z lies, and how many lie below it (Lemmas 3.1, 3.2)."""
+"""On what side of an eigenvalue a trial z lies, and how many lie below it (Lemmas 3.1 and 3.2)."""
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 from gmpy2 import isqrt, mpq, mpz
 
@@ -22,11 +23,22 @@ _ONE_SERIES_A_POINT = 2e4  # |a| + |b| + |c| up to which a fresh series for each
 
 def decay_rate(equation: Equation, X: Rational) -> int:
     """An integer κ ≥ 2 with r ≥ κ² on all of [X, ∞), for this z and every smaller one (Lemma 3.1)."""
+    if not (rate := _decay_rate(equation, X)):
+        raise UndecidedError("the end point of V is not past its turning point")
+    return rate
+
+
+def past_turning_point(equation: Equation, well: Well, nats: float) -> Rational:
+    """A point where V has decayed by `nats` or more, and where `decay_rate` holds."""
+    while not _decay_rate(equation, X := well.reach(nats)):
+        nats *= 1.5
+    return X
+
+
+def _decay_rate(equation: Equation, X: Rational) -> int:
     a, b, c = equation.monomials(X)
     r = mpq(equation.mu**2, 4) - a - b + c
-    if r < 4 or 3 * c < b or 3 * c < a + 2 * b:
-        raise UndecidedError("the end point of V is not past its turning point")
-    return int(isqrt(mpz(r // 1)))
+    return int(isqrt(mpz(r // 1))) if r >= 4 and 3 * c >= b and 3 * c >= a + 2 * b else 0
 
 
 def escape_sign(value: Ball, slope: Ball, mu: int) -> int:
@@ -41,7 +53,7 @@ def count_zeros(equation: Equation, X: Rational, last_sign: int) -> int:
         points = [X * mpq(t) for t in _grid(Cubic(equation, X), equation.mu, 1 - attempt / 29)]
         signs = [1, *_signs(equation, points, 16 << attempt), last_sign]
         if all(signs):
-            return sum(left != right for left, right in zip(signs, signs[1:], strict=False))
+            return sum(left != right for left, right in pairwise(signs))
     raise UndecidedError("the zeros of V could not be counted")
 
 
@@ -65,11 +77,8 @@ def _eigenvalues_below(
     """A number at or next to z, and how many eigenvalues lie below it."""
     for attempt in range(6):
         trial = z + attempt * (nudge or well.spacing / 64)
-        equation, X = problem.v_equation(trial), well.reach(12 << attempt)
-        try:
-            decay_rate(equation, X)
-        except UndecidedError:
-            continue
+        equation = problem.v_equation(trial)
+        X = past_turning_point(equation, well, 12 << attempt)
         sample = evaluate(equation, X, 16 + equation.sizes(X).smallness_bits(problem.mu))
         if sign := escape_sign(sample.value, sample.slope, problem.mu):
             return trial, count_zeros(equation, X, sign)

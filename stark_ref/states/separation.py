@@ -98,7 +98,7 @@ def _prove(problem: Problem, well: Well, guess: Rational, z_bits: int, bits: int
 def _integrals(
     low: Equation, X: Rational, width: Rational, below: Sample, above: Sample, sum_bits: int, prec: int
 ) -> tuple[Integrals, Ball]:
-    """The integrals as Wronskians of M with its derivatives in z and W, and a bound on X^μ M(X)² (Lemma 3.4)."""
+    """The integrals as Wronskians of M with ∂M/∂z and ∂M/∂W, and a bound on X^μ M(X)² (Lemma 3.4)."""
     lift = dyadic(1, math.floor(log2_size(width / X)))
     raised = evaluate(low._replace(W=low.W + lift), X, sum_bits)
     dz, dW, x = Ball.of(width, prec), Ball.of(lift, prec), Ball.of(X, prec)

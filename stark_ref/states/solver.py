@@ -30,21 +30,21 @@ class Solver:
         self._solutions: dict[int, Solution] = {}
         self._brackets: dict[int, Ball] = {}
         if is_fixed:
-            self._bits = bits_for(digits)
+            self.bits = bits_for(digits)
             try:
-                self._solve(self._bits)
+                self._solve(self.bits)
             except UndecidedError as error:
                 raise NotProvedError(
                     f"these settings earn no enclosure: {error}; `stark-ref trace` shows what they give"
                 ) from None
         else:
-            self._bits, _ = refine(
+            self.bits, _ = refine(
                 lambda bits: (bits, self._solve(bits)),
                 lambda pair: pair[1].balls(),
                 digits,
                 self.cancellation,
             )
-        self.solution = self._solutions[self._bits]
+        self.solution = self._solutions[self.bits]
 
     @property
     def cancellation(self) -> float:
@@ -55,7 +55,7 @@ class Solver:
     def at(self, bits: int) -> Solution:
         """A solution better than the first by as much as `bits` exceeds the digits asked for."""
         extra = 0 if self.is_fixed else max(bits - bits_for(self.digits), 0)
-        return self._solve(self._bits + _rounded_up(extra))
+        return self._solve(self.bits + _rounded_up(extra))
 
     def z_v(self, bits: int, extra: float = 0) -> Ball:
         """z_v to `extra` bits more than V needs near its well."""

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import BITS_PER_NAT, log2_size
 from stark_ref.arithmetic.enclosure import Enclosure, Sources, amplified, combined, product
-from stark_ref.arithmetic.exact import Number, Rational, exact
+from stark_ref.arithmetic.exact import Number, Rational
 from stark_ref.errors import InputError
 from stark_ref.series.envelope import nearest_point, nearest_wave, wave_at
 from stark_ref.series.equation import Equation, Sample
@@ -19,10 +19,9 @@ from stark_ref.series.far_field import far_sample, from_wave, half_power
 from stark_ref.series.master import value_and_derivative
 from stark_ref.series.recurrences import origin_coefficients, patch_coefficients
 from stark_ref.series.spread import over_x
+from stark_ref.states.problem import check_point
 from stark_ref.states.solver import Solver
 
-# Past this F x³, the exponent of V would no longer fit in a double.
-_FARTHEST = {"v": 28, "u": 300}
 _GUARD = 12
 
 
@@ -36,12 +35,7 @@ class Factor:
         self._problem = solver.problem
 
     def point(self, number: Number) -> Rational:
-        x = exact(number, self.name)
-        if x < 0:
-            raise InputError(f"{self.name} is a parabolic coordinate, so it must not be negative")
-        if self._problem.F * x**3 > 10 ** _FARTHEST[self.name]:
-            raise InputError(f"F {self.name}³ is past the limit of 1e{_FARTHEST[self.name]}")
-        return x
+        return check_point(self._problem.F, self.name, number)
 
     def scale(self, bits: int) -> Enclosure:
         """v0 or u0."""

@@ -13,7 +13,7 @@ _GAUSS = ((0.0694318, 0.1739274), (0.3300095, 0.3260726), (0.6699905, 0.3260726)
 
 
 class Well:
-    """V's equation as motion at "energy" a = z L in the convex well g(t) = μ²/4t - b t + c t², with x = L t."""
+    """V's equation, with x = L t, as motion at "energy" z L in the convex well μ²/4t - b t + c t²."""
 
     def __init__(self, problem: Problem) -> None:
         self._unit = dyadic(1, round(-log2_size(problem.F) / 3))
