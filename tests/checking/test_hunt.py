@@ -14,11 +14,11 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from stark_ref.states.api import eigenstate
 
 from stark_ref.checking.hunting.aims import first_points
 from stark_ref.checking.hunting.process import MAX_OUTPUT, run_command
 from stark_ref.checking.hunting.region import Region
+from stark_ref.states.api import eigenstate
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="hunt needs process groups")
 

@@ -45,6 +45,7 @@ FORMS = {
     "tabs that align": HEADER.replace(",", "\t\t") + "\n" + f"{FIRST}\n{SECOND}".replace(",", "\t"),
     "aligned": "  " + CLEAN.replace(",", "    "),
     "markdown": f"|{HEADER}|\n|---|---|---|---|---|\n|{FIRST}|\n|{SECOND}|".replace(",", " | "),
+    "fenced": f"```csv\n{CLEAN}```\n",
     "BOM": CLEAN.encode("utf-8-sig"),
     "UTF-16": CLEAN.encode("utf-16"),
     "UTF-16 with no mark": CLEAN.encode("utf-16-be"),

@@ -13,6 +13,7 @@ MAX_LINE_LENGTH = 100_000
 
 # A spreadsheet's #NUM! or #N/A at the start of a line is a cell, not a comment.
 COMMENT = re.compile(r"\s*\"?(?:#(?!NUM!|VALUE!|DIV/0!|N/A)|%|!|//)+")
+_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # round a table pasted from Markdown
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -44,7 +45,7 @@ def decode_lines(data: bytes) -> list[str]:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"line {line}: a zero byte; this is not a text file")
-    return text.split("\n")
+    return _FENCE.sub("", text).split("\n")
 
 
 def _decode(data: bytes) -> str:

@@ -1,0 +1,135 @@
+"""What each group of settings costs, and what changing one setting would save. All of it is measured."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.exact import Rational, exact, fraction
+from stark_ref.checking.comparison import LOG10_2, difference
+from stark_ref.checking.tracing.port import Port, Series, Setup, Values
+from stark_ref.checking.wording import number_text
+
+NAMES = ("z_v", "v0", "u0", "delta")
+
+Errors = dict[str, Ball | None]  # relative; None where the value is lost
+_Without = Callable[[Setup], Values]  # what a setup would give but for one cause
+
+_GAIN_BITS = 5  # the least gain for which a change is advised
+_FINER = 8  # V has few patches, so it can afford many more
+
+
+@dataclass(frozen=True)
+class Cost:
+    """The errors that one cause gives alone, and in `changes` those that it would give at other settings."""
+
+    cause: str
+    settings: str
+    errors: Errors
+    changes: dict[str, Errors] = field(default_factory=dict)  # by options, the cheapest first
+
+
+def relative_error(name: str, value: Ball | None, reference: Ball | None) -> Ball | None:
+    if value is None or reference is None or not reference.man:
+        return None
+    return abs(difference(name, value.centre(), reference.centre()) / reference.centre()).centre()
+
+
+def setup_of(settings: Mapping[str, Any]) -> Setup:
+    v, u = (Series(settings[f"o_{side}"], exact(settings[f"p_{side}"])) for side in "vu")
+    joins = exact(settings["u_1"]), exact(settings["u_2"])
+    return Setup(settings["envelope_terms"], joins, v, u, settings["precision"])
+
+
+def predicted_seconds(given: Setup, end: Rational, bits: int) -> float:
+    """The time of `costs` if it tries every change."""
+    assert given.v and given.u
+    v_terms = math.ceil(end / given.v.size) * given.v.order
+    u_terms = math.ceil(max(given.joins) / given.u.size) * given.u.order
+    operations = 30 * v_terms * (given.v.order + 40) + 100 * u_terms + 100 * given.terms**2
+    return float(operations * (3e-7 + 2e-9 * (bits / 64) ** 1.5))
+
+
+def costs(port: Port, given: Setup, digits: int) -> list[Cost]:
+    """The four causes, and then all of them together. Changes are tried on those that cost any of `digits`."""
+    assert given.v and given.u and given.precision
+    v, u, bits, (u_1, u_2) = given.v, given.u, given.precision, given.joins
+    bare = Setup(given.terms, given.joins)
+
+    def cost(cause: str, settings: str, setup: Setup, without: _Without, changes: dict[str, Setup]) -> Cost:
+        def errors(setup: Setup) -> Errors:
+            values, reference = port.values(setup), without(setup)
+            return {name: relative_error(name, values.get(name), reference.get(name)) for name in NAMES}
+
+        own = errors(setup)
+        if not any(_lacks(error, digits) for error in own.values()):
+            return Cost(cause, settings, own)
+        return Cost(cause, settings, own, {options: errors(each) for options, each in changes.items()})
+
+    def truncation(
+        side: str, series: Series, finer: int, place: Callable[[Series], Setup], whole: Setup
+    ) -> Cost:
+        order, size = series
+        changes = {
+            f"--o-{side} {2 * order}": place(Series(2 * order, size)),
+            f"--p-{side} {_text(size / finer)}": place(Series(order, size / finer)),
+        }
+        cause, settings = (
+            f"order and patch size of {side.upper()}",
+            f"--o-{side} {order} --p-{side} {_text(size)}",
+        )
+        return cost(cause, settings, place(series), lambda _: port.values(whole), changes)
+
+    # Long patches cancel, so their size also costs by rounding.
+    against_rounding = {
+        f"--p-v {_text(v.size / _FINER)}": given._replace(v=Series(v.order, v.size / _FINER)),
+        f"--precision {2 * bits}": given._replace(precision=2 * bits),
+    }
+    counts = [count for count in (2 * given.terms, 10 * given.terms) if count <= 2 * given.terms + 50]
+    against_envelope = {f"--envelope-terms {count}": bare._replace(terms=count) for count in counts}
+    against_envelope[f"--u1 {_text(2 * u_1)} --u2 {_text(u_1 + u_2)}"] = bare._replace(
+        joins=(2 * u_1, u_1 + u_2)
+    )
+    envelope = f"--envelope-terms {given.terms} --u1 {_text(u_1)} --u2 {_text(u_2)}"
+
+    def unrounded(setup: Setup) -> Values:
+        return port.values(setup._replace(precision=None))
+
+    return [
+        truncation(
+            "v", v, _FINER, lambda series: bare._replace(v=series), bare._replace(v=port.whole_series)
+        ),
+        truncation("u", u, 2, lambda series: bare._replace(u=series), bare),
+        cost("working precision", f"--precision {bits}", given, unrounded, against_rounding),
+        cost("envelope", envelope, bare, lambda _: port.proved, against_envelope),
+        cost("all together", "", given, lambda _: port.proved, {}),
+    ]
+
+
+def advice(budget: list[Cost], digits: int) -> Iterator[str]:
+    """For each value that lacks the digits, its largest cause and the change that does most against it."""
+    *causes, total = budget
+    for name in (name for name in NAMES if _lacks(total.errors[name], digits)):
+        # A value lost to every cause, as at a singular join, is put down to the last: the envelope.
+        worst = max(reversed(causes), key=lambda cost: _log2(cost.errors[name]))
+        sizes = {options: _log2(errors[name]) for options, errors in worst.changes.items()}
+        helpful = [
+            options for options, size in sizes.items() if size + _GAIN_BITS < _log2(worst.errors[name])
+        ]
+        # More bits are the one change that a port can seldom make.
+        helpful = [options for options in helpful if not options.startswith("--precision")] or helpful
+        remedy = f"try {min(helpful, key=sizes.__getitem__)}" if helpful else "it needs a larger change"
+        yield f"{name} loses most to the {worst.cause}: {remedy}."
+
+
+def _lacks(error: Ball | None, digits: int) -> bool:
+    return _log2(error) * LOG10_2 > -digits
+
+
+def _log2(error: Ball | None) -> float:
+    return math.inf if error is None else error.log2()
+
+
+def _text(number: Rational) -> str:
+    return number_text(fraction(number))
