@@ -44,7 +44,7 @@ _ENERGY_ALIASES = {
     **dict.fromkeys(("1/cm", "/cm", "cm^-1", "cm⁻¹"), "cm-1"),
     **{name.lower(): name for name in ("Ry", "eV", "kHz", "GHz", "THz", "Hz")},
 }
-_VOLTS = {"": 1, "m": Fraction(1, 1000), "k": 10**3, "K": 10**3, "M": 10**6, "G": 10**9, "T": 10**12}
+_PREFIX_POWERS = {"": 0, "m": -3, "k": 3, "K": 3, "M": 6, "G": 9, "T": 12}
 _PER_METRE = {
     "m": 1, "cm": 10**2, "mm": 10**3, "um": 10**6, "µm": 10**6, "μm": 10**6, "nm": 10**9,
     "A": 10**10, "\u00c5": 10**10, "\u212b": 10**10,
@@ -73,11 +73,12 @@ def split_field(text: str) -> Quantity:
     if unit.replace(".", "") == "au":
         return Quantity(numbers, "au", Fraction(1))
     volts, length = unit.split("/")
-    if volts[:-1] not in _VOLTS or length not in _PER_METRE:
+    if volts[:-1] not in _PREFIX_POWERS or length not in _PER_METRE:
         raise InputError(
             f"F has the unknown unit {unit!r}: use V, mV, kV, MV, GV or TV per m, cm, mm, um, nm or A"
         )
-    return Quantity(numbers, unit, _VOLTS[volts[:-1]] * _PER_METRE[length] / _VOLTS_PER_METRE)
+    size = Fraction(10) ** _PREFIX_POWERS[volts[:-1]] * _PER_METRE[length]
+    return Quantity(numbers, unit, size / _VOLTS_PER_METRE)
 
 
 def field(value: Number) -> Fraction:

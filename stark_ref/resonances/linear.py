@@ -130,7 +130,7 @@ def _sample(centre: Point, F: Rational, mu: int, end: Reach, plan: Plan, step: i
     bits = math.ceil(plan.bits + _GUARD_BITS - end.size - plan.radii.z)
     W, z = centre
     points = (W, z), (W + dyadic(1, plan.radii.W - step), z), (W, z + dyadic(1, plan.radii.z - step))
-    samples = [evaluate(Equation(*point, F, mu), X, bits) for point in points]
+    samples = [evaluate(Equation(W, z, F, mu), X, bits) for W, z in points]
 
     def differences(index: int) -> Differences:
         value, along_W, along_z = (ComplexBall.of(sample[index], prec) for sample in samples)

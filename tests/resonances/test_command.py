@@ -137,7 +137,8 @@ def test_a_finite_nucleus_scales_the_mass_and_the_field(command):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ("", "-F"), ("-F -1/100", "negative"), ("-F nan", "finite"), ("-F 1/0", "zero"), ("-F 3V/inch", "unit"),
+        ("", "-F"), ("-F -1/100", "negative"), ("-F nan", "finite"), ("-F 1/0", "zero"),
+        ("-F 3V/inch", "unit"),
         ("-F 1,000V/cm", "comma"), ("-F 1V/m,2", "unit"), ("-F 1 --n-v -1", "n_v"), ("-F 1 --n-u 1.5", "n_u"),
         ("-F 1 --digits 0", "digits"), ("-F 1 --shell 0", "shell"), ("-F 1 --shell 2 --n-v 1", "--shell"),
         ("-F 1 --shell 2 -m 2", "|m| < N"), ("-F 1 --n-u 5000", "limit"), ("-F 1e10", "limit"),

@@ -252,3 +252,9 @@ def test_a_pole_that_fills_its_polydisc_has_no_room_to_be_alone_in(monkeypatch):
             proof = prove(model)
             room.append((proof.alone_S, proof.alone_z))
     assert min(room[0]) > 0 and room[-1] == (0, 0)
+
+
+def test_no_pole_is_proved_on_a_ray_that_ends_in_the_well():
+    first, second = ground_model().rays
+    with pytest.raises(UndecidedError, match="decay"):
+        prove(any_model(rays=(replace(first, X=exact("1/2")), second)))
