@@ -29,7 +29,9 @@ _PRINTING_MARGIN = 1.1  # a printed radius is rounded up
 @click.option("--channel", metavar="N", help="Only the part with N zeros of V.")
 @click.option("--tolerance", default="1e-6", show_default=True, metavar="NUMBER", help="Absolute error.")
 @click.option("--load", type=click.Path(path_type=Path), help="Start from saved spectral data.")
-@click.option("--save", type=click.Path(path_type=Path), help="Save the spectral data for --load.")
+@click.option(
+    "--save", type=click.Path(path_type=Path), help="Save the spectral data for --load, or add to them."
+)
 @jobs_option
 @json_option
 @budget_options
@@ -70,7 +72,7 @@ def command(
     if F is not None and exact(F, "F") != atom.F:
         raise InputError(f"{load} holds the field {rational_text(atom.F)}, not {F}")
     if save:
-        storage.check_writable(save)
+        storage.kept_in(save, atom.F)
 
     try:
         if points:
@@ -84,7 +86,11 @@ def command(
 
     common = {} if n is None else {"n": n}
     where = [{"x": rational_text(x), "z": rational_text(z)} for x, z in points] or [{}]
-    inputs = ({"F": rational_text(atom.F), "t": rational_text(time)} | place | common for place in where for time in times)
+    inputs = (
+        {"F": rational_text(atom.F), "t": rational_text(time)} | place | common
+        for place in where
+        for time in times
+    )
     missed = []
     for record in _records(inputs, answer, limit):
         click.echo(json.dumps(record) if as_json else _line(record))
@@ -103,9 +109,13 @@ def _point(text: str) -> tuple[Rational, Rational]:
     return exact(coordinates[0], "x"), exact(coordinates[1], "z")
 
 
-def _records(inputs: Iterator[dict[str, Any]], answer: "Estimate", tolerance: Rational) -> Iterator[dict[str, Any]]:
+def _records(
+    inputs: Iterator[dict[str, Any]], answer: "Estimate", tolerance: Rational
+) -> Iterator[dict[str, Any]]:
     parts = {name: part.ravel() for name, part in answer.parts.items()}
-    for index, (given, value, radius) in enumerate(zip(inputs, answer.value.flat, answer.radius.flat, strict=True)):
+    for index, (given, value, radius) in enumerate(
+        zip(inputs, answer.value.flat, answer.radius.flat, strict=True)
+    ):
         values = {
             name: Enclosure(Ball.of(float(number), 64, rad=float(radius)), status=answer.status).record()
             for name, number in (("re", value.real), ("im", value.imag))

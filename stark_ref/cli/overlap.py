@@ -46,7 +46,9 @@ def command(
     if pole:
         if W is not None or n is not None:
             raise InputError("--pole takes --n-v and --n-u, not -W or -n")
-        record, lines = _pole(F, integer(n_v or 0, "n_v", 0), integer(n_u or 0, "n_u", 0), fit, digits, budget)
+        record, lines = _pole(
+            F, integer(n_v or 0, "n_v", 0), integer(n_u or 0, "n_u", 0), fit, digits, budget
+        )
     elif W is None:
         raise InputError("give an energy with -W, or ask for a pole's residue with --pole")
     elif fit or n_v is not None or n_u is not None:
@@ -65,7 +67,9 @@ def _amplitude(F: str, W: str, n: int, digits: int, budget: Budget) -> tuple[dic
     return {"inputs": inputs, "values": {"A": A.record()}, "method": "fast"}, [_line("A", A, digits)]
 
 
-def _pole(F: str, n_v: int, n_u: int, fit: bool, digits: int, budget: Budget) -> tuple[dict[str, Any], list[str]]:
+def _pole(
+    F: str, n_v: int, n_u: int, fit: bool, digits: int, budget: Budget
+) -> tuple[dict[str, Any], list[str]]:
     from stark_ref.dynamics.lorentzian import lorentzian_fit
     from stark_ref.dynamics.residue import residue
 
@@ -79,7 +83,11 @@ def _pole(F: str, n_v: int, n_u: int, fit: bool, digits: int, budget: Budget) ->
     ]
     if fit:
         peak = lorentzian_fit(F, budget=budget)
-        record["fit"] = {"centre": rational_text(peak.centre), "half_width": peak.half_width, "area": peak.area}
+        record["fit"] = {
+            "centre": rational_text(peak.centre),
+            "half_width": peak.half_width,
+            "area": peak.area,
+        }
         lines.append(
             f"Lorentzian fit of A_0²: area {peak.area:.12f}, half-width {peak.half_width:.9e}, "
             f"centre {Ball.of(peak.centre, 128):.15f}"

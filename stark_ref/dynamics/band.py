@@ -14,8 +14,8 @@ from stark_ref.dynamics.arrays import Array
 from stark_ref.dynamics.channel import Channel, Panel
 
 FIRST_CHANNEL = 16
-DEGREES = (4, 8, 16)
-_RATIO = 3
+DEGREES = (2, 4, 8, 16)
+_RATIO = 2
 
 
 @dataclass(frozen=True)
@@ -50,13 +50,17 @@ class Band:
         weights, rough_weights = basis @ series, basis[:, :-1] @ series[:-1]
         windows = [semiclassical.moving_window(self.F, n) for n in numbers]
         panels: list[list[Panel]] = [[] for _ in numbers]
-        for index, (low, high, _) in enumerate(solved[0].layout(semiclassical.moving_window(self.F, nodes[0]))):
+        for index, (low, high, _) in enumerate(
+            solved[0].layout(semiclassical.moving_window(self.F, nodes[0]))
+        ):
             fine = np.tensordot(weights, [channel.panels[index].coefficients for channel in solved], 1)
             rough = np.tensordot(rough_weights, [channel.panels[index].rough for channel in solved], 1)
             for own, (origin, width), *both in zip(panels, windows, fine, rough, strict=True):
                 own.append(Panel(origin + low * width, origin + high * width, *both))
         outside = np.interp(numbers, nodes, [channel.outside for channel in solved])
-        return [Channel(n, own, None, float(rest)) for n, own, rest in zip(numbers, panels, outside, strict=True)]
+        return [
+            Channel(n, own, None, float(rest)) for n, own, rest in zip(numbers, panels, outside, strict=True)
+        ]
 
     def error(self, solved: list[Channel], power: int) -> float:
         """∫ |error of A^power| dW in the first channel, from the last term of the series in n."""
@@ -65,9 +69,13 @@ class Band:
         total = 0.0
         for index, panel in enumerate(solved[0].panels):
             change = np.tensordot(last_term, [channel.panels[index].coefficients for channel in solved], 1)
-            total += Panel(panel.low, panel.high, panel.coefficients, panel.coefficients - change).error(power)
+            total += Panel(panel.low, panel.high, panel.coefficients, panel.coefficients - change).error(
+                power
+            )
         return total
 
     def _basis(self, numbers: list[int], count: int) -> Array:
-        basis: Array = chebyshev.chebvander(2 * np.log(np.array(numbers) / self.first) / math.log(_RATIO) - 1, count - 1)
+        basis: Array = chebyshev.chebvander(
+            2 * np.log(np.array(numbers) / self.first) / math.log(_RATIO) - 1, count - 1
+        )
         return basis

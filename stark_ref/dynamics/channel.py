@@ -59,7 +59,9 @@ class Panel:
 
     def columns(self, W: Array, rough: bool = False) -> Array:
         x = (2 * W - self.low - self.high) / (self.high - self.low)
-        values: Array = chebyshev.chebvander(x, len(self.rough) - 1) @ (self.rough if rough else self.coefficients)
+        values: Array = chebyshev.chebvander(x, len(self.rough) - 1) @ (
+            self.rough if rough else self.coefficients
+        )
         return values
 
     def error(self, power: int, pole: complex | None = None) -> float:
@@ -99,7 +101,14 @@ class Channel:
 
     def layout(self, window: Window) -> Layout:
         ends = np.round((self.breaks - window.origin) / window.width / _NARROWEST * 2) * _NARROWEST / 2
-        return list(zip(ends.tolist(), ends[1:].tolist(), (len(panel.rough) - 1 for panel in self.panels), strict=False))
+        return list(
+            zip(
+                ends.tolist(),
+                ends[1:].tolist(),
+                (len(panel.rough) - 1 for panel in self.panels),
+                strict=False,
+            )
+        )
 
     def at(self, W: Array, rough: bool = False) -> Spectral:
         """The data at energies between the first break and the last."""
@@ -176,9 +185,13 @@ class ChannelBuilder:
             if panel.error(self.demand.power, self._pole) <= self.demand.accuracy:
                 return [panel]
         if high - low < _NARROWEST:
-            raise NotProvedError(f"channel {self.n} has a resonance near W = {panel.low:.9g} too narrow to resolve")
+            raise NotProvedError(
+                f"channel {self.n} has a resonance near W = {panel.low:.9g} too narrow to resolve"
+            )
         middle = (low + high) / 2
-        return self._cover(low, middle) + (self._cover(middle, high) if self._energy(middle) < self.demand.top else [])
+        return self._cover(low, middle) + (
+            self._cover(middle, high) if self._energy(middle) < self.demand.top else []
+        )
 
     def _fit(self, low: float, high: float, degree: int) -> Panel:
         """Each degree's nodes include those of the last."""

@@ -17,7 +17,7 @@ except ImportError:
 from stark_ref.arithmetic.exact import Number, exact, fraction, integer, rational_text
 from stark_ref.dynamics import storage
 from stark_ref.dynamics.arrays import Array, real_array
-from stark_ref.dynamics.channel import Demand
+from stark_ref.dynamics.channel import Channel, Demand
 from stark_ref.dynamics.estimate import Estimate
 from stark_ref.dynamics.observables import Observable, Survival, WaveFunction
 from stark_ref.dynamics.question import Question
@@ -71,13 +71,17 @@ class Evolution:
         """⟨1s | Ψ(t)⟩, or one channel's share of it, in the shape of t."""
         return self._answer(Survival(float(self.F)), (), t, channel, tolerance)
 
-    def psi(self, x: Number, z: Number, t: Number, channel: Number = None, tolerance: Number = None) -> Estimate:
+    def psi(
+        self, x: Number, z: Number, t: Number, channel: Number = None, tolerance: Number = None
+    ) -> Estimate:
         """Ψ, or one channel of it, at the points (x, 0, z). The shape is that of the points, then that of t."""
         x, z = real_array(x, "x"), real_array(z, "z")
         try:
             x, z = np.broadcast_arrays(x, z)
         except ValueError:
-            raise InputError(f"x and z must broadcast together, but have shapes {x.shape} and {z.shape}") from None
+            raise InputError(
+                f"x and z must broadcast together, but have shapes {x.shape} and {z.shape}"
+            ) from None
         if not x.size:
             raise InputError("x and z must hold at least one point")
         if np.hypot(x, z).max() > FARTHEST_POINT:
@@ -93,13 +97,20 @@ class Evolution:
 
         Doubles cannot resolve the ground state's peak in a weak field: there, use `overlap`.
         """
-        energies, n = real_array(W, "W"), integer(n, "n", 0)
-        self._budget.allow(f"channel {n}", self._spectrum.seconds(n))
-        channel = self._spectrum.channel(n, Demand(max(self.tolerance / 1000, 1e-14), power=1))
+        energies, channel = real_array(W, "W"), self._channel(n)
         inside = (channel.breaks[0] <= energies) & (energies <= channel.breaks[-1])
         values = np.zeros(energies.shape)
         values[inside] = channel.at(energies[inside]).A
         return values
+
+    def energies(self, n: Number = 0) -> Array:
+        """Sorted energies that span A_n and crowd at its peaks, for drawing it."""
+        channel = self._channel(n)
+        grids = [np.linspace(panel.low, panel.high, 4 * len(panel.rough) + 60) for panel in channel.panels]
+        if channel.pole:
+            detunings = np.geomspace(max(-channel.pole.imag / 10, 1e-14), 0.02, 120)
+            grids += [channel.pole.real - detunings, channel.pole.real + detunings]
+        return np.unique(np.concatenate(grids))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write every state solved so far to a JSON file."""
@@ -118,12 +129,19 @@ class Evolution:
         S = self.pole.S
         return Spectrum(self.F, (fraction(S.real.rational()), float(S.imag)), self._jobs)
 
+    def _channel(self, n: Number) -> Channel:
+        n = integer(n, "n", 0)
+        self._budget.allow(f"channel {n}", self._spectrum.seconds(n))
+        return self._spectrum.channel(n, Demand(min(max(self.tolerance / 1000, 1e-14), 1e-7), power=1))
+
     def _answer(
         self, observable: Observable, shape: tuple[int, ...], t: Number, channel: Number, tolerance: Number
     ) -> Estimate:
         times = real_array(t, "t")
         if not times.size or times.min() < 0 or times.max() > LATEST_TIME:
-            raise InputError(f"t must be one or more times from 0, when the field is switched on, to {LATEST_TIME:g}")
+            raise InputError(
+                f"t must be one or more times from 0, when the field is switched on, to {LATEST_TIME:g}"
+            )
         n = None if channel is None else integer(channel, "the channel", 0)
         aim = self.tolerance if tolerance is None else _tolerance(tolerance)
         self._budget.allow(
@@ -139,7 +157,9 @@ class Evolution:
         answer = question.all_channels() if n is None else question.one_channel(n)
         shape += times.shape
         return Estimate(
-            answer.value.reshape(shape), {name: part.reshape(shape) for name, part in answer.parts.items()}, aim
+            answer.value.reshape(shape),
+            {name: part.reshape(shape) for name, part in answer.parts.items()},
+            aim,
         )
 
 

@@ -37,7 +37,12 @@ class Cells:
 
     @staticmethod
     def joined(groups: list["Cells"]) -> "Cells":
-        return Cells(*map(np.concatenate, zip(*((cells.centres, cells.halves, cells.owners) for cells in groups), strict=True)))
+        return Cells(
+            *map(
+                np.concatenate,
+                zip(*((cells.centres, cells.halves, cells.owners) for cells in groups), strict=True),
+            )
+        )
 
     def __len__(self) -> int:
         return len(self.centres)

@@ -52,7 +52,9 @@ def lorentzian_fit(F: Number, points: int = 15, budget: Budget = DEFAULT_BUDGET)
     # Least squares in the polynomials 1, x and x² - mean, which are orthogonal on symmetric points.
     mean = sum(x * x for x in xs) / points
     linear = sum(x * y for x, y in zip(xs, ys, strict=True)) / (mean * points)
-    quadratic = sum((x * x - mean) * y for x, y in zip(xs, ys, strict=True)) / sum((x * x - mean) ** 2 for x in xs)
+    quadratic = sum((x * x - mean) * y for x, y in zip(xs, ys, strict=True)) / sum(
+        (x * x - mean) ** 2 for x in xs
+    )
     vertex = -linear / (2 * quadratic)
     least = sum(ys) / points - quadratic * (mean + vertex**2)
     if quadratic <= 0 or least <= 0:

@@ -28,7 +28,9 @@ class Plans(NamedTuple):
         return Plans(moments.plan_for_V(of_V, state.v0, bits), moments.plan_for_U(of_U, bits))
 
 
-def overlap(F: Number, W: Number, n: Number = 0, digits: int = 30, budget: Budget = DEFAULT_BUDGET) -> Enclosure:
+def overlap(
+    F: Number, W: Number, n: Number = 0, digits: int = 30, budget: Budget = DEFAULT_BUDGET
+) -> Enclosure:
     """The spectral amplitude A_n(W) = ⟨Ψ_nW | 1s⟩, proved to `digits` significant digits.
 
     >>> f"{overlap(F='1/40', W='-1/10', n=0, digits=20):.15f}"

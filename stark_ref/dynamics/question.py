@@ -62,7 +62,10 @@ class Question:
             failing = (answer.radius > self.tolerance) & hopeful
             of_cut = answer.parts["cut in W"][failing]
             excess = of_cut.max(initial=0) / (0.7 * self.tolerance)
-            tighten = accuracy > _FINEST and (answer.radius[failing] - of_cut > 0.3 * np.maximum(of_cut, self.tolerance)).any()
+            tighten = (
+                accuracy > _FINEST
+                and (answer.radius[failing] - of_cut > 0.3 * np.maximum(of_cut, self.tolerance)).any()
+            )
             # The slowest tail, that of Ψ at short times, halves in three steps.
             within_reach = step < highest and (of_cut <= self.tolerance * 4.0 ** (highest - step)).any()
             if excess > 1 and within_reach:
@@ -112,4 +115,6 @@ class Question:
         if with_pole:
             parts["pole"] = self.pole_error
         value = total.values[0]
-        return Estimate(value, {name: np.broadcast_to(part, value.shape) for name, part in parts.items()}, self.tolerance)
+        return Estimate(
+            value, {name: np.broadcast_to(part, value.shape) for name, part in parts.items()}, self.tolerance
+        )

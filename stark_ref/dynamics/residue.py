@@ -118,7 +118,9 @@ def _residue(
     field, W, z = float(F), complex(S), complex(z_v)
     reach_v, reach_u = _reach(W, z, field, nats), _reach(W * _TURN**2, (1 - z) * _TURN, field, nats)
     x = max(reach_v, reach_u)
-    cancelled = 2 * math.sqrt((abs(z) + 2) * x) + x * (1 + math.sqrt(abs(W) / 2 + 0.25)) + math.sqrt(field * x**3) / 3
+    cancelled = (
+        2 * math.sqrt((abs(z) + 2) * x) + x * (1 + math.sqrt(abs(W) / 2 + 0.25)) + math.sqrt(field * x**3) / 3
+    )
     bits = int((5 * nats + cancelled) / math.log(2)) + 64
     budget.allow("the residue", 12 * bits * (4e-6 + 1.2e-10 * bits**1.5))
     with gmpy2.context(precision=bits):

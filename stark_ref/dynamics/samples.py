@@ -24,4 +24,4 @@ def solve(F: Fraction, n: int, W: float) -> Sample:
 
 def seconds_per_sample(n: int) -> float:
     """The predicted cost of `solve` where A_n is large, on one core."""
-    return 0.008 + 1.7e-4 * n
+    return 0.01 + 1e-3 * n

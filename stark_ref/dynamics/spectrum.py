@@ -17,8 +17,6 @@ from stark_ref.running.parallel import ordered_map
 Samples = dict[float, Sample]
 Pole = tuple[Fraction, float]
 
-_SAMPLES_PER_CHANNEL = 50
-
 
 class _NotSolvedError(Exception):
     pass
@@ -68,11 +66,12 @@ class Spectrum:
 
     def seconds(self, n: int) -> float:
         """The predicted cost of solving one channel."""
-        return _SAMPLES_PER_CHANNEL * seconds_per_sample(n)
+        n = min(n, 10**100)
+        return (20 + 60 / math.sqrt(1 + n / 8)) * seconds_per_sample(n)  # weaker channels need fewer states
 
     def seconds_below(self, top: float) -> float:
         count = self.count_below(top)
-        nodes = [n for band in Band.covering(float(self.F), count) for n in band.nodes(DEGREES[1])]
+        nodes = [n for band in Band.covering(float(self.F), count) for n in band.nodes(DEGREES[1])[1:]]
         return sum(map(self.seconds, [*range(min(count, FIRST_CHANNEL)), *nodes]))
 
     def _alone(self, n: int, demand: Demand) -> _Order:
@@ -80,7 +79,7 @@ class Spectrum:
 
     def _in_band(self, band: Band, n: int, demand: Demand, layout: Layout | None = None) -> _Order:
         """The errors of a band's channels add up, so each gets a share."""
-        share = replace(demand, accuracy=demand.accuracy * 4 / band.first, top=math.inf)
+        share = replace(demand, accuracy=demand.accuracy * 16 / band.first, top=math.inf)
         return _Order(n, share, semiclassical.moving_window(band.F, n), layout)
 
     def _made(self, orders: list[_Order]) -> list[Channel]:
@@ -96,7 +95,9 @@ class Spectrum:
         return [ready[order.n] for order in orders]
 
 
-def _make(F: Fraction, pole: Pole, work: tuple[_Order, Samples], may_solve: bool = True) -> tuple[Channel, Samples]:
+def _make(
+    F: Fraction, pole: Pole, work: tuple[_Order, Samples], may_solve: bool = True
+) -> tuple[Channel, Samples]:
     (n, demand, window, layout), samples = work
 
     def sample(W: float) -> Sample:

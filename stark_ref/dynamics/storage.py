@@ -21,9 +21,10 @@ Samples = Mapping[int, dict[float, Sample]]
 
 
 def save(path: str | os.PathLike[str], F: Fraction, samples: Samples) -> None:
-    """Write the file whole or not at all. Only spectral data are ever replaced."""
+    """Write the file whole or not at all. States that it already holds are kept."""
     target = Path(path)
-    check_writable(target)
+    kept = kept_in(target, F)
+    samples = {n: kept.get(n, {}) | samples.get(n, {}) for n in {*kept, *samples}}
     rows = [[n, W, *samples[n][W]] for n in sorted(samples) for W in sorted(samples[n])]
     field = rational_text(F)
     content = {"format": FORMAT, "version": VERSION, "F": field, "columns": _COLUMNS, "rows": rows}
@@ -37,14 +38,21 @@ def save(path: str | os.PathLike[str], F: Fraction, samples: Samples) -> None:
         partial.unlink(missing_ok=True)
 
 
-def check_writable(target: Path) -> None:
+def kept_in(target: Path, F: Fraction) -> Samples:
+    """The states that saving to this file must keep. Raises InputError if it cannot be saved to."""
     if not target.parent.is_dir() or not os.access(target.parent, os.W_OK):
         raise InputError(f"cannot write {target}: {target.parent} is not a folder that can be written to")
-    if target.exists() and not (target.is_file() and target.stat().st_size == 0):
-        try:
-            _content(target)
-        except InputError:
-            raise InputError(f"{target} exists and holds no spectral data, so it is not replaced") from None
+    if not target.exists() or (target.is_file() and target.stat().st_size == 0):
+        return {}
+    try:
+        field, samples = load(target) if target.is_file() else (None, {})
+    except InputError as error:
+        raise InputError(f"{error}, so it is not replaced") from None
+    if field != F:
+        raise InputError(
+            f"{target} exists and holds no states of F = {rational_text(F)}, so it is not replaced"
+        )
+    return samples
 
 
 def load(path: str | os.PathLike[str]) -> tuple[Fraction, Samples]:
@@ -69,9 +77,11 @@ def _content(path: Path) -> dict[str, Any]:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except (ValueError, RecursionError):
-        raise InputError(f"{path} is not saved spectral data, or is cut short: it is not valid JSON") from None
+        raise InputError(
+            f"{path} is not saved spectral data, or is cut short: it is not valid JSON"
+        ) from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise InputError(f"{path} is not saved spectral data; `stark-ref evolve --save` writes those")
+        raise InputError(f"{path} is not saved spectral data (from `stark-ref evolve --save`)")
     return content
 
 

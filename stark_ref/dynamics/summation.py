@@ -39,7 +39,9 @@ class PoleTerm:
 
     def integral(self, low: float, high: float, times: Array) -> Array:
         strength = 1j * self.residues[:, None] / (2 * np.pi)
-        below, above = (pole_integral(S, low, high, times, self.evolved) for S in (self.S, self.S.conjugate()))
+        below, above = (
+            pole_integral(S, low, high, times, self.evolved) for S in (self.S, self.S.conjugate())
+        )
         integral: Array = strength * below + strength.conj() * above
         return integral
 
@@ -56,7 +58,9 @@ class Sum:
         self.cut = cut
         self.accuracy = accuracy
         self.values = np.zeros((3 if cut else 1, observable.rows, len(times)), complex)
-        self.errors = {name: np.zeros(observable.rows) for name in ("interpolation", "quadrature", "rounding")}
+        self.errors = {
+            name: np.zeros(observable.rows) for name in ("interpolation", "quadrature", "rounding")
+        }
 
     def add_channels(self, channels: list[Channel], pole: PoleTerm | None) -> None:
         """Add them in one pass. A pole goes with channel 0 alone."""
@@ -65,7 +69,9 @@ class Sum:
         for owner, channel in enumerate(channels):
             breaks = channel.breaks
             if self.cut:
-                breaks = np.unique(np.clip([*breaks, *self.cut.breaks], breaks[0], min(breaks[-1], self.cut.top)))
+                breaks = np.unique(
+                    np.clip([*breaks, *self.cut.breaks], breaks[0], min(breaks[-1], self.cut.top))
+                )
             if pole:
                 distant = breaks[np.abs(breaks - pole.S.real) > _POLE_CLEARANCE]
                 breaks = np.unique([*distant, pole.S.real - _POLE_CLEARANCE, pole.S.real + _POLE_CLEARANCE])
@@ -96,7 +102,10 @@ class Sum:
         data = np.empty((len(Spectral._fields), 2, len(W)))
         for owner in np.unique(cells.owners):
             own = owners == owner
-            data[:, 0, own], data[:, 1, own] = channels[owner].at(W[own]), channels[owner].at(W[own], rough=True)
+            data[:, 0, own], data[:, 1, own] = (
+                channels[owner].at(W[own]),
+                channels[owner].at(W[own], rough=True),
+            )
         values = self.observable.integrand(Spectral(*data.reshape(len(data), -1)))
         factors = self.cut.factors(W) if self.cut else np.ones((1, len(W)))
         return values[:, : len(W)], values[:, len(W) :], factors

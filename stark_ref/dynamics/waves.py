@@ -50,7 +50,11 @@ class Family:
         """m_k h^k at the centre a, by k and energy."""
         terms = np.zeros((_ORDER + 2, len(self.W)), dtype=self.W.dtype)
         terms[2], terms[3] = value, slope * h
-        g0, g1, g2 = self.curvature(a) * h * h, (self.F * a - self.W) * h**3 / (2 * a), self.F * h**4 / (4 * a)
+        g0, g1, g2 = (
+            self.curvature(a) * h * h,
+            (self.F * a - self.W) * h**3 / (2 * a),
+            self.F * h**4 / (4 * a),
+        )
         for k in range(2, _ORDER):
             forcing = g0 * terms[k] + g1 * terms[k - 1] + g2 * terms[k - 2]
             terms[k + 2] = (forcing - (k - 1) ** 2 * h / a * terms[k + 1]) / (k * (k - 1))

@@ -33,9 +33,13 @@ class Direct:
         H = np.zeros((waves, size, waves, size))
         for ell, (values, slopes) in enumerate(radial):
             potential = ell * (ell + 1) / (2 * r * r) - 1 / r
-            H[ell, :, ell] = slopes * weights / (2 * r * r) @ slopes.T + values * weights * potential @ values.T
+            H[ell, :, ell] = (
+                slopes * weights / (2 * r * r) @ slopes.T + values * weights * potential @ values.T
+            )
             if ell:
-                coupling = -F * ell / np.sqrt(4 * ell * ell - 1) * (values * weights * r) @ radial[ell - 1][0].T
+                coupling = (
+                    -F * ell / np.sqrt(4 * ell * ell - 1) * (values * weights * r) @ radial[ell - 1][0].T
+                )
                 H[ell, :, ell - 1], H[ell - 1, :, ell] = coupling, coupling.T
         self.energies, self.vectors = eigh(H.reshape(waves * size, -1), driver="evd")
         ground = radial[0][0] * weights @ (2 * r * np.exp(-r)) / np.sqrt(SCALE)

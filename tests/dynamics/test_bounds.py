@@ -90,7 +90,9 @@ def test_the_far_part_of_U_is_enclosed(W, z, F, X, uses_series):
     assert found.second.rad < 1e5 * abs(truth[1] - oracle.number(found.second.rational()))
 
 
-@pytest.mark.parametrize(("W", "z", "F"), [("-1/4", "-1", "1/100"), ("1/10", "6", "1/100"), ("1", "1/2", "1")])
+@pytest.mark.parametrize(
+    ("W", "z", "F"), [("-1/4", "-1", "1/100"), ("1/10", "6", "1/100"), ("1", "1/2", "1")]
+)
 def test_U_grows_no_faster_than_its_bound(W, z, F):
     equation, X = Equation(mpq(W), mpq(z), -mpq(F), 0), mpq(24)
     growth = far_part.escape(equation, X, EXACT)
@@ -107,7 +109,12 @@ def test_no_bound_is_given_while_the_integrand_grows():
 
 @pytest.mark.parametrize(
     ("W", "z", "F", "X"),
-    [("0", "0", "1/1000", "1/8"), ("0", "-1", "1/1000", "1"), ("-2", "-1", "1/40", "30"), ("1", "2", "-1", "9")],
+    [
+        ("0", "0", "1/1000", "1/8"),
+        ("0", "-1", "1/1000", "1"),
+        ("-2", "-1", "1/40", "30"),
+        ("1", "2", "-1", "9"),
+    ],
 )
 def test_M_stays_within_its_bound_on_the_disc_of_z(W, z, F, X):
     W, z, F, X = map(mpq, (W, z, F, X))

@@ -80,7 +80,9 @@ def test_the_growth_of_U(W, z, L, D):
     growth = far_part.escape(equation, X, EXACT)
     wavenumber = math.sqrt(equation.z / X + equation.W / 2 + X / 400 + L)
     assert near(growth.wavenumber, wavenumber) and near(growth.margin, 0.5 - (L + D) / (2 * wavenumber))
-    assert far_part.escape(equation, X, Ball.of(2.0**-10, 32)).wavenumber.rad > 0.9 * 2.0**-10 / 48 / wavenumber
+    assert (
+        far_part.escape(equation, X, Ball.of(2.0**-10, 32)).wavenumber.rad > 0.9 * 2.0**-10 / 48 / wavenumber
+    )
 
 
 @pytest.mark.parametrize("power", [0, 1])

@@ -31,13 +31,18 @@ def test_an_unresolved_integrand_shows_its_error(rate):
 @pytest.mark.parametrize("t", [0, 1e-9, 3, 50, 300])
 def test_the_integral_over_a_pole(pole, t):
     times = np.array([float(t)])
-    true = quad(lambda W: np.exp(-1j * W * t) / (W - pole), -0.5, 1, complex_func=True, limit=500, epsabs=1e-12)[0]
+    true = quad(
+        lambda W: np.exp(-1j * W * t) / (W - pole), -0.5, 1, complex_func=True, limit=500, epsabs=1e-12
+    )[0]
     assert abs(pole_integral(pole, -0.5, 1, times, np.exp(-1j * pole * times))[0] - true) < 1e-10
 
 
 def test_U_is_stepped_far_out():
     W, z, u = np.array([-0.25, 1.5]), np.array([0.75, -2.0]), np.array([150.0, 0, 0.125, 31])
-    true = [[float(sum(oracle.terms(*map(mpq, (*pair, -1 / 32, x))))) for pair in zip(W, z, strict=True)] for x in u]
+    true = [
+        [float(sum(oracle.terms(*map(mpq, (*pair, -1 / 32, x))))) for pair in zip(W, z, strict=True)]
+        for x in u
+    ]
     np.testing.assert_allclose(waves.regular(waves.Family(W, z, -1 / 32), u), true, rtol=1e-10)
 
 

@@ -114,7 +114,9 @@ def test_bad_input_is_one_line(command, arguments, cause):
 
 
 def test_overlap_needs_no_numpy_and_evolve_says_that_it_does():
-    script = "import sys; sys.modules['numpy'] = None; from stark_ref.cli import run; sys.exit(run(sys.argv[1:]))"
+    script = (
+        "import sys; sys.modules['numpy'] = None; from stark_ref.cli import run; sys.exit(run(sys.argv[1:]))"
+    )
 
     def run(line):
         return subprocess.run([sys.executable, "-c", script, *line.split()], capture_output=True, text=True)
