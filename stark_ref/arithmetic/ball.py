@@ -13,6 +13,7 @@ from stark_ref.arithmetic.exact import Integer, Number, Rational, dyadic, exact
 from stark_ref.errors import UndecidedError
 
 RADIUS_BITS = 32
+_RATIONALS = (int, mpq, mpz)
 
 
 class Ball:
@@ -37,10 +38,10 @@ class Ball:
     @staticmethod
     def of(value: Number, prec: int, rad: Number = 0) -> Ball:
         """A ball of `prec` bits around an exact number. An integer or a binary fraction stays exact."""
-        if isinstance(value, Ball):
+        if type(value) in _RATIONALS:
+            ball = ratio(*value.as_integer_ratio(), prec)
+        elif isinstance(value, Ball):
             ball = rounded(value.man, value.err, value.exp, prec)
-        elif type(value) is int:
-            ball = Ball(mpz(value), 0, 0, prec)
         elif hasattr(value, "_mpf_") and value._mpf_[1] and not hasattr(value, "as_mantissa_exp"):
             sign, man, exp, _ = value._mpf_  # an mpf may have an exponent that no fraction could hold
             ball = Ball(mpz(-man if sign else man), 0, exp, prec)
@@ -135,7 +136,13 @@ class Ball:
     def __sub__(self, other: Number) -> Ball:
         if not isinstance(other, Ball) and (other := self._operand(other)) is NotImplemented:
             return NotImplemented
-        return self + Ball(-other.man, other.err, other.exp, other.prec)
+        prec = self.prec if self.prec > other.prec else other.prec
+        gap = self.exp - other.exp
+        if 0 <= gap <= 4 * prec:
+            return rounded((self.man << gap) - other.man, (self.err << gap) + other.err, other.exp, prec)
+        if 0 < -gap <= 4 * prec:
+            return rounded(self.man - (other.man << -gap), self.err + (other.err << -gap), self.exp, prec)
+        return _add_far_apart(self, -other, prec)
 
     def __rsub__(self, other: Number) -> Ball:
         return (-self).__add__(other)
@@ -161,6 +168,10 @@ class Ball:
     __rmul__ = __mul__
 
     def __truediv__(self, other: Number) -> Ball:
+        if type(other) is int and other > 0 and self.err:
+            shift = other.bit_length()
+            man, err = (self.man << shift) // other, (self.err << shift) // other + 2
+            return rounded(man, err, self.exp - shift, self.prec)
         if not isinstance(other, Ball) and (other := self._operand(other)) is NotImplemented:
             return NotImplemented
         least = abs(other.man) - other.err
@@ -243,9 +254,12 @@ class Ball:
         return Ball, (self.man, self.err, self.exp, self.prec)
 
     def _operand(self, other: Any) -> Any:
+        if type(other) in _RATIONALS or (type(other) is float and math.isfinite(other)):
+            numerator, denominator = other.as_integer_ratio()
+            return ratio(numerator, denominator, self.prec)
         if isinstance(other, float | mpmath.mpf) and not mpmath.isfinite(other):
             return NotImplemented
-        if isinstance(other, int | mpq | mpz | mpmath.mpf) or hasattr(other, "as_integer_ratio"):
+        if isinstance(other, mpmath.mpf) or hasattr(other, "as_integer_ratio"):
             return Ball.of(int(other) if isinstance(other, bool) else other, self.prec)
         return Ball.of(other, self.prec) if hasattr(other, "denominator") else NotImplemented
 
@@ -283,7 +297,8 @@ def ratio(numerator: Integer, denominator: Integer, prec: int) -> Ball:
     """numerator / denominator, for a positive denominator; exact if that is a power of two."""
     if not denominator & (denominator - 1):
         return Ball(mpz(numerator), 0, 1 - denominator.bit_length(), prec)
-    return Ball(mpz(numerator), 0, 0, prec) / Ball(mpz(denominator), 0, 0, prec)
+    shift = max(prec - 1 + denominator.bit_length() - numerator.bit_length(), 0)
+    return rounded((mpz(numerator) << shift) // denominator, 1, -shift, prec)
 
 
 def _add_far_apart(first: Ball, second: Ball, prec: int) -> Ball:

@@ -3,8 +3,8 @@
 By the scaling M(W, z, F | h s) = M(W h², z h, F h³ | s), the recurrences give the terms at a step h directly.
 """
 
-import math
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any, NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
@@ -71,15 +71,12 @@ def _cut(
 ) -> Expansion:
     terms = [next(source) for _ in range(8 if order is None else order + 1)]
     if order is None:
-        peak = -math.inf
+        peak = max(term.log2() for term in terms)
         while True:
-            latest = max(term.log2() for term in terms[-4:])
-            # A radius that no longer shrinks is rounding, which more terms do not mend.
-            centre = max(term.centre().log2() for term in terms[-4:])
-            peak = max(peak, latest, terms[0].log2(), terms[1].log2())
-            if centre <= peak - prec and ratio(len(terms)) < 0.9:
+            if ratio(len(terms)) < 0.9 and max(term.log2() for term in terms[-4:]) <= peak - prec:
                 break
-            terms += [next(source) for _ in range(8)]
+            terms += islice(source, 8)
+            peak = max(peak, terms[-1].log2())
     rho = ratio(len(terms))
     if rho >= 1:
         return Expansion(terms, None)

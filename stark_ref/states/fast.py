@@ -1,4 +1,4 @@
-"""The fast method: fixed-point series, Newton's method for z_v, and the Wronskian at one point."""
+"""The fast method: fixed-point series, interpolation for z_v, and the Wronskian at one point."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""z_v, v0 and ∂z_v/∂W on the fast path: a Newton guess, then three sums of the series prove them all."""
+"""z_v, v0 and ∂z_v/∂W on the fast path: a guess, then three sums of the series prove them all."""
 
 import math
 from typing import NamedTuple
@@ -13,13 +13,13 @@ from stark_ref.errors import UndecidedError
 from stark_ref.series.equation import Equation, Sample
 from stark_ref.series.evaluate import evaluate
 from stark_ref.series.growth import growth
+from stark_ref.states.guess import sharpened
 from stark_ref.states.labels import count_zeros, decay_rate, escape_sign, isolate
 from stark_ref.states.norm import Integrals, normalise
 from stark_ref.states.problem import Problem
 from stark_ref.states.wkb import Well
 
 _NATS_PER_BIT = math.log(2)
-_FIRST_BITS = 16
 
 
 class Separation(NamedTuple):
@@ -33,46 +33,17 @@ class Separation(NamedTuple):
 def separate(problem: Problem, well: Well, z_bits: int, bits: int) -> Separation:
     """z_v to 2^-z_bits of the distance between eigenvalues, and the other two to `bits` bits at most."""
     try:
-        return _prove(problem, well, _newton(problem, well, well.z, z_bits + 3), z_bits, bits)
+        return _prove(problem, well, sharpened(problem, well, well.z, z_bits + 3), z_bits, bits)
     except UndecidedError:
-        # The guess led Newton astray, which counting cannot be.
+        # The search went astray, which counting cannot, or stopped too soon.
         low, high = isolate(problem, well, halvings=8)
-        return _prove(problem, well, _newton(problem, well, (low + high) / 2, z_bits + 3), z_bits, bits)
+        guess = sharpened(problem, well, (low + high) / 2, z_bits * 5 // 4 + 32)
+        return _prove(problem, well, guess, z_bits, bits)
 
 
 def end_point(well: Well, z_bits: int) -> Rational:
     """Where an error of 2^-z_bits in z_v has outgrown V itself."""
     return well.reach((z_bits + 3) * _NATS_PER_BIT / 2)
-
-
-def _newton(problem: Problem, well: Well, z: Rational, bits: int) -> Rational:
-    """Each step doubles the bits of z, and moves the end point out to match."""
-    levels = [bits]
-    while levels[-1] > _FIRST_BITS:
-        levels.append(levels[-1] // 2 + 4)
-    for level in reversed(levels):
-        X = end_point(well, level - 5)
-        grain = well.spacing / 2 ** (level + 2)
-        for _ in range(8):
-            z = z // grain * grain
-            step = _newton_step(problem.v_equation(z), X, well.spacing / 2 ** (level // 2 + 4), level)
-            z += max(-well.spacing / 4, min(step, well.spacing / 4))
-            if abs(step) * 2 ** (level // 2 + 1) < well.spacing:
-                break
-        else:
-            raise UndecidedError("Newton's method for z_v did not settle")
-    return z
-
-
-def _newton_step(equation: Equation, X: Rational, h: Rational, level: int) -> Rational:
-    """Towards the z at which the solution has no growing part at X."""
-    rate = 2 * decay_rate(equation, X) + equation.mu
-    bits = level // 2 + 6 + equation.sizes(X).smallness_bits(equation.mu)
-    here, there = (
-        2 * sample.slope.rational() + rate * sample.value.rational()
-        for sample in (evaluate(equation, X, bits), evaluate(equation._replace(z=equation.z + h), X, bits))
-    )
-    return h * here / (here - there) if here != there else h
 
 
 def _prove(problem: Problem, well: Well, guess: Rational, z_bits: int, bits: int) -> Separation:

@@ -55,4 +55,4 @@ def _far_out(problem: Problem, well: Well, plan: Plan, z: Rational, bits: int) -
     """M where an error of 2^-bits in z has outgrown V."""
     equation = problem.v_equation(z)
     end = past_turning_point(equation, well, bits * math.log(2) / 2)
-    return deque(continued(equation, [end], plan.v_patching(end, bits)), maxlen=1)[0]
+    return deque(continued(equation, [end], plan.v_patching(end, bits, bits // 2)), maxlen=1)[0]

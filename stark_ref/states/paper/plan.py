@@ -47,14 +47,14 @@ class Plan:
         self.u_patching = self._u_patching(bits + 24 + int(3 * far_u**0.15))
         problem.budget.allow(_WORK, *self._cost())
 
-    def v_patching(self, end: Rational, z_bits: int) -> Patching:
-        """For V up to `end`, so that its errors match one of 2^-z_bits in z_v."""
+    def v_patching(self, end: Rational, z_bits: int, end_bits: int) -> Patching:
+        """For V up to `end`. Errors made near the origin count as 2^-z_bits in z_v, the last as 2^-end_bits."""
         equation, settings = self._problem.v_equation(self._well.z), self.settings
         size = settings.p_v or end
         if settings.o_v and not settings.p_v:
             size = _size_for(equation, end, settings.o_v, z_bits, _MOST_PATCHES["V"])
-        guard = 24 + _lost_in_patches(equation, end, size, z_bits)
-        return Patching(size, settings.o_v, settings.precision or z_bits + guard)
+        needed = (z_bits if size < end else end_bits) + 16 + _lost_in_patches(equation, end, size, z_bits)
+        return Patching(size, settings.o_v, settings.precision or needed)
 
     def most_envelope_terms(self) -> int:
         phase = 2 * abs(float(1 - self._well.z)) / math.sqrt(self._problem.F * min(self.joins))
@@ -80,7 +80,7 @@ class Plan:
     def _cost(self) -> tuple[float, float]:
         problem, z = self._problem, self._well.z
         end = end_point(self._well, self.z_bits)
-        v_patching = self.v_patching(end, self.z_bits)
+        v_patching = self.v_patching(end, self.z_bits, self.z_bits // 2)
         v_patches, v_terms = _amounts(problem.v_equation(z), end, v_patching)
         u_patches, u_terms = _amounts(problem.u_equation(z), max(self.joins), self.u_patching)
         words = max(v_patching.precision, self.u_patching.precision) / 64

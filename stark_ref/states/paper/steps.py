@@ -93,7 +93,7 @@ class Run:
         known = max(log2_size(self._well.spacing) - z_v.log2_radius(), 24)
         # Farther out V is smaller, but the error of z_v has grown: the two balance here.
         end = past_turning_point(equation, self._well, min(known / 3, plan.bits / 2 + 4) * math.log(2))
-        patching = plan.v_patching(end, plan.z_bits)
+        patching = plan.v_patching(end, plan.z_bits, plan.bits + 8)
         patches = list(continued(equation, [end], patching))
         steps.c_v, steps.v_points = _origin_coefficients(patches[0]), [_point(patch) for patch in patches]
         steps.settings.update(o_v=max(len(patch.terms) for patch in patches) - 1, p_v=fraction(patching.size))

@@ -1,0 +1,80 @@
+"""A guess at z_v to many bits, by inverse interpolation. No proof rests on it.
+
+Three sums of the series at one end point make the bits of z four times as many.
+"""
+
+import math
+from itertools import pairwise
+
+import gmpy2
+from gmpy2 import mpfr, mpq
+
+from stark_ref.arithmetic.exact import Rational, dyadic
+from stark_ref.errors import UndecidedError
+from stark_ref.series.evaluate import evaluate
+from stark_ref.states.labels import decay_rate, past_turning_point
+from stark_ref.states.problem import Problem
+from stark_ref.states.wkb import Well
+
+_WKB_BITS = 7
+_FIRST_BITS = 64
+_BENDING_BITS = 2  # the function bends within about 2^-this of the distance between eigenvalues
+_MOST_POINTS = 5
+
+
+def sharpened(problem: Problem, well: Well, z: Rational, bits: int) -> Rational:
+    """From a z well inside the reach of one eigenvalue, that eigenvalue to 2^-bits of their spacing."""
+    levels = [bits]
+    while levels[-1] > _FIRST_BITS:
+        levels.append(levels[-1] // 4 + 4)
+    known = _WKB_BITS
+    for level in reversed(levels):
+        z, known = _root(problem, well, z, known, level), level
+    return z
+
+
+def _root(problem: Problem, well: Well, start: Rational, known: int, bits: int) -> Rational:
+    """The z at which M has no growing part at a far point. Offsets from `start` are in spacings."""
+    start = start // (grain := well.spacing / 2 ** (known + 2)) * grain
+    equation = problem.v_equation(start)
+    X = past_turning_point(equation, well, (bits - 4) * math.log(2) / 2)
+    rate = 2 * decay_rate(equation, X) + problem.mu
+    sum_bits = bits // 2 + 4 + equation.sizes(X).smallness_bits(problem.mu)
+
+    offsets: list[Rational] = []
+    growths: list[Rational] = []
+    offset = mpq(0)
+    for _ in range(24):
+        sample = evaluate(problem.v_equation(start + offset * well.spacing), X, sum_bits)
+        offsets.append(offset)
+        growths.append(2 * sample.slope.rational() + rate * sample.value.rational())
+        del offsets[:-_MOST_POINTS], growths[:-_MOST_POINTS]
+        if len(offsets) == 1:
+            offset = dyadic(1, -known)
+            continue
+        if len(set(growths)) < len(growths):
+            return start + offset * well.spacing
+        root, accuracy = _interpolated(offsets, growths, bits)
+        if accuracy >= bits:
+            return start + root * well.spacing
+        grain = dyadic(1, -min(accuracy + 12, bits))
+        offset += max(mpq(-1, 4), min(root // grain * grain - offset, mpq(1, 4)))
+        if offset in offsets:
+            offset += grain
+    raise UndecidedError("the search for z_v did not settle")
+
+
+def _interpolated(offsets: list[Rational], growths: list[Rational], bits: int) -> tuple[Rational, int]:
+    """Neville's scheme for the offset at which the growth is 0, and the bits that are likely right."""
+    with gmpy2.context(precision=bits + 32):
+        roots, heights = list(map(mpfr, offsets)), list(map(mpfr, growths))
+        for width in range(1, len(roots)):
+            roots = [
+                (left * heights[i + width] - right * heights[i]) / (heights[i + width] - heights[i])
+                for i, (left, right) in enumerate(pairwise(roots))
+            ]
+        root = roots[0]
+        if not gmpy2.is_finite(root):
+            return offsets[-1], 0
+        distances = [-gmpy2.get_exp(root - offset) if root != offset else bits for offset in offsets]
+        return mpq(root), sum(max(near - _BENDING_BITS, 0) for near in distances) + _BENDING_BITS
