@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from stark_ref.errors import InputError, MissingExtraError
-from stark_ref.running.workers import WorkerLostError
+from stark_ref.running.workers import WatchedExecutor, WorkerLostError
 
 _CONNECT_SECONDS = 10
 # Given less than a host and a port, Dask would fill in defaults or start a cluster of its own.
@@ -30,13 +30,22 @@ def cluster(address: str) -> Iterator[tuple[Executor, int]]:
         client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
+
+    def is_connected() -> bool:
+        # After an orderly shutdown of the scheduler the status stays "running", and the futures pending.
+        stream = client.scheduler_comm
+        return client.status == "running" and stream is not None and not stream.closed()
+
     with _without_logged_tracebacks(), client:
         try:
-            yield client.get_executor(pure=False), sum(client.nthreads().values())
+            yield (
+                WatchedExecutor(client.get_executor(pure=False), is_connected),
+                sum(client.nthreads().values()),
+            )
         except dask.KilledWorker as error:
             raise WorkerLostError("the cluster's workers keep dying on the same piece of work") from error
         except Exception as error:
-            if client.status == "running":
+            if is_connected():
                 raise
             raise WorkerLostError(f"lost the scheduler at {address}; the same command carries on") from error
 

@@ -112,6 +112,17 @@ class ProcessWorkers:
         pipe.close()
 
 
+class WatchedExecutor(concurrent.futures.Executor):
+    """An executor that can die without failing its futures, and a way to tell."""
+
+    def __init__(self, executor: concurrent.futures.Executor, is_alive: Callable[[], bool]) -> None:
+        self._executor = executor
+        self.is_alive = is_alive
+
+    def submit(self, function: Any, /, *args: Any, **kwargs: Any) -> concurrent.futures.Future[Any]:
+        return self._executor.submit(function, *args, **kwargs)
+
+
 class ExecutorWorkers:
     """A caller's executor, which stays open afterwards."""
 
@@ -120,6 +131,7 @@ class ExecutorWorkers:
         self.running: dict[concurrent.futures.Future[Outcome], Batch] = {}
         self._function = function
         self._executor = executor
+        self._is_alive = executor.is_alive if isinstance(executor, WatchedExecutor) else lambda: True
 
     def start(self, batch: Batch) -> None:
         try:
@@ -131,6 +143,8 @@ class ExecutorWorkers:
         """Wait for some batches. The outcome is None where the executor lost the work."""
         # `wait` alone sleeps through a future that its executor cancelled without running it.
         while not (done := [future for future in self.running if future.done()]):
+            if not self._is_alive():
+                raise WorkerLostError("the executor has stopped")
             concurrent.futures.wait(self.running, 1, concurrent.futures.FIRST_COMPLETED)
         for future in done:
             try:
@@ -141,7 +155,8 @@ class ExecutorWorkers:
 
     def close(self) -> None:
         for future in self.running:
-            future.cancel()
+            if self._is_alive():  # Or cancelling would wait for an answer.
+                future.cancel()
 
 
 @contextmanager

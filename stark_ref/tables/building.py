@@ -11,12 +11,16 @@ from stark_ref.arithmetic.ranges import Points, integers, numbers
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.states.api import check_state
+from stark_ref.states.problem import check_point
 from stark_ref.tables.doubles import as_double
 from stark_ref.tables.format import Record, budget_arguments, make_header
 from stark_ref.tables.grid import Grid, canonical, countable
 from stark_ref.tables.kinds import STATE, kind_of
 from stark_ref.tables.records import compute_record
 from stark_ref.tables.writing import MAX_ROWS, Summary, write_table
+
+# V falls as exp(-√(F v³)/3), and past this its exponent is more than a table can hold.
+_DEEPEST_TAIL = 4 * 10**15
 
 _SETTING_OPTIONS = {
     "o_v": "--o-v", "p_v": "--p-v", "o_u": "--o-u", "p_u": "--p-u", "u_1": "--u1", "u_2": "--u2",
@@ -88,8 +92,8 @@ class StateTable:
         axes = {name: _axis(name, points, binary64) for name, points in given.items()}
         if overlap and any(axes["m"].ends):
             raise InputError("the overlap A with the 1s state is defined for m = 0 only")
-        options = {"digits": integer(digits, "digits", minimum=1), "method": method, "budget": budget}
-        options |= _fixed(settings)
+        digits = integer(digits, "digits", minimum=1)
+        options: dict[str, Any] = {"digits": digits, "method": method, "budget": budget, **_fixed(settings)}
 
         self._states = Grid(**{name: axes[name] for name in "FWnm"})
         self._extras = [Grid(**{side: axes[side]}) for side in "vu" if side in axes]
@@ -101,18 +105,25 @@ class StateTable:
         self._size = countable(len(self._states) * (1 + sum(map(len, self._extras))))
         for corner in product(*({min(axes[name].ends), max(axes[name].ends)} for name in "FWnm")):
             check_state(*corner, **options)
+        for name in axes.keys() & {"v", "u", "centre_v", "centre_u"}:
+            strongest, farthest = max(axes["F"].ends), max(axes[name].ends)
+            check_point(strongest, name[-1], farthest)
+            if name[-1] == "v" and strongest * farthest**3 > _DEEPEST_TAIL:
+                raise InputError(
+                    f"F v³ is past a table's limit of {_DEEPEST_TAIL:.0e}; in Python, state.V(v) goes farther"
+                )
 
         self.row = _RowFunction(overlap, options)
         arguments = ["table"]
         for name, points in given.items():
             arguments += [_AXIS_OPTIONS[name], canonical(points)]
-        arguments += ["--digits", str(options["digits"]), "--method", method]
+        arguments += ["--digits", str(digits), "--method", method]
         for name, option in _SETTING_OPTIONS.items():
             arguments += [option, canonical(options[name])] if name in options else []
         arguments += (
             ["--overlap"] * bool(overlap) + ["--binary64"] * bool(binary64) + budget_arguments(budget)
         )
-        self.header = make_header(arguments, digits=options["digits"], method=method, binary64=bool(binary64))
+        self.header = make_header(arguments, digits=digits, method=method, binary64=bool(binary64))
 
     def __len__(self) -> int:
         return self._size
@@ -134,7 +145,7 @@ class _RowFunction:
         names = (*STATE.usual, "A") if self._overlap and kind_of(inputs) is STATE else None
         try:
             return compute_record(inputs, names, **self._options)
-        except InputError as error:  # One row past a limit must not keep the table from ever finishing.
+        except InputError as error:  # One bad row must not keep the table from ever finishing.
             raise NotProvedError(str(error)) from None
 
 

@@ -115,7 +115,10 @@ class _Seals:
             self.note(f"was cut or edited: it has {self._rows} rows, not {closing.get('rows')!r:.20}")
         elif closing["sha256"] != self._hash.hexdigest():
             where = f" (line {self._first_changed} has changed)" if self._first_changed else ""
-            self.note(f"was edited: its checksum does not match{where}")
+            self.note(
+                f"was edited: its checksum does not match{where}; "
+                "without its first and last lines it is read as bare records"
+            )
         self.is_open, self._was_closed = False, True
 
     def verdict(self) -> str | None:

@@ -6,13 +6,13 @@ from typing import Any
 
 from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import Number, integer
-from stark_ref.errors import InputError
+from stark_ref.errors import InputError, NotProvedError
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.states.api import Eigenstate, eigenstate
 from stark_ref.tables.format import Record
 from stark_ref.tables.grid import spelled
 from stark_ref.tables.kinds import COEFFICIENT, RESONANCE, STATE, Kind, kind_of
-from stark_ref.tables.rows import Inputs, exact_inputs
+from stark_ref.tables.rows import LARGEST_EXPONENT, Inputs, exact_inputs
 
 Values = dict[str, Enclosure]
 
@@ -58,10 +58,17 @@ def compute_record(
     values, origin = _compute(exact, names, digits, method, budget, settings)
     return {
         "inputs": {name: spelled(name, value) for name, value in exact.items()},
-        "values": {name: value.record() for name, value in values.items()},
+        "values": {name: _readable(name, value.record()) for name, value in values.items()},
         **origin,
         "shares": error_shares(values),
     }
+
+
+def _readable(name: str, value: Record) -> Record:
+    """One value that no reader takes would spoil the whole file."""
+    if any(abs(int(value[key].partition("e")[2] or 0)) > LARGEST_EXPONENT for key in ("mid", "rad")):
+        raise NotProvedError(f"the decimal exponent of {name} is past a table's limit of ±{LARGEST_EXPONENT}")
+    return value
 
 
 def error_shares(values: Mapping[str, Enclosure]) -> dict[str, dict[str, float]]:
@@ -120,9 +127,9 @@ def _of_resonance(
 ) -> tuple[Values, Record]:
     from stark_ref.resonances.api import resonance
 
-    labels = [inputs[name] for name in ("F", "n_v", "n_u", "m")]
-    ion = {"charge": inputs.get("Z", 1), "mass": inputs.get("mass", 1)}
-    pole = resonance(*labels, digits=digits, method=method, budget=budget, **ion)
+    F, n_v, n_u, m = (inputs[name] for name in ("F", "n_v", "n_u", "m"))
+    charge, mass = inputs.get("Z", 1), inputs.get("mass", 1)
+    pole = resonance(F, n_v, n_u, m, digits, method, charge=charge, mass=mass, budget=budget)
     origin = {key: value for key, value in pole.record().items() if key not in ("inputs", "values")}
     return {name: pole.values[name] for name in wanted}, origin
 

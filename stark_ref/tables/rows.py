@@ -16,7 +16,7 @@ Inputs = dict[str, Any]
 
 
 # Deep in V's tail a result is far smaller than any input may be.
-_LARGEST_EXPONENT = 10**7
+LARGEST_EXPONENT = 10**7
 _LONG_EXPONENT = re.compile(r"([^e/x]+)e([+-]?\d{6,20})", re.ASCII)
 
 
@@ -108,8 +108,8 @@ def _result(text: Any, name: str) -> Fraction:
     _require_number(text, name)
     if not isinstance(text, str) or not (match := _LONG_EXPONENT.fullmatch(text)):
         return fraction(exact(text, name))
-    if abs(exponent := int(match[2])) > _LARGEST_EXPONENT:
-        raise InputError(f"the exponent of {name} is past the limit of ±{_LARGEST_EXPONENT}")
+    if abs(exponent := int(match[2])) > LARGEST_EXPONENT:
+        raise InputError(f"the exponent of {name} is past the limit of ±{LARGEST_EXPONENT}")
     return fraction(exact(match[1], name) * exact(10) ** exponent)
 
 

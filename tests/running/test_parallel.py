@@ -5,7 +5,7 @@ import pty
 import signal
 import subprocess
 import threading
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
 
@@ -13,7 +13,7 @@ import pytest
 
 from stark_ref.errors import InputError
 from stark_ref.running.parallel import ordered_map
-from stark_ref.running.workers import WorkerLostError
+from stark_ref.running.workers import WatchedExecutor, WorkerLostError
 from tests.running import jobs as work
 
 
@@ -144,3 +144,12 @@ def test_progress_goes_to_a_terminal_and_results_to_stdout():
     assert b"rows" in shown and b"/3" in shown
     with work.python("-c", PRINT, **options) as process:
         assert process.communicate(timeout=60) == ("1\n2\n3\n", "")
+
+
+def test_an_executor_that_dies_silently_is_noticed():
+    class Silent(Executor):
+        def submit(self, *_):
+            return Future()
+
+    with pytest.raises(WorkerLostError, match="has stopped"):
+        list(ordered_map(abs, range(9), executor=WatchedExecutor(Silent(), lambda: False)))

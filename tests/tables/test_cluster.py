@@ -54,7 +54,7 @@ def test_the_command_writes_the_same_bytes_on_a_cluster(address, command, tmp_pa
 
 
 @pytest.mark.ci
-@pytest.mark.parametrize("lose_scheduler, status", [(False, 130), (True, 3)])
+@pytest.mark.parametrize("lose_scheduler, status", [(False, 130), (True, 3)], ids=["ctrl-c", "lost"])
 def test_ctrl_c_or_a_lost_scheduler_keeps_the_rows(tmp_path, lose_scheduler, status):
     unfinished = tmp_path / "t.partial"
     table = ["table", "-F", "1/40", "-W", "0:1/2:100000", "-o", tmp_path / "t", "--scheduler"]

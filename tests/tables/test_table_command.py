@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import pytest
 
-from stark_ref.errors import InputError
+from stark_ref.errors import InputError, NotProvedError
 from stark_ref.tables import records
 from stark_ref.tables.building import build_table
 from stark_ref.tables.loading import load_table
@@ -107,6 +107,11 @@ def test_a_row_does_not_depend_on_the_rows_before_it(table):
         assert records.compute_record(row.inputs)["values"] == row.record["values"]
 
 
+def test_no_value_is_written_that_cannot_be_read():
+    with pytest.raises(NotProvedError, match="exponent of V"):
+        records.compute_record({"F": "1/40", "W": "-1/2", "n": 0, "v": 10**6})
+
+
 def test_overlap_adds_A_to_the_states(table):
     rows = load_table(table("-F", "1/40", "-W", "-1/10", "-u", 1, "--overlap", "--digits", 12))
     assert ["A" in row.values for row in rows] == [True, False]
@@ -146,6 +151,8 @@ def test_an_unproved_row_is_kept_and_sets_the_status(command, tmp_path):
         ("-n 0:1:3", 2, "whole"),
         ("--digits 0", 2, "digits"),
         ("-v -1", 2, "negative"),
+        ("-v 1,1e6", 2, "a table's limit"),
+        ("-k 1 --centre-u 1e200", 2, "past the limit"),
         ("--centre-u 3", 2, "-k"),
         ("--overlap -m 0:1", 2, "m = 0"),
         ("--binary64 -u 1e400", 2, "range of a double"),
