@@ -43,7 +43,14 @@ def test_a_right_program_gives_no_finding(hunt, habit):
     assert 30 <= document["counts"]["passed"] <= 50
 
 
-@pytest.mark.parametrize("fault", ["wrong", "nan", "crash", "hang", "missing", "rubbish"])
+@pytest.mark.parametrize(
+    "fault",
+    [
+        "wrong",
+        "crash",
+        *(pytest.param(x, marks=pytest.mark.ci) for x in ("nan", "hang", "missing", "rubbish")),
+    ],
+)
 def test_a_planted_fault_is_found_at_its_simplest(hunt, fault):
     status, document = hunt(f"{PROGRAM} {fault}", "--timeout", 1 if fault == "hang" else 60, "--budget", 80)
     finding = document["findings"][0]
@@ -53,6 +60,7 @@ def test_a_planted_fault_is_found_at_its_simplest(hunt, fault):
         assert finding["errors"]["z_v"]["relative"] == pytest.approx(0.7, abs=0.05)
 
 
+@pytest.mark.ci
 def test_the_seed_fixes_what_is_sent_and_only_short_decimals_in_range_are(hunt, tmp_path):
     logs = [tmp_path / name for name in "abc"]
     for log, seed in zip(logs, (1, 1, 2), strict=True):
@@ -134,6 +142,7 @@ def test_no_child_outlives_a_run(ending):
     assert eventually(lambda: has_ended(int(run.stdout)))
 
 
+@pytest.mark.ci
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_ends_the_whole_program(tmp_path, stop):
     pid = tmp_path / "pid"

@@ -58,7 +58,7 @@ def json_record(trace: Trace) -> dict[str, Any]:
             }
             for cost in trace.budget
         },
-        "advice": list(advice(trace.budget, trace.digits)),
+        "advice": advice(trace.budget, trace.digits),
     }
 
 

@@ -1,7 +1,7 @@
 """What each group of settings costs, and what changing one setting would save. All of it is measured."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +9,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Rational, exact, fraction
 from stark_ref.checking.comparison import LOG10_2, difference
 from stark_ref.checking.tracing.port import Port, Series, Setup, Values
-from stark_ref.checking.wording import number_text
+from stark_ref.checking.wording import digits_text, number_text
 
 NAMES = ("z_v", "v0", "u0", "delta")
 
@@ -52,7 +52,7 @@ def predicted_seconds(given: Setup, end: Rational, bits: int) -> float:
 
 
 def costs(port: Port, given: Setup, digits: int) -> list[Cost]:
-    """The four causes, and then all of them together. Changes are tried on those that cost any of `digits`."""
+    """The four causes, then all together. Changes are tried on those that cost any of `digits`."""
     assert given.v and given.u and given.precision
     v, u, bits, (u_1, u_2) = given.v, given.u, given.precision, given.joins
     bare = Setup(given.terms, given.joins)
@@ -107,20 +107,27 @@ def costs(port: Port, given: Setup, digits: int) -> list[Cost]:
     ]
 
 
-def advice(budget: list[Cost], digits: int) -> Iterator[str]:
-    """For each value that lacks the digits, its largest cause and the change that does most against it."""
-    *causes, total = budget
-    for name in (name for name in NAMES if _lacks(total.errors[name], digits)):
-        # A value lost to every cause, as at a singular join, is put down to the last: the envelope.
-        worst = max(reversed(causes), key=lambda cost: _log2(cost.errors[name]))
-        sizes = {options: _log2(errors[name]) for options, errors in worst.changes.items()}
-        helpful = [
-            options for options, size in sizes.items() if size + _GAIN_BITS < _log2(worst.errors[name])
-        ]
-        # More bits are the one change that a port can seldom make.
-        helpful = [options for options in helpful if not options.startswith("--precision")] or helpful
-        remedy = f"try {min(helpful, key=sizes.__getitem__)}" if helpful else "it needs a larger change"
-        yield f"{name} loses most to the {worst.cause}: {remedy}."
+def advice(budget: list[Cost], digits: int) -> list[str]:
+    """The causes that cost any of `digits`, the worst first, each with the change that does most for it."""
+    *causes, envelope, _ = budget
+    # A singular join loses u0 and δ in every row, but is the envelope's doing.
+    joined = [name for name in NAMES if envelope.errors[name] is not None]
+    lines = [_advised(envelope, NAMES, digits), *(_advised(cost, joined, digits) for cost in causes)]
+    return [line for _, line in sorted(filter(None, lines), key=lambda pair: -pair[0])]
+
+
+def _advised(cost: Cost, names: Sequence[str], digits: int) -> tuple[float, str] | None:
+    names = [name for name in names if _lacks(cost.errors[name], digits)]
+    if not names:
+        return None
+    worst = max(_log2(cost.errors[name]) for name in names)
+    sizes = {options: max(_log2(errors[name]) for name in names) for options, errors in cost.changes.items()}
+    helpful = [options for options, size in sizes.items() if size + _GAIN_BITS < min(worst, 0)]
+    # More bits are the one change that a port can seldom make.
+    helpful = [options for options in helpful if not options.startswith("--precision")] or helpful
+    remedy = f"try {min(helpful, key=sizes.__getitem__)}" if helpful else "that needs a larger change"
+    kept = digits_text(max(0, -worst * LOG10_2))
+    return worst, f"{cost.cause}: down to {kept} digits in {', '.join(names)}; {remedy}"
 
 
 def _lacks(error: Ball | None, digits: int) -> bool:

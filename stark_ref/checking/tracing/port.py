@@ -120,7 +120,7 @@ class Port:
             options: dict[str, Any] = {"digits": self._state.digits, "budget": self._problem.budget}
             inner = [master(W, z, F, u, mu, **options)[0].rational() for u in sorted(setup.joins)]
         if setup.precision:
-            equation = Equation(*(_rounded(x, precision) for x in (W, z, F)), mu)
+            equation = Equation(_rounded(W, precision), _rounded(z, precision), _rounded(F, precision), mu)
         h = list(islice(outer.envelope_coefficients(equation, prec + 2 * setup.terms), setup.terms))
         B = outer.two_point_join(
             [half_power(u, mu, prec) * M for u, M in zip(sorted(setup.joins), inner, strict=True)],

@@ -143,9 +143,11 @@ class Report:
             rows.append([cost.cause, cost.settings, *cells(cost.errors)])
             rows += [["", f"  with {options}", *cells(errors)] for options, errors in cost.changes.items()]
         yield from ("", "Error budget: the relative error that each cause gives alone. These are not bounds,")
-        yield f"but measured on a floating-point port that carries V to v = {number_text(self._trace.port_end)}."
+        end = number_text(self._trace.port_end)
+        yield f"but measured on a floating-point port that carries V to v = {end}."
         yield from aligned(rows)
-        yield from advice(self._trace.budget, self._digits)
+        if lines := advice(self._trace.budget, self._digits):
+            yield from ("", "What to change, the worst first:", *(f"  {line}" for line in lines))
 
     def _error(self, error: Ball | None) -> str:
         if error is None:
