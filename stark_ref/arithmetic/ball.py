@@ -39,7 +39,8 @@ class Ball:
     def of(value: Number, prec: int, rad: Number = 0) -> Ball:
         """A ball of `prec` bits around an exact number. An integer or a binary fraction stays exact."""
         if type(value) in _RATIONALS:
-            ball = ratio(*value.as_integer_ratio(), prec)
+            numerator, denominator = value.as_integer_ratio()
+            ball = ratio(numerator, denominator, prec)
         elif isinstance(value, Ball):
             ball = rounded(value.man, value.err, value.exp, prec)
         elif hasattr(value, "_mpf_") and value._mpf_[1] and not hasattr(value, "as_mantissa_exp"):

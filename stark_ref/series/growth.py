@@ -154,7 +154,7 @@ def growth(equation: Equation, x: Rational, radius: float | None = None, finenes
     # The series' majorant is nearly sharp up to t; t³ ≤ t² ≤ t lets the radius count with a.
     a = (a + radius) * UP
     t = min(1, 1 / a, b**-0.5, c ** (-1 / 3))
-    start = Sizes(a * t, b * t * t, c * t**3)
+    start = Sizes(a * t, b * t * t, c * t * t * t)
     norm = Norm(Cubic(equation, x), t, radius, fineness)
     first = norm.kappa + norm.half_mu + math.sqrt(start.total)
     norm.advance(1)

@@ -127,7 +127,7 @@ class Eigenstate:
         self, factor: "Factor", what: Callable[[Rational, int], Enclosure], at: Number
     ) -> Enclosure:
         x = factor.point(at)
-        return self._refined(lambda bits: what(x, bits), _alone, 4 * bit_length(x))
+        return self._refined(lambda bits: [what(x, bits)], list, 4 * bit_length(x))[0]
 
     def _master(self, factor: "Factor", at: Number) -> tuple[Enclosure, Enclosure]:
         x = factor.point(at)

@@ -87,7 +87,7 @@ def _integrals(
     shift = dz.scaled(-1).widened(dz.scaled(-1))  # z_v - low.z
 
     def wronskian(other: tuple[Ball, Ball]) -> Ball:
-        at_low = other[0] * below.slope - other[1] * below.value
+        at_low: Ball = other[0] * below.slope - other[1] * below.value
         return at_low + shift * (other[0] * by_z[1] - other[1] * by_z[0])
 
     weight = x**low.mu

@@ -48,7 +48,7 @@ class Plan:
         problem.budget.allow(_WORK, *self._cost())
 
     def v_patching(self, end: Rational, z_bits: int, end_bits: int) -> Patching:
-        """For V up to `end`. Errors made near the origin count as 2^-z_bits in z_v, the last as 2^-end_bits."""
+        """For V up to `end`: to 2^-z_bits near the origin, where errors act as one in z_v, or 2^-end_bits."""
         equation, settings = self._problem.v_equation(self._well.z), self.settings
         size = settings.p_v or end
         if settings.o_v and not settings.p_v:
