@@ -14,12 +14,19 @@ if TYPE_CHECKING:
     from stark_ref.series.coefficients import c_k, m_k
     from stark_ref.series.master import master
     from stark_ref.states import Eigenstate, eigenstate
+    from stark_ref.tables.building import build_table
+    from stark_ref.tables.exporting import export_table
+    from stark_ref.tables.loading import Table, load_table
 
 # Imported on first use, so that a command, or the verifier, loads only what it needs.
 _HOMES = {
     "Ball": "arithmetic.ball",
     "Budget": "running.budget",
     "Eigenstate": "states",
+    "Table": "tables.loading",
+    "build_table": "tables.building",
+    "export_table": "tables.exporting",
+    "load_table": "tables.loading",
     "c_k": "series.coefficients",
     "eigenstate": "states",
     "m_k": "series.coefficients",
@@ -36,10 +43,14 @@ __all__ = [
     "InputError",
     "NotProvedError",
     "StarkError",
+    "Table",
     "UndecidedError",
     "__version__",
+    "build_table",
     "c_k",
     "eigenstate",
+    "export_table",
+    "load_table",
     "m_k",
     "master",
     "overlap",
