@@ -7,6 +7,7 @@ from flint import arb, arb_poly, fmpq
 from stark_ref.verifier.balls import Ball, require, within
 from stark_ref.verifier.guesses import cutoff
 from stark_ref.verifier.master import Equation, Solution, decay_rate
+from stark_ref.verifier.tail import Tail, tail_start
 
 
 class Decaying:
@@ -43,7 +44,21 @@ class Decaying:
         return self.moments[0].rsqrt()
 
     def at(self, v: fmpq) -> tuple[Ball, Ball]:
-        """M and M'. Past the last turning point they come from growing solutions, which lose no digits."""
+        """M and M'."""
+        if not arb(v) > tail_start(self.equation, self._bits):
+            return self._by_patches(v)
+        tail, at_start = self._tail
+        ratio, slope = tail.at(v)
+        return at_start * ratio, at_start * slope
+
+    @cached_property
+    def _tail(self) -> tuple[Tail, Ball]:
+        a = tail_start(self.equation, self._bits)
+        at_start = self._by_patches(fmpq(*a.as_integer_ratio()))[0]
+        return Tail(self.equation, a, self._bits + 16), at_start
+
+    def _by_patches(self, v: fmpq) -> tuple[Ball, Ball]:
+        """Past the last turning point, M and M' come from growing solutions, which lose no digits."""
         X = cutoff(self.equation, 8)
         if not arb(v) > X * 1.01:
             return self.solution.at(v)

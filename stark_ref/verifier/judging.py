@@ -66,10 +66,10 @@ def _log2(number: fmpq) -> int:
 
 def _first_bits(mid: fmpq, rad: fmpq, absolute: bool) -> int:
     """Where the precision starts. A radius far below the midpoint's last digit is most likely false."""
-    if abs(mid) <= rad or rad <= 0:
+    if rad <= 0 or (abs(mid) <= rad and not absolute):
         return 64
     needed = (0 if absolute else _log2(mid)) - _log2(rad)
-    spelt = int((mid.q if absolute else mid.p).bit_length()) + 64
+    spelt = int((mid.q if absolute else mid.p).bit_length()) + (64 if abs(mid) > rad else 4000)
     return 32 * max(2, (min(needed, spelt) + 56) // 32)
 
 

@@ -33,7 +33,7 @@ class State:
     """The state (F, W, n, μ). Most values come out good to about 2^-bits; all come out true."""
 
     def __init__(self, F: fmpq, W: fmpq, n: int, mu: int, bits: int) -> None:
-        self._F, self._W, self._mu, self._bits = F, W, mu, bits
+        self._F, self._W, self._n, self._mu, self._bits = F, W, n, mu, bits
         self._reach = 96 + bits // 4
         rough = Equation(W, 1 - wide_bracket(F, W, n, mu)[0], -F, mu)
         accuracy = bits + self._reach + max(self._reach, cancellation(rough, bits))
@@ -64,8 +64,11 @@ class State:
             return formulas[name]()
 
     def _overlap(self) -> Ball:
-        """Lemma 6."""
-        v = _damped_moments(self._v.solution, *self._v.ceiling())
+        """Lemma 6. V is not squared here, so it has to fall twice as far as for its norm."""
+        with ctx.workprec(self._precision + self._bits):
+            z_v = eigenvalue(self._F, self._W, self._n, 0, 2 * (self._bits + self._reach))
+            longer = Decaying(Equation(self._W, z_v, self._F, 0), 2 * self._bits, self._reach)
+        v = _damped_moments(longer.solution, *longer.ceiling())
         u = _damped_moments(self._u.solution, *self._u.ceiling(1.4 * self._bits + 20))
         return arb.pi().sqrt() / 2 * self._v.amplitude * self._u.amplitude * (v[0] * u[1] + v[1] * u[0])
 

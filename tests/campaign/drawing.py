@@ -179,7 +179,7 @@ def _point(dice, axis, F, W, n, mu):
     length = 1 / (math.sqrt(abs(W)) + math.cbrt(F))
     turning = 2 * abs(W) / F + length * (n + mu + 1) ** (2 / 3)
     # V has fallen by about exp(-√F v^(3/2)/3).
-    far = (3 * dice.spread(30, 10**4) / math.sqrt(F)) ** (2 / 3) if axis == "v" else dice.spread(1e3, 1e6)
+    far = (3 * dice.spread(30, 3e5) / math.sqrt(F)) ** (2 / 3) if axis == "v" else dice.spread(1e3, 1e6)
     places = {
         "origin": dice.choice((0, 1e-30, 1e-6)) if mu != 1 else 1e-30,  # dV(0) is infinite at |m| = 1
         "inside": dice.spread(0.01, 30) * length,

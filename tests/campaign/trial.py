@@ -48,4 +48,4 @@ def _may_be_a_bound(name, inputs):
         return False
     N = inputs["n_v"] + inputs["n_u"] + abs(inputs["m"]) + 1
     F = inputs["F"] / (inputs.get("mass", 1) ** 2 * inputs.get("Z", 1) ** 3)
-    return N > 30 or F * N**4 < Fraction(1, 1000 if N <= 5 else 100)
+    return N > 30 or Fraction(1, 1000 if N <= 5 else 100) > F * N**4

@@ -5,12 +5,13 @@ from fractions import Fraction
 import pytest
 from flint import acb, arb, ctx, fmpq
 
-from stark_ref.verifier import eigenvalue, following, guesses, poles
+from stark_ref.verifier import eigenvalue, following, guesses, poles, tail
 from stark_ref.verifier.balls import TooWideError
 from stark_ref.verifier.decaying import Decaying
 from stark_ref.verifier.master import Equation, Series, Solution, decay_rate
 from stark_ref.verifier.records import rational
 from stark_ref.verifier.states import _damped_moments
+from stark_ref.verifier.tail import Tail
 from stark_ref.verifier.travelling import Travelling, Wave
 from tests.verifier.known import EXCITED, GROUND, POLES, STATES, mp, parameters, taylor
 
@@ -115,6 +116,40 @@ def test_slope_of_the_decaying_solution():
     M, dM = Decaying(sides(EXCITED)[0], 0, 96).at(fmpq(100))
     assert_holds_roughly(M, ball(taylor(*parameters(EXCITED), 100)))
     assert_holds_roughly(dM, ball(taylor(*parameters(EXCITED), 100, 1)))
+
+
+@pytest.mark.parametrize("W", [-1, 0, 1])
+@pytest.mark.parametrize("bits", [0, 12, 30])
+@pytest.mark.parametrize("x", ["16.01", "20"])
+def test_deep_tail(W, bits, x):
+    # Where μ = 1 and z = 0, the decaying M is Ai(x - W/2) / x for F = 4.
+    def M(x):
+        return mp.airyai(x - mp.mpf(W) / 2) / x
+
+    ratio, slope = Tail(Equation(fmpq(W), arb(0), fmpq(4), 1), 16.0, bits).at(rational(Fraction(x)))
+    assert_holds_roughly(ratio, ball(M(mp.mpf(x)) / M(16)))
+    assert_holds_roughly(slope, ball(mp.diff(M, mp.mpf(x)) / M(16)))
+
+
+@pytest.mark.parametrize("x", [16, 1600])
+def test_deep_tail_allows_for_a_wrong_series(monkeypatch, x):
+    guess, equation = tail._guessed_series, Equation(fmpq(0), arb(0), fmpq(4), 1)
+    true = Tail(equation, 16.0, 60).at(fmpq(x))
+    monkeypatch.setattr(
+        tail, "_guessed_series", lambda R, bits: [guess(R, bits)[0] + 1e-9, *guess(R, bits)[1:]]
+    )
+    ratio, slope = Tail(equation, 16.0, 60).at(fmpq(x))
+    assert slope.contains(true[1])
+    assert ratio.contains(true[0])
+    assert abs(slope.mid() - true[1]) > slope.rad() / 100
+
+
+@pytest.mark.parametrize("key", [GROUND, EXCITED])
+def test_deep_tail_agrees_with_the_patches(key):
+    side = Decaying(sides(key)[0], 96, 96)
+    v = fmpq(int(2 * tail.tail_start(side.equation, 96)))
+    for by_tail, by_patches in zip(side.at(v), side._by_patches(v), strict=True):
+        assert abs(by_tail / by_patches - 1) < 1e-28
 
 
 @pytest.mark.parametrize("key", [GROUND, EXCITED])
