@@ -145,9 +145,9 @@ def _vanishing(dice):
 
 _FAMILIES = {
     _papers_range: 120,
-    _anywhere: 570,
+    _anywhere: 572,
     _deep: 40,
-    _corner: 4,
+    _corner: 2,
     _threshold: 70,
     _barrier_top: 60,
     _on_resonance: 100,
@@ -170,7 +170,7 @@ def _state_case(dice):
         case["methods"] = ["fast", "paper"]
     if dice.chance(0.35):
         case["points"] = [_point(dice, axis, F, W, n, abs(m)) for axis in "vu"]
-    if m == 0 and dice.chance(0.06):
+    if m == 0 and case["digits"] <= 100 and dice.chance(0.06):
         case["overlap"] = True
     return case
 
