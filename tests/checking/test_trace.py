@@ -60,7 +60,9 @@ def test_every_step_encloses_the_exact_one(trace):
 @pytest.mark.parametrize(
     ("options", "name", "cause", "remedy"),
     [
-        ("--o-v 10 --p-v 2", "z_v", "order and patch size of V", "--o-v 20"),
+        pytest.param(
+            "--o-v 10 --p-v 2", "z_v", "order and patch size of V", "--o-v 20", marks=pytest.mark.ci
+        ),
         ("--o-u 14 --p-u 1 --u1 300", "u0", "order and patch size of U", "--o-u 28"),
         ("--envelope-terms 3 --u1 300", "u0", "envelope", "--envelope-terms 30"),
     ],
@@ -77,9 +79,10 @@ def test_the_budget_finds_the_one_poor_setting_and_its_advice_works(trace, optio
     assert trace(f"{options} {remedy}")["errors"][name] < error / 1e4
 
 
+@pytest.mark.ci
 def test_the_cost_of_rounding_follows_the_bits(trace):
     for bits in (30, 50):
-        record = trace(f"--precision {bits} --p-v 4 --digits 20")
+        record = trace(f"--precision {bits} --p-v 2 --p-u 1 --u1 300 --digits 20")
         assert 2.0 ** (-bits - 3) < record["budget"]["working precision"]["errors"]["u0"] < 2.0 ** (14 - bits)
         assert record["advice"][0].startswith("working precision")
 
