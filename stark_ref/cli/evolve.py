@@ -141,7 +141,8 @@ def _shortfall(missed: list[dict[str, Any]], tolerance: str) -> str:
     worst = max(missed, key=lambda record: float(record["values"]["re"]["rad"]))
     cause = max(worst["parts"], key=worst["parts"].get)
     remedy = "; a larger --max-seconds allows a higher cut" if cause == "cut in W" else ""
+    radius, t = worst["values"]["re"]["rad"], worst["inputs"]["t"]
     return (
         f"the tolerance {tolerance} was not met for {len(missed)} value{'s' * (len(missed) > 1)}: the radius "
-        f"reaches {worst['values']['re']['rad']} at t = {worst['inputs']['t']}, mostly from the {cause}{remedy}"
+        f"reaches {radius} at t = {t}, mostly from the {cause}{remedy}"
     )

@@ -165,7 +165,7 @@ class ChannelBuilder:
         return round(self._energy(position) / _NODE_GRID) * _NODE_GRID
 
     def _ends_below(self, position: float) -> bool:
-        """Whether A is negligible from here down. No resonance has z_u < 0, or lies under the ground state."""
+        """Whether A is negligible from here down. No resonance has z_u < 0, or is under the ground state."""
         W = self._node(position)
         no_more_peaks = self.pole[0] - _POLE_MARGIN > W if self.pole else self.sample(W).z_v > 1
         return no_more_peaks and self._beyond(position) <= self.demand.accuracy

@@ -14,7 +14,7 @@ _START = 0.2
 
 @dataclass(frozen=True)
 class Cut:
-    """A factor that falls from 1 at a fifth of `top` to 0 at `top`, smoothest where the spectrum is strong."""
+    """A factor that falls from 1 at a fifth of `top` to 0 at `top`, smoothest where A is large."""
 
     top: float
 
@@ -58,7 +58,7 @@ def missed_return(F: float, cut: Cut, t: Array) -> Array:
 
 
 def missed_arrival(F: float, cut: Cut, x: Array, z: Array, t: Array) -> Array:
-    """What Ψ lacks, by point and time: electrons that get there at time t, if they are faster than the cut."""
+    """What Ψ lacks, by point and time: electrons that get there at time t, if they are above the cut."""
     x, z, t = x[:, None], z[:, None], np.clip(t, 1e-6, 1e30)
     r, blur = np.hypot(x, z), 1 / np.sqrt(t)
     k = np.hypot(x / t, z / t - F * t / 2)

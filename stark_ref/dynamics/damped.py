@@ -28,7 +28,7 @@ class Head(NamedTuple):
 
 
 class Sensitivity(NamedTuple):
-    """log2 of bounds on e^(-x/2) |M| and e^(-x/2) |x M′|, for every complex z within 1/X of the equation's."""
+    """log2 of bounds on e^(-x/2) |M| and e^(-x/2) |x M′|, for all complex z within 1/X of the given one."""
 
     anywhere: float
     at_end: float

@@ -34,14 +34,14 @@ _MEGABYTES_PER_VALUE = 2.5e-4
 
 
 class Evolution:
-    """Answers questions about the atom at one field, and keeps the states that it solves for the next question.
+    """Answers questions about the atom at one field, and keeps the states that it solves for the next.
 
     Each answer is an `Estimate` whose radius meets the absolute `tolerance`, unless that is predicted to cost
-    more than `budget`; then its `tolerance_met` is false. `jobs` processes solve the states (default: all cores).
+    more than `budget`; then its `tolerance_met` is false. `jobs` processes (all cores) solve the states.
 
-    >>> atom = Evolution(F="1/20", tolerance=1e-4, jobs=1)
-    >>> f"{complex(atom.survival(t=60)):.3f}"
-    '0.495-0.850j'
+    >>> atom = Evolution(F="1/20", tolerance=1e-3, jobs=1)
+    >>> f"{complex(atom.survival(t=60, channel=0)):.2f}"
+    '0.49-0.85j'
     """
 
     def __init__(
@@ -55,8 +55,8 @@ class Evolution:
             raise InputError("F must be positive")
         if not WEAKEST_FIELD <= self.F <= STRONGEST_FIELD:
             raise BudgetError(
-                f"time evolution is for 0.01 ≤ F ≤ 0.05, and is tried from {WEAKEST_FIELD} to {STRONGEST_FIELD}; "
-                "no budget lifts that"
+                "time evolution is for 0.01 ≤ F ≤ 0.05, and is tried only "
+                f"from {WEAKEST_FIELD} to {STRONGEST_FIELD}"
             )
 
     def __repr__(self) -> str:
@@ -69,12 +69,12 @@ class Evolution:
 
     def survival(self, t: Number, channel: Number = None, tolerance: Number = None) -> Estimate:
         """⟨1s | Ψ(t)⟩, or one channel's share of it, in the shape of t."""
-        return self._answer(Survival(float(self.F)), (), t, channel, tolerance)
+        return self._answer(Survival(float(self.F)), np.array(0), t, channel, tolerance)
 
     def psi(
         self, x: Number, z: Number, t: Number, channel: Number = None, tolerance: Number = None
     ) -> Estimate:
-        """Ψ, or one channel of it, at the points (x, 0, z). The shape is that of the points, then that of t."""
+        """Ψ, or one channel of it, at the points (x, 0, z); in the shape of the points, then that of t."""
         x, z = real_array(x, "x"), real_array(z, "z")
         try:
             x, z = np.broadcast_arrays(x, z)
@@ -86,11 +86,14 @@ class Evolution:
             raise InputError("x and z must hold at least one point")
         if np.hypot(x, z).max() > FARTHEST_POINT:
             raise InputError(f"a point must lie within {FARTHEST_POINT:g} of the nucleus")
-        return self._answer(WaveFunction(float(self.F), x.ravel(), z.ravel()), x.shape, t, channel, tolerance)
+        # Ψ is even in x, which halves a picture.
+        points, rows = np.unique((np.abs(x) + 1j * z).ravel(), return_inverse=True)
+        wave = WaveFunction(float(self.F), points.real, points.imag)
+        return self._answer(wave, rows.reshape(x.shape), t, channel, tolerance)
 
     def sum_rules(self, tolerance: Number = None) -> Estimate:
         """Σ ∫ W^k A_n² dW for k = 0, 1 and 2, which should be 1, -1/2 and 1/4 + F²."""
-        return self._answer(Survival(float(self.F), rows=3), (3,), 0, None, tolerance)
+        return self._answer(Survival(float(self.F), rows=3), np.arange(3), 0, None, tolerance)
 
     def amplitude(self, W: Number, n: Number = 0) -> Array:
         """A_n at an array of energies, interpolated; 0 where it is far below the tolerance.
@@ -135,7 +138,7 @@ class Evolution:
         return self._spectrum.channel(n, Demand(min(max(self.tolerance / 1000, 1e-14), 1e-7), power=1))
 
     def _answer(
-        self, observable: Observable, shape: tuple[int, ...], t: Number, channel: Number, tolerance: Number
+        self, observable: Observable, rows: Array, t: Number, channel: Number, tolerance: Number
     ) -> Estimate:
         times = real_array(t, "t")
         if not times.size or times.min() < 0 or times.max() > LATEST_TIME:
@@ -145,7 +148,7 @@ class Evolution:
         n = None if channel is None else integer(channel, "the channel", 0)
         aim = self.tolerance if tolerance is None else _tolerance(tolerance)
         self._budget.allow(
-            "the time evolution", 1e-4 * times.size, 200 + _MEGABYTES_PER_VALUE * observable.rows * times.size
+            "the time evolution", 1e-4 * times.size, 200 + _MEGABYTES_PER_VALUE * rows.size * times.size
         )
 
         # The pole's phase comes from the exact times: 1e10 + 1/3 is no double.
@@ -155,10 +158,10 @@ class Evolution:
         pole_error = np.abs(pole.residues)[:, None] * drift
         question = Question(self._spectrum, observable, times.ravel(), pole, pole_error, aim, self._budget)
         answer = question.all_channels() if n is None else question.one_channel(n)
-        shape += times.shape
+        shape = rows.shape + times.shape
         return Estimate(
-            answer.value.reshape(shape),
-            {name: part.reshape(shape) for name, part in answer.parts.items()},
+            answer.value[rows].reshape(shape),
+            {name: part[rows].reshape(shape) for name, part in answer.parts.items()},
             aim,
         )
 

@@ -1,6 +1,7 @@
 """Integrals of f(W) e^(-iWt) at any t ≥ 0: f is expanded in Legendre polynomials, which integrate exactly."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -28,7 +29,7 @@ class Cells:
     def between(breaks: Array, widest: float, owner: int = 0) -> "Cells":
         """Cells that fill the gaps between the breaks."""
         centres, halves = [], []
-        for low, high in zip(breaks, breaks[1:], strict=False):
+        for low, high in pairwise(breaks):
             count = max(int(np.ceil((high - low) / widest)), 1)
             half = (high - low) / (2 * count)
             centres += [low + (2 * index + 1) * half for index in range(count)]

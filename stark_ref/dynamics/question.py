@@ -1,4 +1,4 @@
-"""One question, answered to a tolerance: the cut rises and the data tighten until the radius is small enough."""
+"""One question, answered to a tolerance: the cut rises and the data tighten until the radius meets it."""
 
 import math
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ from stark_ref.dynamics.observables import Observable
 from stark_ref.dynamics.spectrum import Spectrum
 from stark_ref.dynamics.summation import PoleTerm, Sum
 from stark_ref.running.budget import Budget
+from stark_ref.running.progress import progress
 
 # The tops that a cut may have. A fixed ladder lets one question reuse the states of another.
 _TOPS = [1.25 ** (step / 2) for step in range(33)]
@@ -98,8 +99,11 @@ class Question:
 
         total = Sum(self.observable, self.times, cut, accuracy)
         total.add_channels(channels[:1], self.pole)
-        for start in range(1, len(channels), _CHANNELS_AT_ONCE):
-            total.add_channels(channels[start : start + _CHANNELS_AT_ONCE], None)
+        starts = range(1, len(channels), _CHANNELS_AT_ONCE)
+        with progress("summing", len(starts)) as advance:
+            for start in starts:
+                total.add_channels(channels[start : start + _CHANNELS_AT_ONCE], None)
+                advance()
         total.add_tail()
         of_cut = _CUT_SAFETY * np.abs(total.values[1:]).max(axis=0) + self.observable.missed(cut, self.times)
         of_channels = last + sum(channel.outside for channel in channels)

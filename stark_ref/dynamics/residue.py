@@ -43,7 +43,7 @@ class Residue:
 
     @property
     def staying_probability(self) -> Enclosure:
-        """Re Z, the area of the peak of A²: the probability that the switch-on leaves the atom in this state."""
+        """Re Z, the area of the peak of A²: the probability of being in this state after the switch-on."""
         return Enclosure(self.Z.real, status="estimated")
 
     def evolved(self, t: Number) -> ComplexBall:

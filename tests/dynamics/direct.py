@@ -1,7 +1,7 @@
 """The time-dependent equation solved directly, in spherical coordinates. It shares nothing with the package.
 
 The basis is r^l e^(-x/2) L_n^(2l+2)(x) Y_l0 with x = 6r. It carries an electron of momentum k = 3 as far as
-r = size / 3, so it serves for short times.
+r = size / 3, so it serves for short times: Ψ is good to 3e-6 up to t = 2, and off the nucleus up to t = 4.
 """
 
 import numpy as np

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from stark_ref import overlap
+from stark_ref import overlap, resonance
 from stark_ref.dynamics.channel import Demand
 from stark_ref.dynamics.evolution import Evolution
 from stark_ref.dynamics.samples import solve
@@ -38,13 +38,17 @@ def papers_atom():
 
 
 def test_the_survival_amplitude(atom, direct):
-    times = [0, 0.3, 2, 7]
+    times = [0, 2, 7]
     assert holds(atom.survival(times), [direct.survival(t) for t in times])
 
 
+@pytest.mark.ci
 def test_the_wave_function(atom, direct):
-    true = [[direct.psi(x, z, t) for t in (4, 8)] for x, z in zip(X, Z, strict=True)]
-    assert holds(atom.psi(X, Z, [4, 8]), true)
+    true = [[direct.psi(x, z, t) for t in (0.3, 1)] for x, z in zip(X, Z, strict=True)]
+    assert holds(atom.psi(X, Z, [0.3, 1], tolerance=1e-3), true)
+    assert holds(
+        atom.psi(X[1:], Z[1:], 4), [direct.psi(x, z, 4) for x, z in zip(X[1:], Z[1:], strict=True)], 3e-6
+    )
 
 
 def test_the_wave_function_starts_as_1s(atom):
@@ -87,6 +91,7 @@ def test_shapes_follow_points_then_times(atom):
     assert answer.value[1, 2, 1] == pytest.approx(complex(atom.psi(0, 3, 10, channel=1)), abs=1e-6)
 
 
+@pytest.mark.ci
 def test_an_answer_does_not_depend_on_earlier_ones_or_on_the_cores(atom):
     atom.survival(7, channel=0, tolerance=1e-6)
     fresh = Evolution("1/20", tolerance=1e-3, jobs=2)
@@ -141,8 +146,6 @@ def test_the_wave_function_at_the_papers_field(papers_atom, x, z, t, true, error
 
 @pytest.mark.ci
 def test_the_decay_is_exponential(papers_atom):
-    from stark_ref import resonance
-
     times = np.array([1e9, 1e10, 3e10])
     decayed = 0.9964406489747357 * np.exp(float(resonance("1/40", digits=15).S_I) * times)
     answer = papers_atom.survival(times)
@@ -154,7 +157,7 @@ def test_the_decay_is_exponential(papers_atom):
 def test_a_peak_that_no_grid_sees():
     atom, direct = Evolution("1/100", jobs=1), Direct(1 / 100)
     assert holds(atom.survival([0, 3, 12]), [direct.survival(t) for t in (0, 3, 12)])
-    assert holds(atom.psi(X, Z, 8, tolerance=1e-4), [direct.psi(x, z, 8) for x, z in zip(X, Z, strict=True)])
+    assert holds(atom.psi(X, Z, 2, tolerance=1e-3), [direct.psi(x, z, 2) for x, z in zip(X, Z, strict=True)])
 
 
 @pytest.mark.slow

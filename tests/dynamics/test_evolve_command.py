@@ -46,9 +46,10 @@ def test_records_of_one_channel_at_points(command, atom, saved):
     assert command(*arguments).out.count("Ψ = ") == 4
 
 
+@pytest.mark.ci
 def test_a_missed_tolerance_is_said(command, saved):
     status, out, err = command(
-        "evolve", "-t", 5, "--channel", 9, "--load", saved, "--tolerance", "1e-30", "--json", "--jobs", 1
+        "evolve", "-t", 5, "--channel", 4, "--load", saved, "--tolerance", "1e-30", "--json", "--jobs", 1
     )
     assert status == 3 and "was not met" in err and not json.loads(out)["tolerance_met"]
 
@@ -124,7 +125,7 @@ def test_an_interrupt_saves_what_was_solved(command, tmp_path, monkeypatch):
         ("-F 0 -t 1", "positive"),
         ("-F 1/40 -t -1", "t must"),
         ("-F 1/40 -t soon", "soon"),
-        ("-F 1/40 -t 0:1:1000000000000000000000", "limit"),
+        ("-F 1/40 -t 0:1:2000000", "limit"),
         ("-F 1/40 -t 1 --at 250", "--at"),
         ("-F 1/40 -t 1 --channel -1", "--channel"),
         ("-F 1/40 -t 1 --tolerance 0", "tolerance"),

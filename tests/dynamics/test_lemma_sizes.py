@@ -14,6 +14,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.dynamics import damped, far_part, moments
 from stark_ref.dynamics.overlap import Plans, amplitude
 from stark_ref.series.equation import Equation
+from stark_ref.series.growth import Cubic, Norm
 from tests.dynamics import oracle
 from tests.dynamics.test_bounds import EQUATIONS, EXACT
 from tests.dynamics.test_overlap import KNOWN
@@ -158,3 +159,19 @@ def test_the_amplitude_takes_on_the_error_of_z(monkeypatch):
     A = amplitude_with("z_v", 2.0**-70)
     assert A.overlaps(Ball.of(KNOWN[1][2], 128, rad="5e-27")) and A.shares["bracket"] > 0.9
     assert len(passed) == 2 and all(dz >= 2.0**-70 for dz in passed)
+
+
+@pytest.mark.parametrize(("W", "z", "F"), [("-2", "-1", "1/40"), ("-1/10", "2/3", "-1/40")])
+def test_the_bound_on_the_disc_of_z(W, z, F):
+    equation, X = Equation(mpq(W), mpq(z), mpq(F), 0), mpq(6)
+    a, b, c = (float(abs(size)) for size in equation.monomials(X))
+    t = min(1 / (a + 1), b**-0.5, c ** (-1 / 3))
+    a, b, c = (a + 1) * t, b * t * t, c * t**3
+    norm = Norm(Cubic(equation, X), t, radius=1)
+    start = math.exp(2 * math.sqrt(a) + math.sqrt(b) + 2 / 3 * math.sqrt(c)) * (
+        norm.kappa + math.sqrt(a + b + c)
+    )
+    norm.advance(1)
+    bounds = damped.sensitivity(equation, X)
+    assert near(2**bounds.at_end, 2 * start * 2**norm.bits * math.exp(-3))
+    assert near(2**bounds.anywhere, 2 * start * 2**norm.bits * math.exp(-3 * t))
