@@ -22,7 +22,7 @@ from stark_ref.states.api import eigenstate
 POINTS = 15
 _SPACING = 7  # samples per half-width, so that the outer two lie at half height
 _SPARE_DIGITS = 8
-_POLES_PER_PEAK = 100  # a peak costs about this many poles
+_POLES_PER_PEAK = {"fast": 100, "paper": 2000}  # what a peak costs, by the method of its states
 
 
 class Peak(NamedTuple):
@@ -63,7 +63,7 @@ def estimated_peak(F: Rational, labels: Labels, digits: int, method: str, budget
     digits = int(min(digits, 30 + 4 * narrowness, 10**15))
     bits = 1.1 * narrowness + 4 * (digits + _SPARE_DIGITS) + 128
     seconds, megabytes = pole_cost(level, 1 - z_u, float(F), labels.mu, bits)
-    budget.allow(f"the peak of {labels}", _POLES_PER_PEAK * seconds, megabytes)
+    budget.allow(f"the peak of {labels}", _POLES_PER_PEAK[method] * seconds, megabytes)
     spectrum = _Spectrum(F, labels, method, budget, int(bits))
     centre, half_width = _half_height(spectrum, *_search(spectrum), digits + _SPARE_DIGITS)
     if abs(nodes_of_U(float(centre), float(F), labels) - labels.n_u) > 0.5:

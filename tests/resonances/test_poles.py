@@ -1,6 +1,6 @@
 import pickle
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import pytest
 from hypothesis import given, settings
@@ -139,6 +139,14 @@ def test_a_shell_has_disjoint_enclosures_even_at_one_digit(N, strength):
     results = [resonance(field(strength, labels), *labels, digits=1) for labels in shell(N)]
     assert len(results) == N * (N + 1) // 2
     assert not any(first.S.overlaps(second.S) for first, second in combinations(results, 2))
+
+
+@pytest.mark.ci
+def test_a_rydberg_manifold_keeps_its_order_above_the_barrier():
+    """Each step in n_v raises S_R and narrows the state, so a jump to a neighbour would show."""
+    results = [resonance(field(0.3, labels), *labels, digits=3) for labels in shell(30, 0)]
+    for lower, upper in pairwise(results):
+        assert lower.S_R < upper.S_R and lower.Gamma > upper.Gamma
 
 
 @pytest.mark.ci
