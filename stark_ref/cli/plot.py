@@ -1,0 +1,78 @@
+"""`stark-ref plot`: the figures of the paper, the widths, and a Stark map."""
+
+from typing import Any
+
+import click
+
+from stark_ref.cli.options import Command, budget_options, jobs_option
+from stark_ref.errors import NotProvedError
+from stark_ref.figures import saving
+from stark_ref.figures.api import FORMATS, plot, resolution
+from stark_ref.figures.catalogue import FIGURES, Entry, flag
+
+_OPTIONS = {
+    "F": "Field: a number, a list or an axis. A unit such as V/cm may follow.",
+    "W": "Energy: an axis; for V one number, for U a list.",
+    "n": "Zeros of V: one number, or several as 0:4 or 0,2.",
+    "v": "The axis of V.",
+    "u": "The axis of U.",
+    "t": "Time: the axis of arrival, or the moment of a snapshot.",
+    "x": "Across the field: the point of arrival, or an axis of a snapshot.",
+    "z": "Along the field: likewise.",
+    "n_u": "peak: which resonance of channel n.",
+    "detuning": "peak: the axis, in half-widths from S_R.",
+    "joins": "peak: two pairs of join points.",
+    "envelope_terms": "peak: terms of the envelope H.",
+    "cut": "snapshot: the vertical range is ± this.",
+    "tolerance": "Absolute error of Ψ.",
+    "shell": "Principal quantum numbers N.",
+    "m": "Magnetic number.",
+}
+
+
+def _figure_options(function: Command) -> Command:
+    for name, text in reversed(_OPTIONS.items()):
+        function = click.option(flag(name), name, metavar="VALUES", help=text)(function)
+    return function
+
+
+def _listed(entry: Entry) -> str:
+    options = (f"{flag(name)} {value or 'auto'}" for name, value in entry.defaults.items())
+    return f"{entry.number or '':>2}  {entry.name:<12} {entry.shows}\n      {' '.join(options)}"
+
+
+@click.command(
+    "plot", epilog="\b\nThe figures, with their options and defaults:\n" + "\n".join(map(_listed, FIGURES))
+)
+@click.argument("figure")
+@click.option(
+    "-o", "--output", "paths", required=True, multiple=True, metavar="FILE",
+    help="A .png, .svg or .pdf picture, or the numbers as .csv (- prints them). May be repeated.",
+)  # fmt: skip
+@_figure_options
+@click.option("--points", metavar="COUNT", help="Points on each axis; those at peaks are added.")
+@click.option("--dpi", default=str(saving.DPI), show_default=True, metavar="DOTS", help="Dots per inch.")
+@jobs_option
+@budget_options
+def command(figure: str, paths: tuple[str, ...], dpi: str, **options: Any) -> None:
+    """Draw a figure of the paper, the widths, or a Stark map.
+
+    FIGURE is a name from the list below, or the figure's number in the paper. An axis is a:b, or a:b:k for
+    k points. Everything is in atomic units.
+
+    \b
+    stark-ref plot phase -o phase.png
+    stark-ref plot 6 -F 1/30 -W -0.3:0.3 -n 0:2 -o A.pdf -o A.csv
+    """
+    dots = resolution(dpi)
+    for path in paths:
+        if path != "-":
+            saving.format_of(path, FORMATS)
+    drawn = plot(figure, **options)
+    for path in paths:
+        if path == "-":
+            click.echo(drawn.csv(), nl=False)
+        else:
+            drawn.save(path, dots)
+    if drawn.shortfall:
+        raise NotProvedError(drawn.shortfall)

@@ -1,0 +1,1 @@
+"""Pictures: the figures of the paper, and maps of errors."""

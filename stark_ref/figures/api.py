@@ -1,0 +1,91 @@
+"""`plot`: from a figure's name and options to its picture and its numbers."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from stark_ref.arithmetic.exact import Number, integer
+from stark_ref.errors import InputError
+from stark_ref.figures import saving
+from stark_ref.figures.catalogue import find, flag
+from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from stark_ref.figures.data import Array, Data
+
+FORMATS = (*saving.PICTURES, "csv")
+_SCREEN_DPI = 90
+
+
+class Plot:
+    """A figure and the numbers that it shows. Get one from `plot`; Jupyter displays it.
+
+    `figure` is a matplotlib figure, and `plot[column]` a column of the CSV as an array of doubles.
+    `shortfall` is None, or says what could not be had to the accuracy asked for.
+    """
+
+    def __init__(self, name: str, figure: "Figure", data: "Data") -> None:
+        self.name, self.figure, self._data = name, figure, data
+        self.columns, self.shortfall = data.columns, data.shortfall
+
+    def __getitem__(self, column: str) -> "Array":
+        if column not in self.columns:
+            raise KeyError(f"{column!r} is none of {', '.join(self.columns)}")
+        return self._data[column]
+
+    def csv(self) -> str:
+        """The numbers, a line for each point."""
+        return "".join(self._data.csv_lines())
+
+    def save(self, path: saving.FileName, dpi: Number = saving.DPI) -> None:
+        """Write a .png, .svg or .pdf picture, or the numbers as .csv."""
+        if saving.format_of(path, FORMATS) == "csv":
+            saving.write_whole(path, self.csv().encode())
+        else:
+            saving.save_figure(self.figure, path, resolution(dpi))
+
+    def __repr__(self) -> str:
+        return f"<Plot {self.name}: {len(self._data.rows)} rows of {', '.join(self.columns)}>"
+
+    def _repr_png_(self) -> bytes:
+        return saving.rendered(self.figure, "png", _SCREEN_DPI)
+
+
+def plot(
+    figure: str | int, *, points: Number = None, jobs: int | None = None, budget: Budget = DEFAULT_BUDGET,
+    **options: Any,
+) -> Plot:  # fmt: skip
+    """Compute and draw a figure, given by its name or by its number in the paper.
+
+    The options are those of `stark-ref plot`. An axis is "a:b" or (a, b), with the number of points as a
+    third part if wanted; `points` sets that number for every axis. The budget is for the whole figure.
+
+    >>> curve = plot("z_v", F="1/40", W="-1/2:1/2:3", n=0, jobs=1)
+    >>> curve["W"].tolist(), curve["z_v"].round(6).tolist()
+    ([-0.5, 0.0, 0.5], [0.511871, 0.146906, -2.219302])
+    """
+    entry = find(figure)
+    given = {name: value for name, value in options.items() if value is not None}
+    if foreign := [flag(name) for name in given if name not in entry.defaults]:
+        taken = ", ".join(map(flag, entry.defaults))
+        raise InputError(f"the figure {entry.name} has no option {', '.join(foreign)}; it takes {taken}")
+    points = None if points is None else integer(points, "--points", 2)
+    saving.require_matplotlib()
+
+    from matplotlib.figure import Figure
+
+    from stark_ref.figures.request import Request
+
+    recipe = import_module(f"stark_ref.figures.recipes.{entry.recipe}")
+    data = recipe.compute(Request({**entry.defaults, **given}, points, jobs, budget))
+    picture = Figure(figsize=(7, 4.4), layout="constrained")
+    recipe.draw(picture, data)
+    return Plot(entry.name, picture, data)
+
+
+def resolution(dpi: Number) -> int:
+    dots = integer(dpi, "--dpi", 20)
+    if dots > 1200:
+        raise InputError("--dpi must be at most 1200")
+    return dots

@@ -1,0 +1,123 @@
+"""The paper's figure 5: u0² across a resonance with a Lorentzian fit, and what the join points do to u0."""
+
+import math
+from fractions import Fraction
+from functools import partial
+from itertools import islice
+
+import mpmath
+import numpy as np
+from matplotlib.figure import Figure
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.exact import exact
+from stark_ref.errors import InputError
+from stark_ref.figures.data import DIGITS, Data, Row
+from stark_ref.figures.grids import rough, short
+from stark_ref.figures.labels import DETUNING, legend, named
+from stark_ref.figures.request import Request
+from stark_ref.figures.spectra import peak_of
+from stark_ref.resonances.labels import Labels
+from stark_ref.resonances.peak import POINTS
+from stark_ref.resonances.peak_fits import lorentzian_pole
+from stark_ref.running.budget import Budget
+from stark_ref.series.envelope import carrier
+from stark_ref.series.equation import Equation
+from stark_ref.states import Eigenstate, eigenstate
+from stark_ref.states.join import u0_of
+from stark_ref.states.paper import outer
+from stark_ref.states.problem import check_point
+
+_HALF_WIDTHS = 300  # over which u0² changes by five orders of magnitude, as in the paper
+_MOST_TERMS = 200
+_JOIN_DIGITS, _JOIN_BITS = 25, 512
+_COLUMNS = (
+    "F", "W", "n", "u0", "u0_first_join", "u0_second_join", "first_error", "second_error", "join_difference",
+    "detuning", "half_width", "fit", "fitted", "u_1", "u_2", "u_3", "u_4", "envelope_terms",
+)  # fmt: skip
+
+
+def compute(request: Request) -> Data:
+    F, labels = request.field(), Labels(request.whole("n"), request.whole("n_u"))
+    joins, terms = request.numbers("joins", most=4), request.whole("envelope_terms", least=1)
+    if len(joins) != 4 or joins[0] == joins[1] or joins[2] == joins[3] or min(joins) <= 0:
+        raise InputError("--joins takes two pairs of different positive points, such as 2900,2910,3900,3910")
+    if terms > _MOST_TERMS:
+        raise InputError(f"--envelope-terms must be at most {_MOST_TERMS}")
+    check_point(F, "u", max(joins))
+    centre, half_width = peak_of(F, labels, request.budget)
+    # A broad peak is shown only as far as its neighbours allow.
+    reach = rough(max(min(_HALF_WIDTHS, 0.05 / labels.N**3 / half_width), 2))
+    span = request.span("detuning", 81, (-reach, reach))
+    if span.points < POINTS:
+        raise InputError(f"the fit takes {POINTS} points, so the figure needs at least as many")
+    ends = centre + half_width * span.low, centre + half_width * span.high
+    request.allow(span.points, 10 * request.state_seconds([F], ends, [labels.n_v]) + 2e-5 * terms**2)
+
+    stretched = np.sinh(np.linspace(math.asinh(span.low), math.asinh(span.high), span.points))
+    xs = [short(Fraction(x), gap) for x, gap in zip(stretched, np.gradient(stretched), strict=True)]
+    at_energy = partial(_row, F, labels.n_v, joins, terms, request.budget)
+    rows = request.map(at_energy, [centre + half_width * x for x in xs], "energies")
+    fit = _fit([float(x) for x in xs], [row[3] for row in rows])
+    return Data(
+        _COLUMNS,
+        [(*row, x, half_width, *fitted, *joins, terms) for row, x, fitted in zip(rows, xs, fit, strict=True)],
+    )
+
+
+def draw(figure: Figure, data: Data) -> None:
+    figure.set_size_inches(9.5, 4.2)
+    left, right = figure.subplots(1, 2)
+    x, squares, fitted, n = data["detuning"], data["u0"] ** 2, data["fitted"] == 1, data.first("n")
+    centre = data["W"][0] - x[0] * data["half_width"][0]
+    pole = f"$S_R$ = {centre:.15g}, $|S_I|$ = {data['half_width'][0]:.4g}".replace("= -", "= −")
+    figure.suptitle(f"{named(F=data.first('F'))}, {pole} (a.u.)")
+
+    left.semilogy(x, data["fit"], color="black", linewidth=1, label="Lorentzian fit")
+    left.semilogy(x[~fitted], squares[~fitted], "o", markersize=4, fillstyle="none", label="computed")
+    left.semilogy(x[fitted], squares[fitted], "o", markersize=4, color="C3", label=f"the {POINTS} fitted")
+    left.set(xlabel=DETUNING, ylabel=f"$u_{{{n}0}}^2$ (a.u.)")
+    legend(left, "upper right")
+
+    joins = [f"{data[f'u_{k}'][0]:g}, {data[f'u_{k + 1}'][0]:g}" for k in (1, 3)]
+    right.plot(
+        x, data["join_difference"], "o-", color="black", markersize=3, label="first join − second join"
+    )
+    right.plot(x, data["first_error"], "--", label=f"join at $u$ = {joins[0]} − true value")
+    right.plot(x, data["second_error"], ":", label=f"join at $u$ = {joins[1]} − true value")
+    right.axhline(0, color="0.8", linewidth=0.8, zorder=0)
+    right.ticklabel_format(axis="y", scilimits=(-2, 2), useMathText=True)
+    right.set(xlabel=DETUNING, ylabel=f"relative difference in $u_{{{n}0}}$", ymargin=0.3)
+    right.set_title(f"envelope of {data.first('envelope_terms')} terms", fontsize="medium", loc="right")
+    legend(right)
+
+
+def joined_u0(state: Eigenstate, points: list[Fraction], terms: int) -> Ball:
+    """The u0 that the paper's two-point join gives when nothing errs but the cut series of H."""
+    equation = Equation(exact(state.W), state.z_u.rational(), -exact(state.F), 0)
+    h = list(islice(outer.envelope_coefficients(equation, _JOIN_BITS), terms))
+    waves = [
+        carrier(equation, u, _JOIN_BITS)[0] * outer.envelope(h, u, _JOIN_BITS) for u in map(exact, points)
+    ]
+    return u0_of(exact(state.F), outer.two_point_join([state.master_u(u)[0] for u in points], waves))
+
+
+def _row(F: Fraction, n: int, joins: list[Fraction], terms: int, budget: Budget, W: Fraction) -> Row:
+    state = eigenstate(F, W, n, digits=_JOIN_DIGITS, budget=budget)
+    first, second = joined_u0(state, joins[:2], terms), joined_u0(state, joins[2:], terms)
+    errors = [
+        (one - other) / state.u0 for one, other in ((first, state.u0), (second, state.u0), (first, second))
+    ]
+    return F, W, n, state.u0, first, second, *(round(float(error), _JOIN_DIGITS - 3) for error in errors)
+
+
+def _fit(xs: list[float], u0: list[Ball]) -> list[tuple[float, int]]:
+    """At each x, the Lorentzian through the points closest to the resonance, and whether x is among them."""
+    nearest = sorted(range(len(xs)), key=lambda index: abs(xs[index]))[:POINTS]
+    context, top = mpmath.MPContext(), float(u0[nearest[0]]) ** 2
+    context.dps = 10 * DIGITS
+    heights = [context.mpf((u0[index] / u0[nearest[0]]).mid) ** 2 for index in nearest]
+    pole = complex(lorentzian_pole(context, [context.mpf(xs[index]) for index in nearest], heights))
+    shape = 1 / np.abs(np.array(xs) - pole) ** 2
+    scale = top * np.mean(np.array(heights, dtype=float) / shape[nearest])
+    return [(float(scale * value), int(index in nearest)) for index, value in enumerate(shape)]

@@ -1,0 +1,118 @@
+"""A figure's options, parsed as its recipe asks for them, and the means to compute it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
+from typing import Any, TypeVar
+
+from stark_ref import units
+from stark_ref.arithmetic.exact import Number, exact, fraction, integer
+from stark_ref.arithmetic.ranges import Points, integers, numbers
+from stark_ref.arithmetic.refinement import bits_for
+from stark_ref.errors import InputError
+from stark_ref.figures.catalogue import flag
+from stark_ref.figures.data import DIGITS
+from stark_ref.figures.grids import Span
+from stark_ref.running.budget import Budget
+from stark_ref.running.parallel import ordered_map
+from stark_ref.states import fast
+from stark_ref.states.problem import Problem
+
+Result = TypeVar("Result")
+
+MOST_ROWS = 10**6
+MOST_CURVES = 40
+MOST_PANELS = 6
+_LARGEST = 10**100
+_RESOLUTION = Fraction(1, 10**12)  # an axis is drawn in doubles
+_LEAST_STATE_SECONDS = 0.004
+
+
+@dataclass(frozen=True)
+class Request:
+    options: Mapping[str, Number]
+    points: int | None
+    jobs: int | None
+    budget: Budget
+
+    def number(self, name: str) -> Fraction:
+        return _drawable(exact(self._single(name), flag(name)), name)
+
+    def whole(self, name: str, least: int | None = 0) -> int:
+        return int(_drawable(integer(self._single(name), flag(name), least), name))
+
+    def numbers(self, name: str, most: int) -> list[Fraction]:
+        return [_drawable(each, name) for each in _few(numbers(self.options[name], flag(name)), name, most)]
+
+    def wholes(self, name: str, least: int = 0) -> list[int]:
+        given = _few(integers(self.options[name], flag(name), least), name, MOST_CURVES)
+        return [int(_drawable(each, name)) for each in dict.fromkeys(given)]
+
+    def fields(self, most: int) -> list[Fraction]:
+        given, unit = self._without_unit("F")
+        fields = [_drawable(each * unit, "F") for each in _few(numbers(given, "F"), "F", most)]
+        if min(fields) <= 0:
+            raise InputError("F must be positive")
+        return list(dict.fromkeys(fields))
+
+    def field(self) -> Fraction:
+        return self.fields(most=1)[0]
+
+    def span(self, name: str, points: int, default: Sequence[Number] = (), least: int | None = None) -> Span:
+        """An axis, given as a:b or a:b:k. `points` is the count if neither k nor --points sets it."""
+        given, unit = (default, 1) if self.options[name] is None else self._without_unit(name)
+        parts = given.split(":") if isinstance(given, str) else given if hasattr(given, "__len__") else ()
+        if len(parts) not in (2, 3):
+            raise InputError(
+                f"{flag(name)} is an axis of this figure: give its ends as a:b, or a:b:k for k points"
+            )
+        low, high = sorted(_drawable(exact(end, flag(name)) * unit, name) for end in parts[:2])
+        if least is not None and low < least:
+            raise InputError(f"{flag(name)} must not go below {least}")
+        if high - low <= _RESOLUTION * max(-low, high):
+            hint = "; the figure `peak` zooms in on a resonance" if name == "W" else ""
+            raise InputError(f"the ends of {flag(name)} must differ within 12 digits{hint}")
+        count = integer(parts[2], f"the number of points of {flag(name)}", 2) if len(parts) == 3 else None
+        return Span(low, high, count or self.points or points)
+
+    def allow(self, rows: int, seconds_each: float) -> None:
+        """Refuse a figure that is too long, before any work."""
+        if rows > MOST_ROWS:
+            raise InputError(f"the figure would have more than the limit of {MOST_ROWS} points: use --points")
+        self.budget.allow("this figure", rows * seconds_each)
+
+    def state_seconds(self, fields: list[Fraction], energies: Iterable[Fraction], ns: list[int]) -> float:
+        """The predicted cost of the dearest of these states."""
+        bits = bits_for(DIGITS)
+        problems = [Problem.parse(F, W, max(ns), 0, self.budget) for F, W in product(fields, energies)]
+        costs = (fast.predicted_cost(each, fast.survey(each, bits), bits).seconds for each in problems)
+        return max(_LEAST_STATE_SECONDS, *costs)
+
+    def map(self, function: Callable[[Any], Result], items: Sequence[Any], label: str) -> list[Result]:
+        with closing(ordered_map(function, items, jobs=self.jobs, label=label)) as results:
+            return list(results)
+
+    def _single(self, name: str) -> Number:
+        return _few(numbers(self.options[name], flag(name)), name, most=1)[0]
+
+    def _without_unit(self, name: str) -> tuple[Any, Any]:
+        given = self.options[name]
+        if name != "F" or not isinstance(given, str):
+            return given, 1
+        text, _, size = units.split_field(given)
+        return text, exact(size)
+
+
+def _few(points: Points, name: str, most: int) -> Points:
+    if len(points) > most:
+        allowed = "one value" if most == 1 else f"at most {most} values"
+        raise InputError(f"this figure takes {allowed} of {flag(name)}, not {len(points)}")
+    return points
+
+
+def _drawable(value: Number, name: str) -> Fraction:
+    if abs(value) > _LARGEST or 0 < abs(value) * _LARGEST < 1:
+        raise InputError(f"in a figure, the size of {flag(name)} must be from 1e-100 to 1e100")
+    return fraction(value)
