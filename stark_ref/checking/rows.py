@@ -17,6 +17,7 @@ COEFFICIENTS = ("c_k", "m_k")
 RESONANCE_VALUES = ("S_R", "S_I", "Gamma")
 QUANTITIES = STATE_VALUES + POINT_VALUES + COEFFICIENTS + RESONANCE_VALUES
 
+_LARGEST_INPUT = 10**309  # just past the largest double
 _STATE = ("F", "W", "n")
 _NEEDS = {
     **dict.fromkeys((*STATE_VALUES, "M", "dM"), _STATE),
@@ -69,6 +70,9 @@ def validate(inputs: Mapping[str, Fraction | int]) -> None:
     for name in ("n", "n_v", "n_u", "k", "v", "u"):
         if inputs.get(name, 0) < 0:
             raise InputError(f"{name} must not be negative")
+    for name, number in inputs.items():
+        if abs(number) > _LARGEST_INPUT:
+            raise InputError(f"the size of {name} is past the limit of 1e309")
     for name in ("Z", "mass"):
         if inputs.get(name, 1) <= 0:
             raise InputError(f"{name} must be positive")

@@ -149,6 +149,7 @@ def test_rows_keep_their_line_numbers():
         (CLEAN + "0.025,,0,1,1", "line 4.*needs the input W"),
         (CLEAN + "0,-0.5,0,1,1", "line 4.*positive"),
         (CLEAN + "1,1e999999999,0,1,1", "line 4.*exponent"),
+        (CLEAN + "1e9999,0,0,1,1", "line 4.*size of F.*limit"),
         (CLEAN + "1,0x1p-99999999999,0,1,1", "line 4.*exponent"),
         (CLEAN + f"1,{'1' * 30000},0,1,1", "line 4.*limit"),
         (CLEAN + "1," * 60000, "line 4.*limit"),

@@ -17,7 +17,7 @@ Errors = dict[str, Ball | None]  # relative; None where the value is lost
 _Without = Callable[[Setup], Values]  # what a setup would give but for one cause
 
 _GAIN_BITS = 5  # the least gain for which a change is advised
-_FINER = 8  # V has few patches, so it can afford many more
+_FEW_PATCHES = 32  # where V has no more, it can afford eight times as many
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def costs(port: Port, given: Setup, digits: int) -> list[Cost]:
     """The four causes, then all together. Changes are tried on those that cost any of `digits`."""
     assert given.v and given.u and given.precision
     v, u, bits, (u_1, u_2) = given.v, given.u, given.precision, given.joins
-    bare = Setup(given.terms, given.joins)
+    bare, finer_v = Setup(given.terms, given.joins), 8 if port.end <= _FEW_PATCHES * v.size else 2
 
     def cost(cause: str, settings: str, setup: Setup, without: _Without, changes: dict[str, Setup]) -> Cost:
         def errors(setup: Setup) -> Errors:
@@ -83,7 +83,7 @@ def costs(port: Port, given: Setup, digits: int) -> list[Cost]:
 
     # Long patches cancel, so their size also costs by rounding.
     against_rounding = {
-        f"--p-v {_text(v.size / _FINER)}": given._replace(v=Series(v.order, v.size / _FINER)),
+        f"--p-v {_text(v.size / finer_v)}": given._replace(v=Series(v.order, v.size / finer_v)),
         f"--precision {2 * bits}": given._replace(precision=2 * bits),
     }
     counts = [count for count in (2 * given.terms, 10 * given.terms) if count <= 2 * given.terms + 50]
@@ -98,7 +98,7 @@ def costs(port: Port, given: Setup, digits: int) -> list[Cost]:
 
     return [
         truncation(
-            "v", v, _FINER, lambda series: bare._replace(v=series), bare._replace(v=port.whole_series)
+            "v", v, finer_v, lambda series: bare._replace(v=series), bare._replace(v=port.whole_series)
         ),
         truncation("u", u, 2, lambda series: bare._replace(u=series), bare),
         cost("working precision", f"--precision {bits}", given, unrounded, against_rounding),

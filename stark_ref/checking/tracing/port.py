@@ -53,7 +53,7 @@ class Port:
     def __init__(
         self, problem: Problem, state: Eigenstate, spacing: Rational, end: Rational, ample: int
     ) -> None:
-        self._problem, self._state, self._spacing, self._end, self._ample = (
+        self._problem, self._state, self._spacing, self.end, self._ample = (
             problem,
             state,
             spacing,
@@ -82,7 +82,7 @@ class Port:
         """Where the computed M(end) changes sign, as a bisection would find it; Newton gets there sooner."""
 
         def far(z: Rational, bits: int) -> Rational:
-            return _value_at(self._problem.v_equation(z), [self._end], series, bits)[0]
+            return _value_at(self._problem.v_equation(z), [self.end], series, bits)[0]
 
         z, step = _rounded(self._state.z_v.rational(), precision), self._spacing / 2 ** (self._ample // 3)
         slope = (far(z + step, self._ample) - far(z, self._ample)) / step
@@ -97,7 +97,7 @@ class Port:
         """By integrating the square of each patch, term by term."""
         with gmpy2.context(precision=precision):
             norm = mpfr(0)
-            for centre, m in _patches(self._problem.v_equation(z), self._end, series):
+            for centre, m in _patches(self._problem.v_equation(z), self.end, series):
                 weighted = m
                 for _ in range(self._problem.mu):
                     weighted = [
@@ -107,7 +107,7 @@ class Port:
                 for j, a in enumerate(weighted):
                     for k, b in enumerate(m, j):
                         product[k] += a * b
-                step = mpfr(min(series.size, self._end - centre))
+                step = mpfr(min(series.size, self.end - centre))
                 norm += step * _horner([c / (k + 1) for k, c in enumerate(product)], step)[0]
             return Ball.of(mpq(1 / gmpy2.sqrt(abs(norm))) if norm else 0, self._ample)
 

@@ -13,6 +13,7 @@ from stark_ref.checking.comparison import LOG10_2
 from stark_ref.checking.tracing.error_budget import Cost, costs, predicted_seconds, relative_error, setup_of
 from stark_ref.checking.tracing.port import Port
 from stark_ref.running.budget import Budget
+from stark_ref.series.equation import Sizes
 from stark_ref.series.origin import expected_terms
 from stark_ref.states import Eigenstate, eigenstate
 from stark_ref.states.labels import past_turning_point
@@ -57,9 +58,12 @@ def trace(F: Number, W: Number, n: Number, m: Number, digits: Number, budget: Bu
     equation = problem.v_equation(state.z_v.rational())
     end = past_turning_point(equation, well, given.get("precision", needed) * math.log(2) / 2)
     if not {"o_v", "p_v"} & given.keys():
-        settings["p_v"] = end
+        settings["p_v"] = fraction(end)
     if "o_v" not in given:
-        settings["o_v"] = expected_terms(equation.sizes(end), settings["precision"])
+        # The steps chose their order for a nearer end.
+        shrink = float(min(settings["p_v"] / fraction(end), 1)) ** 2
+        last_patch = Sizes(*(size * shrink for size in equation.sizes(end)))
+        settings["o_v"] = max(settings["o_v"], expected_terms(last_patch, settings["precision"]))
 
     ample = 2 * settings["precision"] + 64 + int(equation.sizes(end).majorant_bits)
     setup = setup_of(settings)
