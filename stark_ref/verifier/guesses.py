@@ -16,6 +16,12 @@ def small_x(equation: Equation) -> float:
     return 0.1 / (z + math.sqrt(W) + math.cbrt(F))
 
 
+def peak_of_term(equation: Equation, k: int) -> float:
+    """About where the k-th term of M's series is the largest."""
+    W, z, F = equation.sizes()
+    return (k + 1) / (z / (k + 1) + math.sqrt(W / 2) + math.cbrt(F * (k + 1) / 4))
+
+
 def cutoff(equation: Equation, bits: float, start: float = 0.0) -> float:
     """A point past `start` where lemma 2 holds, and the decaying solution's square has fallen by 2^-bits."""
     W = float(equation.W) if isinstance(equation.W, fmpq) else complex(equation.W)

@@ -75,8 +75,14 @@ class Series:
                 break
         polynomial, spread = (acb_poly, disc) if isinstance(equation.z, acb) else (arb_poly, within)
         plain: Ball = polynomial(terms)
-        self.value = plain + spread(12 * last)
+        self._terms, self._rest = terms, spread(12 * last)
+        self.value = plain + self._rest
         self.slope = plain.derivative() + spread(12 * last * (K + 16))
+
+    def coefficient(self, k: int, t: Ball) -> Ball:
+        """The k-th Taylor coefficient at t < 1."""
+        shifted = (term * arb.bin_uiui(k + j, k) * t**j for j, term in enumerate(self._terms[k:]))
+        return sum(shifted) + self._rest / (1 - t) ** k
 
 
 @dataclass(frozen=True)

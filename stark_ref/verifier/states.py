@@ -8,7 +8,8 @@ from flint import arb, arb_poly, ctx, fmpq
 from stark_ref.verifier.balls import Ball, RecordError, within
 from stark_ref.verifier.decaying import Decaying
 from stark_ref.verifier.eigenvalue import eigenvalue, wide_bracket
-from stark_ref.verifier.master import Equation, Solution
+from stark_ref.verifier.guesses import peak_of_term
+from stark_ref.verifier.master import Equation, Series, Solution
 from stark_ref.verifier.travelling import Travelling, cancellation
 
 
@@ -81,6 +82,10 @@ class State:
         """The k-th Taylor coefficient of M at x, on the axis "v" or "u"."""
         with ctx.workprec(self._precision):
             side = self._v if axis == "v" else self._u
+            h = peak_of_term(side.equation, k)
+            if k > 1 and 0 < arb(x) < h / 3:  # so near 0, the recurrence at x would lose (h/x)^k
+                series = Series(side.equation, arb(0), arb(h), self._bits + k, 1, 0)
+                return series.coefficient(k, arb(x) / h) / arb(h) ** k
             first = self._master(axis, x) if x else ()
             return next(islice(side.equation.terms(arb(x), arb(1), *first), k, None))
 

@@ -61,6 +61,12 @@ def test_wave_functions_and_coefficients(key, axis, x):
     assert_sharp(inputs | {"k": 9}, {"c_k": taylor(*equation, 0, 9), "m_k": taylor(*equation, at, 9)}, 20)
 
 
+@pytest.mark.parametrize("x", ["1e-300", "1/1000", "30"])
+def test_a_high_coefficient_beside_the_origin(x):
+    m_k = taylor(*parameters(EXCITED), mp.mpf(x), 200)
+    assert_sharp(state_inputs(EXCITED, v=Fraction(x), k=200), {"m_k": m_k}, 20)
+
+
 def test_values_at_the_origin():
     one, v0 = (Fraction(1), Fraction(0)), Fraction(STATES[GROUND]["v0"])
     slope = -Fraction(STATES[GROUND]["z_v"])

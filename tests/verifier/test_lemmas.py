@@ -54,6 +54,14 @@ def test_series_tail(a):
     assert_holds_roughly(series.slope(1), ball(4 * mp.diff(truth, a + 4)))
 
 
+@pytest.mark.parametrize("k", [2, 15, 16, 17])
+def test_shifted_series(k):
+    # M = exp(-x/2) again. The series has 16 terms, so from k = 16 on the bound stands alone.
+    series = Series(Equation(fmpq(-1, 2), arb(0.5), fmpq(0), 0), arb(0), arb(4), 8, 1, 0)
+    assert series.coefficient(k, arb(0.25)).contains(arb(-0.5).exp() * (-2) ** k / arb.fac_ui(k))
+    assert series.coefficient(k, arb(0.25)).rad() < 0.02
+
+
 def test_a_series_that_starts_small_is_not_cut_before_it_grows():
     equation = Equation(fmpq(0), arb(0), fmpq(10**6), 0)
     series = Series(equation, arb(0), arb(1), -60, 1, 0)
