@@ -8,7 +8,10 @@ from stark_ref.version import __version__
 
 if TYPE_CHECKING:
     from stark_ref.arithmetic.ball import Ball
+    from stark_ref.dynamics.evolution import Evolution as Evolution
+    from stark_ref.dynamics.lorentzian import lorentzian_fit
     from stark_ref.dynamics.overlap import overlap
+    from stark_ref.dynamics.residue import residue
     from stark_ref.resonances.api import resonance
     from stark_ref.running.budget import Budget
     from stark_ref.series.coefficients import c_k, m_k
@@ -23,6 +26,9 @@ _HOMES = {
     "Ball": "arithmetic.ball",
     "Budget": "running.budget",
     "Eigenstate": "states",
+    "Evolution": "dynamics.evolution",  # needs numpy, so `import *` leaves it out
+    "lorentzian_fit": "dynamics.lorentzian",
+    "residue": "dynamics.residue",
     "Table": "tables.loading",
     "build_table": "tables.building",
     "export_table": "tables.exporting",
@@ -51,9 +57,11 @@ __all__ = [
     "eigenstate",
     "export_table",
     "load_table",
+    "lorentzian_fit",
     "m_k",
     "master",
     "overlap",
+    "residue",
     "resonance",
 ]
 
@@ -65,4 +73,4 @@ def __getattr__(name: str) -> object:
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return sorted({*__all__, *_HOMES})

@@ -39,8 +39,8 @@ class Ball:
     def of(value: Number, prec: int, rad: Number = 0) -> Ball:
         """A ball of `prec` bits around an exact number. An integer or a binary fraction stays exact."""
         if type(value) in _RATIONALS:
-            numerator, denominator = value.as_integer_ratio()
-            ball = ratio(numerator, denominator, prec)
+            # Not as_integer_ratio(): gmpy2 2.3 leaks its results.
+            ball = ratio(value.numerator, value.denominator, prec)
         elif isinstance(value, Ball):
             ball = rounded(value.man, value.err, value.exp, prec)
         elif hasattr(value, "_mpf_") and value._mpf_[1] and not hasattr(value, "as_mantissa_exp"):
@@ -232,8 +232,8 @@ class Ball:
         if not self.man or size < -1080:
             return 0.0
         try:
-            numerator, denominator = dyadic(self.man, min(self.exp, 1025)).as_integer_ratio()
-            return int(numerator) / int(denominator)
+            man, exp = int(self.man), min(self.exp, 1025)
+            return float(man << exp) if exp >= 0 else man / (1 << -exp)
         except OverflowError:
             return math.inf if self.man > 0 else -math.inf
 
@@ -255,7 +255,9 @@ class Ball:
         return Ball, (self.man, self.err, self.exp, self.prec)
 
     def _operand(self, other: Any) -> Any:
-        if type(other) in _RATIONALS or (type(other) is float and math.isfinite(other)):
+        if type(other) in _RATIONALS:
+            return ratio(other.numerator, other.denominator, self.prec)
+        if type(other) is float and math.isfinite(other):
             numerator, denominator = other.as_integer_ratio()
             return ratio(numerator, denominator, self.prec)
         if isinstance(other, float | mpmath.mpf) and not mpmath.isfinite(other):

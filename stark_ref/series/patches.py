@@ -76,8 +76,7 @@ class Chain:
         eta_bound, gamma = patch_sizes(eta, pulls)
         nats = ((max(mu, 1) + 1) * eta_bound / (1 - eta_bound) + math.sqrt(gamma / (1 - eta_bound))) * UP
         amplification = math.ceil(nats * BITS_PER_NAT)
-        # x M′ comes from a sum divided by η, so a short step needs more bits.
-        guard = amplification + 2 * (self._bits + amplification).bit_length() + int(1 / eta).bit_length() + 6
+        guard = _guard_bits(self._bits, amplification, eta)
 
         # Rescale exactly, and drop the surplus bits afterwards, so that every rounding is in one place.
         value, slope = self._value * (1 << guard), self._slope * (1 << guard)
@@ -101,6 +100,11 @@ class Chain:
             ("rounding", rounding + dropped, rounding * count * factor + dropped),
         ):
             self._drift.add(source, Ball(value_error, 0, exp, 32), Ball(slope_error, 0, exp, 32))
+
+
+def _guard_bits(bits: int, amplification: int, eta: Rational) -> int:
+    # x M′ comes from a sum divided by η, so a short step needs more bits.
+    return amplification + 2 * (bits + amplification).bit_length() + int(1 / eta).bit_length() + 6
 
 
 def _sum_patch(

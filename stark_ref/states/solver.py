@@ -1,4 +1,4 @@
-"""One problem, solved by one method at ever higher precision, each precision once."""
+"""One problem, solved to the digits asked for, and again wherever a wave function needs more."""
 
 import math
 from collections.abc import Callable
@@ -26,25 +26,23 @@ class Solver:
 
     def __init__(self, problem: Problem, well: Well, digits: int, method: Method, is_fixed: bool) -> None:
         self.problem, self.well, self.digits, self.is_fixed = problem, well, digits, is_fixed
-        self._method = method
-        self._solutions: dict[int, Solution] = {}
+        self._better: dict[int, Solution] = {}
         self._brackets: dict[int, Ball] = {}
-        if is_fixed:
-            self.bits = bits_for(digits)
-            try:
-                self._solve(self.bits)
-            except UndecidedError as error:
-                raise NotProvedError(
-                    f"these settings earn no enclosure: {error}; `stark-ref trace` shows what they give"
-                ) from None
-        else:
-            self.bits, _ = refine(
-                lambda bits: (bits, self._solve(bits)),
-                lambda pair: pair[1].balls(),
-                digits,
-                self.cancellation,
+
+        def attempt(bits: int) -> tuple[int, Solution]:
+            return bits, method(problem, well, bits)
+
+        if not is_fixed:
+            self.bits, self.solution = refine(
+                attempt, lambda pair: pair[1].balls(), digits, self.cancellation
             )
-        self.solution = self._solutions[self.bits]
+            return
+        try:
+            self.bits, self.solution = attempt(bits_for(digits))
+        except UndecidedError as error:
+            raise NotProvedError(
+                f"these settings earn no enclosure: {error}; `stark-ref trace` shows what they give"
+            ) from None
 
     @property
     def cancellation(self) -> float:
@@ -53,9 +51,13 @@ class Solver:
         return 4 * (bit_length(W) + bit_length(F)) + 3 * 2 ** (1.5 * log2_size(W) - log2_size(F))
 
     def at(self, bits: int) -> Solution:
-        """A solution better than the first by as much as `bits` exceeds the digits asked for."""
-        extra = 0 if self.is_fixed else max(bits - bits_for(self.digits), 0)
-        return self._solve(self.bits + _rounded_up(extra))
+        """The solution; or, if `bits` exceeds the digits asked for, one as much better, by the fast method."""
+        extra = _rounded_up(bits - bits_for(self.digits))
+        if self.is_fixed or extra <= 0:
+            return self.solution
+        if extra not in self._better:
+            self._better[extra] = fast.solve(self.problem, self.well, self.bits + extra)
+        return self._better[extra]
 
     def z_v(self, bits: int, extra: float = 0) -> Ball:
         """z_v to `extra` bits more than V needs near its well."""
@@ -68,11 +70,6 @@ class Solver:
         if z_bits not in self._brackets:
             self._brackets[z_bits] = fast.solve_v(self.problem, self.well, z_bits, 8).z_v
         return self._brackets[z_bits]
-
-    def _solve(self, bits: int) -> Solution:
-        if bits not in self._solutions:
-            self._solutions[bits] = self._method(self.problem, self.well, bits)
-        return self._solutions[bits]
 
 
 def _rounded_up(bits: float) -> int:

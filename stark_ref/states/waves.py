@@ -73,6 +73,8 @@ class Factor:
 
     def coefficients(self, count: int, centre: Rational, bits: int) -> list[Enclosure]:
         """c_k if the centre is 0, else m_k."""
+        # The parasitic solution, of size centre^-k, outgrows the m_k that are asked for.
+        bits += int(count * max(-log2_size(centre) - log2_size(self._problem.F) / 3, 0)) if centre else 0
         words = bits / 64
         self._problem.budget.allow(
             "so many coefficients", count * (3e-5 + 2e-8 * words**1.5), count * (400 + 16 * words) / 1e6

@@ -88,17 +88,26 @@ def _expanded(
     if last.centre:
         return _with_tail(lambda order: on_patch(equation, centre, f, p, step, order), order)
     # The second patch may be as long as its distance from the origin. Only the series of M itself converges
-    # that far, so the terms kept are compared with those, which start from true balls.
-    kept = on_patch(equation, centre, f, p, step, order)
-    true = on_patch(equation, centre, last.sample.value, last.sample.slope / centre, step)
+    # that far, so the terms kept are compared with those.
+    kept = Expansion([term.centre() for term in on_patch(equation, centre, f, p, step, order).terms], None)
     count = len(kept.terms)
-    if len(true.terms) < count:
-        true = on_patch(equation, centre, last.sample.value, last.sample.slope / centre, step, count - 1)
+    true = _of_M_itself(equation, centre, step, count, prec + 8 * (equation.mu + 2))
     differences = [ours - theirs for ours, theirs in zip(kept.terms, true.terms, strict=False)]
     inherited, cut = _absolute_sums(differences, 0), _beyond(true, count)
     if _largest(last.sample.sources) == "truncation":
         return kept, {"truncation": (inherited[0] + cut[0], inherited[1] + cut[1])}
     return kept, {"truncation": cut, "rounding": inherited}
+
+
+def _of_M_itself(equation: Equation, centre: Rational, step: Rational, count: int, prec: int) -> Expansion:
+    """At least `count` terms of M at the centre, from the series at the origin in full."""
+    start = at_origin(equation, centre, prec)
+    assert start.tail is not None
+    f, slope = (total.widened(tail) for total, tail in zip(start.sums(), start.tail, strict=True))
+    true = on_patch(equation, centre, f, slope / centre, step)
+    return (
+        true if len(true.terms) >= count else on_patch(equation, centre, f, slope / centre, step, count - 1)
+    )
 
 
 def _with_tail(

@@ -30,6 +30,8 @@ from stark_ref.states.paper.plan import Plan
 from stark_ref.states.problem import Problem
 from stark_ref.states.wkb import Well
 
+_OVERSHOOT = 18  # bits by which the bound on the error of V exceeds that error, roughly
+
 
 class Point(NamedTuple):
     """M and M′ at the end of a patch, for the z of the steps: proved, and as the patches give them."""
@@ -90,7 +92,7 @@ class Run:
     def _construct_v(self, equation: Equation, z_v: Enclosure) -> None:
         """Step 3."""
         steps, plan = self.steps, self._plan
-        known = max(log2_size(self._well.spacing) - z_v.log2_radius(), 24)
+        known = max(log2_size(self._well.spacing) - z_v.log2_radius() - _OVERSHOOT, 9)
         # Farther out V is smaller, but the error of z_v has grown: the two balance here.
         end = past_turning_point(equation, self._well, min(known / 3, plan.bits / 2 + 4) * math.log(2))
         patching = plan.v_patching(end, plan.z_bits, plan.bits + 8)

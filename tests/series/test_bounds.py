@@ -1,0 +1,194 @@
+"""Lemmas 2.1 to 2.9 against the true error, at settings so poor that one term dominates."""
+
+import math
+
+import pytest
+from gmpy2 import mpq, mpz
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from stark_ref import Ball
+from stark_ref.arithmetic.exact import ComplexRational, exact
+from stark_ref.series import patches
+from stark_ref.series.equation import Equation
+from stark_ref.series.evaluate import evaluate_near
+from stark_ref.series.growth import Cubic, Drift, growth
+from stark_ref.series.origin import sum_series
+from stark_ref.series.tails import cauchy_tail, geometric_tail
+from stark_ref.series.taylor import at_origin, on_patch
+from tests.oracle import modulus, true_master, true_terms
+
+
+def equation(W, z, F, mu=0):
+    return Equation(exact(W), exact(z), exact(F), mu)
+
+
+# In GROWING every term is positive, so that the bounds are nearly attained.
+GROWING = [equation("-1/2", "-1/3", "1/40"), equation(0, -1, 0), equation(0, 0, 1), equation("-1/3", 0, 0, 5)]
+WAVY = [equation("-1/2", "1/2", "-1/40"), equation("3/5", 9, "-1/100", 3), equation(0, "1/3", -2, 30)]
+COMPLEX = [
+    Equation(ComplexRational(mpq(-1, 3), mpq(1, 7)), ComplexRational(mpq(-1, 2), mpq(1, 9)), mpq(1, 40), 1)
+]
+ALL = GROWING + WAVY + COMPLEX
+
+
+def assert_holds(sample, equation, x):
+    value, slope = true_master(*equation, x)
+    assert value in sample.value and slope in sample.slope
+
+
+def leading(sources):
+    return max(sources, key=sources.get)
+
+
+@pytest.mark.parametrize("width, ratio, k", [(3, 0.1, 5), (3, 0.9, 2), (4, 0.5, 40)])
+def test_the_geometric_tail_is_attained(width, ratio, k):
+    worst = [ratio ** (1 + j // width) for j in range(5000)]
+    plain, weighted = geometric_tail(ratio, width, k)
+    assert sum(worst) <= plain <= 1.001 * sum(worst)
+    assert 1 <= weighted / sum((k + j) * term for j, term in enumerate(worst)) < 1.5
+
+
+@pytest.mark.parametrize("equation", ALL)
+@pytest.mark.parametrize("x", [mpq(1, 100), mpq(3), mpq(40)])
+def test_the_majorant(equation, x):
+    true = sum(map(modulus, true_terms(*equation, x)))
+    assert math.log2(true) <= equation.sizes(x).majorant_bits
+
+
+@pytest.mark.parametrize("equation", ALL)
+@pytest.mark.parametrize("x", [mpq(3), mpq(40)])
+@pytest.mark.parametrize("guard, source", [(500, "truncation"), (0, "rounding")])
+def test_the_series_at_the_origin(equation, x, guard, source):
+    sample = sum_series(equation, x, 12, equation.sizes(x), guard)
+    assert_holds(sample, equation, x)
+    assert leading(sample.sources) == source
+
+
+@pytest.mark.parametrize("equation", ALL)
+@pytest.mark.parametrize("order", [12, 16, 30])
+@pytest.mark.parametrize("centre, step", [(0, 3), (8, 1), (8, 3), (1, 1)])
+def test_a_series_cut_short(equation, order, centre, step):
+    centre, step = mpq(centre), mpq(step)
+    if centre:
+        kind = type(at_origin(equation, step, 300, 4).terms[0])
+        f, slope = (kind.of(number, 300) for number in true_master(*equation, centre))
+        expansion = on_patch(equation, centre, f, slope / centre, step, order)
+    else:
+        expansion = at_origin(equation, step, 300, order)
+    value, slope = true_master(*equation, centre + step)
+    total, weighted = expansion.sums()
+    if expansion.tail is None:
+        assert equation.mu == 30 or order < 30  # the terms still grow
+    else:
+        assert value in total.widened(expansion.tail[0])
+        assert slope * step / (centre + step) in weighted.widened(expansion.tail[1])
+        assert value not in total
+
+
+@pytest.mark.parametrize("equation", GROWING)
+def test_cauchys_tail(equation):
+    terms = true_terms(*equation, mpq(2))
+    plain, weighted = cauchy_tail(equation, mpq(0), mpq(2), 12)
+    assert sum(terms[12:]) < plain < 10**8 * sum(terms[12:])
+    assert sum(k * term for k, term in enumerate(terms) if k >= 12) < weighted
+
+
+@pytest.mark.parametrize("equation", ALL)
+@pytest.mark.parametrize("bits", [1, 10, 60])
+def test_a_chain_of_patches(equation, bits):
+    chain = patches.Chain(equation, mpq(150), bits, mpq(2))
+    for x in mpq(2), mpq(5, 2), mpq(30), mpq(150):
+        assert_holds(chain.sample(x), equation, x)
+
+
+@pytest.mark.parametrize("equation", GROWING)
+@pytest.mark.parametrize("source", ["truncation", "rounding", "dropped bits"])
+def test_each_error_of_a_patch(equation, source, monkeypatch):
+    """From an exact start, one patch is cut short, or summed without guard bits, or shortened at its end."""
+    chain, start, end = patches.Chain(equation, mpq(20), 200, mpq(16)), mpq(16), mpq(20)
+    if source == "truncation":
+        summed = patches._sum_patch
+        monkeypatch.setattr(patches, "_sum_patch", lambda *arguments: summed(*arguments[:-1], 10**4))
+    elif source == "rounding":
+        chain._exp = math.floor(math.log2(true_master(*equation, start)[0])) - 10
+        chain._value, chain._slope = mpz(1000), mpz(3000)
+        chain._drift = Drift(equation, start, end)
+        monkeypatch.setattr(patches, "_guard_bits", lambda *arguments: 0)
+        f, p = Ball(mpz(1000), 0, chain._exp, 400), Ball(mpz(3000), 0, chain._exp, 400) / start
+        value, weighted = on_patch(equation, start, f, p, end - start).sums()
+        chain._step(end - start)
+        sample = chain.sample(end)
+        assert value in sample.value and weighted * 5 in sample.slope
+        return
+    else:
+        chain._bits = -8
+        summed = patches._sum_patch
+        monkeypatch.setattr(patches, "_sum_patch", lambda *arguments: summed(*arguments[:-1], 6))
+    chain._step(end - start)
+    assert_holds(chain.sample(end), equation, end)
+
+
+@settings(max_examples=200)
+@given(*[st.integers(-50, 50)] * 3, st.integers(0, 6), st.integers(1, 16), st.integers(1, 16))
+def test_r_over_a_cell(a, b, c, mu, start, length):
+    cubic = Cubic(Equation(mpq(2 * b), mpq(a), mpq(4 * c), mu), mpq(1))
+    points = [mpq(start, 16) + mpq(length, 16) * k / 16 for k in range(17)]
+    values = [mpq(mu * mu, 4) - a * t - b * t * t + c * t**3 for t in points]
+    middle, spread = cubic.over(start / 16, (start + length) / 16)
+    assert max(abs(value - mpq(middle)) for value in values) <= spread
+    assert cubic.least(start / 16, (start + length) / 16) <= min(values)
+
+
+@pytest.mark.parametrize("equation", ALL)
+@pytest.mark.parametrize("x", [mpq(1, 50), mpq(2), mpq(45)])
+@pytest.mark.parametrize("fineness", [0.05, 1.5])
+def test_an_error_carried_along(equation, x, fineness):
+    """M itself stands for the error: it is a solution like any other."""
+    start = x / 8
+    drift = Drift(equation, start, x)
+    drift._norm._fineness = fineness
+    drift.add("start", *(Ball.of(modulus(part), 64) for part in true_master(*equation, start)))
+    drift.advance(x)
+    value, slope, _ = drift.bounds()
+    true_value, true_slope = map(modulus, true_master(*equation, x))
+    assert true_value <= value and true_slope <= slope
+    if equation in GROWING and fineness < 1:
+        assert value < 50 * true_value
+
+
+@pytest.mark.parametrize("equation", ALL)
+@pytest.mark.parametrize("x, radius", [(mpq(1, 50), 0.5), (mpq(2), 1), (mpq(2), 40), (mpq(45), 300)])
+def test_the_bound_near_given_parameters(equation, x, radius):
+    bound = growth(equation, x, radius, fineness=0.1)
+    for dz, dW in (1, 0), (-1, 0), (ComplexRational(0, 1), 0), (0, -1):
+        moved = equation._replace(
+            z=equation.z + dz * mpq(radius) / x, W=equation.W + dW * 2 * mpq(radius) / x**2
+        )
+        value, slope = true_master(*moved, x)
+        assert modulus(value) <= bound.value and modulus(slope) <= bound.slope
+        for t in mpq(1, 10), mpq(2, 3):
+            assert float(t) ** (equation.mu / 2) * modulus(true_master(*moved, t * x)[0]) <= bound.slope
+
+
+@pytest.mark.parametrize("equation", GROWING + WAVY)
+@pytest.mark.parametrize("x", [mpq(1, 2), mpq(30)])
+def test_a_bracket_on_z(equation, x):
+    dz = mpq(1, 2**12)
+    sample = evaluate_near(equation, Ball.of(dz, 32), x, 300)
+    assert leading(sample.sources) == "bracket"
+    for side in -1, 1:
+        assert_holds(sample, equation._replace(z=equation.z + side * dz), x)
+
+
+@pytest.mark.parametrize("equation", GROWING + WAVY)
+def test_how_the_derivatives_bend(equation):
+    x, h, dz = mpq(6), mpq(1, 2**100), mpq(1, 2**8)
+
+    def by_a(z):
+        here, there = (true_master(*equation._replace(z=z + step), x) for step in (0, h))
+        return [(moved - value) / (h * x) for value, moved in zip(here, there, strict=True)]
+
+    bounds = growth(equation, x).bending(Ball.of(dz, 32))
+    for bound, here, there in zip(bounds, by_a(equation.z), by_a(equation.z - dz), strict=True):
+        assert abs(here - there) <= bound

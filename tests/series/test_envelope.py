@@ -1,0 +1,75 @@
+"""Lemmas 4.1 to 4.3 against the true wave."""
+
+import mpmath
+import pytest
+from gmpy2 import mpq
+
+from stark_ref import Ball, UndecidedError
+from stark_ref.arithmetic.exact import exact
+from stark_ref.series import envelope
+from stark_ref.series.equation import Equation
+from tests.oracle import true_wave
+
+EXACT = Ball.of(0, 32)
+CASES = [
+    ("-1/2", "1/2", "-1/40", 0, 130),
+    ("3/10", "-2", "-1/40", 3, 60),
+    ("0", "1/2", "-1", 0, 12),
+    ("-1/2", "1/2", "1/40", 0, 120),
+    ("0", "3", "1", 2, 14),
+    ("0", "-4", "1", 0, 12),
+]
+
+
+@pytest.fixture(params=CASES, scope="module", ids=str)
+def case(request):
+    *parameters, mu, x = request.param
+    equation = Equation(*map(exact, parameters), mu)
+    return equation, mpq(x), true_wave(*equation, x)
+
+
+def assert_holds(wave, true, source):
+    assert true[0] in wave.value and true[1] in wave.slope
+    assert max(wave.sources, key=wave.sources.get) == source
+
+
+@pytest.mark.parametrize("terms", [1, 2, 3, 6])
+def test_the_envelope_cut_short(case, terms):
+    equation, x, true = case
+    sums = envelope._sums(equation, x, 90)
+    wave = envelope._wave(equation, EXACT, x, 90, sums._replace(P=sums.P[: terms + 1], S=sums.S[: terms + 1]))
+    assert_holds(wave, true, "envelope")
+    with mpmath.workprec(200):
+        assert wave.value.rad < 10**4 * abs(wave.value.mid - true[0])
+
+
+def test_the_envelope_in_a_few_bits(case):
+    equation, x, true = case
+    sums = envelope._sums(equation, x, 1)
+    surplus = sums.scale - 12
+    P, S = ([term >> surplus for term in terms] for terms in (sums.P, sums.S))
+    wave = envelope._wave(equation, EXACT, x, 90, envelope._Sums(P, S, 12, True))
+    assert_holds(wave, true, "rounding")
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_the_envelope_under_a_bracket_on_z(case, side):
+    equation, x, true = case
+    dz = mpq(1, 2**12)
+    wave = envelope.wave_at(equation._replace(z=equation.z + side * dz), Ball.of(dz, 32), x, 40)
+    assert_holds(wave, true, "bracket")
+
+
+def test_the_nearest_wave_has_its_bits(case):
+    equation, _, _ = case
+    wave = envelope.nearest_wave(equation, EXACT, 60)
+    true = true_wave(*equation, wave.x)
+    assert true[0] in wave.value and true[1] in wave.slope and wave.value.has_digits(17)
+
+
+@pytest.mark.parametrize("F, x", [("-1/40", 30), ("1/40", 1)])
+def test_no_bound_short_of_the_barrier(F, x):
+    with pytest.raises(UndecidedError):
+        envelope.wave_at(
+            Equation(mpq(-1, 2) if F[0] == "-" else mpq(1, 2), mpq(1, 2), exact(F), 0), EXACT, mpq(x), 30
+        )

@@ -1,0 +1,130 @@
+"""Lemmas 2.11 and 3.1 to 3.5 against the true error, at settings so poor that one term dominates."""
+
+import pytest
+from gmpy2 import mpq
+
+from stark_ref import Ball, UndecidedError
+from stark_ref.arithmetic.exact import exact
+from stark_ref.running.budget import DEFAULT_BUDGET
+from stark_ref.series.equation import Equation
+from stark_ref.series.evaluate import evaluate
+from stark_ref.states import separation
+from stark_ref.states.labels import count_zeros, decay_rate, escape_sign, isolate
+from stark_ref.states.norm import Integrals, normalise
+from stark_ref.states.paper.continuation import continued
+from stark_ref.states.paper.integration import polynomial_integrals, proved_norm
+from stark_ref.states.paper.plan import Patching
+from stark_ref.states.problem import Problem
+from stark_ref.states.wkb import Well
+from tests.oracle import true_integrals, true_master
+from tests.series.test_bounds import GROWING, WAVY, leading
+from tests.states.known import EXCITED, GROUND, SPINNING, known
+
+STATES = [GROUND, EXCITED, SPINNING]
+
+
+def set_up(inputs):
+    problem = Problem.parse(*inputs, DEFAULT_BUDGET)
+    true = known(inputs)
+    return problem, Well(problem), problem.v_equation(true["z_v"].rational()), true
+
+
+@pytest.mark.parametrize("n", [0, 1, 7, 60])
+@pytest.mark.parametrize("mu", [0, 1, 30])
+def test_counting_the_zeros_of_laguerre_polynomials(n, mu):
+    """At F = 0 the eigenvalues are n + (μ + 1)/2."""
+    for offset, zeros in (mpq(-1, 1000), n), (mpq(1, 1000), n + 1):
+        equation = Equation(mpq(-1, 2), n + mpq(mu + 1, 2) + offset, mpq(0), mu)
+        assert count_zeros(equation, mpq(8 * n + 4 * mu + 60), (-1) ** zeros) == zeros
+
+
+def test_no_side_is_claimed_before_the_turning_point_or_while_M_still_decays():
+    equation = Equation(mpq(1, 2), mpq(-5), mpq(1, 100), 0)
+    for X in 5, 50:  # r > 0 at 5, but the well lies beyond
+        with pytest.raises(UndecidedError):
+            decay_rate(equation, mpq(X))
+    assert escape_sign(Ball.of(1, 32), Ball.of(-3, 32), 0) == 0
+    assert escape_sign(Ball.of(-1, 32), Ball.of(-3, 32), 0) == -1
+
+
+@pytest.mark.parametrize("inputs", STATES)
+@pytest.mark.parametrize("shift", [-2, 2, mpq(1, 100)])
+def test_a_bracket_that_misses_or_holds_another_eigenvalue_is_not_proved(inputs, shift):
+    problem, well, equation, _ = set_up(inputs)
+    guess = equation.z + shift * well.spacing
+    if shift == 2:  # the eigenvalue with two more zeros, where the signs alone would agree
+        other = Problem.parse(inputs[0], inputs[1], inputs[2] + 2, inputs[3], DEFAULT_BUDGET)
+        guess = separation.separate(other, Well(other), 80, 8).z_v.rational()
+    with pytest.raises(UndecidedError):
+        separation._prove(problem, well, guess, 60, 30)
+
+
+@pytest.mark.parametrize("inputs", STATES)
+@pytest.mark.parametrize("error", [-30, 3, 11])
+def test_a_bad_guess_is_mended_by_counting(inputs, error):
+    problem, well, equation, true = set_up(inputs)
+    well.z += error * well.spacing
+    low, high = isolate(problem, well)
+    assert low < equation.z < high
+    assert true["z_v"] in separation.separate(problem, well, 60, 30).z_v
+
+
+@pytest.mark.parametrize("inputs", STATES)
+@pytest.mark.parametrize("nats", [1, 3, 8])
+def test_the_tail_of_V(inputs, nats):
+    problem, well, equation, true = set_up(inputs)
+    X = well.reach(nats)
+    norm, moment = (Ball.of(integral, 200) for integral in true_integrals(*equation, X))
+    end_square = Ball.of(X**problem.mu * true_master(*equation, X)[0] ** 2, 64)
+    v0, slope = normalise(Integrals(norm, moment, {}), X, decay_rate(equation, X), end_square)
+    assert true["v0"] in v0 and true["dz_v_dW"] in slope
+    assert v0.rad < 5 * abs(true["v0"] - v0.centre()).mid
+
+
+@pytest.mark.parametrize("inputs", STATES)
+@pytest.mark.parametrize("X, width", [(2, "1/1024"), (12, "1/1048576"), (45, "1/1073741824")])
+def test_the_wronskians_hold_across_the_bracket(inputs, X, width):
+    problem, _, equation, _ = set_up(inputs)
+    X, width = mpq(X), exact(width)
+    low = equation._replace(z=equation.z // width * width)
+    high = low._replace(z=low.z + width)
+    integrals, end_square = separation._integrals(
+        low, X, width, evaluate(low, X, 200), evaluate(high, X, 200), 200, 200
+    )
+    for end in low, high:
+        norm, moment = true_integrals(*end, X)
+        assert norm in integrals.norm and moment in integrals.moment
+        assert X**problem.mu * true_master(*end, X)[0] ** 2 <= end_square.upper()
+
+
+@pytest.mark.parametrize("equation", GROWING + WAVY[:2])
+@pytest.mark.parametrize(
+    "order, prec, source", [(9, 300, "truncation"), (5, 300, "truncation"), (40, 16, "rounding")]
+)
+def test_the_papers_patches(equation, order, prec, source):
+    patches = list(continued(equation, [mpq(7, 2), mpq(12)], Patching(mpq(2), order, prec)))
+    assert [patch.x for patch in patches] == [2, 3.5, 4, 6, 8, 10, 12]
+    for patch in patches:
+        value, slope = true_master(*equation, patch.x)
+        assert value in patch.sample.value and slope in patch.sample.slope
+    assert leading(patches[-1].sample.sources) == source
+
+
+def test_a_patch_whose_terms_still_grow():
+    equation = GROWING[0]
+    for patch in continued(equation, [mpq(90)], Patching(mpq(30), 6, 200)):
+        assert true_master(*equation, patch.x)[0] in patch.sample.value
+
+
+@pytest.mark.parametrize("inputs", STATES)
+@pytest.mark.parametrize("order, dz, source", [(22, 0, "truncation"), (60, "1e-14", "bracket")])
+def test_the_integral_of_the_patches(inputs, order, dz, source):
+    problem, well, equation, true = set_up(inputs)
+    dz, X = exact(dz), well.reach(12)
+    equation = equation._replace(z=equation.z + dz)
+    patches = list(continued(equation, [X], Patching(X / 16, order, 300)))
+    v0, slope = proved_norm(
+        equation, Ball.of(dz, 64).upper(), patches, *polynomial_integrals(patches, problem.mu, 300)
+    )
+    assert true["v0"] in v0 and true["dz_v_dW"] in slope
+    assert leading(v0.sources) == source
