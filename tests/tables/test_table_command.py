@@ -1,15 +1,18 @@
+import gc
 import json
 import os
 import shlex
 import signal
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
+import gmpy2
 import pytest
 
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.tables import records
-from stark_ref.tables.building import build_table
+from stark_ref.tables.building import StateTable, build_table
 from stark_ref.tables.loading import load_table
 from tests.running.jobs import python, wait_until
 
@@ -110,6 +113,25 @@ def test_a_row_does_not_depend_on_the_rows_before_it(table):
 def test_no_value_is_written_that_cannot_be_read():
     with pytest.raises(NotProvedError, match="exponent of V"):
         records.compute_record({"F": "1/40", "W": "-1/2", "n": 0, "v": 10**6})
+
+
+@pytest.mark.ci
+def test_rows_leave_nothing_behind():
+    """gmpy2 2.3 leaks in `as_integer_ratio`, for one; a long table would then fill the memory."""
+
+    def blocks_after(states):
+        plan = StateTable("1/40", f"-0.5:-0.4:{states}", v=3, u=[2, 1000], k=3, centre_u=2, digits=10)
+        for inputs in plan:
+            plan.row(inputs)
+        gc.collect()
+        # gmpy2 keeps freed numbers for reuse; take them out of the count.
+        held = [kind(i) for kind in (gmpy2.mpz, gmpy2.mpq, gmpy2.mpfr) for i in range(1000)]
+        return sys.getallocatedblocks() - len(held)
+
+    blocks_after(60)
+    before = blocks_after(10)
+    blocks_after(80)
+    assert blocks_after(10) - before < 300
 
 
 def test_overlap_adds_A_to_the_states(table):
