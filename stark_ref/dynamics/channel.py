@@ -154,7 +154,7 @@ class ChannelBuilder:
 
     @property
     def _pole(self) -> complex | None:
-        return complex(*map(float, self.pole)) if self.pole else None
+        return complex(float(self.pole[0]), self.pole[1]) if self.pole else None
 
     def _energy(self, position: float) -> float:
         """Positions are in widths of the window, from its low end."""

@@ -20,7 +20,7 @@ class Cut:
 
     @property
     def breaks(self) -> Array:
-        return np.array([_START, *_HEIGHTS[::-1]]) * self.top
+        return np.array([height * self.top for height in (_START, *_HEIGHTS[::-1])])
 
     def factors(self, W: Array) -> Array:
         """The cut and its two lower companions, by cut and energy."""

@@ -93,7 +93,8 @@ def adjoint(equation: Equation, X: Rational, power: int, bits: int) -> Adjoint:
     residual = Ball.of(count * (quadratic + 2) + 3 * last * (reach // 1 + 1), _BOUND_BITS).scaled(-scale)
     if residual.log2() >= nothing.residual.log2():
         return nothing
-    return Adjoint(*(Ball(total, 0, -scale, scale + 32) for total in (value, slope, size)), residual, count)
+    value, slope, size = (Ball(total, 0, -scale, scale + 32) for total in (value, slope, size))
+    return Adjoint(value, slope, size, residual, count)
 
 
 def integral_for_U(X: Rational, dz: Ball, end: Head, growth: Escape, p: Adjoint) -> tuple[Ball, Ball]:

@@ -89,7 +89,8 @@ def pole_integral(pole: complex, low: float, high: float, times: Array, evolved:
     t = np.where(started, times, 1.0)
     ends = [np.exp(-1j * end * t) * _scaled_exp1(1j * (end - pole) * t) for end in (low, high)]
     later = ends[0] - ends[1] - (2j * np.pi * evolved if pole.imag < 0 else 0)
-    return np.where(started, later, np.log(high - pole) - np.log(low - pole))
+    integral: Array = np.where(started, later, np.log(high - pole) - np.log(low - pole))
+    return integral
 
 
 def _scaled_exp1(w: Array) -> Array:

@@ -92,8 +92,8 @@ def plan_for_U(equation: Equation, bits: int) -> Plan:
     rough = equation._replace(z=mpq(float(equation.z)))
     for X, size, peak in _profile(equation, decays=False):
         lacking = math.ceil(bits + size - peak)
-        # No asymptotic series gains more than the phase of U, or than e^-x.
-        best_gain = min(math.sqrt(-equation.F) * float(X) ** 1.5 / 3, float(X)) * BITS_PER_NAT
+        # The asymptotic series gains no more than the phase of U, or than F X²/8.
+        best_gain = min(math.sqrt(-equation.F * X**3) / 3, float(-equation.F * X * X / 8)) * BITS_PER_NAT
         if lacking > 1.2 * best_gain or not (growth := far_part.escape(rough, X, _NO_ERROR)):
             continue
         lacking += math.ceil(-2 * growth.margin.log2())

@@ -53,7 +53,8 @@ class Survival:
         return self._moments(np.array([complex(pole.S)]))[:, 0] * complex(pole.Z)
 
     def tail(self, W: Array) -> Array:
-        return self._moments(W) * cut.density(self.F, W)
+        tail: Array = self._moments(W) * cut.density(self.F, W)
+        return tail
 
     def missed(self, applied: cut.Cut, times: Array) -> Array:
         return np.tile(cut.missed_return(self.F, applied, times), (self.rows, 1))

@@ -47,7 +47,8 @@ def state_and_overlap(
     state_digits = digits + _GUARD_DIGITS
     state = eigenstate(F, W, n, digits=state_digits, budget=budget)
     wanted = math.ceil(digits * _BITS_PER_DIGIT)
-    bits, A = wanted + _GUARD_BITS, None
+    # The two products in A cancel as z_v grows.
+    bits, A = wanted + _GUARD_BITS + 4 * max(int(state.z_v.log2()), 0), None
     while True:
         try:
             plans = Plans.of(state, bits)

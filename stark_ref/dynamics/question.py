@@ -88,7 +88,7 @@ class Question:
     def _summing_seconds(self, channels: int) -> float:
         rows, times, delay = self.observable.rows, len(self.times), self.observable.delay
         nodes = channels * (100 + 2 * delay)
-        return nodes * (1e-7 * delay**1.5 + 4e-8 * rows + 1e-7 * times + 5e-10 * rows * times)
+        return nodes * (1e-7 * math.pow(delay, 1.5) + 4e-8 * rows + 1e-7 * times + 5e-10 * rows * times)
 
     def _with_cut(self, cut: Cut, accuracy: float) -> Estimate:
         demand = Demand(accuracy, self.observable.power, cut.top)

@@ -93,6 +93,7 @@ def residue(
     while True:
         # Where M has fallen by e^-nats, an error in z_v has grown by e^nats.
         pole = _pole(F, n_v, n_u, math.ceil(2.4 * (nats + _CHECK_NATS) / math.log(10)), budget)
+        assert pole.z_v is not None
         (rough, _), (Z, at_nucleus) = (
             _residue(pole.F, pole.S, pole.z_v, nats + more, budget) for more in (0, _CHECK_NATS)
         )
@@ -144,7 +145,7 @@ def _reach(W: complex, z: complex, F: float, nats: float) -> float:
         if curvature.real > 0 or abs(barrier) > abs(z / x):
             fallen += (curvature**0.5).real * x / 50
         x *= 1.02
-    return x
+    return float(x)
 
 
 def _integrals(W: Any, z: Any, F: Any, X: Any, step: Any) -> _Integrals:

@@ -58,15 +58,22 @@ def kept_in(target: Path, F: Fraction) -> Samples:
 def load(path: str | os.PathLike[str]) -> tuple[Fraction, Samples]:
     content = _content(Path(path))
     if content.get("version") != VERSION:
-        raise InputError(f"{path} is not of format version {VERSION}, the only one that this stark-ref reads")
+        raise InputError(
+            f"{path} has version {content.get('version')!r:.20}; this stark-ref reads version {VERSION}"
+        )
     field, rows = content.get("F"), content.get("rows")
-    if not isinstance(field, str) or not isinstance(rows, list) or not all(map(_is_row, rows)):
-        raise InputError(f"{path} is damaged: it needs a field F, and rows of {', '.join(_COLUMNS)}")
+    if not isinstance(field, str) or not isinstance(rows, list):
+        raise InputError(f'{path} is damaged: it needs the text "F" and the list "rows"')
+    for number, row in enumerate(rows, 1):
+        if not _is_row(row):
+            raise InputError(
+                f"{path} is damaged: row {number} must be finite numbers for {', '.join(_COLUMNS)}"
+            )
     if content.get("sha256") != _checksum(field, rows):
         raise InputError(f"{path} was changed after it was saved: its checksum is wrong")
     samples: dict[int, dict[float, Sample]] = {}
     for n, W, *columns in rows:
-        samples.setdefault(n, {})[float(W)] = Sample(*map(float, columns))
+        samples.setdefault(int(n), {})[float(W)] = Sample(*map(float, columns))
     return fraction(exact(field, f"F in {path}")), samples
 
 
@@ -76,12 +83,17 @@ def _content(path: Path) -> dict[str, Any]:
             content = json.loads(file.read(_LARGEST_FILE))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except (ValueError, RecursionError):
+    except (ValueError, RecursionError) as error:
+        place = (
+            f" at line {error.lineno}, column {error.colno}"
+            if isinstance(error, json.JSONDecodeError)
+            else ""
+        )
         raise InputError(
-            f"{path} is not saved spectral data, or is cut short: it is not valid JSON"
+            f"{path} is not saved spectral data, or is cut short: it is not valid JSON{place}"
         ) from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise InputError(f"{path} is not saved spectral data (from `stark-ref evolve --save`)")
+        raise InputError(f'{path} is not saved spectral data (its "format" must be "{FORMAT}")')
     return content
 
 
@@ -89,8 +101,8 @@ def _is_row(row: object) -> bool:
     return (
         isinstance(row, list)
         and len(row) == len(_COLUMNS)
-        and type(row[0]) is int
         and all(type(number) in (int, float) and abs(number) < 1e300 for number in row)
+        and row[0] % 1 == 0
     )
 
 

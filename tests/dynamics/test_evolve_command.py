@@ -66,6 +66,7 @@ def test_saved_states_are_not_solved_again(atom, saved, tmp_path, monkeypatch):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_reformatted_file_loads(saved, tmp_path, encoding):
     text = json.dumps(json.loads(saved.read_text()), indent=1, sort_keys=True).replace("\n", "\r\n")
+    text = text.replace(" 0,", " 0.0,")
     (tmp_path / "copy.json").write_bytes(text.encode(encoding))
     assert Evolution.load(tmp_path / "copy.json")._spectrum.samples == Evolution.load(saved)._spectrum.samples
 

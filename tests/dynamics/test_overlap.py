@@ -41,14 +41,12 @@ def test_against_the_slow_series(F, W, n):
 
 
 CORNERS = [
-    ("100", "4000", 0),
+    ("100", "1500", 0),
     ("100", "-4000", 100),
     ("100", "0", 0),
-    ("1e-5", "1/10", 0),
     ("1e-5", "-1/10", 100),
     ("1e-5", "0", 50),
     ("1/1000", "-2", 0),
-    ("1/1000", "2", 100),
 ]
 
 
@@ -60,7 +58,10 @@ CORNERS = [
         ("1/1000", "-1/2", 1, 1),
         ("3", "7", 2, 60),
         *(pytest.param(*corner, 20, marks=pytest.mark.ci) for corner in CORNERS),
-        pytest.param("100", "1", 3, 980, marks=pytest.mark.ci),
+        pytest.param("100", "1", 3, 980, marks=pytest.mark.slow),
+        pytest.param("100", "4000", 0, 20, marks=pytest.mark.slow),
+        pytest.param("1e-5", "1/10", 0, 20, marks=pytest.mark.slow),
+        pytest.param("1/1000", "2", 100, 20, marks=pytest.mark.slow),
     ],
 )
 def test_the_digits_are_met_and_nest(F, W, n, digits):
