@@ -1,7 +1,8 @@
+import os
 from collections import namedtuple
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from stark_ref.cli import run
 
@@ -11,6 +12,8 @@ settings.register_profile(
     deadline=None,
     max_examples=25,
     database=None,
+    # Mutation runs only ask whether a test fails.
+    phases=[Phase.generate] if os.environ.get("STARK_REF_NO_SHRINKING") else list(Phase),
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")

@@ -1,4 +1,4 @@
-"""True values by routes that share nothing with the package: plain sums in Arb, far past the digits tested."""
+"""True values by routes that share nothing with the package: plain sums, far past the digits tested."""
 
 from fractions import Fraction
 

@@ -51,7 +51,7 @@ class Solver:
         return 4 * (bit_length(W) + bit_length(F)) + 3 * 2 ** (1.5 * log2_size(W) - log2_size(F))
 
     def at(self, bits: int) -> Solution:
-        """The solution; or, if `bits` exceeds the digits asked for, one as much better, by the fast method."""
+        """The solution; or, if `bits` exceeds the digits asked for, the fast method's, as much better."""
         extra = _rounded_up(bits - bits_for(self.digits))
         if self.is_fixed or extra <= 0:
             return self.solution

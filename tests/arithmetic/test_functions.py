@@ -90,3 +90,10 @@ def test_the_asymptotic_sums_hold_for_a_wide_ball():
             zeta,
         )
         assert scaled_ai in u[0] - u[1] + u[2] - u[3]
+
+
+def test_the_rounding_of_the_asymptotic_sums():
+    """So far out, the second term is below one unit, and rounding is the only error."""
+    zeta = Fraction(10**12)
+    u, _ = airy._asymptotic_sums(Ball.of(zeta, 200), 30)
+    assert Fraction(5, 72) / zeta in u[1]

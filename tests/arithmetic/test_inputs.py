@@ -27,8 +27,8 @@ def test_a_number_past_pythons_limit_on_digits():
 
 @pytest.mark.parametrize(
     "bad",
-    ["", "nan", "inf", "1/0", "1,5", "two", "1e999999999", "1e-999999999", "0x1p999999999", "1/2/3", "٣", None, True,
-     float("nan"), mpmath.inf, 1j, [1], Ball.of("1/3", 53)],
+    ["", "nan", "inf", "1/0", "1,5", "two", "1e999999999", "1e-999999999", "0x1p999999999", "1/2/3",
+     "٣", None, True, float("nan"), mpmath.inf, 1j, [1], Ball.of("1/3", 53)],
 )  # fmt: skip
 def test_what_is_no_number_is_named(bad):
     with pytest.raises(InputError, match="W"):

@@ -12,9 +12,9 @@ from stark_ref.arithmetic.exact import ComplexRational, exact
 from stark_ref.series import patches
 from stark_ref.series.equation import Equation
 from stark_ref.series.evaluate import evaluate_near
-from stark_ref.series.growth import Cubic, Drift, growth
+from stark_ref.series.growth import Cubic, Drift, Norm, growth
 from stark_ref.series.origin import sum_series
-from stark_ref.series.tails import cauchy_tail, geometric_tail
+from stark_ref.series.tails import cauchy_tail, geometric_tail, origin_ratio, patch_ratio
 from stark_ref.series.taylor import at_origin, on_patch
 from tests.oracle import modulus, true_master, true_terms
 
@@ -192,3 +192,23 @@ def test_how_the_derivatives_bend(equation):
     bounds = growth(equation, x).bending(Ball.of(dz, 32))
     for bound, here, there in zip(bounds, by_a(equation.z), by_a(equation.z - dz), strict=True):
         assert abs(here - there) <= bound
+
+
+@pytest.mark.parametrize("mu", [0, 1, 20])
+@pytest.mark.parametrize("k", [2, 5, 30])
+def test_the_ratios_bound_the_next_term(mu, k):
+    """The worst case: every earlier term has size 1, and the sign that adds."""
+    assert origin_ratio(7.0, mu, k) >= mpq(7, k * (k + mu))
+    assert patch_ratio(0.25, 7.0, mu, k) >= (mpq((k - 1) * (k - 1 + mu), 4) + 7) / (k * (k - 1))
+
+
+def test_the_norm_across_one_long_cell():
+    """r is negative in the middle of the cell, yet M grows where r is positive."""
+    for W in -400, -900, -2000:
+        equation = Equation(mpq(W), mpq(-W * 2, 5), mpq(0), 0)
+        norm = Norm(Cubic(equation, mpq(1)), 0.625, fineness=100)
+        norm.advance(0.625)
+        first, bits = norm.kappa, norm.bits
+        norm.advance(1)
+        value, weighted = on_patch(equation, mpq(5, 8), Ball.of(1, 200), Ball.of(0, 200), mpq(3, 8)).sums()
+        assert math.hypot(norm.kappa * float(value), float(weighted) * 8 / 3) <= first * 2 ** (norm.bits - bits)

@@ -73,3 +73,11 @@ def test_no_bound_short_of_the_barrier(F, x):
         envelope.wave_at(
             Equation(mpq(-1, 2) if F[0] == "-" else mpq(1, 2), mpq(1, 2), exact(F), 0), EXACT, mpq(x), 30
         )
+
+
+def test_a_decaying_wave_far_from_its_carrier():
+    """With z so negative, w is hundreds of times the carrier: the error feeds on itself (Gronwall)."""
+    equation, x = Equation(mpq(0), mpq(-8), mpq(1), 0), mpq(12)
+    sums = envelope._sums(equation, x, 90)
+    wave = envelope._wave(equation, EXACT, x, 90, sums._replace(P=sums.P[:2], S=sums.S[:2]))
+    assert_holds(wave, true_wave(*equation, x), "envelope")

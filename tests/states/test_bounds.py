@@ -43,6 +43,8 @@ def test_no_side_is_claimed_before_the_turning_point_or_while_M_still_decays():
     for X in 5, 50:  # r > 0 at 5, but the well lies beyond
         with pytest.raises(UndecidedError):
             decay_rate(equation, mpq(X))
+    with pytest.raises(UndecidedError):
+        decay_rate(Equation(mpq(0), mpq(0), mpq(6), 0), mpq(1))  # r = 3/2: the tail of V has no bound yet
     assert escape_sign(Ball.of(1, 32), Ball.of(-3, 32), 0) == 0
     assert escape_sign(Ball.of(-1, 32), Ball.of(-3, 32), 0) == -1
 
@@ -128,3 +130,11 @@ def test_the_integral_of_the_patches(inputs, order, dz, source):
     )
     assert true["v0"] in v0 and true["dz_v_dW"] in slope
     assert leading(v0.sources) == source
+
+
+@pytest.mark.parametrize("inputs", STATES)
+@pytest.mark.parametrize("side", [-1, 1])
+def test_z_v_anywhere_in_its_bracket(inputs, side):
+    problem, well, equation, true = set_up(inputs)
+    proved = separation._prove(problem, well, equation.z + side * mpq(3, 4) * well.spacing / 2**40, 40, 100)
+    assert all(true[name] in getattr(proved, name) for name in ("z_v", "v0", "dz_v_dW"))
