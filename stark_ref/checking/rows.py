@@ -71,7 +71,7 @@ def validate(inputs: Mapping[str, Fraction | int]) -> None:
         if inputs.get(name, 0) < 0:
             raise InputError(f"{name} must not be negative")
     for name, number in inputs.items():
-        if abs(number) > _LARGEST_INPUT:
+        if not -_LARGEST_INPUT <= number <= _LARGEST_INPUT:
             raise InputError(f"the size of {name} is past the limit of 1e309")
     for name in ("Z", "mass"):
         if inputs.get(name, 1) <= 0:
