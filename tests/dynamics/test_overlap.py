@@ -34,7 +34,7 @@ def test_against_the_slow_series(F, W, n):
     state, A = state_and_overlap(F, W, n, 20)
     F, W = mpq(F), mpq(W)
     z = oracle.eigenvalue(W, float(state.z_v), F, 190)
-    V, U = oracle.integrals(W, z, F, 170), oracle.integrals(W, 1 - z, -F, 190)
+    V, U = oracle.integrals(W, z, F, 170), oracle.integrals(W, 1 - z, -F, 240)
     norm = oracle.number(state.v0.rational() * state.u0.rational())
     true = oracle.mp.sqrt(oracle.mp.pi) / 2 * norm * (U[1] * V[0] + U[0] * V[1])
     assert abs(true - oracle.number(A.rational())) <= oracle.number(A.radius().rational())
