@@ -12,11 +12,13 @@ if TYPE_CHECKING:
     from stark_ref.dynamics.lorentzian import lorentzian_fit
     from stark_ref.dynamics.overlap import overlap
     from stark_ref.dynamics.residue import residue
+    from stark_ref.figures.api import plot
     from stark_ref.resonances.api import resonance
     from stark_ref.running.budget import Budget
     from stark_ref.series.coefficients import c_k, m_k
     from stark_ref.series.master import master
     from stark_ref.states import Eigenstate, eigenstate
+    from stark_ref.states.paper import run_steps
     from stark_ref.tables.building import build_table
     from stark_ref.tables.exporting import export_table
     from stark_ref.tables.loading import Table, load_table
@@ -28,6 +30,8 @@ _HOMES = {
     "Eigenstate": "states",
     "Evolution": "dynamics.evolution",  # needs numpy, so `import *` leaves it out
     "lorentzian_fit": "dynamics.lorentzian",
+    "plot": "figures.api",
+    "run_steps": "states.paper",
     "residue": "dynamics.residue",
     "Table": "tables.loading",
     "build_table": "tables.building",
@@ -61,8 +65,10 @@ __all__ = [
     "m_k",
     "master",
     "overlap",
+    "plot",
     "residue",
     "resonance",
+    "run_steps",
 ]
 
 

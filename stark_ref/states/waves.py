@@ -1,7 +1,7 @@
 """The two factors of an eigenstate at any point: by the series near the nucleus, by the envelope far out."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
@@ -18,6 +18,7 @@ from stark_ref.series.evaluate import cost, evaluate_near
 from stark_ref.series.far_field import far_sample, from_wave, half_power
 from stark_ref.series.master import value_and_derivative
 from stark_ref.series.recurrences import origin_coefficients, patch_coefficients
+from stark_ref.series.shift import fall_bits, shifted_coefficients
 from stark_ref.series.spread import over_x
 from stark_ref.states.problem import check_point
 from stark_ref.states.solver import Solver
@@ -73,20 +74,20 @@ class Factor:
 
     def coefficients(self, count: int, centre: Rational, bits: int) -> list[Enclosure]:
         """c_k if the centre is 0, else m_k."""
-        # The parasitic solution, of size centre^-k, outgrows the m_k that are asked for.
-        bits += int(count * max(-log2_size(centre) - log2_size(self._problem.F) / 3, 0)) if centre else 0
         words = bits / 64
         self._problem.budget.allow(
-            "so many coefficients", count * (3e-5 + 2e-8 * words**1.5), count * (400 + 16 * words) / 1e6
+            "so many coefficients", count * (1e-3 + 2e-8 * words**1.5), count * (400 + 16 * words) / 1e6
         )
-        series: Iterator[Ball]
+        balls = self._balls(bits)
+        series: Iterable[Ball]
         sources: Sources = {"bracket": 0}
-        if centre:
-            f, p = self.master(centre, bits)
-            series, sources = patch_coefficients(centre, f, p, *self._balls(bits)), f.sources
-        else:
-            balls = self._balls(bits)
+        if not centre:
             series = (c if k else Ball.of(1, bits) for k, c in enumerate(origin_coefficients(*balls)))
+        elif count and (fall := fall_bits(balls, centre, count)) > 4:
+            series = shifted_coefficients(balls, centre, count, int(bits / fall) + 4)
+        else:
+            f, p = self.master(centre, bits)
+            series, sources = patch_coefficients(centre, f, p, *balls), f.sources
         return [Enclosure(coefficient, sources) for coefficient in islice(series, count)]
 
     def _equation(self, z_v: Any) -> Equation:

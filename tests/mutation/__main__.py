@@ -40,4 +40,5 @@ def main(words):
     return 1 if survivors or not chosen else 0
 
 
-sys.exit(main(sys.argv[1:]))
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -14,6 +14,7 @@ from stark_ref.series.equation import Equation
 from stark_ref.series.evaluate import evaluate_near
 from stark_ref.series.growth import Cubic, Drift, Norm, growth
 from stark_ref.series.origin import sum_series
+from stark_ref.series.shift import shifted_coefficients
 from stark_ref.series.tails import cauchy_tail, geometric_tail, origin_ratio, patch_ratio
 from stark_ref.series.taylor import at_origin, on_patch
 from tests.oracle import modulus, true_master, true_terms
@@ -211,4 +212,14 @@ def test_the_norm_across_one_long_cell():
         first, bits = norm.kappa, norm.bits
         norm.advance(1)
         value, weighted = on_patch(equation, mpq(5, 8), Ball.of(1, 200), Ball.of(0, 200), mpq(3, 8)).sums()
-        assert math.hypot(norm.kappa * float(value), float(weighted) * 8 / 3) <= first * 2 ** (norm.bits - bits)
+        assert math.hypot(norm.kappa * float(value), float(weighted) * 8 / 3) <= first * 2 ** (
+            norm.bits - bits
+        )
+
+
+@pytest.mark.parametrize("equation", GROWING)
+def test_shifted_coefficients_cut_short(equation):
+    centre, c = mpq(1, 100), true_terms(*equation, mpq(1))
+    balls = Equation(*(Ball.of(parameter, 300) for parameter in equation[:3]), equation.mu)
+    for k, ours in enumerate(shifted_coefficients(balls, centre, 6, 3)):
+        assert sum(math.comb(j, k) * c[j] * centre ** (j - k) for j in range(k, len(c))) in ours

@@ -1,6 +1,7 @@
 """V, U, Ψ and the coefficients of a state."""
 
 from fractions import Fraction
+from math import comb
 
 import mpmath
 import numpy
@@ -10,7 +11,7 @@ from gmpy2 import mpq
 from stark_ref import Ball, BudgetError, InputError, c_k, eigenstate
 from stark_ref.arithmetic.exact import exact
 from tests.campaign.trial import faults_of
-from tests.oracle import true_master
+from tests.oracle import true_master, true_terms
 from tests.states.known import KNOWN_INPUTS, SPINNING, known
 
 
@@ -97,6 +98,15 @@ def test_coefficients():
     )
 
 
+@pytest.mark.parametrize("centre", [mpq(1, 10**30), mpq(1, 10**4), mpq(1, 50)])
+def test_coefficients_at_a_centre_near_the_origin(centre):
+    F, W, _, m = SPINNING
+    c = true_terms(W, known(SPINNING)["z_v"].rational(), F, m, mpq(1), bits=900)
+    for k, ours in enumerate(eigenstate(*SPINNING, 12).coefficients_v(40, centre)):
+        true = sum(comb(j, k) * c[j] * centre ** (j - k) for j in range(k, k + 30))
+        assert ours.overlaps(Ball.of(true, 200, abs(true) / 10**25)) and ours.has_digits(12)
+
+
 def test_bad_points():
     state = eigenstate("1/40", 0)
     for call, words in (
@@ -109,6 +119,6 @@ def test_bad_points():
     ):
         with pytest.raises(InputError, match=words):
             call()
-    for count, centre in (10**9, 0), (10**5, "1e-30"):
+    for count, centre in (10**9, 0), (10**7, "1e-30"):
         with pytest.raises(BudgetError):
             state.coefficients_u(count, centre)

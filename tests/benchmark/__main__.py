@@ -1,0 +1,41 @@
+"""Our times beside the peers', as Markdown: python -m tests.benchmark [PART...] [--heyoka PYTHON]"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from tests.benchmark import comparisons, growth
+
+PARTS = {
+    "client": comparisons.against_the_client,
+    "master": comparisons.master_function,
+    "table": comparisons.long_table,
+    "process": comparisons.whole_process,
+}
+
+
+def print_table(header, rows):
+    for row in header, ["---"] * len(header):
+        print("|", " | ".join(row), "|")
+    for row in rows:
+        print("|", " | ".join(row), "|", flush=True)
+    print()
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m tests.benchmark", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}, growth; by default all")
+    parser.add_argument("--heyoka", metavar="PYTHON", help="the Python of an environment with heyoka.py")
+    options = parser.parse_args()
+    parts = options.parts or [*PARTS, "growth"]
+    if unknown := set(parts) - {*PARTS, "growth"}:
+        parser.error(f"no such part: {', '.join(unknown)}")
+    with tempfile.TemporaryDirectory() as folder:
+        rows = (row for name in parts if name in PARTS for row in PARTS[name](Path(folder), options))
+        print_table(["work", "ours", "peer", "theirs", "ratio"], rows)
+    if "growth" in parts:
+        print_table(["changed", "time", "peak memory"], growth.rows())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,126 @@
+"""Each function yields rows (work, ours, peer, theirs, ratio), with both sides measured in this run."""
+
+import random
+import statistics
+import sys
+from functools import partial
+
+import mpmath
+
+from stark_ref import eigenstate, master, resonance
+from tests.benchmark import peers
+from tests.benchmark.clocks import STARK_REF, cpu_time, process_usage, shown
+
+
+def papers_range(count):
+    draw = random.Random(0)
+    return [
+        (f"{draw.uniform(0.01, 0.05):.4f}", f"{draw.uniform(-0.6, 0.6):.4f}", draw.randint(0, 4))
+        for _ in range(count)
+    ]
+
+
+def against_the_client(folder, options):
+    client, cases = peers.compiled_client(folder), papers_range(200)
+
+    def theirs(case, repeats=10):
+        return process_usage([client], "{} {} {}\n".format(*case) * repeats).cpu / repeats
+
+    start_up = min(process_usage([client]).cpu for _ in range(10))
+    # In turns, so that a change in the machine's speed meets both.
+    times = [(cpu_time(partial(eigenstate, *case), 3), theirs(case) - start_up / 10) for case in cases]
+    ours, unit = map(statistics.median, zip(*times, strict=True))
+    peer = "one state of the C++ client"
+    yield (
+        "a proved state, 30 digits, median",
+        shown(ours),
+        peer,
+        shown(unit),
+        f"{ours / unit:.1f} times its time",
+    )
+    paper = [cpu_time(partial(eigenstate, *case, method="paper")) for case in cases[:15]]
+    for name, seconds in ("median", statistics.median(paper)), ("worst of 15", max(paper)):
+        yield (
+            f"the same by the paper method, {name}",
+            shown(seconds),
+            peer,
+            shown(unit),
+            f"{seconds / unit:.0f} states",
+        )
+    for digits in 30, 1000:
+        seconds = cpu_time(partial(resonance, "1/100", digits=digits), 3 if digits < 100 else 1)
+        yield (
+            f"the pole at F = 1/100, {digits} digits",
+            shown(seconds),
+            peer,
+            shown(unit),
+            f"{seconds / unit:.0f} states",
+        )
+
+
+def master_function(folder, options):
+    for digits in 30, 100, 1000:
+        work, call = f"`master` at x = 1000, {digits} digits", partial(master, **peers.MASTER, digits=digits)
+        ours, true = cpu_time(call, 15), call()[0]
+        start = [f"{ball:.{digits + 10}e}" for ball in master(**peers.MASTER | {"x": 1}, digits=digits + 10)]
+        rivals = {
+            "Arb's plain series, tuned": cpu_time(
+                partial(peers.arb_series, *peers.tuned_arb_series(digits)), 15
+            )
+        }
+        if digits == 30:
+            found = []
+            seconds = cpu_time(lambda found=found, start=start: found.append(peers.odefun(30, start)))
+            rivals[f"`mpmath.odefun` ({_digits(found[0], true, digits)} digits)"] = seconds
+        if options.heyoka:
+            compiling, integrating, value = peers.heyoka(options.heyoka, digits, start)
+            rivals[f"heyoka.py ({_digits(value, true, digits)} digits)"] = compiling + integrating
+            rivals["heyoka.py, its compiling left out"] = integrating
+        for peer, theirs in rivals.items():
+            yield work, shown(ours), peer, shown(theirs), f"{theirs / ours:.1f} times as fast"
+
+
+def long_table(folder, options):
+    def table(energies, jobs):
+        grid = ["-F", "1/40", "-W", f"-0.6:0.6:{energies}", "-n", "0:4"]
+        return process_usage(
+            [*STARK_REF, "table", *grid, "--jobs", jobs, "-o", folder / f"{energies}-{jobs}.jsonl"]
+        )
+
+    short, one, two = table(200, 2), table(2000, 1), table(2000, 2)
+    yield (
+        "10,000 rows on two cores, wall time",
+        shown(two.wall),
+        "one core",
+        shown(one.wall),
+        f"{one.wall / two.wall:.2f} times as fast",
+    )
+    memory = (f"{run.megabytes:.0f} MB" for run in (two, short))
+    yield (
+        "its peak memory",
+        next(memory),
+        "1,000 rows",
+        next(memory),
+        f"{two.megabytes / short.megabytes:.2f} times",
+    )
+
+
+def whole_process(folder, options):
+    commands = (
+        [*STARK_REF, "state", "-F", "1/40", "-W", "-1/2"],
+        [sys.executable, "-c", "import mpmath, gmpy2"],
+    )
+    runs = [[process_usage(command).cpu for command in commands] for _ in range(15)]
+    ours, theirs = map(min, zip(*runs, strict=True))
+    yield (
+        "`stark-ref state`, the whole process",
+        shown(ours),
+        "`import mpmath, gmpy2`",
+        shown(theirs),
+        f"{ours / theirs:.1f} times its time",
+    )
+
+
+def _digits(value, true, most):
+    with mpmath.workdps(most + 20):
+        return min(most, int(-mpmath.log10(abs(mpmath.mpf(value) / true.mid - 1) + mpmath.eps)))
