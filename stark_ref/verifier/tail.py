@@ -32,7 +32,7 @@ class Tail:
     def __init__(self, equation: Equation, a: float, bits: int) -> None:
         self._a, self._half_mu = arb(a), fmpq(equation.mu, 2)
         W, z, F, x = equation.W, equation.z, equation.F, self._a
-        R = [x**3 * F / 4, 0, -x * x * W / 2, 0, -x * z, 0, self._half_mu**2]
+        R: list[Ball] = [x**3 * F / 4, 0, -x * x * W / 2, 0, -x * z, 0, self._half_mu**2]
         self._terms = _guessed_series(R, bits)
         P, t = arb_poly(self._terms), arb_poly([0, 1])
         defect: Ball = P * P - arb_poly(R) - t**3 * (3 * P - t * P.derivative()) * arb(0.5)
