@@ -72,6 +72,7 @@ def _maclaurin(x: Ball, bits: int) -> tuple[Ball, Ball, Ball, Ball]:
     """Ai, Ai′, Bi and Bi′ from the two solutions f = 1 + x³/6 + ... and g = x + x⁴/12 + ... (Lemma 1.5)."""
     cancellation = 2 * abs(float(x)) ** 1.5
     prec = max(bits, 0) + int(cancellation) + 32
+    negligible = -(max(bits, 0) + cancellation / 2 + 8)
     x = Ball(x.man, x.err, x.exp, prec)
     square = x * x
     f_term, g_term = Ball.of(1, prec), x
@@ -84,7 +85,7 @@ def _maclaurin(x: Ball, bits: int) -> tuple[Ball, Ball, Ball, Ball]:
         f_slope_term, g_slope_term = f_term * square / (k - 1), g_term * square / k
         f_term, g_term = f_slope_term * x / k, g_slope_term * x / (k + 1)
         f, g, f_slope, g_slope = f + f_term, g + g_term, f_slope + f_slope_term, g_slope + g_slope_term
-        if k >= halving and max(f_slope_term.log2(), g_slope_term.log2()) < -prec:
+        if k >= halving and max(f_slope_term.log2(), g_slope_term.log2()) < negligible:
             break
     f, g = f.widened(f_term), g.widened(g_term)
     f_slope, g_slope = f_slope.widened(f_slope_term), g_slope.widened(g_slope_term)

@@ -30,7 +30,10 @@ def bracket_bits(problem: Problem, well: Well, bits: int) -> int:
     """The bits of z_v that should give U `bits` bits, allowing for what the bounds overshoot."""
     equation = problem.u_equation(well.z)
     sizes = equation.sizes(nearest_point(equation, bits))
-    return bits + 20 + int(max(4.5 * sizes.total**0.15, BITS_PER_NAT * sizes.a / math.sqrt(sizes.c) - 8))
+    # The envelope's terms, all made positive, sum to about e^nats.
+    ratio = math.sqrt(min(sizes.b / sizes.c, 1))
+    nats = sizes.a / math.sqrt(sizes.c) * math.asin(ratio) / ratio
+    return bits + 20 + int(max(4.5 * sizes.total**0.15, BITS_PER_NAT * nats - 8))
 
 
 def predicted_cost(problem: Problem, well: Well, bits: int) -> Cost:

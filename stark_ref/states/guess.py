@@ -39,7 +39,7 @@ def _root(problem: Problem, well: Well, start: Rational, known: int, bits: int) 
     equation = problem.v_equation(start)
     X = past_turning_point(equation, well, (bits - 4) * math.log(2) / 2)
     rate = 2 * decay_rate(equation, X) + problem.mu
-    sum_bits = bits // 2 + 4 + equation.sizes(X).smallness_bits(problem.mu)
+    sum_bits = bits // 2 + 4 + well.sum_bits(equation, X)
 
     offsets: list[Rational] = []
     growths: list[Rational] = []

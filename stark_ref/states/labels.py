@@ -79,7 +79,7 @@ def _eigenvalues_below(
         trial = z + attempt * (nudge or well.spacing / 64)
         equation = problem.v_equation(trial)
         X = past_turning_point(equation, well, 12 << attempt)
-        sample = evaluate(equation, X, 16 + equation.sizes(X).smallness_bits(problem.mu))
+        sample = evaluate(equation, X, 16 + well.sum_bits(equation, X))
         if sign := escape_sign(sample.value, sample.slope, problem.mu):
             return trial, count_zeros(equation, X, sign)
     raise UndecidedError("the eigenvalues below a trial z_v could not be counted")

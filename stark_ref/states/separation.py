@@ -52,7 +52,7 @@ def _prove(problem: Problem, well: Well, guess: Rational, z_bits: int, bits: int
     low, high = problem.v_equation(centre - radius), problem.v_equation(centre + radius)
     X = end_point(well, z_bits)
     kappa = decay_rate(high, X)
-    sum_bits = bits + z_bits // 2 + 14 + kappa.bit_length() + low.sizes(X).smallness_bits(problem.mu)
+    sum_bits = bits + z_bits // 2 + 14 + kappa.bit_length() + well.sum_bits(low, X)
     below, above = evaluate(low, X, sum_bits), evaluate(high, X, sum_bits)
 
     sign = (-1) ** (problem.n % 2)
@@ -77,7 +77,7 @@ def _integrals(
     value_bend, slope_bend = bound.bending(dz, dW)
 
     def derivative(moved: Sample, step: Ball, lever: Ball) -> tuple[Ball, Ball]:
-        value, slope = Ball.of(moved.value, prec + sum_bits), Ball.of(moved.slope, prec + sum_bits)
+        value, slope = (Ball.of(part, prec + part.prec) for part in (moved.value, moved.slope))
         return (
             ((value - below.value) / step).widened(value_bend * lever),
             ((slope - below.slope) / step).widened(slope_bend * lever),

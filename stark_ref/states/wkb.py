@@ -4,8 +4,9 @@ import math
 
 from gmpy2 import mpq
 
-from stark_ref.arithmetic.bounds import log2_size
+from stark_ref.arithmetic.bounds import BITS_PER_NAT, log2_size
 from stark_ref.arithmetic.exact import Rational, dyadic, shortened
+from stark_ref.series.equation import Equation
 from stark_ref.states.problem import Problem
 
 # Gauss-Legendre on [0, 1].
@@ -21,9 +22,14 @@ class Well:
         self._barrier = problem.mu**2 / 4
         self._a, density = self._quantise(problem.n)
         self._edge = math.sqrt(self._turning_points(self._a)[1])
+        self._rise_bits = max(int(0.97 * BITS_PER_NAT * self._rise()) - 4, 0)
         # Exact numbers: the guess, and a power of two no more than the distance between eigenvalues.
         self.z: Rational = mpq(self._a) / self._unit
         self.spacing: Rational = dyadic(1, math.floor(math.log2(math.pi / density))) / self._unit
+
+    def sum_bits(self, equation: Equation, X: Rational) -> int:
+        """The bits below 1 of M's amplitude in the well, as it counts at X. Negative where M has risen."""
+        return equation.sizes(X).smallness_bits(equation.mu) - self._rise_bits
 
     def decay(self, x: Rational) -> float:
         """The nats by which V has decayed at x, past its turning point."""
@@ -42,6 +48,15 @@ class Well:
         far = self._edge + distance
         grain = max(int(math.log2(far * self._rate(far))), 4) + 3
         return shortened(self._unit * mpq(far * far * (1 + 2.0 ** (2 - grain))), grain)
+
+    def _rise(self) -> float:
+        """The nats by which M grows on its way to a well that lies away from the origin."""
+        a, b, c = self._a, self._b, self._c
+        if a >= 0 or b * b + 4 * a * c <= 0:
+            return 0
+        edge, half_mu = math.sqrt(-2 * a / (b + math.sqrt(b * b + 4 * a * c))), math.sqrt(self._barrier)
+        nodes = ((edge * (1 - v * v), w * v) for v, w in _GAUSS)
+        return 2 * edge * sum(weight * (self._rate(s) - 2 * half_mu / s) for s, weight in nodes)
 
     def _g(self, t: float) -> float:
         return (self._barrier / t if self._barrier else 0) + t * (self._c * t - self._b)

@@ -18,7 +18,8 @@ from stark_ref import eigenstate
 eigenstate(1, 1)
 start = time.process_time()
 eigenstate(**{inputs})
-print(time.process_time() - start, next(line.split()[1] for line in open("/proc/self/status") if "VmHWM" in line))
+print(time.process_time() - start)
+print(next(line.split()[1] for line in open("/proc/self/status") if "VmHWM" in line))
 """
 
 
