@@ -13,6 +13,8 @@ from stark_ref.cli.options import budget_options, digits_option, json_option
 from stark_ref.errors import InputError
 from stark_ref.running.budget import Budget
 
+_NEARLY_REAL_BITS = 3
+
 
 @click.command()
 @click.option("-F", "F", required=True, metavar="NUMBER", help="Field, in atomic units: 1/40 or 0.025.")
@@ -77,8 +79,12 @@ def _pole(
         raise InputError("--fit is for the ground state's pole")
     found = residue(F, n_v, n_u, digits, budget)
     record = found.record()
+    is_narrow = found.Z.imag.log2() < found.Z.real.log2() - _NEARLY_REAL_BITS
+    meaning = (
+        "the probability of staying in this state" if is_narrow else "too broad a pole for a probability"
+    )
     lines = [
-        _line("Re Z", found.staying_probability, digits) + ": the probability of staying in this state",
+        _line("Re Z", found.staying_probability, digits) + f": {meaning}",
         _line("Im Z", Enclosure(found.Z.imag, status="estimated"), digits),
     ]
     if fit:

@@ -19,7 +19,7 @@ from stark_ref.dynamics import storage
 from stark_ref.dynamics.arrays import Array, real_array
 from stark_ref.dynamics.channel import Channel, Demand
 from stark_ref.dynamics.estimate import Estimate
-from stark_ref.dynamics.observables import Observable, Survival, WaveFunction
+from stark_ref.dynamics.observables import Observable, Survival, WaveFunction, summing_seconds
 from stark_ref.dynamics.question import Question
 from stark_ref.dynamics.residue import Residue, residue
 from stark_ref.dynamics.spectrum import Spectrum
@@ -148,7 +148,9 @@ class Evolution:
         n = None if channel is None else integer(channel, "the channel", 0)
         aim = self.tolerance if tolerance is None else _tolerance(tolerance)
         self._budget.allow(
-            "the time evolution", 1e-4 * times.size, 200 + _MEGABYTES_PER_VALUE * rows.size * times.size
+            "the time evolution",
+            1e-4 * times.size + summing_seconds(observable, times.size, 1),
+            200 + _MEGABYTES_PER_VALUE * rows.size * times.size,
         )
 
         # The pole's phase comes from the exact times: 1e10 + 1/3 is no double.

@@ -24,6 +24,10 @@ class Observable(Protocol):
     def delay(self) -> float:
         """Roughly the rate at which the phase of f turns with W."""
 
+    @property
+    def patches(self) -> float:
+        """Roughly the Taylor patches that f needs at each energy."""
+
     def integrand(self, data: Spectral) -> Array:
         """f by row and energy."""
 
@@ -37,6 +41,13 @@ class Observable(Protocol):
         """By row and time, the error of the cut that comparing it with lower cuts cannot show."""
 
 
+def summing_seconds(observable: Observable, times: int, channels: int) -> float:
+    """The predicted cost of the integrals, once the states are solved."""
+    rows, nodes = observable.rows, channels * (100 + 2 * observable.delay)
+    per_node = 4e-7 * observable.patches + 4e-8 * rows + 1e-7 * times + 5e-10 * rows * times
+    return nodes * per_node + 3e-4 * observable.patches * (2 + channels / 10)
+
+
 @dataclass(frozen=True)
 class Survival:
     """A² W^k for each k below `rows`: the survival amplitude, and the moments of the energy."""
@@ -45,6 +56,7 @@ class Survival:
     rows: int = 1
     power = 2
     delay = 0.0
+    patches = 0.0
 
     def integrand(self, data: Spectral) -> Array:
         return self._moments(data.W) * data.A**2
@@ -74,6 +86,7 @@ class WaveFunction:
         self.u, self.v = r + z, r - z
         self.rows = len(x)
         self.delay = math.sqrt(self.u.max() / F) + math.sqrt(self.v.max() / F)
+        self.patches = 20 + float(self.u.max()) * (1 + math.sqrt(F * self.u.max()) / 3) / 5
 
     def integrand(self, data: Spectral) -> Array:
         values = waves.regular(waves.Family(data.W, 1 - data.z_v, -self.F), self.u)

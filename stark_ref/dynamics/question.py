@@ -10,7 +10,7 @@ from stark_ref.dynamics.channel import Channel, Demand
 from stark_ref.dynamics.cut import Cut
 from stark_ref.dynamics.estimate import Estimate
 from stark_ref.dynamics.filon import Cells
-from stark_ref.dynamics.observables import Observable
+from stark_ref.dynamics.observables import Observable, summing_seconds
 from stark_ref.dynamics.spectrum import Spectrum
 from stark_ref.dynamics.summation import PoleTerm, Sum
 from stark_ref.running.budget import Budget
@@ -86,9 +86,7 @@ class Question:
         return self.spectrum.seconds_below(top) + self._summing_seconds(self.spectrum.count_below(top))
 
     def _summing_seconds(self, channels: int) -> float:
-        rows, times, delay = self.observable.rows, len(self.times), self.observable.delay
-        nodes = channels * (100 + 2 * delay)
-        return nodes * (1e-7 * math.pow(delay, 1.5) + 4e-8 * rows + 1e-7 * times + 5e-10 * rows * times)
+        return summing_seconds(self.observable, len(self.times), channels)
 
     def _with_cut(self, cut: Cut, accuracy: float) -> Estimate:
         demand = Demand(accuracy, self.observable.power, cut.top)

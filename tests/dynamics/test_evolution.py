@@ -123,6 +123,7 @@ def test_bad_input(atom, ask, cause):
         lambda atom: atom.survival(1, channel=10**9),
         lambda atom: atom.survival(1, channel=10**400),
         lambda atom: atom.psi(0, np.zeros(10**5), np.ones(10**4)),
+        lambda atom: atom.psi(0, 1e5, 60, channel=0),
         lambda atom: Evolution("1e-4"),
     ],
 )
