@@ -84,6 +84,12 @@ class Resonance:
             }
         return record | ({"details": self.details} if self.details else {})
 
+    def _repr_html_(self) -> str:
+        inputs = ", ".join(f"{name} = {value}" for name, value in self.record()["inputs"].items())
+        cells = "".join(f"<tr><th>{name}</th><td>{value}</td></tr>" for name, value in self.values.items())
+        status = "proved, with followed labels" if self.method == "pole" else "estimated"
+        return f"<table><caption>{inputs} (atomic units; {status})</caption>{cells}</table>"
+
 
 def like(model: Enclosure, ball: Ball) -> Enclosure:
     """`ball`, with the status and the sources of error of `model`."""

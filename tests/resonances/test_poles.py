@@ -197,6 +197,11 @@ def test_scaling_in_charge_and_mass():
     assert resonance("2.7", charge=3).S.overlaps(resonance("0.1").S * 9)
 
 
+def test_a_notebook_shows_the_values_and_their_status():
+    html = resonance("0.1", digits=12)._repr_html_()
+    assert "F = 1/10" in html and "-0.52741817510" in html and "proved" in html
+
+
 def test_the_record_survives_pickling():
     result = resonance("1/40")
     assert pickle.loads(pickle.dumps(result)).record() == result.record()
