@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from stark_ref.dynamics.residue import residue
     from stark_ref.figures.api import plot
     from stark_ref.resonances.api import resonance
+    from stark_ref.resonances.result import Resonance
     from stark_ref.running.budget import Budget
     from stark_ref.series.coefficients import c_k, m_k
     from stark_ref.series.master import master
@@ -29,20 +30,21 @@ _HOMES = {
     "Budget": "running.budget",
     "Eigenstate": "states",
     "Evolution": "dynamics.evolution",  # needs numpy, so `import *` leaves it out
-    "lorentzian_fit": "dynamics.lorentzian",
-    "plot": "figures.api",
-    "run_steps": "states.paper",
-    "residue": "dynamics.residue",
+    "Resonance": "resonances.result",
     "Table": "tables.loading",
     "build_table": "tables.building",
-    "export_table": "tables.exporting",
-    "load_table": "tables.loading",
     "c_k": "series.coefficients",
     "eigenstate": "states",
+    "export_table": "tables.exporting",
+    "load_table": "tables.loading",
+    "lorentzian_fit": "dynamics.lorentzian",
     "m_k": "series.coefficients",
     "master": "series.master",
     "overlap": "dynamics.overlap",
+    "plot": "figures.api",
+    "residue": "dynamics.residue",
     "resonance": "resonances.api",
+    "run_steps": "states.paper",
 }
 
 __all__ = [
@@ -52,6 +54,7 @@ __all__ = [
     "Eigenstate",
     "InputError",
     "NotProvedError",
+    "Resonance",
     "StarkError",
     "Table",
     "UndecidedError",

@@ -8,6 +8,7 @@ from functools import partial
 import mpmath
 
 from stark_ref import eigenstate, master, resonance
+from stark_ref.resonances.following import locate
 from tests.benchmark import peers
 from tests.benchmark.clocks import STARK_REF, cpu_time, process_usage, shown
 
@@ -48,7 +49,7 @@ def against_the_client(folder, options):
             f"{seconds / unit:.0f} states",
         )
     for digits in 30, 1000:
-        seconds = cpu_time(partial(resonance, "1/100", digits=digits), 3 if digits < 100 else 1)
+        seconds = cpu_time(partial(_pole_from_nothing, digits), 3 if digits < 100 else 1)
         yield (
             f"the pole at F = 1/100, {digits} digits",
             shown(seconds),
@@ -119,6 +120,11 @@ def whole_process(folder, options):
         shown(theirs),
         f"{ours / theirs:.1f} times its time",
     )
+
+
+def _pole_from_nothing(digits):
+    locate.cache_clear()
+    return resonance("1/100", digits=digits)
 
 
 def _digits(value, true, most):
