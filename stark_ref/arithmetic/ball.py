@@ -43,7 +43,7 @@ class Ball:
             ball = ratio(value.numerator, value.denominator, prec)
         elif isinstance(value, Ball):
             ball = rounded(value.man, value.err, value.exp, prec)
-        elif hasattr(value, "_mpf_") and value._mpf_[1] and not hasattr(value, "as_mantissa_exp"):
+        elif isinstance(value, mpmath.mpf) and value._mpf_[1]:
             sign, man, exp, _ = value._mpf_  # an mpf may have an exponent that no fraction could hold
             ball = Ball(mpz(-man if sign else man), 0, exp, prec)
         else:

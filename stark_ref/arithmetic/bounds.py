@@ -20,7 +20,7 @@ def size(number: Exact) -> float:
         real, imag = float(number.real), float(number.imag)
     except OverflowError:
         return math.inf
-    return math.sqrt(real * real + imag * imag) * UP + 1e-150
+    return math.hypot(real, imag) * UP + 1e-150
 
 
 def two_to(power: float) -> Ball:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from stark_ref.errors import BudgetError, InputError
 
+_NEVER = 1e12  # no budget, even an infinite one, admits more seconds or megabytes
+
 
 @dataclass(frozen=True)
 class Budget:
@@ -25,9 +27,9 @@ class Budget:
 
     def allow(self, work: str, seconds: float, megabytes: float = 0) -> None:
         """Raise BudgetError unless the predicted cost of `work` fits."""
-        if not seconds <= self.seconds:
+        if not seconds <= min(self.seconds, _NEVER):
             raise BudgetError(_refusal(work, seconds, self.seconds, "s", "--max-seconds", "seconds"))
-        if not megabytes <= self.megabytes:
+        if not megabytes <= min(self.megabytes, _NEVER):
             raise BudgetError(_refusal(work, megabytes, self.megabytes, "MB", "--max-memory", "megabytes"))
 
 

@@ -135,6 +135,12 @@ def _defects(equation: Equation, dz: Ball, x: Rational, sums: _Sums) -> dict[str
     }
 
 
+def _root_bound(number: Rational) -> Rational:
+    if (bound := size(number)) == math.inf:
+        raise UndecidedError("the point is too near the turning point for the envelope")
+    return mpq(math.sqrt(bound) * UP)
+
+
 def _wave(equation: Equation, dz: Ball, x: Rational, bits: int, sums: _Sums) -> Wave:
     a, b, c = equation.monomials(x)
     P, S, prec = sums.P, sums.S, sums.scale + 16
@@ -150,15 +156,15 @@ def _wave(equation: Equation, dz: Ball, x: Rational, bits: int, sums: _Sums) -> 
     if c > 0:
         if dz.man and dz.magnitude() * x > 1:
             raise UndecidedError("z is known too roughly for the envelope")
-        alpha_weight, beta_weight = mpq(math.sqrt(size(unit**2 / (c - max(b, 0)))) * UP) / unit, mpq(2)
+        alpha_weight, beta_weight = _root_bound(unit**2 / (c - max(b, 0))) / unit, mpq(2)
         gain = two_to(_gronwall_bits(equation, x))
         to_value, to_slope = gain * rough[0], gain * rough[1] * 2
     else:
         widest = max(b, 0) - c
-        alpha_weight, beta_weight = widest / -c, mpq(math.sqrt(size(widest / unit**2)) * UP) * unit
+        alpha_weight, beta_weight = widest / -c, _root_bound(widest / unit**2) * unit
         least = b - c + a - dz.magnitude().rational() * x + mpq(1 - equation.mu**2, 4)
-        to_slope = rough[0] + rough[1] * (mpq(math.sqrt(size(unit**2 / (b - c))) * UP) / unit)
-        to_value = to_slope * (mpq(math.sqrt(size(unit**2 / least)) * UP) / unit)
+        to_slope = rough[0] + rough[1] * (_root_bound(unit**2 / (b - c)) / unit)
+        to_value = to_slope * (_root_bound(unit**2 / least) / unit)
     defects = {
         source: alpha * alpha_weight + beta * beta_weight
         for source, (alpha, beta) in _defects(equation, dz, x, sums).items()

@@ -24,7 +24,10 @@ def over_parameters(equation: Equation, radii: Equation, x: Exact, budget: Budge
     modulus = abs(ComplexBall.of(x, 64))
     change = sum(radii.monomials(modulus), Ball.of(0, 32)).magnitude()
     radius = max(4 * size(change), 1)
-    budget.allow(_WORK, 3e-5 * (equation.sizes(x).total + radius) ** 0.375 + 1e-5 * math.sqrt(radius))
+    budget.allow(
+        _WORK,
+        3e-5 * (equation.sizes(x).total + radius + size(equation.mu**2)) ** 0.375 + 1e-5 * math.sqrt(radius),
+    )
     # At x = 1 the bound takes a change of any of the three monomials as it takes one of z.
     value, slope = growth(equation.rescaled(x), mpq(1), radius, fineness=0.25).variation(change)
     return value, slope / modulus
@@ -36,7 +39,7 @@ def over_x(balls: Equation, x: Exact, dx: Ball, value: Any, slope: Any, budget: 
     if 4 * dx.rational() ** 2 <= x.real**2 + x.imag**2:
         step = (dx / modulus).magnitude()
         balls = balls.rescaled(x)
-        _allow(budget, math.sqrt(balls.sizes(1 + step).total) * float(step))
+        _allow(budget, (math.sqrt(balls.sizes(1 + step).total) + 3 * size(balls.mu)) * float(step))
         terms, tail = on_patch(balls, mpq(1), value, slope * x, step.rational())
         factor, distance = 1, step * modulus
     else:

@@ -3,6 +3,7 @@ from fractions import Fraction
 
 import mpmath
 import pytest
+from flint import arb
 
 from stark_ref import Ball, InputError
 from stark_ref.arithmetic.exact import exact, exact_complex, integer
@@ -38,6 +39,11 @@ def test_what_is_no_number_is_named(bad):
 @pytest.mark.parametrize("text, value", [("1/2-0.25j", 0.5 - 0.25j), ("i", 1j), ("1e0+2.5e-1i", 1 + 0.25j)])
 def test_complex_text(text, value):
     assert complex(exact_complex(text)) == value
+
+
+def test_another_librarys_ball_does_not_lose_its_radius():
+    with pytest.raises(InputError):
+        Ball.of(arb("1 +/- 0.5"), 64)
 
 
 def test_whole_numbers():

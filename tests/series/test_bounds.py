@@ -103,31 +103,58 @@ def test_a_chain_of_patches(equation, bits):
         assert_holds(chain.sample(x), equation, x)
 
 
+def cut_at(monkeypatch, small):
+    """Every patch stops once its terms have `small` bits."""
+    summed = patches._sum_patch
+    monkeypatch.setattr(patches, "_sum_patch", lambda *arguments: summed(*arguments[:-1], small))
+
+
 @pytest.mark.parametrize("equation", GROWING)
-@pytest.mark.parametrize("source", ["truncation", "rounding", "dropped bits"])
-def test_each_error_of_a_patch(equation, source, monkeypatch):
-    """From an exact start, one patch is cut short, or summed without guard bits, or shortened at its end."""
-    chain, start, end = patches.Chain(equation, mpq(20), 200, mpq(16)), mpq(16), mpq(20)
-    if source == "truncation":
-        summed = patches._sum_patch
-        monkeypatch.setattr(patches, "_sum_patch", lambda *arguments: summed(*arguments[:-1], 10**4))
-    elif source == "rounding":
-        chain._exp = math.floor(math.log2(true_master(*equation, start)[0])) - 10
-        chain._value, chain._slope = mpz(1000), mpz(3000)
-        chain._drift = Drift(equation, start, end)
-        monkeypatch.setattr(patches, "_guard_bits", lambda *arguments: 0)
-        f, p = Ball(mpz(1000), 0, chain._exp, 400), Ball(mpz(3000), 0, chain._exp, 400) / start
-        value, weighted = on_patch(equation, start, f, p, end - start).sums()
-        chain._step(end - start)
-        sample = chain.sample(end)
-        assert value in sample.value and weighted * 5 in sample.slope
-        return
-    else:
-        chain._bits = -8
-        summed = patches._sum_patch
-        monkeypatch.setattr(patches, "_sum_patch", lambda *arguments: summed(*arguments[:-1], 6))
+def test_a_patch_cut_short(equation, monkeypatch):
+    chain = patches.Chain(equation, mpq(20), 200, mpq(16))
+    cut_at(monkeypatch, 10**4)
+    sample = chain.sample(mpq(20))
+    assert_holds(sample, equation, mpq(20))
+    assert leading(sample.sources) == "truncation"
+
+
+@pytest.mark.parametrize("equation", GROWING)
+def test_a_patch_without_guard_bits(equation, monkeypatch):
+    start, end = mpq(160), mpq(200)
+    chain = patches.Chain(equation, end, 200, start)
+    chain._x, chain._value, chain._slope, chain._exp = start, mpz(1000), mpz(3001), 0
+    chain._drift = Drift(equation, start, end)
+    monkeypatch.setattr(patches, "_guard_bits", lambda *arguments: 0)
     chain._step(end - start)
-    assert_holds(chain.sample(end), equation, end)
+    sample = chain.sample(end)
+    value, weighted = on_patch(
+        equation, start, Ball.of(1000, 900), Ball.of(3001 / start, 900), end - start
+    ).sums()
+    assert value in sample.value and weighted * 5 in sample.slope
+    assert leading(sample.sources) == "rounding"
+
+
+@pytest.mark.parametrize("equation", GROWING)
+def test_the_bits_dropped_at_a_joint(equation, monkeypatch):
+    chain = patches.Chain(equation, mpq(24), 200, mpq(16))
+    cut_at(monkeypatch, 6)
+    for bits in -8, 200:
+        chain._bits = bits
+        chain._step(mpq(4))
+    assert_holds(chain.sample(mpq(24)), equation, mpq(24))
+
+
+@pytest.mark.parametrize("equation", GROWING + WAVY)
+@pytest.mark.parametrize("value, slope", [(1, 0), (0, 1)])
+def test_an_error_in_the_value_or_the_slope_alone(equation, value, slope):
+    drift = Drift(equation, mpq(8), mpq(10))
+    drift.add("start", Ball.of(value, 32), Ball.of(slope, 32))
+    drift.advance(mpq(10))
+    true, weighted = on_patch(
+        equation, mpq(8), Ball.of(value, 200), Ball.of(mpq(slope, 8), 200), mpq(2)
+    ).sums()
+    bounds = drift.bounds()
+    assert abs(true) < bounds[0] and abs(weighted * 5) < bounds[1]
 
 
 @settings(max_examples=200)

@@ -1,3 +1,4 @@
+import math
 from fractions import Fraction
 
 import mpmath
@@ -6,7 +7,7 @@ from gmpy2 import mpq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stark_ref import Ball, BudgetError, InputError, c_k, m_k, master
+from stark_ref import Ball, Budget, BudgetError, InputError, c_k, m_k, master
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import ComplexRational, exact_complex
 from tests.oracle import true_master
@@ -92,6 +93,9 @@ def test_mpmath_numbers_come_in_exactly():
         lambda: master(1, 1, 1, 1, digits=10**9),
         lambda: master("1e99999", 1, -1, 1),
         lambda: master(1, 1, 1, Ball.of(1, 53, rad="1e30")),
+        lambda: master(1, Ball.of(1, 64, "1e-9"), 1, 1, m=10**21),
+        lambda: master(1, 1, 1, Ball.of(1, 64, "1e-9"), m=10**18),
+        lambda: master(0, "1e200", 0, 1, budget=Budget(math.inf, math.inf)),
         lambda: c_k(1, 1, 1, 10**9),
     ],
 )

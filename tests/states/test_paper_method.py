@@ -67,7 +67,10 @@ def test_join_points_half_a_wave_apart_earn_nothing():
         eigenstate(*EXCITED, 3, "paper", u_1=u_1, u_2=u_2)
 
 
-@pytest.mark.parametrize("settings", [{"u_1": 20}, {"o_v": 5, "p_v": 20}, {"precision": 16}], ids=str)
+@pytest.mark.parametrize(
+    "settings",
+    [{"u_1": 20}, {"u_1": 100 + Fraction(1, 10**400), "u_2": 110}, {"o_v": 5, "p_v": 20}, {"precision": 16}],
+)
 def test_settings_that_earn_nothing_say_so_and_still_give_values(settings):
     with pytest.raises(NotProvedError, match="earn no enclosure"):
         eigenstate(*GROUND, 3, "paper", **settings)
