@@ -20,7 +20,7 @@ _SNAPSHOT = {"F": "1/40", "t": "60", "x": None, "z": None, "cut": "0.001", "tole
 FIGURES = (
     Entry("z_v", 1, "separation", "z_v against W", {"F": "1/100,1/20", "W": _ENERGIES, "n": "0:4"}),
     Entry("V", 2, "bound_factor", "V_n(v), unnormalised", {"F": "1/40", "W": "-1/10", "n": "0:4", "v": None}),
-    Entry("U", 3, "free_factor", "U and its turning point", {"F": "1/40", "W": "0.3,-0.3", "n": "0", "u": None}),
+    Entry("U", 3, "free_factor", "U and turning points", {"F": "1/40", "W": "0.3,-0.3", "n": "0", "u": None}),
     Entry("phase", 4, "phase", "exp(iδ) and u0 against W", {"F": "1/40", "W": _ENERGIES, "n": "0"}),
     Entry(
         "peak", 5, "peak", "u0² at a resonance, its fit, and two joins",
@@ -28,7 +28,7 @@ FIGURES = (
          "envelope_terms": "4"},
     ),
     Entry("A", 6, "amplitudes", "A_n against W", {"F": "1/40", "W": _ENERGIES, "n": "0:3"}),
-    Entry("log-A", 7, "log_amplitude", "log |A_0| against W", {"F": "1/100,1/40,1/20", "W": _ENERGIES, "n": "0"}),
+    Entry("log-A", 7, "log_amplitude", "log |A_0|", {"F": "1/100,1/40,1/20", "W": _ENERGIES, "n": "0"}),
     Entry(
         "arrival", 8, "arrival", "Ψ_n against t at a distant point",
         {"F": "1/40", "n": "0:3", "x": "0", "z": "250", "t": None, "tolerance": "1e-6"},
@@ -36,7 +36,7 @@ FIGURES = (
     Entry("snapshot", 9, "snapshot", "Re Ψ_0 over x and z", {"n": "0", **_SNAPSHOT}),
     Entry("snapshot-n1", 10, "snapshot", "Re Ψ_1 over x and z", {"n": "1", **_SNAPSHOT}),
     Entry("widths", None, "widths", "the widths Γ against F", {"F": None, "shell": "1:3", "m": "0"}),
-    Entry("stark-map", None, "stark_map", "S_R against F, with widths", {"F": None, "shell": "4:5", "m": "0"}),
+    Entry("stark-map", None, "stark_map", "S_R and Γ against F", {"F": None, "shell": "4:5", "m": "0"}),
 )  # fmt: skip
 
 

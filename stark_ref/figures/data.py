@@ -11,8 +11,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from stark_ref.arithmetic.ball import Ball
-
 Array = NDArray[Any]
 Row = tuple[Any, ...]  # of exact inputs, balls, floats, and None for what is lacking
 
@@ -49,6 +47,7 @@ class Data:
 def cell_text(cell: Any) -> str:
     """An exact number is given in full if its decimals end, and else to 30 digits.
 
+    >>> from stark_ref import Ball
     >>> [cell_text(cell) for cell in (Fraction(1, 40), 3, None, Ball.of("1e-400", 64))]
     ['0.025', '3', '', '1e-400']
     """

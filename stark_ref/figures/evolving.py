@@ -24,4 +24,5 @@ def shortfall(estimates: list[Estimate]) -> str | None:
     if all(estimate.tolerance_met for estimate in estimates):
         return None
     worst = max(estimate.radius.max() for estimate in estimates)
-    return f"the figure is drawn, but its error reaches {worst:.2g}, past the tolerance {estimates[0].tolerance:g}"
+    aim = estimates[0].tolerance
+    return f"the figure is drawn, but its error reaches {worst:.2g}, past the tolerance {aim:g}"

@@ -37,11 +37,6 @@ def shells(request: Request) -> dict[int, list[Labels]]:
     return {N: list(shell(N, m)) for N in Ns if abs(m) < N}
 
 
-def strongest_field(N: int) -> float:
-    """A default for the end of an axis: past the top of the barrier, and within the range of `resonance`."""
-    return (1 if N <= 5 else 0.3) / N**4
-
-
 def allow_poles(request: Request, states: list[Labels], strongest: Fraction, points: int) -> None:
     highest = max(states, key=lambda labels: labels.N)
     check_inputs(strongest, highest.N, 1, 1)

@@ -28,7 +28,7 @@ def require_matplotlib() -> None:
 
 
 def format_of(path: FileName, formats: Sequence[str] = PICTURES) -> str:
-    """The format that the name asks for. Call it before the work: it refuses a file that cannot be written."""
+    """The format that the name asks for. Call it early: it refuses a file that cannot be written."""
     kind = Path(path).suffix.lower()[1:]
     if kind not in formats:
         suffixes = ", ".join(f".{each}" for each in formats)

@@ -22,7 +22,7 @@ from stark_ref.running.budget import Budget
 Values = Callable[[Fraction, Fraction, int, Budget], Row]
 
 ZOOM = 8  # half-widths on each side of a peak
-_CORE = [ZOOM * math.sinh(2.5 * k / 10) / math.sinh(2.5) for k in range(11)]  # in half-widths
+_CORE = [ZOOM * math.sinh(3 * k / 16) / math.sinh(3) for k in range(17)]  # in half-widths
 _FLANK = [4 * 0.6**k for k in range(13)]  # in steps of the grid
 _STEPS_THAT_RESOLVE = 3  # in a half-width
 _NARROWEST_BITS = 1000  # u0² at the peak is about 1/Γ, and must be a double
@@ -48,21 +48,19 @@ def peak_of(F: Fraction, labels: Labels, budget: Budget) -> Peak:
 
 
 def sharp_peaks(F: Fraction, n: int, span: Span, budget: Budget) -> Iterator[Peak]:
-    """The peaks of channel n, in or beside the span, that its even grid would not resolve."""
-    margin = _STEPS_THAT_RESOLVE * span.step
-    for n_u in count():
-        labels = Labels(n, n_u)
-        # Far above the barrier no state of the channel is sharp, and following one there is dear.
-        if F * labels.N**4 > 2 + 3 * n / 4:
+    """The peaks of channel n in the span that its even grid would not resolve."""
+    for N in count(n + 1):
+        if F * N**4 > 1:  # far above the barrier, where no state is sharp
             return
-        found = pole(F, labels, budget, digits=4)
-        centre, half_width = float(found.S_R), -float(found.S_I)
-        if centre > span.high + margin + 1e-3 or half_width > min(margin, 0.25 / labels.N**3):
+        if span.low > -0.5 / N**2 + 1.5 * F * N**2:  # no level of the shell rises so far
+            continue
+        labels = Labels(n, N - n - 1)
+        found = pole(F, labels, budget)
+        centre, half_width = found.S_R.rational(), -float(found.S_I)
+        # Later states of the channel are higher and broader.
+        if centre > span.high or half_width > min(_STEPS_THAT_RESOLVE * span.step, 0.25 / N**3):
             return
-        if (
-            span.low - margin <= found.S_R.upper().rational()
-            and found.S_R.lower().rational() <= span.high + margin
-        ):
+        if centre >= span.low:
             yield peak_of(F, labels, budget)
 
 
@@ -74,7 +72,7 @@ def spectra(
     values: Values,
     cost: float,
 ) -> Data:
-    """A curve for each field and channel; a point costs `cost` states. `detuning` is from its sharpest peak."""
+    """A curve for each F and n, with the detuning from its sharpest peak. A point costs `cost` states."""
     span = request.span("W", points=241)
     seconds = cost * request.state_seconds(fields, span[:2], ns)
     request.allow(len(fields) * len(ns) * span.points, seconds)
@@ -82,8 +80,7 @@ def spectra(
     for F, n in product(fields, ns):
         peaks = list(sharp_peaks(F, n, span, request.budget))
         energies = sorted({*span.even(), *(W for peak in peaks for W in _crowd(peak, span))})
-        inside = [peak for peak in peaks if span.low <= peak.centre <= span.high]
-        sharpest = min(inside, key=lambda peak: peak.half_width, default=None)
+        sharpest = min(peaks, key=lambda peak: peak.half_width, default=None)
         work += [(F, W, n) for W in energies]
         detunings += [_detuning(W, sharpest) for W in energies]
     request.allow(len(work), seconds)

@@ -18,7 +18,7 @@ def compute(request: Request) -> Data:
     atom, ns, x, z = evolving.atom_of(request), request.wholes("n"), request.number("x"), request.number("z")
     fall = math.sqrt(2 * math.hypot(x, z) / atom.F)
     pulse = 5 * atom.F ** (-2 / 3)
-    span = request.span("t", 481, (rough(max(fall - pulse, 0)), rough(fall + pulse)), least=0)
+    span = request.span("t", 601, (rough(max(fall - pulse, 0)), rough(fall + 2.5 * pulse)), least=0)
     request.allow(len(ns) * span.points, evolving.SECONDS_PER_VALUE)
     times = span.even()
     estimates = {n: atom.psi(x, z, times, n) for n in ns}

@@ -36,11 +36,11 @@ def draw(figure: Figure, data: Data) -> None:
         axes.set_xlim(u[0], u[-1])
         if turns := turning_points(-float(F), float(W), z_u):
             start = turns[0] if len(turns) == 2 else 0
+            places = " and ".join(f"{turn:.4g}" for turn in turns)
             axes.axvspan(start, turns[-1], color="0.92", label="classically forbidden")
-            for turn in turns:
-                axes.axvline(
-                    turn, color="black", linestyle="--", linewidth=1, label=f"turning point, $u$ = {turn:.4g}"
-                )
-            legend(axes, "upper right")
+            axes.vlines(
+                turns, 0, 1, "black", "--", f"turning at $u$ = {places}", transform=axes.get_xaxis_transform()
+            )
+            legend(axes, "lower right")
         axes.axhline(0, color="0.8", linewidth=0.8, zorder=1)
     panels[-1].set_xlabel("parabolic coordinate $u$ (a.u.)")

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from stark_ref.figures.data import DIGITS, Data, Row
-from stark_ref.figures.labels import DETUNING, ENERGY, legend, named
+from stark_ref.figures.labels import DETUNING, ENERGY, named
 from stark_ref.figures.request import Request
 from stark_ref.figures.spectra import across_peak, background, spectra
 from stark_ref.running.budget import Budget
@@ -24,7 +24,7 @@ def draw(figure: Figure, data: Data) -> None:
     figure.suptitle(named(F=data.first("F"), n=data.first("n")) + " (a.u.)")
     panels = figure.subplots(2 if zoomed else 1, 2, squeeze=False)
     _pair(panels[0, 0], panels[0, 1], data, "W", ENERGY)
-    legend(panels[0, 0], "lower right")
+    panels[0, 0].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, fontsize="small", frameon=False)
     if zoomed:
         panels[0, 1].set_ylim(0, 1.6 * background(data, "u0") or None)
         _pair(panels[1, 0], panels[1, 1], zoomed, "detuning", DETUNING)

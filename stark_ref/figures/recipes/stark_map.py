@@ -16,7 +16,7 @@ _DECADES = 16
 
 def compute(request: Request) -> Data:
     shells = poles.shells(request)
-    span = request.span("F", 41, (0, rough(0.6 * poles.strongest_field(max(shells)))), least=0)
+    span = request.span("F", 41, (0, rough(0.3 / max(shells) ** 4)), least=0)
     states = [labels for each in shells.values() for labels in each]
     poles.allow_poles(request, states, span.high, span.points)
     return poles.pole_data(request, [(states, span.even())])

@@ -1,5 +1,7 @@
 """The widths of the resonances against the field."""
 
+from fractions import Fraction
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -14,10 +16,7 @@ from stark_ref.figures.request import Request
 
 def compute(request: Request) -> Data:
     shells = poles.shells(request)
-    spans = [
-        request.span("F", 41, (rough(min(0.015 * N, 0.08) / N**4), rough(poles.strongest_field(N))), least=0)
-        for N in shells
-    ]
+    spans = [request.span("F", 41, _default_fields(N), least=0) for N in shells]
     if not spans[0].low:
         raise InputError("-F must stay above 0: the axis of the widths is logarithmic")
     states = [labels for each in shells.values() for labels in each]
@@ -46,3 +45,8 @@ def draw(figure: Figure, data: Data) -> None:
         axes.set_title("widths too small to compute are left out", loc="right", fontsize="x-small")
     axes.grid(color="0.92")
     legend(axes, "lower right")
+
+
+def _default_fields(N: int) -> tuple[Fraction, Fraction]:
+    """From widths of about 1e-17 to past the top of the barrier, within the range of `resonance`."""
+    return rough(min(0.015 * N, 0.08) / N**4), rough((1 if N <= 5 else 0.3) / N**4)

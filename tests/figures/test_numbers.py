@@ -1,0 +1,139 @@
+"""The numbers behind each figure, against closed forms and routes that the figure does not take."""
+
+import csv
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp, trapezoid
+from scipy.special import eval_laguerre
+
+from stark_ref import eigenstate, plot, resonance
+
+
+def rows_of(drawn):
+    return list(csv.DictReader(drawn.csv().splitlines()))
+
+
+def test_in_a_weak_field_z_v_and_V_are_those_of_free_hydrogen():
+    z_v = plot("z_v", F="1e-4", W="-0.5:-0.32:2", n="0,2", jobs=1)
+    assert z_v["z_v"] == pytest.approx(np.sqrt(-2 * z_v["W"]) * (z_v["n"] + 0.5), rel=1e-3)
+    V = plot("V", F="1e-4", W="-1/2", n="0,2", points=9, jobs=1)
+    assert V["M"] == pytest.approx(np.exp(-V["v"] / 2) * eval_laguerre(V["n"].astype(int), V["v"]), abs=2e-3)
+
+
+@pytest.mark.parametrize(("F", "W", "n"), [("1/40", "-0.1", 4), ("1/100", "0.6", 1), (10, -1, 0)])
+def test_the_default_axis_holds_all_of_V(F, W, n):
+    drawn = plot("V", F=F, W=W, n=n, jobs=1)
+    assert np.count_nonzero(np.diff(np.sign(drawn["V"]))) == n
+    assert trapezoid(drawn["V"] ** 2, drawn["v"]) == pytest.approx(1, abs=0.02)
+
+
+def test_U_solves_its_equation_and_turns_where_the_momentum_vanishes():
+    drawn = plot("U", W="-0.3", u="1:40:14", jobs=1)
+    u, z = drawn["u"], drawn["z_u"][0]
+
+    def momentum_squared(u):
+        return z / u - 0.15 + u / 160
+
+    state = eigenstate("1/40", "-0.3")
+    start = float(state.U(1)), float(state.dU(1))
+    solved = solve_ivp(
+        lambda u, y: (y[1], -y[1] / u - momentum_squared(u) * y[0]),
+        (1, 40),
+        start,
+        t_eval=u,
+        rtol=1e-9,
+        atol=1e-12,
+    )
+    assert drawn["U"] == pytest.approx(solved.y[0], abs=1e-7)
+    (dashes,) = drawn.figure.axes[0].collections
+    assert [momentum_squared(line[0, 0]) for line in dashes.get_segments()] == pytest.approx(
+        [0, 0], abs=1e-12
+    )
+
+
+def test_the_default_grid_resolves_a_distant_U():
+    drawn = plot("U", W=0, u="5000:5100", jobs=1)
+    turned = math.sqrt(1 / 40) * (5100**1.5 - 5000**1.5) / 3
+    assert np.count_nonzero(np.diff(np.sign(drawn["U"]))) == pytest.approx(turned / math.pi, abs=1)
+    assert len(drawn["u"]) > 3 * turned
+
+
+@pytest.mark.parametrize("F", ["1/100", "1/20"])
+def test_two_points_still_show_the_whole_peak(F):
+    """In a weak field nearly all of 1s is in the peak, and a Lorentzian has 2/π atan 8 within 8 half-widths."""
+    drawn = plot("A", F=F, W="-0.6:-0.4:2", n=0, jobs=1)
+    near = np.abs(drawn["detuning"]) < 8.01
+    area = trapezoid(drawn["A"][near] ** 2, drawn["detuning"][near]) * drawn["half_width"][0]
+    assert area == pytest.approx(2 / math.pi * math.atan(8), abs=0.02)
+
+
+def test_no_excited_resonance_is_missed():
+    """Below -0.04 the channel n = 1 has the levels N = 2 and 3, and δ steps by π at each."""
+    drawn = plot("phase", F="1/1000", W="-0.2:-0.04:3", n=1, jobs=1)
+    W, u0 = drawn["W"], drawn["u0"]
+    peaks = W[1:-1][(u0[1:-1] > u0[:-2]) & (u0[1:-1] > u0[2:])]
+    assert peaks == pytest.approx([-1 / 8 + 3e-3, -1 / 18], abs=1.5e-3)
+    near = np.abs(drawn["detuning"]) < 8.01
+    assert np.ptp(np.unwrap(drawn["delta"][near])) == pytest.approx(2 * math.atan(8), abs=1e-3)
+
+
+def test_the_csv_names_the_very_energies_that_were_used():
+    rows = rows_of(plot("phase", F="1/100", W="-0.6:-0.4:4", jobs=1))
+    top = max(rows, key=lambda row: float(row["u0"]))
+    assert abs(Fraction(top["W"]) - Fraction("-0.500225560457959939475837810276")) < 1e-30
+    for row in top, rows[1], rows[len(rows) // 2 + 3]:
+        assert float(eigenstate(row["F"], row["W"], row["n"]).u0) == pytest.approx(
+            float(row["u0"]), rel=1e-11, abs=0
+        )
+
+
+def test_the_peak_is_lorentzian_and_more_terms_mend_the_join():
+    drawn = plot("peak", points=17, jobs=1)
+    assert drawn["fitted"].tolist() == [0, *[1] * 15, 0]
+    assert drawn["fit"] == pytest.approx(drawn["u0"] ** 2, rel=1e-9)
+    assert drawn["u0"].max() / drawn["u0"] == pytest.approx(np.hypot(1, drawn["detuning"]), rel=1e-9)
+    # The first term left out of H falls as 1/u².
+    assert drawn["first_error"] / drawn["second_error"] == pytest.approx((3905 / 2905) ** 2, rel=0.01)
+    assert np.abs(plot("peak", points=15, envelope_terms=20, jobs=1)["first_error"]).max() < 1e-15
+
+
+def test_widths_below_the_least_double_are_kept():
+    drawn = plot("widths", F="0.0005:0.002:3", shell=1, jobs=1)
+    F = drawn["F"]
+    assert F.tolist() == [0.0005, 0.001, 0.002]
+    assert drawn["log10_Gamma"] == pytest.approx(np.log10(4 / F) - 2 / (3 * F * math.log(10)), abs=0.01)
+    assert rows_of(drawn)[0]["Gamma"].endswith("e-576")
+
+
+def test_a_width_that_is_only_bounded_is_not_drawn_as_a_value():
+    drawn = plot("widths", F="1e-9:0.1:2", shell=1, jobs=1)
+    assert [bool(row["Gamma"]) for row in rows_of(drawn)] == [False, True]
+    assert "left out" in drawn.figure.axes[0].get_title("right")
+
+
+def test_the_stark_map_fans_out_from_the_levels():
+    drawn = plot("stark-map", F="0:1000kV/cm:2", shell="1:3", m=-1, jobs=1)
+    N, F = drawn["N"], drawn["F"]
+    assert N.tolist() == [2, 2, 3, 3, 3, 3] and F.max() == pytest.approx(1e8 / 5.14220675e11)
+    linear = -0.5 / N**2 + 1.5 * N * (drawn["n_v"] - drawn["n_u"]) * F
+    assert drawn["S_R"] == pytest.approx(linear, abs=5e-5)
+    assert drawn["Gamma"][-1] == pytest.approx(float(resonance("1000kV/cm", 1, 0, 1).Gamma), rel=1e-10, abs=0)
+
+
+def test_the_pulse_arrives_when_a_falling_electron_would():
+    drawn = plot("arrival", F="1/20", n=0, z=300, points=81, tolerance="1e-4", jobs=1)
+    size = np.hypot(drawn["re"], drawn["im"])
+    assert drawn["t"][size.argmax()] == pytest.approx(math.sqrt(2 * 300 * 20), rel=0.05)
+    assert size[0] < size.max() / 100 and drawn.shortfall is None
+
+
+def test_a_snapshot_has_the_stump_at_the_nucleus_and_the_wave_downhill():
+    drawn = plot("snapshot", F="1/40", x="0:10:2", z="-30:30:3", tolerance="1e-4", jobs=1)
+    psi = {(row["x"], row["z"]): complex(float(row["re"]), float(row["im"])) for row in rows_of(drawn)}
+    assert psi["0", "0"] == pytest.approx(np.exp(60j * 0.50143) / math.sqrt(math.pi), abs=0.01)
+    assert abs(psi["0", "30"]) > 1e-4 > 1e-9 > abs(psi["0", "-30"])
+    (mesh,) = drawn.figure.axes[1].collections
+    assert mesh.get_coordinates().reshape(-1, 2)[np.argmax(mesh.get_array())].tolist() == [0, 0]
