@@ -2,10 +2,10 @@
 
 import math
 
-from gmpy2 import mpz
+from gmpy2 import mpq, mpz
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.exact import Exact, Integer
+from stark_ref.arithmetic.exact import ComplexRational, Exact, Integer
 
 # Covers the rounding of any short formula in non-negative doubles.
 UP = 1 + 2.0**-40
@@ -14,10 +14,11 @@ BITS_PER_NAT = 1.4426950409  # just above 1 / ln 2
 
 def size(number: Exact) -> float:
     """An upper bound on the modulus of an exact number or a ball; inf if no double holds it."""
-    if hasattr(number, "magnitude"):
+    is_rational = type(number) is mpq
+    if not is_rational and hasattr(number, "magnitude"):
         return float(number.magnitude()) * UP + 1e-150
     try:
-        real, imag = float(number.real), float(number.imag)
+        real, imag = (float(number), 0.0) if is_rational else (float(number.real), float(number.imag))
     except OverflowError:
         return math.inf
     return math.hypot(real, imag) * UP + 1e-150
@@ -37,7 +38,6 @@ def times(amount: Integer, factor: float) -> Integer:
 
 def log2_size(number: Exact) -> float:
     """Roughly log2 of the modulus, at any size, for heuristics."""
-    return max(
-        math.log2(abs(int(part.numerator))) - math.log2(int(part.denominator)) if part else -math.inf
-        for part in (number.real, number.imag)
-    )
+    if isinstance(number, ComplexRational):
+        return max(log2_size(number.real), log2_size(number.imag))
+    return math.log2(abs(int(number.numerator))) - math.log2(int(number.denominator)) if number else -math.inf

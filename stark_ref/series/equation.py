@@ -10,6 +10,9 @@ from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import Sources
 from stark_ref.arithmetic.exact import ComplexRational, Exact
 
+_HALF = mpq(1, 2)
+_COMPLEX = (ComplexRational, ComplexBall)
+
 
 class Equation(NamedTuple):
     """Exact parameters, real or complex; the Taylor series also take balls. M(0) = 1."""
@@ -21,11 +24,13 @@ class Equation(NamedTuple):
 
     @property
     def is_real(self) -> bool:
-        return not any(isinstance(parameter, ComplexRational | ComplexBall) for parameter in self)
+        return not (
+            isinstance(self.W, _COMPLEX) or isinstance(self.z, _COMPLEX) or isinstance(self.F, _COMPLEX)
+        )
 
     def monomials(self, x: Exact) -> tuple[Exact, Exact, Exact]:
         """a = z x, b = W x²/2 and c = F x³/4, on which alone M(x) depends."""
-        half = x * mpq(1, 2)
+        half = x * _HALF
         return self.z * x, self.W * (half * x), self.F * (half * half * x)
 
     def sizes(self, x: Exact) -> "Sizes":

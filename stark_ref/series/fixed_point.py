@@ -42,11 +42,14 @@ def log2_units(error: Integer, exp: int) -> float:
 def _denominator(numbers: Sequence[Exact]) -> Integer:
     common = mpz(1)
     for number in numbers:
-        common = lcm(common, number.real.denominator, number.imag.denominator)
+        if isinstance(number, ComplexRational):
+            common = lcm(common, number.real.denominator, number.imag.denominator)
+        else:
+            common = lcm(common, number.denominator)
     return common
 
 
 def _as_integer(number: Exact) -> Any:
     if isinstance(number, ComplexRational):
         return ComplexRational(mpz(number.real), mpz(number.imag))
-    return mpz(number)
+    return number.numerator

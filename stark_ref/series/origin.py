@@ -22,16 +22,17 @@ def sum_series(equation: Equation, x: Exact, bits: int, sizes: Sizes, guard: int
     a, b, c = equation.monomials(x)
     mu, total = equation.mu, sizes.total
     amplification = math.ceil(sizes.majorant_bits)
-    count_bits = expected_terms(sizes, bits).bit_length()
+    expected = expected_terms(sizes, bits)
+    count_bits = expected.bit_length()
     scale = max(bits + (amplification + 2 * count_bits + 4 if guard is None else guard), 0)
-    is_complex = (
-        isinstance(a, ComplexRational) or isinstance(b, ComplexRational) or isinstance(c, ComplexRational)
-    )
+    is_complex = ComplexRational in (type(a), type(b), type(c))
     kernel = (_complex_kernel if is_complex else _real_kernel)(a, b, c, mu, scale)
     next(kernel)
 
     small = max(scale - bits - count_bits - 3, 4)
     count = int(math.sqrt(2 * total)) + 3  # from here on ρ < 1/2
+    if bits > 0:
+        count = max(count, min(expected * 4 // 5, 500))
     while True:
         last, value, partial_sums = kernel.send(count)
         excess = last.bit_length() - small

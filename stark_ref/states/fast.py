@@ -4,7 +4,7 @@ import math
 
 from stark_ref.arithmetic.bounds import BITS_PER_NAT, log2_size
 from stark_ref.arithmetic.enclosure import Enclosure
-from stark_ref.arithmetic.exact import Rational, dyadic, rational_text
+from stark_ref.arithmetic.exact import Rational, bit_length, dyadic, rational_text
 from stark_ref.series.envelope import nearest_point, nearest_wave
 from stark_ref.series.evaluate import Cost, cost, evaluate_near
 from stark_ref.series.far_field import wronskian_amplitude
@@ -59,7 +59,8 @@ def solve_v(problem: Problem, well: Well, z_bits: int, bits: int) -> Separation:
 
 def solve(problem: Problem, well: Well, bits: int) -> Solution:
     """One attempt at `bits` bits. The balls are proved however wide they turn out."""
-    problem.budget.allow("this state", *predicted_cost(problem, well, bits))
+    if not _is_plainly_cheap(problem, bits):
+        problem.budget.allow("this state", *predicted_cost(problem, well, bits))
     bits += _GUARD
     z_v, v0, dz_v_dW, end, v_sample = separate(problem, well, bracket_bits(problem, well, bits), bits)
     equation, dz = problem.u_equation(z_v.rational()), z_v.radius()
@@ -76,6 +77,17 @@ def solve(problem: Problem, well: Well, bits: int) -> Solution:
     delta = Enclosure(delta_of(amplitude.value), amplitude.sources)
     z_u = Enclosure(1 - z_v, z_v.sources)
     return Solution(z_v, z_u, v0, u0, delta, dz_v_dW, amplitude, wave.x, details)
+
+
+def _is_plainly_cheap(problem: Problem, bits: int) -> bool:
+    """Whether the state is so far inside the budget that predicting its cost would be a good part of it."""
+    W, F, budget = problem.W, problem.F, problem.budget
+    return bool(
+        min(budget.seconds, budget.megabytes / 100) >= 1
+        and max(problem.n, problem.mu, bits // 16, bit_length(W) // 4, bit_length(F) // 4) <= 20
+        and abs(W) ** 3 <= (100 * F) ** 2
+        and F >= 1e-5
+    )
 
 
 def _stand_in(well: Well, z_bits: int) -> Rational:

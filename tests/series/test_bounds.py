@@ -230,18 +230,21 @@ def test_the_ratios_bound_the_next_term(mu, k):
     assert patch_ratio(0.25, 7.0, mu, k) >= (mpq((k - 1) * (k - 1 + mu), 4) + 7) / (k * (k - 1))
 
 
-def test_the_norm_across_one_long_cell():
-    """r is negative in the middle of the cell, yet M grows where r is positive."""
-    for W in -400, -900, -2000:
-        equation = Equation(mpq(W), mpq(-W * 2, 5), mpq(0), 0)
-        norm = Norm(Cubic(equation, mpq(1)), 0.625, fineness=100)
-        norm.advance(0.625)
-        first, bits = norm.kappa, norm.bits
-        norm.advance(1)
-        value, weighted = on_patch(equation, mpq(5, 8), Ball.of(1, 200), Ball.of(0, 200), mpq(3, 8)).sums()
-        assert math.hypot(norm.kappa * float(value), float(weighted) * 8 / 3) <= first * 2 ** (
-            norm.bits - bits
-        )
+@pytest.mark.parametrize("strength", [3000, 30000])
+def test_the_norm_across_one_long_cell(strength):
+    """r is 0 in the middle of the cell and positive around it, so only its spread tells of the growth."""
+    middle = mpq(13, 16)
+    equation = Equation(4 * strength * middle, -strength * middle**2, mpq(4 * strength), 0)
+    norm = Norm(Cubic(equation, mpq(1)), 0.625, fineness=100)
+    first = norm.kappa
+    norm.advance(1)
+    value, weighted = on_patch(equation, mpq(5, 8), Ball.of(1, 200), Ball.of(0, 200), mpq(3, 8)).sums()
+    assert math.hypot(norm.kappa * float(value), float(weighted) * 8 / 3) <= first * 2**norm.bits
+    # The rate is |κ² + r|/2κ, and r reaches this much at the end of the cell.
+    largest = strength * float(1 - middle) ** 2
+    assert norm.bits * math.log(2) >= (norm.kappa**2 + largest) / (2 * norm.kappa) * math.log(1.6) + math.log(
+        norm.kappa / first
+    )
 
 
 @pytest.mark.parametrize("equation", GROWING)

@@ -1,6 +1,7 @@
 """Lemmas 4.1 to 4.3 against the true wave."""
 
 import mpmath
+import numpy
 import pytest
 from gmpy2 import mpq
 
@@ -81,3 +82,28 @@ def test_a_decaying_wave_far_from_its_carrier():
     sums = envelope._sums(equation, x, 90)
     wave = envelope._wave(equation, EXACT, x, 90, sums._replace(P=sums.P[:2], S=sums.S[:2]))
     assert_holds(wave, true_wave(*equation, x), "envelope")
+
+
+@pytest.mark.parametrize("terms", [1, 6, 12])
+def test_the_defect_is_that_of_the_cut_sums(case, terms):
+    """w̃″ + Q w̃ by differentiating the sums, held as arrays over the powers t, 1, 1/t, ..."""
+    equation, x, _ = case
+    sums = envelope._sums(equation, x, 200)
+    sums = sums._replace(P=sums.P[: terms + 1], S=sums.S[: terms + 1])
+    (a, b, c), e = equation.monomials(x), mpq(1 - equation.mu**2, 4)
+    P, S = (numpy.array([0, *part, 0, 0, 0], dtype=object) for part in (sums.P, sums.S))
+    powers = 1 - numpy.arange(len(P), dtype=object)
+
+    def derivative(P, S):
+        return numpy.roll(powers * P, 1) + c * numpy.roll(S, -1) - b * S, numpy.roll(powers * S, 1) + P
+
+    alpha, beta = (
+        second + b * part - c * numpy.roll(part, -1) + a * numpy.roll(part, 1) + e * numpy.roll(part, 2)
+        for second, part in zip(derivative(*derivative(P, S)), (P, S), strict=True)
+    )
+    bounds = envelope._defects(equation, EXACT, x, sums).values()
+    for index, (defect, offset) in enumerate([(alpha, mpq(1, 4)), (beta, mpq(-1, 2))]):
+        true = sum(
+            abs(term) / (-power - 1 + offset) for term, power in zip(defect, powers, strict=True) if term
+        )
+        assert true <= sum(bound[index] for bound in bounds) <= 3 * true

@@ -11,6 +11,7 @@ from stark_ref.series.evaluate import evaluate
 from stark_ref.states import separation
 from stark_ref.states.labels import count_zeros, decay_rate, escape_sign, isolate
 from stark_ref.states.norm import Integrals, normalise
+from stark_ref.states.paper import integration
 from stark_ref.states.paper.continuation import continued
 from stark_ref.states.paper.integration import polynomial_integrals, proved_norm
 from stark_ref.states.paper.plan import Patching
@@ -85,10 +86,11 @@ def test_the_tail_of_V(inputs, nats):
 
 @pytest.mark.parametrize("inputs", STATES)
 @pytest.mark.parametrize("X, width", [(2, "1/1024"), (12, "1/1048576"), (45, "1/1073741824")])
-def test_the_wronskians_hold_across_the_bracket(inputs, X, width):
+@pytest.mark.parametrize("share_below", [0, mpq(1, 2)])
+def test_the_wronskians_hold_across_the_bracket(inputs, X, width, share_below):
     problem, _, equation, _ = set_up(inputs)
     X, width = mpq(X), exact(width)
-    low = equation._replace(z=equation.z // width * width)
+    low = equation._replace(z=equation.z - share_below * width)
     high = low._replace(z=low.z + width)
     integrals, end_square = separation._integrals(
         low, X, width, evaluate(low, X, 200), evaluate(high, X, 200), 200, 200
@@ -120,9 +122,17 @@ def test_a_patch_whose_terms_still_grow():
 
 @pytest.mark.parametrize("inputs", STATES)
 @pytest.mark.parametrize("order, dz, source", [(22, 0, "truncation"), (60, "1e-14", "bracket")])
-def test_the_integral_of_the_patches(inputs, order, dz, source):
+def test_the_integral_of_the_patches(inputs, order, dz, source, monkeypatch):
     problem, well, equation, true = set_up(inputs)
     dz, X = exact(dz), well.reach(12)
+    true_norm, true_moment = true_integrals(*equation, X)
+
+    def checked(integrals, *rest):
+        # In the results, the bound on the tail would hide this error.
+        assert true_norm in integrals.norm and true_moment in integrals.moment
+        return normalise(integrals, *rest)
+
+    monkeypatch.setattr(integration, "normalise", checked)
     equation = equation._replace(z=equation.z + dz)
     patches = list(continued(equation, [X], Patching(X / 16, order, 300)))
     v0, slope = proved_norm(

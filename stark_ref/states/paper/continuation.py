@@ -43,8 +43,6 @@ def continued(equation: Equation, stops: Sequence[Rational], patching: Patching)
         kept, errors = _expanded(equation, last, step, order, prec)
         value, weighted = kept.sums()
         derivative = weighted / step
-        if centre != size:
-            errors["rounding"] = value.radius(), weighted.radius()
         # From bounds on Σ |δt_k| and Σ k |δt_k| to bounds on the errors in M and x M′.
         errors = {source: (plain, slope * (x / step)) for source, (plain, slope) in errors.items()}
         plain, slope = errors.get("rounding", (_ZERO, _ZERO))
