@@ -62,7 +62,7 @@ class Survival:
         return self._moments(data.W) * data.A**2
 
     def residues(self, pole: Residue) -> Array:
-        return self._moments(np.array([complex(pole.S)]))[:, 0] * complex(pole.Z)
+        return np.array([complex(pole.Z) * complex(pole.S) ** k for k in range(self.rows)])
 
     def tail(self, W: Array) -> Array:
         tail: Array = self._moments(W) * cut.density(self.F, W)
