@@ -49,7 +49,8 @@ def resonance_lines(result: Resonance, energy_units: Sequence[str], digits: int)
 def notes(method: str, scaled: bool, field_factor: Rational) -> Iterator[str]:
     """What holds for every result above."""
     if method == "pole":
-        yield "Proved: exactly one pole (S, z_v) lies in the enclosure, shown here to the digits asked for."
+        yield "Proved: a pole (S, z_v) lies in these intervals."
+        yield "Exactly one pole of this |m| lies in the narrower enclosure that --json gives."
         yield "The labels are followed from zero field; that is not proved."
     else:
         yield "Estimated, not proved: from the peak of u0² at real energies, by a polynomial fit of 1/u0²."

@@ -132,6 +132,9 @@ def _against(claim: Claim, true: Rational) -> Verdict:
     count, digits = abs(claim.count), claim.digits
     if true * claim.count < 0:
         return Verdict(claim, False, 0, "sign")
+    # Rounded to one significant digit, 0.77 is not 1, and nothing but 0 is 0.
+    if (count == 1 and abs(true) < mpq(19, 20)) or (count == 0 and true):
+        return Verdict(claim, False, 0, "magnitude")
     if count - mpq(1, 2) <= abs(true) < count + 1:
         return Verdict(claim, True, len(digits))
     spellings = [str(mpz(abs(true) // 1)), str(mpz((abs(true) + mpq(1, 2)) // 1))]

@@ -15,7 +15,7 @@ from stark_ref.resonances.labels import Labels
 class Resonance:
     """The resonance S = S_R + i S_I of one Stark state, in atomic units.
 
-    By the pole method, exactly one pole (S, z_v) lies in the balls; its labels are followed, not proved.
+    By the pole method, the balls hold exactly one pole (S, z_v) of this |m|. Its labels are not proved.
     By the peak method the values are estimates, `z_v` is None, and `stages` holds the rougher estimates
     of (S_R, S_I) on the way. At F = 0, `level` is the exact energy.
     """

@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 
 from flint import arb, ctx, fmpq
 
-from stark_ref.verifier.balls import Ball, OutOfReachError, RecordError
+from stark_ref.verifier.balls import Ball, OutOfReachError, RecordError, require
 from stark_ref.verifier.poles import pole
 from stark_ref.verifier.states import state
 
@@ -89,12 +89,16 @@ def _of_resonance(inputs: Inputs) -> dict[str, Encloser]:
     Z, mass = _positive(inputs, "Z"), _positive(inputs, "mass")
     F, unit = _positive(inputs, "F", or_zero=True) / (mass**2 * Z**3), mass * Z**2
 
+    found: dict[int, Ball] = {}
+
     @lru_cache
     def parts(bits: int) -> tuple[fmpq, ...]:
         if F == 0:
             level = -unit / (2 * (n_v + n_u + mu + 1) ** 2)
             return level, level, fmpq(0), fmpq(0)
-        S = pole(F, n_v, n_u, mu, bits)
+        S = found[bits] = pole(F, n_v, n_u, mu, bits)
+        # S_R and the width may be judged at different precisions, and must be those of one pole.
+        require(all(ball.contains(found[max(found)]) for ball in found.values()), "that the pole is the same")
         low, high = _ends(S.imag)
         return tuple(unit * end for end in (*_ends(S.real), low, min(high, fmpq(0))))  # lemma 7
 

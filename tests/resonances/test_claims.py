@@ -19,7 +19,7 @@ def verdict_on(text, F="1/100", labels=(0, 0, 0), digits=30):
     "text",
     [
         "-0.500225560457", "-0.500225560458", "-0.5", "-.50023", "−0.500 225 560 457...", "-5.002255D-1",
-        "-0.500225560457960", "-0.500225560457959", "-1", "Gamma=4.0707e-27", "Γ = 4.0708×10^-27",
+        "-0.500225560457960", "-0.500225560457959", "Gamma=4.0707e-27", "Γ = 4.0708×10^-27",
         "S_I=-2.035e-27", "S_R=-13.6118 eV", "S_R=-109786.82/cm", "lifetime=5.942e9 s", "rate=1.683e-10 1/s",
     ],
 )  # fmt: skip
@@ -49,6 +49,13 @@ def test_a_wrong_value_has_a_first_wrong_digit(text, right, reason, expected):
         reason,
         expected,
     )
+
+
+def test_a_claim_needs_one_right_digit():
+    """At F = 1/20, Γ = 7.718e-5."""
+    verdicts = [verdict_on(f"Gamma={text}", "1/20").holds for text in ("8e-5", "7e-5", "1e-4", "0")]
+    assert verdicts == [True, True, False, False]
+    assert verdict_on("Gamma=0", "0").holds
 
 
 def test_a_claim_longer_than_the_digits_asked_for_is_still_judged():
