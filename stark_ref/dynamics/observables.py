@@ -59,7 +59,8 @@ class Survival:
     patches = 0.0
 
     def integrand(self, data: Spectral) -> Array:
-        return self._moments(data.W) * data.A**2
+        values: Array = self._moments(data.W) * data.A**2
+        return values
 
     def residues(self, pole: Residue) -> Array:
         return np.array([complex(pole.Z) * complex(pole.S) ** k for k in range(self.rows)])
