@@ -63,7 +63,7 @@ def plot(
 
     >>> curve = plot("z_v", F="1/40", W="-1/2:1/2:3", n=0, jobs=1)
     >>> curve["W"].tolist(), curve["z_v"].round(6).tolist()
-    ([-0.5, 0.0, 0.5], [0.511871, 0.146906, -2.219302])
+    ([-0.5, 0.0, 0.5], [0.511871, 0.171408, -2.156506])
     """
     entry = find(figure)
     given = {name: value for name, value in options.items() if value is not None}

@@ -14,13 +14,13 @@ from stark_ref.resonances.labels import Labels, shell
 from stark_ref.resonances.result import Resonance
 from stark_ref.running.budget import Budget
 
-_SECONDS_FOR_A_WIDTH = 5
+_SMALL_BUDGET_SECONDS = 30
 _LEAST_POLE_SECONDS = 0.02
 
 
 def pole(F: Fraction, labels: Labels, budget: Budget, digits: int = DIGITS) -> Resonance:
     """No picture shows a width of 1e-10000, and under a small budget `resonance` only bounds it."""
-    small = Budget(min(budget.seconds, _SECONDS_FOR_A_WIDTH), budget.megabytes)
+    small = Budget(min(budget.seconds, _SMALL_BUDGET_SECONDS), budget.megabytes)
     try:
         return resonance(F, *labels, digits=digits, budget=small)
     except BudgetError:

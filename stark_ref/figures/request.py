@@ -51,8 +51,13 @@ class Request:
         return [int(_drawable(each, name)) for each in dict.fromkeys(given)]
 
     def fields(self, most: int) -> list[Fraction]:
-        given, unit = self._without_unit("F")
-        fields = [_drawable(each * unit, "F") for each in _few(numbers(given, "F"), "F", most)]
+        given = self.options["F"]
+        items = (
+            given.split(",") if isinstance(given, str) else given if hasattr(given, "__len__") else [given]
+        )
+        runs = [(numbers(item, "-F"), unit) for item, unit in _with_units(items, "F")]
+        _few(numbers([points for points, _ in runs], "-F"), "F", most)
+        fields = [_drawable(each * unit, "F") for points, unit in runs for each in points]
         if min(fields) <= 0:
             raise InputError("F must be positive")
         return list(dict.fromkeys(fields))
@@ -62,19 +67,20 @@ class Request:
 
     def span(self, name: str, points: int, default: Sequence[Number] = (), least: int | None = None) -> Span:
         """An axis, given as a:b or a:b:k. `points` is the count if neither k nor --points sets it."""
-        given, unit = (default, 1) if self.options[name] is None else self._without_unit(name)
+        given = default if self.options[name] is None else self.options[name]
         parts = given.split(":") if isinstance(given, str) else given if hasattr(given, "__len__") else ()
         if len(parts) not in (2, 3):
             raise InputError(
                 f"{flag(name)} is an axis of this figure: give its ends as a:b, or a:b:k for k points"
             )
-        low, high = sorted(_drawable(exact(end, flag(name)) * unit, name) for end in parts[:2])
+        parts = _with_units(parts, name)
+        low, high = sorted(_drawable(exact(end, flag(name)) * unit, name) for end, unit in parts[:2])
         if least is not None and low < least:
             raise InputError(f"{flag(name)} must not go below {least}")
         if high - low <= _RESOLUTION * max(-low, high):
             hint = "; the figure `peak` zooms in on a resonance" if name == "W" else ""
             raise InputError(f"the ends of {flag(name)} must differ within 12 digits{hint}")
-        count = integer(parts[2], f"the number of points of {flag(name)}", 2) if len(parts) == 3 else None
+        count = integer(parts[2][0], f"the number of points of {flag(name)}", 2) if len(parts) == 3 else None
         return Span(low, high, count or self.points or points)
 
     def allow(self, rows: int, seconds_each: float) -> None:
@@ -97,12 +103,16 @@ class Request:
     def _single(self, name: str) -> Number:
         return _few(numbers(self.options[name], flag(name)), name, most=1)[0]
 
-    def _without_unit(self, name: str) -> tuple[Any, Any]:
-        given = self.options[name]
-        if name != "F" or not isinstance(given, str):
-            return given, 1
-        text, _, size = units.split_field(given)
-        return text, exact(size)
+
+def _with_units(items: Sequence[Number], name: str) -> list[tuple[Number, Number]]:
+    """Each item with the size of its unit. A unit of field also holds for bare items before it."""
+    pairs, size = [], exact(1)
+    for item in reversed(items):
+        if name == "F" and isinstance(item, str):
+            item, unit, own = units.split_field(item)
+            size = exact(own) if unit else size
+        pairs.append((item, size))
+    return pairs[::-1]
 
 
 def _few(points: Points, name: str, most: int) -> Points:

@@ -58,7 +58,7 @@ def sharp_peaks(F: Fraction, n: int, span: Span, budget: Budget) -> Iterator[Pea
         found = pole(F, labels, budget)
         centre, half_width = found.S_R.rational(), -float(found.S_I)
         # Later states of the channel are higher and broader.
-        if centre > span.high or half_width > min(_STEPS_THAT_RESOLVE * span.step, 0.25 / N**3):
+        if centre > span.high or half_width > min(_STEPS_THAT_RESOLVE * float(span.step), 0.25 / N**3):
             return
         if centre >= span.low:
             yield peak_of(F, labels, budget)

@@ -63,7 +63,7 @@ def test_the_default_grid_resolves_a_distant_U():
 
 @pytest.mark.parametrize("F", ["1/100", "1/20"])
 def test_two_points_still_show_the_whole_peak(F):
-    """In a weak field nearly all of 1s is in the peak, and a Lorentzian has 2/π atan 8 within 8 half-widths."""
+    """Nearly all of 1s is in the peak, and a Lorentzian has (2/π) atan 8 within 8 half-widths."""
     drawn = plot("A", F=F, W="-0.6:-0.4:2", n=0, jobs=1)
     near = np.abs(drawn["detuning"]) < 8.01
     area = trapezoid(drawn["A"][near] ** 2, drawn["detuning"][near]) * drawn["half_width"][0]
@@ -121,6 +121,12 @@ def test_the_stark_map_fans_out_from_the_levels():
     linear = -0.5 / N**2 + 1.5 * N * (drawn["n_v"] - drawn["n_u"]) * F
     assert drawn["S_R"] == pytest.approx(linear, abs=5e-5)
     assert drawn["Gamma"][-1] == pytest.approx(float(resonance("1000kV/cm", 1, 0, 1).Gamma), rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize("F", ["100,200 MV/cm", "100:200:2MV/cm", "1e10V/m,200MV/cm", ["100", "200MV/cm"]])
+def test_a_field_may_have_a_unit(F):
+    drawn = plot("z_v", F=F, W=(0, 1, 2), n=0, jobs=1)
+    assert drawn["F"][::2] == pytest.approx(np.array([1e10, 2e10]) / 5.14220675e11)
 
 
 def test_the_pulse_arrives_when_a_falling_electron_would():

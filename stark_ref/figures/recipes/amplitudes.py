@@ -18,6 +18,9 @@ def draw(figure: Figure, data: Data) -> None:
     axes.set_title(named(F=data.first("F")) + " a.u.")
     curves = data.by("n")
     limit = 1.5 * max(spectra.background(curve, "A") for curve in curves)
+    # A peak that is only a few times higher is shown whole.
+    heights = (1.1 * np.abs(curve["A"]).max() for curve in curves)
+    limit = max([limit, *(height for height in heights if height < 4 * limit)])
     for curve in curves:
         A, label = curve["A"], named(n=curve.first("n"))
         top = int(np.argmax(np.abs(A)))

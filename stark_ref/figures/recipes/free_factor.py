@@ -20,7 +20,7 @@ def compute(request: Request) -> Data:
     turns = [turn for state in states for turn in turning_points(-F, float(state.W), float(state.z_u))]
     default = 0, rough(3 * max(turns, default=0) + 25 * F ** (-1 / 3))
     low, high, _ = request.span("u", 2, default, least=0)
-    wave_number = math.sqrt(F * high / 4 + max(*energies, 0) / 2)
+    wave_number = math.sqrt(F * high / 4 + max(float(max(energies)), 0) / 2)
     span = request.span("u", max(401, math.ceil(_POINTS_PER_RADIAN * wave_number * (high - low))), default)
     return Data(("F", "W", "n", "z_u", "u", "U", "M"), along(request, states, "u", span))
 
@@ -38,9 +38,8 @@ def draw(figure: Figure, data: Data) -> None:
             start = turns[0] if len(turns) == 2 else 0
             places = " and ".join(f"{turn:.4g}" for turn in turns)
             axes.axvspan(start, turns[-1], color="0.92", label="classically forbidden")
-            axes.vlines(
-                turns, 0, 1, "black", "--", f"turning at $u$ = {places}", transform=axes.get_xaxis_transform()
-            )
+            label = f"turning at $u$ = {places}"
+            axes.vlines(turns, 0, 1, "black", "--", label=label, transform=axes.get_xaxis_transform())
             legend(axes, "lower right")
         axes.axhline(0, color="0.8", linewidth=0.8, zorder=1)
     panels[-1].set_xlabel("parabolic coordinate $u$ (a.u.)")

@@ -26,8 +26,9 @@ def draw(figure: Figure, data: Data) -> None:
             label = f"$|S_I|$ = {peak['half_width'][0]:.3g} a.u."
             zoom[0].semilogy(peak["detuning"], np.abs(peak["A"]), color=f"C{index}", label=label)
     level = max(spectra.background(curve, "A") for curve in curves)
+    floor = min(level / 10**_DECADES_BELOW, max(np.median(np.abs(curve["A"])) for curve in curves))
     low, high = whole.get_ylim()
-    whole.set_ylim(max(low, level / 10**_DECADES_BELOW), min(high, level * 10**_DECADES_ABOVE or high))
+    whole.set_ylim(max(low, floor), min(high, level * 10**_DECADES_ABOVE or high))
     legend(whole, "upper right")
     for axes in zoom:
         figure.set_figwidth(9.5)

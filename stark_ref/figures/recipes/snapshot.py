@@ -28,10 +28,10 @@ def compute(request: Request) -> Data:
     )
     if t < 0 or cut <= 0:
         raise InputError("-t must not be negative" if t < 0 else "--cut must be positive")
-    front = min(20 + t / 4 + atom.F * t**2 / 2, _FARTHEST_DEFAULT)
-    side, downhill = rough(10 + 0.3 * front), (-15, rough(float(front)))
+    front = min(float(20 + t / 4 + atom.F * t**2 / 2), _FARTHEST_DEFAULT)
+    side, downhill = rough(10 + 0.3 * front), (-15, rough(front))
     low, high, _ = request.span("z", 2, downhill)
-    wave_number = math.sqrt(2 * atom.F * max(high, 0))
+    wave_number = math.sqrt(2 * atom.F * max(float(high), 0))
     along = request.span("z", max(201, math.ceil(_POINTS_PER_RADIAN * wave_number * (high - low))), downhill)
     across = request.span("x", 101, (-side, side))
     request.allow(across.points * along.points, evolving.SECONDS_PER_VALUE)
