@@ -15,6 +15,7 @@ from stark_ref.series.fixed_point import integer_factors
 from stark_ref.series.growth import Cubic, Norm
 
 _WEIGHT_STEP = 8  # e^(-x/2) is bounded afresh at this distance
+_BELOW_BITS_PER_NAT = 1.44269504  # the damping is subtracted, so it is rounded down
 
 
 class Head(NamedTuple):
@@ -90,15 +91,15 @@ def sensitivity(equation: Equation, X: Rational) -> Sensitivity:
     a, b, c = equation.sizes(X)
     a = (a + 1) * UP
     t = min(1, 1 / a, b**-0.5, c ** (-1 / 3))
-    start = Sizes(a * t, b * t * t, c * t**3)
+    start = Sizes(a * t, b * t * t, c * t * t * t)
     norm = Norm(Cubic(equation, X), t, radius=1)
-    anywhere = base = start.majorant_bits + math.log2(norm.kappa + math.sqrt(start.total)) + 1
+    anywhere = base = start.majorant_bits + math.frexp((norm.kappa + math.sqrt(start.total)) * UP)[1] + 1
     length = float(X)
     while norm.t < 1:
-        damping = norm.t * length / 2 * BITS_PER_NAT / UP**2
+        damping = norm.t * length / 2 * _BELOW_BITS_PER_NAT
         norm.advance(min(1, norm.t + _WEIGHT_STEP / length))
         anywhere = max(anywhere, base + norm.bits - damping)
-    return Sensitivity(anywhere, base + norm.bits - length / 2 * BITS_PER_NAT / UP**2)
+    return Sensitivity(anywhere, base + norm.bits - length / 2 * _BELOW_BITS_PER_NAT)
 
 
 def widened(found: Head, X: Rational, bounds: Sensitivity, dz: Ball) -> Head:

@@ -26,8 +26,12 @@ class Moments(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """Where to split the integral, and the absolute accuracy to aim at. Any plan gives a valid enclosure."""
+    """Where to split the integral, and the absolute accuracy to aim at. Any X and bits give an enclosure.
 
+    `sensitivity` is part of the proof, and holds for `equation` alone.
+    """
+
+    equation: Equation
     X: Rational
     bits: int
     sensitivity: damped.Sensitivity
@@ -35,7 +39,14 @@ class Plan:
 
     @staticmethod
     def at(equation: Equation, X: Rational, bits: int) -> "Plan":
-        return Plan(X, bits, damped.sensitivity(equation, X), damped.amplification_bits(equation, X))
+        return Plan(
+            equation, X, bits, damped.sensitivity(equation, X), damped.amplification_bits(equation, X)
+        )
+
+    def head(self, equation: Equation, dz: Ball) -> damped.Head:
+        """The part up to X, for every z within dz of the equation's."""
+        bounds = self.sensitivity if equation == self.equation else damped.sensitivity(equation, self.X)
+        return damped.widened(damped.head(equation, self.X, self.bits), self.X, bounds, dz)
 
     @property
     def z_bits(self) -> float:
@@ -52,7 +63,7 @@ class Plan:
 
 def moments_of_V(equation: Equation, dz: Ball, v0: Ball, plan: Plan) -> Moments:
     """For the eigenvalue that lies within dz of the equation's z."""
-    head = damped.widened(damped.head(equation, plan.X, plan.bits), plan.X, plan.sensitivity, dz)
+    head = plan.head(equation, dz)
     rest = far_part.bound_for_V(equation, plan.X, dz, head.value, v0)
     first, second = (integral.widened(rest) for integral in head.integrals)
     return Moments(first, second, head.sources | {"far part": rest.log2()})
@@ -64,7 +75,7 @@ def moments_of_U(equation: Equation, dz: Ball, plan: Plan) -> Moments:
     growth = far_part.escape(equation, X, dz)
     if growth is None:
         raise UndecidedError("the overlap's integrand could not be shown to decay")
-    head = damped.widened(damped.head(equation, X, plan.bits), X, plan.sensitivity, dz)
+    head = plan.head(equation, dz)
     wanted = plan.bits + math.ceil(max(head.value.log2(), head.slope.log2())) + 8
     integrals = []
     for power, near in enumerate(head.integrals):

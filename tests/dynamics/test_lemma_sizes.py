@@ -126,13 +126,19 @@ def test_the_far_parts_widen_both_moments():
 @pytest.mark.parametrize(("F", "X"), [("1/40", 40), ("-1/40", 60)], ids=["V", "U"])
 def test_the_moments_take_on_the_error_of_z(F, X):
     equation, dz = Equation(mpq(-1, 2), mpq(1, 2), mpq(F), 0), Ball.of(2.0**-12, 32)
-    plan = moments.Plan(mpq(X), 100, damped.Sensitivity(anywhere=0, at_end=-100), 0)
+    plan = moments.Plan(equation, mpq(X), 100, damped.Sensitivity(anywhere=0, at_end=-100), 0)
     found = (
         moments.moments_of_V(equation, dz, ONE, plan)
         if equation.F > 0
         else moments.moments_of_U(equation, dz, plan)
     )
     assert found.first.rad >= 2 * X * X * 2.0**-12
+
+
+def test_a_plan_made_for_another_z_is_not_trusted():
+    equation, dz = Equation(mpq(-1, 2), mpq(1, 2), mpq(1, 40), 0), Ball.of(2.0**-12, 32)
+    stale = moments.Plan(equation._replace(z=mpq(1)), mpq(40), 100, damped.Sensitivity(-100, -100), 0)
+    assert stale.head(equation, dz).integrals[0].rad > 2.0**-12
 
 
 def amplitude_with(name, error):
@@ -168,9 +174,8 @@ def test_the_bound_on_the_disc_of_z(W, z, F):
     t = min(1 / (a + 1), b**-0.5, c ** (-1 / 3))
     a, b, c = (a + 1) * t, b * t * t, c * t**3
     norm = Norm(Cubic(equation, X), t, radius=1)
-    start = math.exp(2 * math.sqrt(a) + math.sqrt(b) + 2 / 3 * math.sqrt(c)) * (
-        norm.kappa + math.sqrt(a + b + c)
-    )
+    start = math.exp(2 * math.sqrt(a) + math.sqrt(b) + 2 / 3 * math.sqrt(c))
+    start *= 2 ** math.ceil(math.log2(norm.kappa + math.sqrt(a + b + c)))
     norm.advance(1)
     bounds = damped.sensitivity(equation, X)
     assert near(2**bounds.at_end, 2 * start * 2**norm.bits * math.exp(-3))
