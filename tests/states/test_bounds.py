@@ -57,7 +57,8 @@ def test_a_bracket_that_misses_or_holds_another_eigenvalue_is_not_proved(inputs,
     guess = equation.z + shift * well.spacing
     if shift == 2:  # the eigenvalue with two more zeros, where the signs alone would agree
         other = Problem.parse(inputs[0], inputs[1], inputs[2] + 2, inputs[3], DEFAULT_BUDGET)
-        guess = separation.separate(other, Well(other), 80, 8).z_v.rational()
+        well = Well(other)
+        guess = separation.separate(other, well, 80, 8).z_v.rational()
     with pytest.raises(UndecidedError):
         separation._prove(problem, well, guess, 60, 30)
 
