@@ -50,6 +50,13 @@ def test_u0_and_delta_do_not_depend_on_the_join(joins):
     assert state.u0.has_digits(12) and state.delta.has_digits(12)
 
 
+def test_a_phase_too_near_the_cut_does_not_cost_the_other_values():
+    inputs = "1/100", "-0.500225560455", 0, 0, 5
+    rough, true = eigenstate(*inputs, "paper", envelope_terms=4, u_1=2900), eigenstate(*inputs)
+    assert true.u0 in rough.u0 and rough.u0.has_digits(3)
+    assert true.delta in rough.delta and -true.delta in rough.delta
+
+
 def test_the_first_terms_of_the_envelope_are_the_papers():
     steps = run_steps("1/25", "3/10", digits=3, envelope_terms=4, u_1=300)
     F, W, z = 0.04, 0.3, float(1 - steps.z)

@@ -167,7 +167,10 @@ class Run:
         self.steps.values["u0"] = _blaming(Enclosure(u0, sources), z_v)
         amplitude = ComplexBall(_reaching(B.real, true.real), _reaching(B.imag, true.imag))
         self.amplitude = Amplitude(amplitude, fitted(sources, amplitude.log2_radius()))
-        true_delta = delta_of(true)
+        try:
+            true_delta = delta_of(true)
+        except UndecidedError:  # it may lie on either side of ±π
+            true_delta = Ball.of(0, prec).widened(pi(prec))
         turns = round(float(true_delta - delta) / math.tau)
         delta = _reaching((delta + 2 * turns * pi(prec)).centre(), true_delta)
         self.steps.values["delta"] = _blaming(Enclosure(delta, sources), z_v)
