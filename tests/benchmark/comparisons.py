@@ -62,13 +62,10 @@ def against_the_client(folder, options):
 def master_function(folder, options):
     for digits in 30, 100, 1000:
         work, call = f"`master` at x = 1000, {digits} digits", partial(master, **peers.MASTER, digits=digits)
-        ours, true = cpu_time(call, 15), call()[0]
+        plain, true = partial(peers.arb_series, *peers.tuned_arb_series(digits)), call()[0]
+        ours, arb = map(min, zip(*((cpu_time(call), cpu_time(plain)) for _ in range(30)), strict=True))
         start = [f"{ball:.{digits + 10}e}" for ball in master(**peers.MASTER | {"x": 1}, digits=digits + 10)]
-        rivals = {
-            "Arb's plain series, tuned": cpu_time(
-                partial(peers.arb_series, *peers.tuned_arb_series(digits)), 15
-            )
-        }
+        rivals = {"Arb's plain series, tuned": arb}
         if digits == 30:
             found = []
             seconds = cpu_time(lambda found=found, start=start: found.append(peers.odefun(30, start)))
@@ -78,7 +75,13 @@ def master_function(folder, options):
             rivals[f"heyoka.py ({_digits(value, true, digits)} digits)"] = compiling + integrating
             rivals["heyoka.py, its compiling left out"] = integrating
         for peer, theirs in rivals.items():
-            yield work, shown(ours), peer, shown(theirs), f"{theirs / ours:.1f} times as fast"
+            yield (
+                work,
+                shown(ours),
+                peer,
+                shown(theirs),
+                f"{theirs / ours:.{int(theirs < 10 * ours)}f} times as fast",
+            )
 
 
 def long_table(folder, options):

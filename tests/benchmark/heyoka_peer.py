@@ -11,7 +11,7 @@ if __name__ == "__main__":
     x = hy.time
     began = time.process_time()
     integrator = hy.taylor_adaptive(
-        [(M, dM), (dM, -(dM + (200 - 100 * x + x * x) * M / 400) / x)],
+        [(M, dM), (dM, -(400 * dM + (200 - 100 * x + x * x) * M) / (400 * x))],
         [hy.real(text, bits) for text in sys.argv[2:]],
         time=hy.real(1, bits),
         fp_type=hy.real,

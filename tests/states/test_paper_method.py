@@ -51,8 +51,9 @@ def test_u0_and_delta_do_not_depend_on_the_join(joins):
 
 
 def test_a_phase_too_near_the_cut_does_not_cost_the_other_values():
+    """So near the resonance, the bracket on z_v is what widens the join."""
     inputs = "1/100", "-0.500225560455", 0, 0, 5
-    rough, true = eigenstate(*inputs, "paper", envelope_terms=4, u_1=2900), eigenstate(*inputs)
+    rough, true = eigenstate(*inputs, "paper", o_v=32, p_v=4), eigenstate(*inputs[:4])
     assert true.u0 in rough.u0 and rough.u0.has_digits(3)
     assert true.delta in rough.delta and -true.delta in rough.delta
 
