@@ -3,11 +3,12 @@
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stark_ref.arithmetic.exact import Number, exact
 from stark_ref.errors import InputError
 
-Array: TypeAlias = np.typing.NDArray[Any]
+Array: TypeAlias = NDArray[Any]
 
 
 def real_array(values: Number, name: str) -> Array:

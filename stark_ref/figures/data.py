@@ -9,9 +9,9 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from stark_ref.dynamics.arrays import Array
+
 Row = tuple[Any, ...]  # of exact inputs, balls, floats, and None for what is lacking
 
 DIGITS = 12
