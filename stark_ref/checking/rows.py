@@ -10,7 +10,6 @@ from stark_ref.errors import InputError
 Inputs = dict[str, Fraction | int]
 
 INPUTS = ("F", "W", "n", "n_v", "n_u", "m", "k", "v", "u", "Z", "mass")
-INTEGER_INPUTS = ("n", "n_v", "n_u", "m", "k")
 STATE_VALUES = ("z_v", "z_u", "v0", "u0", "delta", "dz_v_dW", "A")
 POINT_VALUES = ("V", "dV", "U", "dU", "M", "dM")
 COEFFICIENTS = ("c_k", "m_k")

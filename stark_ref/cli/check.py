@@ -1,7 +1,6 @@
 """`stark-ref check`: judge another program's results."""
 
 import json
-import os
 import sys
 from pathlib import Path
 
@@ -17,7 +16,9 @@ from stark_ref.checking.summary import check_results
 from stark_ref.cli.criteria import criteria_options
 from stark_ref.cli.options import jobs_option, json_option
 from stark_ref.errors import InputError
-from stark_ref.figures import error_map
+from stark_ref.figures import saving
+from stark_ref.figures.error_map import error_map
+from stark_ref.running.files import is_same_file, require_folder
 
 _OUTPUT = click.Path(dir_okay=False, writable=True, path_type=Path)
 
@@ -54,7 +55,8 @@ def command(
     for output in filter(None, (junit, plot)):
         _check_output(output, [results, against or "-"])
     if plot:
-        error_map.prepare(plot)
+        saving.format_of(plot)
+        saving.require_matplotlib()
     name, data = "stdin" if results == "-" else results, read_bytes(results)
     try:
         content = read_results(data, renames)
@@ -69,13 +71,12 @@ def command(
     if junit:
         junit.write_bytes(junit_xml(summary, name))
     if plot:
-        error_map.error_map(summary).savefig(plot, dpi=120)
+        saving.save_figure(error_map(summary), plot, dpi=120)
     return summary.exit_status
 
 
 def _check_output(output: Path, sources: list[str]) -> None:
-    if output.exists():
-        if any(Path(source).exists() and output.samefile(source) for source in sources):
-            raise InputError(f"{output} is an input, and would be overwritten")
-    elif not (output.parent.is_dir() and os.access(output.parent, os.W_OK)):
-        raise InputError(f"cannot write {output}: its folder is missing or not writable")
+    if any(is_same_file(output, source) for source in sources):
+        raise InputError(f"{output} is an input, and would be overwritten")
+    if not output.exists():
+        require_folder(output)

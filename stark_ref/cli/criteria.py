@@ -9,7 +9,7 @@ from stark_ref.checking.formats import FORMATS, READINGS
 from stark_ref.checking.judging import Criteria
 from stark_ref.checking.reading.columns import parse_renames
 from stark_ref.checking.tolerances import Tolerances, parse_limits
-from stark_ref.cli.options import Command, budget_options
+from stark_ref.cli.options import Command, budget_options, with_options
 from stark_ref.running.budget import Budget
 
 _LIMITS = {
@@ -66,7 +66,4 @@ def criteria_options(function: Command) -> Command:
         criteria = Criteria(tolerances, reading, number_format, condition, budget)
         return function(criteria=criteria, renames=parse_renames(maps), **others)
 
-    decorated = budget_options(with_criteria)
-    for option in reversed(_OPTIONS):
-        decorated = option(decorated)
-    return decorated
+    return with_options(_OPTIONS, budget_options(with_criteria))

@@ -1,7 +1,7 @@
 """Options that several commands share."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
@@ -24,9 +24,12 @@ method_option = click.option(
 jobs_option = click.option(
     "--jobs", type=click.IntRange(min=1), help="Number of worker processes.  [default: all cores]"
 )
+field_option = click.option(
+    "-F", "F", required=True, metavar="NUMBER", help="Field, in atomic units: 1/40 or 0.025."
+)
 
 _STATE_OPTIONS = (
-    click.option("-F", "F", required=True, metavar="NUMBER", help="Field, in atomic units: 1/40 or 0.025."),
+    field_option,
     click.option("-W", "W", required=True, metavar="NUMBER", help="Energy, in atomic units."),
     click.option("-n", "n", default="0", show_default=True, metavar="INTEGER", help="Number of zeros of V."),
     click.option("-m", "m", default="0", show_default=True, metavar="INTEGER", help="Magnetic number."),
@@ -43,7 +46,8 @@ _PAPER_OPTIONS = (
 )
 
 
-def _with_options(options: tuple[Callable[[Command], Command], ...], function: Command) -> Command:
+def with_options(options: Sequence[Callable[[Command], Command]], function: Command) -> Command:
+    """The command with these options, listed in this order."""
     for option in reversed(options):
         function = option(function)
     return function
@@ -51,12 +55,12 @@ def _with_options(options: tuple[Callable[[Command], Command], ...], function: C
 
 def state_options(function: Command) -> Command:
     """-F, -W, -n and -m of one state, as text."""
-    return _with_options(_STATE_OPTIONS, function)
+    return with_options(_STATE_OPTIONS, function)
 
 
 def paper_options(function: Command) -> Command:
     """The paper's hyper-parameters, named as the keywords of `eigenstate`; None where not given."""
-    return _with_options(_PAPER_OPTIONS, function)
+    return with_options(_PAPER_OPTIONS, function)
 
 
 def budget_options(function: Command) -> Command:
@@ -83,4 +87,4 @@ def budget_options(function: Command) -> Command:
             help="Refuse a result predicted to need more.",
         ),
     )
-    return _with_options(options, with_budget)
+    return with_options(options, with_budget)

@@ -9,7 +9,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import exact, integer, rational_text
 from stark_ref.arithmetic.printing import correct_digits
-from stark_ref.cli.options import budget_options, digits_option, json_option
+from stark_ref.cli.options import budget_options, digits_option, field_option, json_option
 from stark_ref.errors import InputError
 from stark_ref.running.budget import Budget
 
@@ -17,7 +17,7 @@ _NEARLY_REAL_BITS = 3
 
 
 @click.command()
-@click.option("-F", "F", required=True, metavar="NUMBER", help="Field, in atomic units: 1/40 or 0.025.")
+@field_option
 @click.option("-W", "W", metavar="NUMBER", help="Energy, in atomic units.")
 @click.option("-n", "n", metavar="INTEGER", help="Number of zeros of V.  [default: 0]")
 @click.option("--pole", is_flag=True, help="In place of -W: a pole's residue Z and the staying probability.")

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from stark_ref.cli.options import Command, budget_options, jobs_option
+from stark_ref.cli.options import Command, budget_options, jobs_option, with_options
 from stark_ref.errors import NotProvedError
 from stark_ref.figures import saving
 from stark_ref.figures.api import FORMATS, plot, resolution
@@ -31,9 +31,8 @@ _OPTIONS = {
 
 
 def _figure_options(function: Command) -> Command:
-    for name, text in reversed(_OPTIONS.items()):
-        function = click.option(flag(name), name, metavar="VALUES", help=text)(function)
-    return function
+    options = [click.option(flag(name), name, metavar="VALUES", help=text) for name, text in _OPTIONS.items()]
+    return with_options(options, function)
 
 
 def _listed(entry: Entry) -> str:

@@ -12,7 +12,8 @@ import click
 from stark_ref.cli.options import jobs_option
 from stark_ref.errors import InputError, MissingExtraError
 from stark_ref.running.parallel import ordered_map
-from stark_ref.tables.reading import Row, TableReader
+from stark_ref.tables.reading import TableReader
+from stark_ref.tables.rows import Row
 
 if TYPE_CHECKING:
     from stark_ref.verifier import Verdict

@@ -11,8 +11,9 @@ import click
 from stark_ref.cli.options import Command, jobs_option
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.running.cluster import cluster
+from stark_ref.running.files import usable_target
 from stark_ref.tables.format import Record
-from stark_ref.tables.writing import MAX_ROWS, RowFunction, RowInputs, usable_target, write_table
+from stark_ref.tables.writing import MAX_ROWS, RowFunction, RowInputs, write_table
 
 
 @dataclass(frozen=True)

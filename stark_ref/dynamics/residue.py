@@ -17,9 +17,9 @@ from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure
 from stark_ref.arithmetic.exact import ComplexRational, Number, exact, integer, rational_text
 from stark_ref.arithmetic.functions import cos_sin, exp
-from stark_ref.errors import BudgetError, InputError
-from stark_ref.resonances.api import resonance
-from stark_ref.resonances.result import Resonance
+from stark_ref.errors import InputError
+from stark_ref.resonances.api import quick_resonance
+from stark_ref.resonances.labels import Labels
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.series.equation import Equation
 from stark_ref.series.evaluate import evaluate
@@ -27,6 +27,7 @@ from stark_ref.series.evaluate import evaluate
 _TURN = complex(0.5, math.sqrt(3) / 2)
 _GUARD_NATS = 14
 _CHECK_NATS = 8  # the second computation goes this much further
+_SMALL_BUDGET_SECONDS = 5  # Z needs no digits of a tiny width
 
 
 @dataclass(frozen=True)
@@ -89,10 +90,12 @@ def residue(
     digits = integer(digits, "digits", 1)
     if exact(F, "F") <= 0:
         raise InputError("F must be positive")
+    labels = Labels(integer(n_v, "n_v", 0), integer(n_u, "n_u", 0))
     nats = min(digits, 10**15) * math.log(10) + _GUARD_NATS
     while True:
         # Where M has fallen by e^-nats, an error in z_v has grown by e^nats.
-        pole = _pole(F, n_v, n_u, math.ceil(2.4 * (nats + _CHECK_NATS) / math.log(10)), budget)
+        pole_digits = math.ceil(2.4 * (nats + _CHECK_NATS) / math.log(10))
+        pole = quick_resonance(F, labels, pole_digits, _SMALL_BUDGET_SECONDS, budget)
         assert pole.z_v is not None
         (rough, _), (Z, at_nucleus) = (
             _residue(pole.F, pole.S, pole.z_v, nats + more, budget) for more in (0, _CHECK_NATS)
@@ -102,14 +105,6 @@ def residue(
             result = ComplexEnclosure(Z, {"truncation": Z.log2_radius()}, "estimated")
             return Residue(pole.F, pole.n_v, pole.n_u, pole.S, pole.z_v, result, at_nucleus)
         nats *= 1.5
-
-
-def _pole(F: Number, n_v: Number, n_u: Number, digits: int, budget: Budget) -> Resonance:
-    """Z needs no digits of a tiny width, and under a small budget `resonance` only bounds it."""
-    try:
-        return resonance(F, n_v, n_u, digits=digits, budget=Budget(min(budget.seconds, 5), budget.megabytes))
-    except BudgetError:
-        return resonance(F, n_v, n_u, digits=digits, budget=budget)
 
 
 def _residue(

@@ -11,6 +11,7 @@ from typing import Any
 from stark_ref.arithmetic.exact import exact, fraction, rational_text
 from stark_ref.dynamics.samples import Sample
 from stark_ref.errors import InputError
+from stark_ref.running.files import require_folder, whole_file
 
 FORMAT = "stark-ref spectrum"
 VERSION = 1
@@ -28,20 +29,13 @@ def save(path: str | os.PathLike[str], F: Fraction, samples: Samples) -> None:
     rows = [[n, W, *samples[n][W]] for n in sorted(samples) for W in sorted(samples[n])]
     field = rational_text(F)
     content = {"format": FORMAT, "version": VERSION, "F": field, "columns": _COLUMNS, "rows": rows}
-    partial = target.with_name(f"{target.name}.{os.getpid()}.partial")
-    try:
-        partial.write_text(json.dumps(content | {"sha256": _checksum(field, rows)}) + "\n", encoding="utf-8")
-        partial.replace(target)
-    except OSError as error:
-        raise InputError(f"cannot write {target}: {error.strerror}") from None
-    finally:
-        partial.unlink(missing_ok=True)
+    with whole_file(target) as file:
+        file.write(json.dumps(content | {"sha256": _checksum(field, rows)}).encode() + b"\n")
 
 
 def kept_in(target: Path, F: Fraction) -> Samples:
     """The states that saving to this file must keep. Raises InputError if it cannot be saved to."""
-    if not target.parent.is_dir() or not os.access(target.parent, os.W_OK):
-        raise InputError(f"cannot write {target}: {target.parent} is not a folder that can be written to")
+    require_folder(target)
     if not target.exists() or (target.is_file() and target.stat().st_size == 0):
         return {}
     try:

@@ -8,11 +8,13 @@ from stark_ref.errors import InputError
 from stark_ref.figures import saving
 from stark_ref.figures.catalogue import find, flag
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+from stark_ref.running.files import FileName, whole_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from stark_ref.figures.data import Array, Data
+    from stark_ref.dynamics.arrays import Array
+    from stark_ref.figures.data import Data
 
 FORMATS = (*saving.PICTURES, "csv")
 _SCREEN_DPI = 90
@@ -38,10 +40,11 @@ class Plot:
         """The numbers, a line for each point."""
         return "".join(self._data.csv_lines())
 
-    def save(self, path: saving.FileName, dpi: Number = saving.DPI) -> None:
+    def save(self, path: FileName, dpi: Number = saving.DPI) -> None:
         """Write a .png, .svg or .pdf picture, or the numbers as .csv."""
         if saving.format_of(path, FORMATS) == "csv":
-            saving.write_whole(path, self.csv().encode())
+            with whole_file(path) as file:
+                file.write(self.csv().encode())
         else:
             saving.save_figure(self.figure, path, resolution(dpi))
 

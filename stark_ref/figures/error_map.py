@@ -2,30 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from stark_ref.checking.comparison import LOG10_2
 from stark_ref.checking.judging import Verdict
 from stark_ref.checking.rows import RESONANCE_VALUES
 from stark_ref.checking.summary import Summary
-from stark_ref.errors import InputError, MissingExtraError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-_SUFFIXES = (".png", ".svg", ".pdf")
-
-
-def prepare(path: Path) -> None:
-    """Refuse now what could not be drawn after the check."""
-    if path.suffix.lower() not in _SUFFIXES:
-        raise InputError(f"the name of a plot must end in {', '.join(_SUFFIXES)}, unlike {path}")
-    try:
-        import matplotlib  # noqa: F401
-    except ImportError:
-        raise MissingExtraError("plot") from None
 
 
 def error_map(summary: Summary) -> "Figure":

@@ -5,10 +5,10 @@ from fractions import Fraction
 from functools import partial
 from itertools import product
 
-from stark_ref.errors import BudgetError, InputError
+from stark_ref.errors import InputError
 from stark_ref.figures.data import DIGITS, Data, Row
 from stark_ref.figures.request import MOST_CURVES, Request
-from stark_ref.resonances.api import check_inputs, resonance
+from stark_ref.resonances.api import check_inputs, quick_resonance
 from stark_ref.resonances.cost import following_cost
 from stark_ref.resonances.labels import Labels, shell
 from stark_ref.resonances.result import Resonance
@@ -19,12 +19,8 @@ _LEAST_POLE_SECONDS = 0.02
 
 
 def pole(F: Fraction, labels: Labels, budget: Budget, digits: int = DIGITS) -> Resonance:
-    """No picture shows a width of 1e-10000, and under a small budget `resonance` only bounds it."""
-    small = Budget(min(budget.seconds, _SMALL_BUDGET_SECONDS), budget.megabytes)
-    try:
-        return resonance(F, *labels, digits=digits, budget=small)
-    except BudgetError:
-        return resonance(F, *labels, digits=digits, budget=budget)
+    """No picture shows a width of 1e-10000."""
+    return quick_resonance(F, labels, digits, _SMALL_BUDGET_SECONDS, budget)
 
 
 def shells(request: Request) -> dict[int, list[Labels]]:

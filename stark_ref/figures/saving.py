@@ -7,12 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from stark_ref.errors import InputError, MissingExtraError
-from stark_ref.tables.writing import explained_write, usable_target
+from stark_ref.running.files import FileName, require_folder, usable_target, whole_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-FileName = str | os.PathLike[str]
 
 PICTURES = ("png", "svg", "pdf")
 DPI = 150
@@ -33,9 +31,8 @@ def format_of(path: FileName, formats: Sequence[str] = PICTURES) -> str:
     if kind not in formats:
         suffixes = ", ".join(f".{each}" for each in formats)
         raise InputError(f"the name of a plot must end in {suffixes}, unlike {os.fspath(path)}")
-    target = usable_target(path, force=True)
-    if not (os.path.isdir(target.parent) and os.access(target.parent, os.W_OK)):
-        raise InputError(f"cannot write {os.fspath(path)}: its folder is missing or not writable")
+    usable_target(path, force=True)
+    require_folder(path)
     return kind
 
 
@@ -49,16 +46,6 @@ def rendered(figure: "Figure", kind: str, dpi: float = DPI) -> bytes:
 
 
 def save_figure(figure: "Figure", path: FileName, dpi: float = DPI) -> None:
-    write_whole(path, rendered(figure, format_of(path), dpi))
-
-
-def write_whole(path: FileName, content: bytes) -> None:
-    """An existing file is replaced only once the new one is complete."""
-    target = usable_target(path, force=True)
-    draft = target.with_name(f".stark-ref-{os.getpid()}.partial")
-    with explained_write(path):
-        try:
-            draft.write_bytes(content)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+    picture = rendered(figure, format_of(path), dpi)
+    with whole_file(path) as file:
+        file.write(picture)

@@ -9,7 +9,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure
 from stark_ref.arithmetic.exact import Number, Rational, exact, fraction, integer
-from stark_ref.errors import InputError
+from stark_ref.errors import BudgetError, InputError
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.pole import proved_pole
 from stark_ref.resonances.result import Resonance, times
@@ -67,6 +67,15 @@ def resonance(
         return result(S_R, S_I, ComplexEnclosure(ComplexBall.of(z_v, prec)), fraction(level))
     pole = proved_pole(reduced, labels, digits, budget)
     return result(times(pole.S_R, scale), times(pole.S_I, scale), pole.z_v, details=pole.details)
+
+
+def quick_resonance(F: Number, labels: Labels, digits: int, seconds: float, budget: Budget) -> Resonance:
+    """For work that can do without a tiny width, which under a budget of `seconds` is only bounded."""
+    small = Budget(min(budget.seconds, seconds), budget.megabytes)
+    try:
+        return resonance(F, *labels, digits=digits, budget=small)
+    except BudgetError:
+        return resonance(F, *labels, digits=digits, budget=budget)
 
 
 def check_inputs(F: Rational, N: int, charge: Rational, mass: Rational) -> None:

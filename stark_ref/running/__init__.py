@@ -1,1 +1,1 @@
-"""Budgets, executors and progress."""
+"""Budgets, executors, progress and output files."""

@@ -3,21 +3,21 @@
 import json
 import os
 import re
-import secrets
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
-from typing import IO, TextIO
+from typing import IO
 
 from stark_ref.errors import InputError
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+from stark_ref.running.files import explained_write, is_same_file, usable_target, whole_file
 from stark_ref.running.parallel import ordered_map
 from stark_ref.tables.dialects import DIALECTS, Layout
 from stark_ref.tables.entries import INPUT_NAMES, VALUE_NAMES, Entry, check_exportable, entry
-from stark_ref.tables.reading import Row, TableReader
-from stark_ref.tables.writing import explained_write, usable_target
+from stark_ref.tables.reading import TableReader
+from stark_ref.tables.rows import Row
 
 
 def export_table(
@@ -43,12 +43,7 @@ def export_table(
         raise InputError(f"the format must be one of {', '.join(DIALECTS)}, not {format!r}")
     if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
         raise InputError(f"the name must be a C identifier that starts with a letter, not {name!r}")
-    if (
-        path is not None
-        and os.path.exists(path)
-        and os.path.exists(source)
-        and os.path.samefile(source, path)
-    ):
+    if path is not None and is_same_file(source, path):
         raise InputError(f"{os.fspath(path)} is the table itself; choose another output")
     lacking = 0
 
@@ -58,14 +53,14 @@ def export_table(
             lacking += not each.is_whole
             yield each
 
-    with _opened_output(path, force) as output, tempfile.TemporaryFile() as copy:
+    with _opened_output(path, force) as write, tempfile.TemporaryFile() as copy:
         layout = _survey(source, name, copy)
         copy.seek(0)
         rows = (Row.of(*json.loads(line)) for line in copy)
         compute = partial(entry, conditions=conditions, budget=budget)
         with closing(ordered_map(compute, rows, jobs=jobs, total=layout.rows)) as entries:
             for line in DIALECTS[format](layout, counted(entries)):
-                output.write(line + "\n")
+                write(line + "\n")
     return lacking
 
 
@@ -88,17 +83,12 @@ def _survey(source: str | os.PathLike[str], name: str, copy: IO[bytes]) -> Layou
 
 
 @contextmanager
-def _opened_output(path: str | os.PathLike[str] | None, force: bool) -> Iterator[TextIO]:
-    """A file that gets its name only when it is whole."""
+def _opened_output(path: str | os.PathLike[str] | None, force: bool) -> Iterator[Callable[[str], object]]:
     if path is None or path in ("-", "/dev/stdout"):
-        yield sys.stdout
+        yield sys.stdout.write
         return
     with explained_write(path):
-        target = usable_target(path, force)
-        draft = target.with_name(f".stark-ref-{secrets.token_hex(6)}.partial")
-        try:
-            with open(draft, "x", encoding="ascii", newline="\n") as file:
-                yield file
-            os.replace(draft, usable_target(path, force))
-        finally:
-            draft.unlink(missing_ok=True)
+        usable_target(path, force)
+    with whole_file(path) as file:
+        yield lambda text: file.write(text.encode("ascii"))
+        usable_target(path, force)  # A file may have appeared there meanwhile.

@@ -5,14 +5,14 @@ import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
-from pathlib import Path
 from typing import Any, Protocol
 
 from stark_ref.errors import BudgetError, InputError, NotProvedError
+from stark_ref.running.files import explained_write, usable_target
 from stark_ref.running.parallel import ordered_map
 from stark_ref.tables.format import Record, encode, is_sealed, seal
 from stark_ref.tables.partial import PartialFile
@@ -113,27 +113,6 @@ def write_table(
             usable_target(path, force)  # A file may have appeared there meanwhile.
             file.publish()
     return Summary(tally.rows, tally.unproved, tally.resumed, tally.first_error)
-
-
-def usable_target(path: str | os.PathLike[str], force: bool) -> Path:
-    """The file that `path` names, if a result may be put there."""
-    name = os.fspath(path)
-    target = Path(os.path.realpath(name))
-    if name in ("", "-") or name.endswith(os.sep) or (os.path.exists(name) and not target.is_file()):
-        raise InputError(f"cannot write {name!r}: the output must be a plain file")
-    if name.endswith(".partial"):
-        raise InputError(f"{name} is a name for unfinished work; leave out .partial to carry it on")
-    if target.exists() and not force:
-        raise InputError(f"{name} exists; replace it with --force (in Python, force=True), or rename it")
-    return target
-
-
-@contextmanager
-def explained_write(path: str | os.PathLike[str], advice: str = "") -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"cannot write {os.fspath(path)}: {error.strerror or error}{advice}") from error
 
 
 def _starts_with(file: PartialFile, header_line: bytes, force: bool) -> bool:

@@ -10,6 +10,7 @@ from stark_ref.checking.reading.columns import Renames, known_names, resolve
 from stark_ref.checking.reading.records import Results, at_line, is_whole_text
 from stark_ref.checking.reading.text import COMMENT
 from stark_ref.errors import InputError
+from stark_ref.tables.format import FORMAT
 
 # Numbers stay text, to keep their digits. Objects become tuples of pairs, so that no repeated key hides.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=tuple)
@@ -39,7 +40,7 @@ def read_json(lines: Sequence[str], renames: Renames) -> Results:
 
 def _is_frame(keys: dict[str, Any]) -> bool:
     """The first or the closing line of one of our tables."""
-    return keys.get("format") == "stark-ref table" or {"rows", "sha256"} <= set(keys)
+    return keys.get("format") == FORMAT or {"rows", "sha256"} <= set(keys)
 
 
 def _is_title(keys: dict[str, Any], renames: Renames, results: Results) -> bool:

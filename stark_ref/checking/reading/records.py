@@ -5,8 +5,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from stark_ref.checking.numerals import Numeral, parse_numeral, quoted
-from stark_ref.checking.rows import INPUTS, INTEGER_INPUTS, Inputs, Row, inputs_of, is_expected, validate
+from stark_ref.checking.rows import INPUTS, Inputs, Row, inputs_of, is_expected, validate
 from stark_ref.errors import InputError
+from stark_ref.tables.rows import INTEGER_INPUTS
 
 
 @contextmanager
