@@ -56,9 +56,8 @@ def command(
     stark-ref evolve -F 1/40 -t 60
     stark-ref evolve -F 1/40 -t 80:200:61 --at 0,250 --channel 0
     """
+    from stark_ref.dynamics import storage
     from stark_ref.dynamics.evolution import Evolution
-
-    from stark_ref.dynamics import storage  # isort: skip
 
     times, points = numbers(t, "t"), [_point(place) for place in places]
     if len(times) * max(len(points), 1) > _MOST_VALUES:
@@ -92,12 +91,14 @@ def command(
         for time in times
     )
     missed = []
-    for record in _records(inputs, answer, limit):
-        click.echo(json.dumps(record) if as_json else _line(record))
-        if not record["tolerance_met"]:
-            missed.append(record)
-    if save:
-        atom.save(save)
+    try:
+        for record in _records(inputs, answer, limit):
+            click.echo(json.dumps(record) if as_json else _line(record))
+            if not record["tolerance_met"]:
+                missed.append(record)
+    finally:  # Ctrl-C or a closed pipe must not cost the states.
+        if save:
+            atom.save(save)
     if missed:
         raise NotProvedError(_shortfall(missed, tolerance))
 

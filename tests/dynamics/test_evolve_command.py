@@ -3,6 +3,7 @@ from fractions import Fraction
 
 import pytest
 
+from stark_ref.cli import evolve
 from stark_ref.dynamics import spectrum
 from stark_ref.dynamics.evolution import Evolution
 from stark_ref.errors import InputError
@@ -117,6 +118,24 @@ def test_an_interrupt_saves_what_was_solved(command, tmp_path, monkeypatch):
     path = tmp_path / "begun.json"
     assert command("evolve", "-F", "1/20", "-t", 9, "--save", path, *LOOSE).status == 130
     assert {row[0] for row in json.loads(path.read_text())["rows"]} == {0}
+
+
+def test_an_interrupt_while_printing_saves_the_states(command, saved, tmp_path, monkeypatch):
+    def interrupt(record):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(evolve, "_line", interrupt)
+    path = tmp_path / "kept.json"
+    assert command("evolve", "-t", 10, "--load", saved, "--save", path, *LOOSE).status == 130
+    assert path.read_bytes() == saved.read_bytes()
+
+
+def test_saving_through_a_link_writes_the_file_that_it_names(saved, tmp_path):
+    link, file = tmp_path / "link.json", tmp_path / "file.json"
+    file.touch()
+    link.symlink_to(file)
+    Evolution.load(saved).save(link)
+    assert link.is_symlink() and file.read_bytes() == saved.read_bytes()
 
 
 @pytest.mark.parametrize(
