@@ -11,7 +11,7 @@ from stark_ref.arithmetic.exact import Rational, rational_text
 from stark_ref.resonances.labels import Labels
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Resonance:
     """The resonance S = S_R + i S_I of one Stark state, in atomic units.
 
@@ -31,8 +31,8 @@ class Resonance:
     S_I: Enclosure
     z_v: ComplexEnclosure | None = None
     level: Fraction | None = None
-    stages: dict[str, tuple[Enclosure, Enclosure]] = field(default_factory=dict, repr=False)
-    details: dict[str, Any] = field(default_factory=dict, repr=False)
+    stages: dict[str, tuple[Enclosure, Enclosure]] = field(default_factory=dict)
+    details: dict[str, Any] = field(default_factory=dict)
 
     @property
     def labels(self) -> Labels:
@@ -84,11 +84,20 @@ class Resonance:
             }
         return record | ({"details": self.details} if self.details else {})
 
+    def __str__(self) -> str:
+        return "\n".join((self._title(), *(f"{name:<6} {value}" for name, value in self.values.items())))
+
+    def __repr__(self) -> str:
+        return f"<Resonance {self._title()}>"
+
     def _repr_html_(self) -> str:
-        inputs = ", ".join(f"{name} = {value}" for name, value in self.record()["inputs"].items())
         cells = "".join(f"<tr><th>{name}</th><td>{value}</td></tr>" for name, value in self.values.items())
+        return f"<table><caption>{self._title()}</caption>{cells}</table>"
+
+    def _title(self) -> str:
+        inputs = ", ".join(f"{name} = {value}" for name, value in self.record()["inputs"].items())
         status = "proved, with followed labels" if self.method == "pole" else "estimated"
-        return f"<table><caption>{inputs} (atomic units; {status})</caption>{cells}</table>"
+        return f"{inputs} (atomic units; {status})"
 
 
 def like(model: Enclosure, ball: Ball) -> Enclosure:

@@ -197,9 +197,11 @@ def test_scaling_in_charge_and_mass():
     assert resonance("2.7", charge=3).S.overlaps(resonance("0.1").S * 9)
 
 
-def test_a_notebook_shows_the_values_and_their_status():
-    html = resonance("0.1", digits=12)._repr_html_()
-    assert "F = 1/10" in html and "-0.52741817510" in html and "proved" in html
+def test_print_and_a_notebook_show_the_values_and_their_status():
+    result = resonance("0.1", digits=12)
+    for shown in (str(result), result._repr_html_()):
+        assert "F = 1/10" in shown and "-0.52741817510" in shown and "proved" in shown
+    assert repr(result).startswith("<Resonance F = 1/10, n_v = 0, n_u = 0, m = 0 (")
 
 
 def test_the_record_survives_pickling():
