@@ -30,9 +30,10 @@ def main():
     parts = options.parts or [*PARTS, "growth"]
     if unknown := set(parts) - {*PARTS, "growth"}:
         parser.error(f"no such part: {', '.join(unknown)}")
-    with tempfile.TemporaryDirectory() as folder:
-        rows = (row for name in parts if name in PARTS for row in PARTS[name](Path(folder), options))
-        print_table(["work", "ours", "peer", "theirs", "ratio"], rows)
+    if compared := [PARTS[name] for name in parts if name in PARTS]:
+        with tempfile.TemporaryDirectory() as folder:
+            rows = (row for part in compared for row in part(Path(folder), options))
+            print_table(["work", "ours", "peer", "theirs", "ratio"], rows)
     if "growth" in parts:
         print_table(["changed", "time", "peak memory"], growth.rows())
 

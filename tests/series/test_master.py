@@ -16,7 +16,7 @@ reals = st.fractions(-3, 3, max_denominator=1000).map(mpq)
 complexes = st.one_of(reals, st.builds(ComplexRational, reals, reals.filter(bool)))
 
 
-def check(W, z, F, x, m=0, digits=30):
+def assert_true_and_narrow(W, z, F, x, m=0, digits=30):
     value, slope = master(W, z, F, x, m, digits)
     W, z, F, x = map(exact_complex, (W, z, F, x))
     true_value, true_slope = true_master(W, z, F, abs(m), x, 4 * digits + 400)
@@ -33,7 +33,7 @@ def check(W, z, F, x, m=0, digits=30):
     st.integers(1, 60),
 )
 def test_any_arguments(W, z, F, x, m, digits):
-    check(W, z, F, 5 * x, m, digits)
+    assert_true_and_narrow(W, z, F, 5 * x, m, digits)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_any_arguments(W, z, F, x, m, digits):
     ],
 )
 def test_long_and_short_ways(arguments):
-    check(*arguments)
+    assert_true_and_narrow(*arguments)
 
 
 def test_at_the_origin():
