@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from gmpy2 import mpz
@@ -118,6 +119,14 @@ class ComplexEnclosure(ComplexBall, _Result):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ComplexEnclosure, (ComplexBall(self.real, self.imag), self.sources, self.status, self.absolute)
+
+
+def error_shares(values: Mapping[str, Enclosure]) -> dict[str, dict[str, float]]:
+    """The `shares` of each value, as they stand in a record."""
+    return {
+        name: {source: float(f"{share:.3g}") for source, share in value.shares.items()}
+        for name, value in values.items()
+    }
 
 
 def product(first: Enclosure, *others: Enclosure) -> Enclosure:

@@ -6,7 +6,7 @@ from typing import Any
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure
+from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure, error_shares
 from stark_ref.arithmetic.exact import Rational, rational_text
 from stark_ref.resonances.labels import Labels
 
@@ -67,10 +67,7 @@ class Resonance:
             "label": "followed" if self.method == "pole" else "estimated",
         }
         if self.level is None:
-            record["shares"] = {
-                name: {source: float(f"{share:.3g}") for source, share in value.shares.items()}
-                for name, value in self.values.items()
-            }
+            record["shares"] = error_shares(self.values)
         if self.lifetime is not None:
             record["lifetime"] = self.lifetime.record()
         if self.z_v is not None:

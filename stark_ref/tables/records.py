@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cache, lru_cache
 from typing import Any
 
-from stark_ref.arithmetic.enclosure import Enclosure
+from stark_ref.arithmetic.enclosure import Enclosure, error_shares
 from stark_ref.arithmetic.exact import Number, integer
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
@@ -69,14 +69,6 @@ def _readable(name: str, value: Record) -> Record:
     if any(abs(int(value[key].partition("e")[2] or 0)) > LARGEST_EXPONENT for key in ("mid", "rad")):
         raise NotProvedError(f"the decimal exponent of {name} is past a table's limit of ±{LARGEST_EXPONENT}")
     return value
-
-
-def error_shares(values: Mapping[str, Enclosure]) -> dict[str, dict[str, float]]:
-    """For each value, the fraction of its radius that each source of error takes."""
-    return {
-        name: {source: float(f"{share:.3g}") for source, share in value.shares.items()}
-        for name, value in values.items()
-    }
 
 
 def _compute(
