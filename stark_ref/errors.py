@@ -1,5 +1,13 @@
 """The errors that the package raises on purpose, each with the command's exit status."""
 
+_PACKAGES = {
+    "verify": "python-flint",
+    "dynamics": "numpy scipy",
+    "plot": "numpy scipy matplotlib",
+    "cluster": "'dask[distributed]'",
+    "test": "pytest hypothesis",
+}
+
 
 class StarkError(Exception):
     """An error whose message is one line, fit to show to a user."""
@@ -19,7 +27,10 @@ class MissingExtraError(StarkError, ImportError):
         self.extra = extra
 
     def __str__(self) -> str:
-        return f"this needs the '{self.extra}' extra: in the checkout, run pip install '.[{self.extra}]'"
+        return (
+            f"this needs the '{self.extra}' extra: run pip install '.[{self.extra}]' in the checkout, "
+            f"or pip install {_PACKAGES[self.extra]}"
+        )
 
 
 class NotProvedError(StarkError, ArithmeticError):

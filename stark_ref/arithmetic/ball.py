@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+import operator
+from collections.abc import Callable
+from typing import Any, cast
 
 import mpmath
 from gmpy2 import mpq, mpz
@@ -122,8 +124,8 @@ class Ball:
         return self.overlaps(other)
 
     def __add__(self, other: Number) -> Ball:
-        if not isinstance(other, Ball) and (other := self._operand(other)) is NotImplemented:
-            return NotImplemented
+        if not isinstance(other, Ball):
+            return self._mixed(operator.add, other)
         prec = self.prec if self.prec > other.prec else other.prec
         gap = self.exp - other.exp
         if 0 <= gap <= 4 * prec:
@@ -135,8 +137,8 @@ class Ball:
     __radd__ = __add__
 
     def __sub__(self, other: Number) -> Ball:
-        if not isinstance(other, Ball) and (other := self._operand(other)) is NotImplemented:
-            return NotImplemented
+        if not isinstance(other, Ball):
+            return self._mixed(operator.sub, other)
         prec = self.prec if self.prec > other.prec else other.prec
         gap = self.exp - other.exp
         if 0 <= gap <= 4 * prec:
@@ -160,8 +162,8 @@ class Ball:
     def __mul__(self, other: Number) -> Ball:
         if type(other) is int:
             return rounded(self.man * other, self.err * abs(other), self.exp, self.prec)
-        if not isinstance(other, Ball) and (other := self._operand(other)) is NotImplemented:
-            return NotImplemented
+        if not isinstance(other, Ball):
+            return self._mixed(operator.mul, other)
         err = abs(self.man) * other.err + (abs(other.man) + other.err) * self.err
         prec = self.prec if self.prec > other.prec else other.prec
         return rounded(self.man * other.man, err, self.exp + other.exp, prec)
@@ -173,8 +175,8 @@ class Ball:
             shift = other.bit_length()
             man, err = (self.man << shift) // other, (self.err << shift) // other + 2
             return rounded(man, err, self.exp - shift, self.prec)
-        if not isinstance(other, Ball) and (other := self._operand(other)) is NotImplemented:
-            return NotImplemented
+        if not isinstance(other, Ball):
+            return self._mixed(operator.truediv, other)
         least = abs(other.man) - other.err
         if least <= 0:
             if not other.err:
@@ -187,8 +189,10 @@ class Ball:
         return rounded(man, -(-spread // least) + (rest != 0), self.exp - other.exp - shift, prec)
 
     def __rtruediv__(self, other: Number) -> Ball:
-        dividend = self._operand(other)
-        return dividend if dividend is NotImplemented else dividend / self
+        return self._mixed(lambda divisor, dividend: dividend / divisor, other)
+
+    def __rpow__(self, base: Number) -> Ball:
+        return self._mixed(lambda power, base: base**power, base)
 
     def __pow__(self, power: Number) -> Ball:
         if not isinstance(power, int | mpz):
@@ -237,6 +241,12 @@ class Ball:
         except OverflowError:
             return math.inf if self.man > 0 else -math.inf
 
+    def __int__(self) -> int:
+        return int(self.mid)
+
+    def __round__(self, places: int | None = None) -> float:
+        return round(float(self), places)
+
     def __complex__(self) -> complex:
         return complex(float(self))
 
@@ -253,6 +263,16 @@ class Ball:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Ball, (self.man, self.err, self.exp, self.prec)
+
+    def _mixed(self, operation: Callable[[Any, Any], Any], other: Any) -> Ball:
+        """The operation with a number that is no ball. With a complex number it gives a complex ball."""
+        operands = self, self._operand(other)
+        if operands[1] is NotImplemented and isinstance(other, complex | mpmath.mpc):
+            from stark_ref.arithmetic.complex_ball import ComplexBall
+
+            return cast(Ball, operation(ComplexBall(self, self.imag), ComplexBall.of(other, self.prec)))
+        result: Ball = NotImplemented if operands[1] is NotImplemented else operation(*operands)
+        return result
 
     def _operand(self, other: Any) -> Any:
         if type(other) in _RATIONALS:

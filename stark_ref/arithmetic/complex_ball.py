@@ -129,6 +129,10 @@ class ComplexBall:
     def __complex__(self) -> complex:
         return complex(float(self.real), float(self.imag))
 
+    @property
+    def _mpc_(self) -> Any:
+        return self.mid._mpc_
+
     def _mpmath_(self, prec: int, rounding: str) -> Any:
         return self.mid
 

@@ -64,6 +64,11 @@ def is_expected(quantity: str, inputs: Mapping[str, Fraction | int]) -> bool:
     return all(name in needed for name in ("k", "v", "u") if name in inputs)
 
 
+def is_infinite(quantity: str, inputs: Mapping[str, Fraction | int]) -> bool:
+    """For |m| = 1, V and U start as square roots."""
+    return quantity in ("dV", "dU") and abs(inputs.get("m", 0)) == 1 and inputs.get(quantity[1].lower()) == 0
+
+
 def validate(inputs: Mapping[str, Fraction | int]) -> None:
     """Refuse inputs that mean nothing. A negative F is let through: it is judged as a slip of sign."""
     for name in ("n", "n_v", "n_u", "k", "v", "u"):

@@ -1,5 +1,6 @@
 """The `stark-ref` command. Each subcommand is the `command` of the module with its name."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -67,4 +68,8 @@ def _fail(message: str, status: int) -> int:
 
 
 def main() -> None:
+    for stream in sys.stdout, sys.stderr:
+        # The legacy encodings have no Γ or δ.
+        if isinstance(stream, io.TextIOWrapper) and not stream.encoding.lower().startswith("utf"):
+            stream.reconfigure(encoding="utf-8", errors=stream.errors)
     sys.exit(run())

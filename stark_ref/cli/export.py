@@ -43,6 +43,5 @@ def command(source: str, format: str | None, path: str | None, **options: Any) -
     format = format or _FORMAT_OF_SUFFIX.get(Path(path or "").suffix.lower(), "csv")
     if lacking := export_table(source, format, path, **options):
         raise NotProvedError(
-            f"{lacking} rows are unproved or have a value whose double is undecided; "
-            "they are exported, and marked so"
+            f"exported, but marked as unproved or as having an undecided double: {lacking} of the rows"
         )

@@ -149,6 +149,8 @@ def command(
             raise InputError("--claim judges one proved pole: give one state, without --method peak or -o")
         unit = chosen[0] if len(chosen) == 1 else "hartree"
         return _judge([Claim.parse(claim, unit) for claim in claims], request, job, as_json)
+    if len(request) > 1:
+        request.check_cost(job.digits, budget)
     if output.path is not None:
         header = make_header(
             ["resonance", *request.arguments, *job.arguments()], digits=digits, method=method

@@ -10,6 +10,8 @@ from stark_ref.arithmetic.ranges import Points, integers, numbers
 from stark_ref.errors import InputError
 from stark_ref.resonances.api import MAX_N, check_inputs
 from stark_ref.resonances.labels import Labels, shell
+from stark_ref.resonances.pole import check_cost
+from stark_ref.running.budget import Budget
 from stark_ref.tables.format import Record
 from stark_ref.tables.grid import canonical, countable
 
@@ -80,15 +82,29 @@ class Request:
                 for n_u in self.axes["--n-u"]:
                     yield from (Labels(n_v, n_u, m) for m in self.axes["-m"])
 
+    def check_cost(self, digits: int, budget: Budget) -> None:
+        """Refuse now if the highest shell is past the budget at an end of the fields."""
+        for F in filter(None, self._field_ends):
+            check_cost(F / (self.mass**2 * self.charge**3), Labels(self._highest_N - 1, 0, 0), digits, budget)
+
+    @property
+    def _largest(self) -> dict[str, int]:
+        return {option: max(map(abs, points.ends)) for option, points in self.axes.items()}
+
+    @property
+    def _highest_N(self) -> int:
+        return self._largest.get("--shell") or sum(self._largest.values()) + 1
+
+    @property
+    def _field_ends(self) -> list[Rational]:
+        return [end * factor for points, factor in self.fields for end in points.ends]
+
     def _check(self) -> None:
         """Refuse now what any row would refuse."""
-        largest = {option: max(map(abs, points.ends)) for option, points in self.axes.items()}
-        N = largest.get("--shell") or sum(largest.values()) + 1
-        for points, factor in self.fields:
-            for end in points.ends:
-                check_inputs(end * factor, N, self.charge, self.mass)
+        for F in self._field_ends:
+            check_inputs(F, self._highest_N, self.charge, self.mass)
         if "--shell" in self.axes:
-            if max(largest.values()) > MAX_N or max(map(len, self.axes.values())) > 2 * MAX_N + 1:
+            if max(self._largest.values()) > MAX_N or max(map(len, self.axes.values())) > 2 * MAX_N + 1:
                 raise InputError(f"--shell and its -m are past the limit of {MAX_N}")
             if not len(self):
                 raise InputError("a shell has states only for |m| < N")

@@ -35,13 +35,19 @@ class Pole(NamedTuple):
     details: dict[str, Any]
 
 
+def check_cost(F: Rational, labels: Labels, digits: int, budget: Budget) -> None:
+    """Refuse what is past the budget wherever the pole turns out to lie."""
+    budget.allow(f"following {labels} from zero field", following_cost(float(F * labels.N**4), labels))
+    # No state is cheaper than the ground state in a strong field.
+    budget.allow(
+        f"the pole of {labels}", *pole_cost(-0.5, 0.5, 1.0, 0, min(digits, 10**15) * math.log2(10) + 5)
+    )
+
+
 def proved_pole(F: Rational, labels: Labels, digits: int, budget: Budget) -> Pole:
     """The pole at a field F > 0, with `digits` digits of each part, or with a bound on a tiny S_I."""
-    work = f"the pole of {labels}"
-    budget.allow(f"following {labels} from zero field", following_cost(float(F * labels.N**4), labels))
-    wanted = min(digits, 10**15) * math.log2(10) + 5
-    # No state is cheaper than the ground state in a strong field, so absurd digits are refused at once.
-    budget.allow(work, *pole_cost(-0.5, 0.5, 1.0, 0, wanted))
+    check_cost(F, labels, digits, budget)
+    work, wanted = f"the pole of {labels}", digits * math.log2(10) + 5
     location = locate(F, labels)
     size = math.log2(abs(location.S))
     smallest = max(abs(location.S.real) / abs(location.S), 1e-14)

@@ -14,6 +14,7 @@ from stark_ref.states.separation import Separation, end_point, separate
 from stark_ref.states.wkb import Well
 
 _GUARD = 8
+_HUGE_FIELD_BITS = 1000
 
 
 def survey(problem: Problem, bits: int) -> Well:
@@ -23,7 +24,10 @@ def survey(problem: Problem, bits: int) -> Well:
         1.5 * log2_size(problem.W) - field, -field / 2, *map(log2_size, (problem.n, problem.mu, bits))
     )
     problem.budget.allow("this state", 2e-7 * 2**scale if scale < 200 else math.inf)
-    return Well(problem)
+    well = Well(problem)
+    if field > _HUGE_FIELD_BITS:  # δ can be as small as F^(-1/3)
+        problem.budget.allow("this state", *predicted_cost(problem, well, bits + int(field / 2)))
+    return well
 
 
 def bracket_bits(problem: Problem, well: Well, bits: int) -> int:

@@ -8,12 +8,14 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import chain
 from typing import Any, TextIO
 
 from stark_ref.errors import InputError
 
 _BETWEEN_DOCUMENTS = re.compile(r"[\s,]*")
+_LONGEST_LINE = 10**8
 _BLANK = " \t\r\n\ufeff\x1a"
 
 
@@ -55,7 +57,10 @@ _DECODER = json.JSONDecoder(
 def documents(text: TextIO) -> Iterator[tuple[int, str, Any]]:
     """The line number, spelling and value of each JSON document; the value is an error if it is broken."""
     is_first = True
-    for line, raw in enumerate(text, 1):
+    for line, raw in enumerate(iter(partial(text.readline, _LONGEST_LINE), ""), 1):
+        if len(raw) == _LONGEST_LINE:
+            yield line, "", ValueError(f"it is longer than the limit of {_LONGEST_LINE} characters")
+            return
         spelling = raw.strip(_BLANK)
         if not spelling or spelling.startswith(("#", "//")):
             continue

@@ -3,6 +3,10 @@
 Arb's precision is shared between threads, so run it in processes.
 """
 
-from stark_ref.verifier.judging import Verdict, judge
+try:
+    from stark_ref.verifier.judging import Verdict, judge
+except ModuleNotFoundError as error:
+    error.add_note("The verifier needs the 'verify' extra: pip install python-flint")
+    raise
 
 __all__ = ["Verdict", "judge"]

@@ -137,6 +137,9 @@ def test_a_ball_works_as_a_number():
     assert Fraction(1, 3) in third and "1/3" in third and 1 / 3 not in third
     assert 0.3 < third < 0.4 and third < float("inf")
     assert isinstance(third.mid, mpmath.mpf) and 0 < third.rad < 2.0**-199
+    assert (round(third, 2), round(third * 5), int(third * 5)) == (0.33, 2, 1) and 2 in 8**third
+    assert 1j in 3j * third and 1 + 1j in (third * 3 + 1j) and -3j in -1j / third and 1j - 1 in 1j - third * 3
+    assert mpmath.mpc(third * 1j) == mpmath.mpc(0, 1) / 3
     with pytest.raises(UndecidedError):
         assert third < Fraction(1, 3)
 

@@ -44,6 +44,7 @@ def test_json(command):
         (["--digits", "0"], 2, "at least 1"),
         (["--o-v", "100"], 2, "--method paper"),
         (["-W", "1e999999999"], 2, "limit"),
+        (["-F", "1e99999", "-W", "0"], 3, "--max-seconds"),
         (["-F", "1e-30"], 3, "--max-seconds"),
         (["-n", "1000000000"], 3, "--max-seconds"),
         (["-m", "1000000000"], 3, "--max-seconds"),

@@ -6,6 +6,7 @@ import selectors
 import signal
 import subprocess
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from stark_ref.errors import InputError
@@ -38,12 +39,24 @@ def run_command(command: str, stdin: bytes, timeout: float) -> Ending:
         command, shell=True, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
     ) as process:
         try:
-            stdout, stderr = _exchange(process, stdin, start + timeout)
+            with _watched(process.pid):
+                stdout, stderr = _exchange(process, stdin, start + timeout)
             status = process.poll()
         finally:
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
     return Ending(stdout, stderr, status, time.monotonic() - start)
+
+
+@contextlib.contextmanager
+def _watched(group: int) -> Iterator[None]:
+    """Should this process be killed, the watcher's stdin ends, and it stops the group."""
+    script = ["sh", "-c", 'read -r word || kill -s KILL -- "-$0"', str(group)]
+    with subprocess.Popen(
+        script, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, start_new_session=True
+    ) as watcher:
+        yield
+        watcher.communicate(b"done\n")
 
 
 def _exchange(process: "subprocess.Popen[bytes]", stdin: bytes, deadline: float) -> tuple[bytes, bytes]:

@@ -54,7 +54,8 @@ def report_lines(findings: Sequence[Finding], trials: Trials, summary: Summary, 
         yield f"Not judged: {inputs_text(verdict.row.inputs)}: {verdict.reason}"
     counts = _counts(trials, summary)
     outcomes = [f"{counts[key]} {key.replace('_', ' ')}" for key in list(counts)[2:] if counts[key]]
+    headline = "FOUND" if findings else "NOT ALL JUDGED" if summary.exit_status else "NOTHING FOUND"
     yield (
-        f"{'FOUND' if findings else 'NOTHING FOUND'}: of {counts['tried']} inputs in {counts['runs']} runs "
+        f"{headline}: of {counts['tried']} inputs in {counts['runs']} runs "
         f"(seed {seed}), {', '.join(outcomes)}."
     )

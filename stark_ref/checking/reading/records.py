@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from stark_ref.checking.numerals import Numeral, parse_numeral, quoted
-from stark_ref.checking.rows import INPUTS, Inputs, Row, inputs_of, is_expected, validate
+from stark_ref.checking.rows import INPUTS, Inputs, Row, inputs_of, is_expected, is_infinite, validate
 from stark_ref.errors import InputError
 from stark_ref.tables.rows import INTEGER_INPUTS
 
@@ -58,7 +58,12 @@ class Results:
                 else:
                     inputs[name] = int(numeral.value)
         inputs.setdefault("m", 0)
-        owed = {name: value for name, value in values.items() if value.text or is_expected(name, inputs)}
+        owed = {
+            name: value
+            for name, value in values.items()
+            if (value.text or is_expected(name, inputs))
+            and not (value.value is None and is_infinite(name, inputs))
+        }
         with at_line(line):
             if not values:
                 raise InputError("the row has no value to check")
