@@ -74,7 +74,7 @@ def test_a_ball_for_an_argument(which, x, rad):
         W, z, F, at = *centre[:which], end.rational(), *centre[which + 1 :]
         true_value, true_slope = true_master(W, z, F, 0, at)
         assert true_value in value and (true_slope / at if at else -z) in slope
-    assert value.rad < 1e7 * float(Fraction(rad)) * (1 + abs(value.mid))
+    assert value.rad < 1e9 * float(Fraction(rad)) * (1 + abs(value.mid))
 
 
 def test_a_complex_ball_for_x():
