@@ -15,6 +15,7 @@ from stark_ref.verifier.balls import Ball, OutOfReachError, disc, require, size,
 
 _LONGEST_STEP = 0.4  # as a share of the distance to the singular point, 0
 _MOST_SECONDS = 200  # predicted for one solution; never read from a clock
+_MOST_BYTES = 2.5e9
 
 
 @dataclass(frozen=True)
@@ -163,12 +164,14 @@ class Solution:
         return 1.5 * (2 * math.sqrt(z * b) + b * math.sqrt(W / 2) + math.sqrt(F * b**3) / 3)
 
     def afford(self, end: float) -> None:
-        """Refuse to go as far as `end` if that would take too long."""
+        """Refuse to go as far as `end` if that would take too long, or too much memory."""
         loss = max(0, self._loss(0, end) - self._loss(0, self.end))
         terms = 2 * loss + self.bits * (1 + loss / self.reach)
         microseconds = 5 + 1.5 * ((self.bits + min(loss, self.reach)) / 2000) ** 1.5
         if not terms * microseconds < _MOST_SECONDS * 1e6:
             raise OutOfReachError("the proof would take too long")
+        if terms * (self.bits + min(loss, self.reach) + 800) / 2 > _MOST_BYTES:
+            raise OutOfReachError("the proof would take too much memory")
 
 
 def sharp(equation: Equation, bits: int) -> Solution:
