@@ -4,7 +4,6 @@ import os
 import select
 import subprocess
 import sys
-import time
 
 import pytest
 
@@ -47,6 +46,5 @@ def test_a_killed_hunt_takes_its_program_along(tmp_path):
         subprocess.Popen([*STARK_REF, "hunt", "--run", program, "--timeout", "200"], cwd=tmp_path) as hunt,
         open(tmp_path / "alive", "rb", buffering=0) as alive,
     ):
-        time.sleep(2)  # for the watcher to start
         hunt.kill()
         assert select.select([alive], [], [], 50)[0] and alive.read() == b""

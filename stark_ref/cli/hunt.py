@@ -82,7 +82,7 @@ def command(
 
 @contextmanager
 def _stopping_cleanly() -> Iterator[None]:
-    """The program runs in its own session, where a kill or a closed terminal would not reach it."""
+    """A kill or a closed terminal stops the hunt as Ctrl-C does."""
     is_main = threading.current_thread() is threading.main_thread()
     numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if is_main and hasattr(signal, name)]
     numbers = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]

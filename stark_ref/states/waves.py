@@ -8,7 +8,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.bounds import BITS_PER_NAT, log2_size
+from stark_ref.arithmetic.bounds import BITS_PER_NAT, log2_size, two_to
 from stark_ref.arithmetic.enclosure import Enclosure, Sources, amplified, combined, product
 from stark_ref.arithmetic.exact import Number, Rational
 from stark_ref.errors import InputError
@@ -20,10 +20,12 @@ from stark_ref.series.master import value_and_derivative
 from stark_ref.series.recurrences import origin_coefficients, patch_coefficients
 from stark_ref.series.shift import fall_bits, shifted_coefficients
 from stark_ref.series.spread import over_x
+from stark_ref.states import tail
 from stark_ref.states.problem import check_point
 from stark_ref.states.solver import Solver
 
 _GUARD = 12
+_TRIAL_BITS = 30_000
 
 
 class Factor:
@@ -113,7 +115,7 @@ class Factor:
 
 
 class Bound(Factor):
-    """V. In its tail an error in z_v grows as fast as V decays, so z_v is sharpened to match."""
+    """V. An error in z_v grows as fast as V decays: z_v is sharpened to match, or M is found another way."""
 
     name = "v"
 
@@ -124,12 +126,27 @@ class Bound(Factor):
         return self._problem.v_equation(z_v)
 
     def _sample(self, x: Rational, bits: int) -> Sample:
-        rough, anchor = self._equation(self._solver.well.z), x
-        if x > nearest_point(rough, bits):
-            anchor = min(x, nearest_wave(rough, Ball.of(0, 32), bits + _GUARD).x * mpq(33, 32))
-        decay = math.ceil(self._solver.well.decay(anchor) * BITS_PER_NAT)
-        z_v = self._solver.z_v(bits, 2.1 * decay + 4 * rough.sizes(anchor).total ** 0.15)
-        near = self._by_series(z_v, anchor, bits + decay)
+        rough, anchor, lost = self._equation(self._solver.well.z), x, 0.0
+        if x > 2 * nearest_point(rough, bits):
+            trial = nearest_wave(rough, two_to(-_TRIAL_BITS), bits + _GUARD)
+            anchor = min(x, trial.x * mpq(33, 32))
+            # The bits of z that the envelope's bound loses.
+            lost = (
+                trial.sources["bracket"]
+                - trial.value.log2()
+                + _TRIAL_BITS
+                + log2_size(self._solver.well.spacing)
+            )
+        overshoot = 4 * rough.sizes(anchor).total ** 0.15
+        if step := tail.step_for(rough, anchor, bits):
+            z_v = self._solver.z_v(bits, 16 + max(2 * overshoot + 16, lost))
+            equation, dz = self._equation(z_v.rational()), z_v.radius()
+            self._problem.budget.allow("V at this point", *cost(equation, anchor, 2 * z_v.prec))
+            near = tail.deep_sample(equation, dz, self.scale(bits), anchor, step, bits)
+        else:
+            decay = math.ceil(self._solver.well.decay(anchor) * BITS_PER_NAT)
+            z_v = self._solver.z_v(bits, max(2.1 * decay + overshoot, lost + 16))
+            near = self._by_series(z_v, anchor, bits + decay)
         if anchor == x:
             return near
         # V is a multiple of the decaying solution (Lemma 4.3).

@@ -8,7 +8,7 @@ from stark_ref.arithmetic.exact import exact
 from stark_ref.running.budget import DEFAULT_BUDGET
 from stark_ref.series.equation import Equation
 from stark_ref.series.evaluate import evaluate
-from stark_ref.states import separation
+from stark_ref.states import separation, tail
 from stark_ref.states.labels import count_zeros, decay_rate, escape_sign, isolate
 from stark_ref.states.norm import Integrals, normalise
 from stark_ref.states.paper import integration
@@ -149,3 +149,22 @@ def test_z_v_anywhere_in_its_bracket(inputs, side):
     problem, well, equation, true = set_up(inputs)
     proved = separation._prove(problem, well, equation.z + side * mpq(3, 4) * well.spacing / 2**40, 40, 100)
     assert all(true[name] in getattr(proved, name) for name in ("z_v", "v0", "dz_v_dW"))
+
+
+@pytest.mark.parametrize("inputs", STATES)
+@pytest.mark.parametrize(
+    "nats, share, dz",
+    [(25, "1/20", "1e-25"), (3, "1/2", "1e-25"), (25, "1/2", "1e-10")],
+    ids=["short step", "tail of the norm", "bracket"],
+)
+def test_M_from_its_wronskian(inputs, nats, share, dz, monkeypatch):
+    _, well, equation, true = set_up(inputs)
+    x, dz = well.reach(nats), Ball.of(dz, 32).upper()
+    value, slope = true_master(*equation, x)
+    monkeypatch.setattr(tail, "evaluate", lambda equation, x, _: evaluate(equation, x, 300))
+    if share == "1/2":  # the true log slope, so that the other term is left to dominate
+        monkeypatch.setattr(tail, "_log_slope", lambda *_: Ball.of(slope / value, 200, "1e-14"))
+    for side in mpq(-9, 10), mpq(9, 10):
+        moved = equation._replace(z=equation.z + side * dz.rational())
+        sample = tail.deep_sample(moved, dz, true["v0"], x, x * exact(share), 100)
+        assert value in sample.value and slope in sample.slope

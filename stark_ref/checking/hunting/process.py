@@ -6,7 +6,6 @@ import selectors
 import signal
 import subprocess
 import time
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from stark_ref.errors import InputError
@@ -35,28 +34,20 @@ def run_command(command: str, stdin: bytes, timeout: float) -> Ending:
     if os.name != "posix":
         raise InputError("hunt needs process groups, as on Linux, macOS or WSL")
     start, pipe = time.monotonic(), subprocess.PIPE
-    with subprocess.Popen(
-        command, shell=True, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
-    ) as process:
+    # However this process ends, the leader's stdin ends with it, and the leader kills its group.
+    with (
+        subprocess.Popen(["sh", "-c", "read -r line; kill -s KILL 0"], stdin=pipe, process_group=0) as leader,
+        subprocess.Popen(
+            command, shell=True, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe, process_group=leader.pid
+        ) as process,
+    ):
         try:
-            with _watched(process.pid):
-                stdout, stderr = _exchange(process, stdin, start + timeout)
+            stdout, stderr = _exchange(process, stdin, start + timeout)
             status = process.poll()
         finally:
             with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)
+                os.killpg(leader.pid, signal.SIGKILL)
     return Ending(stdout, stderr, status, time.monotonic() - start)
-
-
-@contextlib.contextmanager
-def _watched(group: int) -> Iterator[None]:
-    """Should this process be killed, the watcher's stdin ends, and it stops the group."""
-    script = ["sh", "-c", 'read -r word || kill -s KILL -- "-$0"', str(group)]
-    with subprocess.Popen(
-        script, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, start_new_session=True
-    ) as watcher:
-        yield
-        watcher.communicate(b"done\n")
 
 
 def _exchange(process: "subprocess.Popen[bytes]", stdin: bytes, deadline: float) -> tuple[bytes, bytes]:
