@@ -192,9 +192,12 @@ class Ball:
         return self._mixed(lambda divisor, dividend: dividend / divisor, other)
 
     def __rpow__(self, base: Number) -> Ball:
-        return self._mixed(lambda power, base: base**power, base)
+        real = self._operand(base)
+        return real if real is NotImplemented else real**self
 
     def __pow__(self, power: Number) -> Ball:
+        if isinstance(power, complex | mpmath.mpc):
+            return NotImplemented
         if not isinstance(power, int | mpz):
             from stark_ref.arithmetic.functions import exp, log
 

@@ -11,7 +11,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import BITS_PER_NAT, log2_size, two_to
 from stark_ref.arithmetic.enclosure import Enclosure, Sources, amplified, combined, product
 from stark_ref.arithmetic.exact import Number, Rational
-from stark_ref.errors import InputError
+from stark_ref.errors import InputError, UndecidedError
 from stark_ref.series.envelope import nearest_point, nearest_wave, wave_at
 from stark_ref.series.equation import Equation, Sample
 from stark_ref.series.evaluate import cost, evaluate_near
@@ -137,16 +137,7 @@ class Bound(Factor):
                 + _TRIAL_BITS
                 + log2_size(self._solver.well.spacing)
             )
-        overshoot = 4 * rough.sizes(anchor).total ** 0.15
-        if step := tail.step_for(rough, anchor, bits):
-            z_v = self._solver.z_v(bits, 16 + max(2 * overshoot + 16, lost))
-            equation, dz = self._equation(z_v.rational()), z_v.radius()
-            self._problem.budget.allow("V at this point", *cost(equation, anchor, 2 * z_v.prec))
-            near = tail.deep_sample(equation, dz, self.scale(bits), anchor, step, bits)
-        else:
-            decay = math.ceil(self._solver.well.decay(anchor) * BITS_PER_NAT)
-            z_v = self._solver.z_v(bits, max(2.1 * decay + overshoot, lost + 16))
-            near = self._by_series(z_v, anchor, bits + decay)
+        z_v, near = self._short_of_envelope(rough, anchor, bits, lost)
         if anchor == x:
             return near
         # V is a multiple of the decaying solution (Lemma 4.3).
@@ -158,6 +149,22 @@ class Bound(Factor):
             *(amplified(wave.sources, -wave.value.log2()) for wave in (start, end)),
         )
         return from_wave(equation.mu, x, factor * end.value, factor * end.slope, sources)
+
+    def _short_of_envelope(self, rough: Equation, x: Rational, bits: int, lost: float) -> tuple[Ball, Sample]:
+        """M at x, and the z_v that it used, which has `lost` bits to spare."""
+        overshoot = 4 * rough.sizes(x).total ** 0.15
+        if step := tail.step_for(rough, x, bits):
+            z_v = self._solver.z_v(bits, 16 + max(2 * overshoot + 16, lost))
+            equation = self._equation(z_v.rational())
+            self._problem.budget.allow("V at this point", *cost(equation, x, 2 * z_v.prec))
+            try:
+                return z_v, tail.deep_sample(equation, z_v.radius(), self.scale(bits), x, step, bits)
+            except UndecidedError:
+                if not self._solver.is_fixed:  # more bits will mend it
+                    raise
+        decay = math.ceil(self._solver.well.decay(x) * BITS_PER_NAT)
+        z_v = self._solver.z_v(bits, max(2.1 * decay + overshoot, lost + 16))
+        return z_v, self._by_series(z_v, x, bits + decay)
 
 
 class Free(Factor):

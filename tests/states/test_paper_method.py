@@ -58,6 +58,11 @@ def test_a_phase_too_near_the_cut_does_not_cost_the_other_values():
     assert true.delta in rough.delta and -true.delta in rough.delta
 
 
+def test_a_rough_z_v_still_bounds_V_in_its_tail():
+    rough = eigenstate("1/40", "-1/2", digits=10, method="paper", precision=40)
+    assert eigenstate("1/40", "-1/2").V(1000) in rough.V(1000) and rough.V(1000).rad < mpmath.mpf("1e-600")
+
+
 def test_the_first_terms_of_the_envelope_are_the_papers():
     steps = run_steps("1/25", "3/10", digits=3, envelope_terms=4, u_1=300)
     F, W, z = 0.04, 0.3, float(1 - steps.z)
