@@ -139,7 +139,7 @@ def test_a_ball_works_as_a_number():
     assert isinstance(third.mid, mpmath.mpf) and 0 < third.rad < 2.0**-199
     assert (round(third, 2), round(third * 5), int(third * 5)) == (0.33, 2, 1) and 2 in 8**third
     assert 1j in 3j * third and 1 + 1j in (third * 3 + 1j) and -3j in -1j / third and 1j - 1 in 1j - third * 3
-    assert mpmath.mpc(third * 1j) == mpmath.mpc(0, 1) / 3
+    assert +mpmath.mpc(third * 1j) == mpmath.mpc(0, 1) / 3  # in mpmath 1.3, mpc() alone does not round
     with pytest.raises(UndecidedError):
         assert third < Fraction(1, 3)
 
