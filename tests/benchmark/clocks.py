@@ -1,6 +1,5 @@
 """CPU time of a call and of a process."""
 
-import os
 import subprocess
 import sys
 import time
@@ -8,6 +7,15 @@ from collections import namedtuple
 
 Usage = namedtuple("Usage", "cpu wall megabytes output")
 STARK_REF = [sys.executable, "-m", "stark_ref"]
+
+# On Linux a child's peak memory starts from its parent's, so a small process stands between.
+_LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(f"\\n{usage.ru_utime + usage.ru_stime} {time.perf_counter() - start} {usage.ru_maxrss / 1024}", end="")
+sys.exit(status != 0)
+"""
 
 
 def cpu_time(call, repeats=1):
@@ -21,19 +29,11 @@ def cpu_time(call, repeats=1):
 
 
 def process_usage(command, text=""):
-    """For a command whose input and output are short. `megabytes` is the peak of its largest process."""
-    start = time.perf_counter()
-    with subprocess.Popen(
-        list(map(str, command)), stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-    ) as child:
-        child.stdin.write(text)
-        child.stdin.close()
-        output = child.stdout.read()
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode:
-        raise subprocess.CalledProcessError(child.returncode, command)
-    return Usage(usage.ru_utime + usage.ru_stime, time.perf_counter() - start, usage.ru_maxrss / 1024, output)
+    """`megabytes` is the peak of the command's largest process."""
+    launcher = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
+    printed = subprocess.run(launcher, input=text, stdout=subprocess.PIPE, text=True, check=True).stdout
+    output, _, usage = printed.rpartition("\n")
+    return Usage(*map(float, usage.split()), output)
 
 
 def shown(seconds):

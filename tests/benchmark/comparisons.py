@@ -88,10 +88,11 @@ def long_table(folder, options):
     def table(energies, jobs):
         grid = ["-F", "1/40", "-W", f"-0.6:0.6:{energies}", "-n", "0:4"]
         return process_usage(
-            [*STARK_REF, "table", *grid, "--jobs", jobs, "-o", folder / f"{energies}-{jobs}.jsonl"]
+            [*STARK_REF, "table", *grid, "--jobs", jobs, "--force", "-o", folder / "t.jsonl"]
         )
 
-    short, one, two = table(200, 2), table(2000, 1), table(2000, 2)
+    short, runs = table(200, 2), [[table(2000, jobs) for jobs in (1, 2)] for _ in range(3)]
+    one, two = (min(turns, key=lambda run: run.wall) for turns in zip(*runs, strict=True))
     yield (
         "10,000 rows on two cores, wall time",
         shown(two.wall),

@@ -11,7 +11,6 @@ _SWEEPS = [
     ("F", ["1e-2", "1e-3", "1e-4", "1e-5"]),
     ("W", [-2, -6, -18, -60, 2, 6, 18, 60]),
 ]
-# Linux's ru_maxrss would start from this process's own size.
 _CHILD = """
 import time
 from stark_ref import eigenstate
@@ -19,7 +18,6 @@ eigenstate(1, 1)
 start = time.process_time()
 eigenstate(**{inputs})
 print(time.process_time() - start)
-print(next(line.split()[1] for line in open("/proc/self/status") if "VmHWM" in line))
 """
 
 
@@ -27,5 +25,5 @@ def rows():
     for name, values in _SWEEPS:
         for value in values:
             child = _CHILD.format(inputs=_BASE | {name: value})
-            seconds, kilobytes = map(float, process_usage([sys.executable, "-c", child]).output.split())
-            yield f"{name} = {value}", shown(seconds), f"{kilobytes / 1024:.0f} MB"
+            usage = process_usage([sys.executable, "-c", child])
+            yield f"{name} = {value}", shown(float(usage.output)), f"{usage.megabytes:.0f} MB"
