@@ -21,6 +21,8 @@ def status_of(tests, copy):
 
 def main(words):
     chosen = [each for each in mutations() if all(word in " ".join(each) for word in words)]
+    if not chosen:
+        return f"no term matches {' '.join(words)!r}. {__doc__}"
     survivors = 0
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder)
@@ -37,7 +39,7 @@ def main(words):
                 print(f"survived: {file}: {old!r} -> {new!r}", flush=True)
             (copy / file).write_text(source, encoding="utf-8")
     print(f"{len(chosen) - survivors} of {len(chosen)} weakened terms failed a test")
-    return 1 if survivors or not chosen else 0
+    return 1 if survivors else 0
 
 
 if __name__ == "__main__":
