@@ -5,6 +5,8 @@ Both solve the equation of y = x^((μ+1)/2) M, and w / C → 1.
 """
 
 import math
+from collections.abc import Iterable, Iterator
+from itertools import count, islice
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq, mpz
@@ -33,12 +35,15 @@ class Wave(NamedTuple):
 
 
 class _Sums(NamedTuple):
-    """The terms P_k = p_k x^-k and S_k = s_k x^(-k-1), as multiples of 2^-scale."""
+    """The terms P_k = p_k x^-k and S_k = s_k x^(-k-1), summed over k ≤ K, as multiples of 2^-scale."""
 
-    P: list[Integer]
-    S: list[Integer]
+    K: int
+    last: tuple[Integer, Integer, Integer]  # P_(K-1), P_K and S_K
+    plain: tuple[Integer, Integer]
+    times_k: tuple[Integer, Integer]
+    absolute: tuple[Integer, Integer]
     scale: int
-    converged: bool
+    converged: bool = False
 
 
 def nearest_point(equation: Equation, bits: int) -> Rational:
@@ -95,43 +100,63 @@ def _gronwall_bits(equation: Equation, x: Rational) -> float:
 
 
 def _sums(equation: Equation, x: Rational, bits: int) -> _Sums:
-    a, b, c = equation.monomials(x)
+    """The first sums that give `bits` bits, or else those that leave out the least."""
+    _, _, c = equation.monomials(x)
     half_bits = max(int(log2_size(c) / 2), 0)
     bits += _GUARD + (int(_gronwall_bits(equation, x)) if c > 0 else 0)
     slack = bits.bit_length() + 8 + half_bits
     scale = bits + slack
     small_P, small_S = mpz(1) << slack, mpz(1) << (slack - half_bits)
+    best, least = None, None
+    # Past this many the terms grow for ever.
+    for sums in islice(_running_sums(_terms(equation, x, scale), scale), (2 << min(half_bits + 1, 60)) - 1):
+        older, p, s = map(abs, sums.last)
+        if s < small_S and p < small_P and older < small_P << 4:
+            return sums._replace(converged=True)
+        left_out = p + (older >> 4) + (s << half_bits)
+        if least is None or left_out < least:
+            best, least = sums, left_out
+    assert best is not None
+    return best
+
+
+def _terms(equation: Equation, x: Rational, scale: int) -> Iterator[tuple[Integer, Integer]]:
+    """P_k and S_k for k ≥ 1, from α_k = β_k = 0."""
+    a, b, c = equation.monomials(x)
     shift, d, (a, b, f, quarter) = integer_factors([a], [2 * b, -c, mpq(1 - equation.mu**2, 4)])
-    P, S = [mpz(1) << scale], [mpz(0)]
-    p, s, older = P[0], S[0], S[0]
-    # Past this the terms grow for ever.
-    for k in range(1, 2 << min(half_bits + 1, 60)):
+    p, s, older = mpz(1) << scale, mpz(0), mpz(0)
+    for k in count(1):
         previous = s
         s = ((a * p >> shift) + ((k - 1) * (k - 2) * d + quarter) * older + (k - 1) * b * s) // (
             f * (1 - 2 * k)
         )
         older = p
         p = ((a * s >> shift) + (k * (k - 1) * d + quarter) * previous) // (2 * k * d)
-        P.append(p)
-        S.append(s)
-        if abs(s) < small_S and abs(p) < small_P and abs(older) < small_P << 4:
-            return _Sums(P, S, scale, True)
-    best = min(range(1, len(P)), key=lambda k: abs(P[k]) + (abs(P[k - 1]) >> 4) + (abs(S[k]) << half_bits))
-    return _Sums(P[: best + 1], S[: best + 1], scale, False)
+        yield p, s
+
+
+def _running_sums(terms: Iterable[tuple[Integer, Integer]], scale: int) -> Iterator[_Sums]:
+    """The sums for K = 1, 2, ... The terms are not kept: far above threshold they would fill gigabytes."""
+    older = P = abs_P = mpz(1) << scale
+    S = kP = kS = abs_S = mpz(0)
+    for k, (p, s) in enumerate(terms, 1):
+        P, S, kP, kS, abs_P, abs_S = P + p, S + s, kP + k * p, kS + k * s, abs_P + abs(p), abs_S + abs(s)
+        yield _Sums(k, (older, p, s), (P, S), (kP, kS), (abs_P, abs_S), scale)
+        older = p
 
 
 def _defects(equation: Equation, dz: Ball, x: Rational, sums: _Sums) -> dict[str, tuple[Rational, Rational]]:
     """By source, bounds on Σ |α_k|/(k - 3/4) and Σ |β_k|/(k - 1/2) of Lemma 4.1, as multiples of 2^-scale."""
     a, b, c = equation.monomials(x)
-    P, S, K = sums.P, sums.S, len(sums.P) - 1
+    K, (older, p, s) = sums.K, sums.last
     barrier = mpq(1 - equation.mu**2, 4)
-    first = abs(a * P[K] + (K * (K - 1) + barrier) * P[K - 1] + 2 * K * b * S[K])
+    first = abs(a * p + (K * (K - 1) + barrier) * older + 2 * K * b * s)
     last = abs(K * (K + 1) + barrier)
     da = dz.magnitude().rational() * x
     return {
-        "envelope": ((first + last * abs(P[K])) / K, last * abs(S[K]) / K),
+        "envelope": ((first + last * abs(p)) / K, last * abs(s) / K),
         "rounding": (4 * K * (abs(c) + 1), mpq(6 * K)),
-        "bracket": (4 * da * sum(map(abs, P)), 2 * da * sum(map(abs, S))),
+        "bracket": (4 * da * sums.absolute[0], 2 * da * sums.absolute[1]),
     }
 
 
@@ -143,10 +168,9 @@ def _root_bound(number: Rational) -> Rational:
 
 def _wave(equation: Equation, dz: Ball, x: Rational, bits: int, sums: _Sums) -> Wave:
     a, b, c = equation.monomials(x)
-    P, S, prec = sums.P, sums.S, sums.scale + 16
+    (P, S), (kP, kS), prec = sums.plain, sums.times_k, sums.scale + 16
     C, dC = carrier(equation, x, bits)
-    dP, dS = (-sum(k * term for k, term in enumerate(terms)) for terms in (P, S))
-    totals = sum(P), sum(S), dP + (c - b) * sum(S), sum(P) + dS
+    totals = P, S, (c - b) * S - kP, P - kS
     p, s, along, across = (Ball.of(mpq(total), prec).scaled(-sums.scale) for total in totals)
     value, slope = C * p + dC * s, C * along + dC * across
 
@@ -172,4 +196,4 @@ def _wave(equation: Equation, dz: Ball, x: Rational, bits: int, sums: _Sums) -> 
     total = Ball.of(sum(defects.values()), 32).scaled(-sums.scale)
     sources = {source: log2_size(defect) - sums.scale + to_value.log2() for source, defect in defects.items()}
     sources["rounding"] = max(sources["rounding"], value.log2_radius())
-    return Wave(x, value.widened(total * to_value), slope.widened(total * to_slope), sources, len(P) - 1)
+    return Wave(x, value.widened(total * to_value), slope.widened(total * to_slope), sources, sums.K)
