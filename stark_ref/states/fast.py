@@ -10,7 +10,7 @@ from stark_ref.series.evaluate import Cost, cost, evaluate_near
 from stark_ref.series.far_field import wronskian_amplitude
 from stark_ref.states.join import delta_of, u0_of
 from stark_ref.states.problem import Problem, Solution
-from stark_ref.states.separation import Separation, end_point, separate
+from stark_ref.states.separation import Separation, end_point, overshoot_bits, separate
 from stark_ref.states.wkb import Well
 
 _GUARD = 8
@@ -37,7 +37,7 @@ def bracket_bits(problem: Problem, well: Well, bits: int) -> int:
     # The envelope's terms, all made positive, sum to about e^nats.
     ratio = math.sqrt(min(sizes.b / sizes.c, 1))
     nats = sizes.a / math.sqrt(sizes.c) * math.asin(ratio) / ratio
-    return bits + 20 + int(max(4.5 * sizes.total**0.15, BITS_PER_NAT * nats - 8))
+    return bits + 20 + overshoot_bits(bits) + int(max(4.5 * sizes.total**0.15, BITS_PER_NAT * nats - 8))
 
 
 def predicted_cost(problem: Problem, well: Well, bits: int) -> Cost:

@@ -46,13 +46,18 @@ def end_point(well: Well, z_bits: int) -> Rational:
     return well.reach((z_bits + 3) * _NATS_PER_BIT / 2)
 
 
+def overshoot_bits(bits: int) -> int:
+    """What v0 loses, beyond the usual guard, because the end point lies about 1% farther than it must."""
+    return max(bits - 256, 0) // 64
+
+
 def _prove(problem: Problem, well: Well, guess: Rational, z_bits: int, bits: int) -> Separation:
     radius = well.spacing / 2**z_bits
     centre = (guess / radius * 4 + mpq(1, 2)) // 1 * radius / 4
     low, high = problem.v_equation(centre - radius), problem.v_equation(centre + radius)
     X = end_point(well, z_bits)
     kappa = decay_rate(high, X)
-    sum_bits = bits + z_bits // 2 + 14 + kappa.bit_length() + well.sum_bits(low, X)
+    sum_bits = bits + z_bits // 2 + 14 + overshoot_bits(bits) + kappa.bit_length() + well.sum_bits(low, X)
     below, above = evaluate(low, X, sum_bits), evaluate(high, X, sum_bits)
 
     sign = (-1) ** (problem.n % 2)

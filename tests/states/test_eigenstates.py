@@ -1,6 +1,7 @@
 """The five values: against known ones, against the verifier, and by their invariants."""
 
 import pickle
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
@@ -11,6 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stark_ref import eigenstate
+from stark_ref.states import fast
+from tests.benchmark.clocks import STARK_REF, process_usage
 from tests.campaign.trial import faults_of
 from tests.states.known import KNOWN_INPUTS, known
 
@@ -112,3 +115,18 @@ def test_a_state_survives_pickling_and_forgets_its_past(method):
 def test_the_state_shows_the_number_that_it_took():
     assert Fraction(0.1) == eigenstate(0.1, 0).F != Fraction(1, 10)
     assert "3602879701896397/36028797018963968" in repr(eigenstate(0.1, 0))
+
+
+@pytest.mark.parametrize("digits", [30, 400, 1000])
+def test_the_first_working_precision_suffices(monkeypatch, digits):
+    attempts, solve = [], fast.solve
+    monkeypatch.setattr(fast, "solve", lambda *arguments: attempts.append(arguments) or solve(*arguments))
+    assert eigenstate("1/40", "-1/2", digits=digits).dz_v_dW.has_digits(digits)
+    assert len(attempts) == 1
+
+
+@pytest.mark.ci
+@pytest.mark.skipif(sys.platform != "linux", reason="ru_maxrss has other units elsewhere")
+def test_memory_does_not_grow_far_above_threshold():
+    near, far = (process_usage([*STARK_REF, "state", "-F", "1/40", "-W", W]).megabytes for W in (1, 30))
+    assert far < near + 10
