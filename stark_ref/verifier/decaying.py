@@ -19,10 +19,10 @@ class Decaying:
         self._far = cutoff(equation, bits + 16)
         self.solution.extend(self._far)
 
-    def ceiling(self) -> tuple[float, Ball]:
-        """The point X where the patches end, and a ball whose size bounds |M| from there on."""
-        decay_rate(self.equation, self._far)
-        return self._far, self.solution.at(self._far)[0]
+    def ceiling(self, X: float, M: Ball, dM: Ball) -> Ball:
+        """A ball whose size bounds |M| from X on, given M and M' there."""
+        decay_rate(self.equation, X)
+        return M
 
     @cached_property
     def moments(self) -> list[Ball]:

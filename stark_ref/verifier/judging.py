@@ -45,7 +45,11 @@ def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
 
     resonance = is_resonance(inputs)
     exact = {name: (rational(mid), rational(rad)) for name, (mid, rad) in claims.items()}
-    bits = max(_first_bits(mid, rad, absolute=resonance) for mid, rad in exact.values())
+    # A small overlap, like a small width, is what remains when numbers near 1 cancel.
+    bits = max(
+        _first_bits(mid, rad, absolute=resonance or (name == "A" and abs(mid) < 1))
+        for name, (mid, rad) in exact.items()
+    )
     subject = "the pole followed from these labels has" if resonance else "the true value is"
     verdicts = []
     for name, (mid, rad) in exact.items():

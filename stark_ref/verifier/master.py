@@ -119,7 +119,7 @@ class Solution:
         self.equation, self.bits, self.reach = equation, bits + 4 * equation.mu, reach
         self.patches: list[Patch] = []
         self._ends = [start]
-        self._last: tuple[Ball, Ball] = (arb(initial[0]), arb(initial[1]))
+        self._initial: tuple[Ball, Ball] = (arb(initial[0]), arb(initial[1]))
 
     @property
     def end(self) -> float:
@@ -141,20 +141,27 @@ class Solution:
         """Add patches until the last one ends at `end` or beyond."""
         if end > self.end:
             self.afford(end)
-        while (a := self.end) < end:
+            for b, patch in self.onward(end):
+                self.patches.append(patch)
+                self._ends.append(b)
+
+    def onward(self, end: float) -> Iterator[tuple[float, Patch]]:
+        """The patches from the last one to `end`, each with its right end. They are not kept."""
+        a = self.end
+        value, slope = self.patches[-1].at(arb(a)) if self.patches else self._initial
+        while a < end:
             b = min(end, a * (1 + _LONGEST_STEP)) if a else end
             while (loss := self._loss(a, b)) > self.reach:
                 b = a + 0.85 * (b - a)
             with ctx.workprec(self.bits + int(loss) + 64):
-                self._add_patch(arb(a), arb(b) - a)
-                self._last = self.patches[-1].at(arb(b))
-            self._ends.append(b)
+                patch = self._patch(arb(a), arb(b) - a, value, slope)
+            yield b, patch
+            a, (value, slope) = b, patch.at(arb(b))
 
-    def _add_patch(self, a: Ball, h: Ball) -> None:
-        value, slope = self._last
+    def _patch(self, a: Ball, h: Ball, value: Ball, slope: Ball) -> Patch:
         starts = [(value, 1, 0)] if a == 0 else [(value, 1, 0), (slope * h, 0, 1)]
         parts = [(weight, Series(self.equation, a, h, self.bits, *first)) for weight, *first in starts]
-        self.patches.append(Patch(a, h, parts, ctx.prec))
+        return Patch(a, h, parts, ctx.prec)
 
     def _loss(self, a: float, b: float) -> float:
         """About how many bits the series from a to b can lose by cancellation."""
@@ -163,14 +170,14 @@ class Solution:
         W, z, F = self.equation.sizes()
         return 1.5 * (2 * math.sqrt(z * b) + b * math.sqrt(W / 2) + math.sqrt(F * b**3) / 3)
 
-    def afford(self, end: float) -> None:
+    def afford(self, end: float, *, kept: bool = True) -> None:
         """Refuse to go as far as `end` if that would take too long, or too much memory."""
         loss = max(0, self._loss(0, end) - self._loss(0, self.end))
         terms = 2 * loss + self.bits * (1 + loss / self.reach)
         microseconds = 5 + 1.5 * ((self.bits + min(loss, self.reach)) / 2000) ** 1.5
         if not terms * microseconds < _MOST_SECONDS * 1e6:
             raise OutOfReachError("the proof would take too long")
-        if terms * (self.bits + min(loss, self.reach) + 800) / 2 > _MOST_BYTES:
+        if kept and terms * (self.bits + min(loss, self.reach) + 800) / 2 > _MOST_BYTES:
             raise OutOfReachError("the proof would take too much memory")
 
 

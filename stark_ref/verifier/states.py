@@ -1,7 +1,8 @@
 """Balls for every value of a state."""
 
+from collections.abc import Callable
 from functools import cached_property, lru_cache
-from itertools import islice
+from itertools import chain, islice
 
 from flint import arb, arb_poly, ctx, fmpq
 
@@ -13,11 +14,11 @@ from stark_ref.verifier.master import Equation, Series, Solution
 from stark_ref.verifier.travelling import Travelling, cancellation
 
 
-def _damped_moments(solution: Solution, X: float, ceiling: Ball) -> list[Ball]:
-    """The integrals of e^(-x/2) M and x e^(-x/2) M, if the patches end at X and |M| ≤ ceiling beyond."""
-    tail = 2 * ceiling * (-arb(X) / 2).exp()
-    totals = [within(tail), within(tail * (arb(X) + 2))]
-    for patch in solution.patches:
+def _damped_moments(solution: Solution, X: float, ceiling: Callable[[float, Ball, Ball], Ball]) -> list[Ball]:
+    """The integrals of e^(-x/2) M and x e^(-x/2) M: by patches to X at least, and by `ceiling` beyond."""
+    X, totals = max(X, solution.end), [arb(0), arb(0)]
+    solution.afford(X, kept=False)
+    for patch in chain(solution.patches, (patch for _, patch in solution.onward(X))):
         M, beta = patch.polynomial(), patch.h / 2
         K, edge = M.length(), (-beta).exp()
         # The integrals of t^k e^(-βt) over [0, 1], by parts from k = K down to 0.
@@ -27,7 +28,8 @@ def _damped_moments(solution: Solution, X: float, ceiling: Ball) -> list[Ball]:
         for j, integrand in enumerate((M, M * arb_poly([patch.a, patch.h]))):
             integral = sum(c * weight for c, weight in zip(integrand.coeffs(), weights[::-1], strict=False))
             totals[j] += patch.h * (-patch.a / 2).exp() * integral
-    return totals
+    tail = 2 * ceiling(X, *patch.at(arb(X))) * (-arb(X) / 2).exp()
+    return [totals[0] + within(tail), totals[1] + within(tail * (arb(X) + 2))]
 
 
 class State:
@@ -69,9 +71,10 @@ class State:
         with ctx.workprec(self._precision + self._bits):
             z_v = eigenvalue(self._F, self._W, self._n, 0, 2 * (self._bits + self._reach))
             longer = Decaying(Equation(self._W, z_v, self._F, 0), 2 * self._bits, self._reach)
-        v = _damped_moments(longer.solution, *longer.ceiling())
-        u = _damped_moments(self._u.solution, *self._u.ceiling(1.4 * self._bits + 20))
-        return arb.pi().sqrt() / 2 * self._v.amplitude * self._u.amplitude * (v[0] * u[1] + v[1] * u[0])
+        v = _damped_moments(longer.solution, 0, longer.ceiling)
+        factor = arb.pi().sqrt() / 2 * self._v.amplitude * self._u.amplitude  # takes U as far as its join
+        u = _damped_moments(self._u.solution, 1.4 * self._bits + 20, self._u.ceiling)
+        return factor * (v[0] * u[1] + v[1] * u[0])
 
     def _master(self, axis: str, x: fmpq) -> tuple[Ball, Ball]:
         if (axis, x) not in self._points:

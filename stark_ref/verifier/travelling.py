@@ -93,16 +93,16 @@ class Travelling:
                 break
         return wave
 
-    def _reduced(self, u: float) -> tuple[Ball, Ball]:
+    def _reduced(self, u: float, M: Ball, dM: Ball) -> tuple[Ball, Ball]:
         """y and y'."""
-        M, dM = self.solution.at(u)
         factor = arb(u) ** self._power
         return factor * M, factor * (dM + M * self._power / u)
 
     @cached_property
     def _wronskian(self) -> Ball:
         self.solution.afford(self._near)
-        return self.wave.wronskian(*self._reduced(float(self.wave.u)))
+        u = float(self.wave.u)
+        return self.wave.wronskian(*self._reduced(u, *self.solution.at(u)))
 
     @property
     def amplitude(self) -> Ball:
@@ -114,11 +114,9 @@ class Travelling:
     def phase(self) -> Ball:
         return (acb(0, 1) * self._wronskian.conjugate()).arg()
 
-    def ceiling(self, least: float) -> tuple[float, Ball]:
-        """The point X ≥ least where the patches end, and a bound on |M| from there on."""
-        self.solution.extend(max(least, float(self.wave.u)))
-        X = self.solution.end
-        return X, self.wave.ceiling(arb(X), *self._reduced(X)) / arb(X) ** self._power
+    def ceiling(self, X: float, M: Ball, dM: Ball) -> Ball:
+        """A bound on |M| from X on, given M and M' there."""
+        return self.wave.ceiling(arb(X), *self._reduced(X, M, dM)) / arb(X) ** self._power
 
     def at(self, u: fmpq) -> tuple[Ball, Ball]:
         """M and M'. Past the join they come from the wave."""

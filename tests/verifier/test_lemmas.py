@@ -189,11 +189,13 @@ def test_no_join_before_the_barrier_ends():
         wave.wronskian(arb(1), arb(0))
 
 
-def test_tail_of_the_overlap():
+@pytest.mark.parametrize("kept", [0.0, 5.0, 12.0])
+def test_tail_of_the_overlap(kept):
     solution = Solution(Equation(fmpq(-1, 2), arb(0.5), fmpq(0), 0), 200, 8)  # M = exp(-x/2)
-    solution.extend(12.0)
-    for integral in _damped_moments(solution, 12.0, arb(-6).exp()):
+    solution.extend(kept)
+    for integral in _damped_moments(solution, 12.0, lambda X, M, dM: M):
         assert_holds_roughly(integral, arb(1), high=1e-3)
+    assert solution.end == kept
 
 
 @pytest.fixture(scope="module")
