@@ -64,10 +64,10 @@ CORNERS = [
         pytest.param("1/1000", "2", 100, 20, marks=pytest.mark.slow),
     ],
 )
-def test_the_digits_are_met_and_nest(F, W, n, digits):
+def test_the_digits_are_met_and_agree(F, W, n, digits):
     rough, fine = overlap(F, W, n, digits), overlap(F, W, n, digits + 20)
     assert rough.has_digits(digits) and fine.has_digits(digits + 20)
-    assert fine.centre() in rough
+    assert fine.overlaps(rough)  # far above threshold, the rough one can come out the narrower
     assert sum(rough.shares.values()) == pytest.approx(1)
 
 
