@@ -10,6 +10,7 @@ PARTS = {
     "client": comparisons.against_the_client,
     "master": comparisons.master_function,
     "table": comparisons.long_table,
+    "check": comparisons.long_check,
     "process": comparisons.whole_process,
 }
 

@@ -14,7 +14,7 @@ import os, sys, time
 start = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
 print(f"\\n{usage.ru_utime + usage.ru_stime} {time.perf_counter() - start} {usage.ru_maxrss / 1024}", end="")
-sys.exit(status != 0)
+sys.exit(os.waitstatus_to_exitcode(status))
 """
 
 
@@ -28,11 +28,13 @@ def cpu_time(call, repeats=1):
     return min(times)
 
 
-def process_usage(command, text=""):
+def process_usage(command, text="", status=0):
     """`megabytes` is the peak of the command's largest process."""
     launcher = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
-    printed = subprocess.run(launcher, input=text, stdout=subprocess.PIPE, text=True, check=True).stdout
-    output, _, usage = printed.rpartition("\n")
+    ended = subprocess.run(launcher, input=text, stdout=subprocess.PIPE, text=True)
+    if ended.returncode != status:
+        raise subprocess.CalledProcessError(ended.returncode, command)
+    output, _, usage = ended.stdout.rpartition("\n")
     return Usage(*map(float, usage.split()), output)
 
 

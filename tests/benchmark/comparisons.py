@@ -110,6 +110,19 @@ def long_table(folder, options):
     )
 
 
+def long_check(folder, options):
+    lines = "".join("{} {} {}\n".format(*case) for case in papers_range(10_000))
+    client = process_usage([peers.compiled_client(folder)], lines)
+    check = process_usage([*STARK_REF, "check", "-", "--jobs", 2], client.output, status=1)
+    yield (
+        "`check` of the client's 10,000 rows on two cores, wall time",
+        shown(check.wall),
+        "the client making them",
+        shown(client.wall),
+        f"{check.wall / client.wall:.1f} times its time",
+    )
+
+
 def whole_process(folder, options):
     commands = (
         [*STARK_REF, "state", "-F", "1/40", "-W", "-1/2"],
