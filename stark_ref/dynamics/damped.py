@@ -12,7 +12,7 @@ from stark_ref.arithmetic.exact import Rational
 from stark_ref.errors import UndecidedError
 from stark_ref.series.equation import Equation, Sizes
 from stark_ref.series.fixed_point import integer_factors
-from stark_ref.series.growth import Cubic, Norm
+from stark_ref.series.growth import Cubic, leave_origin
 
 _WEIGHT_STEP = 8  # e^(-x/2) is bounded afresh at this distance
 _BELOW_BITS_PER_NAT = 1.44269504  # the damping is subtracted, so it is rounded down
@@ -88,11 +88,7 @@ def head(equation: Equation, X: Rational, bits: int, guard: int | None = None) -
 
 def sensitivity(equation: Equation, X: Rational) -> Sensitivity:
     """Lemma 6.2: the norm of Lemma 2.7, weighted as it is followed from 0 to X."""
-    a, b, c = equation.sizes(X)
-    a = (a + 1) * UP
-    t = min(1, 1 / a, b**-0.5, c ** (-1 / 3))
-    start = Sizes(a * t, b * t * t, c * t * t * t)
-    norm = Norm(Cubic(equation, X), t, radius=1)
+    start, norm = leave_origin(Cubic(equation, X), equation.sizes(X), radius=1)
     anywhere = base = start.majorant_bits + math.frexp((norm.kappa + math.sqrt(start.total)) * UP)[1] + 1
     length = float(X)
     while norm.t < 1:

@@ -146,16 +146,20 @@ class Growth(NamedTuple):
         return distance
 
 
+def leave_origin(cubic: Cubic, sizes: Sizes, radius: float, fineness: float = 1.5) -> tuple[Sizes, Norm]:
+    """The sizes at the point where the majorant hands over to the norm, and the norm there (Lemma 2.8)."""
+    # The series' majorant is nearly sharp up to t; t³ ≤ t² ≤ t lets the radius count with a.
+    a, b, c = (sizes.a + radius) * UP, sizes.b, sizes.c
+    t = min(1, 1 / a, b**-0.5, c ** (-1 / 3))
+    return Sizes(a * t, b * t * t, c * t * t * t), Norm(cubic, t, radius, fineness)
+
+
 def growth(equation: Equation, x: Rational, radius: float | None = None, fineness: float = 1.5) -> Growth:
     """Bounds at x > 0 for all z and W near the equation's. A smaller `fineness` is tighter and slower."""
-    a, b, c = equation.sizes(x)
+    sizes = equation.sizes(x)
     if radius is None:
-        radius = 2.0 ** max(int(math.log2(a + b + c) / 2) - 3, 0)
-    # The series' majorant is nearly sharp up to t; t³ ≤ t² ≤ t lets the radius count with a.
-    a = (a + radius) * UP
-    t = min(1, 1 / a, b**-0.5, c ** (-1 / 3))
-    start = Sizes(a * t, b * t * t, c * t * t * t)
-    norm = Norm(Cubic(equation, x), t, radius, fineness)
+        radius = 2.0 ** max(int(math.log2(sizes.a + sizes.b + sizes.c) / 2) - 3, 0)
+    start, norm = leave_origin(Cubic(equation, x), sizes, radius, fineness)
     first = norm.kappa + norm.half_mu + math.sqrt(start.total)
     norm.advance(1)
     bound = two_to(norm.bits + start.majorant_bits + 1e-3) * (first * UP)
