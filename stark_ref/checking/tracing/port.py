@@ -16,7 +16,6 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Rational
 from stark_ref.arithmetic.functions import atan2
 from stark_ref.errors import NotProvedError
-from stark_ref.series.envelope import carrier
 from stark_ref.series.equation import Equation
 from stark_ref.series.far_field import half_power
 from stark_ref.series.master import master
@@ -121,10 +120,9 @@ class Port:
             inner = [master(W, z, F, u, mu, **options)[0].rational() for u in sorted(setup.joins)]
         if setup.precision:
             equation = Equation(_rounded(W, precision), _rounded(z, precision), _rounded(F, precision), mu)
-        h = list(islice(outer.envelope_coefficients(equation, prec + 2 * setup.terms), setup.terms))
         B = outer.two_point_join(
             [half_power(u, mu, prec) * M for u, M in zip(sorted(setup.joins), inner, strict=True)],
-            [carrier(equation, u, prec)[0] * outer.envelope(h, u, prec) for u in sorted(setup.joins)],
+            outer.cut_waves(equation, sorted(setup.joins), setup.terms, prec),
         ).centre()
         return {"u0": u0_of(self._problem.F, B).centre(), "delta": atan2(B.imag, B.real).centre()}
 

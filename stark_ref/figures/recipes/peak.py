@@ -3,7 +3,6 @@
 import math
 from fractions import Fraction
 from functools import partial
-from itertools import islice
 
 import mpmath
 import numpy as np
@@ -21,7 +20,6 @@ from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.peak import POINTS
 from stark_ref.resonances.peak_fits import lorentzian_pole
 from stark_ref.running.budget import Budget
-from stark_ref.series.envelope import carrier
 from stark_ref.series.equation import Equation
 from stark_ref.states import Eigenstate, eigenstate
 from stark_ref.states.join import u0_of
@@ -95,10 +93,7 @@ def draw(figure: Figure, data: Data) -> None:
 def joined_u0(state: Eigenstate, points: list[Fraction], terms: int) -> Ball:
     """The u0 that the paper's two-point join gives when nothing errs but the cut series of H."""
     equation = Equation(exact(state.W), state.z_u.rational(), -exact(state.F), 0)
-    h = list(islice(outer.envelope_coefficients(equation, _JOIN_BITS), terms))
-    waves = [
-        carrier(equation, u, _JOIN_BITS)[0] * outer.envelope(h, u, _JOIN_BITS) for u in map(exact, points)
-    ]
+    waves = outer.cut_waves(equation, list(map(exact, points)), terms, _JOIN_BITS)
     return u0_of(exact(state.F), outer.two_point_join([state.master_u(u)[0] for u in points], waves))
 
 

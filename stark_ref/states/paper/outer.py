@@ -8,6 +8,7 @@ from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import Rational
 from stark_ref.arithmetic.functions import sqrt
 from stark_ref.errors import UndecidedError
+from stark_ref.series.envelope import carrier
 from stark_ref.series.equation import Equation
 
 
@@ -54,6 +55,12 @@ def envelope(coefficients: list[ComplexBall], u: Rational, prec: int) -> Complex
     for h in reversed(coefficients):
         total = (total + h) * small
     return total
+
+
+def cut_waves(equation: Equation, points: list[Rational], terms: int, prec: int) -> list[ComplexBall]:
+    """Ci⁺ H at the points, with H cut after so many terms."""
+    h = list(islice(envelope_coefficients(equation, prec + 2 * terms), terms))
+    return [carrier(equation, u, prec)[0] * envelope(h, u, prec) for u in points]
 
 
 def two_point_join(inner: list[Ball], outer: list[ComplexBall]) -> ComplexBall:
