@@ -8,16 +8,16 @@ from stark_ref.version import __version__
 
 if TYPE_CHECKING:
     from stark_ref.arithmetic.ball import Ball
-    from stark_ref.dynamics.evolution import Evolution as Evolution
-    from stark_ref.dynamics.lorentzian import lorentzian_fit
-    from stark_ref.dynamics.overlap import overlap
-    from stark_ref.dynamics.residue import residue
+    from stark_ref.evolution.api import Evolution as Evolution
     from stark_ref.figures.api import plot
     from stark_ref.resonances.api import resonance
     from stark_ref.resonances.result import Resonance
     from stark_ref.running.budget import Budget
     from stark_ref.series.coefficients import c_k, m_k
     from stark_ref.series.master import master
+    from stark_ref.spectra.lorentzian import lorentzian_fit
+    from stark_ref.spectra.overlap import overlap
+    from stark_ref.spectra.residue import residue
     from stark_ref.states import Eigenstate, eigenstate
     from stark_ref.states.paper import run_steps
     from stark_ref.tables.building import build_table
@@ -29,7 +29,7 @@ _HOMES = {
     "Ball": "arithmetic.ball",
     "Budget": "running.budget",
     "Eigenstate": "states",
-    "Evolution": "dynamics.evolution",  # needs numpy, so `import *` leaves it out
+    "Evolution": "evolution.api",  # needs numpy, so `import *` leaves it out
     "Resonance": "resonances.result",
     "Table": "tables.loading",
     "build_table": "tables.building",
@@ -37,12 +37,12 @@ _HOMES = {
     "eigenstate": "states",
     "export_table": "tables.exporting",
     "load_table": "tables.loading",
-    "lorentzian_fit": "dynamics.lorentzian",
+    "lorentzian_fit": "spectra.lorentzian",
     "m_k": "series.coefficients",
     "master": "series.master",
-    "overlap": "dynamics.overlap",
+    "overlap": "spectra.overlap",
     "plot": "figures.api",
-    "residue": "dynamics.residue",
+    "residue": "spectra.residue",
     "resonance": "resonances.api",
     "run_steps": "states.paper",
 }

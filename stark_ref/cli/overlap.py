@@ -62,7 +62,7 @@ def command(
 
 
 def _amplitude(F: str, W: str, n: int, digits: int, budget: Budget) -> tuple[dict[str, Any], list[str]]:
-    from stark_ref.dynamics.overlap import overlap
+    from stark_ref.spectra.overlap import overlap
 
     inputs = {"F": rational_text(exact(F, "F")), "W": rational_text(exact(W, "W")), "n": n, "m": 0}
     A = overlap(F, W, n, digits, budget)
@@ -72,8 +72,8 @@ def _amplitude(F: str, W: str, n: int, digits: int, budget: Budget) -> tuple[dic
 def _pole(
     F: str, n_v: int, n_u: int, fit: bool, digits: int, budget: Budget
 ) -> tuple[dict[str, Any], list[str]]:
-    from stark_ref.dynamics.lorentzian import lorentzian_fit
-    from stark_ref.dynamics.residue import residue
+    from stark_ref.spectra.lorentzian import lorentzian_fit
+    from stark_ref.spectra.residue import residue
 
     if fit and (n_v or n_u):
         raise InputError("--fit is for the ground state's pole")

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from stark_ref.dynamics.estimate import Estimate
-from stark_ref.dynamics.evolution import Evolution
+from stark_ref.evolution.api import Evolution
+from stark_ref.evolution.estimate import Estimate
 from stark_ref.figures.data import Row
 from stark_ref.figures.request import Request
 

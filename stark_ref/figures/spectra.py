@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from stark_ref.arithmetic.exact import fraction
-from stark_ref.dynamics.overlap import overlap
 from stark_ref.errors import BudgetError
 from stark_ref.figures.data import DIGITS, Data, Row
 from stark_ref.figures.grids import Span, short
@@ -18,6 +17,7 @@ from stark_ref.figures.poles import pole
 from stark_ref.figures.request import Request
 from stark_ref.resonances.labels import Labels
 from stark_ref.running.budget import Budget
+from stark_ref.spectra.overlap import overlap
 
 Values = Callable[[Fraction, Fraction, int, Budget], Row]
 

@@ -127,7 +127,7 @@ def _of_resonance(
 
 
 def _overlap(inputs: Inputs, digits: int, budget: Budget) -> Enclosure:
-    from stark_ref.dynamics.overlap import overlap
+    from stark_ref.spectra.overlap import overlap
 
     if inputs["m"]:
         raise InputError("the overlap A with the 1s state is defined for m = 0 only")

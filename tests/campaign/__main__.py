@@ -55,7 +55,7 @@ def _load_the_solver():
     for package in ("arithmetic", "series", "states", "resonances"):
         for module in iter_modules(import_module(f"stark_ref.{package}").__path__):
             import_module(f"stark_ref.{package}.{module.name}")
-    import_module("stark_ref.dynamics.overlap")
+    import_module("stark_ref.spectra.overlap")
 
 
 def _report(entry):

@@ -7,9 +7,9 @@ from gmpy2 import mpq, mpz
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Integer, Rational
 from stark_ref.arithmetic.functions import exp, sqrt
-from stark_ref.dynamics.damped import Head
 from stark_ref.series.equation import Equation
 from stark_ref.series.fixed_point import integer_factors
+from stark_ref.series.integrals.damped import Head
 
 _BOUND_BITS = 64
 _DIVERGED = 10  # bits above the smallest term

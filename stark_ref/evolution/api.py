@@ -15,16 +15,16 @@ except ImportError:
     raise MissingExtraError("dynamics") from None
 
 from stark_ref.arithmetic.exact import Number, exact, fraction, integer, rational_text
-from stark_ref.dynamics import storage
-from stark_ref.dynamics.arrays import Array, real_array
-from stark_ref.dynamics.channel import Channel, Demand
-from stark_ref.dynamics.estimate import Estimate
-from stark_ref.dynamics.observables import Observable, Survival, WaveFunction, summing_seconds
-from stark_ref.dynamics.question import Question
-from stark_ref.dynamics.residue import Residue, residue
-from stark_ref.dynamics.spectrum import Spectrum
-from stark_ref.dynamics.summation import PoleTerm
+from stark_ref.evolution import storage
+from stark_ref.evolution.arrays import Array, real_array
+from stark_ref.evolution.channel import Channel, Demand
+from stark_ref.evolution.estimate import Estimate
+from stark_ref.evolution.observables import Observable, Survival, WaveFunction, summing_seconds
+from stark_ref.evolution.question import Question
+from stark_ref.evolution.spectrum import Spectrum
+from stark_ref.evolution.summation import PoleTerm
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+from stark_ref.spectra.residue import Residue, residue
 
 WEAKEST_FIELD, STRONGEST_FIELD = Fraction(1, 200), Fraction(1, 10)
 LATEST_TIME = 1e60

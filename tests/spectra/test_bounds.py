@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.dynamics import damped, far_part, moments
 from stark_ref.series.equation import Equation
-from tests.dynamics import oracle
+from stark_ref.series.integrals import damped, far_part, moments
+from tests.spectra import oracle
 
 EXACT = Ball.of(0, 32)
 EQUATIONS = [

@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import Any
 
 from stark_ref.arithmetic.exact import Number, fraction, integer
-from stark_ref.dynamics.overlap import overlap
 from stark_ref.errors import BudgetError, InputError
 from stark_ref.resonances.api import resonance
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+from stark_ref.spectra.overlap import overlap
 
 _MOST_POINTS = 1001
 _SPAN = 2  # half-widths on each side

@@ -7,10 +7,10 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Enclosure, amplified, combined
 from stark_ref.arithmetic.exact import Number, exact, integer
 from stark_ref.arithmetic.functions import pi, sqrt
-from stark_ref.dynamics import moments
 from stark_ref.errors import BudgetError
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.series.equation import Equation
+from stark_ref.series.integrals import moments
 from stark_ref.states.api import Eigenstate, eigenstate
 
 _BITS_PER_DIGIT = math.log2(10)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stark_ref.dynamics.arrays import Array
-from stark_ref.dynamics.channel import Channel, Spectral
-from stark_ref.dynamics.cut import Cut
-from stark_ref.dynamics.filon import NODES, Cells, pole_integral
-from stark_ref.dynamics.observables import Observable
-from stark_ref.dynamics.residue import Residue
+from stark_ref.evolution.arrays import Array
+from stark_ref.evolution.channel import Channel, Spectral
+from stark_ref.evolution.cut import Cut
+from stark_ref.evolution.filon import NODES, Cells, pole_integral
+from stark_ref.evolution.observables import Observable
+from stark_ref.spectra.residue import Residue
 
 _PHASE_PER_CELL = 20.0
 _MOST_HALVINGS = 6

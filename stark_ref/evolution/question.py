@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stark_ref.dynamics.arrays import Array
-from stark_ref.dynamics.channel import Channel, Demand
-from stark_ref.dynamics.cut import Cut
-from stark_ref.dynamics.estimate import Estimate
-from stark_ref.dynamics.filon import Cells
-from stark_ref.dynamics.observables import Observable, summing_seconds
-from stark_ref.dynamics.spectrum import Spectrum
-from stark_ref.dynamics.summation import PoleTerm, Sum
+from stark_ref.evolution.arrays import Array
+from stark_ref.evolution.channel import Channel, Demand
+from stark_ref.evolution.cut import Cut
+from stark_ref.evolution.estimate import Estimate
+from stark_ref.evolution.filon import Cells
+from stark_ref.evolution.observables import Observable, summing_seconds
+from stark_ref.evolution.spectrum import Spectrum
+from stark_ref.evolution.summation import PoleTerm, Sum
 from stark_ref.running.budget import Budget
 from stark_ref.running.progress import progress
 

@@ -4,7 +4,7 @@ import pytest
 @pytest.fixture(scope="session")
 def atom():
     """The cheapest field, at a loose tolerance. Its states are solved once for all tests."""
-    from stark_ref.dynamics.evolution import Evolution
+    from stark_ref.evolution.api import Evolution
 
     return Evolution("1/20", tolerance=1e-4, jobs=1)
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from stark_ref import overlap, resonance
-from stark_ref.dynamics.channel import Demand
-from stark_ref.dynamics.evolution import Evolution
-from stark_ref.dynamics.samples import solve
 from stark_ref.errors import BudgetError, InputError
-from tests.dynamics.direct import Direct
+from stark_ref.evolution.api import Evolution
+from stark_ref.evolution.channel import Demand
+from stark_ref.evolution.samples import solve
+from tests.evolution.direct import Direct
 
 # F = 1/40, from a direct solution of the time-dependent equation in spherical coordinates, with its error.
 SURVIVAL = {

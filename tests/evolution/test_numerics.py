@@ -5,9 +5,9 @@ import pytest
 from gmpy2 import mpq
 from scipy.integrate import quad
 
-from stark_ref.dynamics import cut, waves
-from stark_ref.dynamics.filon import Cells, pole_integral
-from tests.dynamics import oracle
+from stark_ref.evolution import cut, waves
+from stark_ref.evolution.filon import Cells, pole_integral
+from tests.spectra import oracle
 
 
 def test_the_quadrature_is_as_good_at_any_time():

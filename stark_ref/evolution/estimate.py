@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stark_ref.dynamics.arrays import Array
+from stark_ref.evolution.arrays import Array
 
 
 @dataclass(frozen=True, repr=False)

@@ -8,10 +8,10 @@ from gmpy2 import mpq
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import fraction
-from stark_ref.dynamics.overlap import overlap, state_and_overlap
 from stark_ref.errors import BudgetError
 from stark_ref.running.budget import Budget
-from tests.dynamics import oracle
+from stark_ref.spectra.overlap import overlap, state_and_overlap
+from tests.spectra import oracle
 
 # Computed in a Laguerre basis, by a program that shares nothing with this one; rounded to the digits shown.
 KNOWN = [

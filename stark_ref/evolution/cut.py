@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betainc
 
-from stark_ref.dynamics.arrays import Array
+from stark_ref.evolution.arrays import Array
 
 # The cut in use, then two lower ones: how far the answers differ shows the error.
 _HEIGHTS = np.array([1.0, 0.9, 0.8])

@@ -11,13 +11,13 @@ from gmpy2 import mpq
 
 from stark_ref import eigenstate
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.dynamics import damped, far_part, moments
-from stark_ref.dynamics.overlap import Plans, amplitude
 from stark_ref.series.equation import Equation
 from stark_ref.series.growth import Cubic, Norm
-from tests.dynamics import oracle
-from tests.dynamics.test_bounds import EQUATIONS, EXACT
-from tests.dynamics.test_overlap import KNOWN
+from stark_ref.series.integrals import damped, far_part, moments
+from stark_ref.spectra.overlap import Plans, amplitude
+from tests.spectra import oracle
+from tests.spectra.test_bounds import EQUATIONS, EXACT
+from tests.spectra.test_overlap import KNOWN
 
 ONE = Ball.of(1, 64)
 

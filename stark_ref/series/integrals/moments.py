@@ -11,9 +11,9 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import BITS_PER_NAT
 from stark_ref.arithmetic.enclosure import Sources
 from stark_ref.arithmetic.exact import Rational, dyadic
-from stark_ref.dynamics import damped, far_part
 from stark_ref.errors import UndecidedError
 from stark_ref.series.equation import Equation
+from stark_ref.series.integrals import damped, far_part
 
 _NO_ERROR = Ball.of(0, 32)
 

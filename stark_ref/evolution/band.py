@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from stark_ref.dynamics import semiclassical
-from stark_ref.dynamics.arrays import Array
-from stark_ref.dynamics.channel import Channel, Panel
+from stark_ref.evolution import semiclassical
+from stark_ref.evolution.arrays import Array
+from stark_ref.evolution.channel import Channel, Panel
 
 FIRST_CHANNEL = 16
 DEGREES = (2, 4, 8, 16)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stark_ref.dynamics.arrays import Array
+from stark_ref.evolution.arrays import Array
 
 _ORDER = 34
 _PHASE_PER_PATCH = 5.0  # 5^34 / 34! is 2e-15

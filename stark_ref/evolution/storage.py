@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from stark_ref.arithmetic.exact import exact, fraction, rational_text
-from stark_ref.dynamics.samples import Sample
 from stark_ref.errors import InputError
+from stark_ref.evolution.samples import Sample
 from stark_ref.running.files import require_folder, whole_file
 
 FORMAT = "stark-ref spectrum"

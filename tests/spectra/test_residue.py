@@ -3,8 +3,8 @@ from fractions import Fraction
 
 import pytest
 
-from stark_ref.dynamics.lorentzian import lorentzian_fit
-from stark_ref.dynamics.residue import residue
+from stark_ref.spectra.lorentzian import lorentzian_fit
+from stark_ref.spectra.residue import residue
 
 
 # From a direct solution in spherical coordinates, good to 2.1e-13.

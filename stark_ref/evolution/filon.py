@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import exp1, spherical_jn
 
-from stark_ref.dynamics.arrays import Array
+from stark_ref.evolution.arrays import Array
 
 NODES = 24
 _POINTS, _WEIGHTS = legendre.leggauss(NODES)

@@ -6,10 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
-from stark_ref.dynamics import cut, waves
-from stark_ref.dynamics.arrays import Array
-from stark_ref.dynamics.channel import Spectral
-from stark_ref.dynamics.residue import Residue
+from stark_ref.evolution import cut, waves
+from stark_ref.evolution.arrays import Array
+from stark_ref.evolution.channel import Spectral
+from stark_ref.spectra.residue import Residue
 
 
 class Observable(Protocol):

@@ -4,9 +4,9 @@ from fractions import Fraction
 import pytest
 
 from stark_ref.cli import evolve
-from stark_ref.dynamics import spectrum
-from stark_ref.dynamics.evolution import Evolution
 from stark_ref.errors import InputError
+from stark_ref.evolution import spectrum
+from stark_ref.evolution.api import Evolution
 
 LOOSE = ("--tolerance", "1e-4", "--jobs", 1)
 

@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from stark_ref.dynamics.arrays import Array
-from stark_ref.dynamics.samples import Sample
-from stark_ref.dynamics.semiclassical import Window
 from stark_ref.errors import NotProvedError
+from stark_ref.evolution.arrays import Array
+from stark_ref.evolution.samples import Sample
+from stark_ref.evolution.semiclassical import Window
 
 _DEGREES = (4, 8, 16, 32)
 _PROBES = np.linspace(0, 1, 97)

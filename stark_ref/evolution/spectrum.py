@@ -8,10 +8,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from stark_ref.dynamics import semiclassical
-from stark_ref.dynamics.band import DEGREES, FIRST_CHANNEL, Band
-from stark_ref.dynamics.channel import Channel, ChannelBuilder, Demand, Layout
-from stark_ref.dynamics.samples import Sample, seconds_per_sample, solve
+from stark_ref.evolution import semiclassical
+from stark_ref.evolution.band import DEGREES, FIRST_CHANNEL, Band
+from stark_ref.evolution.channel import Channel, ChannelBuilder, Demand, Layout
+from stark_ref.evolution.samples import Sample, seconds_per_sample, solve
 from stark_ref.running.parallel import ordered_map
 
 Samples = dict[float, Sample]

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from stark_ref.arithmetic.functions import log
-from stark_ref.dynamics.overlap import state_and_overlap
+from stark_ref.spectra.overlap import state_and_overlap
 
 _DIGITS = 14
 

@@ -1,0 +1,1 @@
+"""Time evolution after the field is switched on, in doubles. Everything here is estimated."""

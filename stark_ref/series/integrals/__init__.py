@@ -1,0 +1,1 @@
+"""Integrals of the master function against a decaying exponential, with their bounds."""

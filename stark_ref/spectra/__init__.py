@@ -1,0 +1,1 @@
+"""Orbitals, their overlaps with the Stark states, residues and photoionisation spectra."""
