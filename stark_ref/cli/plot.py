@@ -8,7 +8,7 @@ from stark_ref.cli.options import Command, budget_options, jobs_option, with_opt
 from stark_ref.errors import NotProvedError
 from stark_ref.figures import saving
 from stark_ref.figures.api import FORMATS, plot, resolution
-from stark_ref.figures.catalogue import FIGURES, Entry, flag
+from stark_ref.figures.catalogue import FIGURES, Listing, flag
 
 _OPTIONS = {
     "F": "Field: a number, a list or an axis. A unit such as V/cm may follow.",
@@ -35,9 +35,9 @@ def _figure_options(function: Command) -> Command:
     return with_options(options, function)
 
 
-def _listed(entry: Entry) -> str:
-    options = (f"{flag(name)} {value or 'auto'}" for name, value in entry.defaults.items())
-    return f"{entry.number or '':>2}  {entry.name:<12} {entry.shows}\n      {' '.join(options)}"
+def _listed(listing: Listing) -> str:
+    options = (f"{flag(name)} {value or 'auto'}" for name, value in listing.defaults.items())
+    return f"{listing.number or '':>2}  {listing.name:<12} {listing.shows}\n      {' '.join(options)}"
 
 
 @click.command(

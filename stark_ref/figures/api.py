@@ -1,6 +1,6 @@
 """`plot`: from a figure's name and options to its picture and its numbers."""
 
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from stark_ref.arithmetic.exact import Number, integer
@@ -68,11 +68,11 @@ def plot(
     >>> curve["W"].tolist(), curve["z_v"].round(6).tolist()
     ([-0.5, 0.0, 0.5], [0.511871, 0.171408, -2.156506])
     """
-    entry = find(figure)
+    listing = find(figure)
     given = {name: value for name, value in options.items() if value is not None}
-    if foreign := [flag(name) for name in given if name not in entry.defaults]:
-        taken = ", ".join(map(flag, entry.defaults))
-        raise InputError(f"the figure {entry.name} has no option {', '.join(foreign)}; it takes {taken}")
+    if foreign := [flag(name) for name in given if name not in listing.defaults]:
+        taken = ", ".join(map(flag, listing.defaults))
+        raise InputError(f"the figure {listing.name} has no option {', '.join(foreign)}; it takes {taken}")
     points = None if points is None else integer(points, "--points", 2)
     saving.require_matplotlib()
 
@@ -80,11 +80,11 @@ def plot(
 
     from stark_ref.figures.request import Request
 
-    recipe = import_module(f"stark_ref.figures.recipes.{entry.recipe}")
-    data = recipe.compute(Request({**entry.defaults, **given}, points, jobs, budget))
+    recipe = resolve_name(f"stark_ref.figures.recipes.{listing.recipe}")
+    data = recipe.compute(Request({**listing.defaults, **given}, points, jobs, budget))
     picture = Figure(figsize=(7, 4.4), layout="constrained")
     recipe.draw(picture, data)
-    return Plot(entry.name, picture, data)
+    return Plot(listing.name, picture, data)
 
 
 def resolution(dpi: Number) -> int:

@@ -12,7 +12,7 @@ import numpy as np
 
 from stark_ref.evolution.arrays import Array
 
-Row = tuple[Any, ...]  # of exact inputs, balls, floats, and None for what is lacking
+CsvRow = tuple[Any, ...]  # of exact inputs, balls, floats, and None for what is lacking
 
 DIGITS = 12
 
@@ -20,7 +20,7 @@ DIGITS = 12
 @dataclass(frozen=True)
 class Data:
     columns: tuple[str, ...]
-    rows: Sequence[Row] = field(repr=False)
+    rows: Sequence[CsvRow] = field(repr=False)
     shortfall: str | None = None  # what the figure was asked for and does not have
 
     def __getitem__(self, column: str) -> Array:

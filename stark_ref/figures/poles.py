@@ -2,20 +2,19 @@
 
 import math
 from fractions import Fraction
-from functools import partial
-from itertools import product
+from typing import NamedTuple
 
-from stark_ref.errors import InputError
-from stark_ref.figures.data import DIGITS, Data, Row
-from stark_ref.figures.request import MOST_CURVES, Request
-from stark_ref.resonances.api import check_inputs, quick_resonance
-from stark_ref.resonances.cost import following_cost
-from stark_ref.resonances.labels import Labels, shell
+from stark_ref.arithmetic.exact import fraction
+from stark_ref.errors import BudgetError
+from stark_ref.figures.data import DIGITS
+from stark_ref.figures.grids import short
+from stark_ref.resonances.api import quick_resonance
+from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.result import Resonance
 from stark_ref.running.budget import Budget
 
 _SMALL_BUDGET_SECONDS = 30
-_LEAST_POLE_SECONDS = 0.02
+_NARROWEST_BITS = 1000  # u0² at the peak is about 1/Γ, and must be a double
 
 
 def pole(F: Fraction, labels: Labels, budget: Budget, digits: int = DIGITS) -> Resonance:
@@ -23,33 +22,20 @@ def pole(F: Fraction, labels: Labels, budget: Budget, digits: int = DIGITS) -> R
     return quick_resonance(F, labels, digits, _SMALL_BUDGET_SECONDS, budget)
 
 
-def shells(request: Request) -> dict[int, list[Labels]]:
-    """The states of each shell asked for that has any with this m."""
-    m, Ns = request.whole("m", least=None), sorted(request.wholes("shell", least=1))
-    if Ns[-1] <= abs(m):
-        raise InputError(f"no state of these shells has m = {m}: N must be above |m|")
-    if sum(max(N - abs(m), 0) for N in Ns) > 5 * MOST_CURVES:
-        raise InputError(f"these shells have more than the limit of {5 * MOST_CURVES} states")
-    return {N: list(shell(N, m)) for N in Ns if abs(m) < N}
+class Peak(NamedTuple):
+    centre: Fraction
+    half_width: Fraction
 
 
-def allow_poles(request: Request, states: list[Labels], strongest: Fraction, points: int) -> None:
-    highest = max(states, key=lambda labels: labels.N)
-    check_inputs(strongest, highest.N, 1, 1)
-    seconds = _LEAST_POLE_SECONDS + following_cost(float(strongest * highest.N**4), highest) / 2
-    request.allow(len(states) * points, seconds)
-
-
-def pole_data(request: Request, grids: list[tuple[list[Labels], list[Fraction]]]) -> Data:
-    """Each group of states at its own fields. A width that is only bounded is left empty."""
-    work = [pair for states, fields in grids for pair in product(states, fields)]
-    rows = request.map(partial(_row, request.budget), work, "poles")
-    return Data(("F", "N", "n_v", "n_u", "m", "S_R", "Gamma", "log10_Gamma"), rows)
-
-
-def _row(budget: Budget, work: tuple[Labels, Fraction]) -> Row:
-    labels, F = work
+def peak_of(F: Fraction, labels: Labels, budget: Budget) -> Peak:
+    """The pole, with S_R known far better than to its width."""
     found = pole(F, labels, budget)
-    if found.S_I.absolute:
-        return F, labels.N, *labels, found.S_R, None if F else 0, None
-    return F, labels.N, *labels, found.S_R, found.Gamma, found.Gamma.log2() * math.log10(2)
+    if found.S_I.absolute or found.S_I.log2() < -_NARROWEST_BITS:
+        raise BudgetError(
+            f"the resonance at W = {found.S_R:.6g} is narrower than 1e-300, so doubles cannot draw its peak: "
+            "take a stronger field, or energies that leave it out"
+        )
+    half_width = Fraction(f"{-found.S_I:.{DIGITS}g}")
+    if found.S_R.log2_radius() > found.S_I.log2() - 30:
+        found = pole(F, labels, budget, DIGITS + math.ceil(-math.log10(half_width)))
+    return Peak(short(fraction(found.S_R.rational()), half_width / 10**4), half_width)

@@ -5,7 +5,9 @@ from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+from matplotlib.figure import Figure
 
 from stark_ref import units
 from stark_ref.arithmetic.exact import Number, exact, fraction, integer
@@ -13,7 +15,7 @@ from stark_ref.arithmetic.ranges import Points, integers, numbers
 from stark_ref.arithmetic.refinement import bits_for
 from stark_ref.errors import InputError
 from stark_ref.figures.catalogue import flag
-from stark_ref.figures.data import DIGITS
+from stark_ref.figures.data import DIGITS, Data
 from stark_ref.figures.grids import Span
 from stark_ref.running.budget import Budget
 from stark_ref.running.parallel import ordered_map
@@ -102,6 +104,13 @@ class Request:
 
     def _single(self, name: str) -> Number:
         return _few(numbers(self.options[name], flag(name)), name, most=1)[0]
+
+
+class Recipe(NamedTuple):
+    """A figure: how to compute its numbers, and how to draw them."""
+
+    compute: Callable[[Request], Data]
+    draw: Callable[[Figure, Data], None]
 
 
 def _with_units(items: Sequence[Number], name: str) -> list[tuple[Number, Number]]:

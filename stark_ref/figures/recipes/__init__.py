@@ -1,1 +1,1 @@
-"""One module a figure, each with `compute(request) -> Data` and `draw(figure, data)`."""
+"""The figures, by subject. Each is a `Recipe`, which the catalogue names."""

@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import exact
 from stark_ref.errors import InputError
-from stark_ref.figures.data import DIGITS, Data, Row
+from stark_ref.figures.data import DIGITS, CsvRow, Data
+from stark_ref.figures.drawing import DETUNING, legend, named
 from stark_ref.figures.grids import rough, short
-from stark_ref.figures.labels import DETUNING, legend, named
-from stark_ref.figures.request import Request
-from stark_ref.figures.spectra import peak_of
+from stark_ref.figures.poles import peak_of
+from stark_ref.figures.request import Recipe, Request
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.peak import POINTS
 from stark_ref.resonances.peak_fits import lorentzian_pole
@@ -97,7 +97,7 @@ def joined_u0(state: Eigenstate, points: list[Fraction], terms: int) -> Ball:
     return u0_of(exact(state.F), outer.two_point_join([state.master_u(u)[0] for u in points], waves))
 
 
-def _row(F: Fraction, n: int, joins: list[Fraction], terms: int, budget: Budget, W: Fraction) -> Row:
+def _row(F: Fraction, n: int, joins: list[Fraction], terms: int, budget: Budget, W: Fraction) -> CsvRow:
     state = eigenstate(F, W, n, digits=_JOIN_DIGITS, budget=budget)
     first, second = joined_u0(state, joins[:2], terms), joined_u0(state, joins[2:], terms)
     errors = [
@@ -116,3 +116,6 @@ def _fit(xs: list[float], u0: list[Ball]) -> list[tuple[float, int]]:
     shape = 1 / np.abs(np.array(xs) - pole) ** 2
     scale = top * np.mean(np.array(heights, dtype=float) / shape[nearest])
     return [(float(scale * value), int(index in nearest)) for index, value in enumerate(shape)]
+
+
+PEAK = Recipe(compute, draw)

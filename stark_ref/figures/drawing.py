@@ -1,4 +1,4 @@
-"""The words on the pictures."""
+"""What the pictures share: their words, legends and line styles."""
 
 from fractions import Fraction
 from typing import Any

@@ -1,0 +1,201 @@
+"""The paper's figures 4, 6 and 7: curves against W, whose energies crowd at the resonances."""
+
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
+from itertools import compress, count, product
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from stark_ref.figures.data import DIGITS, CsvRow, Data
+from stark_ref.figures.drawing import DETUNING, ENERGY, legend, named
+from stark_ref.figures.grids import Span, short
+from stark_ref.figures.poles import Peak, peak_of, pole
+from stark_ref.figures.request import MOST_PANELS, Recipe, Request
+from stark_ref.resonances.labels import Labels
+from stark_ref.running.budget import Budget
+from stark_ref.spectra.overlap import overlap
+from stark_ref.states import eigenstate
+
+Values = Callable[[Fraction, Fraction, int, Budget], CsvRow]
+
+_ZOOM = 8  # half-widths on each side of a peak
+_CORE = [_ZOOM * math.sinh(3 * k / 16) / math.sinh(3) for k in range(17)]  # in half-widths
+_FLANK = [4 * 0.6**k for k in range(13)]  # in steps of the grid
+_STEPS_THAT_RESOLVE = 3  # in a half-width
+_STATES_PER_OVERLAP = 2.5  # in cost
+_DECADES_BELOW, _DECADES_ABOVE = 8, 3  # of the background
+
+
+def _phase(request: Request) -> Data:
+    """Figure 4: the phase shift and u0 against the energy; below, both across the sharpest peak."""
+    return _curves(request, [request.field()], [request.whole("n")], ("delta", "u0"), _phase_at, cost=1)
+
+
+def _draw_phase(figure: Figure, data: Data) -> None:
+    zoomed = _across_peak(data)
+    figure.set_size_inches(9, 6 if zoomed else 3.6)
+    figure.suptitle(named(F=data.first("F"), n=data.first("n")) + " (a.u.)")
+    panels = figure.subplots(2 if zoomed else 1, 2, squeeze=False)
+    _pair(panels[0, 0], panels[0, 1], data, "W", ENERGY)
+    panels[0, 0].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, fontsize="small", frameon=False)
+    if zoomed:
+        panels[0, 1].set_ylim(0, 1.6 * _background(data, "u0") or None)
+        _pair(panels[1, 0], panels[1, 1], zoomed, "detuning", DETUNING)
+        centre = zoomed["W"].mean()
+        panels[1, 0].set_title(f"the step at $S_R$ = {centre:.6g}".replace("-", "−"), fontsize="medium")
+        panels[1, 1].set_title(f"the peak, $|S_I|$ = {zoomed['half_width'][0]:.3g} a.u.", fontsize="medium")
+
+
+def _pair(left: Axes, right: Axes, data: Data, column: str, label: str) -> None:
+    left.plot(data[column], np.cos(data["delta"]), label="real part")
+    left.plot(data[column], np.sin(data["delta"]), label="imaginary part")
+    left.set(xlabel=label, ylabel="$\\exp(i\\delta)$", xmargin=0, ylim=(-1.1, 1.1))
+    right.plot(data[column], data["u0"], color="C3")
+    right.set(xlabel=label, ylabel=f"$u_{{{data.first('n')}0}}$ (a.u.)", xmargin=0)
+    right.set_ylim(bottom=0)
+
+
+def _phase_at(F: Fraction, W: Fraction, n: int, budget: Budget) -> CsvRow:
+    state = eigenstate(F, W, n, digits=DIGITS, budget=budget)
+    return state.delta, state.u0
+
+
+def _amplitudes(request: Request) -> Data:
+    """Figure 6: the spectral amplitudes of the 1s state."""
+    return _curves(
+        request, [request.field()], request.wholes("n"), ("A",), _amplitude_at, _STATES_PER_OVERLAP
+    )
+
+
+def _draw_amplitudes(figure: Figure, data: Data) -> None:
+    axes = figure.add_subplot(xlabel=ENERGY, ylabel="spectral amplitude $A_n$ (a.u.)", xmargin=0)
+    axes.set_title(named(F=data.first("F")) + " a.u.")
+    curves = data.by("n")
+    limit = 1.5 * max(_background(curve, "A") for curve in curves)
+    # A peak that is only a few times higher is shown whole.
+    heights = (1.1 * np.abs(curve["A"]).max() for curve in curves)
+    limit = max([limit, *(height for height in heights if height < 4 * limit)])
+    for curve in curves:
+        A, label = curve["A"], named(n=curve.first("n"))
+        top = int(np.argmax(np.abs(A)))
+        if abs(A[top]) > limit:
+            label += f", peak cut off: {A[top]:.3g} at $W$ = {curve['W'][top]:.5g}".replace(" -", " −")
+        axes.plot(curve["W"], A, label=label, linewidth=1.2)
+    if np.abs(data["A"]).max() > limit > 0:
+        axes.set_ylim(max(data["A"].min() - limit / 20, -limit), min(data["A"].max() + limit / 20, limit))
+    axes.axhline(0, color="0.8", linewidth=0.8, zorder=0)
+    legend(axes)
+
+
+def _log_amplitude(request: Request) -> Data:
+    """Figure 7: |A_0| on a logarithmic scale; beside it, the peaks that the paper has to cut off."""
+    return _curves(
+        request, request.fields(MOST_PANELS), [request.whole("n")], ("A",), _amplitude_at, _STATES_PER_OVERLAP
+    )
+
+
+def _draw_log_amplitude(figure: Figure, data: Data) -> None:
+    curves, size = data.by("F"), f"$|A_{{{data.first('n')}}}|$ (a.u.)"
+    peaks = [_across_peak(curve) for curve in curves]
+    whole, *zoom = figure.subplots(1, 2, width_ratios=(2, 1)) if any(peaks) else [figure.add_subplot()]
+    whole.set(xlabel=ENERGY, ylabel=f"spectral amplitude {size}", xmargin=0, yscale="log")
+    for index, (curve, peak) in enumerate(zip(curves, peaks, strict=True)):
+        whole.plot(curve["W"], np.abs(curve["A"]), label=named(F=curve.first("F")) + " a.u.", linewidth=1.2)
+        if peak:
+            label = f"$|S_I|$ = {peak['half_width'][0]:.3g} a.u."
+            zoom[0].semilogy(peak["detuning"], np.abs(peak["A"]), color=f"C{index}", label=label)
+    level = max(_background(curve, "A") for curve in curves)
+    floor = min(level / 10**_DECADES_BELOW, max(np.median(np.abs(curve["A"])) for curve in curves))
+    low, high = whole.get_ylim()
+    whole.set_ylim(max(low, floor), min(high, level * 10**_DECADES_ABOVE or high))
+    legend(whole, "upper right")
+    for axes in zoom:
+        figure.set_figwidth(9.5)
+        axes.set(xlabel=DETUNING, ylabel=size, xmargin=0)
+        axes.set_title("the sharpest peaks", fontsize="medium")
+        legend(axes)
+
+
+def _sharp_peaks(F: Fraction, n: int, span: Span, budget: Budget) -> Iterator[Peak]:
+    """The peaks of channel n in the span that its even grid would not resolve."""
+    for N in count(n + 1):
+        if F * N**4 > 1:  # far above the barrier, where no state is sharp
+            return
+        if span.low > -0.5 / N**2 + 1.5 * F * N**2:  # no level of the shell rises so far
+            continue
+        labels = Labels(n, N - n - 1)
+        found = pole(F, labels, budget)
+        centre, half_width = found.S_R.rational(), -float(found.S_I)
+        # Later states of the channel are higher and broader.
+        if centre > span.high or half_width > min(_STEPS_THAT_RESOLVE * float(span.step), 0.25 / N**3):
+            return
+        if centre >= span.low:
+            yield peak_of(F, labels, budget)
+
+
+def _curves(
+    request: Request,
+    fields: list[Fraction],
+    ns: list[int],
+    columns: tuple[str, ...],
+    values: Values,
+    cost: float,
+) -> Data:
+    """A curve for each F and n, with the detuning from its sharpest peak. A point costs `cost` states."""
+    span = request.span("W", points=241)
+    seconds = cost * request.state_seconds(fields, span[:2], ns)
+    request.allow(len(fields) * len(ns) * span.points, seconds)
+    work, detunings = [], []
+    for F, n in product(fields, ns):
+        peaks = list(_sharp_peaks(F, n, span, request.budget))
+        energies = sorted({*span.even(), *(W for peak in peaks for W in _crowd(peak, span))})
+        sharpest = min(peaks, key=lambda peak: peak.half_width, default=None)
+        work += [(F, W, n) for W in energies]
+        detunings += [_detuning(W, sharpest) for W in energies]
+    request.allow(len(work), seconds)
+    rows = request.map(partial(_row, values, request.budget), work, "energies")
+    return Data(
+        ("F", "W", "n", *columns, "half_width", "detuning"),
+        [row + detuning for row, detuning in zip(rows, detunings, strict=True)],
+    )
+
+
+def _across_peak(curve: Data) -> Data | None:
+    """The rows within _ZOOM half-widths of the curve's sharpest peak, if it has one."""
+    rows = list(compress(curve.rows, np.abs(curve["detuning"]) < _ZOOM + 0.01))
+    return Data(curve.columns, rows) if rows else None
+
+
+def _background(curve: Data, column: str) -> float:
+    """The size that a curve stays under, but for peaks that take up a fiftieth of the axis."""
+    sizes, widths = np.abs(curve[column]), np.gradient(curve["W"])
+    order = np.argsort(-sizes)
+    return float(sizes[order][np.searchsorted(np.cumsum(widths[order]), widths.sum() / 50)])
+
+
+def _crowd(peak: Peak, span: Span) -> Iterator[Fraction]:
+    core = [short(peak.half_width * Fraction(size), peak.half_width) for size in _CORE]
+    flank = [peak.centre - short(peak.centre - span.step * Fraction(size), span.step) for size in _FLANK]
+    for offset in core + [offset for offset in flank if offset > core[-1]]:
+        yield from (W for W in (peak.centre - offset, peak.centre + offset) if span.low <= W <= span.high)
+
+
+def _detuning(W: Fraction, peak: Peak | None) -> CsvRow:
+    return (None, None) if peak is None else (peak.half_width, float((W - peak.centre) / peak.half_width))
+
+
+def _row(values: Values, budget: Budget, inputs: tuple[Fraction, Fraction, int]) -> CsvRow:
+    return *inputs, *values(*inputs, budget)
+
+
+def _amplitude_at(F: Fraction, W: Fraction, n: int, budget: Budget) -> CsvRow:
+    return (overlap(F, W, n, DIGITS, budget),)
+
+
+PHASE = Recipe(_phase, _draw_phase)
+AMPLITUDES = Recipe(_amplitudes, _draw_amplitudes)
+LOG_AMPLITUDE = Recipe(_log_amplitude, _draw_log_amplitude)

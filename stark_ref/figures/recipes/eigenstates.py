@@ -1,0 +1,151 @@
+"""The paper's figures 1 to 3: the separation constant and the two factors of an eigenstate."""
+
+import math
+from fractions import Fraction
+from functools import partial
+from itertools import product
+
+from matplotlib.figure import Figure
+
+from stark_ref.figures.data import DIGITS, CsvRow, Data
+from stark_ref.figures.drawing import ENERGY, LINE_STYLES, legend, named
+from stark_ref.figures.grids import Span, rough
+from stark_ref.figures.request import MOST_PANELS, Recipe, Request
+from stark_ref.running.budget import Budget
+from stark_ref.states import Eigenstate, eigenstate
+from stark_ref.states.problem import check_point
+
+_POINTS_PER_STATE = 5  # that cost as much as the state
+_POINTS_AT_ONCE = 50
+_POINTS_PER_RADIAN = 4
+
+
+def _separation(request: Request) -> Data:
+    """Figure 1: the separation constant against the energy."""
+    fields, ns, span = request.fields(len(LINE_STYLES)), request.wholes("n"), request.span("W", points=81)
+    request.allow(len(fields) * len(ns) * span.points, request.state_seconds(fields, span[:2], ns))
+    work = list(product(fields, ns, span.even()))
+    return Data(("F", "W", "n", "z_v"), request.map(partial(_separation_row, request.budget), work, "states"))
+
+
+def _draw_separation(figure: Figure, data: Data) -> None:
+    axes = figure.add_subplot(xlabel=ENERGY, ylabel="separation constant $z_v$ (a.u.)")
+    for field, style in zip(data.by("F"), LINE_STYLES, strict=False):
+        axes.plot([], [], style, color="black", label=named(F=field.first("F")))
+        for index, curve in enumerate(field.by("n")):
+            axes.plot(curve["W"], curve["z_v"], style, color=f"C{index}")
+    for index, channel in enumerate(data.by("n")):
+        axes.plot([], [], color=f"C{index}", label=named(n=channel.first("n")))
+    axes.axhline(0, color="0.8", linewidth=0.8, zorder=0)
+    axes.margins(x=0)
+    legend(axes, "lower left")
+
+
+def _separation_row(budget: Budget, inputs: tuple[Fraction, int, Fraction]) -> CsvRow:
+    F, n, W = inputs
+    return F, W, n, eigenstate(F, W, n, digits=DIGITS, budget=budget).z_v
+
+
+def _bound_factor(request: Request) -> Data:
+    """Figure 2: V_n(v), unnormalised, which is M(W, z_v, F | v)."""
+    states = _solved(request, [request.number("W")], request.wholes("n"))
+    highest = max(states, key=lambda state: state.n)
+    F, z = float(highest.F), float(highest.z_v)
+    turn = _turning_points(F, float(highest.W), z)[-1]
+    decay_length = (F / 4 + z / turn**2) ** (-1 / 3)
+    span = request.span("v", max(241, 30 * highest.n + 1), (0, rough(turn + 4 * decay_length)), least=0)
+    return Data(("F", "W", "n", "z_v", "v", "V", "M"), _along(request, states, "v", span))
+
+
+def _draw_bound_factor(figure: Figure, data: Data) -> None:
+    axes = figure.add_subplot(xlabel="parabolic coordinate $v$ (a.u.)", ylabel="$V_{nW}(v)\\,/\\,v_{n0}$")
+    axes.set_title(named(F=data.first("F"), W=data.first("W")) + " (a.u.)")
+    for curve in data.by("n"):
+        axes.plot(curve["v"], curve["M"], label=named(n=curve.first("n")))
+    axes.axhline(0, color="0.8", linewidth=0.8, zorder=0)
+    axes.margins(x=0)
+    legend(axes)
+
+
+def _free_factor(request: Request) -> Data:
+    """Figure 3: U(u), with its classical turning points. A panel for each energy."""
+    energies = list(dict.fromkeys(request.numbers("W", MOST_PANELS)))
+    states = _solved(request, energies, [request.whole("n")])
+    F = float(states[0].F)
+    turns = [turn for state in states for turn in _turning_points(-F, float(state.W), float(state.z_u))]
+    default = 0, rough(3 * max(turns, default=0) + 25 * F ** (-1 / 3))
+    low, high, _ = request.span("u", 2, default, least=0)
+    wave_number = math.sqrt(F * high / 4 + max(float(max(energies)), 0) / 2)
+    span = request.span("u", max(401, math.ceil(_POINTS_PER_RADIAN * wave_number * (high - low))), default)
+    return Data(("F", "W", "n", "z_u", "u", "U", "M"), _along(request, states, "u", span))
+
+
+def _draw_free_factor(figure: Figure, data: Data) -> None:
+    curves = data.by("W")
+    figure.set_figheight(0.8 + 2.1 * len(curves))
+    panels = figure.subplots(len(curves), sharex=True, squeeze=False)[:, 0]
+    for axes, curve in zip(panels, curves, strict=True):
+        F, W, z_u, u = curve.first("F"), curve.first("W"), float(curve.first("z_u")), curve["u"]
+        axes.plot(u, curve["U"], linewidth=1.2)
+        axes.set(title=named(F=F, W=W, n=curve.first("n")) + " (a.u.)", ylabel="$U_{nW}(u)$ (a.u.)")
+        axes.set_xlim(u[0], u[-1])
+        if turns := _turning_points(-float(F), float(W), z_u):
+            start = turns[0] if len(turns) == 2 else 0
+            places = " and ".join(f"{turn:.4g}" for turn in turns)
+            axes.axvspan(start, turns[-1], color="0.92", label="classically forbidden")
+            label = f"turning at $u$ = {places}"
+            axes.vlines(turns, 0, 1, "black", "--", label=label, transform=axes.get_xaxis_transform())
+            legend(axes, "lower right")
+        axes.axhline(0, color="0.8", linewidth=0.8, zorder=1)
+    panels[-1].set_xlabel("parabolic coordinate $u$ (a.u.)")
+
+
+def _turning_points(F: float, W: float, z: float) -> list[float]:
+    """The x > 0 where the classical momentum vanishes: z + W x/2 - F x²/4 = 0. For U, F is negative.
+
+    >>> _turning_points(F=-0.04, W=-0.22, z=0.1)
+    [1.0, 10.0]
+    """
+    discriminant = W * W + 4 * F * z
+    if discriminant <= 0:
+        return []
+    far = (W + math.copysign(math.sqrt(discriminant), W)) / F
+    return sorted(x for x in (far, -4 * z / (F * far)) if x > 0)
+
+
+def _solved(request: Request, energies: list[Fraction], ns: list[int]) -> list[Eigenstate]:
+    F = request.field()
+    request.allow(len(energies) * len(ns), request.state_seconds([F], energies, ns))
+    return [eigenstate(F, W, n, digits=DIGITS, budget=request.budget) for W, n in product(energies, ns)]
+
+
+def _along(request: Request, states: list[Eigenstate], coordinate: str, span: Span) -> list[CsvRow]:
+    """Rows of F, W, n, the separation constant, the coordinate, the factor and M."""
+    F = states[0].F
+    check_point(F, coordinate, span.high)
+    seconds = request.state_seconds([F], {state.W for state in states}, [state.n for state in states])
+    request.allow(len(states) * span.points, seconds / _POINTS_PER_STATE)
+    grid = span.even()
+    runs = [grid[start : start + _POINTS_AT_ONCE] for start in range(0, len(grid), _POINTS_AT_ONCE)]
+    work = [(state.W, state.n, run) for state, run in product(states, runs)]
+    return [
+        row
+        for rows in request.map(partial(_factor_rows, request, F, coordinate), work, "points")
+        for row in rows
+    ]
+
+
+def _factor_rows(
+    request: Request, F: Fraction, coordinate: str, work: tuple[Fraction, int, list[Fraction]]
+) -> list[CsvRow]:
+    W, n, points = work
+    state = eigenstate(F, W, n, digits=DIGITS + 1, budget=request.budget)
+    z, at_origin, factor = (
+        (state.z_v, state.v0, state.V) if coordinate == "v" else (state.z_u, state.u0, state.U)
+    )
+    return [(F, W, n, z, x, (value := factor(x)), value / at_origin) for x in points]
+
+
+SEPARATION = Recipe(_separation, _draw_separation)
+BOUND_FACTOR = Recipe(_bound_factor, _draw_bound_factor)
+FREE_FACTOR = Recipe(_free_factor, _draw_free_factor)

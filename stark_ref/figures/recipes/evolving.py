@@ -1,0 +1,123 @@
+"""The paper's figures 8 to 10: Ψ after the field is switched on."""
+
+import math
+from itertools import product
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from stark_ref.errors import InputError
+from stark_ref.evolution.api import Evolution
+from stark_ref.evolution.estimate import Estimate
+from stark_ref.figures.data import CsvRow, Data
+from stark_ref.figures.drawing import legend, named
+from stark_ref.figures.grids import rough
+from stark_ref.figures.request import Recipe, Request
+
+_COLUMNS = ("F", "n", "t", "x", "z", "re", "im", "radius")
+_SECONDS_PER_VALUE = 1e-4
+_TIME = "time $t$ (a.u.)"
+_FARTHEST_DEFAULT = 200
+_POINTS_PER_RADIAN = 1.3
+_SURFACE = {"color": "lightsteelblue", "linewidth": 0, "antialiased": False, "rasterized": True}
+
+
+def _arrival(request: Request) -> Data:
+    """Figure 8: the channels of Ψ arriving at a distant point."""
+    atom, ns, x, z = _atom_of(request), request.wholes("n"), request.number("x"), request.number("z")
+    fall = math.sqrt(2 * math.hypot(x, z) / atom.F)
+    pulse = 5 * atom.F ** (-2 / 3)
+    span = request.span("t", 601, (rough(max(fall - pulse, 0)), rough(fall + 2.5 * pulse)), least=0)
+    request.allow(len(ns) * span.points, _SECONDS_PER_VALUE)
+    times = span.even()
+    estimates = {n: atom.psi(x, z, times, n) for n in ns}
+    rows = [row for n in ns for row in _rows_of(((atom.F, n, t, x, z) for t in times), estimates[n])]
+    return Data(_COLUMNS, rows, _shortfall(list(estimates.values())))
+
+
+def _draw_arrival(figure: Figure, data: Data) -> None:
+    figure.set_size_inches(9.5, 4)
+    figure.suptitle(named(F=data.first("F"), x=data.first("x"), z=data.first("z")) + " (a.u.)")
+    left, right = figure.subplots(1, 2)
+    curves = data.by("n")
+    for curve in curves:
+        left.plot(curve["t"], np.hypot(curve["re"], curve["im"]), label=named(n=curve.first("n")))
+    left.set(xlabel=_TIME, ylabel="$|\\Psi_n|$ (a.u.)", ylim=(0, None))
+    right.plot(curves[0]["t"], curves[0]["re"], label="real part")
+    right.plot(curves[0]["t"], curves[0]["im"], label="imaginary part")
+    right.set(xlabel=_TIME, ylabel=f"$\\Psi_{{{data.first('n')}}}$ (a.u.)")
+    for axes in left, right:
+        axes.margins(x=0)
+        axes.ticklabel_format(axis="y", scilimits=(-2, 2), useMathText=True)
+        legend(axes, "upper right")
+
+
+def _snapshot(request: Request) -> Data:
+    """Figures 9 and 10: one channel of Ψ over the plane y = 0, as a surface and from above."""
+    atom, n, t, cut = (
+        _atom_of(request),
+        request.whole("n"),
+        request.number("t"),
+        request.number("cut"),
+    )
+    if t < 0 or cut <= 0:
+        raise InputError("-t must not be negative" if t < 0 else "--cut must be positive")
+    front = min(float(20 + t / 4 + atom.F * t**2 / 2), _FARTHEST_DEFAULT)
+    side, downhill = rough(10 + 0.3 * front), (-15, rough(front))
+    low, high, _ = request.span("z", 2, downhill)
+    wave_number = math.sqrt(2 * atom.F * max(float(high), 0))
+    along = request.span("z", max(201, math.ceil(_POINTS_PER_RADIAN * wave_number * (high - low))), downhill)
+    across = request.span("x", 101, (-side, side))
+    request.allow(across.points * along.points, _SECONDS_PER_VALUE)
+    xs, zs = across.even(), along.even()
+    estimate = atom.psi(np.array(xs, float)[:, None], np.array(zs, float), t, n)
+    rows = _rows_of(((atom.F, n, t, x, z) for x, z in product(xs, zs)), estimate)
+    return Data((*_COLUMNS, "cut"), [(*row, cut) for row in rows], _shortfall([estimate]))
+
+
+def _draw_snapshot(figure: Figure, data: Data) -> None:
+    figure.set_size_inches(10, 4.2)
+    grid = figure.add_gridspec(1, 2, wspace=0.12)
+    figure.suptitle(named(F=data.first("F"), t=data.first("t"), n=data.first("n")) + " (a.u.)")
+    x, z, real = (data[column].reshape(len(data.by("x")), -1) for column in ("x", "z", "re"))
+    cut, label = float(data.first("cut")), f"Re $\\Psi_{{{data.first('n')}}}$ (a.u.)"
+    places = {"xlabel": "$z$ (a.u.)", "ylabel": "$x$ (a.u.)"}
+
+    # The light falls on the surface as it is measured, so its height is drawn on the scale of its length.
+    top = np.ptp(z) / 6
+    surface: Any = figure.add_subplot(grid[0], projection="3d", zlim=(-top, top), **places)
+    surface.plot_surface(z, x, top * (real / cut).clip(-1, 1), rcount=101, ccount=301, **_SURFACE)
+    surface.set_zticks([-top, 0, top], [f"−{cut:g}", "0", f"{cut:g}"])
+    surface.set_title(label, fontsize="medium", y=0.95)
+    surface.tick_params(axis="z", pad=7)
+    surface.locator_params(axis="y", nbins=4)
+    surface.set_box_aspect((1.5, 1.1, 0.7))
+    surface.view_init(elev=32, azim=-65)
+
+    plane = figure.add_subplot(grid[1], **places)
+    image = plane.pcolormesh(
+        z, x, real, shading="gouraud", cmap="RdBu_r", vmin=-cut, vmax=cut, rasterized=True
+    )
+    figure.colorbar(image, ax=plane, label=label, extend="both", ticks=[-cut, 0, cut])
+
+
+def _atom_of(request: Request) -> Evolution:
+    return Evolution(request.field(), request.number("tolerance"), request.jobs, request.budget)
+
+
+def _rows_of(inputs: Any, estimate: Estimate) -> list[CsvRow]:
+    values = zip(inputs, estimate.value.ravel().tolist(), estimate.radius.ravel().tolist(), strict=True)
+    return [(*given, value.real, value.imag, radius) for given, value, radius in values]
+
+
+def _shortfall(estimates: list[Estimate]) -> str | None:
+    if all(estimate.tolerance_met for estimate in estimates):
+        return None
+    worst = max(estimate.radius.max() for estimate in estimates)
+    aim = estimates[0].tolerance
+    return f"the figure is drawn, but its error reaches {worst:.2g}, past the tolerance {aim:g}"
+
+
+ARRIVAL = Recipe(_arrival, _draw_arrival)
+SNAPSHOT = Recipe(_snapshot, _draw_snapshot)

@@ -1,0 +1,132 @@
+"""The resonances against the field: their widths, and a Stark map."""
+
+import math
+from fractions import Fraction
+from functools import partial
+from itertools import product
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from stark_ref.errors import InputError
+from stark_ref.figures.data import CsvRow, Data
+from stark_ref.figures.drawing import FIELD, LINE_STYLES, legend, named
+from stark_ref.figures.grids import rough
+from stark_ref.figures.poles import pole
+from stark_ref.figures.request import MOST_CURVES, Recipe, Request
+from stark_ref.resonances.api import check_inputs
+from stark_ref.resonances.cost import following_cost
+from stark_ref.resonances.labels import Labels, shell
+from stark_ref.running.budget import Budget
+
+_LEAST_POLE_SECONDS = 0.02
+_DECADES = 16
+
+
+def _widths(request: Request) -> Data:
+    """The widths of the resonances against the field."""
+    shells = _shells(request)
+    spans = [request.span("F", 41, _default_fields(N), least=0) for N in shells]
+    if not spans[0].low:
+        raise InputError("-F must stay above 0: the axis of the widths is logarithmic")
+    states = [labels for each in shells.values() for labels in each]
+    _allow_poles(request, states, spans[-1].high, spans[-1].points)
+    return _pole_data(
+        request, [(each, span.geometric()) for each, span in zip(shells.values(), spans, strict=True)]
+    )
+
+
+def _draw_widths(figure: Figure, data: Data) -> None:
+    # The logarithm is drawn, since a width can be far below the least double.
+    axes = figure.add_subplot(xlabel=FIELD, ylabel="width $\\Gamma$ (a.u.)", xscale="log")
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda power, _: f"$10^{{{power:g}}}$"))
+    axes.set(title=named(m=data.first("m")), xlim=(data["F"].min(), data["F"].max()))
+    shells = data.by("N")
+    each_is_named = max(len(level.by("n_v")) for level in shells) <= len(LINE_STYLES)
+    for index, level in enumerate(shells):
+        for order, curve in enumerate(level.by("n_v")):
+            if each_is_named:
+                style, label = LINE_STYLES[order], named(n_v=curve.first("n_v"), n_u=curve.first("n_u"))
+            else:
+                style, label = "-", "" if order else named(N=curve.first("N"))
+            axes.plot(curve["F"], curve["log10_Gamma"], style, color=f"C{index}", label=label)
+    if np.isnan(data["log10_Gamma"]).any():
+        axes.set_title("widths too small to compute are left out", loc="right", fontsize="x-small")
+    axes.grid(color="0.92")
+    legend(axes, "lower right")
+
+
+def _default_fields(N: int) -> tuple[Fraction, Fraction]:
+    """From widths of about 1e-17 to past the top of the barrier, within the range of `resonance`."""
+    return rough(min(0.015 * N, 0.08) / N**4), rough((1 if N <= 5 else 0.3) / N**4)
+
+
+def _stark_map(request: Request) -> Data:
+    """A Stark map: each level against the field, as a band as wide as the level."""
+    shells = _shells(request)
+    span = request.span("F", 41, (0, rough(0.3 / max(shells) ** 4)), least=0)
+    states = [labels for each in shells.values() for labels in each]
+    _allow_poles(request, states, span.high, span.points)
+    return _pole_data(request, [(states, span.even())])
+
+
+def _draw_stark_map(figure: Figure, data: Data) -> None:
+    axes = figure.add_subplot(xlabel=FIELD, ylabel="energy $S_R$ (a.u.)", xmargin=0)
+    shells = ", ".join(str(level.first("N")) for level in data.by("N"))
+    axes.set_title(f"$N$ = {shells}, {named(m=data.first('m'))}")
+    top = np.ceil(np.nan_to_num(data["log10_Gamma"], nan=-np.inf).max(initial=-_DECADES))
+    scale = Normalize(top - _DECADES, top)
+    for index, curve in enumerate(data.by("n_v", "n_u")):
+        F, S_R, half = curve["F"], curve["S_R"], np.nan_to_num(curve["Gamma"]) / 2
+        label = "" if index else "$S_R \\pm \\Gamma/2$"
+        axes.fill_between(F, S_R - half, S_R + half, color="C1", alpha=0.2, linewidth=0, label=label)
+        points, widths = np.column_stack([F, S_R]), np.nan_to_num(curve["log10_Gamma"], nan=top - _DECADES)
+        line = LineCollection(list(np.stack([points[:-1], points[1:]], axis=1)), cmap="viridis", norm=scale)
+        line.set_array((widths[:-1] + widths[1:]) / 2)
+        axes.add_collection(line)
+    figure.colorbar(line, ax=axes, label="$\\log_{10}$ of the width $\\Gamma$ (a.u.)", extend="min")
+    fields = np.linspace(data["F"].min(), data["F"].max(), 400)
+    axes.set_ylim(axes.get_ylim())
+    axes.plot(fields, -2 * np.sqrt(fields), "--", color="black", linewidth=1, label="saddle, $-2\\sqrt{F}$")
+    axes.ticklabel_format(scilimits=(-3, 3), useMathText=True)
+    legend(axes, "lower left")
+
+
+def _shells(request: Request) -> dict[int, list[Labels]]:
+    """The states of each shell asked for that has any with this m."""
+    m, Ns = request.whole("m", least=None), sorted(request.wholes("shell", least=1))
+    if Ns[-1] <= abs(m):
+        raise InputError(f"no state of these shells has m = {m}: N must be above |m|")
+    if sum(max(N - abs(m), 0) for N in Ns) > 5 * MOST_CURVES:
+        raise InputError(f"these shells have more than the limit of {5 * MOST_CURVES} states")
+    return {N: list(shell(N, m)) for N in Ns if abs(m) < N}
+
+
+def _allow_poles(request: Request, states: list[Labels], strongest: Fraction, points: int) -> None:
+    highest = max(states, key=lambda labels: labels.N)
+    check_inputs(strongest, highest.N, 1, 1)
+    seconds = _LEAST_POLE_SECONDS + following_cost(float(strongest * highest.N**4), highest) / 2
+    request.allow(len(states) * points, seconds)
+
+
+def _pole_data(request: Request, grids: list[tuple[list[Labels], list[Fraction]]]) -> Data:
+    """Each group of states at its own fields. A width that is only bounded is left empty."""
+    work = [pair for states, fields in grids for pair in product(states, fields)]
+    rows = request.map(partial(_row, request.budget), work, "poles")
+    return Data(("F", "N", "n_v", "n_u", "m", "S_R", "Gamma", "log10_Gamma"), rows)
+
+
+def _row(budget: Budget, work: tuple[Labels, Fraction]) -> CsvRow:
+    labels, F = work
+    found = pole(F, labels, budget)
+    if found.S_I.absolute:
+        return F, labels.N, *labels, found.S_R, None if F else 0, None
+    return F, labels.N, *labels, found.S_R, found.Gamma, found.Gamma.log2() * math.log10(2)
+
+
+WIDTHS = Recipe(_widths, _draw_widths)
+STARK_MAP = Recipe(_stark_map, _draw_stark_map)
