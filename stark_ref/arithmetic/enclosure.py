@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, overload
 
 from gmpy2 import mpz
 
@@ -141,3 +141,14 @@ def product(first: Enclosure, *others: Enclosure) -> Enclosure:
 def enclose(ball: Ball | ComplexBall, sources: Sources) -> Any:
     """The proved result of the ball's kind."""
     return Enclosure(ball, sources) if isinstance(ball, Ball) else ComplexEnclosure(ball, sources)
+
+
+@overload
+def proved(ball: Ball, sources: Sources | None = None) -> Enclosure: ...
+@overload
+def proved(ball: ComplexBall, sources: Sources | None = None) -> ComplexEnclosure: ...
+def proved(ball: Ball | ComplexBall, sources: Sources | None = None) -> Enclosure | ComplexEnclosure:
+    """The result for a ball that a lemma vouches for."""
+    if isinstance(ball, Ball):
+        return Enclosure(ball, sources, "proved")
+    return ComplexEnclosure(ball, sources, "proved")

@@ -8,8 +8,9 @@ from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import Rational, exact
 from stark_ref.errors import NotProvedError, UndecidedError
 from stark_ref.resonances.labels import Labels
-from stark_ref.resonances.linear import linearise, plan
+from stark_ref.resonances.linear import linearise
 from stark_ref.resonances.perturbation import perturbed_energy, perturbed_z_v
+from stark_ref.resonances.planning import plan
 
 TOLERANCE = 0.02
 """The furthest that a prediction may land from its root, in spacings between neighbouring roots."""

@@ -9,33 +9,16 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import ComplexRational, Rational, dyadic
 from stark_ref.arithmetic.functions import sqrt
-from stark_ref.resonances.reach import Reach, reach
+from stark_ref.resonances.planning import GUARD_BITS, Radii, RayPlan, Reach
 from stark_ref.series.equation import Equation
 from stark_ref.series.evaluate import evaluate
 
-_GUARD_BITS = 24
 
-
-class Point(NamedTuple):
+class Centre(NamedTuple):
     """An exact energy and separation constant."""
 
     W: ComplexRational
     z: ComplexRational
-
-
-class Radii(NamedTuple):
-    """log2 of R_W and R_z: how far W and z may move before M(X) changes much. The unit of every accuracy."""
-
-    W: int
-    z: int
-
-
-class Plan(NamedTuple):
-    """Where each ray ends, for a root wanted to 2^-bits of the radii."""
-
-    bits: int
-    reaches: tuple[Reach, Reach]
-    radii: Radii
 
 
 class Differences(NamedTuple):
@@ -50,7 +33,7 @@ class Differences(NamedTuple):
 class Ray:
     """M and x M′ at x = X, around one centre."""
 
-    centre: Point
+    centre: Centre
     X: Rational
     M: Differences
     xdM: Differences
@@ -77,21 +60,10 @@ class Linearised:
         return self.move_W + centre.W, self.move_z + centre.z
 
 
-def plan(W: complex, z: complex, F: float, mu: int, bits: int, extra_reach: float = 0) -> Plan:
-    turn = complex(rotation(64))
-    wanted = bits + extra_reach + _GUARD_BITS
-    reaches = reach(W, z, F, mu, wanted), reach(turn * turn * W, turn * (1 - z), F, mu, wanted)
-    radii = Radii(
-        math.floor(min(math.log2(end.rate / end.X**2) for end in reaches)),
-        math.floor(min(math.log2(end.rate / end.X) for end in reaches)) - 3,
-    )
-    return Plan(bits, reaches, radii)
-
-
-def linearise(W: ComplexBall, z: ComplexBall, F: Rational, mu: int, plan: Plan, step: int) -> Linearised:
+def linearise(W: ComplexBall, z: ComplexBall, F: Rational, mu: int, plan: RayPlan, step: int) -> Linearised:
     """The model around the midpoints of W and z, which should be within about 2^-step radii of the root."""
     radii = plan.radii
-    prec = plan.bits + 2 * _GUARD_BITS + max(0, -radii.W, -radii.z)
+    prec = plan.bits + 2 * GUARD_BITS + max(0, -radii.W, -radii.z)
     turn = rotation(prec)
     first = _on_grid(W, z, radii, step)
     rotated = turn * turn * first.W, turn * (1 - first.z)
@@ -114,20 +86,20 @@ def rotation(prec: int) -> ComplexBall:
     return ComplexBall(Ball.of("1/2", prec), sqrt(Ball.of(3, prec)).scaled(-1))
 
 
-def _on_grid(W: ComplexBall, z: ComplexBall, radii: Radii, step: int) -> Point:
+def _on_grid(W: ComplexBall, z: ComplexBall, radii: Radii, step: int) -> Centre:
     """Short numbers near W and z: the cost of a series grows with the length of its parameters."""
 
     def cut(value: ComplexBall, exp: int) -> ComplexRational:
         parts = (part.scaled(-exp).rational() for part in (value.real, value.imag))
         return ComplexRational(*(dyadic((2 * part + 1) // 2, exp) for part in parts))
 
-    return Point(cut(W, radii.W - step - 2), cut(z, radii.z - step - 2))
+    return Centre(cut(W, radii.W - step - 2), cut(z, radii.z - step - 2))
 
 
-def _sample(centre: Point, F: Rational, mu: int, end: Reach, plan: Plan, step: int, prec: int) -> Ray:
+def _sample(centre: Centre, F: Rational, mu: int, end: Reach, plan: RayPlan, step: int, prec: int) -> Ray:
     fraction, exp = math.frexp(end.X)
     X = dyadic(math.ceil(fraction * 4096), exp - 12)
-    bits = math.ceil(plan.bits + _GUARD_BITS - end.size - plan.radii.z)
+    bits = math.ceil(plan.bits + GUARD_BITS - end.size - plan.radii.z)
     W, z = centre
     points = (W, z), (W + dyadic(1, plan.radii.W - step), z), (W, z + dyadic(1, plan.radii.z - step))
     samples = [evaluate(Equation(W, z, F, mu), X, bits) for W, z in points]

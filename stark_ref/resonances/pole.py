@@ -8,11 +8,10 @@ from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure, Sources, combined, fitted
 from stark_ref.arithmetic.exact import Rational, rational_text
 from stark_ref.errors import NotProvedError, UndecidedError
-from stark_ref.resonances.cost import following_cost, pole_cost
 from stark_ref.resonances.following import Location, locate
 from stark_ref.resonances.labels import Labels
-from stark_ref.resonances.linear import Linearised, linearise, plan
-from stark_ref.resonances.reach import barrier_bits
+from stark_ref.resonances.linear import Linearised, linearise
+from stark_ref.resonances.planning import barrier_bits, following_cost, plan, pole_cost
 from stark_ref.resonances.rouche import Proof, prove
 from stark_ref.running.budget import Budget
 

@@ -1,4 +1,4 @@
-"""A real M beyond the join point, from its Wronskian with the travelling wave (Lemma 4.4)."""
+"""The join (Lemma 4.4): U's amplitude B in the travelling wave, which gives u0, δ and M far out."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,8 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import Sources, amplified, combined, fitted
 from stark_ref.arithmetic.exact import Rational
-from stark_ref.arithmetic.functions import pi, root, sqrt
+from stark_ref.arithmetic.functions import atan2, pi, root, sqrt
+from stark_ref.errors import UndecidedError
 from stark_ref.series.envelope import Wave, wave_at
 from stark_ref.series.equation import Equation, Sample
 
@@ -58,3 +59,19 @@ def far_sample(equation: Equation, dz: Ball, amplitude: Amplitude, x: Rational, 
     B = amplitude.value
     sources = combined(amplified(amplitude.sources, wave.value.log2()), amplified(wave.sources, B.log2()))
     return from_wave(equation.mu, x, (B * wave.value).real, (B * wave.slope).real, sources)
+
+
+def normalisation(F: Rational, prec: int) -> Ball:
+    """The paper's N_U = 2^(-1/3) √π F^(1/6)."""
+    return sqrt(pi(prec) * root(Ball.of(F / 4, prec), 3))
+
+
+def u0_of(F: Rational, B: ComplexBall) -> Ball:
+    modulus = abs(B)
+    if not modulus.sign():
+        raise UndecidedError("the amplitude of U at infinity is not told from zero")
+    return 1 / (modulus * normalisation(F, B.prec))
+
+
+def delta_of(B: ComplexBall) -> Ball:
+    return atan2(B.imag, B.real)

@@ -7,8 +7,7 @@ from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import Rational, bit_length, dyadic, rational_text
 from stark_ref.series.envelope import nearest_point, nearest_wave
 from stark_ref.series.evaluate import Cost, cost, evaluate_near
-from stark_ref.series.far_field import wronskian_amplitude
-from stark_ref.states.join import delta_of, u0_of
+from stark_ref.series.far_field import delta_of, u0_of, wronskian_amplitude
 from stark_ref.states.problem import Problem, Solution
 from stark_ref.states.separation import Separation, end_point, overshoot_bits, separate
 from stark_ref.states.wkb import Well

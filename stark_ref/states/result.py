@@ -82,7 +82,7 @@ class Eigenstate:
 
     def psi(self, x: Number, y: Number, z: Number) -> Any:
         """Ψ at a point, in Bohr radii: a real ball if m = 0, else a complex one."""
-        from stark_ref.states.space import psi
+        from stark_ref.states.waves import psi
 
         point, F = list(map(exact, (x, y, z), "xyz")), self._solver.problem.F
         lost = 4 * sum(map(bit_length, point))

@@ -1,25 +1,26 @@
-"""The two factors of an eigenstate at any point: by the series near the nucleus, by the envelope far out."""
+"""V, U and Ψ at any point: by the series near the nucleus, and by the envelope far out."""
 
 import math
 from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-from gmpy2 import mpq
+from gmpy2 import is_square, isqrt, mpq
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import BITS_PER_NAT, log2_size, two_to
-from stark_ref.arithmetic.enclosure import Enclosure, Sources, amplified, combined, product
+from stark_ref.arithmetic.complex_ball import ComplexBall
+from stark_ref.arithmetic.enclosure import Enclosure, Sources, amplified, combined, enclose, product
 from stark_ref.arithmetic.exact import Number, Rational
+from stark_ref.arithmetic.functions import sqrt
 from stark_ref.errors import InputError, UndecidedError
+from stark_ref.series.coefficients import origin_coefficients, patch_coefficients
 from stark_ref.series.envelope import nearest_point, nearest_wave, wave_at
 from stark_ref.series.equation import Equation, Sample
 from stark_ref.series.evaluate import cost, evaluate_near
 from stark_ref.series.far_field import far_sample, from_wave, half_power
-from stark_ref.series.master import value_and_derivative
-from stark_ref.series.recurrences import origin_coefficients, patch_coefficients
-from stark_ref.series.shift import fall_bits, shifted_coefficients
-from stark_ref.series.spread import over_x
+from stark_ref.series.master import over_x, value_and_derivative
+from stark_ref.series.taylor import fall_bits, shifted_coefficients
 from stark_ref.states import tail
 from stark_ref.states.problem import check_point
 from stark_ref.states.solver import Solver
@@ -188,3 +189,23 @@ class Free(Factor):
 
 def _bits_below_one(number: Rational) -> int:
     return max(-math.floor(log2_size(number)), 0) if number else 0
+
+
+def psi(V: Bound, U: Free, F: Rational, m: int, x: Rational, y: Rational, z: Rational, bits: int) -> Any:
+    """One attempt at `bits` bits."""
+    across = x * x + y * y
+    square = across + z * z
+    masters: tuple[Enclosure, Enclosure]
+    if is_square(square.numerator) and is_square(square.denominator):
+        r = mpq(isqrt(square.numerator), isqrt(square.denominator))
+        masters = V.master(V.point(r - z), bits)[0], U.master(U.point(r + z), bits)[0]
+    else:
+        phase_bits = int(max(log2_size(F) / 2 + 0.75 * log2_size(square), 0))
+        larger = sqrt(Ball.of(square, bits + phase_bits + 40)) + abs(z)
+        u, v = (larger, across / larger) if z >= 0 else (across / larger, larger)
+        masters = V.master_over(v, bits), U.master_over(u, bits)
+    radial = product(V.scale(bits), U.scale(bits), *masters)
+    if not m:
+        return radial
+    turn = ComplexBall(Ball.of(x, bits + 32), Ball.of(y if m > 0 else -y, bits + 32))
+    return enclose(turn ** abs(m) * radial, radial.sources)

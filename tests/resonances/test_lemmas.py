@@ -14,7 +14,8 @@ from stark_ref.arithmetic.exact import exact
 from stark_ref.resonances import rouche
 from stark_ref.resonances.following import locate
 from stark_ref.resonances.labels import Labels
-from stark_ref.resonances.linear import Differences, Radii, linearise, plan
+from stark_ref.resonances.linear import Differences, linearise
+from stark_ref.resonances.planning import Radii, plan
 from stark_ref.resonances.rouche import (
     Remainder,
     errors,

@@ -6,7 +6,7 @@ import mpmath
 import pytest
 
 from stark_ref import BudgetError, InputError, NotProvedError
-from stark_ref.resonances import peak_fits
+from stark_ref.resonances import peak as peak_route
 from stark_ref.resonances.api import resonance
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.semiclassical import nodes_of_U, semiclassical_energy
@@ -77,9 +77,9 @@ def test_each_fit_recovers_the_pole_of_its_own_shape():
     heights = [3 / abs(x - pole) ** 2 for x in xs]
     tilted = [height / (2 + x + x**3 / 5) for x, height in zip(xs, heights, strict=True)]
     phases = [context.arg(-pole / (x - pole)) for x in xs]
-    assert abs(peak_fits.lorentzian_pole(context, xs, heights) - pole) < 1e-30
-    assert abs(peak_fits.phase_step_pole(context, xs, phases) - pole) < 1e-30
-    assert abs(peak_fits.polynomial_pole(context, xs, tilted, context.mpc(0, -1)) - pole) < 1e-30
+    assert abs(peak_route.lorentzian_pole(context, xs, heights) - pole) < 1e-30
+    assert abs(peak_route.phase_step_pole(context, xs, phases) - pole) < 1e-30
+    assert abs(peak_route.polynomial_pole(context, xs, tilted, context.mpc(0, -1)) - pole) < 1e-30
 
 
 def test_quantisation_counts_the_nodes_of_a_published_resonance():

@@ -14,9 +14,8 @@ from stark_ref.series.equation import Equation
 from stark_ref.series.evaluate import evaluate_near
 from stark_ref.series.growth import Cubic, Drift, Norm, growth
 from stark_ref.series.origin import sum_series
-from stark_ref.series.shift import shifted_coefficients
 from stark_ref.series.tails import cauchy_tail, geometric_tail, origin_ratio, patch_ratio
-from stark_ref.series.taylor import at_origin, on_patch
+from stark_ref.series.taylor import at_origin, on_patch, shifted_coefficients
 from tests.oracle import modulus, true_master, true_terms
 
 

@@ -16,13 +16,12 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Rational
 from stark_ref.arithmetic.functions import atan2
 from stark_ref.errors import NotProvedError
+from stark_ref.series.coefficients import origin_coefficients, patch_coefficients
 from stark_ref.series.equation import Equation
-from stark_ref.series.far_field import half_power
+from stark_ref.series.far_field import half_power, u0_of
 from stark_ref.series.master import master
 from stark_ref.series.origin import expected_terms
-from stark_ref.series.recurrences import origin_coefficients, patch_coefficients
 from stark_ref.states import Eigenstate
-from stark_ref.states.join import u0_of
 from stark_ref.states.paper import outer
 from stark_ref.states.problem import Problem
 

@@ -16,7 +16,7 @@ from stark_ref.running.budget import Budget
 from stark_ref.series.equation import Sizes
 from stark_ref.series.origin import expected_terms
 from stark_ref.states import Eigenstate, eigenstate
-from stark_ref.states.labels import past_turning_point
+from stark_ref.states.counting import past_turning_point
 from stark_ref.states.paper import run_steps
 from stark_ref.states.paper.steps import Point, Steps
 from stark_ref.states.problem import Problem

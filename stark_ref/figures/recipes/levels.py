@@ -18,8 +18,8 @@ from stark_ref.figures.grids import rough
 from stark_ref.figures.poles import pole
 from stark_ref.figures.request import MOST_CURVES, Recipe, Request
 from stark_ref.resonances.api import check_inputs
-from stark_ref.resonances.cost import following_cost
 from stark_ref.resonances.labels import Labels, shell
+from stark_ref.resonances.planning import following_cost
 from stark_ref.running.budget import Budget
 
 _LEAST_POLE_SECONDS = 0.02

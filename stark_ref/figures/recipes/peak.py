@@ -17,12 +17,11 @@ from stark_ref.figures.grids import rough, short
 from stark_ref.figures.poles import peak_of
 from stark_ref.figures.request import Recipe, Request
 from stark_ref.resonances.labels import Labels
-from stark_ref.resonances.peak import POINTS
-from stark_ref.resonances.peak_fits import lorentzian_pole
+from stark_ref.resonances.peak import POINTS, lorentzian_pole
 from stark_ref.running.budget import Budget
 from stark_ref.series.equation import Equation
+from stark_ref.series.far_field import u0_of
 from stark_ref.states import Eigenstate, eigenstate
-from stark_ref.states.join import u0_of
 from stark_ref.states.paper import outer
 from stark_ref.states.problem import check_point
 

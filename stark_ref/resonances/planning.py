@@ -1,9 +1,13 @@
-"""How far along its ray a solution must be followed: WKB estimates, which choose and prove nothing."""
+"""Where the rays of a pole end, and what following them costs: estimates, on which no proof rests."""
 
 import cmath
 import math
 from typing import NamedTuple
 
+from stark_ref.resonances.labels import Labels
+
+GUARD_BITS = 24
+_MOST_BITS = 10**12
 _GRID_RATIO = 1.07
 _OSCILLATING = 0.25  # of Re √r / |√r|
 _LN2 = math.log(2)
@@ -17,6 +21,32 @@ class Reach(NamedTuple):
     size: float  # log2 of |∂M/∂z|
     rise: float  # log2 of the eigenfunction's rise, which a bound on M counts twice in vain
     majorant: float  # log2 of the series with every sign made positive
+
+
+class Radii(NamedTuple):
+    """log2 of R_W and R_z: how far W and z may move before M(X) changes much. The unit of every accuracy."""
+
+    W: int
+    z: int
+
+
+class RayPlan(NamedTuple):
+    """Where each ray ends, for a root wanted to 2^-bits of the radii."""
+
+    bits: int
+    reaches: tuple[Reach, Reach]
+    radii: Radii
+
+
+def plan(W: complex, z: complex, F: float, mu: int, bits: int, extra_reach: float = 0) -> RayPlan:
+    turn = complex(1, math.sqrt(3)) / 2
+    wanted = bits + extra_reach + GUARD_BITS
+    reaches = reach(W, z, F, mu, wanted), reach(turn * turn * W, turn * (1 - z), F, mu, wanted)
+    radii = Radii(
+        math.floor(min(math.log2(end.rate / end.X**2) for end in reaches)),
+        math.floor(min(math.log2(end.rate / end.X) for end in reaches)) - 3,
+    )
+    return RayPlan(bits, reaches, radii)
 
 
 def reach(W: complex, z: complex, F: float, mu: int, bits: float) -> Reach:
@@ -72,3 +102,29 @@ def barrier_bits(W: float, z_u: float, F: float, mu: int) -> float:
             return 2 * action / _LN2
     # No well was met: either the grid stepped over it, or the state lies above the barrier.
     return 2 * action / _LN2 if 4 * z_u * F < W * W else 0.0
+
+
+def pole_cost(S: complex, z_v: complex, F: float, mu: int, bits: float) -> tuple[float, float]:
+    """Of refining a located pole to `bits` bits, and proving it."""
+    if not bits < _MOST_BITS:
+        return math.inf, math.inf
+    seconds = megabytes = 0.0
+    for end in plan(S, z_v, F, mu, int(bits)).reaches:
+        length = bits + 2 * end.majorant - end.size
+        terms = 1.2 * end.majorant + 0.6 * bits
+        seconds += 3 * terms * _term_seconds(length, bits / 2 + end.rise)
+        megabytes = max(megabytes, 40 * length / 8e6)
+    return seconds, megabytes
+
+
+def following_cost(F_N4: float, labels: Labels) -> float:
+    """Seconds to follow a state from zero field, up to this value of F N⁴."""
+    N = labels.N
+    steps = 3 + math.log(max(F_N4 * N ** (1 / 3) / 0.03, 1)) * (3 + N / 17)
+    return float(12 * steps * (60 + 25 * N) * _term_seconds(100 + 50 * N, 60))
+
+
+def _term_seconds(length: float, factor: float) -> float:
+    """One term of a complex series whose terms have `length` bits, and its parameters `factor` bits."""
+    words, factor_words = length / 64, factor / 64 + 1
+    return float(2.5e-6 + 8e-9 * words * (1 + factor_words * min(1, (30 / factor_words) ** 0.5)))
