@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from flint import fmpq
+from flint import arb, ctx, fmpq
 
 from stark_ref.verifier.balls import OutOfReachError, RecordError, TooWideError
-from stark_ref.verifier.records import Encloser, Inputs, enclosers, is_resonance, rational, spelled
+from stark_ref.verifier.kinds import KINDS
+from stark_ref.verifier.records import Encloser, Inputs, ends, rational
 
 Outcome = Literal["proved", "false", "undecided", "invalid"]
 Claims = Mapping[str, tuple[Fraction, Fraction]]
@@ -35,22 +36,26 @@ def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
     [Verdict(name='v0', outcome='false', reason='the true value is [1.017401674 +/- 3.17e-10]')]
     """
     try:
-        known = enclosers(inputs)
+        offers = [(kind, kind.enclosers(inputs)) for kind in KINDS if kind.fits(inputs)]
     except RecordError as error:
         return [Verdict("", "invalid", str(error))]
     except OutOfReachError as error:
         return [Verdict("", "undecided", str(error))]
+    known = {name: enclose for _, offer in offers for name, enclose in offer.items()}
+    if not known:
+        return [
+            Verdict("", "undecided", f"the verifier knows no record with the inputs {sorted(inputs)!s:.100}")
+        ]
     if not claims:
         return [Verdict("", "undecided", "the row holds no value")]
 
-    resonance = is_resonance(inputs)
     exact = {name: (rational(mid), rational(rad)) for name, (mid, rad) in claims.items()}
-    # A small overlap, like a small width, is what remains when numbers near 1 cancel.
+    cancelling = {name for kind, offer in offers if kind.cancels for name in offer}
     bits = max(
-        _first_bits(mid, rad, absolute=resonance or (name == "A" and abs(mid) < 1))
+        _first_bits(mid, rad, absolute=name in cancelling and abs(mid) < 1)
         for name, (mid, rad) in exact.items()
     )
-    subject = "the pole followed from these labels has" if resonance else "the true value is"
+    subject = "the pole followed from these labels has" if "n_u" in inputs else "the true value is"
     verdicts = []
     for name, (mid, rad) in exact.items():
         if name not in known:
@@ -59,9 +64,9 @@ def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
             verdicts.append(Verdict(name, "invalid", "its radius is negative"))
         else:
             verdicts.append(Verdict(name, *_decide(known[name], mid, rad, bits, subject)))
-    if resonance and not ("S_R" in claims and {"S_I", "Gamma"} & set(claims)):
-        verdicts.append(Verdict("", "invalid", "a resonance needs both S_R and a width, S_I or Gamma"))
-    return verdicts
+    return verdicts + [
+        Verdict("", "invalid", lack) for kind, _ in offers if (lack := kind.lacks(set(claims)))
+    ]
 
 
 def _log2(number: fmpq) -> int:
@@ -81,7 +86,7 @@ def _decide(enclose: Encloser, mid: fmpq, rad: fmpq, bits: int, subject: str) ->
     most = 4 * bits + _EXTRA_BITS
     while True:
         try:
-            low, high = enclose(bits)
+            low, high = ends(enclose(bits))
         except RecordError as error:
             return "invalid", str(error)
         except OutOfReachError as error:
@@ -95,8 +100,13 @@ def _decide(enclose: Encloser, mid: fmpq, rad: fmpq, bits: int, subject: str) ->
                 return "proved", ""
             if high < mid - rad or mid + rad < low:
                 digits = 10 + min(max(_log2(mid) - _log2(abs(mid - low)), 0) // 3 - 4, 70)
-                return "false", f"{subject} {spelled(low, high, max(digits, 10))}"
+                return "false", f"{subject} {_spelled(low, high, max(digits, 10))}"
             obstacle = "the true value lies too near an end of the interval"
         if 2 * bits > most:
             return "undecided", f"{obstacle}, at {bits} bits"
         bits *= 2
+
+
+def _spelled(low: fmpq, high: fmpq, digits: int) -> str:
+    with ctx.workprec(4 * digits + 64):
+        return str(arb(low).union(arb(high)).str(digits))

@@ -28,10 +28,10 @@ def _linear_model(
     return [Y1 - Y0, Y2 - Y0], Y0 + disc(curvature * abs(Y) + g / decay_rate(around, X, kappa))
 
 
-def pole_near(F: fmpq, mu: int, z: Ball, W: Ball, near: int, bits: int) -> Ball:
-    """A ball that holds a pole, given an exact pair (z, W) well within ε = 2^-near of one.
+def pole_near(F: fmpq, mu: int, z: Ball, W: Ball, near: int, bits: int) -> tuple[Ball, Ball]:
+    """Balls that hold a pole (z_v, S), given an exact pair (z, W) well within ε = 2^-near of one.
 
-    Its radius is about 2^-bits + ε²/R.
+    Their radii are about 2^-bits + ε²/R.
     """
     require(near > _OUTER_BITS, "Cauchy's estimate")
     with ctx.workprec(working_precision(bits)):
@@ -39,11 +39,11 @@ def pole_near(F: fmpq, mu: int, z: Ball, W: Ball, near: int, bits: int) -> Ball:
         rows, constants = zip(*models, strict=True)
         t = acb_mat(list(rows)).solve(acb_mat([[-b] for b in constants]), nonstop=True).entries()
         require(all(abs(part) < 1 for part in t), "that a pole exists")
-        return W + tiny(near) * t[1]
+        return z + tiny(near) * t[0], W + tiny(near) * t[1]
 
 
-def pole(F: fmpq, n_v: int, n_u: int, mu: int, bits: int) -> Ball:
-    """A ball of radius about 2^-bits that holds the pole reached from these labels at F = 0."""
+def pole(F: fmpq, n_v: int, n_u: int, mu: int, bits: int) -> tuple[Ball, Ball]:
+    """Balls of radius about 2^-bits for z_v and S of the pole reached from these labels at F = 0."""
     near = bits // 2 + _OUTER_BITS + 16
     z, W = follow(F, n_v, n_u, mu)
     return pole_near(F, mu, *polished(F, mu, acb(z), acb(W), near + 16), near, max(bits, near))

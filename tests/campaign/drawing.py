@@ -135,7 +135,9 @@ def _vanishing(dice):
     name, scale = dice.choice(("z_v", "delta", "delta")), Fraction(float(F) ** (2 / 3))
 
     def value(W):
-        ball = State(rational(F), rational(W), n, abs(m), 128).constant(name)
+        state = State(rational(F), rational(W), n, abs(m), 128)
+        with ctx.workprec(state.precision):
+            ball = state.z_v if name == "z_v" else state.u.phase
         with ctx.workprec(128):
             return _fraction(ball if name == "z_v" else ball.sin())
 

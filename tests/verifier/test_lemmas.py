@@ -8,9 +8,9 @@ from flint import acb, arb, ctx, fmpq
 from stark_ref.verifier import eigenvalue, following, guesses, poles, tail
 from stark_ref.verifier.balls import TooWideError
 from stark_ref.verifier.decaying import Decaying
+from stark_ref.verifier.kinds.overlap import _damped_moments
 from stark_ref.verifier.master import Equation, Series, Solution, decay_rate
 from stark_ref.verifier.records import rational
-from stark_ref.verifier.states import _damped_moments
 from stark_ref.verifier.tail import Tail
 from stark_ref.verifier.travelling import Travelling, Wave
 from tests.verifier.known import EXCITED, GROUND, POLES, STATES, mp, parameters, taylor
@@ -206,7 +206,7 @@ def root():
 
 def test_pole_is_found_from_a_guess_beside_it_but_not_from_afar(root):
     F, mu, z, W = root
-    S = poles.pole_near(F, mu, z, W + arb(2) ** -178, 176, 176)
+    _, S = poles.pole_near(F, mu, z, W + arb(2) ** -178, 176, 176)
     assert S.contains(W)
     assert abs(S - acb(*map(arb, POLES["1", 0, 0, 0].values()))) < 1e-39
     with pytest.raises(TooWideError):
@@ -216,7 +216,7 @@ def test_pole_is_found_from_a_guess_beside_it_but_not_from_afar(root):
 def test_pole_allows_for_the_cut_at_X(root, monkeypatch):
     F, mu, z, W = root
     monkeypatch.setattr(poles, "cutoff", lambda equation, bits: guesses.cutoff(equation, 186))
-    S = poles.pole_near(F, mu, z, W, 176, 176)
+    _, S = poles.pole_near(F, mu, z, W, 176, 176)
     assert S.contains(W)
     assert abs(S.mid() - W) > S.rad() / 100
 
@@ -224,4 +224,4 @@ def test_pole_allows_for_the_cut_at_X(root, monkeypatch):
 def test_pole_allows_for_curvature(root, monkeypatch):
     F, mu, z, W = root
     monkeypatch.setattr(poles, "cutoff", lambda equation, bits: guesses.cutoff(equation, 500))
-    assert poles.pole_near(F, mu, z + arb(2) ** -178, W - arb(2) ** -178, 176, 176).contains(W)
+    assert poles.pole_near(F, mu, z + arb(2) ** -178, W - arb(2) ** -178, 176, 176)[1].contains(W)

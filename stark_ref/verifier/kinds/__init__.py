@@ -1,0 +1,11 @@
+"""One module for each kind of record. A record may hold the values of every kind that fits its inputs."""
+
+from stark_ref.verifier.kinds import coefficient, overlap, point, resonance, state
+
+KINDS = [
+    state.KIND,
+    overlap.KIND,
+    point.KIND,
+    coefficient.KIND,
+    resonance.KIND,
+]

@@ -1,0 +1,77 @@
+"""A pole: its position, width, lifetime and separation constant."""
+
+from collections.abc import Set
+from functools import cache
+
+from flint import fmpq
+
+from stark_ref.verifier.balls import Ball, RecordError, require
+from stark_ref.verifier.poles import pole
+from stark_ref.verifier.records import Encloser, Inputs, Kind, ends, positive, whole
+
+LABELS, SCALES = {"F", "n_v", "n_u"}, {"m", "Z", "mass"}
+
+
+class Resonance:
+    """The pole followed from a record's labels. `F` is hydrogen's field, and `unit` scales its energies."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.n_v, self.n_u, self.mu = (whole(inputs, name) for name in ("n_v", "n_u", "m"))
+        self.Z, self.mass = positive(inputs, "Z"), positive(inputs, "mass")
+        self.F = positive(inputs, "F", or_zero=True) / (self.mass**2 * self.Z**3)
+        self.unit = self.mass * self.Z**2
+        self._found: dict[int, tuple[Ball, Ball]] = {}
+
+    def at(self, bits: int) -> tuple[Ball, Ball]:
+        """Hydrogen's z_v and S, to about 2^-bits, where F > 0."""
+        if bits not in self._found:
+            self._found[bits] = pole(self.F, self.n_v, self.n_u, self.mu, bits)
+        # Two values may be judged at different precisions, and must be those of one pole.
+        finest = self._found[max(self._found)]
+        same = all(z.contains(finest[0]) and S.contains(finest[1]) for z, S in self._found.values())
+        require(same, "that the pole is the same")
+        return self._found[bits]
+
+
+def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
+    resonance = Resonance(inputs)
+    N, zero = resonance.n_v + resonance.n_u + resonance.mu + 1, fmpq(0)
+
+    @cache
+    def intervals(bits: int) -> dict[str, tuple[fmpq, fmpq]]:
+        if resonance.F == 0:
+            level, share = fmpq(-1, 2 * N * N), fmpq(2 * resonance.n_v + resonance.mu + 1, 2 * N)
+            S_R, S_I, z_re, z_im = (level, level), (zero, zero), (share, share), (zero, zero)
+        else:
+            z, S = resonance.at(bits)
+            S_R, S_I, z_re, z_im = (ends(part) for part in (S.real, S.imag, z.real, z.imag))
+        low, high = resonance.unit * S_I[0], resonance.unit * min(S_I[1], zero)  # lemma 7
+        return {
+            "S_R": (resonance.unit * S_R[0], resonance.unit * S_R[1]),
+            "S_I": (low, high),
+            "Gamma": (-2 * high, -2 * low),
+            "z_v_re": z_re,
+            "z_v_im": z_im,
+        }
+
+    def interval(name: str) -> Encloser:
+        return lambda bits: intervals(bits)[name]
+
+    def lifetime(bits: int) -> tuple[fmpq, fmpq]:
+        if resonance.F == 0:
+            raise RecordError("the lifetime is infinite where F = 0")
+        least, most = intervals(bits)["Gamma"]
+        require(least > 0, "that the width is not 0")
+        return 1 / most, 1 / least
+
+    names = ("S_R", "S_I", "Gamma", "z_v_re", "z_v_im")
+    return {name: interval(name) for name in names} | {"lifetime": lifetime}
+
+
+def _lacks(names: Set[str]) -> str:
+    if ("S_R" in names) != bool({"S_I", "Gamma"} & names):
+        return "a resonance needs both S_R and a width, S_I or Gamma"
+    return ""
+
+
+KIND = Kind(LABELS, SCALES, _enclosers, cancels=True, lacks=_lacks)
