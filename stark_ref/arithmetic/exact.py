@@ -1,10 +1,11 @@
 """Inputs as exact rationals: 1/40, 0.025 and 2.5D-2 are one number, and a float is its binary value."""
 
+import math
 import re
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq, mpz
 
@@ -16,7 +17,6 @@ Number: TypeAlias = Any  # whatever `exact` takes: text, int, Fraction, Decimal,
 
 MAX_EXPONENT = 100_000
 MAX_LENGTH = 200_000
-_MAX_BINARY_EXPONENT = 4 * MAX_EXPONENT
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[ed]([+-]?\d+))?", re.ASCII)
 _HEX = re.compile(r"([+-]?)0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?(?:p([+-]?\d+))?", re.ASCII)
@@ -73,6 +73,39 @@ class ComplexRational:
 Exact: TypeAlias = Any  # a Rational or a ComplexRational
 
 
+class Written(NamedTuple):
+    """A decimal or hexadecimal number as it is written, which tells its length as well as its value."""
+
+    count: Integer  # its digits, with its sign, as one integer
+    base: int  # 10, or 2 for a hexadecimal number
+    exponent: int  # as written
+    place: int  # the number is count × base^place
+
+    def value(self, name: str = "the number", limit: int = MAX_EXPONENT) -> Rational:
+        """The exact value, if the exponent is within `limit` powers of ten."""
+        _check_exponent(self.exponent, limit if self.base == 10 else 4 * limit, name)
+        return self.count * mpq(self.base) ** self.place
+
+
+def written(text: str) -> Written | None:
+    """Read '-2.50e-2', '2.5D-2' or '0x1.8p-1', or give None. This is quick whatever the exponent.
+
+    >>> number = written("-2.50e-2")
+    >>> int(number.count), number.place, str(number.value())
+    (-250, -4, '-1/40')
+    """
+    text = text.strip().lower().replace("−", "-")
+    if not (match := _DECIMAL.fullmatch(text) or _HEX.fullmatch(text)):
+        return None
+    sign, whole, tail, power = match.groups("")
+    exponent = int(mpz(power.removeprefix("+") or 0))
+    if match.re is _DECIMAL:
+        count, base, place = mpz(whole + tail, 10), 10, exponent - len(tail)
+    else:
+        count, base, place = mpz("0x" + whole + tail, 0), 2, exponent - 4 * len(tail)
+    return Written(-count if sign == "-" else count, base, exponent, place)
+
+
 def exact(value: Number, name: str = "the number") -> Rational:
     """The real number that `value` spells or holds, exactly.
 
@@ -93,9 +126,9 @@ def exact(value: Number, name: str = "the number") -> Rational:
         return exact(value.mid, name)
     if hasattr(value, "_mpf_"):
         sign, man, exp, _ = value._mpf_
-        if exp and not man:
+        if value and not man:
             raise InputError(f"{name} must be finite, not {value}")
-        _check_exponent(exp, _MAX_BINARY_EXPONENT, name)
+        _check_exponent(exp, 4 * MAX_EXPONENT, name)
         return dyadic(-man if sign else man, exp)
     if hasattr(value, "as_integer_ratio"):
         try:
@@ -133,6 +166,14 @@ def dyadic(man: Integer, exp: int) -> Rational:
     return mpq(mpz(man) << exp) if exp >= 0 else mpq(man, mpz(1) << -exp)
 
 
+def log2_dyadic(man: Integer, exp: int) -> float:
+    """Roughly log2 of man × 2^exp, for man ≥ 0 of any length."""
+    if not man:
+        return -math.inf
+    shift = max(man.bit_length() - 60, 0)
+    return math.log2(int(man >> shift)) + shift + exp
+
+
 def shortened(value: Rational, bits: int = 5) -> Rational:
     """A binary fraction of about `bits` bits, at most 2^(2 - bits) below a positive value, relatively."""
     grain = dyadic(1, int(value.numerator.bit_length() - value.denominator.bit_length()) - bits + 1)
@@ -157,37 +198,21 @@ def rational_text(value: Rational) -> str:
 def _parse(text: str, name: str) -> Rational:
     if len(text) > MAX_LENGTH:
         raise InputError(f"{name} is longer than the limit of {MAX_LENGTH} characters")
-    top, slash, bottom = text.lower().replace("−", "-").partition("/")
-    numerator = _parse_plain(top.strip(), name)
-    denominator = _parse_plain(bottom.strip(), name) if slash else 1
+    top, slash, bottom = text.partition("/")
+    numerator, denominator = written(top), written(bottom if slash else "1")
     if numerator is None or denominator is None:
         raise InputError(f"{name} must be a finite number such as 1/40, 0.025 or 2.5e-2, not {_shown(text)}")
-    if not denominator:
+    if not denominator.count:
         raise InputError(f"{name} divides by zero: {_shown(text)}")
-    return numerator / denominator
+    return numerator.value(name) / denominator.value(name)
 
 
-def _parse_plain(text: str, name: str) -> Rational | None:
-    if match := _DECIMAL.fullmatch(text):
-        sign, whole, tail, exponent = match.groups("")
-        power = _check_exponent(mpz(exponent or 0), MAX_EXPONENT, name) - len(tail)
-        number = mpz(whole + tail, 10) * mpq(10) ** power
-    elif match := _HEX.fullmatch(text):
-        sign, whole, tail, exponent = match.groups("")
-        power = _check_exponent(mpz(exponent or 0), _MAX_BINARY_EXPONENT, name) - 4 * len(tail)
-        number = dyadic(mpz("0x" + whole + tail, 0), power)
-    else:
-        return None
-    return -number if sign == "-" else number
-
-
-def _check_exponent(exponent: Integer, limit: int, name: str) -> int:
+def _check_exponent(exponent: Integer, limit: int, name: str) -> None:
     if abs(exponent) > limit:
         raise InputError(
             f"the exponent of {name} is past the limit of ±{limit}, "
             "which no budget (--max-seconds, --max-memory) lifts"
         )
-    return int(exponent)
 
 
 def _shown(value: object) -> str:
