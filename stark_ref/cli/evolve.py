@@ -16,7 +16,7 @@ from stark_ref.errors import InputError, NotProvedError
 from stark_ref.running.budget import Budget
 
 if TYPE_CHECKING:
-    from stark_ref.evolution.estimate import Estimate
+    from stark_ref.arithmetic.estimate import Estimate
 
 _MOST_VALUES = 1_000_000
 _PRINTING_MARGIN = 1.1  # a printed radius is rounded up
@@ -56,7 +56,7 @@ def command(
     stark-ref evolve -F 1/40 -t 60
     stark-ref evolve -F 1/40 -t 80:200:61 --at 0,250 --channel 0
     """
-    from stark_ref.evolution import storage
+    from stark_ref.evolution import saving
     from stark_ref.evolution.api import Evolution
 
     times, points = numbers(t, "t"), [_point(place) for place in places]
@@ -71,7 +71,7 @@ def command(
     if F is not None and exact(F, "F") != atom.F:
         raise InputError(f"{load} holds the field {rational_text(atom.F)}, not {F}")
     if save:
-        storage.kept_in(save, atom.F)
+        saving.kept_in(save, atom.F)
 
     try:
         if points:

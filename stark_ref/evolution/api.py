@@ -14,14 +14,13 @@ try:
 except ImportError:
     raise MissingExtraError("dynamics") from None
 
+from stark_ref.arithmetic.estimate import Array, Estimate, real_array
 from stark_ref.arithmetic.exact import Number, exact, fraction, integer, rational_text
-from stark_ref.evolution import storage
-from stark_ref.evolution.arrays import Array, real_array
+from stark_ref.evolution import saving
 from stark_ref.evolution.channel import Channel, Demand
-from stark_ref.evolution.estimate import Estimate
 from stark_ref.evolution.observables import Observable, Survival, WaveFunction, summing_seconds
 from stark_ref.evolution.question import Question
-from stark_ref.evolution.spectrum import Spectrum
+from stark_ref.evolution.store import Store
 from stark_ref.evolution.summation import PoleTerm
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.spectra.residue import Residue, residue
@@ -117,25 +116,25 @@ class Evolution:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write every state solved so far to a JSON file."""
-        storage.save(path, self.F, self._spectrum.samples)
+        saving.save(path, self.F, self._store.nodes)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], **options: Any) -> "Evolution":
         """An evolution that starts from saved states. It takes the constructor's options."""
-        F, samples = storage.load(path)
+        F, nodes = saving.load(path)
         evolution = cls(F, **options)
-        evolution._spectrum.samples.update(samples)
+        evolution._store.nodes.update(nodes)
         return evolution
 
     @functools.cached_property
-    def _spectrum(self) -> Spectrum:
+    def _store(self) -> Store:
         S = self.pole.S
-        return Spectrum(self.F, (fraction(S.real.rational()), float(S.imag)), self._jobs)
+        return Store(self.F, (fraction(S.real.rational()), float(S.imag)), self._jobs)
 
     def _channel(self, n: Number) -> Channel:
         n = integer(n, "n", 0)
-        self._budget.allow(f"channel {n}", self._spectrum.seconds(n))
-        return self._spectrum.channel(n, Demand(min(max(self.tolerance / 1000, 1e-14), 1e-7), power=1))
+        self._budget.allow(f"channel {n}", self._store.seconds(n))
+        return self._store.channel(n, Demand(min(max(self.tolerance / 1000, 1e-14), 1e-7), power=1))
 
     def _answer(
         self, observable: Observable, rows: Array, t: Number, channel: Number, tolerance: Number
@@ -158,7 +157,7 @@ class Evolution:
         pole = PoleTerm.of(self.pole, observable, np.array([complex(ball) for ball in evolved]))
         drift = np.array([float(ball.radius()) + 1e-13 * math.exp2(ball.log2()) for ball in evolved])
         pole_error = np.abs(pole.residues)[:, None] * drift
-        question = Question(self._spectrum, observable, times.ravel(), pole, pole_error, aim, self._budget)
+        question = Question(self._store, observable, times.ravel(), pole, pole_error, aim, self._budget)
         answer = question.all_channels() if n is None else question.one_channel(n)
         shape = rows.shape + times.shape
         return Estimate(

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from stark_ref.evolution import semiclassical
-from stark_ref.evolution.arrays import Array
+from stark_ref.arithmetic.estimate import Array
+from stark_ref.evolution import windows
 from stark_ref.evolution.channel import Channel, Panel
 
 FIRST_CHANNEL = 16
@@ -37,35 +37,33 @@ class Band:
     def last(self) -> int:
         return _RATIO * self.first
 
-    def nodes(self, degree: int) -> list[int]:
+    def solved_at(self, degree: int) -> list[int]:
         """The channels to solve. Each degree's include those of the last."""
         fractions = (1 - np.cos(np.pi * np.arange(degree + 1) / degree)) / 2
         return sorted({round(self.first * _RATIO**fraction) for fraction in fractions.tolist()})
 
     def channels(self, solved: list[Channel], numbers: range) -> list[Channel]:
-        """Channels of this band, from those at its nodes, which all have the layout of the first."""
-        nodes = [channel.n for channel in solved]
-        basis = self._basis(list(numbers), len(nodes))
-        series = np.linalg.inv(self._basis(nodes, len(nodes)))
+        """Channels of this band, from those that were solved, which all have the layout of the first."""
+        known = [channel.n for channel in solved]
+        basis = self._basis(list(numbers), len(known))
+        series = np.linalg.inv(self._basis(known, len(known)))
         weights, rough_weights = basis @ series, basis[:, :-1] @ series[:-1]
-        windows = [semiclassical.moving_window(self.F, n) for n in numbers]
+        frames = [windows.moving_window(self.F, n) for n in numbers]
         panels: list[list[Panel]] = [[] for _ in numbers]
-        for index, (low, high, _) in enumerate(
-            solved[0].layout(semiclassical.moving_window(self.F, nodes[0]))
-        ):
+        for index, (low, high, _) in enumerate(solved[0].layout(windows.moving_window(self.F, known[0]))):
             fine = np.tensordot(weights, [channel.panels[index].coefficients for channel in solved], 1)
             rough = np.tensordot(rough_weights, [channel.panels[index].rough for channel in solved], 1)
-            for own, (origin, width), *both in zip(panels, windows, fine, rough, strict=True):
+            for own, (origin, width), *both in zip(panels, frames, fine, rough, strict=True):
                 own.append(Panel(origin + low * width, origin + high * width, *both))
-        outside = np.interp(numbers, nodes, [channel.outside for channel in solved])
+        outside = np.interp(numbers, known, [channel.outside for channel in solved])
         return [
             Channel(n, own, None, float(rest)) for n, own, rest in zip(numbers, panels, outside, strict=True)
         ]
 
     def error(self, solved: list[Channel], power: int) -> float:
         """∫ |error of A^power| dW in the first channel, from the last term of the series in n."""
-        nodes = [channel.n for channel in solved]
-        last_term = np.linalg.inv(self._basis(nodes, len(nodes)))[-1]
+        known = [channel.n for channel in solved]
+        last_term = np.linalg.inv(self._basis(known, len(known)))[-1]
         total = 0.0
         for index, panel in enumerate(solved[0].panels):
             change = np.tensordot(last_term, [channel.panels[index].coefficients for channel in solved], 1)

@@ -14,21 +14,30 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from stark_ref.arithmetic.estimate import Array
 from stark_ref.errors import NotProvedError
-from stark_ref.evolution.arrays import Array
-from stark_ref.evolution.samples import Sample
-from stark_ref.evolution.semiclassical import Window
+from stark_ref.evolution.windows import Window
 
 _DEGREES = (4, 8, 16, 32)
 _PROBES = np.linspace(0, 1, 97)
 _NODE_GRID = 2.0**-40
 _NARROWEST = 2.0**-22
-_NOISE = 2e-13  # of the samples, relative
+_NOISE = 2e-13  # of the nodes, relative
 _VISIBLE_PEAK = 0.02  # in log u0
+_POLE_DISTANCE = 0.01  # closer to the pole than this, its own term stands in for the interpolant
 _POLE_MARGIN = 0.03  # a channel reaches at least this far below its pole
 
 # The ends of each panel, in widths of a window from its low end, and the panel's degree.
 Layout = list[tuple[float, float, int]]
+
+
+class Node(NamedTuple):
+    """The data of one channel at one energy, from a proved state."""
+
+    z_v: float
+    log_v0: float
+    log_u0: float
+    reduced: float  # A / (v0 u0)
 
 
 @dataclass(frozen=True)
@@ -40,7 +49,7 @@ class Demand:
     top: float = math.inf
 
 
-class Spectral(NamedTuple):
+class ChannelData(NamedTuple):
     """The data of one channel at an array of energies."""
 
     W: Array
@@ -54,7 +63,7 @@ class Spectral(NamedTuple):
 class Panel:
     low: float
     high: float
-    coefficients: Array  # by degree, then the four columns of a Sample
+    coefficients: Array  # by degree, then the four columns of a Node
     rough: Array  # the same without the last terms, which shows their error
 
     def columns(self, W: Array, rough: bool = False) -> Array:
@@ -77,7 +86,7 @@ class Panel:
             return math.inf
         scale = np.exp(log_v0 + log_u0)
         if pole:
-            scale /= np.maximum(np.abs(W - pole.real), 0.01)
+            scale /= np.maximum(np.abs(W - pole.real), _POLE_DISTANCE)
         error = scale * (reduced_error + np.abs(reduced) * (v0_error + u0_error))
         if power == 2:
             error *= 2 * scale * np.abs(reduced) + error
@@ -110,7 +119,7 @@ class Channel:
             )
         )
 
-    def at(self, W: Array, rough: bool = False) -> Spectral:
+    def at(self, W: Array, rough: bool = False) -> ChannelData:
         """The data at energies between the first break and the last."""
         columns = np.empty((len(W), 4))
         owners = np.clip(np.searchsorted(self.breaks, W) - 1, 0, len(self.panels) - 1)
@@ -118,17 +127,17 @@ class Channel:
             columns[owners == owner] = self.panels[owner].columns(W[owners == owner], rough)
         z_v, log_v0, log_u0, reduced = columns.T
         v0, u0 = np.exp(log_v0), np.exp(log_u0) / (1 if self.pole is None else np.abs(W - self.pole))
-        return Spectral(W, z_v, v0, u0, reduced * v0 * u0)
+        return ChannelData(W, z_v, v0, u0, reduced * v0 * u0)
 
 
 @dataclass(frozen=True)
 class ChannelBuilder:
-    """Lays out a channel. The energies that it asks `sample` for depend on nothing but its fields."""
+    """Lays out a channel. The energies that it asks `solve` for depend on nothing but its fields."""
 
     n: int
     demand: Demand
     window: Window
-    sample: Callable[[float], Sample]
+    solve: Callable[[float], Node]
     pole: tuple[Fraction, float] | None  # S_R and S_I, for n = 0
 
     def build(self) -> Channel:
@@ -160,23 +169,25 @@ class ChannelBuilder:
         """Positions are in widths of the window, from its low end."""
         return self.window.origin + position * self.window.width
 
-    def _node(self, position: float) -> float:
+    def _grid_energy(self, position: float) -> float:
         """A short binary fraction next to that energy."""
         return round(self._energy(position) / _NODE_GRID) * _NODE_GRID
 
     def _ends_below(self, position: float) -> bool:
         """Whether A is negligible from here down. No resonance has z_u < 0, or is under the ground state."""
-        W = self._node(position)
-        no_more_peaks = self.pole[0] - _POLE_MARGIN > W if self.pole else self.sample(W).z_v > 1
+        W = self._grid_energy(position)
+        no_more_peaks = self.pole[0] - _POLE_MARGIN > W if self.pole else self.solve(W).z_v > 1
         return no_more_peaks and self._beyond(position) <= self.demand.accuracy
 
     def _ends_above(self, position: float) -> bool:
-        return self.sample(self._node(position)).z_v < 0 and self._beyond(position) <= self.demand.accuracy
+        return (
+            self.solve(self._grid_energy(position)).z_v < 0 and self._beyond(position) <= self.demand.accuracy
+        )
 
     def _beyond(self, position: float) -> float:
         """∫ |A|^power past an end, where A falls by more than e² in each further width."""
-        sample = self.sample(self._node(position))
-        A = abs(sample.reduced) * math.exp(sample.log_v0 + sample.log_u0)
+        node = self.solve(self._grid_energy(position))
+        A = abs(node.reduced) * math.exp(node.log_v0 + node.log_u0)
         return A**self.demand.power * self.window.width / 2
 
     def _cover(self, low: float, high: float) -> list[Panel]:
@@ -197,11 +208,11 @@ class ChannelBuilder:
         """Each degree's nodes include those of the last."""
         finest = _DEGREES[-1]
         fractions = (1 - np.cos(np.pi * np.arange(0, finest + 1, finest // degree) / finest)) / 2
-        W = [self._node(low + (high - low) * fraction) for fraction in fractions.tolist()]
-        columns = np.array([self.sample(node) for node in W])
+        W = [self._grid_energy(low + (high - low) * fraction) for fraction in fractions.tolist()]
+        columns = np.array([self.solve(each) for each in W])
         if self.pole:
             S_R, S_I = self.pole
-            columns[:, 2] += [math.log(math.hypot(Fraction(node) - S_R, S_I)) for node in W]
+            columns[:, 2] += [math.log(math.hypot(Fraction(each) - S_R, S_I)) for each in W]
         low, high = self._energy(low), self._energy(high)
         vandermonde = chebyshev.chebvander((2 * np.array(W) - low - high) / (high - low), degree)
         coefficients = np.linalg.solve(vandermonde, columns)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betainc
 
-from stark_ref.evolution.arrays import Array
+from stark_ref.arithmetic.estimate import Array
 
 # The cut in use, then two lower ones: how far the answers differ shows the error.
 _HEIGHTS = np.array([1.0, 0.9, 0.8])
 _START = 0.2
+_FLATNESS = (7, 3)  # the orders to which the cut is flat where it starts and where it ends
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,12 @@ class Cut:
     def factors(self, W: Array) -> Array:
         """The cut and its two lower companions, by cut and energy."""
         progress = (W / self.top - _START) / (_HEIGHTS[:, None] - _START)
-        factors: Array = 1 - betainc(7, 3, np.clip(progress, 0, 1))
+        factors: Array = 1 - betainc(*_FLATNESS, np.clip(progress, 0, 1))
         return factors
 
     def removed(self, k: Array) -> Array:
         """The share that the cut removes at momentum k."""
-        share: Array = betainc(7, 3, np.clip((k * k / 2 / self.top - _START) / (1 - _START), 0, 1))
+        share: Array = betainc(*_FLATNESS, np.clip((k * k / 2 / self.top - _START) / (1 - _START), 0, 1))
         return share
 
 

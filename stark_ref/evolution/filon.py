@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import exp1, spherical_jn
 
-from stark_ref.evolution.arrays import Array
+from stark_ref.arithmetic.estimate import Array
 
 NODES = 24
 _POINTS, _WEIGHTS = legendre.leggauss(NODES)
@@ -19,7 +19,7 @@ _ASYMPTOTIC = 40  # from here the series of e^w E1(w) reaches 1e-16
 
 @dataclass(frozen=True)
 class Cells:
-    """Intervals of energy, each with its Gauss-Legendre nodes. Samples run by row, then cell and node."""
+    """Intervals of energy, each with its Gauss-Legendre nodes. Nodes run by row, then cell and node."""
 
     centres: Array
     halves: Array

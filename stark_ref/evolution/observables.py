@@ -6,9 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
-from stark_ref.evolution import cut, waves
-from stark_ref.evolution.arrays import Array
-from stark_ref.evolution.channel import Spectral
+from stark_ref.arithmetic.estimate import Array
+from stark_ref.evolution import cut
+from stark_ref.evolution.channel import ChannelData
+from stark_ref.series import doubles
 from stark_ref.spectra.residue import Residue
 
 
@@ -28,7 +29,7 @@ class Observable(Protocol):
     def patches(self) -> float:
         """Roughly the Taylor patches that f needs at each energy."""
 
-    def integrand(self, data: Spectral) -> Array:
+    def integrand(self, data: ChannelData) -> Array:
         """f by row and energy."""
 
     def residues(self, pole: Residue) -> Array:
@@ -58,7 +59,7 @@ class Survival:
     delay = 0.0
     patches = 0.0
 
-    def integrand(self, data: Spectral) -> Array:
+    def integrand(self, data: ChannelData) -> Array:
         values: Array = self._moments(data.W) * data.A**2
         return values
 
@@ -89,10 +90,10 @@ class WaveFunction:
         self.delay = math.sqrt(self.u.max() / F) + math.sqrt(self.v.max() / F)
         self.patches = 20 + float(self.u.max()) * (1 + math.sqrt(F * self.u.max()) / 3) / 5
 
-    def integrand(self, data: Spectral) -> Array:
-        values = waves.regular(waves.Family(data.W, 1 - data.z_v, -self.F), self.u)
+    def integrand(self, data: ChannelData) -> Array:
+        values = doubles.regular(doubles.Family(data.W, 1 - data.z_v, -self.F), self.u)
         values *= data.A * data.u0 * data.v0
-        values *= waves.decaying(waves.Family(data.W, data.z_v, self.F), self.v)
+        values *= doubles.decaying(doubles.Family(data.W, data.z_v, self.F), self.v)
         return values
 
     def residues(self, pole: Residue) -> Array:
@@ -103,8 +104,8 @@ class WaveFunction:
             exit_point = 2 * abs(S[0]) / self.F
             return np.array([[pole.slope_ratio(u) if 0 < u < exit_point else np.nan] for u in edges], complex)
 
-        V = waves.decaying(waves.Family(S, z_v, self.F), self.v)
-        U = waves.regular(waves.Family(S, 1 - z_v, -self.F), self.u, under_barrier)
+        V = doubles.decaying(doubles.Family(S, z_v, self.F), self.v)
+        U = doubles.regular(doubles.Family(S, 1 - z_v, -self.F), self.u, under_barrier)
         residues: Array = complex(pole.at_nucleus) * (V * U)[:, 0]
         return residues
 

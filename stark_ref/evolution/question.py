@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stark_ref.evolution.arrays import Array
+from stark_ref.arithmetic.estimate import Array, Estimate
 from stark_ref.evolution.channel import Channel, Demand
 from stark_ref.evolution.cut import Cut
-from stark_ref.evolution.estimate import Estimate
 from stark_ref.evolution.filon import Cells
 from stark_ref.evolution.observables import Observable, summing_seconds
-from stark_ref.evolution.spectrum import Spectrum
+from stark_ref.evolution.store import Store
 from stark_ref.evolution.summation import PoleTerm, Sum
 from stark_ref.running.budget import Budget
 from stark_ref.running.progress import progress
@@ -22,13 +21,19 @@ _LOWEST_STEP = {1: 6, 2: 2}  # by the observable's power
 _HOPELESS_STEP = 10  # as far as it pays to go for a value that will miss the tolerance anyway
 _CUT_SAFETY = 2.5
 _FINEST = 1e-14
+# Shares of the tolerance: what the missed electrons may take at the highest cut and at the first one tried,
+# and then what the cut may take in all. The other errors have the rest.
+_MISSED_AT_MOST, _MISSED_AT_FIRST, _CUT_SHARE = 0.8, 0.6, 0.7
+# A step of the ladder divides the cut's error by about the first, and never by more than the second.
+_USUAL_GAIN, _BEST_GAIN = 2.5, 4.0
+_MOST_STEPS_AT_ONCE = 4
 _MORE_CHANNELS = 4
 _CHANNELS_AT_ONCE = 24
 
 
 @dataclass(frozen=True)
 class Question:
-    spectrum: Spectrum
+    store: Store
     observable: Observable
     times: Array
     pole: PoleTerm
@@ -38,11 +43,11 @@ class Question:
 
     def one_channel(self, n: int) -> Estimate:
         """A channel ends of itself at both sides, so it needs no cut."""
-        self.budget.allow(f"channel {n}", self.spectrum.seconds(n) + self._summing_seconds(1))
+        self.budget.allow(f"channel {n}", self.store.seconds(n) + self._summing_seconds(1))
         accuracy = self._first_accuracy()
         while True:
             total = Sum(self.observable, self.times, None, accuracy)
-            channel = self.spectrum.channel(n, Demand(accuracy, self.observable.power))
+            channel = self.store.channel(n, Demand(accuracy, self.observable.power))
             total.add_channels([channel], None if n else self.pole)
             answer = self._estimate(total, {"cut in W": np.array(channel.outside)}, with_pole=not n)
             if answer.tolerance_met or accuracy <= _FINEST:
@@ -53,24 +58,23 @@ class Question:
         lowest = _LOWEST_STEP[self.observable.power]
         self.budget.allow("the time evolution", self._seconds(lowest))
         highest = max(step for step in range(len(_TOPS)) if self._seconds(step) <= self.budget.seconds)
-        hopeful = self._missed(highest) <= 0.8 * self.tolerance
+        hopeful = self._missed(highest) <= _MISSED_AT_MOST * self.tolerance
         step = lowest if hopeful.all() else min(_HOPELESS_STEP, highest)
-        while step < highest and (self._missed(step)[hopeful] > 0.6 * self.tolerance).any():
+        while step < highest and (self._missed(step)[hopeful] > _MISSED_AT_FIRST * self.tolerance).any():
             step += 1
         accuracy = self._first_accuracy()
         while True:
             answer = self._with_cut(Cut(_TOPS[step]), accuracy)
             failing = (answer.radius > self.tolerance) & hopeful
             of_cut = answer.parts["cut in W"][failing]
-            excess = of_cut.max(initial=0) / (0.7 * self.tolerance)
-            tighten = (
-                accuracy > _FINEST
-                and (answer.radius[failing] - of_cut > 0.3 * np.maximum(of_cut, self.tolerance)).any()
+            excess = of_cut.max(initial=0) / (_CUT_SHARE * self.tolerance)
+            allowed = (1 - _CUT_SHARE) * np.maximum(of_cut, self.tolerance)
+            tighten = accuracy > _FINEST and (answer.radius[failing] - of_cut > allowed).any()
+            within_reach = (
+                step < highest and (of_cut <= self.tolerance * _BEST_GAIN ** (highest - step)).any()
             )
-            # The slowest tail, that of Ψ at short times, halves in three steps.
-            within_reach = step < highest and (of_cut <= self.tolerance * 4.0 ** (highest - step)).any()
             if excess > 1 and within_reach:
-                step = min(step + min(math.ceil(math.log(excess, 2.5)), 4), highest)
+                step = min(step + min(math.ceil(math.log(excess, _USUAL_GAIN)), _MOST_STEPS_AT_ONCE), highest)
             elif not tighten:
                 return answer
             accuracy /= 10 if tighten else 1
@@ -83,17 +87,17 @@ class Question:
 
     def _seconds(self, step: int) -> float:
         top = _TOPS[step]
-        return self.spectrum.seconds_below(top) + self._summing_seconds(self.spectrum.count_below(top))
+        return self.store.seconds_below(top) + self._summing_seconds(self.store.count_below(top))
 
     def _summing_seconds(self, channels: int) -> float:
         return summing_seconds(self.observable, len(self.times), channels)
 
     def _with_cut(self, cut: Cut, accuracy: float) -> Estimate:
         demand = Demand(accuracy, self.observable.power, cut.top)
-        channels = self.spectrum.channels(self.spectrum.count_below(cut.top), demand)
+        channels = self.store.channels(self.store.count_below(cut.top), demand)
         # Past the channel that peaks at the top, each has under half the weight of the one before.
         while (last := sum(self._weight(channel, cut) for channel in channels[-2:])) > accuracy:
-            channels = self.spectrum.channels(len(channels) + _MORE_CHANNELS, demand)
+            channels = self.store.channels(len(channels) + _MORE_CHANNELS, demand)
 
         total = Sum(self.observable, self.times, cut, accuracy)
         total.add_channels(channels[:1], self.pole)

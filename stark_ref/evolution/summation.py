@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stark_ref.evolution.arrays import Array
-from stark_ref.evolution.channel import Channel, Spectral
+from stark_ref.arithmetic.estimate import Array
+from stark_ref.evolution.channel import Channel, ChannelData
 from stark_ref.evolution.cut import Cut
 from stark_ref.evolution.filon import NODES, Cells, pole_integral
 from stark_ref.evolution.observables import Observable
@@ -99,14 +99,14 @@ class Sum:
     def _sample(self, channels: list[Channel], cells: Cells) -> tuple[Array, Array, Array]:
         """f, f from the rough interpolants, and the factors of the cuts."""
         W, owners = cells.energies, np.repeat(cells.owners, NODES)
-        data = np.empty((len(Spectral._fields), 2, len(W)))
+        data = np.empty((len(ChannelData._fields), 2, len(W)))
         for owner in np.unique(cells.owners):
             own = owners == owner
             data[:, 0, own], data[:, 1, own] = (
                 channels[owner].at(W[own]),
                 channels[owner].at(W[own], rough=True),
             )
-        values = self.observable.integrand(Spectral(*data.reshape(len(data), -1)))
+        values = self.observable.integrand(ChannelData(*data.reshape(len(data), -1)))
         factors = self.cut.factors(W) if self.cut else np.ones((1, len(W)))
         return values[:, : len(W)], values[:, len(W) :], factors
 

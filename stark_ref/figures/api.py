@@ -13,7 +13,7 @@ from stark_ref.running.files import FileName, whole_file
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from stark_ref.evolution.arrays import Array
+    from stark_ref.arithmetic.estimate import Array
     from stark_ref.figures.data import Data
 
 FORMATS = (*saving.PICTURES, "csv")

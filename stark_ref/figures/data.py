@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from stark_ref.evolution.arrays import Array
+from stark_ref.arithmetic.estimate import Array
 
 CsvRow = tuple[Any, ...]  # of exact inputs, balls, floats, and None for what is lacking
 

@@ -5,7 +5,7 @@ from stark_ref import overlap, resonance
 from stark_ref.errors import BudgetError, InputError
 from stark_ref.evolution.api import Evolution
 from stark_ref.evolution.channel import Demand
-from stark_ref.evolution.samples import solve
+from stark_ref.evolution.store import solve
 from tests.evolution.direct import Direct
 
 # F = 1/40, from a direct solution of the time-dependent equation in spherical coordinates, with its error.
@@ -77,10 +77,10 @@ def test_the_energies_resolve_the_peak(atom):
 
 
 def test_a_channel_between_solved_ones(atom):
-    channel = atom._spectrum.channels(26, Demand(1e-6, power=1))[25]
+    channel = atom._store.channels(26, Demand(1e-6, power=1))[25]
     W = np.array([0.45 * channel.breaks[0] + 0.55 * channel.breaks[-1]])
     true, fine, rough = solve(atom.F, 25, W[0]), channel.at(W), channel.at(W, rough=True)
-    assert not atom._spectrum.samples[25]
+    assert not atom._store.nodes[25]
     assert abs(fine.z_v - true.z_v) < abs(fine.z_v - rough.z_v) < 0.01
     assert pytest.approx(true.reduced * np.exp(true.log_v0 + true.log_u0), rel=0.01) == fine.A
 

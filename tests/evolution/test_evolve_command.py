@@ -5,7 +5,7 @@ import pytest
 
 from stark_ref.cli import evolve
 from stark_ref.errors import InputError
-from stark_ref.evolution import spectrum
+from stark_ref.evolution import store
 from stark_ref.evolution.api import Evolution
 
 LOOSE = ("--tolerance", "1e-4", "--jobs", 1)
@@ -57,7 +57,7 @@ def test_a_missed_tolerance_is_said(command, saved):
 
 def test_saved_states_are_not_solved_again(atom, saved, tmp_path, monkeypatch):
     expected = complex(atom.survival(10))
-    monkeypatch.setattr(spectrum, "solve", None)
+    monkeypatch.setattr(store, "solve", None)
     loaded = Evolution.load(saved, tolerance=1e-4, jobs=1)
     assert complex(loaded.survival(10)) == expected
     loaded.save(tmp_path / "again.json")
@@ -69,7 +69,7 @@ def test_a_reformatted_file_loads(saved, tmp_path, encoding):
     text = json.dumps(json.loads(saved.read_text()), indent=1, sort_keys=True).replace("\n", "\r\n")
     text = text.replace(" 0,", " 0.0,")
     (tmp_path / "copy.json").write_bytes(text.encode(encoding))
-    assert Evolution.load(tmp_path / "copy.json")._spectrum.samples == Evolution.load(saved)._spectrum.samples
+    assert Evolution.load(tmp_path / "copy.json")._store.nodes == Evolution.load(saved)._store.nodes
 
 
 @pytest.mark.parametrize(
@@ -109,12 +109,12 @@ def test_saving_adds_to_the_states_in_the_file(command, saved, tmp_path):
 
 
 def test_an_interrupt_saves_what_was_solved(command, tmp_path, monkeypatch):
-    def solve_channel_0(F, n, W, solve=spectrum.solve):
+    def solve_channel_0(F, n, W, solve=store.solve):
         if n:
             raise KeyboardInterrupt
         return solve(F, n, W)
 
-    monkeypatch.setattr(spectrum, "solve", solve_channel_0)
+    monkeypatch.setattr(store, "solve", solve_channel_0)
     path = tmp_path / "begun.json"
     assert command("evolve", "-F", "1/20", "-t", 9, "--save", path, *LOOSE).status == 130
     assert {row[0] for row in json.loads(path.read_text())["rows"]} == {0}

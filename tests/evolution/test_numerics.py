@@ -5,8 +5,9 @@ import pytest
 from gmpy2 import mpq
 from scipy.integrate import quad
 
-from stark_ref.evolution import cut, waves
+from stark_ref.evolution import cut
 from stark_ref.evolution.filon import Cells, pole_integral
+from stark_ref.series import doubles
 from tests.spectra import oracle
 
 
@@ -43,16 +44,16 @@ def test_U_is_stepped_far_out():
         [float(sum(oracle.terms(*map(mpq, (*pair, -1 / 32, x))))) for pair in zip(W, z, strict=True)]
         for x in u
     ]
-    np.testing.assert_allclose(waves.regular(waves.Family(W, z, -1 / 32), u), true, rtol=1e-10)
+    np.testing.assert_allclose(doubles.regular(doubles.Family(W, z, -1 / 32), u), true, rtol=1e-10)
 
 
 def test_V_decays_although_z_is_rounded():
     W, F, v = mpq(-1, 2), mpq(1, 40), np.array([0.5, 3, 20, 45])
     z = oracle.eigenvalue(W, 0.5118711793357, F, 110)
     true = [float(sum(oracle.terms(W, z, F, mpq(x)))) for x in v]
-    family = waves.Family(np.array([-0.5]), np.array([float(z)]), 1 / 40)
-    np.testing.assert_allclose(waves.decaying(family, v)[:, 0], true, rtol=1e-11)
-    assert waves.decaying(family, np.array([5000.0])) == 0
+    family = doubles.Family(np.array([-0.5]), np.array([float(z)]), 1 / 40)
+    np.testing.assert_allclose(doubles.decaying(family, v)[:, 0], true, rtol=1e-11)
+    assert doubles.decaying(family, np.array([5000.0])) == 0
 
 
 def test_the_tail_has_the_continuum_oscillator_strength():

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from stark_ref.arithmetic.estimate import Estimate
 from stark_ref.errors import InputError
 from stark_ref.evolution.api import Evolution
-from stark_ref.evolution.estimate import Estimate
 from stark_ref.figures.data import CsvRow, Data
 from stark_ref.figures.drawing import legend, named
 from stark_ref.figures.grids import rough

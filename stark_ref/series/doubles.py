@@ -1,4 +1,4 @@
-"""The master function in doubles, for many energies and points at once: Taylor patches on a shared grid."""
+"""The master function in doubles, for many energies and points at once. Nothing here is proved."""
 
 import math
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stark_ref.evolution.arrays import Array
+from stark_ref.arithmetic.estimate import Array
 
 _ORDER = 34
 _PHASE_PER_PATCH = 5.0  # 5^34 / 34! is 2e-15

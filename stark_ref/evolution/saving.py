@@ -1,4 +1,4 @@
-"""Spectral data as a JSON file: the field, the samples of each channel, and a checksum."""
+"""Spectral data as a JSON file: the field, the nodes of each channel, and a checksum."""
 
 import hashlib
 import json
@@ -10,7 +10,7 @@ from typing import Any
 
 from stark_ref.arithmetic.exact import exact, fraction, rational_text
 from stark_ref.errors import InputError
-from stark_ref.evolution.samples import Sample
+from stark_ref.evolution.channel import Node
 from stark_ref.running.files import require_folder, whole_file
 
 FORMAT = "stark-ref spectrum"
@@ -18,38 +18,38 @@ VERSION = 1
 _COLUMNS = ["n", "W", "z_v", "log v0", "log u0", "A/(v0 u0)"]
 _LARGEST_FILE = 200_000_000
 
-Samples = Mapping[int, dict[float, Sample]]
+Nodes = Mapping[int, dict[float, Node]]
 
 
-def save(path: str | os.PathLike[str], F: Fraction, samples: Samples) -> None:
+def save(path: str | os.PathLike[str], F: Fraction, nodes: Nodes) -> None:
     """Write the file whole or not at all. States that it already holds are kept."""
     target = Path(path)
     kept = kept_in(target, F)
-    samples = {n: kept.get(n, {}) | samples.get(n, {}) for n in {*kept, *samples}}
-    rows = [[n, W, *samples[n][W]] for n in sorted(samples) for W in sorted(samples[n])]
+    nodes = {n: kept.get(n, {}) | nodes.get(n, {}) for n in {*kept, *nodes}}
+    rows = [[n, W, *nodes[n][W]] for n in sorted(nodes) for W in sorted(nodes[n])]
     field = rational_text(F)
     content = {"format": FORMAT, "version": VERSION, "F": field, "columns": _COLUMNS, "rows": rows}
     with whole_file(target) as file:
         file.write(json.dumps(content | {"sha256": _checksum(field, rows)}).encode() + b"\n")
 
 
-def kept_in(target: Path, F: Fraction) -> Samples:
+def kept_in(target: Path, F: Fraction) -> Nodes:
     """The states that saving to this file must keep. Raises InputError if it cannot be saved to."""
     require_folder(target)
     if not target.exists() or (target.is_file() and target.stat().st_size == 0):
         return {}
     try:
-        field, samples = load(target) if target.is_file() else (None, {})
+        field, nodes = load(target) if target.is_file() else (None, {})
     except InputError as error:
         raise InputError(f"{error}, so it is not replaced") from None
     if field != F:
         raise InputError(
             f"{target} exists and holds no states of F = {rational_text(F)}, so it is not replaced"
         )
-    return samples
+    return nodes
 
 
-def load(path: str | os.PathLike[str]) -> tuple[Fraction, Samples]:
+def load(path: str | os.PathLike[str]) -> tuple[Fraction, Nodes]:
     content = _content(Path(path))
     if content.get("version") != VERSION:
         raise InputError(
@@ -65,10 +65,10 @@ def load(path: str | os.PathLike[str]) -> tuple[Fraction, Samples]:
             )
     if content.get("sha256") != _checksum(field, rows):
         raise InputError(f"{path} was changed after it was saved: its checksum is wrong")
-    samples: dict[int, dict[float, Sample]] = {}
+    nodes: dict[int, dict[float, Node]] = {}
     for n, W, *columns in rows:
-        samples.setdefault(int(n), {})[float(W)] = Sample(*map(float, columns))
-    return fraction(exact(field, f"F in {path}")), samples
+        nodes.setdefault(int(n), {})[float(W)] = Node(*map(float, columns))
+    return fraction(exact(field, f"F in {path}")), nodes
 
 
 def _content(path: Path) -> dict[str, Any]:

@@ -8,13 +8,16 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from stark_ref.evolution import semiclassical
+from stark_ref.arithmetic.functions import log
+from stark_ref.evolution import windows
 from stark_ref.evolution.band import DEGREES, FIRST_CHANNEL, Band
-from stark_ref.evolution.channel import Channel, ChannelBuilder, Demand, Layout
-from stark_ref.evolution.samples import Sample, seconds_per_sample, solve
+from stark_ref.evolution.channel import Channel, ChannelBuilder, Demand, Layout, Node
 from stark_ref.running.parallel import ordered_map
+from stark_ref.spectra.overlap import state_and_overlap
 
-Samples = dict[float, Sample]
+_DIGITS = 14
+
+Nodes = dict[float, Node]
 Pole = tuple[Fraction, float]
 
 
@@ -27,18 +30,18 @@ class _Order(NamedTuple):
 
     n: int
     demand: Demand
-    window: semiclassical.Window
+    window: windows.Window
     layout: Layout | None = None
 
 
-class Spectrum:
-    """The samples of each channel, by energy. They only ever grow, and never change an answer."""
+class Store:
+    """The nodes of each channel, by energy. They only ever grow, and never change an answer."""
 
     def __init__(self, F: Fraction, pole: Pole, jobs: int | None) -> None:
         self.F = F
         self.pole = pole
         self.jobs = jobs
-        self.samples: dict[int, Samples] = defaultdict(dict)
+        self.nodes: dict[int, Nodes] = defaultdict(dict)
 
     def channel(self, n: int, demand: Demand) -> Channel:
         """One channel, from its own states."""
@@ -51,9 +54,9 @@ class Spectrum:
         made = self._made([*(self._in_band(band, band.first, demand) for band in bands), *low])
         channels = made[len(bands) :]
         for band, leader in zip(bands, made, strict=False):
-            layout = leader.layout(semiclassical.moving_window(band.F, band.first))
+            layout = leader.layout(windows.moving_window(band.F, band.first))
             for degree in DEGREES:
-                orders = [self._in_band(band, n, demand, layout) for n in band.nodes(degree)]
+                orders = [self._in_band(band, n, demand, layout) for n in band.solved_at(degree)]
                 solved = self._made(orders)
                 if band.error(solved, demand.power) <= len(layout) * orders[0].demand.accuracy:
                     break
@@ -62,50 +65,58 @@ class Spectrum:
 
     def count_below(self, top: float) -> int:
         """The number of channels that peak below this energy, and a few that reach down to it."""
-        return math.ceil(semiclassical.level(float(self.F), top, 0.5)) + 3
+        return math.ceil(windows.level(float(self.F), top, 0.5)) + 3
 
     def seconds(self, n: int) -> float:
         """The predicted cost of solving one channel."""
         n = min(n, 10**100)
-        return (20 + 60 / math.sqrt(1 + n / 8)) * seconds_per_sample(n)  # weaker channels need fewer states
+        states = 20 + 60 / math.sqrt(1 + n / 8)  # weaker channels need fewer
+        seconds_each = 0.01 + 1e-3 * n
+        return states * seconds_each
 
     def seconds_below(self, top: float) -> float:
         count = self.count_below(top)
-        nodes = [n for band in Band.covering(float(self.F), count) for n in band.nodes(DEGREES[1])[1:]]
-        return sum(map(self.seconds, [*range(min(count, FIRST_CHANNEL)), *nodes]))
+        high = [n for band in Band.covering(float(self.F), count) for n in band.solved_at(DEGREES[1])[1:]]
+        return sum(map(self.seconds, [*range(min(count, FIRST_CHANNEL)), *high]))
 
     def _alone(self, n: int, demand: Demand) -> _Order:
-        return _Order(n, demand, semiclassical.window(float(self.F), n))
+        return _Order(n, demand, windows.window(float(self.F), n))
 
     def _in_band(self, band: Band, n: int, demand: Demand, layout: Layout | None = None) -> _Order:
         """The errors of a band's channels add up, so each gets a share."""
-        share = replace(demand, accuracy=demand.accuracy * 16 / band.first, top=math.inf)
-        return _Order(n, share, semiclassical.moving_window(band.F, n), layout)
+        share = replace(demand, accuracy=demand.accuracy * FIRST_CHANNEL / band.first, top=math.inf)
+        return _Order(n, share, windows.moving_window(band.F, n), layout)
 
     def _made(self, orders: list[_Order]) -> list[Channel]:
         make = functools.partial(_make, self.F, self.pole)
         ready: dict[int, Channel] = {}
         for order in orders:
             with suppress(_NotSolvedError):
-                ready[order.n], _ = make((order, self.samples[order.n]), may_solve=False)
-        if work := [(order, self.samples[order.n]) for order in orders if order.n not in ready]:
+                ready[order.n], _ = make((order, self.nodes[order.n]), may_solve=False)
+        if work := [(order, self.nodes[order.n]) for order in orders if order.n not in ready]:
             with closing(ordered_map(make, work, jobs=self.jobs, label="channels")) as results:
-                for channel, samples in results:
-                    ready[channel.n], self.samples[channel.n] = channel, samples
+                for channel, nodes in results:
+                    ready[channel.n], self.nodes[channel.n] = channel, nodes
         return [ready[order.n] for order in orders]
 
 
-def _make(
-    F: Fraction, pole: Pole, work: tuple[_Order, Samples], may_solve: bool = True
-) -> tuple[Channel, Samples]:
-    (n, demand, window, layout), samples = work
+def solve(F: Fraction, n: int, W: float) -> Node:
+    state, A = state_and_overlap(F, W, n, _DIGITS)
+    log_v0, log_u0 = (float(log(value)) for value in (state.v0, state.u0))
+    return Node(float(state.z_v), log_v0, log_u0, float(A / (state.v0 * state.u0)))
 
-    def sample(W: float) -> Sample:
-        if W not in samples:
+
+def _make(
+    F: Fraction, pole: Pole, work: tuple[_Order, Nodes], may_solve: bool = True
+) -> tuple[Channel, Nodes]:
+    (n, demand, window, layout), nodes = work
+
+    def node(W: float) -> Node:
+        if W not in nodes:
             if not may_solve:
                 raise _NotSolvedError
-            samples[W] = solve(F, n, W)
-        return samples[W]
+            nodes[W] = solve(F, n, W)
+        return nodes[W]
 
-    builder = ChannelBuilder(n, demand, window, sample, None if n else pole)
-    return builder.build() if layout is None else builder.follow(layout), samples
+    builder = ChannelBuilder(n, demand, window, node, None if n else pole)
+    return builder.build() if layout is None else builder.follow(layout), nodes
