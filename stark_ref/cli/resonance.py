@@ -9,6 +9,7 @@ import click
 from stark_ref import units
 from stark_ref.arithmetic.exact import integer
 from stark_ref.cli import resonance_text as text
+from stark_ref.cli.claim_text import ruling_lines, ruling_record
 from stark_ref.cli.options import budget_options, digits_option, json_option
 from stark_ref.cli.resonance_inputs import Request
 from stark_ref.cli.writing import Output, output_options
@@ -190,15 +191,15 @@ def _print_all(request: Request, job: _Job, as_json: bool, jobs: int | None) -> 
 
 def _judge(claims: list[Claim], request: Request, job: _Job, as_json: bool) -> int:
     (inputs,) = request
-    result, verdicts = judge(claims, lambda digits: job.solve(inputs, digits), job.digits)
+    result, rulings = judge(claims, lambda digits: job.solve(inputs, digits), job.digits)
     if as_json:
-        click.echo(json.dumps(job.record(result) | {"claims": list(map(text.verdict_record, verdicts))}))
+        click.echo(json.dumps(job.record(result) | {"claims": list(map(ruling_record, rulings))}))
     else:
         longest = max(job.digits, *(len(claim.digits) + 3 for claim in claims))
         click.echo("\n".join(replace(job, digits=longest).lines(result)))
         _print_notes(request, job)
-        click.echo("\n".join(["", *(line for each in verdicts for line in text.verdict_lines(each, result))]))
-    return 0 if all(verdict.holds for verdict in verdicts) else 1
+        click.echo("\n".join(["", *(line for each in rulings for line in ruling_lines(each, result))]))
+    return 0 if all(ruling.holds for ruling in rulings) else 1
 
 
 def _print_notes(request: Request, job: _Job) -> None:

@@ -10,7 +10,6 @@ from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import Rational, rational_text
 from stark_ref.arithmetic.printing import interval_text
 from stark_ref.arithmetic.refinement import bits_for
-from stark_ref.resonances.claims import Verdict, mistaken_for, true_value
 from stark_ref.resonances.comparison import Comparison
 from stark_ref.resonances.result import Resonance
 
@@ -84,38 +83,6 @@ def comparison_record(comparison: Comparison, digits: int) -> dict[str, Any]:
             "Gamma": None if width is None else f"{width:.12g}",
             "relative_error": None if width_error is None else _error(width_error),
         },
-    }
-
-
-def verdict_lines(verdict: Verdict, result: Resonance) -> Iterator[str]:
-    claim, length = verdict.claim, len(verdict.claim.digits)
-    head = f"Claim {claim.name} = {claim.text} {claim.unit}"
-    if verdict.holds:
-        yield f"{head}: right, in all {length} significant digits."
-        return
-    if verdict.reason == "digit":
-        found, true = claim.digits[verdict.right], verdict.expected
-        why = f"the first wrong one is digit {verdict.right + 1}: it is {found}, and should be {true}"
-    else:
-        why = "the sign is wrong" if verdict.reason == "sign" else "the order of magnitude is wrong"
-    yield f"{head}: wrong. {verdict.right} of its {length} significant digits are right; {why}."
-    value = true_value(claim, result)
-    if value is not None and value.sign():
-        yield f"  The true value is {value:.{length + 3}g} {claim.unit}."
-    if other := mistaken_for(claim, result):
-        yield f"  The claim does match {other}. Name what is claimed, as in Gamma=VALUE; S_I is -Gamma/2."
-
-
-def verdict_record(verdict: Verdict) -> dict[str, Any]:
-    claim = verdict.claim
-    return {
-        "name": claim.name,
-        "claim": claim.text,
-        "unit": claim.unit,
-        "holds": verdict.holds,
-        "digits": len(claim.digits),
-        "right_digits": verdict.right,
-        "first_wrong_digit": None if verdict.holds else verdict.right + 1,
     }
 
 

@@ -1,4 +1,4 @@
-"""Judge a quoted value: is it the true one, rounded or cut to its length?"""
+"""Judge a quoted value: is it the true one rounded, or cut, or within its stated uncertainty?"""
 
 import re
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from gmpy2 import mpq, mpz
 
 from stark_ref import units
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.exact import Rational, exact
+from stark_ref.arithmetic.exact import Integer, Rational, exact, written
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.resonances.result import Resonance
 
@@ -18,23 +18,28 @@ _NAMES = {
 }  # fmt: skip
 _TIME_UNITS = {"rate": re.compile(r"(\s1/s|/s|s\^?-1|s⁻¹)$"), "lifetime": re.compile(r"s$")}
 _TIMES_TEN = re.compile(r"[×x*]10\^\{?([+-]?\d+)\}?$")
-_DECIMAL = re.compile(r"[+-]?\d*(?:\.(\d*))?(?:[ed]([+-]?\d+))?", re.ASCII)
+# What may stand between the last digit and the exponent: dots, or an uncertainty as in 4.0708(2)e-27.
+_AFTER_DIGITS = re.compile(r"([^eEdD]*\d)(?:\.\.\.|…|\(([0-9]{1,100})\))([eEdD][+-]?\d+)?$")
 
 
 @dataclass(frozen=True)
 class Claim:
-    """That a quantity is count × 10^place, in a unit of which `per_atomic_unit` make one a.u."""
+    """That a quantity is count × 10^place, in a unit of which `per_atomic_unit` make one a.u.
+
+    `uncertainty` is in units of the last place, if the claim states one.
+    """
 
     name: str
     text: str
     unit: str
     per_atomic_unit: Rational
-    count: Rational
+    count: Integer
     place: int
+    uncertainty: int | None = None
 
     @staticmethod
     def parse(text: str, unit: str = "hartree") -> "Claim":
-        """From '-0.5002', 'Gamma=4.07e-27' or 'S_R=-13.6 eV'. `unit` is for an energy that names none."""
+        """From '-0.5002', 'Gamma=4.07(1)e-27' or 'S_R=-13.6 eV'. `unit` is for an energy without one."""
         given, _, number = text.rpartition("=")
         name = _NAMES.get(given.strip().lower() or "s_r")
         if name is None:
@@ -48,12 +53,19 @@ class Claim:
             factor = units.ENERGY_UNITS[unit]
         # Tables print digits in groups.
         number = "".join(number.split()).replace("−", "-")
-        number = _TIMES_TEN.sub(r"e\1", number.replace("...", "").replace("…", ""))
-        value, match = exact(number, "the claim"), _DECIMAL.fullmatch(number.lower())
-        if not match:
-            raise InputError(f"a claim must be a decimal number, so that it has a length, not {number!r:.40}")
-        place = int(mpz(match[2] or 0)) - len(match[1] or "")
-        return Claim(name, number, unit, exact(factor), mpz(value / mpq(10) ** place), place)
+        number = plain = _TIMES_TEN.sub(r"e\1", number)
+        if parts := _AFTER_DIGITS.match(number):
+            plain = parts[1] + (parts[3] or "")
+        uncertainty = int(parts[2]) if parts and parts[2] else None
+        decimal = written(plain)
+        if decimal is None or decimal.base != 10:
+            raise InputError(
+                "a claim must be a decimal number with all its digits, such as -0.5002 or -0.50023(1), "
+                f"not {number!r:.40}"
+            )
+        decimal.value("the claim")  # refuses an exponent past the limit
+        shown = plain if uncertainty is None else number
+        return Claim(name, shown, unit, exact(factor), decimal.count, decimal.place, uncertainty)
 
     @property
     def digits(self) -> str:
@@ -62,26 +74,26 @@ class Claim:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Ruling:
     """`right` leading digits are correct. If the claim fails, `expected` is the true digit after them."""
 
     claim: Claim
     holds: bool
     right: int
-    reason: str = ""  # "sign", "magnitude" or "digit", where the claim fails
+    reason: str = ""  # "sign", "magnitude", "digit" or "uncertainty", where the claim fails
     expected: str = ""
 
 
 def judge(
     claims: list[Claim], solve: Callable[[int], Resonance], digits: int
-) -> tuple[Resonance, list[Verdict]]:
+) -> tuple[Resonance, list[Ruling]]:
     """Judge each claim against `solve(digits)`, with as many more digits as that takes."""
     digits = max([digits] + [len(claim.digits) + 5 for claim in claims])
     for factor in (1, 2, 8):
         result = solve(digits * factor)
-        verdicts = [_verdict(claim, result) for claim in claims]
-        if None not in verdicts:
-            return result, [verdict for verdict in verdicts if verdict]
+        rulings = [_ruling(claim, result) for claim in claims]
+        if None not in rulings:
+            return result, [ruling for ruling in rulings if ruling]
     raise NotProvedError(
         "could not decide the claim: the value is only bounded, or lies too near the edge of the claim's "
         "last digit; a larger --max-seconds may resolve a tiny width"
@@ -94,8 +106,8 @@ def mistaken_for(claim: Claim, result: Resonance) -> str | None:
         return None
     size = abs(claim.count)
     for name, count in (("Gamma", size), ("S_I", -size)):
-        verdict = _verdict(replace(claim, name=name, count=count), result)
-        if verdict and verdict.holds:
+        ruling = _ruling(replace(claim, name=name, count=count), result)
+        if ruling and ruling.holds:
             return name if count == claim.count else f"-{name}"
     return None
 
@@ -107,40 +119,53 @@ def true_value(claim: Claim, result: Resonance) -> Ball | None:
     return None if value is None else value * claim.per_atomic_unit
 
 
-def _verdict(claim: Claim, result: Resonance) -> Verdict | None:
+def _ruling(claim: Claim, result: Resonance) -> Ruling | None:
     """None if the enclosure does not decide."""
     value, unit = true_value(claim, result), mpq(10) ** claim.place
     if value is None:
-        longest = (abs(claim.count) + 1) * unit
+        longest = (abs(claim.count) + max(1, claim.uncertainty or 0)) * unit
         too_short = longest * result.Gamma.magnitude().rational() < claim.per_atomic_unit
-        return Verdict(claim, False, 0, "magnitude") if too_short else None
+        return Ruling(claim, False, 0, "magnitude") if too_short else None
     if claim.name == "S_R" and result.level is not None:
         ends = [exact(result.level) * claim.per_atomic_unit] * 2
     else:
         ends = [value.lower().rational(), value.upper().rational()]
+    if claim.uncertainty is not None:
+        return _within_uncertainty(claim, ends[0] / unit, ends[1] / unit)
     low, high = (_against(claim, end / unit) for end in ends)
     if not value.sign() and not (low.holds and high.holds):
         beyond = max(map(abs, ends)) / unit < abs(claim.count) - mpq(1, 2)
-        return Verdict(claim, False, 0, "magnitude") if beyond else None
+        return Ruling(claim, False, 0, "magnitude") if beyond else None
     # Ends on opposite sides of the claim could fail alike, with the claim true between them.
     straddles = not low.holds and ends[0] <= claim.count * unit <= ends[1]
     return low if low == high and not straddles else None
 
 
-def _against(claim: Claim, true: Rational) -> Verdict:
-    """The verdict if the true value is `true`, in units of the claim's last place."""
+def _within_uncertainty(claim: Claim, low: Rational, high: Rational) -> Ruling | None:
+    """The ruling if the true value lies from `low` to `high`, in units of the claim's last place."""
+    least, most = claim.count - (claim.uncertainty or 0), claim.count + (claim.uncertainty or 0)
+    holds = least <= low and high <= most
+    if not (holds or high < least or most < low):
+        return None
+    right = min(_against(claim, end).right for end in (low, high))
+    return Ruling(claim, holds, right, "" if holds else "uncertainty")
+
+
+def _against(claim: Claim, true: Rational) -> Ruling:
+    """The ruling if the true value is `true`, in units of the claim's last place."""
     count, digits = abs(claim.count), claim.digits
     if true * claim.count < 0:
-        return Verdict(claim, False, 0, "sign")
-    # Rounded to one significant digit, 0.77 is not 1, and nothing but 0 is 0.
-    if (count == 1 and abs(true) < mpq(19, 20)) or (count == 0 and true):
-        return Verdict(claim, False, 0, "magnitude")
+        return Ruling(claim, False, 0, "sign")
+    # Below a power of ten, as many digits reach one place further: 9.7 is not 10. Nothing but 0 is 0.
+    is_power_of_ten = digits.rstrip("0") == "1"
+    if (is_power_of_ten and abs(true) < count - mpq(1, 20)) or (count == 0 and true):
+        return Ruling(claim, False, 0, "magnitude")
     if count - mpq(1, 2) <= abs(true) < count + 1:
-        return Verdict(claim, True, len(digits))
+        return Ruling(claim, True, len(digits))
     spellings = [str(mpz(abs(true) // 1)), str(mpz((abs(true) + mpq(1, 2)) // 1))]
     alike = [text for text in spellings if len(text) == len(digits) and count]
     if not alike:
-        return Verdict(claim, False, 0, "magnitude")
+        return Ruling(claim, False, 0, "magnitude")
     shared = {text: next(i for i, digit in enumerate(digits) if text[i] != digit) for text in alike}
     nearest = max(alike, key=shared.__getitem__)
-    return Verdict(claim, False, shared[nearest], "digit", nearest[shared[nearest]])
+    return Ruling(claim, False, shared[nearest], "digit", nearest[shared[nearest]])

@@ -25,8 +25,10 @@ class Budget:
             if not isinstance(limit, int | float) or not limit > 0:
                 raise InputError(f"the budget's {name} must be a positive number, not {limit!r}")
 
-    def allow(self, work: str, seconds: float, megabytes: float = 0) -> None:
-        """Raise BudgetError unless the predicted cost of `work` fits."""
+    def allow(self, work: str, seconds: float, megabytes: float = 0, *, is_floor: bool = False) -> None:
+        """Raise BudgetError unless the predicted cost of `work`, or a floor on that cost, fits."""
+        is_floor = is_floor or not math.isfinite(seconds + megabytes)
+        work += " would take at least" if is_floor else " would take about"
         if not seconds <= min(self.seconds, _NEVER):
             raise BudgetError(_refusal(work, seconds, self.seconds, "s", "--max-seconds", "seconds"))
         if not megabytes <= min(self.megabytes, _NEVER):
@@ -37,8 +39,8 @@ DEFAULT_BUDGET = Budget()
 
 
 def _refusal(work: str, cost: float, limit: float, unit: str, option: str, field: str) -> str:
-    amount = f"about {cost:.2g}" if math.isfinite(cost) else "over 1e300"
+    amount = f"{cost:.2g}" if math.isfinite(cost) else "1e300"
     return (
-        f"{work} would take {amount} {unit}, past the budget of {limit:g} {unit}; "
+        f"{work} {amount} {unit}, past the budget of {limit:g} {unit}; "
         f"raise it with {option} (in Python, budget=Budget({field}=...))"
     )

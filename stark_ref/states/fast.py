@@ -14,19 +14,26 @@ from stark_ref.states.wkb import Well
 
 _GUARD = 8
 _HUGE_FIELD_BITS = 1000
+_MOST_PLANNED_BITS = 10**8
 
 
 def survey(problem: Problem, bits: int) -> Well:
     """The WKB picture of a problem, unless even a floor on its cost is past the budget."""
     field = log2_size(problem.F)
-    scale = max(
-        1.5 * log2_size(problem.W) - field, -field / 2, *map(log2_size, (problem.n, problem.mu, bits))
-    )
-    problem.budget.allow("this state", 2e-7 * 2**scale if scale < 200 else math.inf)
+    scale = max(1.5 * log2_size(problem.W) - field, -field / 2, log2_size(problem.n), log2_size(problem.mu))
+    floor = 2e-7 * 2**scale if scale < 200 else math.inf
+    problem.budget.allow("this state", max(floor, _least_seconds(bits)), is_floor=True)
     well = Well(problem)
     if field > _HUGE_FIELD_BITS:  # δ can be as small as F^(-1/3)
         problem.budget.allow("this state", *predicted_cost(problem, well, bits + int(field / 2)))
     return well
+
+
+def _least_seconds(bits: int) -> float:
+    """A floor on the cost of so many bits, where they are too many to plan for."""
+    if bits < _MOST_PLANNED_BITS:
+        return 0.0
+    return 7e-10 * float(bits) ** 2.5 if bits < 1e100 else math.inf
 
 
 def bracket_bits(problem: Problem, well: Well, bits: int) -> int:
@@ -48,8 +55,8 @@ def predicted_cost(problem: Problem, well: Well, bits: int) -> Cost:
 
 
 def separation_cost(problem: Problem, well: Well, z_bits: int, bits: int) -> Cost:
-    if z_bits > 1e8:
-        return Cost(1e-12 * z_bits**2, z_bits / 1e4)
+    if z_bits >= _MOST_PLANNED_BITS:
+        return Cost(_least_seconds(z_bits), z_bits / 1e4)
     one = cost(problem.v_equation(_stand_in(well, z_bits)), end_point(well, z_bits), bits + z_bits // 2)
     return Cost(8 * one.seconds + 3e-4 * problem.n, one.megabytes)
 

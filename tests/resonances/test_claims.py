@@ -21,6 +21,7 @@ def verdict_on(text, F="1/100", labels=(0, 0, 0), digits=30):
         "-0.500225560457", "-0.500225560458", "-0.5", "-.50023", "−0.500 225 560 457...", "-5.002255D-1",
         "-0.500225560457960", "-0.500225560457959", "Gamma=4.0707e-27", "Γ = 4.0708×10^-27",
         "S_I=-2.035e-27", "S_R=-13.6118 eV", "S_R=-109786.82/cm", "lifetime=5.942e9 s", "rate=1.683e-10 1/s",
+        "Gamma=4.0707…e-27", "Gamma=4.0707...×10^-27",
     ],
 )  # fmt: skip
 def test_a_value_rounded_or_cut_holds(text):
@@ -58,6 +59,35 @@ def test_a_claim_needs_one_right_digit():
     assert verdict_on("Gamma=0", "0").holds
 
 
+@pytest.mark.parametrize(
+    ("text", "F", "holds"),
+    [
+        ("Gamma=1.0e-4", "0.051", False),  # 9.698e-5
+        ("Gamma=1e-4", "0.051", True),
+        ("Gamma=9.7e-5", "0.051", True),
+        ("-0.500225560458(1)", "1/100", True),
+        ("-0.500225560455(3)", "1/100", True),
+        ("-0.500225560455(2)", "1/100", False),
+        ("-0.500225560459(1)", "1/100", False),
+        ("-0.500225560458(0)", "1/100", False),
+        ("Gamma=4.061(12)e-27", "1/100", True),
+        ("Gamma=4.061(9)×10^-27", "1/100", False),
+        ("S_R=-13.6119(1) eV", "1/100", True),
+        ("-0.5(0)", "0", True),
+        ("lifetime=1(5)e10", "1e-9", False),
+    ],
+)
+def test_powers_of_ten_and_stated_uncertainties(text, F, holds):
+    assert verdict_on(text, F).holds == holds
+
+
+def test_the_report_on_a_stated_uncertainty(command):
+    status, out, _ = command("resonance", "-F", "1/100", "--claim", "-0.50023(1)", "--claim", "-0.50024(1)")
+    assert status == 1
+    assert "-0.50023(1) hartree: right, within its uncertainty" in out
+    assert "-0.50024(1) hartree: wrong. The true value lies outside its uncertainty" in out
+
+
 def test_a_claim_longer_than_the_digits_asked_for_is_still_judged():
     assert verdict_on("-0.50022556045795993948", digits=1).holds
     assert verdict_on("-0.50022556045795993949", digits=1).right == 19
@@ -91,7 +121,27 @@ def test_a_width_under_the_wrong_name_is_recognised(text, other):
     assert mistaken_for(Claim.parse(text), solve("1/100")) == other
 
 
-@pytest.mark.parametrize("text", ["", "abc", "-1/2", "width=1e-3", "nan", "0x1p-1", "1e999999999"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        "abc",
+        "-1/2",
+        "width=1e-3",
+        "nan",
+        "0x1p-1",
+        "1e999999999",
+        "-0.50022...556",
+        "-0.5…002",
+        "...-0.5",
+        "-0.50(1)02",
+        "-0.5002(1)(1)",
+        "-0.5002()",
+        "-0.5002(-1)",
+        "Gamma=4e-2...7",
+        "Gamma=4.07e-27(1)",
+    ],
+)
 def test_bad_claims(text):
     with pytest.raises(InputError):
         Claim.parse(text)
