@@ -5,9 +5,9 @@ import math
 import gmpy2
 from gmpy2 import mpz
 
-from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.ball import Ball, from_mpfr
 from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.arithmetic.functions import cos_sin, exp, from_mpfr, pi, sqrt
+from stark_ref.arithmetic.functions import cos_sin, exp, pi, sqrt
 from stark_ref.errors import UndecidedError
 
 _NATS_PER_BIT = math.log(2)

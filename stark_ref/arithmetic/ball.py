@@ -1,21 +1,31 @@
-"""Real balls: an mpmath midpoint and a radius, held as mpmath holds numbers, in integers (Lemma 1.1)."""
+"""Real balls, held in integers, and their operators (Lemmas 1.1, 1.2)."""
 
 from __future__ import annotations
 
 import math
+import numbers
 import operator
 from collections.abc import Callable
-from typing import Any, cast
+from fractions import Fraction
+from typing import Any, ClassVar
 
+import gmpy2
 import mpmath
 from gmpy2 import mpq, mpz
 from mpmath.libmp import from_man_exp
 
-from stark_ref.arithmetic.exact import Integer, Number, Rational, dyadic, exact
+from stark_ref.arithmetic.exact import Integer, Number, Rational, dyadic, exact, fraction, log2_dyadic
+from stark_ref.arithmetic.interplay import as_array, unrounded_base
+from stark_ref.arithmetic.printing import formatted
 from stark_ref.errors import UndecidedError
 
 RADIUS_BITS = 32
+_ZERO = mpz(0)
+_INFINITIES = (-math.inf, math.inf)
 _RATIONALS = (int, mpq, mpz)
+# MPFR's exponents stop near 2^30, so its operands and results are kept far inside that.
+_SAFE_EXPONENT = 1 << 20
+_LARGE_ARGUMENT_BITS = 18  # past this, exp(x) would leave that range
 
 
 class Ball:
@@ -30,6 +40,8 @@ class Ball:
     """
 
     __slots__ = ("err", "exp", "man", "prec")
+    is_estimate: ClassVar[bool] = False
+    as_complex: ClassVar[Callable[[Any, int], Any]]
 
     def __init__(self, man: Integer, err: Integer, exp: int, prec: int) -> None:
         self.man = man
@@ -44,7 +56,7 @@ class Ball:
             # Not as_integer_ratio(): gmpy2 2.3 leaks its results.
             ball = ratio(value.numerator, value.denominator, prec)
         elif isinstance(value, Ball):
-            ball = rounded(value.man, value.err, value.exp, prec)
+            ball = value.spread_to(rounded(value.man, value.err, value.exp, prec))
         elif isinstance(value, mpmath.mpf) and value._mpf_[1]:
             sign, man, exp, _ = value._mpf_  # an mpf may have an exponent that no fraction could hold
             ball = Ball(mpz(-man if sign else man), 0, exp, prec)
@@ -69,6 +81,9 @@ class Ball:
     def imag(self) -> Ball:
         return Ball(mpz(0), 0, 0, self.prec)
 
+    def conjugate(self) -> Ball:
+        return self
+
     def centre(self) -> Ball:
         """The midpoint, as an exact ball."""
         return Ball(self.man, 0, self.exp, self.prec)
@@ -92,7 +107,11 @@ class Ball:
 
     def widened(self, error: Ball) -> Ball:
         """This ball, wider by the largest absolute value in `error`."""
-        return self + Ball(mpz(0), abs(error.man) + error.err, error.exp, self.prec)
+        return error.spread_to(self + Ball(_ZERO, abs(error.man) + error.err, error.exp, self.prec))
+
+    def spread_to(self, result: Ball) -> Ball:
+        """`result`, which was computed from this ball: it is an estimate if this ball is one."""
+        return result
 
     def scaled(self, power: int) -> Ball:
         """This ball times 2^power, exactly."""
@@ -104,11 +123,11 @@ class Ball:
 
     def log2(self) -> float:
         """Roughly log2 of the magnitude, for heuristics."""
-        return _log2(abs(self.man) + self.err, self.exp)
+        return log2_dyadic(abs(self.man) + self.err, self.exp)
 
     def log2_radius(self) -> float:
         """Roughly log2 of the radius, for heuristics."""
-        return _log2(self.err, self.exp)
+        return log2_dyadic(self.err, self.exp)
 
     def has_digits(self, digits: int) -> bool:
         """Whether rad ≤ 10^-digits |mid|, with a factor 2 to spare for printing."""
@@ -192,16 +211,16 @@ class Ball:
         return self._mixed(lambda divisor, dividend: dividend / divisor, other)
 
     def __rpow__(self, base: Number) -> Ball:
-        real = self._operand(base)
+        real = self._operand(unrounded_base(base))
         return real if real is NotImplemented else real**self
 
     def __pow__(self, power: Number) -> Ball:
-        if isinstance(power, complex | mpmath.mpc):
-            return NotImplemented
-        if not isinstance(power, int | mpz):
-            from stark_ref.arithmetic.functions import exp, log
-
-            return exp(log(self) * power)
+        if type(power) is not int:
+            if (real := self._operand(power)) is NotImplemented:
+                return NotImplemented
+            if isinstance(power, Ball) or real.err or real.exp < 0:
+                return exp(log(self) * real)
+            power = int(real)
         result = Ball(mpz(1), 0, 0, self.prec)
         for bit in f"{abs(power):b}":
             result = result * result * self if bit == "1" else result * result
@@ -245,10 +264,27 @@ class Ball:
             return math.inf if self.man > 0 else -math.inf
 
     def __int__(self) -> int:
-        return int(self.mid)
+        return math.trunc(self._midpoint())
 
-    def __round__(self, places: int | None = None) -> float:
-        return round(float(self), places)
+    __trunc__ = __int__
+
+    def __floor__(self) -> int:
+        return math.floor(self._midpoint())
+
+    def __ceil__(self) -> int:
+        return math.ceil(self._midpoint())
+
+    def __round__(self, places: int | None = None) -> int | float | Fraction:
+        """The midpoint, rounded exactly. With `places` it is a float, or a Fraction if no float shows it."""
+        if places is None:
+            return round(self._midpoint())
+        number = round(self._midpoint(places), places)
+        double = float(Ball.of(number, 128))
+        return double if math.isfinite(double) and Fraction(repr(double)) == number else number
+
+    def _midpoint(self, places: int = 0) -> Fraction:
+        """The midpoint; but one far below 10^-places, which may not fit in memory, is brought nearer."""
+        return fraction(dyadic(self.man, max(self.exp, -self.man.bit_length() - 4 * abs(places) - 2)))
 
     def __complex__(self) -> complex:
         return complex(float(self))
@@ -256,9 +292,10 @@ class Ball:
     def _mpmath_(self, prec: int, rounding: str) -> Any:
         return self.mid
 
-    def __format__(self, spec: str) -> str:
-        from stark_ref.arithmetic.printing import formatted
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        return as_array(self, float, dtype)
 
+    def __format__(self, spec: str) -> str:
         return formatted(self, spec)
 
     def __repr__(self) -> str:
@@ -269,30 +306,36 @@ class Ball:
 
     def _mixed(self, operation: Callable[[Any, Any], Any], other: Any) -> Ball:
         """The operation with a number that is no ball. With a complex number it gives a complex ball."""
-        operands = self, self._operand(other)
-        if operands[1] is NotImplemented and isinstance(other, complex | mpmath.mpc):
-            from stark_ref.arithmetic.complex_ball import ComplexBall
-
-            return cast(Ball, operation(ComplexBall(self, self.imag), ComplexBall.of(other, self.prec)))
-        result: Ball = NotImplemented if operands[1] is NotImplemented else operation(*operands)
+        result: Ball = NotImplemented
+        if (real := self._operand(other)) is not NotImplemented:
+            result = operation(self, real)
+        elif isinstance(other, numbers.Complex) and not (
+            isinstance(other, numbers.Real) or hasattr(other, "rad")
+        ):
+            result = operation(Ball.as_complex(self, self.prec), Ball.as_complex(other, self.prec))
         return result
 
-    def _operand(self, other: Any) -> Any:
+    def _operand(self, other: Any) -> Ball:
+        """A finite real number as a ball; NotImplemented for anything else."""
         if type(other) in _RATIONALS:
             return ratio(other.numerator, other.denominator, self.prec)
         if type(other) is float and math.isfinite(other):
-            numerator, denominator = other.as_integer_ratio()
-            return ratio(numerator, denominator, self.prec)
-        if isinstance(other, float | mpmath.mpf) and not mpmath.isfinite(other):
-            return NotImplemented
-        if isinstance(other, mpmath.mpf) or hasattr(other, "as_integer_ratio"):
+            return ratio(*other.as_integer_ratio(), self.prec)
+        if isinstance(other, Ball):
+            return other
+        is_real = (
+            isinstance(other, numbers.Real)
+            or hasattr(other, "as_integer_ratio")
+            or hasattr(other, "denominator")
+        )
+        if is_real and other == other and other not in _INFINITIES:
             return Ball.of(int(other) if isinstance(other, bool) else other, self.prec)
-        return Ball.of(other, self.prec) if hasattr(other, "denominator") else NotImplemented
+        return NotImplemented  # type: ignore[no-any-return]
 
     def _ends_less(self, other: Number) -> tuple[int, int]:
         """The exact signs of the least and the greatest value of self - other."""
-        if isinstance(other, float | mpmath.mpf) and mpmath.isinf(other):
-            return (-1, -1) if other > 0 else (1, 1)
+        if not isinstance(other, (Ball, *_RATIONALS)) and other in _INFINITIES:
+            return (-1, -1) if other == math.inf else (1, 1)
         scale = 1
         if isinstance(other, mpmath.mpf):
             other = Ball.of(other, self.prec)
@@ -303,6 +346,9 @@ class Ball:
             _order((self.man - self.err) * scale, self.exp, other.man + other.err, other.exp),
             _order((self.man + self.err) * scale, self.exp, other.man - other.err, other.exp),
         )
+
+
+numbers.Complex.register(Ball)  # which is what pytest.approx asks of a number
 
 
 def rounded(man: Integer, err: Integer, exp: int, prec: int) -> Ball:
@@ -325,6 +371,53 @@ def ratio(numerator: Integer, denominator: Integer, prec: int) -> Ball:
         return Ball(mpz(numerator), 0, 1 - denominator.bit_length(), prec)
     shift = max(prec - 1 + denominator.bit_length() - numerator.bit_length(), 0)
     return rounded((mpz(numerator) << shift) // denominator, 1, -shift, prec)
+
+
+def exp(x: Ball) -> Ball:
+    if x.err.bit_length() + x.exp > 0 and x.err:  # a radius past 1: all of (0, e^upper]
+        half = exp(x.upper()).scaled(-1)
+        return half.widened(half)
+    size = x.man.bit_length() + x.exp
+    if size > _LARGE_ARGUMENT_BITS and x.man:
+        log_two = log(Ball.of(2, x.prec + size + 8))
+        power = int((x.centre() / log_two).rational())
+        return Ball.of(exp(x - log_two * power), x.prec).scaled(power)
+    x = in_mpfr_range(x)
+    value = from_mpfr(gmpy2.exp, x.prec, x)
+    radius = x.radius()
+    return value.widened(value * radius * (1 + radius)) if x.err else value
+
+
+def log(x: Ball) -> Ball:
+    if x.sign() <= 0:
+        raise UndecidedError("logarithm of a ball that is not positive")
+    size = x.man.bit_length() + x.exp
+    if abs(size) > _SAFE_EXPONENT:
+        return log(x.scaled(-size)) + log(Ball.of(2, x.prec)) * int(size)
+    return from_mpfr(gmpy2.log, x.prec, x).widened(x.radius() / x.lower())
+
+
+def from_mpfr(function: Callable[..., Any], prec: int, *operands: Ball) -> Ball:
+    """A correctly rounded MPFR function at the midpoints of `operands`, with its rounding error."""
+    with gmpy2.context(precision=max([2] + [ball.man.bit_length() for ball in operands])) as context:
+        arguments = [
+            gmpy2.mul_2exp(ball.man, ball.exp) if ball.exp >= 0 else gmpy2.div_2exp(ball.man, -ball.exp)
+            for ball in operands
+        ]
+        context.precision = prec
+        result = function(*arguments)
+        if context.underflow or context.overflow or context.invalid:
+            raise UndecidedError("a number left the range of MPFR")
+        man, scale = result.as_mantissa_exp()
+        value = Ball(man, int(context.inexact), int(scale), prec)
+    for ball in operands:
+        value = ball.spread_to(value)
+    return value
+
+
+def in_mpfr_range(x: Ball) -> Ball:
+    """A ball around x whose midpoint is not too small for MPFR."""
+    return x if x.man.bit_length() + x.exp > -_SAFE_EXPONENT else Ball.of(0, x.prec).widened(x)
 
 
 def _add_far_apart(first: Ball, second: Ball, prec: int) -> Ball:
@@ -350,13 +443,6 @@ def _decided(holds: bool, fails: bool) -> bool:
     if holds == fails:
         raise UndecidedError("the balls overlap, so the comparison is undecided; compare their .mid")
     return holds
-
-
-def _log2(man: Integer, exp: int) -> float:
-    if not man:
-        return -math.inf
-    shift = max(int(man.bit_length()) - 60, 0)
-    return math.log2(int(man >> shift)) + shift + exp
 
 
 def _mpf(man: Integer, exp: int) -> Any:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numbers
+import operator
 from typing import Any
 
 import mpmath
@@ -9,6 +11,7 @@ import mpmath
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Number, exact_complex
 from stark_ref.arithmetic.functions import hypot
+from stark_ref.arithmetic.interplay import as_array
 
 
 class ComplexBall:
@@ -33,6 +36,10 @@ class ComplexBall:
     @property
     def prec(self) -> int:
         return max(self.real.prec, self.imag.prec)
+
+    @property
+    def is_estimate(self) -> bool:
+        return self.real.is_estimate or self.imag.is_estimate
 
     @property
     def mid(self) -> Any:
@@ -91,6 +98,9 @@ class ComplexBall:
     def __neg__(self) -> ComplexBall:
         return ComplexBall(-self.real, -self.imag)
 
+    def __pos__(self) -> ComplexBall:
+        return self
+
     def __abs__(self) -> Ball:
         return hypot(self.real, self.imag)
 
@@ -110,8 +120,10 @@ class ComplexBall:
         return ComplexBall.of(other, self.prec) / self
 
     def __pow__(self, power: int) -> ComplexBall:
+        if not isinstance(power, numbers.Integral):
+            return NotImplemented
         result = ComplexBall.of(1, self.prec)
-        for bit in f"{abs(power):b}":
+        for bit in f"{abs(operator.index(power)):b}":
             result = result * result * self if bit == "1" else result * result
         return result if power >= 0 else 1 / result
 
@@ -126,6 +138,9 @@ class ComplexBall:
     def __hash__(self) -> int:
         return hash(self.mid)
 
+    def __bool__(self) -> bool:
+        return bool(self.imag.sign() or self.real or self.imag)
+
     def __complex__(self) -> complex:
         return complex(float(self.real), float(self.imag))
 
@@ -136,8 +151,11 @@ class ComplexBall:
     def _mpmath_(self, prec: int, rounding: str) -> Any:
         return self.mid
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        return as_array(self, complex, dtype)
+
     def __format__(self, spec: str) -> str:
-        return f"({self.real:{spec}} + {self.imag:{spec}}j)".replace("+ -", "- ")
+        return f"({self.real:{spec}} + {self.imag:{spec}}j)".replace("+ -", "- ").replace("+ +", "+ ")
 
     def __repr__(self) -> str:
         return format(self)
@@ -146,10 +164,13 @@ class ComplexBall:
         return ComplexBall, (self.real, self.imag)
 
 
+numbers.Complex.register(ComplexBall)
+
+
 def _number(value: Number) -> Any:
     return exact_complex(value) if isinstance(value, str) else value
 
 
 def _modulus_bound(real: Ball, imag: Ball) -> Ball:
     bound = hypot(Ball.of(real, 32), Ball.of(imag, 32)).upper()
-    return Ball(bound.man, 0, bound.exp, real.prec)
+    return bound.spread_to(Ball(bound.man, 0, bound.exp, real.prec))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias, overload
 
 from gmpy2 import mpz
@@ -75,18 +75,24 @@ class Enclosure(Ball, _Result):
     """A real result. If `status` is "proved", the true value lies in the ball.
 
     `absolute` marks a value that could not be told from zero: its ball contains 0.
+    A ball that was computed from an estimate is `estimated`, whatever status is given.
 
     >>> Enclosure(Ball.of("1/4", 64)).record()
     {'mid': '0.25', 'rad': '0', 'status': 'proved'}
     """
+
+    def __new__(
+        cls, ball: Ball, sources: Sources | None = None, status: str = "proved", absolute: bool = False
+    ) -> Enclosure:
+        return object.__new__(Enclosure if _status(ball, status) == "proved" else Estimate)
 
     def __init__(
         self, ball: Ball, sources: Sources | None = None, status: str = "proved", absolute: bool = False
     ) -> None:
         super().__init__(ball.man, ball.err, ball.exp, ball.prec)
         self.sources = sources or {}
-        self.status = status
-        self.absolute = absolute or (status == "proved" and not self.sign())
+        self.status = _status(ball, status)
+        self.absolute = absolute or (self.status == "proved" and not self.sign())
 
     def record(self) -> dict[str, Any]:
         """The value as it stands in a record."""
@@ -94,12 +100,42 @@ class Enclosure(Ball, _Result):
         return {"mid": mid, "rad": rad, "status": self.status} | ({"absolute": True} if self.absolute else {})
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Enclosure, (
-            Ball(self.man, self.err, self.exp, self.prec),
-            self.sources,
-            self.status,
-            self.absolute,
-        )
+        return Enclosure, (_plain(self), self.sources, self.status, self.absolute)
+
+
+def _spreading(operation: Callable[..., Any]) -> Any:
+    """A method of balls, whose result is then marked as an estimate."""
+
+    def method(self: Estimate, *operands: Any, **named: Any) -> Any:
+        result = operation(_plain(self), *map(_plain, operands), **named)
+        if isinstance(result, ComplexBall):
+            return ComplexBall(self.spread_to(result.real), self.spread_to(result.imag))
+        return result if result is NotImplemented else self.spread_to(result)
+
+    return method
+
+
+class Estimate(Enclosure):
+    """An enclosure that is not proved. Every ball computed from it is an estimate too.
+
+    Python asks a subclass first, even on the right of an operator, so proved balls pay nothing for this.
+
+    >>> (Ball.of(1, 64) / Enclosure(Ball.of(3, 64), status="estimated") + 1).status
+    'estimated'
+    """
+
+    is_estimate = True
+
+    def spread_to(self, result: Ball) -> Ball:
+        return Enclosure(result, None, "estimated")
+
+    __add__ = __radd__ = _spreading(Ball.__add__)
+    __mul__ = __rmul__ = _spreading(Ball.__mul__)
+    __sub__, __rsub__ = _spreading(Ball.__sub__), _spreading(Ball.__rsub__)
+    __truediv__, __rtruediv__ = _spreading(Ball.__truediv__), _spreading(Ball.__rtruediv__)
+    __neg__, __abs__, scaled = _spreading(Ball.__neg__), _spreading(Ball.__abs__), _spreading(Ball.scaled)
+    centre, radius, magnitude = _spreading(Ball.centre), _spreading(Ball.radius), _spreading(Ball.magnitude)
+    lower, upper = _spreading(Ball.lower), _spreading(Ball.upper)
 
 
 class ComplexEnclosure(ComplexBall, _Result):
@@ -113,7 +149,7 @@ class ComplexEnclosure(ComplexBall, _Result):
         absolute: bool = False,
     ) -> None:
         self.sources = sources or {}
-        self.status = status
+        self.status = status = _status(ball, status)
         self.absolute = absolute or (status == "proved" and not (ball.real.sign() or ball.imag.sign()))
         super().__init__(*(Enclosure(part, sources, status, absolute) for part in (ball.real, ball.imag)))
 
@@ -135,20 +171,33 @@ def product(first: Enclosure, *others: Enclosure) -> Enclosure:
     for other in others:
         total = total * other
     inexact = (factor for factor in (first, *others) if factor.err)
-    return Enclosure(total, combined(*(amplified(factor.log2_parts, -factor.log2()) for factor in inexact)))
+    return proved(total, combined(*(amplified(factor.log2_parts, -factor.log2()) for factor in inexact)))
 
 
-def enclose(ball: Ball | ComplexBall, sources: Sources) -> Any:
-    """The proved result of the ball's kind."""
-    return Enclosure(ball, sources) if isinstance(ball, Ball) else ComplexEnclosure(ball, sources)
+def enclose(ball: Ball | ComplexBall, sources: Sources | None, status: str) -> Any:
+    """The result of the ball's kind, real or complex."""
+    if isinstance(ball, Ball):
+        return Enclosure(ball, sources, status)
+    return ComplexEnclosure(ball, sources, status)
 
 
 @overload
 def proved(ball: Ball, sources: Sources | None = None) -> Enclosure: ...
 @overload
 def proved(ball: ComplexBall, sources: Sources | None = None) -> ComplexEnclosure: ...
-def proved(ball: Ball | ComplexBall, sources: Sources | None = None) -> Enclosure | ComplexEnclosure:
-    """The result for a ball that a lemma vouches for."""
-    if isinstance(ball, Ball):
-        return Enclosure(ball, sources, "proved")
-    return ComplexEnclosure(ball, sources, "proved")
+def proved(ball: Ball | ComplexBall, sources: Sources | None = None) -> Any:
+    """The result for a ball that a lemma vouches for. It is an estimate if an estimate went into it."""
+    return enclose(ball, sources, "proved")
+
+
+def status_of(*arguments: object) -> str:
+    """The best status that a result of these arguments can have."""
+    return "estimated" if any(getattr(each, "is_estimate", False) for each in arguments) else "proved"
+
+
+def _status(ball: Ball | ComplexBall, claimed: str) -> str:
+    return "estimated" if ball.is_estimate else claimed
+
+
+def _plain(number: Any) -> Any:
+    return Ball(number.man, number.err, number.exp, number.prec) if isinstance(number, Ball) else number

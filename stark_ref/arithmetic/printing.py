@@ -1,22 +1,48 @@
-"""Balls as decimal text. Every conversion is itself done in balls, so nothing is lost (Lemma 1.3)."""
+"""Balls as decimal text. Every conversion is enclosed in integers, so nothing is lost (Lemma 1.3)."""
 
 import math
 import re
 from decimal import Decimal
+from typing import NamedTuple, Protocol
 
 from gmpy2 import mpz
 
-from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.exact import Integer
+from stark_ref.arithmetic.exact import Integer, Rational, dyadic, log2_dyadic
 
 _LOG10_2 = math.log10(2)
-_SPEC = re.compile(r"(.?[<>^])?([-+ ]?)(0?)(\d*)([,_]?)(?:\.(\d+))?([eEfFgG%]?)", re.DOTALL)
+_RADIUS_DIGITS = 1.3  # the last place shown is at most 1/20 of the radius
 _LONGEST_EXACT = 100_000  # bits; past this an exact ball is printed like any other
+_SPEC = re.compile(
+    r"(?:(?P<fill>.)?(?P<align>[<>^=]))?(?P<sign>[-+ ]?)(?P<z>z?)(?P<alternate>#?)(?P<zero>0?)(?P<width>\d*)"
+    r"(?P<grouping>[,_]?)(?:\.(?P<places>\d+))?(?P<kind>[eEfFgGn%]?)",
+    re.DOTALL,
+)
 
 
-def interval_text(ball: Ball) -> tuple[str, str]:
+class Printable(Protocol):
+    """The interval (man ± err) × 2^exp, of `prec` bits."""
+
+    @property
+    def man(self) -> Integer: ...
+    @property
+    def err(self) -> Integer: ...
+    @property
+    def exp(self) -> int: ...
+    @property
+    def prec(self) -> int: ...
+
+
+class _Midpoint(NamedTuple):
+    man: Integer
+    exp: int
+    prec: int
+    err: Integer = 0
+
+
+def interval_text(ball: Printable) -> tuple[str, str]:
     """Decimal strings (mid, rad) that spell an interval containing the ball, at most 1/4 wider.
 
+    >>> from stark_ref import Ball
     >>> interval_text(Ball.of("1/3", 64, rad="1e-6"))
     ('0.33333333', '1.01e-6')
     """
@@ -24,77 +50,105 @@ def interval_text(ball: Ball) -> tuple[str, str]:
         if ball.exp >= 0 or not ball.man:
             return _decimal(ball.man << max(ball.exp, 0), 0), "0"
         digits, place = ball.man * mpz(5) ** -ball.exp, ball.exp
-        zeros = min(ball.man.bit_scan1(), -place)
+        zeros = min(mpz(ball.man).bit_scan1(), -place)
         return _decimal(digits // mpz(10) ** zeros, place + zeros), "0"
-    resolution = ball.log2_radius() if ball.err else ball.log2() - ball.prec
-    place = math.floor(resolution * _LOG10_2 - 1.3)
-    units = _in_units(ball, place)
-    mid = _nearest(units)
-    rad = -int(-(abs(units.rational() - mid) + units.radius().rational()) // 1)
+    resolution = log2_dyadic(ball.err or abs(ball.man), ball.exp) - (0 if ball.err else ball.prec)
+    place = math.floor(resolution * _LOG10_2 - _RADIUS_DIGITS)
+    low, high = _ends_in_units(ball, place)
+    mid = (low + high + 1) // 2
+    rad = math.ceil(max(mid - low, high - mid))
     return _decimal(mid, place) if mid else "0", _decimal(rad, place, scientific=True)
 
 
-def correct_digits(ball: Ball, digits: int) -> str:
+def correct_digits(ball: Printable, digits: int) -> str:
     """Leading digits that every number in the ball shares; 'mid ± rad' if there are none.
 
     About `digits` are shown: where the ball allows, enough more that cutting and rounding agree.
 
+    >>> from stark_ref import Ball
     >>> correct_digits(Ball.of("0.123456789012", 80), 3), correct_digits(Ball.of("0.12715", 80), 2)
     ('0.123', '0.127')
     """
-    if not ball.sign() or not ball.err:
-        return format(ball).strip("[]")
-    place = math.floor(ball.log2_radius() * _LOG10_2) - 2
-    units = _in_units(abs(ball), place)
-    low, high = (str(mpz(end.rational() // 1)) for end in (units.lower(), units.upper()))
-    shared = 0 if len(low) != len(high) else next(i for i in range(len(low)) if low[i] != high[i])
+    if abs(ball.man) <= ball.err or not ball.err:
+        return formatted(ball, "").strip("[]")
+    place = math.floor(log2_dyadic(ball.err, ball.exp) * _LOG10_2) - 2
+    near, far = (str(abs(end) // 1) for end in sorted(_ends_in_units(ball, place), key=abs))
+    shared = 0 if len(near) != len(far) else next(i for i in range(len(near)) if near[i] != far[i])
     if not shared:
-        return format(ball).strip("[]")
-    agreeing = (count for count in range(digits, min(shared, digits + 8)) if low[count] < "5")
+        return formatted(ball, "").strip("[]")
+    agreeing = (count for count in range(digits, min(shared, digits + 8)) if near[count] < "5")
     count = next(agreeing, min(shared, digits))
-    return _decimal(ball.sign() * mpz(low[:count], 10), place + len(low) - count)
+    return "-" * (ball.man < 0) + _decimal(mpz(near[:count], 10), place + len(near) - count)
 
 
-def formatted(ball: Ball, spec: str) -> str:
+def formatted(ball: Printable, spec: str) -> str:
     """The midpoint under a float's format spec, at any length; '[mid ± rad]' if the spec sets no digits."""
-    match = _SPEC.fullmatch(spec)
-    if not match:
+    if not (match := _SPEC.fullmatch(spec)):
         raise ValueError(f"invalid format specifier {spec!r} for a ball")
-    align, sign, zero, width, grouping, places, kind = match.groups("")
-    if places or kind:
-        text = _midpoint_text(ball, sign + grouping, int(places or 6), kind or "g")
-    else:
+    flags = match.groupdict("")
+    fill, width = flags["fill"] or flags["zero"] or " ", int(flags["width"] or 0)
+    align = flags["align"] or ("=" if flags["zero"] else ">")
+    if not (flags["places"] or flags["kind"]):
         mid, rad = interval_text(ball)
-        text = mid if rad == "0" else f"[{mid} ± {rad}]"
-    return text.zfill(int(width or 0)) if zero and not align else format(text, (align or ">") + width)
+        sign, whole, rest = (
+            ("-" * (ball.man < 0), "", mid.lstrip("-")) if rad == "0" else ("", "", f"[{mid} ± {rad}]")
+        )
+    else:
+        whole, rest = _unsigned(
+            ball, int(flags["places"] or 6), flags["kind"] or "g", bool(flags["alternate"])
+        )
+        shows_zero = not re.split("[eE]", whole + rest)[0].strip("0.%")
+        sign = "-" if ball.man < 0 and not (flags["z"] and shows_zero) else flags["sign"].strip("-")
+        # Leading zeros are grouped like any other digits.
+        room = width - len(sign + rest) if fill + align == "0=" else 0
+        while len(grouped := _in_threes(whole, flags["grouping"])) < room:
+            whole = "0" + whole
+        whole = grouped
+    if align == "=":
+        return sign + (whole + rest).rjust(width - len(sign), fill)
+    return format(sign + whole + rest, f"{fill}{align}{width or ''}")
 
 
-def _midpoint_text(ball: Ball, flags: str, places: int, kind: str) -> str:
-    if abs(ball.exp) >= _LONGEST_EXACT:
-        ball = Ball(ball.man, 0, ball.exp, ball.prec + 4 * places + 64)
-    number = Decimal(interval_text(ball.centre())[0])
-    general = kind in "gG"
-    if general:
+def _unsigned(ball: Printable, places: int, kind: str, keeps_point: bool) -> tuple[str, str]:
+    """The modulus of the midpoint as a float would show it: the digits before the point, and the rest."""
+    number = Decimal(interval_text(_Midpoint(abs(ball.man), ball.exp, ball.prec + 4 * places + 64))[0])
+    is_general = kind in "gGn"
+    if is_general:
         places = max(places, 1) - 1
         exponent = int(f"{number:.{places}e}".partition("e")[2]) if number else 0
         kind, places = ("f", places - exponent) if -4 <= exponent <= places else ("eE"[kind == "G"], places)
-    digits, *rest = re.split("([eE])", f"{number:{flags}.{places}{kind}}")
-    if general and "." in digits:
-        digits = digits.rstrip("0").rstrip(".")
-    return f"{digits}{rest[0]}{int(rest[1]) if number else 0:+03d}" if rest else digits
+    digits, _, power = f"{number:.{places}{kind}}".lower().removesuffix("%").partition("e")
+    whole, _, tail = digits.partition(".")
+    if is_general and not keeps_point:
+        tail = tail.rstrip("0")
+    suffix = f"{kind}{int(power) if number else 0:+03d}" if power else "%" * (kind == "%")
+    return whole, "." * bool(tail or keeps_point) + tail + suffix
 
 
-def _in_units(ball: Ball, place: int) -> Ball:
-    """ball / 10^place."""
-    prec = max(int(ball.man.bit_length()), 0 if ball.err else ball.prec) + abs(place).bit_length() + 64
-    if -prec < place <= 0:
-        power = mpz(10) ** -place
-        return Ball(ball.man * power, ball.err * power, ball.exp, prec)
-    return ball * Ball.of(10, prec) ** -place
+def _in_threes(digits: str, separator: str) -> str:
+    return separator.join(digits[max(end - 3, 0) : end] for end in reversed(range(len(digits), 0, -3)))
 
 
-def _nearest(ball: Ball) -> Integer:
-    return mpz((2 * ball.rational() + 1) // 2)
+def _ends_in_units(ball: Printable, place: int) -> tuple[Rational, Rational]:
+    """A lower and an upper bound on ball / 10^place."""
+    prec = max(ball.man.bit_length(), 0 if ball.err else ball.prec) + abs(place).bit_length() + 64
+    least, most, exp = _power_of_five(abs(place), 3 * prec)
+    if place > 0:
+        factors = [dyadic(1, ball.exp - place - exp) / power for power in (least, most)]
+    else:
+        factors = [dyadic(power, ball.exp - place + exp) for power in (least, most)]
+    low, high = ball.man - ball.err, ball.man + ball.err
+    return min(low * factor for factor in factors), max(high * factor for factor in factors)
+
+
+def _power_of_five(power: int, prec: int) -> tuple[Integer, Integer, int]:
+    """(least, most, exp), of about `prec` bits, with least × 2^exp ≤ 5^power ≤ most × 2^exp."""
+    if 3 * power <= prec:
+        return (exactly := mpz(5) ** power), exactly, 0
+    least, most, exp = _power_of_five(power // 2, prec)
+    least, most = least**2 * 5 ** (power % 2), most**2 * 5 ** (power % 2)
+    shift = max(most.bit_length() - prec, 0)
+    return least >> shift, (most >> shift) + 1, 2 * exp + shift
 
 
 def _decimal(digits: Integer, place: int, scientific: bool = False) -> str:

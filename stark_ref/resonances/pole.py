@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure, Sources, combined, fitted
+from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure, Sources, combined, fitted, proved
 from stark_ref.arithmetic.exact import Rational, rational_text
 from stark_ref.errors import NotProvedError, UndecidedError
 from stark_ref.resonances.following import Location, locate
@@ -155,10 +155,10 @@ def _pole(
     S_R = _shortened(proof.S.real, min(widest, proof.S.real.log2() - wanted), proof.sources)
     S_I = _shortened(proof.S.imag, min(widest, proof.S.imag.log2() - wanted), proof.sources)
     if not has_width:
-        S_I = Enclosure(Ball.of(0, S_I.prec).widened(proof.S.imag), proof.sources, absolute=True)
+        S_I = Enclosure(Ball.of(0, S_I.prec).widened(proof.S.imag), proof.sources, "proved", absolute=True)
     widest = min(proof.alone_z.log2() - _ALONE_MARGIN, proof.z_v.log2() - wanted - 1)
     real, imag = (_shortened(part, widest, proof.sources) for part in (proof.z_v.real, proof.z_v.imag))
-    z_v = ComplexEnclosure(ComplexBall(real, imag), real.sources)
+    z_v = proved(ComplexBall(real, imag), real.sources)
     alone = S_R.radius() + S_I.radius() < proof.alone_S / 8 and z_v.radius() < proof.alone_z / 8
     if not (alone and S_R.has_digits(digits) and z_v.has_digits(digits)):
         raise NotProvedError("the enclosure of the pole came out too wide")
@@ -176,6 +176,6 @@ def _shortened(ball: Ball, log2_radius: float, sources: Sources) -> Enclosure:
     sources = fitted(sources, ball.log2_radius())
     exponent = math.floor(log2_radius) - 1
     if exponent < ball.log2_radius() + 1:
-        return Enclosure(ball, sources)
+        return proved(ball, sources)
     wider = ball.widened(Ball.of(1, ball.prec).scaled(exponent))
-    return Enclosure(wider, combined(sources, {"rounding": exponent}))
+    return proved(wider, combined(sources, {"rounding": exponent}))

@@ -6,7 +6,7 @@ from typing import Any
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.arithmetic.enclosure import enclose
+from stark_ref.arithmetic.enclosure import enclose, proved, status_of
 from stark_ref.arithmetic.exact import ComplexRational, Number, bit_length, exact_complex, fraction, integer
 from stark_ref.arithmetic.refinement import bits_for, parse_digits
 from stark_ref.errors import InputError
@@ -62,9 +62,9 @@ def _coefficients(
     if balls:
         prec = max(bits, *(ball.prec for ball in balls)) + 32
         numbers = [kind.of(number, prec) for number in numbers]
-        return [enclose(c, {"input": 0}) for c in islice(recurrence(*numbers, mu), count)]
+        return [enclose(c, {"input": 0}, status_of(*balls)) for c in islice(recurrence(*numbers, mu), count)]
     fractions = islice(recurrence(*numbers, mu), count)
-    return [fraction(c) if exact else enclose(kind.of(c, bits), {}) for c in fractions]
+    return [fraction(c) if exact else proved(kind.of(c, bits)) for c in fractions]
 
 
 def origin_coefficients(W: Any, z: Any, F: Any, mu: int) -> Iterator[Any]:

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import log2_size, size
 from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.arithmetic.enclosure import Sources, amplified, combined, enclose
+from stark_ref.arithmetic.enclosure import Sources, amplified, combined, enclose, proved, status_of
 from stark_ref.arithmetic.exact import ComplexRational, Exact, Number, bit_length, exact_complex, integer
 from stark_ref.arithmetic.refinement import parse_digits, refine
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
@@ -34,12 +34,13 @@ def master(
     """M(W, z, F | x) and dM/dx, where x M″ + (|m| + 1) M′ + (z + W x/2 - F x²/4) M = 0 and M(0) = 1.
 
     The arguments may be complex. They may also be balls: the results then hold for all their points,
-    and are as wide as that makes them.
+    and are as wide as that makes them. If one of them is `estimated`, so are the results.
 
     >>> value, slope = master(W="-1/2", z="1/2", F=0, x=2)
     >>> f"{value:.25f}"  # e^(-x/2)
     '0.3678794411714423215955238'
     """
+    status = status_of(W, z, F, x)
     centres, (dW, dz, dF, dx) = zip(*map(_centre_and_radius, (W, z, F, x), "WzFx"), strict=True)
     is_complex = any(isinstance(number, ComplexBall | ComplexRational) for number in (*centres, W, z, F, x))
     W, z, F, x = centres
@@ -49,7 +50,7 @@ def master(
         lambda bits: _at_point(equation, x, bits, budget), lambda pair: pair, digits, min(lost, 1e9)
     )
     if is_complex:
-        results = tuple(enclose(ComplexBall.of(result, result.prec), result.sources) for result in results)
+        results = tuple(proved(ComplexBall.of(result, result.prec), result.sources) for result in results)
     if dW or dz or dF:
         results = _widened(results, over_parameters(equation, Equation(dW, dz, dF, equation.mu), x, budget))
     if dx:
@@ -58,12 +59,13 @@ def master(
         results = _widened(
             results, over_x(Equation(W, z, F, equation.mu), x, dx, results[0], results[1], budget)
         )
-    return results[0], results[1]
+    value, slope = (enclose(result, result.sources, status) for result in results)
+    return value, slope
 
 
 def _widened(results: tuple[Any, ...], errors: tuple[Ball, Ball]) -> tuple[Any, ...]:
     return tuple(
-        enclose(result.widened(error), combined(result.sources, {"input": error.log2()}))
+        proved(result.widened(error), combined(result.sources, {"input": error.log2()}))
         for result, error in zip(results, errors, strict=True)
     )
 
@@ -74,7 +76,7 @@ def value_and_derivative(sample: Sample, x: Exact) -> tuple[Any, Any]:
         sample.sources, sample.slope.log2_radius() - sample.value.log2_radius()
     )
     divisor = ComplexBall.of(x, sample.slope.prec) if x.imag else Ball.of(x, sample.slope.prec)
-    return enclose(sample.value, sample.sources), enclose(sample.slope / divisor, slope_sources)
+    return proved(sample.value, sample.sources), proved(sample.slope / divisor, slope_sources)
 
 
 def _centre_and_radius(number: Number, name: str) -> tuple[Exact, Ball]:
@@ -87,7 +89,7 @@ def _at_point(equation: Equation, x: Exact, bits: int, budget: Budget) -> tuple[
     if not x:
         budget.allow("the master function", *cost(equation, x, bits))
         kind = Ball if equation.is_real else ComplexBall
-        return enclose(kind.of(1, bits), {}), enclose(kind.of(-equation.z / (equation.mu + 1), bits), {})
+        return proved(kind.of(1, bits)), proved(kind.of(-equation.z / (equation.mu + 1), bits))
     bits += 8
     direct = cost(equation, x, bits)
     if (

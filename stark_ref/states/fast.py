@@ -3,7 +3,7 @@
 import math
 
 from stark_ref.arithmetic.bounds import BITS_PER_NAT, log2_size
-from stark_ref.arithmetic.enclosure import Enclosure
+from stark_ref.arithmetic.enclosure import proved
 from stark_ref.arithmetic.exact import Rational, bit_length, dyadic, rational_text
 from stark_ref.series.envelope import nearest_point, nearest_wave
 from stark_ref.series.evaluate import Cost, cost, evaluate_near
@@ -83,9 +83,9 @@ def solve(problem: Problem, well: Well, bits: int) -> Solution:
         "end_of_V": rational_text(end),
         "join": [rational_text(wave.x)],
     }
-    u0 = Enclosure(u0_of(problem.F, amplitude.value), amplitude.sources)
-    delta = Enclosure(delta_of(amplitude.value), amplitude.sources)
-    z_u = Enclosure(1 - z_v, z_v.sources)
+    u0 = proved(u0_of(problem.F, amplitude.value), amplitude.sources)
+    delta = proved(delta_of(amplitude.value), amplitude.sources)
+    z_u = proved(1 - z_v, z_v.sources)
     return Solution(z_v, z_u, v0, u0, delta, dz_v_dW, amplitude, wave.x, details)
 
 

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import log2_size
-from stark_ref.arithmetic.enclosure import Enclosure, amplified, combined
+from stark_ref.arithmetic.enclosure import Enclosure, amplified, combined, proved
 from stark_ref.arithmetic.exact import Rational, dyadic
 from stark_ref.errors import UndecidedError
 from stark_ref.series.equation import Equation, Sample
@@ -68,7 +68,7 @@ def _prove(problem: Problem, well: Well, guess: Rational, z_bits: int, bits: int
     z_v = Ball.of(centre, z_bits + 8 + int(abs(centre) / well.spacing).bit_length(), radius)
     integrals, end_square = _integrals(low, X, 2 * radius, below, above, sum_bits, z_bits + 32)
     v0, dz_v_dW = normalise(integrals, X, kappa, end_square)
-    return Separation(Enclosure(z_v, {"bracket": 0}), v0, dz_v_dW, X, below)
+    return Separation(proved(z_v, {"bracket": 0}), v0, dz_v_dW, X, below)
 
 
 def _integrals(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.enclosure import Enclosure, Sources, amplified, combined
+from stark_ref.arithmetic.enclosure import Enclosure, Sources, amplified, combined, proved
 from stark_ref.arithmetic.exact import Rational, shortened
 from stark_ref.arithmetic.functions import sqrt
 from stark_ref.errors import UndecidedError
@@ -76,4 +76,4 @@ def normalise(integrals: Integrals, X: Rational, kappa: int, end_square: Ball) -
     if norm.sign() <= 0:
         raise UndecidedError("the norm of V is not told from zero")
     sources = amplified(combined(integrals.sources, {"tail of V": tail.log2()}), -norm.log2())
-    return Enclosure(1 / sqrt(norm), sources), Enclosure(-(moment / norm).scaled(-1), sources)
+    return proved(1 / sqrt(norm), sources), proved(-(moment / norm).scaled(-1), sources)

@@ -10,7 +10,7 @@ from gmpy2 import is_square, isqrt, mpq
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import BITS_PER_NAT, log2_size, two_to
 from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.arithmetic.enclosure import Enclosure, Sources, amplified, combined, enclose, product
+from stark_ref.arithmetic.enclosure import Enclosure, Sources, amplified, combined, product, proved
 from stark_ref.arithmetic.exact import Number, Rational
 from stark_ref.arithmetic.functions import sqrt
 from stark_ref.errors import InputError, UndecidedError
@@ -50,7 +50,7 @@ class Factor:
         if x:
             return value_and_derivative(self._sample(x, bits), x)
         slope = -self._balls(bits).z / (self._problem.mu + 1)
-        return Enclosure(Ball.of(1, bits)), Enclosure(slope, {"bracket": 0})
+        return proved(Ball.of(1, bits)), proved(slope, {"bracket": 0})
 
     def master_over(self, x: Ball, bits: int) -> Enclosure:
         """M at every point of a narrow ball (Lemma 2.10)."""
@@ -59,7 +59,7 @@ class Factor:
         if not x.err:
             return value
         error, _ = over_x(self._balls(bits), centre, x.radius(), value, slope, self._problem.budget)
-        return Enclosure(value.widened(error), combined(value.log2_parts, {"rounding": error.log2()}))
+        return proved(value.widened(error), combined(value.log2_parts, {"rounding": error.log2()}))
 
     def value(self, x: Rational, bits: int) -> Enclosure:
         value, _ = self.master(x, bits)
@@ -72,7 +72,7 @@ class Factor:
         value, slope = self.master(x, bits)
         if not mu:
             return product(self.scale(bits), slope)
-        inner = Enclosure(slope * x + value * mpq(mu, 2), value.sources)
+        inner = proved(slope * x + value * mpq(mu, 2), value.sources)
         return product(self.scale(bits), inner, self._power(x, mu - 2, bits))
 
     def coefficients(self, count: int, centre: Rational, bits: int) -> list[Enclosure]:
@@ -91,7 +91,7 @@ class Factor:
         else:
             f, p = self.master(centre, bits)
             series, sources = patch_coefficients(centre, f, p, *balls), f.sources
-        return [Enclosure(coefficient, sources) for coefficient in islice(series, count)]
+        return [proved(coefficient, sources) for coefficient in islice(series, count)]
 
     def _equation(self, z_v: Any) -> Equation:
         raise NotImplementedError
@@ -112,7 +112,7 @@ class Factor:
 
     @staticmethod
     def _power(x: Rational, power: int, bits: int) -> Enclosure:
-        return Enclosure(half_power(x, power, bits + 32))
+        return proved(half_power(x, power, bits + 32))
 
 
 class Bound(Factor):
@@ -208,4 +208,4 @@ def psi(V: Bound, U: Free, F: Rational, m: int, x: Rational, y: Rational, z: Rat
     if not m:
         return radial
     turn = ComplexBall(Ball.of(x, bits + 32), Ball.of(y if m > 0 else -y, bits + 32))
-    return enclose(turn ** abs(m) * radial, radial.sources)
+    return proved(turn ** abs(m) * radial, radial.sources)

@@ -18,7 +18,7 @@ from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import ComplexRational
 from stark_ref.arithmetic.functions import root
-from stark_ref.arithmetic.printing import correct_digits, interval_text
+from stark_ref.arithmetic.printing import _power_of_five, correct_digits, interval_text
 
 many = settings(max_examples=300)
 balls = st.builds(
@@ -120,9 +120,10 @@ def test_every_digit_shown_is_right(ball, digits):
         assert all(0 <= abs(end) - abs(Fraction(shown)) < unit for end in ends(ball))
 
 
-@given(st.floats(-1e30, 1e30), st.sampled_from([".3f", ".10e", "+.5g", ">20.2f", "010.1f", ",.2f", "g"]))
-def test_format_specs_mean_what_they_mean_for_floats(number, spec):
-    assert format(Ball.of(number + 0.0, 53), spec) == format(number + 0.0, spec)
+@given(st.integers(0, 3000), st.integers(8, 200))
+def test_a_shortened_power_of_five_is_enclosed(power, prec):
+    least, most, exp = _power_of_five(power, prec)
+    assert least << exp <= 5**power <= most << exp
 
 
 def test_numbers_of_any_length_and_size_print():
