@@ -84,7 +84,7 @@ class Enclosure(Ball, _Result):
     def __new__(
         cls, ball: Ball, sources: Sources | None = None, status: str = "proved", absolute: bool = False
     ) -> Enclosure:
-        return object.__new__(Enclosure if _status(ball, status) == "proved" else Estimate)
+        return object.__new__(Enclosure if _status(ball, status) == "proved" else EstimatedEnclosure)
 
     def __init__(
         self, ball: Ball, sources: Sources | None = None, status: str = "proved", absolute: bool = False
@@ -106,7 +106,7 @@ class Enclosure(Ball, _Result):
 def _spreading(operation: Callable[..., Any]) -> Any:
     """A method of balls, whose result is then marked as an estimate."""
 
-    def method(self: Estimate, *operands: Any, **named: Any) -> Any:
+    def method(self: EstimatedEnclosure, *operands: Any, **named: Any) -> Any:
         result = operation(_plain(self), *map(_plain, operands), **named)
         if isinstance(result, ComplexBall):
             return ComplexBall(self.spread_to(result.real), self.spread_to(result.imag))
@@ -115,7 +115,7 @@ def _spreading(operation: Callable[..., Any]) -> Any:
     return method
 
 
-class Estimate(Enclosure):
+class EstimatedEnclosure(Enclosure):
     """An enclosure that is not proved. Every ball computed from it is an estimate too.
 
     Python asks a subclass first, even on the right of an operator, so proved balls pay nothing for this.

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
+from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import BITS_PER_NAT, UP, size
 from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.arithmetic.enclosure import Sources
+from stark_ref.arithmetic.enclosure import Sources, amplified, proved
 from stark_ref.arithmetic.exact import ComplexRational, Exact
 
 _HALF = mpq(1, 2)
@@ -73,3 +74,12 @@ class Sample(NamedTuple):
     sources: Sources  # of the radius of `value`
     terms: int
     precision: int
+
+
+def value_and_derivative(sample: Sample, x: Exact) -> tuple[Any, Any]:
+    """M and M′, as results."""
+    slope_sources: Sources = amplified(
+        sample.sources, sample.slope.log2_radius() - sample.value.log2_radius()
+    )
+    divisor = ComplexBall.of(x, sample.slope.prec) if x.imag else Ball.of(x, sample.slope.prec)
+    return proved(sample.value, sample.sources), proved(sample.slope / divisor, slope_sources)

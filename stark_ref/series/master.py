@@ -8,12 +8,12 @@ from gmpy2 import mpq
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import log2_size, size
 from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.arithmetic.enclosure import Sources, amplified, combined, enclose, proved, status_of
+from stark_ref.arithmetic.enclosure import combined, enclose, proved, status_of
 from stark_ref.arithmetic.exact import ComplexRational, Exact, Number, bit_length, exact_complex, integer
 from stark_ref.arithmetic.refinement import parse_digits, refine
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.series.envelope import nearest_point, nearest_wave
-from stark_ref.series.equation import Equation, Sample
+from stark_ref.series.equation import Equation, Sample, value_and_derivative
 from stark_ref.series.evaluate import cost, evaluate_relative
 from stark_ref.series.far_field import far_sample, wronskian_amplitude
 from stark_ref.series.growth import growth
@@ -68,15 +68,6 @@ def _widened(results: tuple[Any, ...], errors: tuple[Ball, Ball]) -> tuple[Any, 
         proved(result.widened(error), combined(result.sources, {"input": error.log2()}))
         for result, error in zip(results, errors, strict=True)
     )
-
-
-def value_and_derivative(sample: Sample, x: Exact) -> tuple[Any, Any]:
-    """M and M′, as results."""
-    slope_sources: Sources = amplified(
-        sample.sources, sample.slope.log2_radius() - sample.value.log2_radius()
-    )
-    divisor = ComplexBall.of(x, sample.slope.prec) if x.imag else Ball.of(x, sample.slope.prec)
-    return proved(sample.value, sample.sources), proved(sample.slope / divisor, slope_sources)
 
 
 def _centre_and_radius(number: Number, name: str) -> tuple[Exact, Ball]:

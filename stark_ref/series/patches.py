@@ -12,17 +12,7 @@ from stark_ref.series.equation import Equation, Sample
 from stark_ref.series.fixed_point import ball, integer_factors, modulus_bound
 from stark_ref.series.growth import Cubic, Drift
 from stark_ref.series.origin import sum_series
-from stark_ref.series.tails import geometric_tail, patch_ratio, patch_sizes
-
-
-def forces(equation: Equation, centre: Rational, step: Rational) -> tuple[Exact, Exact, Exact]:
-    """G_0, G_1, G_2 in the recurrence of the terms t_k = m_k step^k, where η = step / centre:
-
-    k (k - 1) t_k = -(k - 1)(k - 1 + μ) η t_(k-1) - G_0 t_(k-2) - G_1 t_(k-3) - G_2 t_(k-4).
-    """
-    a, b, c = equation.monomials(centre)
-    eta = mpq(step) / centre
-    return (a + b - c) * eta**2, (b - 2 * c) * eta**3, -c * eta**4
+from stark_ref.series.tails import forces, geometric_tail, patch_ratio, patch_sizes
 
 
 def step_phase(bits: int) -> float:

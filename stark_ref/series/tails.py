@@ -2,9 +2,11 @@
 
 import math
 
+from gmpy2 import mpq
+
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import UP, size, two_to
-from stark_ref.arithmetic.exact import Rational
+from stark_ref.arithmetic.exact import Exact, Rational
 from stark_ref.series.equation import Equation
 
 
@@ -37,6 +39,16 @@ def cauchy_tail(equation: Equation, centre: Rational, step: Rational, k: int) ->
     return total, total * (k + 1)
 
 
-def patch_sizes(eta: Rational, forces: tuple[Rational, ...]) -> tuple[float, float]:
+def forces(equation: Equation, centre: Rational, step: Rational) -> tuple[Exact, Exact, Exact]:
+    """G_0, G_1, G_2 in the recurrence of the terms t_k = m_k step^k, where η = step / centre:
+
+    k (k - 1) t_k = -(k - 1)(k - 1 + μ) η t_(k-1) - G_0 t_(k-2) - G_1 t_(k-3) - G_2 t_(k-4).
+    """
+    a, b, c = equation.monomials(centre)
+    eta = mpq(step) / centre
+    return (a + b - c) * eta**2, (b - 2 * c) * eta**3, -c * eta**4
+
+
+def patch_sizes(eta: Rational, pulls: tuple[Exact, ...]) -> tuple[float, float]:
     """Upper bounds on η and γ of Lemma 2.4."""
-    return size(eta), sum(size(force) for force in forces) * UP
+    return size(eta), sum(size(pull) for pull in pulls) * UP

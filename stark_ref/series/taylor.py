@@ -13,8 +13,7 @@ from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import Rational
 from stark_ref.series.coefficients import origin_coefficients, patch_coefficients
 from stark_ref.series.equation import Equation
-from stark_ref.series.patches import forces
-from stark_ref.series.tails import cauchy_tail, geometric_tail, origin_ratio, patch_ratio, patch_sizes
+from stark_ref.series.tails import cauchy_tail, forces, geometric_tail, origin_ratio, patch_ratio, patch_sizes
 
 Tail = tuple[Ball, Ball]
 

@@ -12,8 +12,9 @@ from gmpy2 import mpfr, mpq
 from stark_ref.arithmetic.exact import Rational, dyadic
 from stark_ref.errors import UndecidedError
 from stark_ref.series.evaluate import evaluate
-from stark_ref.states.counting import decay_rate, past_turning_point
+from stark_ref.states.counting import past_turning_point
 from stark_ref.states.problem import Problem
+from stark_ref.states.sturm import decay_rate
 from stark_ref.states.wkb import Well
 
 _WKB_BITS = 7

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.enclosure import Enclosure
-from stark_ref.arithmetic.exact import Number, Rational, exact, integer
+from stark_ref.arithmetic.exact import Number, Rational, bit_length, exact, integer
 from stark_ref.errors import InputError
 from stark_ref.running.budget import Budget
 from stark_ref.series.equation import Equation
@@ -48,6 +49,12 @@ class Problem:
     @property
     def mu(self) -> int:
         return abs(self.m)
+
+    @property
+    def cancellation(self) -> float:
+        """The most bits that can plausibly cancel: those of the inputs, and those of the barrier."""
+        W, F = self.W, self.F
+        return 4 * (bit_length(W) + bit_length(F)) + 3 * 2 ** (1.5 * log2_size(W) - log2_size(F))
 
     def v_equation(self, z_v: Rational) -> Equation:
         return Equation(self.W, z_v, self.F, self.mu)

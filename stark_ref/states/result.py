@@ -143,7 +143,7 @@ class Eigenstate:
     ) -> Result:
         if self._solver.is_fixed:
             return attempt(bits_for(self.digits))
-        return refine(attempt, balls, self.digits, self._solver.cancellation + lost)
+        return refine(attempt, balls, self.digits, self._solver.problem.cancellation + lost)
 
 
 def _alone(ball: Any) -> list[Any]:

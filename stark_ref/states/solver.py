@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import log2_size
-from stark_ref.arithmetic.exact import bit_length
 from stark_ref.arithmetic.refinement import bits_for, refine
 from stark_ref.errors import NotProvedError, UndecidedError
 from stark_ref.states import fast
@@ -34,7 +33,7 @@ class Solver:
 
         if not is_fixed:
             self.bits, self.solution = refine(
-                attempt, lambda pair: pair[1].balls(), digits, self.cancellation
+                attempt, lambda pair: pair[1].balls(), digits, problem.cancellation
             )
             return
         try:
@@ -43,12 +42,6 @@ class Solver:
             raise NotProvedError(
                 f"these settings earn no enclosure: {error}; `stark-ref trace` shows what they give"
             ) from None
-
-    @property
-    def cancellation(self) -> float:
-        """The most bits that can plausibly cancel: those of the inputs, and those of the barrier."""
-        W, F = self.problem.W, self.problem.F
-        return 4 * (bit_length(W) + bit_length(F)) + 3 * 2 ** (1.5 * log2_size(W) - log2_size(F))
 
     def at(self, bits: int) -> Solution:
         """The solution; or, if `bits` exceeds the digits asked for, the fast method's, as much better."""

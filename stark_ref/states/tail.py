@@ -1,20 +1,19 @@
-"""The tail of V: its share in the norm (Lemma 3.3), and M deep inside it (Lemma 3.6)."""
+"""M deep in the tail of V, from its Wronskian with ∂M/∂z (Lemma 3.6).
+
+Summed directly, M would need z_v to twice as many bits as V has decayed. ∂M/∂z grows, and needs none of them.
+"""
 
 import math
-from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.enclosure import Enclosure, Sources, amplified, combined, proved
 from stark_ref.arithmetic.exact import Rational, shortened
-from stark_ref.arithmetic.functions import sqrt
-from stark_ref.errors import UndecidedError
 from stark_ref.series.equation import Equation, Sample
 from stark_ref.series.evaluate import evaluate
 from stark_ref.series.growth import growth
 from stark_ref.series.taylor import on_patch
-from stark_ref.states.counting import decay_rate
+from stark_ref.states.sturm import decay_rate
 
 _LONGEST_STEP = mpq(1, 2)
 
@@ -58,22 +57,3 @@ def _log_slope(equation: Equation, dz: Ball, x: Rational, step: Rational, prec: 
         ends.append(expansion.sums()[0].widened(expansion.tail[0]))
     ratio: Ball = (Ball.of(0.5, prec, rad=0.5) - ends[0]) / ends[1]
     return ratio
-
-
-class Integrals(NamedTuple):
-    """∫ x^μ M² and ∫ x^(μ+1) M² over (0, X) at the true z_v, with the sources of the first radius."""
-
-    norm: Ball
-    moment: Ball
-    sources: Sources
-
-
-def normalise(integrals: Integrals, X: Rational, kappa: int, end_square: Ball) -> tuple[Enclosure, Enclosure]:
-    """v0 and ∂z_v/∂W. `end_square` bounds X^μ M(X)², and V decays at least as x^-κ beyond X."""
-    tail = end_square * X / (2 * kappa - 1)
-    norm = integrals.norm.widened(tail)
-    moment = integrals.moment.widened(end_square * X * X / (2 * kappa - 2))
-    if norm.sign() <= 0:
-        raise UndecidedError("the norm of V is not told from zero")
-    sources = amplified(combined(integrals.sources, {"tail of V": tail.log2()}), -norm.log2())
-    return proved(1 / sqrt(norm), sources), proved(-(moment / norm).scaled(-1), sources)

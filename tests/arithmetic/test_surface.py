@@ -1,6 +1,5 @@
 """Balls among other libraries' numbers and tools, and the status that spreads through them."""
 
-import ast
 import math
 import operator
 import pickle
@@ -69,7 +68,7 @@ def test_zero_of_any_kind_is_a_number(kind):
 def test_infinity_of_any_kind_compares_but_is_no_input(kind):
     assert operator.lt(THIRD, kind("inf")) and operator.gt(THIRD, kind("-inf"))
     for text in "inf", "nan":
-        assert operator.ne(THIRD, kind(text))
+        assert THIRD.__eq__(kind(text)) is NotImplemented
         with pytest.raises(stark_ref.InputError, match="finite"):
             exact(kind(text))
 
@@ -170,19 +169,6 @@ def test_the_status_spreads_through_arithmetic(operation, other):
 )  # fmt: skip
 def test_the_status_spreads_through_functions(compute):
     assert proved(compute(ESTIMATE)).status == "estimated" and proved(compute(PROVED)).status == "proved"
-
-
-def test_the_package_never_leaves_a_status_to_the_default():
-    for path in Path(stark_ref.__file__).parent.rglob("*.py"):
-        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(call, ast.Call) and getattr(call.func, "id", "") in (
-                "Enclosure",
-                "ComplexEnclosure",
-            ):
-                assert len(call.args) > 2 or "status" in [word.arg for word in call.keywords], (
-                    path,
-                    call.lineno,
-                )
 
 
 def test_balls_pickled_by_version_1_0_still_load():

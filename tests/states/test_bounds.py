@@ -9,13 +9,13 @@ from stark_ref.running.budget import DEFAULT_BUDGET
 from stark_ref.series.equation import Equation
 from stark_ref.series.evaluate import evaluate
 from stark_ref.states import separation, tail
-from stark_ref.states.counting import count_zeros, decay_rate, escape_sign, isolate
+from stark_ref.states.counting import count_zeros, isolate
 from stark_ref.states.paper import integration
 from stark_ref.states.paper.continuation import continued
 from stark_ref.states.paper.integration import polynomial_integrals, proved_norm
 from stark_ref.states.paper.plan import Patching
 from stark_ref.states.problem import Problem
-from stark_ref.states.tail import Integrals, normalise
+from stark_ref.states.sturm import Integrals, decay_rate, escape_sign, normalise
 from stark_ref.states.wkb import Well
 from tests.oracle import true_integrals, true_master
 from tests.series.test_bounds import GROWING, WAVY, leading

@@ -10,10 +10,11 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.enclosure import Enclosure, Sources
 from stark_ref.arithmetic.exact import Rational
-from stark_ref.states.counting import escape_sign, isolate, past_turning_point
+from stark_ref.states.counting import isolate, past_turning_point
 from stark_ref.states.paper.continuation import Patch, continued
 from stark_ref.states.paper.plan import Plan
 from stark_ref.states.problem import Problem
+from stark_ref.states.sturm import escape_sign
 from stark_ref.states.wkb import Well
 
 # If z_v is too near the middle to tell the side, it is far from the quarter.

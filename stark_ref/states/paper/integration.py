@@ -11,9 +11,8 @@ from stark_ref.arithmetic.functions import sqrt
 from stark_ref.series.equation import Equation
 from stark_ref.series.far_field import half_power
 from stark_ref.series.growth import growth
-from stark_ref.states.counting import decay_rate
 from stark_ref.states.paper.continuation import Patch
-from stark_ref.states.tail import Integrals, normalise
+from stark_ref.states.sturm import Integrals, decay_rate, normalise
 
 
 def polynomial_integrals(patches: list[Patch], mu: int, prec: int) -> tuple[Ball, Ball]:

@@ -16,10 +16,9 @@ from stark_ref.arithmetic.exact import Rational, fraction
 from stark_ref.arithmetic.functions import atan2, pi, sqrt
 from stark_ref.errors import UndecidedError
 from stark_ref.series.envelope import carrier, wave_at
-from stark_ref.series.equation import Equation
+from stark_ref.series.equation import Equation, value_and_derivative
 from stark_ref.series.far_field import Amplitude, delta_of, half_power, u0_of
 from stark_ref.series.growth import growth
-from stark_ref.series.master import value_and_derivative
 from stark_ref.states.counting import past_turning_point
 from stark_ref.states.paper import outer
 from stark_ref.states.paper.bisection import bisect
