@@ -1,6 +1,7 @@
 """What holds for the command as a whole process, and for the package's front door."""
 
 import os
+import re
 import select
 import subprocess
 import sys
@@ -48,3 +49,75 @@ def test_a_killed_hunt_takes_its_program_along(tmp_path):
     ):
         hunt.kill()
         assert select.select([alive], [], [], 50)[0] and alive.read() == b""
+
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes and signals")
+RELEASED_TABLE = os.path.join(os.path.dirname(__file__), "tables", "version-1.jsonl")
+
+
+@posix
+@pytest.mark.parametrize(
+    "arguments",
+    [["--help"], ["verify", "--jobs=1", RELEASED_TABLE], ["export", RELEASED_TABLE, "--format", "csv"]],
+)
+def test_a_closed_pipe_is_not_a_false_claim(arguments):
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = subprocess.run([*STARK_REF, *arguments], stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
+@posix
+@pytest.mark.parametrize(
+    ("arguments", "descriptor", "words"),
+    [
+        (["verify", "-"], 0, "standard input: it is closed"),
+        (["check", "-"], 0, "standard input: it is closed"),
+        (["--version"], 1, "standard output is closed"),
+        (["verify", "no such file"], 2, ""),
+    ],
+)
+def test_a_closed_stream_is_named(arguments, descriptor, words):
+    done = subprocess.run(
+        [*STARK_REF, *arguments], capture_output=True, preexec_fn=lambda: os.close(descriptor)
+    )
+    assert done.returncode == 2 and words in done.stderr.decode() and b"Traceback" not in done.stderr
+
+
+@posix
+@pytest.mark.parametrize("module", ["click", "gmpy2"])
+def test_ctrl_c_while_loading(module):
+    code = f"""
+import signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.addaudithook(lambda event, about: event == "import" and about[0] == {module!r} and signal.raise_signal(2))
+from stark_ref.cli import main
+main()"""
+    done = subprocess.run([sys.executable, "-c", code, "state", "-F", "1", "-W", "0"], capture_output=True)
+    assert (done.returncode, done.stderr) == (130, b"stark-ref: interrupted\n")
+
+
+def test_more_digits_are_never_predicted_to_be_cheaper(command):
+    errors = [command("state", "-F", "1/40", "-W", "-1/2", "--digits", 10**k).err for k in (5, 7, 9, 12)]
+    seconds = [float(re.search(r"(\S+) s, past", error)[1]) for error in errors]
+    assert seconds == sorted(seconds) and "at least" in errors[-1]
+
+
+@pytest.mark.ci
+def test_a_type_checker_refuses_a_name_that_is_not_exported(tmp_path):
+    pytest.importorskip("mypy")
+    code = "from stark_ref import eigenstate, no_such_name"
+    options = [
+        "--cache-dir",
+        tmp_path,
+        "--config-file",
+        "",
+        "--follow-imports",
+        "silent",
+        "--no-site-packages",
+    ]
+    done = subprocess.run(
+        [sys.executable, "-m", "mypy", *options, "-c", code], capture_output=True, text=True
+    )
+    assert 'no attribute "no_such_name"' in done.stdout and '"eigenstate"' not in done.stdout

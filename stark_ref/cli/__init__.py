@@ -1,75 +1,65 @@
-"""The `stark-ref` command. Each subcommand is the `command` of the module with its name."""
+"""The `stark-ref` command. Each subcommand is the `command` of the module with its name.
+
+This module imports little, so that `main` can answer Ctrl-C while the rest is still loading.
+"""
 
 import io
 import os
+import signal
 import sys
-from importlib import import_module
+from contextlib import suppress
 
-import click
+from stark_ref.errors import InputError
 
-from stark_ref.errors import StarkError
-from stark_ref.version import __version__
-
-_COMMANDS = (
+COMMANDS = (
     "state", "table", "resonance", "verify", "export", "check", "hunt", "trace", "overlap", "evolve", "plot",
 )  # fmt: skip
-_INTERRUPTED = 130
-_PIPE_CLOSED = 141
-
-
-class _LazyGroup(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _COMMANDS:
-            return None
-        command: click.Command = import_module(f"stark_ref.cli.{cmd_name}").command
-        return command
-
-
-@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__, prog_name="stark-ref")
-def cli() -> None:
-    """Hydrogen in a static electric field, with every digit proved.
-
-    Exit status: 0 done; 1 a check or a verification failed; 2 bad input; 3 not proved within the limits.
-    """
+INTERRUPTED = 130
 
 
 def run(arguments: list[str] | None = None) -> int:
     """Run the command and return its exit status. A user's mistake becomes one line on stderr."""
-    try:
-        status = cli.main(arguments, prog_name="stark-ref", standalone_mode=False)
-        sys.stdout.flush()
-    except click.exceptions.NoArgsIsHelpError as error:
-        error.show()
-        return 2
-    except click.ClickException as error:
-        return _fail(error.format_message(), 2)
-    except StarkError as error:
-        return _fail(str(error), error.exit_status)
-    except (click.Abort, KeyboardInterrupt):
-        return _fail("interrupted", _INTERRUPTED)
-    except BrokenPipeError:
-        # Python flushes stdout again at exit, and would complain again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _PIPE_CLOSED
-    except OSError as error:
-        return _fail(str(error), 2)
-    except MemoryError:
-        return _fail("out of memory", 3)
-    return status if isinstance(status, int) else 0
+    from stark_ref.cli.group import exit_status
+
+    return exit_status(arguments)
 
 
-def _fail(message: str, status: int) -> int:
-    click.echo(f"stark-ref: {' '.join(message.split())}", err=True)
-    return status
+class _ClosedInput(io.TextIOBase):
+    def fileno(self) -> int:
+        raise InputError("cannot read standard input: it is closed")
+
+    buffer = property(fileno)
+
+
+def _stop_at_once(*_: object) -> None:
+    """An import can swallow a KeyboardInterrupt, or turn it into another error. Nothing needs saving yet."""
+    with suppress(OSError):
+        os.write(2, b"stark-ref: interrupted\n")
+    os._exit(INTERRUPTED)
 
 
 def main() -> None:
-    for stream in sys.stdout, sys.stderr:
-        # The legacy encodings have no Γ or δ.
-        if isinstance(stream, io.TextIOWrapper) and not stream.encoding.lower().startswith("utf"):
+    usual = signal.getsignal(signal.SIGINT)
+    if usual is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _stop_at_once)
+    sys.stdin = sys.stdin or _ClosedInput()
+    sys.stderr = sys.stderr or io.StringIO()
+    if sys.stdout is None:
+        print(
+            f"stark-ref: standard output is closed; to discard it, send it to {os.devnull}", file=sys.stderr
+        )
+        sys.exit(2)
+    streams = [stream for stream in (sys.stdout, sys.stderr) if isinstance(stream, io.TextIOWrapper)]
+    for stream in streams:
+        if not stream.encoding.lower().startswith("utf"):  # The legacy encodings have no Γ or δ.
             stream.reconfigure(encoding="utf-8", errors=stream.errors)
-    sys.exit(run())
+
+    from stark_ref.cli.group import exit_status
+
+    status = exit_status(None, lambda: signal.signal(signal.SIGINT, usual))
+    for stream in streams:
+        try:
+            stream.flush()
+        except OSError:  # Python would try again at exit, complain, and change the status.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(status)

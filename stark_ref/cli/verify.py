@@ -3,17 +3,18 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from stark_ref.cli.options import jobs_option
 from stark_ref.errors import InputError, MissingExtraError
 from stark_ref.running.parallel import ordered_map
+from stark_ref.tables.format import CONVENTIONS
 from stark_ref.tables.reading import TableReader
-from stark_ref.tables.rows import Row
+from stark_ref.tables.rows import Interval, Row
 
 if TYPE_CHECKING:
     from stark_ref.verifier import Verdict
@@ -27,38 +28,96 @@ class _Judged:
     place: str
     verdicts: list["Verdict"]
     is_resonance: bool
+    estimates_left: int
+
+
+def _read_interval(value: Any, name: str) -> Interval:
+    return Row.of({"inputs": {}, "values": {name: value}}).values[name]
+
+
+def _other_claims(record: dict[str, Any]) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """All that claims something, other than the entries of `values`, each with the keys that lead to it."""
+    waiting: list[tuple[tuple[str, ...], Any]] = [((key,), part) for key, part in record.items()]
+    for keys, part in waiting:
+        is_value = keys[0] == "values" and len(keys) <= 2
+        if keys == ("level",) or (keys[0] == "values" and keys[2:] == ("exact",)):
+            yield keys, {"mid": part, "rad": "0"}
+        elif isinstance(part, dict):
+            if not is_value and ("status" in part or {"mid", "rad"} <= set(part)):
+                yield keys, part
+            waiting += [((*keys, key), inner) for key, inner in part.items()]
+        elif isinstance(part, list):
+            waiting += [((*keys, str(index)), inner) for index, inner in enumerate(part)]
 
 
 def _judged(row: Row) -> _Judged:
     from stark_ref.verifier import Verdict, judge
 
-    verdicts = []
-    if row.values or row.error is None:
-        verdicts = judge(row.inputs, {name: (value.mid, value.rad) for name, value in row.values.items()})
+    claims = {name: (value.mid, value.rad) for name, value in row.values.items()}
+    verdicts, repeated, places, estimates_left = [], [], {}, 0
+    for keys, value in _other_claims(row.record):
+        place = ".".join(keys)
+        name = keys[1] if keys[0] == "values" and keys[2:] == ("exact",) else "_".join(keys)
+        # The peak method's stages show its bias, and do not claim to hold the pole.
+        if keys[0] == "stages" and value.get("status") == "estimated":
+            estimates_left += 1
+            continue
+        try:
+            interval = _read_interval(value, place)
+        except InputError as error:
+            verdicts.append(Verdict(place, "invalid", str(error)))
+            continue
+        if name not in claims:
+            claims[name], places[name] = (interval.mid, interval.rad), place
+        elif claims[name] != (interval.mid, interval.rad):
+            repeated.append((place, name, (interval.mid, interval.rad)))
+    if claims or row.error is None:
+        verdicts += [replace(v, name=places.get(v.name, v.name)) for v in judge(row.inputs, claims)]
+    for place, name, claim in repeated:
+        verdicts += [replace(v, name=place) for v in judge(row.inputs, {name: claim}) if v.name == name]
     if row.error is not None:
         verdicts.append(Verdict("", "undecided", f"it records a failure: {row.error!r:.200}"))
     inputs = ", ".join(f"{name} = {value!s:.60}" for name, value in row.record["inputs"].items())
-    return _Judged(f"line {row.line} ({inputs})", verdicts, "n_v" in row.inputs)
+    return _Judged(f"line {row.line} ({inputs})", verdicts, "n_u" in row.inputs, estimates_left)
 
 
-def _readable_rows(path: str, faults: list[InputError]) -> Iterator[Row]:
+def _foreign_convention(holder: dict[str, Any] | None) -> str:
+    """How a header or a record departs from our conventions. It may leave any of them unstated."""
+    stated = (holder or {}).get("conventions", {})
+    if not isinstance(stated, dict):
+        return f"the conventions {stated!r:.100}"
+    foreign = (name for name, text in stated.items() if (name, text) not in CONVENTIONS.items())
+    return next((f"the convention {name!r:.40}: {stated[name]!r:.200}" for name in foreign), "")
+
+
+def _readable_rows(path: str, faults: list[InputError], foreign: Counter[str]) -> Iterator[Row]:
     """The rows before a fault are still judged, so that a false claim in a damaged file is named."""
+    reader = TableReader(path)
     try:
-        yield from TableReader(path)
+        for row in reader:
+            if convention := _foreign_convention(reader.header) or _foreign_convention(row.record):
+                foreign[convention] += 1
+            else:
+                yield row
     except InputError as fault:
         faults.append(fault)
 
 
-def _say(line: str) -> None:
-    click.echo("".join(c if c.isprintable() else ascii(c)[1:-1] for c in line))
+def _say(line: str, err: bool = False) -> None:
+    click.echo("".join(c if c.isprintable() else ascii(c)[1:-1] for c in line), err=err)
+
+
+def _rows(count: int) -> str:
+    return f"{count} row{'s' * (count != 1)}"
 
 
 def _verify_file(path: str, jobs: int | None) -> set[str]:
     """Report on one file, and return the outcomes met in it."""
     faults: list[InputError] = []
     rows: Counter[str] = Counter()
-    followed = 0
-    with closing(ordered_map(_judged, _readable_rows(path, faults), jobs=jobs)) as results:
+    foreign: Counter[str] = Counter()
+    followed = alone = estimates_left = 0
+    with closing(ordered_map(_judged, _readable_rows(path, faults, foreign), jobs=jobs)) as results:
         for row in results:
             for verdict in row.verdicts:
                 if verdict.outcome != "proved":
@@ -66,15 +125,25 @@ def _verify_file(path: str, jobs: int | None) -> set[str]:
                     _say(f"{path}, {row.place}: {subject}: {verdict.reason}")
             gravest = min((verdict.outcome for verdict in row.verdicts), key=list(_STATUS).index)
             rows[gravest] += 1
-            followed += row.is_resonance and gravest == "proved"
+            estimates_left += row.estimates_left
+            if row.is_resonance and gravest == "proved":
+                followed += 1
+                alone += all(verdict.alone for verdict in row.verdicts)
+    for convention, count in foreign.items():
+        _say(f"{path}: {_rows(count)} not judged, as the file states {convention}, which is not ours")
+        rows["undecided"] += count
     if rows:
         counts = ", ".join(f"{rows[outcome]} {outcome}" for outcome in reversed(_STATUS) if rows[outcome])
-        labels = "; resonance labels were followed from zero field, which is unproved" * bool(followed)
-        _say(f"{path}: {rows.total()} row{'s' * (rows.total() != 1)}, {counts}{labels}")
+        notes = {
+            "resonance labels were followed from zero field, which is unproved": followed,
+            f"in {alone} of {followed} the pole is proved to be the only one around the claim": followed,
+            f"{estimates_left} estimates under 'stages' were not judged": estimates_left,
+        }
+        _say("; ".join([f"{path}: {_rows(rows.total())}, {counts}", *filter(notes.get, notes)]))
     elif not faults:
         faults.append(InputError(f"{path} holds no rows to verify"))
     for fault in faults:
-        click.echo(f"stark-ref: {' '.join(str(fault).split())}", err=True)
+        _say(f"stark-ref: {' '.join(str(fault).split())}", err=True)
     return {*rows, *["invalid"] * len(faults)}
 
 

@@ -24,6 +24,8 @@ from stark_ref.errors import NotProvedError
 
 # A batch that turns out slow is handed back in part, so that results keep coming.
 _LONGEST_BATCH_SECONDS = 0.5
+_STARTED = "started"
+_MOST_ON_WINDOWS = 61  # before Python 3.13, it waits on at most 63 handles, and needs two for itself
 
 
 class WorkerLostError(NotProvedError):
@@ -66,8 +68,9 @@ class ProcessWorkers:
     """Up to `slots` processes, started when there is work for them and replaced when they die."""
 
     def __init__(self, function: Callable[[Any], Any], slots: int) -> None:
-        self.slots = slots
+        self.slots = min(slots, _MOST_ON_WINDOWS) if sys.platform == "win32" else slots
         self.running: dict[Connection, Batch] = {}
+        self._starting: set[Connection] = set()  # spawned, and not yet heard from
         self._function = function
         self._processes: dict[Connection, BaseProcess] = {}
 
@@ -84,8 +87,16 @@ class ProcessWorkers:
             try:
                 outcome = pipe.recv()
             except (EOFError, OSError):
+                if pipe in self._starting:
+                    raise WorkerLostError(
+                        "a worker process could not start. Each one imports the main script, so put the "
+                        'script\'s work under `if __name__ == "__main__":`, or use jobs=1'
+                    ) from None
                 outcome = None
                 self._dismiss(pipe)
+            if outcome == _STARTED:
+                self._starting.discard(pipe)
+                continue
             yield self.running.pop(pipe), outcome
 
     def close(self) -> None:
@@ -102,6 +113,8 @@ class ProcessWorkers:
         with theirs, _interrupts_held():
             process.start()
             self._processes[ours] = process
+        if not can_fork:
+            self._starting.add(ours)
         return ours
 
     def _dismiss(self, pipe: Connection) -> None:
@@ -177,6 +190,7 @@ def _serve(function: Callable[[Any], Any], pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
+        pipe.send(_STARTED)
         while True:
             pipe.send(run_batch(function, pipe.recv()))
 

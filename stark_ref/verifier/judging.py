@@ -1,15 +1,17 @@
 """Verdicts: the verifier's own interval lies inside the claim, or outside it, or the precision rises."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from typing import Literal
 
 from flint import arb, ctx, fmpq
 
 from stark_ref.verifier.balls import OutOfReachError, RecordError, TooWideError
 from stark_ref.verifier.kinds import KINDS
-from stark_ref.verifier.records import Encloser, Inputs, ends, rational
+from stark_ref.verifier.records import Ends, Inputs, ends, rational
 
 Outcome = Literal["proved", "false", "undecided", "invalid"]
 Claims = Mapping[str, tuple[Fraction, Fraction]]
@@ -19,11 +21,15 @@ _EXTRA_BITS = 20_000  # how far the precision may rise past four times its start
 
 @dataclass(frozen=True)
 class Verdict:
-    """The outcome for one value, or for the whole record where `name` is empty."""
+    """The outcome for one value, or for the whole record where `name` is empty.
+
+    `alone` says that a neighbourhood of a resonance's intervals is proved to hold no other pole of its |m|.
+    """
 
     name: str
     outcome: Outcome
     reason: str = ""
+    alone: bool = field(default=False, repr=False, compare=False)
 
 
 def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
@@ -56,6 +62,12 @@ def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
         for name, (mid, rad) in exact.items()
     )
     subject = "the pole followed from these labels has" if "n_u" in inputs else "the true value is"
+    last_bits = dict.fromkeys(known, bits)
+
+    def enclosure(name: str, bits: int) -> Ends:
+        last_bits[name] = bits
+        return ends(known[name](bits))
+
     verdicts = []
     for name, (mid, rad) in exact.items():
         if name not in known:
@@ -63,10 +75,20 @@ def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
         elif rad < 0:
             verdicts.append(Verdict(name, "invalid", "its radius is negative"))
         else:
-            verdicts.append(Verdict(name, *_decide(known[name], mid, rad, bits, subject)))
-    return verdicts + [
-        Verdict("", "invalid", lack) for kind, _ in offers if (lack := kind.lacks(set(claims)))
-    ]
+            verdicts.append(Verdict(name, *_decide(partial(enclosure, name), mid, rad, bits, subject)))
+    verdicts += [Verdict("", "invalid", lack) for kind, _ in offers if (lack := kind.lacks(set(claims)))]
+
+    def interval(name: str) -> Ends:
+        """The claim, or else the verifier's own enclosure."""
+        if name in exact:
+            return exact[name][0] - exact[name][1], exact[name][0] + exact[name][1]
+        return enclosure(name, max(last_bits.values()))
+
+    if all(verdict.outcome == "proved" for verdict in verdicts):
+        with suppress(ArithmeticError):
+            if any(kind.singles_out(inputs, interval) for kind, offer in offers if set(offer) & set(claims)):
+                return [replace(verdict, alone=True) for verdict in verdicts]
+    return verdicts
 
 
 def _log2(number: fmpq) -> int:
@@ -82,18 +104,20 @@ def _first_bits(mid: fmpq, rad: fmpq, absolute: bool) -> int:
     return 32 * max(2, (min(needed, spelt) + 56) // 32)
 
 
-def _decide(enclose: Encloser, mid: fmpq, rad: fmpq, bits: int, subject: str) -> tuple[Outcome, str]:
+def _decide(
+    enclose: Callable[[int], Ends], mid: fmpq, rad: fmpq, bits: int, subject: str
+) -> tuple[Outcome, str]:
     most = 4 * bits + _EXTRA_BITS
     while True:
         try:
-            low, high = ends(enclose(bits))
+            low, high = enclose(bits)
         except RecordError as error:
             return "invalid", str(error)
         except OutOfReachError as error:
             return "undecided", str(error)
-        except OverflowError:
+        except (OverflowError, ZeroDivisionError):  # of the doubles that choose steps and precisions
             return "undecided", "the inputs are too large or too small for the verifier"
-        except (TooWideError, ZeroDivisionError) as error:
+        except TooWideError as error:
             obstacle = str(error)
         else:
             if mid - rad <= low and high <= mid + rad:

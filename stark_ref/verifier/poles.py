@@ -1,49 +1,103 @@
-"""A ball that holds a resonance (lemma 7). Which resonance it is, `following` says without proof."""
+"""Balls that hold a resonance, and a neighbourhood that holds no other (lemmas 7 and 9).
 
-from flint import acb, acb_mat, ctx, fmpq
+Which resonance it is, `following` says without proof.
+"""
 
-from stark_ref.verifier.balls import Ball, disc, require, tiny
+import math
+from contextlib import suppress
+
+from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq
+
+from stark_ref.verifier.balls import Ball, TooWideError, disc, require, tiny, within
 from stark_ref.verifier.following import SIDES, Side, follow, polished, working_precision
-from stark_ref.verifier.guesses import cutoff
-from stark_ref.verifier.master import Solution, decay_rate, sharp
+from stark_ref.verifier.guesses import cutoff, small_x
+from stark_ref.verifier.master import Equation, Solution, decay_rate, sharp
 
-_OUTER_BITS = 64  # Cauchy's estimate is taken at the radius R = 2^-64
+_CELL = 1.02  # the ratio of the ends of a cell of lemma 9
+_SPARE_BITS = 64  # for the amount by which lemma 9 overshoots
+_WIDEST_BITS = 12  # no neighbourhood wider than 2^-12 of the radii is tried
+
+
+def ceilings(equation: Equation, X: float) -> tuple[Ball, Ball]:
+    """Bounds on the two values of `Solution.log_at(X)`, for all parameters in their balls (lemma 9)."""
+    with ctx.workprec(64):
+        start = a = min(small_x(equation), X)
+        Y, dY = Solution(equation, 32, reach=32).log_at(a)
+        k, nats = arb(1), arb(0)
+        energy = Y.abs_upper() ** 2 + dY.abs_upper() ** 2
+        while a < X:
+            b = min(X, a * _CELL)
+            r = acb_poly(equation.cubic((arb(a) + b) / 2))(acb(within((arb(b) - a) / 2)))
+            new_k = (r.abs_upper() + 0.25).sqrt().mid()
+            nats += abs((new_k / k).log()) + (r / new_k + new_k).abs_upper() * (arb(b) / a).log()
+            a, k = b, new_k
+        energy *= nats.exp() * (arb(start) / X) ** equation.mu
+        return (energy / k).sqrt().upper(), (energy * k).sqrt().upper()
+
+
+def radii(F: fmpq, mu: int, z: Ball, W: Ball, bits: int) -> tuple[Ball, Ball]:
+    """R_z and R_W: powers of 2 by which z and W may move before r changes much, out to the cut for `bits`."""
+    X = max(cutoff(side(F, mu, z, W), bits) for side in SIDES)
+    exponent = math.floor(math.log2(X))
+    return tiny(exponent), tiny(2 * exponent)
 
 
 def _linear_model(
-    side: Side, F: fmpq, mu: int, z: Ball, W: Ball, near: int, bits: int
+    side: Side, F: fmpq, mu: int, z: Ball, W: Ball, R: tuple[Ball, Ball], near: int, bits: int
 ) -> tuple[list[Ball], Ball]:
-    """(D, b): at (z + ε t1, W + ε t2) with |t| ≤ 1, the side's condition reads D·t + (a point of b) = 0."""
-    eps, R = tiny(near), tiny(_OUTER_BITS)
-    X = cutoff(side(F, mu, z, W), bits + 32)
-    corners = [side(F, mu, z + dz, W + dW) for dz, dW in ((0, 0), (eps, 0), (0, eps))]
-    (Y0, dY0), (Y1, dY1), (Y2, dY2) = (sharp(corner, bits + 48).log_at(X) for corner in corners)
+    """(D, b): at (z + s R_z t1, W + s R_W t2) with |t| ≤ 1, the condition reads D·t + (a point of b) = 0."""
+    s = tiny(near)
+    X = cutoff(side(F, mu, z, W), bits)
+    corners = [side(F, mu, z + dz, W + dW) for dz, dW in ((0, 0), (s * R[0], 0), (0, s * R[1]))]
+    (Y0, dY0), (Y1, dY1), (Y2, dY2) = (
+        sharp(corner, max(bits, 2 * near) + 16).log_at(X) for corner in corners
+    )
     kappa = ((dY1 - dY0) / (Y1 - Y0)).mid()
     g0, g1, g2 = dY0 - kappa * Y0, dY1 - kappa * Y1, dY2 - kappa * Y2
 
-    around = side(F, mu, z + disc(R), W + disc(R))
-    Y, dY = Solution(around, _OUTER_BITS, reach=48).log_at(X)
-    curvature = 6 * (eps / R) ** 2
-    g = abs(g0) + abs(g1 - g0) + abs(g2 - g0) + curvature * abs(dY - kappa * Y)
-    return [Y1 - Y0, Y2 - Y0], Y0 + disc(curvature * abs(Y) + g / decay_rate(around, X, kappa))
+    around = side(F, mu, z + disc(R[0]), W + disc(R[1]))
+    Y, dY = ceilings(around, X)
+    curvature = 6 * s**2
+    g = abs(g0) + abs(g1 - g0) + abs(g2 - g0) + curvature * (dY + abs(kappa) * Y)
+    return [Y1 - Y0, Y2 - Y0], Y0 + disc(curvature * Y + g / decay_rate(around, X, kappa))
 
 
-def pole_near(F: fmpq, mu: int, z: Ball, W: Ball, near: int, bits: int) -> tuple[Ball, Ball]:
-    """Balls that hold a pole (z_v, S), given an exact pair (z, W) well within ε = 2^-near of one.
+def only_pole(
+    F: fmpq, mu: int, z: Ball, W: Ball, R: tuple[Ball, Ball], near: int, bits: int
+) -> tuple[Ball, Ball]:
+    """Balls for (z_v, S) of the only pole within s = 2^-near radii R of the exact pair (z, W).
 
-    Their radii are about 2^-bits + ε²/R.
+    The equations are cut where that moves the pole by about 2^-bits.
     """
-    require(near > _OUTER_BITS, "Cauchy's estimate")
+    require(near >= 1, "Cauchy's estimate")
     with ctx.workprec(working_precision(bits)):
-        models = [_linear_model(side, F, mu, z, W, near, bits) for side in SIDES]
+        models = [_linear_model(side, F, mu, z, W, R, near, bits) for side in SIDES]
         rows, constants = zip(*models, strict=True)
         t = acb_mat(list(rows)).solve(acb_mat([[-b] for b in constants]), nonstop=True).entries()
         require(all(abs(part) < 1 for part in t), "that a pole exists")
-        return z + tiny(near) * t[0], W + tiny(near) * t[1]
+        return z + tiny(near) * R[0] * t[0], W + tiny(near) * R[1] * t[1]
 
 
 def pole(F: fmpq, n_v: int, n_u: int, mu: int, bits: int) -> tuple[Ball, Ball]:
     """Balls of radius about 2^-bits for z_v and S of the pole reached from these labels at F = 0."""
-    near = bits // 2 + _OUTER_BITS + 16
-    z, W = follow(F, n_v, n_u, mu)
-    return pole_near(F, mu, *polished(F, mu, acb(z), acb(W), near + 16), near, max(bits, near))
+    near = bits * 17 // 32 + _SPARE_BITS
+    z, W = map(acb, follow(F, n_v, n_u, mu))
+    R = radii(F, mu, z, W, bits)
+    z, W = polished(F, mu, z, W, near + 16 + max(0, -int(R[1].man_exp()[1])))
+    return only_pole(F, mu, z, W, R, near, max(bits, near) + 32)
+
+
+def is_alone(F: fmpq, mu: int, z: Ball, W: Ball) -> bool:
+    """Whether a neighbourhood of these two balls can be proved to hold exactly one pole."""
+    centre = z.mid(), W.mid()
+    R = radii(F, mu, *centre, 64)
+    share = max((abs(ball - ball.mid()) / radius).upper() for ball, radius in zip((z, W), R, strict=True))
+    mantissa, exponent = share.man_exp()
+    narrowest = -int(exponent + mantissa.bit_length()) - 1 if mantissa else 1024
+    # A wider neighbourhood is the cheaper to prove, if it can be proved at all.
+    for near in sorted({min(narrowest, bits) for bits in (96, 256, 1024)}):
+        with suppress(TooWideError):
+            require(near >= _WIDEST_BITS, "that the claim is narrow")
+            only_pole(F, mu, *centre, R, near, near + 24)
+            return True
+    return False

@@ -7,11 +7,12 @@ from functools import cache
 
 from flint import fmpq
 
-from stark_ref.verifier.balls import Ball, OutOfReachError, RecordError
+from stark_ref.verifier.balls import Ball, OutOfReachError, RecordError, require
 
 Inputs = Mapping[str, Fraction | int | str]
+Ends = tuple[fmpq, fmpq]
 # From a precision in bits to a real ball that holds the true value, or to the exact ends of an interval.
-Encloser = Callable[[int], Ball | tuple[fmpq, fmpq]]
+Encloser = Callable[[int], Ball | Ends]
 
 _MOST = {"n": 5000, "n_v": 300, "n_u": 300, "m": 3000, "k": 10**6}
 _LARGEST_EXPONENT = 10**8
@@ -28,6 +29,8 @@ class Kind:
     cancels: bool = False
     # From the names that a record claims to what it lacks, if anything.
     lacks: Callable[[Set[str]], str] = lambda names: ""
+    # Whether the intervals, one for each value of the kind, single out one solution where there are several.
+    singles_out: Callable[[Inputs, Callable[[str], Ends]], bool] = lambda inputs, interval: False
 
     def fits(self, inputs: Inputs) -> bool:
         return self.needs <= set(inputs) <= self.needs | self.may_have
@@ -43,11 +46,10 @@ def rational(number: Fraction | int) -> fmpq:
     return fmpq(int(number.numerator), int(number.denominator))
 
 
-def ends(enclosure: Ball | tuple[fmpq, fmpq]) -> tuple[fmpq, fmpq]:
+def ends(enclosure: Ball | Ends) -> Ends:
     if isinstance(enclosure, tuple):
         return enclosure
-    if not enclosure.is_finite():
-        raise ZeroDivisionError("could not keep a divisor clear of 0")
+    require(enclosure.is_finite(), "that a divisor is not 0")
     parts = [enclosure.mid().man_exp(), enclosure.rad().man_exp()]
     if any(abs(exponent) > _LARGEST_EXPONENT for _, exponent in parts):
         raise OutOfReachError("the value is too large or too small to compare")

@@ -17,6 +17,7 @@ def outline(line):
 
 
 @pytest.mark.ci
+@pytest.mark.skipif(os.name != "posix", reason="needs bash and symbolic links")
 def test_the_tutorial(compiler, tmp_path):
     (tmp_path / "tests").symlink_to(ROOT / "tests")
     text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")

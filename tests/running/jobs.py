@@ -34,7 +34,7 @@ def fail_at_seven(x):
 def die_once(marker):
     with suppress(FileExistsError):
         Path(marker).touch(exist_ok=False)
-        os.kill(os.getpid(), signal.SIGKILL)
+        os._exit(1)
 
 
 def die_once_at_fifty(marker, x):
@@ -45,7 +45,7 @@ def die_once_at_fifty(marker, x):
 
 def always_die_at_three(x):
     if x == 3:
-        os.kill(os.getpid(), signal.SIGKILL)
+        os._exit(1)
     return x
 
 
@@ -72,6 +72,10 @@ def is_running(pid):
 @contextmanager
 def python(*arguments, **options):
     """A Python process in a group of its own, as a terminal would start it."""
+    if os.name != "posix":
+        import pytest  # late, as workers import this module
+
+        pytest.skip("needs process groups")
     with subprocess.Popen(
         [sys.executable, *map(str, arguments)],
         cwd=ROOT,

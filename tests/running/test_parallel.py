@@ -1,9 +1,9 @@
 import itertools
 import multiprocessing
 import os
-import pty
 import signal
 import subprocess
+import sys
 import threading
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import closing
@@ -13,7 +13,7 @@ import pytest
 
 from stark_ref.errors import InputError
 from stark_ref.running.parallel import ordered_map
-from stark_ref.running.workers import WatchedExecutor, WorkerLostError
+from stark_ref.running.workers import ProcessWorkers, WatchedExecutor, WorkerLostError
 from tests.running import jobs as work
 
 
@@ -95,6 +95,27 @@ def test_a_broken_executor_is_reported():
         list(ordered_map(work.always_die_at_three, range(20), executor=executor))
 
 
+UNGUARDED = """
+import threading
+from stark_ref.running.parallel import ordered_map
+threading.Thread(target=threading.Event().wait, daemon=True).start()  # so that workers are spawned
+print(list(ordered_map(abs, [-1, -2], jobs=2)))
+"""
+
+
+def test_a_script_without_a_main_guard_is_told_so(tmp_path):
+    (tmp_path / "script.py").write_text(UNGUARDED)
+    environment = os.environ | {"PYTHONPATH": str(work.ROOT)}
+    done = subprocess.run([sys.executable, tmp_path / "script.py"], env=environment, capture_output=True)
+    last = done.stderr.decode().splitlines()[-1]
+    assert 'if __name__ == "__main__":' in last and "memory" not in last
+
+
+def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert [ProcessWorkers(abs, jobs).slots for jobs in (8, 128)] == [8, 61]
+
+
 def test_jobs_must_be_positive():
     with pytest.raises(InputError, match="jobs"):
         list(ordered_map(abs, [1], jobs=0))
@@ -113,14 +134,13 @@ except KeyboardInterrupt:
 
 @pytest.mark.skipif(not os.path.exists("/proc/self/stat"), reason="reads /proc")
 @pytest.mark.parametrize(
-    "send, number, status",
-    [(os.killpg, signal.SIGINT, 130), (os.kill, signal.SIGTERM, -15), (os.kill, signal.SIGKILL, -9)],
+    "send, name, status", [("killpg", "SIGINT", 130), ("kill", "SIGTERM", -15), ("kill", "SIGKILL", -9)]
 )
-def test_no_busy_worker_outlives_its_parent(tmp_path, send, number, status):
+def test_no_busy_worker_outlives_its_parent(tmp_path, send, name, status):
     with work.python("-c", SPIN, tmp_path) as parent:
         work.wait_until(lambda: len(os.listdir(tmp_path)) == 2)
         assert all(map(work.is_running, os.listdir(tmp_path)))
-        send(parent.pid, number)
+        getattr(os, send)(parent.pid, getattr(signal, name))
         assert parent.wait(60) == status
         work.wait_until(lambda: not any(map(work.is_running, os.listdir(tmp_path))))
         assert parent.stderr.read() == ""
@@ -134,7 +154,7 @@ for result in ordered_map(abs, [-1, -2, -3], jobs=2, label="rows"):
 
 
 def test_progress_goes_to_a_terminal_and_results_to_stdout():
-    screen, terminal = pty.openpty()
+    screen, terminal = pytest.importorskip("pty").openpty()
     options = {"stdout": subprocess.PIPE, "env": {**os.environ, "TERM": "xterm"}}
     with work.python("-c", PRINT, stderr=terminal, **options) as process:
         assert process.communicate(timeout=60)[0] == "1\n2\n3\n"

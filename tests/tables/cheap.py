@@ -3,7 +3,6 @@
 python -m tests.tables.cheap FILE ROWS JOBS [pause-at ROW | size-limit BYTES] prints the peak memory in MB.
 """
 
-import resource
 import sys
 import time
 from functools import partial
@@ -35,6 +34,8 @@ def write(path, rows, function=row, header=HEADER, jobs=1, **options):
 
 def main(path, rows, jobs, trouble=None, amount=None):
     if trouble == "size-limit":
+        import resource  # only POSIX has it
+
         resource.setrlimit(resource.RLIMIT_FSIZE, (int(amount), int(amount)))
     function = partial(row, pause_at=int(amount) if trouble == "pause-at" else None)
     try:

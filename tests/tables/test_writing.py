@@ -82,14 +82,14 @@ def test_spoilt_unfinished_work_is_computed_again(path, unfinished, unbroken, sp
     assert path.read_bytes() == unbroken
 
 
-@pytest.mark.parametrize("send, number", [(os.killpg, signal.SIGINT), (os.kill, signal.SIGKILL)])
+@pytest.mark.parametrize("send, name", [("killpg", "SIGINT"), ("kill", "SIGKILL")])
 @pytest.mark.parametrize("jobs", [1, 2])
-def test_a_stopped_run_is_carried_on(path, unfinished, unbroken, send, number, jobs):
+def test_a_stopped_run_is_carried_on(path, unfinished, unbroken, send, name, jobs):
     with python("-m", "tests.tables.cheap", path, ROWS, jobs, "pause-at", 150) as run:
         wait_until(lambda: unfinished.exists() and unfinished.read_bytes().count(b"\n") > 50)
         with pytest.raises(InputError, match="another run is writing"):
             cheap.write(path, ROWS, force=True)
-        send(run.pid, number)
+        getattr(os, send)(run.pid, getattr(signal, name))
         run.wait(60)
         assert not path.exists()
         with pytest.raises(DamagedTableError, match="unfinished"):

@@ -2,6 +2,7 @@ import ast
 import json
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -63,6 +64,71 @@ def test_labels_are_reported_as_unproved(command, write):
     outcome = command("verify", write(record({"F": "1/200", "n_v": 0, "n_u": 1}, **POLES["1/200", 0, 1, 0])))
     assert outcome.status == 0
     assert "unproved" in outcome.out
+
+
+def interval(mid, rad="1e-20", **more):
+    return {"mid": str(mid), "rad": rad, **more}
+
+
+def with_pole(**beside):
+    return record({"F": "1/200", "n_v": 0, "n_u": 1}, **POLES["1/200", 0, 1, 0]) | beside
+
+
+LIFETIME = -1 / (2 * Fraction(POLES["1/200", 0, 1, 0]["S_I"]))
+AT_ZERO = record({"F": "0", "n_v": 0, "n_u": 1}, S_R="-0.125", Gamma="0")
+EXACT = interval("-0.125", exact="-1/8")
+
+
+@pytest.mark.parametrize(
+    ("row", "status", "words"),
+    [
+        (with_pole(), 0, "in 1 of 1 the pole is proved to be the only one"),
+        (with_pole(lifetime=interval(LIFETIME)), 0, "1 proved"),
+        (with_pole(lifetime=interval(LIFETIME + 1)), 1, "lifetime is false"),
+        (with_pole(z_v={"re": interval("0.9"), "im": interval("0", "1")}), 1, "z_v.re is false"),
+        (with_pole(z_v={"im": interval("0.1")}), 1, "z_v.im is false"),
+        (with_pole(S_R=interval("-0.14")), 1, "S_R is false"),
+        (with_pole(level="-1/8"), 2, "level is invalid"),
+        (with_pole(details=[{"dipole": interval("1", status="proved")}]), 3, "details.0.dipole is undecided"),
+        (with_pole(note={"status": "proved"}), 2, "note is invalid"),
+        (with_pole(stages={"fit": {"S_R": interval("9", status="estimated")}}), 0, "were not judged"),
+        (
+            with_pole(stages={"fit": {"S_R": interval("9", status="proved")}}),
+            3,
+            "stages.fit.S_R is undecided",
+        ),
+        (AT_ZERO | {"level": "-1/8", "z_v": {"re": interval("0.25", "0")}}, 0, "in 0 of 1"),
+        (AT_ZERO | {"level": "-1/9"}, 1, "level is false"),
+        (AT_ZERO | {"lifetime": interval("1")}, 2, "lifetime is invalid"),
+        (AT_ZERO | {"values": AT_ZERO["values"] | {"S_R": EXACT}}, 0, "1 proved"),
+        (
+            AT_ZERO | {"values": AT_ZERO["values"] | {"S_R": EXACT | {"exact": "-1/9"}}},
+            1,
+            "S_R.exact is false",
+        ),
+        (TRUE | {"conventions": {"units": "SI"}}, 3, "'units': 'SI'"),
+    ],
+)
+def test_every_claim_in_a_record_is_judged_or_named(command, write, row, status, words):
+    outcome = command("verify", write(row), "--jobs", 1)
+    assert outcome.status == status
+    assert words in outcome.out
+
+
+@pytest.mark.parametrize("change", [{"delta": "0 <= delta < 2 pi"}, {"sign": "F < 0"}, {"units": None}])
+def test_a_header_with_other_conventions_is_not_proved(command, tmp_path, change):
+    header = make_header(["table"], digits=20, method="fast")
+    header["conventions"] = header["conventions"] | change
+    write_table(tmp_path / "other.jsonl", [INPUTS], record, header, jobs=1)
+    outcome = command("verify", tmp_path / "other.jsonl")
+    assert outcome.status == 3
+    assert f"1 row not judged, as the file states the convention {next(iter(change))!r}" in outcome.out
+
+
+def test_a_released_table_verifies(command):
+    assert (
+        command("verify", Path(__file__).parents[1] / "tables" / "version-1.jsonl", "--jobs", 1).status == 0
+    )
 
 
 def test_workers_give_the_same_report(command, write):

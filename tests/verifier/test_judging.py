@@ -115,6 +115,22 @@ def test_a_resonance_needs_its_position_and_a_width():
         assert outcomes(pole_inputs(key), {name: claim(value, 9)}) == {name: "proved", "": "invalid"}
 
 
+def test_a_narrow_claim_singles_out_its_pole_and_a_wide_one_does_not():
+    key = ("1/200", 0, 1, 0)
+    for digits, alone in ((15, True), (1, False)):
+        verdicts = judge(pole_inputs(key), {name: claim(x, digits) for name, x in POLES[key].items()})
+        assert [(verdict.outcome, verdict.alone) for verdict in verdicts] == [("proved", alone)] * 2
+
+
+def test_a_field_below_the_smallest_double():
+    """S_R = -1/2 - 9 F²/4, and z_v = 1/2 + F/2."""
+    tiny, F = Fraction("1e-30"), Fraction("1e-5000")
+    claims = {"S_R": (Fraction(-1, 2), tiny), "Gamma": (0, tiny), "z_v_re": (Fraction(1, 2), tiny)}
+    assert set(outcomes(pole_inputs((F, 0, 0, 0)), claims).values()) == {"proved"}
+    (verdict,) = judge(state_inputs(GROUND) | {"F": F}, {"u0": claim("1", 1)})
+    assert verdict.outcome == "undecided" and "too small" in verdict.reason
+
+
 def test_charge_and_mass_scale_the_pole():
     Z, mass = 2, Fraction(3, 4)
     inputs = pole_inputs((mass**2 * Z**3 / 200, 0, 1, 0), Z=Z, mass=mass)
@@ -165,6 +181,7 @@ def test_a_call_too_close_for_the_highest_precision_is_undecided(monkeypatch):
         ({"W": 10**400}, "z_v", "undecided"),
         ({"W": 10**30}, "z_v", "undecided"),
         ({"F": 0}, "z_v", "invalid"),
+        ({"W": "text"}, "z_v", "invalid"),
         ({"n": -1}, "z_v", "invalid"),
         ({"n": Fraction(1, 2)}, "z_v", "invalid"),
         ({"v": -1}, "V", "invalid"),

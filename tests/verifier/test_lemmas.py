@@ -198,6 +198,9 @@ def test_tail_of_the_overlap(kept):
     assert solution.end == kept
 
 
+RADII = (arb(2) ** -10, arb(2) ** -10)
+
+
 @pytest.fixture(scope="module")
 def root():
     F = fmpq(1)
@@ -206,17 +209,17 @@ def root():
 
 def test_pole_is_found_from_a_guess_beside_it_but_not_from_afar(root):
     F, mu, z, W = root
-    _, S = poles.pole_near(F, mu, z, W + arb(2) ** -178, 176, 176)
+    _, S = poles.only_pole(F, mu, z, W + arb(2) ** -188, RADII, 176, 208)
     assert S.contains(W)
     assert abs(S - acb(*map(arb, POLES["1", 0, 0, 0].values()))) < 1e-39
     with pytest.raises(TooWideError):
-        poles.pole_near(F, mu, z, W + arb(2) ** -174, 176, 176)
+        poles.only_pole(F, mu, z, W + arb(2) ** -184, RADII, 176, 208)
 
 
 def test_pole_allows_for_the_cut_at_X(root, monkeypatch):
     F, mu, z, W = root
-    monkeypatch.setattr(poles, "cutoff", lambda equation, bits: guesses.cutoff(equation, 186))
-    _, S = poles.pole_near(F, mu, z, W, 176, 176)
+    monkeypatch.setattr(poles, "cutoff", lambda equation, bits: guesses.cutoff(equation, 196))
+    _, S = poles.only_pole(F, mu, z, W, RADII, 176, 208)
     assert S.contains(W)
     assert abs(S.mid() - W) > S.rad() / 100
 
@@ -224,4 +227,33 @@ def test_pole_allows_for_the_cut_at_X(root, monkeypatch):
 def test_pole_allows_for_curvature(root, monkeypatch):
     F, mu, z, W = root
     monkeypatch.setattr(poles, "cutoff", lambda equation, bits: guesses.cutoff(equation, 500))
-    assert poles.pole_near(F, mu, z + arb(2) ** -178, W - arb(2) ** -178, 176, 176)[1].contains(W)
+    assert poles.only_pole(F, mu, z + arb(2) ** -188, W - arb(2) ** -188, RADII, 176, 500)[1].contains(W)
+
+
+@pytest.mark.parametrize(
+    ("W", "z", "mu", "X", "slack"),
+    [
+        (-0.5, -1, 0, 40.0, 60),
+        (-0.5, -1, 6, 40.0, 60),
+        (0.25 - 0.43j, 0.3 + 0.4j, 1, 40.0, 1e4),
+        (2, 3, 0, 30.0, 1e3),
+    ],
+)
+def test_ceilings_hold_and_are_not_far_off(W, z, mu, X, slack):
+    Y, dY = poles.ceilings(Equation(acb(W), acb(z), fmpq(1, 100), mu), X)
+    M, dM = (taylor(mp.mpc(W), mp.mpc(z), mp.mpf(1) / 100, mu, X, k) for k in (0, 1))
+    for bound, true in ((Y, abs(M)), (dY, abs(X * dM + mu * M / 2))):
+        assert 1 < float(bound) / true < slack
+
+
+def test_ceilings_hold_on_the_whole_ball():
+    Y, _ = poles.ceilings(Equation(acb(arb(-0.5, 0.4)), acb(-1), fmpq(1, 100), 0), 40.0)
+    assert float(Y) > taylor(mp.mpf(-0.9), -1, mp.mpf(1) / 100, 0, 40)
+
+
+def test_a_neighbourhood_with_two_poles_is_not_alone():
+    """At F = 0, (1, 0, 0) and (0, 1, 0) have S = -1/8, and z_v = 3/4 and 1/4."""
+    F, S = fmpq(1, 10**30), acb(arb(-0.125, 1e-20))
+    assert poles.is_alone(F, 0, acb(arb(0.75, 1e-20)), S)
+    assert not poles.is_alone(F, 0, acb(arb(0.5, 0.26)), S)
+    assert not poles.is_alone(F, 0, acb(arb(0.7, 1e-20)), S)

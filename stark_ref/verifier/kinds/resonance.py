@@ -1,13 +1,13 @@
 """A pole: its position, width, lifetime and separation constant."""
 
-from collections.abc import Set
+from collections.abc import Callable, Set
 from functools import cache
 
-from flint import fmpq
+from flint import acb, arb, ctx, fmpq
 
 from stark_ref.verifier.balls import Ball, RecordError, require
-from stark_ref.verifier.poles import pole
-from stark_ref.verifier.records import Encloser, Inputs, Kind, ends, positive, whole
+from stark_ref.verifier.poles import is_alone, pole
+from stark_ref.verifier.records import Encloser, Ends, Inputs, Kind, ends, positive, whole
 
 LABELS, SCALES = {"F", "n_v", "n_u"}, {"m", "Z", "mass"}
 
@@ -38,7 +38,7 @@ def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
     N, zero = resonance.n_v + resonance.n_u + resonance.mu + 1, fmpq(0)
 
     @cache
-    def intervals(bits: int) -> dict[str, tuple[fmpq, fmpq]]:
+    def intervals(bits: int) -> dict[str, Ends]:
         if resonance.F == 0:
             level, share = fmpq(-1, 2 * N * N), fmpq(2 * resonance.n_v + resonance.mu + 1, 2 * N)
             S_R, S_I, z_re, z_im = (level, level), (zero, zero), (share, share), (zero, zero)
@@ -57,15 +57,20 @@ def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
     def interval(name: str) -> Encloser:
         return lambda bits: intervals(bits)[name]
 
-    def lifetime(bits: int) -> tuple[fmpq, fmpq]:
+    def lifetime(bits: int) -> Ends:
         if resonance.F == 0:
             raise RecordError("the lifetime is infinite where F = 0")
         least, most = intervals(bits)["Gamma"]
         require(least > 0, "that the width is not 0")
         return 1 / most, 1 / least
 
+    def level(bits: int) -> Ends:
+        if resonance.F != 0:
+            raise RecordError("a resonance has an exact level only where F = 0")
+        return intervals(bits)["S_R"]
+
     names = ("S_R", "S_I", "Gamma", "z_v_re", "z_v_im")
-    return {name: interval(name) for name in names} | {"lifetime": lifetime}
+    return {name: interval(name) for name in names} | {"lifetime": lifetime, "level": level}
 
 
 def _lacks(names: Set[str]) -> str:
@@ -74,4 +79,19 @@ def _lacks(names: Set[str]) -> str:
     return ""
 
 
-KIND = Kind(LABELS, SCALES, _enclosers, cancels=True, lacks=_lacks)
+def _singles_out(inputs: Inputs, interval: Callable[[str], Ends]) -> bool:
+    resonance = Resonance(inputs)
+    if resonance.F == 0:
+        return False
+
+    def ball(name: str) -> Ball:
+        low, high = interval(name)
+        return arb(low).union(arb(high))
+
+    with ctx.workprec(2048):
+        z = acb(ball("z_v_re"), ball("z_v_im"))
+        S = acb(ball("S_R"), ball("S_I").union(-ball("Gamma") / 2)) / resonance.unit
+        return is_alone(resonance.F, resonance.mu, z, S)
+
+
+KIND = Kind(LABELS, SCALES, _enclosers, cancels=True, lacks=_lacks, singles_out=_singles_out)
