@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 
 import gmpy2
 import mpmath
-from gmpy2 import mpq, mpz
+from gmpy2 import bit_scan1, mpq, mpz
 from mpmath.libmp import from_man_exp
 
 from stark_ref.arithmetic.exact import Integer, Number, Rational, dyadic, exact, fraction, log2_dyadic
@@ -52,7 +52,7 @@ class Ball:
     @staticmethod
     def of(value: Number, prec: int, rad: Number = 0) -> Ball:
         """A ball of `prec` bits around an exact number. An integer or a binary fraction stays exact."""
-        if type(value) in _RATIONALS:
+        if type(value) is mpq or type(value) is int:
             # Not as_integer_ratio(): gmpy2 2.3 leaks its results.
             ball = ratio(value.numerator, value.denominator, prec)
         elif isinstance(value, Ball):
@@ -240,7 +240,7 @@ class Ball:
     def __ge__(self, other: Number) -> bool:
         return not self < other
 
-    def __eq__(self, other: object) -> bool:
+    def __eq__(self, other: Any) -> bool:
         if isinstance(other, Ball):
             return bool(self.mid == other.mid and self.rad == other.rad)
         if self._operand(other) is NotImplemented:
@@ -361,7 +361,7 @@ def rounded(man: Integer, err: Integer, exp: int, prec: int) -> Ball:
         if shift > 0:
             return Ball(man >> shift, (err >> shift) + 2, exp + shift, prec)
     elif shift > 0:
-        return Ball(man >> shift, int(man.bit_scan1() < shift), exp + shift, prec)
+        return Ball(man >> shift, int(bit_scan1(man) < shift), exp + shift, prec)
     return Ball(man, err, exp, prec)
 
 

@@ -1,6 +1,7 @@
 """Upper bounds in doubles, for inner loops. Only +, -, ×, / and √ are trusted (Lemma 1.6)."""
 
 import math
+from typing import Any
 
 from gmpy2 import mpq, mpz
 
@@ -10,18 +11,19 @@ from stark_ref.arithmetic.exact import ComplexRational, Exact, Integer
 # Covers the rounding of any short formula in non-negative doubles.
 UP = 1 + 2.0**-40
 BITS_PER_NAT = 1.4426950409  # just above 1 / ln 2
+_UNDERFLOW = 1e-150  # more than underflow can lose, even from a product of two sizes
 
 
-def size(number: Exact) -> float:
+def size(number: Any) -> float:
     """An upper bound on the modulus of an exact number or a ball; inf if no double holds it."""
     is_rational = type(number) is mpq
     if not is_rational and hasattr(number, "magnitude"):
-        return float(number.magnitude()) * UP + 1e-150
+        return float(number.magnitude()) * UP + _UNDERFLOW
     try:
         real, imag = (float(number), 0.0) if is_rational else (float(number.real), float(number.imag))
     except OverflowError:
         return math.inf
-    return math.hypot(real, imag) * UP + 1e-150
+    return math.hypot(real, imag) * UP + _UNDERFLOW
 
 
 def two_to(power: float) -> Ball:
@@ -36,7 +38,7 @@ def times(amount: Integer, factor: float) -> Integer:
     return amount * numerator // denominator + 1
 
 
-def log2_size(number: Exact) -> float:
+def log2_size(number: Exact | Integer) -> float:
     """Roughly log2 of the modulus, at any size, for heuristics."""
     if isinstance(number, ComplexRational):
         return max(log2_size(number.real), log2_size(number.imag))

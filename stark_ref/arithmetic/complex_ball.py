@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import operator
-from typing import Any
+from typing import Any, Protocol
 
 import mpmath
 
@@ -12,6 +12,15 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Number, exact_complex
 from stark_ref.arithmetic.functions import hypot
 from stark_ref.arithmetic.interplay import as_array
+
+
+class Operand(Protocol):
+    """Any number, real or complex, exact or a ball."""
+
+    @property
+    def real(self) -> Number: ...
+    @property
+    def imag(self) -> Number: ...
 
 
 class ComplexBall:
@@ -79,20 +88,20 @@ class ComplexBall:
         return abs(self.centre()).widened(self.radius()).has_digits(digits)
 
     def overlaps(self, other: Number) -> bool:
-        other = _number(other)
-        return self.real.overlaps(other.real) and self.imag.overlaps(other.imag)
+        number = _number(other)
+        return self.real.overlaps(number.real) and self.imag.overlaps(number.imag)
 
     def __contains__(self, other: Number) -> bool:
-        other = _number(other)
-        return other.real in self.real and other.imag in self.imag
+        number = _number(other)
+        return number.real in self.real and number.imag in self.imag
 
-    def __add__(self, other: Number) -> ComplexBall:
+    def __add__(self, other: Operand) -> ComplexBall:
         return ComplexBall(self.real + other.real, self.imag + other.imag)
 
-    def __sub__(self, other: Number) -> ComplexBall:
+    def __sub__(self, other: Operand) -> ComplexBall:
         return ComplexBall(self.real - other.real, self.imag - other.imag)
 
-    def __rsub__(self, other: Number) -> ComplexBall:
+    def __rsub__(self, other: Operand) -> ComplexBall:
         return ComplexBall(other.real - self.real, other.imag - self.imag)
 
     def __neg__(self) -> ComplexBall:
@@ -104,16 +113,20 @@ class ComplexBall:
     def __abs__(self) -> Ball:
         return hypot(self.real, self.imag)
 
-    def __mul__(self, other: Number) -> ComplexBall:
+    def __mul__(self, other: Operand) -> ComplexBall:
         if isinstance(other, Ball | int):
             return ComplexBall(self.real * other, self.imag * other)
         real, imag = other.real, other.imag
         return ComplexBall(self.real * real - self.imag * imag, self.real * imag + self.imag * real)
 
-    def __truediv__(self, other: Number) -> ComplexBall:
+    def __truediv__(self, other: Operand) -> ComplexBall:
         if isinstance(other, Ball | int):
             return ComplexBall(self.real / other, self.imag / other)
-        divisor = other if isinstance(other, ComplexBall) else ComplexBall.of(other, self.prec)
+        divisor = (
+            other
+            if isinstance(other, ComplexBall)
+            else ComplexBall(Ball.of(other.real, self.prec), Ball.of(other.imag, self.prec))
+        )
         return self * divisor.conjugate() / (divisor.real * divisor.real + divisor.imag * divisor.imag)
 
     def __rtruediv__(self, other: Number) -> ComplexBall:

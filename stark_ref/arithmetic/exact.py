@@ -2,18 +2,21 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, SupportsComplex, SupportsFloat, TypeAlias
 
 from gmpy2 import mpq, mpz
 
 from stark_ref.errors import InputError
 
-Integer: TypeAlias = Any  # int or gmpy2.mpz
-Rational: TypeAlias = Any  # gmpy2.mpq, or an Integer
-Number: TypeAlias = Any  # whatever `exact` takes: text, int, Fraction, Decimal, float, mpf
+Integer: TypeAlias = int  # or a gmpy2.mpz, which works as one
+Rational: TypeAlias = mpq
+# What a user may give: text, int, float, Fraction, Decimal, mpf, a ball, or a complex kind of these.
+Number: TypeAlias = str | SupportsFloat | SupportsComplex | complex
+Numbers: TypeAlias = Number | Iterable["Numbers"]  # one number, or a list or an array of them
 
 MAX_EXPONENT = 100_000
 MAX_LENGTH = 200_000
@@ -27,31 +30,31 @@ _LAST_SIGN = re.compile(r"(.*[^edp])([+-].*)")
 class ComplexRational:
     """An exact complex number. Like a Rational, it has `real`, `imag`, +, -, * and /."""
 
-    real: Rational
-    imag: Rational
+    real: Any  # a Rational; in the fixed-point kernels, an Integer
+    imag: Any
 
-    def __add__(self, other: "Exact") -> "ComplexRational":
+    def __add__(self, other: "Exact | Integer") -> "ComplexRational":
         return ComplexRational(self.real + other.real, self.imag + other.imag)
 
-    def __sub__(self, other: "Exact") -> "ComplexRational":
+    def __sub__(self, other: "Exact | Integer") -> "ComplexRational":
         return ComplexRational(self.real - other.real, self.imag - other.imag)
 
-    def __rsub__(self, other: "Exact") -> "ComplexRational":
+    def __rsub__(self, other: "Exact | Integer") -> "ComplexRational":
         return ComplexRational(other.real - self.real, other.imag - self.imag)
 
     def __neg__(self) -> "ComplexRational":
         return ComplexRational(-self.real, -self.imag)
 
-    def __mul__(self, other: "Exact") -> "ComplexRational":
+    def __mul__(self, other: "Exact | Integer") -> "ComplexRational":
         return ComplexRational(
             self.real * other.real - self.imag * other.imag, self.real * other.imag + self.imag * other.real
         )
 
-    def __truediv__(self, other: "Exact") -> "ComplexRational":
+    def __truediv__(self, other: "Exact | Integer") -> "ComplexRational":
         norm = mpq(other.real**2 + other.imag**2)
         return self * ComplexRational(other.real / norm, -other.imag / norm)
 
-    def __rtruediv__(self, other: "Exact") -> "ComplexRational":
+    def __rtruediv__(self, other: "Exact | Integer") -> "ComplexRational":
         return ComplexRational(other.real, other.imag) / self
 
     def __floordiv__(self, divisor: Integer) -> "ComplexRational":
@@ -70,10 +73,11 @@ class ComplexRational:
         return complex(float(self.real), float(self.imag))
 
 
-Exact: TypeAlias = Any  # a Rational or a ComplexRational
+Exact: TypeAlias = Rational | ComplexRational
 
 
-class Written(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Written:
     """A decimal or hexadecimal number as it is written, which tells its length as well as its value."""
 
     count: Integer  # its digits, with its sign, as one integer
@@ -116,6 +120,11 @@ def exact(value: Number, name: str = "the number") -> Rational:
         return value
     if isinstance(value, str | Decimal):
         return _parse(str(value), name)
+    return _held_by(value, name)
+
+
+def _held_by(value: Any, name: str) -> Rational:
+    """The value of another library's number, known by its attributes."""
     if isinstance(value, bool):
         raise InputError(f"{name} must be a number, not {value}")
     if hasattr(value, "denominator"):
@@ -140,14 +149,15 @@ def exact(value: Number, name: str = "the number") -> Rational:
 
 def exact_complex(value: Number, name: str = "the number") -> Exact:
     """Like `exact`, but also for complex numbers and text such as '1/2-0.1j'. A real one stays Rational."""
+    parts: tuple[Any, Any] = value, 0
     if isinstance(value, str) and value.strip().lower().endswith(("i", "j")):
         text = "".join(value.lower().replace("−", "-").split())[:-1]
         halves = _LAST_SIGN.fullmatch(text) if len(text) <= MAX_LENGTH else None
-        real, imag = halves.groups() if halves else ("0", text)
-        value = ComplexRational(real, imag + "1" if imag in ("", "+", "-") else imag)
-    if not getattr(value, "imag", 0):
-        return exact(value if isinstance(value, Decimal) else getattr(value, "real", value), name)
-    real, imag = exact(value.real, name), exact(value.imag, name)
+        first, second = halves.groups() if halves else ("0", text)
+        parts = first, second + "1" if second in ("", "+", "-") else second
+    elif hasattr(value, "real") and hasattr(value, "imag") and not isinstance(value, bool):
+        parts = value.real, value.imag
+    real, imag = (exact(part, name) for part in parts)
     return ComplexRational(real, imag) if imag else real
 
 
@@ -180,17 +190,17 @@ def shortened(value: Rational, bits: int = 5) -> Rational:
     return value // grain * grain
 
 
-def bit_length(value: Exact) -> int:
+def bit_length(value: Exact | Integer) -> int:
     """The bits in the longest numerator or denominator of a number."""
     parts = (value.real, value.imag)
     return int(max(max(part.numerator.bit_length(), part.denominator.bit_length()) for part in parts))
 
 
-def fraction(value: Rational) -> Fraction:
+def fraction(value: Rational | Fraction | Integer) -> Fraction:
     return Fraction(int(value.numerator), int(value.denominator))
 
 
-def rational_text(value: Rational) -> str:
+def rational_text(value: Rational | Fraction | Integer) -> str:
     """'1/40' or '3', at any length: str() of a Fraction stops at 4300 digits."""
     return str(mpq(value.numerator, value.denominator))
 
@@ -215,6 +225,6 @@ def _check_exponent(exponent: Integer, limit: int, name: str) -> None:
         )
 
 
-def _shown(value: object) -> str:
+def _shown(value: Any) -> str:
     text = rational_text(value) if hasattr(value, "denominator") else repr(value)
     return text if len(text) <= 40 else text[:37] + "..."

@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 from typing import NamedTuple, Protocol
 
-from gmpy2 import mpz
+from gmpy2 import bit_scan1, mpz
 
 from stark_ref.arithmetic.exact import Integer, Rational, dyadic, log2_dyadic
 
@@ -50,7 +50,7 @@ def interval_text(ball: Printable) -> tuple[str, str]:
         if ball.exp >= 0 or not ball.man:
             return _decimal(ball.man << max(ball.exp, 0), 0), "0"
         digits, place = ball.man * mpz(5) ** -ball.exp, ball.exp
-        zeros = min(mpz(ball.man).bit_scan1(), -place)
+        zeros = min(bit_scan1(ball.man), -place)
         return _decimal(digits // mpz(10) ** zeros, place + zeros), "0"
     resolution = log2_dyadic(ball.err or abs(ball.man), ball.exp) - (0 if ball.err else ball.prec)
     place = math.floor(resolution * _LOG10_2 - _RADIUS_DIGITS)

@@ -104,11 +104,12 @@ def _sample(centre: Centre, F: Rational, mu: int, end: Reach, plan: RayPlan, ste
     points = (W, z), (W + dyadic(1, plan.radii.W - step), z), (W, z + dyadic(1, plan.radii.z - step))
     samples = [evaluate(Equation(W, z, F, mu), X, bits) for W, z in points]
 
-    def differences(index: int) -> Differences:
-        value, along_W, along_z = (ComplexBall.of(sample[index], prec) for sample in samples)
+    def differences(parts: list[ComplexBall]) -> Differences:
+        value, along_W, along_z = (ComplexBall.of(part, prec) for part in parts)
         return Differences(value, (along_W - value).scaled(step), (along_z - value).scaled(step))
 
-    return Ray(centre, X, differences(0), differences(1), samples[0].terms)
+    M, xdM = differences([each.value for each in samples]), differences([each.slope for each in samples])
+    return Ray(centre, X, M, xdM, samples[0].terms)
 
 
 def _eigenvalue(ray: Ray, radii: Radii) -> tuple[ComplexBall, ComplexBall]:

@@ -46,7 +46,7 @@ def _coefficients(
 ) -> list[Any]:  # fmt: skip
     count, mu, bits = integer(count, "count", 0), abs(integer(m, "m")), bits_for(parse_digits(digits)) + 8
     balls = [number for number in arguments.values() if isinstance(number, Ball | ComplexBall)]
-    numbers = [
+    numbers: list[Any] = [
         number if isinstance(number, Ball | ComplexBall) else exact_complex(number, name)
         for name, number in arguments.items()
     ]

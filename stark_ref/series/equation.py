@@ -1,7 +1,7 @@
 """The master equation x M″ + (μ + 1) M′ + (z + W x/2 - F x²/4) M = 0, and its solution at a point."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
@@ -11,6 +11,9 @@ from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import Sources, amplified, proved
 from stark_ref.arithmetic.exact import ComplexRational, Exact
 
+# Exact or a ball, real or complex. One code serves all four, so mypy cannot follow which it is.
+Scalar: TypeAlias = Any
+
 _HALF = mpq(1, 2)
 _COMPLEX = (ComplexRational, ComplexBall)
 
@@ -18,9 +21,9 @@ _COMPLEX = (ComplexRational, ComplexBall)
 class Equation(NamedTuple):
     """Exact parameters, real or complex; the Taylor series also take balls. M(0) = 1."""
 
-    W: Exact
-    z: Exact
-    F: Exact
+    W: Scalar
+    z: Scalar
+    F: Scalar
     mu: int
 
     @property
@@ -29,12 +32,12 @@ class Equation(NamedTuple):
             isinstance(self.W, _COMPLEX) or isinstance(self.z, _COMPLEX) or isinstance(self.F, _COMPLEX)
         )
 
-    def monomials(self, x: Exact) -> tuple[Exact, Exact, Exact]:
+    def monomials(self, x: Scalar) -> tuple[Scalar, Scalar, Scalar]:
         """a = z x, b = W x²/2 and c = F x³/4, on which alone M(x) depends."""
         half = x * _HALF
         return self.z * x, self.W * (half * x), self.F * (half * half * x)
 
-    def sizes(self, x: Exact) -> "Sizes":
+    def sizes(self, x: Exact | Ball) -> "Sizes":
         a, b, c = self.monomials(x)
         return Sizes(size(a), size(b), size(c))
 

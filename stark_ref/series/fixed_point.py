@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from gmpy2 import lcm, mpz
+from gmpy2 import bit_scan1, lcm, mpz
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
@@ -17,13 +17,13 @@ def integer_factors(long: Sequence[Exact], short: Sequence[Exact]) -> tuple[int,
     A z of many bits thus costs one long product and a shift, while W, F and the division stay short.
     """
     wide, denominator = _denominator(long), _denominator(short)
-    shift = int(wide.bit_scan1())
+    shift = bit_scan1(wide)
     denominator = lcm(denominator, wide >> shift)
     scaled = [number * (denominator << shift) for number in long] + [number * denominator for number in short]
     return shift, denominator, [_as_integer(number) for number in scaled]
 
 
-def modulus_bound(number: Any) -> Integer:
+def modulus_bound(number: Integer | ComplexRational) -> Integer:
     return abs(number.real) + abs(number.imag)
 
 

@@ -9,7 +9,15 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import log2_size, size
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import combined, enclose, proved, status_of
-from stark_ref.arithmetic.exact import ComplexRational, Exact, Number, bit_length, exact_complex, integer
+from stark_ref.arithmetic.exact import (
+    ComplexRational,
+    Exact,
+    Number,
+    Rational,
+    bit_length,
+    exact_complex,
+    integer,
+)
 from stark_ref.arithmetic.refinement import parse_digits, refine
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.series.envelope import nearest_point, nearest_wave
@@ -96,7 +104,7 @@ def _at_point(equation: Equation, x: Exact, bits: int, budget: Budget) -> tuple[
     return value_and_derivative(evaluate_relative(equation, x, bits), x)
 
 
-def _by_envelope(equation: Equation, x: Exact, bits: int, budget: Budget) -> Sample | None:
+def _by_envelope(equation: Equation, x: Rational, bits: int, budget: Budget) -> Sample | None:
     """M from the travelling wave, if x is well past a join point."""
     field = log2_size(equation.F)
     if max(log2_size(equation.W) - 2 * field / 3, log2_size(equation.z) - field / 3) > 100 or bits > 1e9:

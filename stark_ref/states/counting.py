@@ -51,7 +51,7 @@ def isolate(problem: Problem, well: Well, halvings: int = 0) -> tuple[Rational, 
 
 
 def _eigenvalues_below(
-    problem: Problem, well: Well, z: Rational, nudge: Rational = None
+    problem: Problem, well: Well, z: Rational, nudge: Rational | None = None
 ) -> tuple[Rational, int]:
     """A number at or next to z, and how many eigenvalues lie below it."""
     for attempt in range(6):

@@ -36,7 +36,7 @@ def sharpened(problem: Problem, well: Well, z: Rational, bits: int) -> Rational:
 
 def _root(problem: Problem, well: Well, start: Rational, known: int, bits: int) -> Rational:
     """The z at which M has no growing part at a far point. Offsets from `start` are in spacings."""
-    start = start // (grain := well.spacing / 2 ** (known + 2)) * grain
+    start = start // (grain := well.spacing * dyadic(1, -known - 2)) * grain
     equation = problem.v_equation(start)
     X = past_turning_point(equation, well, (bits - 4) * math.log(2) / 2)
     rate = 2 * decay_rate(equation, X) + problem.mu

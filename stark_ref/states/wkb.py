@@ -33,7 +33,7 @@ class Well:
 
     def decay(self, x: Rational) -> float:
         """The nats by which V has decayed at x, past its turning point."""
-        return self._decay(max(math.sqrt(min(x / self._unit, 1e100)) - self._edge, 0))
+        return self._decay(max(math.sqrt(min(x / self._unit, mpq(10**100))) - self._edge, 0))
 
     def reach(self, nats: float) -> Rational:
         """The x at which V has decayed by `nats` or a little more."""
