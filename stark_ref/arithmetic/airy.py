@@ -6,11 +6,10 @@ import gmpy2
 from gmpy2 import mpz
 
 from stark_ref.arithmetic.ball import Ball, from_mpfr
+from stark_ref.arithmetic.bounds import NATS_PER_BIT
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.functions import cos_sin, exp, pi, sqrt
 from stark_ref.errors import UndecidedError
-
-_NATS_PER_BIT = math.log(2)
 
 
 def carrier(x: Ball, bits: int) -> tuple[ComplexBall, ComplexBall]:
@@ -41,7 +40,7 @@ def decaying(x: Ball, bits: int) -> tuple[Ball, Ball]:
 
 def _is_asymptotic(x: Ball, bits: int) -> bool:
     """Whether the least term of the asymptotic series, about e^(-2ζ), is small enough."""
-    return 1.5 * x.log2() > math.log2(0.75 * _NATS_PER_BIT * (max(bits, 0) + 12))
+    return 1.5 * x.log2() > math.log2(0.75 * NATS_PER_BIT * (max(bits, 0) + 12))
 
 
 def _asymptotic_sums(zeta: Ball, bits: int) -> tuple[list[Ball], list[Ball]]:

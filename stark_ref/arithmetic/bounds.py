@@ -6,11 +6,13 @@ from typing import Any
 from gmpy2 import mpq, mpz
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.exact import ComplexRational, Exact, Integer
+from stark_ref.arithmetic.exact import ComplexRational, Exact, Integer, Rational, dyadic
 
 # Covers the rounding of any short formula in non-negative doubles.
 UP = 1 + 2.0**-40
 BITS_PER_NAT = 1.4426950409  # just above 1 / ln 2
+LEAST_BITS_PER_NAT = 1.4426950408  # just below it
+NATS_PER_BIT = math.log(2)  # for heuristics only
 _UNDERFLOW = 1e-150  # more than underflow can lose, even from a product of two sizes
 
 
@@ -24,6 +26,12 @@ def size(number: Any) -> float:
     except OverflowError:
         return math.inf
     return math.hypot(real, imag) * UP + _UNDERFLOW
+
+
+def root_above(number: Rational) -> Rational:
+    """An upper bound on the square root of a positive number of any size."""
+    unit = dyadic(1, int(log2_size(number) / 2))
+    return mpq(math.sqrt(size(number / unit**2)) * UP) * unit
 
 
 def two_to(power: float) -> Ball:

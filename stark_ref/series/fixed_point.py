@@ -1,6 +1,5 @@
 """What the two fixed-point kernels share: exact integer factors, and balls from integer sums."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,8 +18,8 @@ def integer_factors(long: Sequence[Exact], short: Sequence[Exact]) -> tuple[int,
     wide, denominator = _denominator(long), _denominator(short)
     shift = bit_scan1(wide)
     denominator = lcm(denominator, wide >> shift)
-    scaled = [number * (denominator << shift) for number in long] + [number * denominator for number in short]
-    return shift, denominator, [_as_integer(number) for number in scaled]
+    numerators = [_as_integer(number * (denominator << shift)) for number in long]
+    return shift, denominator, numerators + [_as_integer(number * denominator) for number in short]
 
 
 def modulus_bound(number: Integer | ComplexRational) -> Integer:
@@ -33,10 +32,6 @@ def ball(total: Any, error: Integer, exp: int, prec: int) -> Any:
         return ComplexBall(ball(total.real, error, exp, prec), ball(total.imag, error, exp, prec))
     shift = max(error.bit_length() - 30, 0)
     return Ball(mpz(total) >> shift, (error >> shift) + 2, exp + shift, prec)
-
-
-def log2_units(error: Integer, exp: int) -> float:
-    return math.log2(int(error)) + exp
 
 
 def _denominator(numbers: Sequence[Exact]) -> Integer:

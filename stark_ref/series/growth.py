@@ -1,16 +1,26 @@
-"""How fast any solution can grow: for errors carried along x, and for errors in z and W."""
+"""How fast any solution can grow: for errors carried along x, and for errors in z and W.
+
+`Cubic` bounds the equation's coefficient r over a cell, and `Norm` steps a bound on every solution from cell
+to cell. `Drift` uses that for the errors of a chain of patches, and `growth` for M itself.
+"""
 
 import math
 from typing import NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.bounds import BITS_PER_NAT, UP, two_to
+from stark_ref.arithmetic.bounds import BITS_PER_NAT, LEAST_BITS_PER_NAT, UP, two_to
 from stark_ref.arithmetic.enclosure import Sources
 from stark_ref.arithmetic.exact import Rational
 from stark_ref.errors import UndecidedError
 from stark_ref.series.equation import Equation, Sizes
 
-_SLACK = 2.0**-44
+_SLACK = 2.0**-44  # the rounding of a short formula, as a share of its terms' moduli (Lemma 1.6)
+_START_MARGIN = 1e-3  # bits; covers the rounding of the sizes where the norm starts (Lemma 2.8)
+
+# A cell that starts at t has the length t × fineness × |r|^_CELL_POWER, or t × _LONGEST_CELL if that is less.
+# Any cells give a valid bound. These are long enough to be few, and short enough for r to change little.
+_CELL_POWER = -3 / 8
+_LONGEST_CELL = 0.6
 
 
 class Cubic:
@@ -23,11 +33,14 @@ class Cubic:
         self._sizes = abs(self.a), abs(self.b), abs(self.c)
 
     def force(self, t: float) -> float:
+        """|a| t + |b| t² + |c| t³."""
         a, b, c = self._sizes
         return t * (a + t * (b + t * c))
 
     def size(self, t: float) -> float:
-        return 1 + self.constant + self.force(t)
+        """1 plus the moduli of the terms of r."""
+        a, b, c = self._sizes
+        return 1 + self.constant + t * (a + t * (b + t * c))
 
     def least(self, start: float, end: float) -> float:
         """A lower bound on a real r over a cell: its least Bernstein coefficient (Lemma 2.6)."""
@@ -41,8 +54,9 @@ class Cubic:
         """r at the middle of a cell, and how far r can be from that in the cell (Lemma 2.6)."""
         a, b, c = self.a, self.b, self.c
         t, h = (start + end) / 2, (end - start) / 2
-        bend = 3 * c * t - b
-        spread = h * (abs(t * (bend - b) - a) + h * (abs(bend) + h * self._sizes[2]))
+        bend = 3 * c * t - b  # r″/2
+        slope = t * (bend - b) - a
+        spread = h * (abs(slope) + h * (abs(bend) + h * self._sizes[2]))
         return self.constant + t * (t * (c * t - b) - a), spread + _SLACK * self.size(end)
 
 
@@ -60,30 +74,33 @@ class Norm:
         self.bits = 0.0
 
     def advance(self, target: float) -> None:
-        cubic, t, kappa, sqrt = self._cubic, self.t, self.kappa, math.sqrt
-        gain = loss = 0.0
+        """Step on to t = target. The norm is N/t^(μ/2): N gains, and the power of t makes it lose."""
+        cubic, t, kappa = self._cubic, self.t, self.kappa
+        gain = least_length = 0.0
         cells = 0
         while t < target or not cells:
-            end = max(t, min(target, t * (1 + min(0.6, self._fineness * cubic.size(t) ** -0.375))))
+            stride = min(_LONGEST_CELL, self._fineness * cubic.size(t) ** _CELL_POWER)
+            end = max(t, min(target, t * (1 + stride)))
             r, spread = cubic.over(t, end)
             spread += self._radius * end
+            # With κ² = |r|, a solution that oscillates gains almost nothing.
             square = max(abs(r), spread, 1)
-            previous, kappa = kappa, sqrt(square)
-            # 2 (y - x)/(y + x) ≤ ln(y/x) ≤ (y - x)/√(xy), so no logarithm is trusted.
+            previous, kappa = kappa, math.sqrt(square)
+            rate = (abs(square + r) + spread + _SLACK * square) / (2 * kappa)
+            # No logarithm is trusted: 2 (y - x)/(y + x) ≤ ln(y/x) ≤ (y - x)/√(xy) for y ≥ x.
             if kappa > previous:
-                gain += (kappa - previous) / sqrt(kappa * previous)
-            gain += (
-                (abs(square + r) + spread + _SLACK * square)
-                / (2 * kappa)
-                * ((end - t) / sqrt(end * t) + _SLACK)
-            )
-            loss += 2 * (end - t) / (end + t)
-            t = end
-            cells += 1
-        loss *= self.half_mu
+                gain += (kappa - previous) / math.sqrt(kappa * previous)
+            gain += rate * ((end - t) / math.sqrt(end * t) + _SLACK)
+            least_length += 2 * (end - t) / (end + t)
+            t, cells = end, cells + 1
+        loss = self.half_mu * least_length
         rounding = _SLACK * (cells + 4) * (gain + loss + self.half_mu + abs(self.bits))
-        self.bits += (gain - loss * (1 - 1e-10)) * BITS_PER_NAT + rounding
+        self.bits += gain * BITS_PER_NAT - loss * LEAST_BITS_PER_NAT + rounding
         self.t, self.kappa = t, kappa
+
+    def split(self, norm: Ball) -> tuple[Ball, Ball]:
+        """Bounds on |M| and |x M′| here, from a bound on the norm."""
+        return norm * (UP / self.kappa), norm * ((1 + self.half_mu / self.kappa) * UP)
 
 
 class Drift:
@@ -100,6 +117,7 @@ class Drift:
     def add(self, source: str, value_error: Ball, slope_error: Ball) -> None:
         """Take on errors in M and x M′ at the present point."""
         norm = self._norm
+        # An error is kept as it would have been at the start, so that one factor carries them all.
         error = (value_error * ((norm.kappa + norm.half_mu) * UP) + slope_error) * two_to(-norm.bits)
         self._errors[source] = (error + self._errors.get(source, 0)).magnitude()
 
@@ -109,7 +127,7 @@ class Drift:
         total = sum(self._errors.values(), Ball.of(0, 32)) * two_to(norm.bits)
         to_value = norm.bits - math.log2(norm.kappa)
         sources = {source: error.log2() + to_value for source, error in self._errors.items()}
-        return total * (UP / norm.kappa), total * ((1 + norm.half_mu / norm.kappa) * UP), sources
+        return *norm.split(total), sources
 
 
 class Growth(NamedTuple):
@@ -157,11 +175,16 @@ def leave_origin(cubic: Cubic, sizes: Sizes, radius: float, fineness: float = 1.
 def growth(equation: Equation, x: Rational, radius: float | None = None, fineness: float = 1.5) -> Growth:
     """Bounds at x > 0 for all z and W near the equation's. A smaller `fineness` is tighter and slower."""
     sizes = equation.sizes(x)
-    if radius is None:
+    if radius is None:  # about the largest change that leaves M its size
         radius = 2.0 ** max(int(math.log2(sizes.a + sizes.b + sizes.c) / 2) - 3, 0)
     start, norm = leave_origin(Cubic(equation, x), sizes, radius, fineness)
+    # At the start, |M| ≤ B and |x M′| ≤ B √total (Lemma 2.2), so the norm is at most B times this.
     first = norm.kappa + norm.half_mu + math.sqrt(start.total)
     norm.advance(1)
-    bound = two_to(norm.bits + start.majorant_bits + 1e-3) * (first * UP)
-    value, slope = bound * (UP / norm.kappa), bound * ((1 + norm.half_mu / norm.kappa) * UP)
+    value, slope = norm.split(two_to(norm.bits + start.majorant_bits + _START_MARGIN) * (first * UP))
     return Growth(value.magnitude(), slope.magnitude(), x, radius)
+
+
+def excess_bits(sizes: Sizes) -> float:
+    """A guess at the bits by which `growth` exceeds the true size. It grows with the number of cells."""
+    return 4 * math.pow(sizes.total, 0.15)

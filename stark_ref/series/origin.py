@@ -7,21 +7,22 @@ from typing import Any
 from gmpy2 import mpz
 
 from stark_ref.arithmetic.bounds import times
-from stark_ref.arithmetic.exact import ComplexRational, Exact, Integer
-from stark_ref.series.equation import Equation, Sample, Sizes
-from stark_ref.series.fixed_point import ball, integer_factors, log2_units
+from stark_ref.arithmetic.exact import ComplexRational, Exact, Integer, log2_dyadic
+from stark_ref.series.equation import Equation, Sample, Scalar, Sizes
+from stark_ref.series.fixed_point import ball, integer_factors
 from stark_ref.series.tails import geometric_tail, origin_ratio
 
 # Sent a number of terms K, a kernel sums that far and yields: a bound on the last three terms,
 # the sum, and the sum of the partial sums, which is Σ (K - k) t_k.
 _Kernel = Generator[tuple[Integer, Any, Any], int, None]
+_LONGEST_FIRST_STRETCH = 500  # the guess of a long series is too rough to trust
 
 
 def sum_series(equation: Equation, x: Exact, bits: int, sizes: Sizes, guard: int | None = None) -> Sample:
     """M and x M′ to about 2^-bits. Any `guard` (working bits beyond `bits`) gives a valid enclosure."""
     a, b, c = equation.monomials(x)
     mu, total = equation.mu, sizes.total
-    amplification = math.ceil(sizes.majorant_bits)
+    amplification = math.ceil(sizes.majorant_bits)  # of a rounding error
     expected = expected_terms(sizes, bits)
     count_bits = expected.bit_length()
     scale = max(bits + (amplification + 2 * count_bits + 4 if guard is None else guard), 0)
@@ -29,45 +30,49 @@ def sum_series(equation: Equation, x: Exact, bits: int, sizes: Sizes, guard: int
     kernel = (_complex_kernel if is_complex else _real_kernel)(a, b, c, mu, scale)
     next(kernel)
 
+    # Sum in stretches, each aimed a little short of the term that has only `small` bits.
     small = max(scale - bits - count_bits - 3, 4)
     count = int(math.sqrt(2 * total)) + 3  # from here on ρ < 1/2
     if bits > 0:
-        count = max(count, min(expected * 4 // 5, 500))
-    while True:
+        count = max(count, min(expected * 4 // 5, _LONGEST_FIRST_STRETCH))
+    last, value, partial_sums = kernel.send(count)
+    while (excess := last.bit_length() - small) > 0:
+        count += min(int(excess / (_fall_bits(sizes, count * (count + mu)) + 0.5)), count) + 2
         last, value, partial_sums = kernel.send(count)
-        excess = last.bit_length() - small
-        if excess <= 0:
-            break
-        square = count * (count + mu)
-        decay = min(
-            math.log2(square / sizes.a), math.log2(square / sizes.b) / 2, math.log2(square / sizes.c) / 3
-        )
-        count += min(int(excess / (decay + 0.5)), count) + 2
 
     tail, slope_tail = geometric_tail(origin_ratio(total, mu, count), 3, count)
     truncation = times(last, tail)
     rounding = mpz(3 * count) << amplification
     slope_error = times(last, slope_tail) + 2 * count * rounding
-    prec = max(bits, 0) + max(max(value.real.bit_length(), value.imag.bit_length()) - scale, 0) + 32
+    whole_bits = max(value.real.bit_length() - scale, value.imag.bit_length() - scale, 0)
+    prec = max(bits, 0) + whole_bits + 32
     return Sample(
         ball(value, truncation + rounding, -scale, prec),
         ball(value * count - partial_sums, slope_error, -scale, prec),
-        {"truncation": log2_units(truncation, -scale), "rounding": log2_units(rounding, -scale)},
+        {"truncation": log2_dyadic(truncation, -scale), "rounding": log2_dyadic(rounding, -scale)},
         count,
         scale,
     )
 
 
 def expected_terms(sizes: Sizes, bits: int) -> int:
+    """A guess: the terms peak near k = √total, are back to 1 near e times that, and then fall ever faster."""
     peak, bits = math.sqrt(sizes.total), max(bits, 1)
     return int(2.8 * peak + bits / max(1, math.log(1 + bits / (peak + 1)))) + 4
 
 
-def _real_kernel(a: Exact, b: Exact, c: Exact, mu: int, scale: int) -> _Kernel:
+def _fall_bits(sizes: Sizes, divisor: int) -> float:
+    """About the bits by which each term falls, where the recurrence divides by `divisor`."""
+    a, b, c = sizes
+    return min(math.log2(divisor / a), math.log2(divisor / b) / 2, math.log2(divisor / c) / 3)
+
+
+def _real_kernel(a: Scalar, b: Scalar, c: Scalar, mu: int, scale: int) -> _Kernel:
+    """`coefficients.origin_coefficients` on integers, where it is several times as fast as on balls."""
     shift, d, (a, b, c) = integer_factors([a], [b, c])
     t3 = t2 = mpz(0)
     t1 = total = partial_sums = mpz(1) << scale
-    if shift < 32:
+    if shift < 32:  # a short z needs no shift, which saves a tenth of the time
         b, c, d, shift = b << shift, c << shift, d << shift, 0
     d, done = int(d), 1
     while True:
@@ -85,7 +90,8 @@ def _real_kernel(a: Exact, b: Exact, c: Exact, mu: int, scale: int) -> _Kernel:
         done = count
 
 
-def _complex_kernel(a: Exact, b: Exact, c: Exact, mu: int, scale: int) -> _Kernel:
+def _complex_kernel(a: Scalar, b: Scalar, c: Scalar, mu: int, scale: int) -> _Kernel:
+    """The same on pairs of integers: objects for the complex numbers would take most of the time."""
     shift, d, (a, b, c) = integer_factors([a, b], [c])
     ar, ai, br, bi, cr, ci = a.real, a.imag, b.real, b.imag, c.real, c.imag
     r3 = i3 = r2 = i2 = i1 = imag = imag_sums = mpz(0)

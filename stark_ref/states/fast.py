@@ -8,11 +8,14 @@ from stark_ref.arithmetic.exact import Rational, bit_length, dyadic, rational_te
 from stark_ref.series.envelope import nearest_point, nearest_wave
 from stark_ref.series.evaluate import Cost, cost, evaluate_near
 from stark_ref.series.far_field import delta_of, u0_of, wronskian_amplitude
+from stark_ref.series.growth import excess_bits
 from stark_ref.states.problem import Problem, Solution
 from stark_ref.states.separation import Separation, end_point, overshoot_bits, separate
 from stark_ref.states.wkb import Well
 
 _GUARD = 8
+_BRACKET_GUARD = 20
+_SUMS_OF_V = 8  # what the search and the proof of z_v cost together, in sums out to V's end point
 _HUGE_FIELD_BITS = 1000
 _MOST_PLANNED_BITS = 10**8
 
@@ -43,7 +46,8 @@ def bracket_bits(problem: Problem, well: Well, bits: int) -> int:
     # The envelope's terms, all made positive, sum to about e^nats.
     ratio = math.sqrt(min(sizes.b / sizes.c, 1))
     nats = sizes.a / math.sqrt(sizes.c) * math.asin(ratio) / ratio
-    return bits + 20 + overshoot_bits(bits) + int(max(4.5 * sizes.total**0.15, BITS_PER_NAT * nats - 8))
+    lost_by_series, lost_by_envelope = 9 / 8 * excess_bits(sizes), BITS_PER_NAT * nats - _GUARD
+    return bits + _BRACKET_GUARD + overshoot_bits(bits) + int(max(lost_by_series, lost_by_envelope))
 
 
 def predicted_cost(problem: Problem, well: Well, bits: int) -> Cost:
@@ -58,7 +62,7 @@ def separation_cost(problem: Problem, well: Well, z_bits: int, bits: int) -> Cos
     if z_bits >= _MOST_PLANNED_BITS:
         return Cost(_least_seconds(z_bits), z_bits / 1e4)
     one = cost(problem.v_equation(_stand_in(well, z_bits)), end_point(well, z_bits), bits + z_bits // 2)
-    return Cost(8 * one.seconds + 3e-4 * problem.n, one.megabytes)
+    return Cost(_SUMS_OF_V * one.seconds + 3e-4 * problem.n, one.megabytes)
 
 
 def solve_v(problem: Problem, well: Well, z_bits: int, bits: int) -> Separation:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.bounds import log2_size
+from stark_ref.arithmetic.bounds import NATS_PER_BIT, log2_size
 from stark_ref.arithmetic.enclosure import Enclosure, amplified, combined, proved
 from stark_ref.arithmetic.exact import Rational, dyadic
 from stark_ref.errors import UndecidedError
@@ -18,8 +18,6 @@ from stark_ref.states.guess import sharpened
 from stark_ref.states.problem import Problem
 from stark_ref.states.sturm import Integrals, decay_rate, escape_sign, normalise
 from stark_ref.states.wkb import Well
-
-_NATS_PER_BIT = math.log(2)
 
 
 class Separation(NamedTuple):
@@ -43,7 +41,7 @@ def separate(problem: Problem, well: Well, z_bits: int, bits: int) -> Separation
 
 def end_point(well: Well, z_bits: int) -> Rational:
     """Where an error of 2^-z_bits in z_v has outgrown V itself."""
-    return well.reach((z_bits + 3) * _NATS_PER_BIT / 2)
+    return well.reach((z_bits + 3) * NATS_PER_BIT / 2)
 
 
 def overshoot_bits(bits: int) -> int:

@@ -9,7 +9,7 @@ from gmpy2 import isqrt, mpq, mpz
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import UP
 from stark_ref.arithmetic.enclosure import Enclosure, Sources, amplified, combined, proved
-from stark_ref.arithmetic.exact import Rational, shortened
+from stark_ref.arithmetic.exact import Rational
 from stark_ref.arithmetic.functions import sqrt
 from stark_ref.errors import UndecidedError
 from stark_ref.series.equation import Equation
@@ -39,31 +39,43 @@ def escape_sign(value: Ball, slope: Ball, mu: int) -> int:
 
 
 def counting_grid(cubic: Cubic, mu: int, boldness: float) -> Iterator[float]:
-    """Points t < 1 that cut (0, 1] into cells with at most one zero each."""
+    """Points t < 1 that cut (0, 1] into cells with at most one zero each. `boldness` ≤ 1 shifts them."""
     t = 1.0
     while cubic.force(t) * UP > (mu + 1) / 3:
         t *= 0.75 if cubic.force(t) < mu + 1 else 0.5
     # M > 0 up to here, so the first cell may start at 0.
     while not _holds_one_zero(cubic, t, 1):
-        end = t
-        while end < 1 and cubic.least(end, farther := min(1, _short(1.5 * end))) >= 0:
-            end = farther
+        end = _end_of_barrier(cubic, t)
         if end == 1:
             return
-        if end < 2 * t:
-            ratio = min(6, 1 + 5 / math.sqrt(max(-cubic.least(t, t), 0.1))) - 1
-            ratio *= boldness
-            while (end := _short(t * (1 + ratio), ratio)) >= 1 or not _holds_one_zero(cubic, t, end):
-                ratio *= 0.85
-        yield (t := end)
+        t = end if end >= 2 * t else _end_of_half_wave(cubic, t, boldness)
+        yield t
+
+
+def _end_of_barrier(cubic: Cubic, t: float) -> float:
+    """A point up to which r ≥ 0 from t on, so that M has at most one zero between them."""
+    while t < 1 and cubic.least(t, farther := min(1, _short(1.5 * t))) >= 0:
+        t = farther
+    return t
+
+
+def _end_of_half_wave(cubic: Cubic, t: float, boldness: float) -> float:
+    """The end of a cell from t that Lemma 3.2 allows: a long cell is tried first, and shortened."""
+    wave_number = math.sqrt(max(-cubic.least(t, t), 0.1))
+    stride = min(5, 5 / wave_number) * boldness
+    while (end := _short(t * (1 + stride), stride)) >= 1 or not _holds_one_zero(cubic, t, end):
+        stride *= 0.85
+    return end
 
 
 def _holds_one_zero(cubic: Cubic, start: float, end: float) -> bool:
     return (end - start) ** 2 / (start * end) * -cubic.least(start, end) < _BELOW_PI_SQUARED
 
 
-def _short(t: float, ratio: float = 1) -> float:
-    return float(shortened(mpq(t), 7 + max(int(-math.log2(ratio)), 0)))
+def _short(t: float, stride: float = 1) -> float:
+    """A number of few bits, below t by a small part of the stride. Series at such points are quick."""
+    grain = math.ldexp(1, math.frexp(t)[1] - 7 - max(int(-math.log2(stride)), 0))
+    return t // grain * grain
 
 
 class Integrals(NamedTuple):

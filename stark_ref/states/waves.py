@@ -19,6 +19,7 @@ from stark_ref.series.envelope import nearest_point, nearest_wave, wave_at
 from stark_ref.series.equation import Equation, Sample, value_and_derivative
 from stark_ref.series.evaluate import cost, evaluate_near
 from stark_ref.series.far_field import far_sample, from_wave, half_power
+from stark_ref.series.growth import excess_bits
 from stark_ref.series.master import over_x
 from stark_ref.series.taylor import fall_bits, shifted_coefficients
 from stark_ref.states import tail
@@ -26,7 +27,8 @@ from stark_ref.states.problem import check_point
 from stark_ref.states.solver import Solver
 
 _GUARD = 12
-_TRIAL_BITS = 30_000
+_TRIAL_BITS = 30_000  # of a trial z: so many that what the envelope loses of them can be read off
+_Z_BITS_PER_DECAY = 2.1  # an error in z_v grows as V decays, so it counts twice; and a little to spare
 
 
 class Factor:
@@ -131,13 +133,9 @@ class Bound(Factor):
         if x > 2 * nearest_point(rough, bits):
             trial = nearest_wave(rough, two_to(-_TRIAL_BITS), bits + _GUARD)
             anchor = min(x, trial.x * mpq(33, 32))
-            # The bits of z that the envelope's bound loses.
-            lost = (
-                trial.sources["bracket"]
-                - trial.value.log2()
-                + _TRIAL_BITS
-                + log2_size(self._solver.well.spacing)
-            )
+            # The bits of z, counted from the spacing of eigenvalues, that the envelope's bound loses.
+            relative_error = trial.sources["bracket"] - trial.value.log2()
+            lost = relative_error + _TRIAL_BITS + log2_size(self._solver.well.spacing)
         z_v, near = self._short_of_envelope(rough, anchor, bits, lost)
         if anchor == x:
             return near
@@ -153,7 +151,7 @@ class Bound(Factor):
 
     def _short_of_envelope(self, rough: Equation, x: Rational, bits: int, lost: float) -> tuple[Ball, Sample]:
         """M at x, and the z_v that it used, which has `lost` bits to spare."""
-        overshoot = 4 * rough.sizes(x).total ** 0.15
+        overshoot = excess_bits(rough.sizes(x))
         if step := tail.step_for(rough, x, bits):
             z_v = self._solver.z_v(bits, 16 + max(2 * overshoot + 16, lost))
             equation = self._equation(z_v.rational())
@@ -164,7 +162,7 @@ class Bound(Factor):
                 if not self._solver.is_fixed:  # more bits will mend it
                     raise
         decay = math.ceil(self._solver.well.decay(x) * BITS_PER_NAT)
-        z_v = self._solver.z_v(bits, max(2.1 * decay + overshoot, lost + 16))
+        z_v = self._solver.z_v(bits, max(_Z_BITS_PER_DECAY * decay + overshoot, lost + 16))
         return z_v, self._by_series(z_v, x, bits + decay)
 
 

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stark_ref import Ball, UndecidedError
-from stark_ref.arithmetic.bounds import size, times, two_to
+from stark_ref.arithmetic.bounds import BITS_PER_NAT, LEAST_BITS_PER_NAT, root_above, size, times, two_to
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import ComplexRational
@@ -170,3 +170,14 @@ def test_bounds_in_doubles_are_upper_bounds(number, eighths, amount, factor):
     )
     assert Fraction(2) ** eighths <= ends(two_to(eighths / 8))[0] ** 8 <= Fraction(2) ** (eighths + 1)
     assert times(amount, factor) >= amount * Fraction(factor)
+
+
+@given(fractions.filter(bool), st.integers(-5000, 5000))
+def test_a_root_from_above(number, power):
+    number = abs(mpq(number)) * mpq(2) ** power
+    assert number <= root_above(number) ** 2 <= number * mpq(1001, 1000)
+
+
+def test_the_bits_of_a_nat_are_bracketed():
+    with mpmath.workdps(30):
+        assert LEAST_BITS_PER_NAT < 1 / mpmath.log(2) < BITS_PER_NAT

@@ -31,12 +31,9 @@ def case(request):
     return equation, mpq(x), true_wave(*equation, x)
 
 
-def first_terms(equation, x, count, scale):
-    return list(islice(envelope._terms(equation, x, scale), count))
-
-
-def summed(terms, scale):
-    return list(envelope._running_sums(terms, scale))[-1]
+def cut_wave(equation, x, terms, scale):
+    Q = envelope._Potential.at(equation, EXACT, x)
+    return envelope._wave(equation, Q, x, 90, envelope._summed(Q, scale, terms))
 
 
 def assert_holds(wave, true, source):
@@ -47,7 +44,7 @@ def assert_holds(wave, true, source):
 @pytest.mark.parametrize("terms", [1, 2, 3, 6])
 def test_the_envelope_cut_short(case, terms):
     equation, x, true = case
-    wave = envelope._wave(equation, EXACT, x, 90, summed(first_terms(equation, x, terms, 130), 130))
+    wave = cut_wave(equation, x, terms, 130)
     assert_holds(wave, true, "envelope")
     with mpmath.workprec(200):
         assert wave.value.rad < 10**4 * abs(wave.value.mid - true[0])
@@ -55,8 +52,7 @@ def test_the_envelope_cut_short(case, terms):
 
 def test_the_envelope_in_a_few_bits(case):
     equation, x, true = case
-    terms = first_terms(equation, x, envelope._sums(equation, x, 1).K, 12)
-    wave = envelope._wave(equation, EXACT, x, 90, summed(terms, 12))
+    wave = cut_wave(equation, x, envelope.wave_at(equation, EXACT, x, 1).terms, 12)
     assert_holds(wave, true, "rounding")
 
 
@@ -86,7 +82,7 @@ def test_no_bound_short_of_the_barrier(F, x):
 def test_a_decaying_wave_far_from_its_carrier():
     """With z so negative, w is hundreds of times the carrier: the error feeds on itself (Gronwall)."""
     equation, x = Equation(mpq(0), mpq(-8), mpq(1), 0), mpq(12)
-    wave = envelope._wave(equation, EXACT, x, 90, summed(first_terms(equation, x, 1, 130), 130))
+    wave = cut_wave(equation, x, 1, 130)
     assert_holds(wave, true_wave(*equation, x), "envelope")
 
 
@@ -94,7 +90,8 @@ def test_a_decaying_wave_far_from_its_carrier():
 def test_the_defect_is_that_of_the_cut_sums(case, terms):
     """w̃″ + Q w̃ by differentiating the sums, held as arrays over the powers t, 1, 1/t, ..."""
     equation, x, _ = case
-    kept = first_terms(equation, x, terms, 240)
+    Q = envelope._Potential.at(equation, EXACT, x)
+    kept = list(islice(envelope._terms(Q, 240), terms))
     (a, b, c), e = equation.monomials(x), mpq(1 - equation.mu**2, 4)
     P, S = (numpy.array([0, *part, 0, 0, 0], dtype=object) for part in zip((2**240, 0), *kept, strict=True))
     powers = 1 - numpy.arange(len(P), dtype=object)
@@ -106,7 +103,7 @@ def test_the_defect_is_that_of_the_cut_sums(case, terms):
         second + b * part - c * numpy.roll(part, -1) + a * numpy.roll(part, 1) + e * numpy.roll(part, 2)
         for second, part in zip(derivative(*derivative(P, S)), (P, S), strict=True)
     )
-    bounds = envelope._defects(equation, EXACT, x, summed(kept, 240)).values()
+    bounds = envelope._defects(Q, envelope._summed(Q, 240, terms)).values()
     for index, (defect, offset) in enumerate([(alpha, mpq(1, 4)), (beta, mpq(-1, 2))]):
         true = sum(
             abs(term) / (-power - 1 + offset) for term, power in zip(defect, powers, strict=True) if term
