@@ -77,16 +77,12 @@ def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
         else:
             verdicts.append(Verdict(name, *_decide(partial(enclosure, name), mid, rad, bits, subject)))
     verdicts += [Verdict("", "invalid", lack) for kind, _ in offers if (lack := kind.lacks(set(claims)))]
-
-    def interval(name: str) -> Ends:
-        """The claim, or else the verifier's own enclosure."""
-        if name in exact:
-            return exact[name][0] - exact[name][1], exact[name][0] + exact[name][1]
-        return enclosure(name, max(last_bits.values()))
-
     if all(verdict.outcome == "proved" for verdict in verdicts):
+        claimed = {name: (mid - rad, mid + rad) for name, (mid, rad) in exact.items()}
+        finest = partial(enclosure, bits=max(last_bits.values()))
+        kinds = (kind for kind, offer in offers if set(offer) & set(claims))
         with suppress(ArithmeticError):
-            if any(kind.singles_out(inputs, interval) for kind, offer in offers if set(offer) & set(claims)):
+            if any(kind.singles_out(inputs, claimed, finest) for kind in kinds):
                 return [replace(verdict, alone=True) for verdict in verdicts]
     return verdicts
 

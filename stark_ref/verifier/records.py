@@ -29,8 +29,8 @@ class Kind:
     cancels: bool = False
     # From the names that a record claims to what it lacks, if anything.
     lacks: Callable[[Set[str]], str] = lambda names: ""
-    # Whether the intervals, one for each value of the kind, single out one solution where there are several.
-    singles_out: Callable[[Inputs, Callable[[str], Ends]], bool] = lambda inputs, interval: False
+    # Whether proved claims single out one solution of several. It may ask for the enclosure of any value.
+    singles_out: Callable[[Inputs, Mapping[str, Ends], Callable[[str], Ends]], bool] = lambda *_: False
 
     def fits(self, inputs: Inputs) -> bool:
         return self.needs <= set(inputs) <= self.needs | self.may_have

@@ -44,7 +44,14 @@ def test_overlaps(key):
 
 @pytest.mark.parametrize("key", POLES)
 def test_resonances(key):
-    assert_sharp(pole_inputs(key), POLES[key] | {"Gamma": -2 * Fraction(POLES[key]["S_I"])}, 30)
+    Gamma, level = -2 * Fraction(POLES[key]["S_I"]), Fraction(-1, 2 * (sum(key[1:]) + 1) ** 2)
+    more = {
+        "Gamma": Gamma,
+        "rate": Gamma,
+        "lifetime": 1 / Gamma,
+        "shift": Fraction(POLES[key]["S_R"]) - level,
+    }
+    assert_sharp(pole_inputs(key), POLES[key] | more, 30)
 
 
 @pytest.mark.parametrize("key", [GROUND, EXCITED])
@@ -120,6 +127,10 @@ def test_a_narrow_claim_singles_out_its_pole_and_a_wide_one_does_not():
     for digits, alone in ((15, True), (1, False)):
         verdicts = judge(pole_inputs(key), {name: claim(x, digits) for name, x in POLES[key].items()})
         assert [(verdict.outcome, verdict.alone) for verdict in verdicts] == [("proved", alone)] * 2
+    narrow = {name: claim(x, 15) for name, x in POLES[key].items()}
+    for name in ("rate", "shift", "lifetime"):
+        verdicts = judge(pole_inputs(key), narrow | {name: (0, Fraction(10**5))})
+        assert {(verdict.outcome, verdict.alone) for verdict in verdicts} == {("proved", False)}
 
 
 def test_a_field_below_the_smallest_double():

@@ -1,7 +1,7 @@
 """A pole: its position, width, lifetime and separation constant."""
 
-from collections.abc import Callable, Set
-from functools import cache
+from collections.abc import Callable, Mapping, Set
+from functools import cache, reduce
 
 from flint import acb, arb, ctx, fmpq
 
@@ -20,6 +20,8 @@ class Resonance:
         self.Z, self.mass = positive(inputs, "Z"), positive(inputs, "mass")
         self.F = positive(inputs, "F", or_zero=True) / (self.mass**2 * self.Z**3)
         self.unit = self.mass * self.Z**2
+        self.N = self.n_v + self.n_u + self.mu + 1
+        self.level = fmpq(-1, 2 * self.N**2)  # hydrogen's, at F = 0
         self._found: dict[int, tuple[Ball, Ball]] = {}
 
     def at(self, bits: int) -> tuple[Ball, Ball]:
@@ -35,12 +37,12 @@ class Resonance:
 
 def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
     resonance = Resonance(inputs)
-    N, zero = resonance.n_v + resonance.n_u + resonance.mu + 1, fmpq(0)
+    level, zero = resonance.level, fmpq(0)
 
     @cache
     def intervals(bits: int) -> dict[str, Ends]:
         if resonance.F == 0:
-            level, share = fmpq(-1, 2 * N * N), fmpq(2 * resonance.n_v + resonance.mu + 1, 2 * N)
+            share = fmpq(2 * resonance.n_v + resonance.mu + 1, 2 * resonance.N)
             S_R, S_I, z_re, z_im = (level, level), (zero, zero), (share, share), (zero, zero)
         else:
             z, S = resonance.at(bits)
@@ -50,6 +52,8 @@ def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
             "S_R": (resonance.unit * S_R[0], resonance.unit * S_R[1]),
             "S_I": (low, high),
             "Gamma": (-2 * high, -2 * low),
+            "rate": (-2 * high, -2 * low),
+            "shift": (resonance.unit * (S_R[0] - level), resonance.unit * (S_R[1] - level)),
             "z_v_re": z_re,
             "z_v_im": z_im,
         }
@@ -64,34 +68,40 @@ def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
         require(least > 0, "that the width is not 0")
         return 1 / most, 1 / least
 
-    def level(bits: int) -> Ends:
+    def exact_level(bits: int) -> Ends:
         if resonance.F != 0:
             raise RecordError("a resonance has an exact level only where F = 0")
         return intervals(bits)["S_R"]
 
-    names = ("S_R", "S_I", "Gamma", "z_v_re", "z_v_im")
-    return {name: interval(name) for name in names} | {"lifetime": lifetime, "level": level}
+    names = ("S_R", "S_I", "Gamma", "rate", "shift", "z_v_re", "z_v_im")
+    return {name: interval(name) for name in names} | {"lifetime": lifetime, "level": exact_level}
 
 
 def _lacks(names: Set[str]) -> str:
-    if ("S_R" in names) != bool({"S_I", "Gamma"} & names):
+    is_whole = {"S_R", "shift"} & names and {"S_I", "Gamma", "rate", "lifetime"} & names
+    if {"S_R", "S_I", "Gamma"} & names and not is_whole:
         return "a resonance needs both S_R and a width, S_I or Gamma"
     return ""
 
 
-def _singles_out(inputs: Inputs, interval: Callable[[str], Ends]) -> bool:
+def _singles_out(inputs: Inputs, claims: Mapping[str, Ends], enclosure: Callable[[str], Ends]) -> bool:
     resonance = Resonance(inputs)
     if resonance.F == 0:
         return False
 
-    def ball(name: str) -> Ball:
-        low, high = interval(name)
-        return arb(low).union(arb(high))
+    def hull(name: str, **others: Callable[[Ball], Ball]) -> Ball:
+        """A ball that holds the value's enclosure, and all that is claimed of it, by its name or by others."""
+        points = [arb(end) for end in (*enclosure(name), *claims.get(name, ()))]
+        points += [convert(arb(end)) for other, convert in others.items() for end in claims.get(other, ())]
+        return reduce(arb.union, points)
 
+    if "lifetime" in claims and claims["lifetime"][0] <= 0:
+        return False
     with ctx.workprec(2048):
-        z = acb(ball("z_v_re"), ball("z_v_im"))
-        S = acb(ball("S_R"), ball("S_I").union(-ball("Gamma") / 2)) / resonance.unit
-        return is_alone(resonance.F, resonance.mu, z, S)
+        S_R = hull("S_R", shift=lambda x: x + resonance.unit * resonance.level)
+        S_I = hull("S_I", Gamma=lambda x: -x / 2, rate=lambda x: -x / 2, lifetime=lambda x: -1 / (2 * x))
+        z_v = acb(hull("z_v_re"), hull("z_v_im"))
+        return is_alone(resonance.F, resonance.mu, z_v, acb(S_R, S_I) / resonance.unit)
 
 
 KIND = Kind(LABELS, SCALES, _enclosers, cancels=True, lacks=_lacks, singles_out=_singles_out)
