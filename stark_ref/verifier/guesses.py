@@ -42,18 +42,18 @@ def cutoff(equation: Equation, bits: float, start: float = 0.0) -> float:
     raise OutOfReachError("found no point where the solution decays")
 
 
-def _crossing(f: Callable[[float], float], inside: float, outside: float) -> float:
+def _crossing(f: Callable[[float], float], inside: float, outside: float, steps: int = 32) -> float:
     """Where f turns positive, by bisection."""
-    for _ in range(32):
+    for _ in range(steps):
         middle = (inside + outside) / 2
         inside, outside = (inside, middle) if f(middle) > 0 else (middle, outside)
     return outside
 
 
-def _first_positive(f: Callable[[float], float], start: float, step: float) -> float:
+def _first_positive(f: Callable[[float], float], start: float, step: float, steps: int = 32) -> float:
     while f(start + step) <= 0:
         step *= 2
-    return _crossing(f, start, start + step)
+    return _crossing(f, start, start + step, steps)
 
 
 def semiclassical(F: float, W: float, n: int, mu: int) -> tuple[float, float]:
@@ -69,7 +69,7 @@ def semiclassical(F: float, W: float, n: int, mu: int) -> tuple[float, float]:
         return (b - a) * sum(weight * math.sqrt(max(z - well(x), 0) / x) for x, weight in points)
 
     def level(quanta: float) -> float:
-        return _first_positive(lambda z: action(z) - quanta, well(bottom), 1 / length)
+        return _first_positive(lambda z: action(z) - quanta, well(bottom), 1 / length, 10 + n.bit_length())
 
     nodes = 24 + 3 * n  # the inner turning point is the sharper, the higher the state
     angles = [math.pi * (j + 0.5) / nodes for j in range(nodes)]

@@ -57,10 +57,12 @@ def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
 
     exact = {name: (rational(mid), rational(rad)) for name, (mid, rad) in claims.items()}
     cancelling = {name for kind, offer in offers if kind.cancels for name in offer}
-    bits = max(
-        _first_bits(mid, rad, absolute=name in cancelling and abs(mid) < 1)
+    surplus = {name: more for kind, _ in offers for name, more in kind.surplus.items()}
+    needs = (
+        _first_bits(mid, rad, absolute=name in cancelling and abs(mid) < 1) - surplus.get(name, 0)
         for name, (mid, rad) in exact.items()
     )
+    bits = max(64, *needs)
     subject = "the pole followed from these labels has" if "n_u" in inputs else "the true value is"
     last_bits = dict.fromkeys(known, bits)
 

@@ -69,7 +69,7 @@ class Series:
         source, small = equation.terms(a, h, first, second), tiny(bits)
         terms: list[Ball] = []
         while True:
-            terms += islice(source, 16)
+            terms += islice(source, 16 + len(terms) // 16)
             K, last = len(terms), size(terms[-4:])
             require(last.is_finite(), "that the series is finite")
             if last < small and 4 * (eta * fmpq(K + equation.mu, K) + gamma / (K * (K - 1))) < 3:
@@ -147,16 +147,16 @@ class Solution:
 
     def onward(self, end: float) -> Iterator[tuple[float, Patch]]:
         """The patches from the last one to `end`, each with its right end. They are not kept."""
-        a = self.end
-        value, slope = self.patches[-1].at(arb(a)) if self.patches else self._initial
+        a, patch = self.end, self.patches[-1] if self.patches else None
         while a < end:
+            value, slope = patch.at(arb(a)) if patch else self._initial
             b = min(end, a * (1 + _LONGEST_STEP)) if a else end
             while (loss := self._loss(a, b)) > self.reach:
                 b = a + 0.85 * (b - a)
             with ctx.workprec(self.bits + int(loss) + 64):
                 patch = self._patch(arb(a), arb(b) - a, value, slope)
             yield b, patch
-            a, (value, slope) = b, patch.at(arb(b))
+            a = b
 
     def _patch(self, a: Ball, h: Ball, value: Ball, slope: Ball) -> Patch:
         starts = [(value, 1, 0)] if a == 0 else [(value, 1, 0), (slope * h, 0, 1)]

@@ -1,7 +1,7 @@
 """What the modules of `kinds` are made from: inputs read with care, and a way to enclose each value."""
 
 from collections.abc import Callable, Mapping, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
 
@@ -27,6 +27,8 @@ class Kind:
     enclosers: Callable[[Inputs], dict[str, Encloser]]
     # Whether a small value is what remains when numbers near 1 cancel, and so costs all its leading zeros.
     cancels: bool = False
+    # How many bits more than it is asked for an encloser gives anyway, by the name of its value.
+    surplus: Mapping[str, int] = field(default_factory=dict)
     # From the names that a record claims to what it lacks, if anything.
     lacks: Callable[[Set[str]], str] = lambda names: ""
     # Whether proved claims single out one solution of several. It may ask for the enclosure of any value.

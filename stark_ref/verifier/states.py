@@ -21,9 +21,10 @@ class State:
 
     def __init__(self, F: fmpq, W: fmpq, n: int, mu: int, bits: int) -> None:
         self.F, self.W, self.n, self.mu, self.bits = F, W, n, mu, bits
-        self.reach = 96 + bits // 4
+        self.reach = 64 + bits // 4
         rough = Equation(W, 1 - wide_bracket(F, W, n, mu)[0], -F, mu)
-        accuracy = bits + self.reach + max(self.reach, cancellation(rough, bits))
+        # A series magnifies the radius of z_v by 2^reach; the tail of V and the wave lose more.
+        accuracy = bits + self.reach + max(16 + bits // 4, cancellation(rough, bits))
         self.precision = accuracy + self.reach + 128
         self.z_v = eigenvalue(F, W, n, mu, accuracy)
         self._points: dict[tuple[str, fmpq], tuple[Ball, Ball]] = {}

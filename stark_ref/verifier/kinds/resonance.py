@@ -90,7 +90,7 @@ def _singles_out(inputs: Inputs, claims: Mapping[str, Ends], enclosure: Callable
         return False
 
     def hull(name: str, **others: Callable[[Ball], Ball]) -> Ball:
-        """A ball that holds the value's enclosure, and all that is claimed of it, by its name or by others."""
+        """A ball that holds the value's enclosure, and all that is claimed of it, under any name."""
         points = [arb(end) for end in (*enclosure(name), *claims.get(name, ()))]
         points += [convert(arb(end)) for other, convert in others.items() for end in claims.get(other, ())]
         return reduce(arb.union, points)
