@@ -11,6 +11,7 @@ PARTS = {
     "master": comparisons.master_function,
     "table": comparisons.long_table,
     "check": comparisons.long_check,
+    "verify": comparisons.verify_a_table,
     "process": comparisons.whole_process,
 }
 
