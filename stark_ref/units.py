@@ -1,19 +1,26 @@
 """Laboratory units, from CODATA 2022. The constants are taken as exact: no radius holds their uncertainty."""
 
 import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from stark_ref.arithmetic.exact import Number, exact, fraction
+from stark_ref.arithmetic.exact import Number, Rational, exact, fraction, rational_text
+from stark_ref.arithmetic.ranges import Points, Run, numbers, parse_run, rounded_power
 from stark_ref.errors import InputError
 
 CODATA = "CODATA 2022"
 
+FINE_STRUCTURE = Fraction("7.2973525643e-3")
+SECONDS = Fraction("2.4188843265864e-17")
+"""The atomic unit of time, in seconds."""
+_METRES = Fraction("5.29177210544e-11")
 _VOLTS_PER_METRE = Fraction("5.14220675112e11")
 _HERTZ = Fraction("6.5796839204999e15")
 _ELECTRONVOLTS = Fraction("27.211386245981")
-SECONDS = Fraction("2.4188843265864e-17")
-"""The atomic unit of time, in seconds."""
+# The intensity ε0 c F²/2 of linearly polarised light whose peak field is one atomic unit.
+_WATTS_PER_SQUARE_METRE = Fraction("8.8541878188e-12") * 299792458 * _VOLTS_PER_METRE**2 / 2
 
 ENERGY_UNITS = {
     "hartree": Fraction(1),
@@ -37,19 +44,284 @@ NUCLEAR_MASSES = {
     "alpha": Fraction("7294.29954171"),
 }
 """In electron masses."""
+_NUCLEAR_CHARGES = {"helion": 2, "alpha": 2}
 
-_ATOMIC = ("au", "a.u.", "a.u")
+# All that can come before a unit: numbers, fractions, and the colons and `log` of a range.
+_NUMBERS = re.compile(
+    r"(?:0x[\da-f.]+(?:p[-+]?\d+)?|[\d.]+(?:[ed][-+]?\d+)?|[-+−:,\s]|/(?=\s*[-+\d.])|log)*", re.IGNORECASE
+)
+_RESPELT = str.maketrans(
+    {"^": "", "⁻": "-", "−": "-", "¹": "1", "²": "2", "µ": "u", "μ": "u", "\u00c5": "A", "\u212b": "A"}
+)
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A number x in this unit is (x × size)^power atomic units.
+
+    The power is 1/2 for an intensity as a field, -1 for a wavelength as an energy, and otherwise 1.
+    """
+
+    name: str
+    size: Fraction = Fraction(1)
+    power: Fraction = Fraction(1)
+
+    def to_atomic(self, number: Rational) -> Rational:
+        if self.power != 1 and (number < 0 or (not number and self.power < 0)):
+            raise InputError(f"a number of {self.name} must be positive")
+        scaled = number * exact(self.size)
+        if self.power.denominator == 1:
+            return scaled ** int(self.power)
+        return rounded_power(scaled, exact(self.power))
+
+    def from_atomic(self, number: Any) -> Any:
+        """A fraction, a float or a ball, in this unit."""
+        return (number if self.power == 1 else number ** int(1 / self.power)) * (1 / self.size)
+
+
+ATOMIC = Unit("au")
+
+
+class Dimension:
+    """A physical dimension with its units. A number without a unit is in atomic units.
+
+    >>> ENERGY.number("-1 Ry", "W"), ENERGY.unit("1/cm").name
+    (mpq(-1,2), 'cm-1')
+    """
+
+    def __init__(self, name: str, choices: str, units: list[Unit], aliases: Mapping[str, str] = {}) -> None:
+        self.name, self.choices = name, choices
+        self.units = {"au": ATOMIC} | {unit.name: unit for unit in units}
+        self._aliases = {"a.u.": "au", "a.u": "au", **aliases}
+
+    def __repr__(self) -> str:
+        return f"<dimension of {self.name}>"
+
+    def find(self, name: str) -> Unit | None:
+        """The unit with this name, in any usual spelling."""
+        spelling = "".join(name.translate(_RESPELT).split())
+        spelling = "1" * spelling.startswith("/") + spelling
+        return self.units.get(self._aliases.get(spelling, spelling))
+
+    def unit(self, name: str) -> Unit:
+        """Like `find`, but an unknown unit is an error."""
+        if (unit := self.find(name)) is None:
+            raise InputError(f"unknown unit of {self.name} {name!r:.40}: use {self.choices}")
+        return unit
+
+    def split(self, text: str) -> tuple[str, Unit | None]:
+        """The numbers that `text` starts with, and the unit that follows them, if one does."""
+        text = re.sub(r"(?<=[\w.]\s)1(?=/[a-z])", "", text)  # The 1 of "2 1/cm" is no part of the number.
+        start = _NUMBERS.match(text)
+        figures, rest = (start[0], text[start.end() :].strip()) if start else (text, "")
+        if rest.lower() in ("", "i", "j") or not (rest[0] == "/" or rest[0].isalpha()):
+            return text, None
+        return (figures.strip(), self.unit(rest)) if re.search(r"\d|log", figures) else (text, None)
+
+    def converted(self, value: Any, name: str) -> Any:
+        """The number for text with a unit. Anything else, such as a ball, comes back as it is."""
+        figures, unit = self.split(value) if isinstance(value, str) else ("", None)
+        return value if unit is None else unit.to_atomic(exact(figures, name))
+
+    def number(self, value: Number, name: str) -> Rational:
+        """One exact number in atomic units."""
+        return exact(self.converted(value, name), name)
+
+    def points(self, points: Any, name: str) -> Points:
+        """A list or range in atomic units. Its points are spaced in the unit that is given.
+
+        >>> str(FIELD.points("1kV/cm:1MV/cm:4:log", "F")), str(TIME.points("1,2 fs", "t"))
+        ('1/1000:1:4:logMV/cm', '1fs,2fs')
+        """
+        return numbers(points, name, self._runs)
+
+    def interval(self, text: str, name: str) -> tuple[Rational, Rational]:
+        """The lower and the upper end of a:b, in atomic units."""
+        if text.count(":") != 1 or "," in text:
+            raise InputError(f"{name} must be an interval a:b, not {text!r:.40}")
+        low, high = sorted(self.points(f"{text}:2", name))
+        if low == high:
+            raise InputError(f"the two ends of {name} must differ")
+        return low, high
+
+    def unit_given(self, points: Any) -> Unit | None:
+        """The last unit in the text of a number, a list or a range."""
+        fields = re.split("[,:]", points) if isinstance(points, str) else []
+        return next((unit for field in reversed(fields) if (unit := self.split(field)[1])), None)
+
+    def _runs(self, text: str, name: str) -> list[Run]:
+        items = text.split(",")
+        units = [self.unit_given(item) for item in items]
+        if any(units[:-1]) and not all(units):
+            raise InputError(f"in a list of {name}, give a unit to each item, or to the last one alone")
+        if units[-1] and not all(units) and any(re.match(r"0\d", item) for item in items[1:]):
+            raise InputError(
+                f"{name} = {text!r:.40} could be one number or a list: drop the comma, or give each a unit"
+            )
+        return [self._run(item, unit or units[-1], name) for item, unit in zip(items, units, strict=True)]
+
+    def _run(self, text: str, unit: Unit | None, name: str) -> Run:
+        if unit is None:
+            return parse_run(text.split(":"), name)
+        fields: list[Number] = []
+        for figures, own in map(self.split, text.split(":")):
+            if own and own.power != unit.power:
+                raise InputError(f"a range of {name} cannot go from {own.name} to {unit.name}")
+            fields.append(exact(figures, name) * exact(own.size / unit.size) if own else figures)
+        run = parse_run(fields, name)
+        return replace(run, text=run.text + unit.name, convert=unit.to_atomic)
+
+
+def _powers_of_ten(**exponents: int) -> dict[str, Fraction]:
+    return {name: Fraction(10) ** exponent for name, exponent in exponents.items()}
+
+
+_VOLTS = _powers_of_ten(V=0, mV=-3, kV=3, MV=6, GV=9, TV=12)
+_WATTS = _powers_of_ten(W=0, kW=3, MW=6, GW=9, TW=12, PW=15)
+_LENGTHS = _powers_of_ten(m=0, cm=-2, mm=-3, um=-6, nm=-9, A=-10)
+_TIMES = _powers_of_ten(s=0, ms=-3, us=-6, ns=-9, ps=-12, fs=-15, **{"as": -18})
+_ENERGIES = [Unit(name, 1 / hartree) for name, hartree in ENERGY_UNITS.items()]
 _ENERGY_ALIASES = {
-    **dict.fromkeys((*_ATOMIC, "Hartree", "Eh", "Ha"), "hartree"),
-    **dict.fromkeys(("1/cm", "/cm", "cm^-1", "cm⁻¹"), "cm-1"),
+    **dict.fromkeys(("au", "a.u.", "a.u", "Hartree", "Eh", "Ha"), "hartree"),
     **{name.lower(): name for name in ("Ry", "eV", "kHz", "GHz", "THz", "Hz")},
+    "1/cm": "cm-1",
 }
-_PREFIX_POWERS = {"": 0, "m": -3, "k": 3, "K": 3, "M": 6, "G": 9, "T": 12}
-_PER_METRE = {
-    "m": 1, "cm": 10**2, "mm": 10**3, "um": 10**6, "µm": 10**6, "μm": 10**6, "nm": 10**9,
-    "A": 10**10, "\u00c5": 10**10, "\u212b": 10**10,
-}  # fmt: skip
-_FIELD_UNIT = re.compile(r"([^\W\d_]*[Vv]\s*/\s*[^\W\d_]+|a\.?u\.?)\s*$")
+
+FIELD = Dimension(
+    "field",
+    f"{', '.join(_VOLTS)} per {', '.join(_LENGTHS)}, as in kV/cm; or an intensity, as in W/cm2",
+    [
+        Unit(f"{volts}/{length}", _VOLTS[volts] / _LENGTHS[length] / _VOLTS_PER_METRE)
+        for volts in _VOLTS
+        for length in _LENGTHS
+    ]
+    + [
+        Unit(
+            f"{watts}/{side}2", _WATTS[watts] / _LENGTHS[side] ** 2 / _WATTS_PER_SQUARE_METRE, Fraction(1, 2)
+        )
+        for watts in _WATTS
+        for side in ("m", "cm")
+    ],
+    {
+        f"{prefix}{volt}/{length}": f"{prefix.replace('K', 'k')}V/{length}"
+        for prefix in ("", *"mkKMGT")
+        for volt in "Vv"
+        for length in _LENGTHS
+    },
+)
+ENERGY = Dimension("energy", ", ".join(ENERGY_UNITS), _ENERGIES, _ENERGY_ALIASES)
+PHOTON_ENERGY = Dimension(
+    "photon energy",
+    f"{ENERGY.choices}, or a wavelength in vacuum in nm or um",
+    [*_ENERGIES, *(Unit(x, 100 * _LENGTHS[x] * ENERGY_UNITS["cm-1"], Fraction(-1)) for x in ("nm", "um"))],
+    _ENERGY_ALIASES,
+)
+PER_ENERGY = Dimension(
+    "1/energy", "1/eV, 1/meV, 1/Ry", [Unit(f"1/{name}", ENERGY_UNITS[name]) for name in ("eV", "meV", "Ry")]
+)
+TIME = Dimension("time", ", ".join(_TIMES), [Unit(name, size / SECONDS) for name, size in _TIMES.items()])
+RATE = Dimension(
+    "rate",
+    ", ".join(f"1/{name}" for name in _TIMES),
+    [Unit(f"1/{name}", SECONDS / size) for name, size in _TIMES.items()],
+    {f"{name}-1": f"1/{name}" for name in _TIMES},
+)
+LENGTH = Dimension(
+    "length",
+    f"bohr, {', '.join(_LENGTHS)}",
+    [Unit("bohr"), *(Unit(name, size / _METRES) for name, size in _LENGTHS.items())],
+    {"a0": "bohr"},
+)
+AREA = Dimension(
+    "area",
+    "Mb, cm2, m2",
+    [Unit(name, size / _METRES**2) for name, size in _powers_of_ten(Mb=-22, cm2=-4, m2=0).items()],
+)
+DIMENSIONS = (ENERGY, FIELD, PER_ENERGY, TIME, RATE, LENGTH, AREA)
+
+
+def by_dimension(names: Iterable[str]) -> dict[Dimension, list[Unit]]:
+    """The units with these names, for a --unit that takes any. "au" stands for the energy's."""
+    chosen: dict[Dimension, list[Unit]] = {}
+    for name in names:
+        dimension = next((each for each in DIMENSIONS if each.find(name)), None)
+        if dimension is None:
+            raise InputError(
+                f"unknown unit {name!r:.40}: use one of {ENERGY.choices}, or one such as kV/cm, ns or 1/s"
+            )
+        chosen.setdefault(dimension, []).append(dimension.unit(name))
+    return chosen
+
+
+def field(value: Number) -> Fraction:
+    """A field in atomic units, from a number or from text with a unit. An intensity gives its peak field.
+
+    >>> field("514220675112 V/m"), round(float(field("1e14 W/cm2")), 6)
+    (Fraction(1, 1), 0.05338)
+    """
+    return fraction(FIELD.number(value, "F"))
+
+
+def finite_nucleus(nucleus: Number, charge: Number | None = None) -> tuple[Fraction, Fraction]:
+    """The reduced mass, and the factor that turns the applied field into the one felt by the relative motion.
+
+    `nucleus` is a name in NUCLEAR_MASSES, which implies its charge, or a mass in electron masses.
+
+    >>> finite_nucleus(1)
+    (Fraction(1, 2), Fraction(1, 1))
+    """
+    atom = Atom.parse(charge, None, nucleus)
+    return fraction(atom.mass), fraction(atom.field_factor)
+
+
+class Atom(NamedTuple):
+    """A hydrogen-like atom. `field_factor` is the field felt by the relative motion over the applied one.
+
+    >>> Atom.parse(nucleus="alpha").charge, Atom.parse(charge=3, mass=0.5).inputs
+    (mpq(2,1), {'Z': '3', 'mass': '1/2'})
+    """
+
+    charge: Rational
+    mass: Rational
+    field_factor: Rational
+    arguments: tuple[str, ...]  # the options that give this atom
+
+    @staticmethod
+    def parse(
+        charge: Number | None = None, mass: Number | None = None, nucleus: Number | None = None
+    ) -> "Atom":
+        """A named nucleus implies its charge, unless one is given."""
+        name = nucleus.strip().lower() if isinstance(nucleus, str) else ""
+        implied = _NUCLEAR_CHARGES.get(name, 1)
+        Z = _positive(implied if charge is None else charge, "the charge")
+        arguments: tuple[str, ...] = ("--charge", rational_text(Z)) if Z != 1 or implied != 1 else ()
+        if nucleus is None:
+            reduced = _positive(1 if mass is None else mass, "the mass")
+            return Atom(Z, reduced, exact(1), arguments + ("--mass", rational_text(reduced)) * (reduced != 1))
+        if mass is not None:
+            raise InputError("--nucleus sets the reduced mass, so give it or --mass, not both")
+        if name.isalpha() and name not in NUCLEAR_MASSES:
+            names = ", ".join(NUCLEAR_MASSES)
+            raise InputError(
+                f"unknown nucleus {name!r:.40}: give its mass in electron masses, or one of {names}"
+            )
+        heavy = _positive(NUCLEAR_MASSES.get(name, nucleus), "the nuclear mass")
+        arguments += ("--nucleus", name or rational_text(heavy))
+        return Atom(Z, heavy / (heavy + 1), 1 + (Z - 1) / (heavy + 1), arguments)
+
+    @property
+    def inputs(self) -> dict[str, str]:
+        """The charge and the mass as they stand in a record, which leaves out a 1."""
+        return {name: rational_text(x) for name, x in (("Z", self.charge), ("mass", self.mass)) if x != 1}
+
+
+def _positive(value: Number, name: str) -> Rational:
+    if (number := exact(value, name)) <= 0:
+        raise InputError(f"{name} must be positive")
+    return number
+
+
+# The released spellings of `FIELD.split`, `ENERGY.split` and `ENERGY.unit`.
 
 
 class Quantity(NamedTuple):
@@ -61,86 +333,21 @@ class Quantity(NamedTuple):
 
 
 def split_field(text: str) -> Quantity:
-    """Take a trailing unit of field, if there is one, off `text`.
-
-    >>> split_field("1:5:9 kV/cm")[:2]
-    ('1:5:9', 'kV/cm')
-    """
-    found = _FIELD_UNIT.search(text)
-    if not found:
-        return Quantity(text, "", Fraction(1))
-    numbers, unit = text[: found.start()].strip(), "".join(found[1].split())
-    if unit.replace(".", "") == "au":
-        return Quantity(numbers, "au", Fraction(1))
-    volts, length = unit.split("/")
-    if volts[:-1] not in _PREFIX_POWERS or length not in _PER_METRE:
-        raise InputError(
-            f"F has the unknown unit {unit!r}: use V, mV, kV, MV, GV or TV per m, cm, mm, um, nm or A"
-        )
-    size = Fraction(10) ** _PREFIX_POWERS[volts[:-1]] * _PER_METRE[length]
-    return Quantity(numbers, unit, size / _VOLTS_PER_METRE)
-
-
-def field(value: Number) -> Fraction:
-    """A field in atomic units, from a number or from text with a unit.
-
-    >>> field("514220675112 V/m"), field("1/40")
-    (Fraction(1, 1), Fraction(1, 40))
-    """
-    if not isinstance(value, str):
-        return _fraction(value, "F")
-    numbers, _, size = split_field(value)
-    return _fraction(numbers, "F") * size
-
-
-def energy_unit(name: str) -> str:
-    """The key in ENERGY_UNITS of a unit's name.
-
-    >>> energy_unit("1/cm")
-    'cm-1'
-    """
-    key = _ENERGY_ALIASES.get(name, name)
-    if key not in ENERGY_UNITS:
-        raise InputError(f"unknown unit of energy {name!r}: use one of {', '.join(ENERGY_UNITS)}")
-    return key
+    """Take a trailing unit of field, if there is one, off `text`."""
+    return _quantity(*FIELD.split(text))
 
 
 def split_energy(text: str) -> Quantity:
-    """Take a trailing unit of energy, if there is one, off `text`.
-
-    >>> split_energy("-172.81cm-1")[:2]
-    ('-172.81', 'cm-1')
-    """
-    text = text.strip()
-    for name in sorted([*ENERGY_UNITS, *_ENERGY_ALIASES], key=len, reverse=True):
-        # In "-172.81/cm" the 1 belongs to the number.
-        if text.endswith(f" {name}" if name[0].isdigit() else name):
-            unit = energy_unit(name)
-            return Quantity(text.removesuffix(name).strip(), unit, 1 / ENERGY_UNITS[unit])
-    return Quantity(text, "", Fraction(1))
+    """Take a trailing unit of energy, if there is one, off `text`."""
+    return _quantity(*ENERGY.split(text.strip()))
 
 
-def finite_nucleus(nucleus: Number, charge: Number = 1) -> tuple[Fraction, Fraction]:
-    """The reduced mass, and the factor that turns the applied field into the one felt by the relative motion.
-
-    `nucleus` is a name in NUCLEAR_MASSES, or a mass in electron masses.
-
-    >>> finite_nucleus(1)
-    (Fraction(1, 2), Fraction(1, 1))
-    """
-    if isinstance(nucleus, str) and nucleus.strip().isalpha():
-        if nucleus.strip().lower() not in NUCLEAR_MASSES:
-            names = ", ".join(NUCLEAR_MASSES)
-            raise InputError(
-                f"unknown nucleus {nucleus!r}: give its mass in electron masses, or one of {names}"
-            )
-        mass = NUCLEAR_MASSES[nucleus.strip().lower()]
-    else:
-        mass = _fraction(nucleus, "the nuclear mass")
-    if mass <= 0:
-        raise InputError("the nuclear mass must be positive")
-    return mass / (mass + 1), 1 + (_fraction(charge, "the charge") - 1) / (mass + 1)
+def energy_unit(name: str) -> str:
+    """The key in ENERGY_UNITS of a unit's name."""
+    return ENERGY.unit(name).name
 
 
-def _fraction(value: Number, name: str) -> Fraction:
-    return fraction(exact(value, name))
+def _quantity(figures: str, unit: Unit | None) -> Quantity:
+    if unit and unit.power != 1:
+        raise InputError(f"{unit.name} is no multiple of the atomic unit; convert it with `field`")
+    return Quantity(figures, unit.name if unit else "", (unit or ATOMIC).size)

@@ -1,31 +1,57 @@
-"""Lists and ranges of exact inputs: `a:b:k` is k points with both ends, `a:b` the integers from a to b."""
+"""Lists and ranges of exact inputs.
+
+`a:b` is the integers from a to b, `a:b:k` is k equally spaced points with both ends, and `a:b:k:log` is k
+points in equal ratios.
+"""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
-from stark_ref.arithmetic.exact import Number, Rational, exact, integer
+import gmpy2
+
+from stark_ref.arithmetic.exact import Number, Rational, exact, integer, rational_text
 from stark_ref.errors import InputError
 
 MAX_POINTS = 10**9
+_ROUNDED_DIGITS = 15  # a decimal of this length survives a program that holds it as a double
 
 
 @dataclass(frozen=True)
-class _Run:
+class Run:
+    """One item of a list. `text` is its one spelling, and `convert` takes its points to atomic units."""
+
+    text: str
     first: Rational
-    step: Rational
-    length: int
+    last: Rational
+    length: int = 1
+    logarithmic: bool = False
+    convert: Callable[[Rational], Rational] = exact
+
+    def point(self, index: int) -> Rational:
+        if index in (0, self.length - 1):
+            return self.convert(self.last if index else self.first)
+        share = gmpy2.mpq(index, self.length - 1)
+        if self.logarithmic:
+            return self.convert(rounded_power(self.last / self.first, share, self.first))
+        return self.convert(self.first + (self.last - self.first) * share)
 
 
 class Points(Sequence[Any]):
-    """Equally spaced runs, one after another, held without listing them."""
+    """Runs, one after another, held without listing them. `str` spells them as the text of an option.
 
-    def __init__(self, runs: list[_Run], whole: bool = False) -> None:
-        self._runs = runs
+    >>> str(numbers([0.5, range(3), "-0.6:0.6:25"], "W"))
+    '1/2,0:2,-3/5:3/5:25'
+    """
+
+    def __init__(self, runs: list[Run], name: str, whole: bool = False) -> None:
+        self.runs = runs
         self._starts = [0, *accumulate(run.length for run in runs)]
         self._whole = whole
+        if not 0 < self._starts[-1] <= MAX_POINTS:
+            raise InputError(f"{name} must have from 1 to {MAX_POINTS} points")
 
     def __len__(self) -> int:
         return self._starts[-1]
@@ -35,66 +61,76 @@ class Points(Sequence[Any]):
         if isinstance(position, range):
             return [self[each] for each in position]
         which = bisect_right(self._starts, position) - 1
-        point = self._runs[which].first + self._runs[which].step * (position - self._starts[which])
+        point = self.runs[which].point(position - self._starts[which])
         return int(point) if self._whole else point
+
+    def __str__(self) -> str:
+        return ",".join(run.text for run in self.runs)
 
     @property
     def ends(self) -> list[Any]:
         """The first and last point of each run; the least and the greatest point are among them."""
-        return [
-            self[i]
-            for start, stop in zip(self._starts, self._starts[1:], strict=False)
-            for i in (start, stop - 1)
-        ]
+        return [self[index] for start, stop in pairwise(self._starts) for index in (start, stop - 1)]
 
 
-def numbers(points: Number, name: str) -> Points:
+def parse_runs(text: str, name: str) -> list[Run]:
+    """The items of a list without units."""
+    return [parse_run(item.split(":"), name) for item in text.split(",")]
+
+
+def numbers(points: Any, name: str, parse: Callable[[str, str], list[Run]] = parse_runs) -> Points:
     """The exact numbers in text such as '0:1:3,5', in one number, or in a list of either.
 
-    >>> [str(point) for point in numbers("0:1:3,5", "W")]
-    ['0', '1/2', '1', '5']
+    >>> [str(point) for point in numbers("0:1:3,10:1000:3:log", "W")]
+    ['0', '1/2', '1', '10', '100', '1000']
     """
-    return Points(_runs(points, name))
-
-
-def integers(points: Number, name: str, minimum: int | None = None) -> Points:
-    """Like `numbers`, for whole numbers no less than `minimum`."""
-    runs = _runs(points, name)
-    for run in runs:
-        for index in (0, min(1, run.length - 1), run.length - 1):
-            integer(run.first + index * run.step, name, minimum)
-    return Points(runs, whole=True)
-
-
-def _runs(points: Number, name: str) -> list[_Run]:
     if isinstance(points, Points):
-        return points._runs
+        return points
     if isinstance(points, str):
-        runs = [_parse_run(item, name) for item in points.split(",")]
-    elif isinstance(points, range) and points:
-        runs = [_Run(exact(points.start), exact(points.step), (points[-1] - points[0]) // points.step + 1)]
-    elif hasattr(points, "__len__") and not hasattr(points, "denominator"):
-        runs = [run for item in points for run in _runs(item, name)]
-    else:
-        runs = [_Run(exact(points, name), 0, 1)]
-    if not 0 < sum(run.length for run in runs) <= MAX_POINTS:
-        raise InputError(f"{name} must have from 1 to {MAX_POINTS} points")
-    return runs
+        return Points(parse(points, name), name)
+    if isinstance(points, range) and points[1:]:
+        length = (points[-1] - points[0]) // points.step + 1
+        return Points([parse_run([points[0], points[-1], *[length] * (points.step != 1)], name)], name)
+    if hasattr(points, "__len__") and not hasattr(points, "denominator"):
+        return Points([run for item in points for run in numbers(item, name, parse).runs], name)
+    return Points([parse_run([points], name)], name)
 
 
-def _parse_run(text: str, name: str) -> _Run:
-    fields = text.split(":")
-    if len(fields) > 3:
-        raise InputError(f"a range of {name} is a:b or a:b:k, with at most two colons")
-    first = exact(fields[0], name)
+def integers(points: Any, name: str, minimum: int | None = None) -> Points:
+    """Like `numbers`, for whole numbers no less than `minimum`."""
+    runs = numbers(points, name).runs
+    for run in runs:
+        if run.logarithmic:
+            raise InputError(f"{name} is a whole number, so its range cannot be logarithmic")
+        for index in (0, min(1, run.length - 1), run.length - 1):
+            integer(run.point(index), name, minimum)
+    return Points(runs, name, whole=True)
+
+
+def parse_run(fields: Sequence[Number], name: str) -> Run:
+    """The run with these fields, which colons separate in its text."""
+    logarithmic = len(fields) == 4 and str(fields[3]).strip().lower() == "log"
+    if len(fields) > 3 and not logarithmic:
+        raise InputError(f"a range of {name} is a:b, a:b:k or a:b:k:log")
+    ends = [exact(field, name) for field in fields[:2]]
+    first, last, text = ends[0], ends[-1], ":".join(map(rational_text, ends))
     if len(fields) == 1:
-        return _Run(first, 0, 1)
-    last = exact(fields[1], name)
+        return Run(text, first, last)
     if len(fields) == 2:
         if first.denominator != 1 or last.denominator != 1 or last < first:
             raise InputError(
                 f"{name} = a:b means the integers from a up to b; for k equally spaced points, a:b:k"
             )
-        return _Run(first, 1, int(last - first) + 1)
+        return Run(text, first, last, int(last - first) + 1)
+    if logarithmic and first * last <= 0:
+        raise InputError(f"the ends of a logarithmic range of {name} must have one sign, and not be 0")
     length = integer(fields[2], f"the number of points of {name}", 1 if first == last else 2)
-    return _Run(first, (last - first) / max(length - 1, 1), length)
+    return Run(f"{text}:{length}" + ":log" * logarithmic, first, last, length, logarithmic)
+
+
+def rounded_power(base: Rational, exponent: Rational, factor: Rational | int = 1) -> Rational:
+    """The decimal of 15 digits that stands for an irrational input, factor × base^exponent."""
+    with gmpy2.context(precision=128):
+        power = gmpy2.mpfr(factor) * gmpy2.mpfr(base) ** gmpy2.mpfr(exponent)
+        digits, place, _ = power.digits(10, _ROUNDED_DIGITS)
+    return exact(f"{digits}e{place - _ROUNDED_DIGITS}")

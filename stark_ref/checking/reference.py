@@ -10,10 +10,10 @@ from stark_ref.checking.comparison import LOG10_2, difference
 from stark_ref.checking.formats import FORMATS, read_as
 from stark_ref.checking.rows import QUANTITIES, Inputs, Row, inputs_of
 from stark_ref.errors import InputError
+from stark_ref.quantities import compute_values
+from stark_ref.records import Interval
 from stark_ref.running.budget import Budget
 from stark_ref.tables.reading import TableReader
-from stark_ref.tables.records import compute_values
-from stark_ref.tables.rows import Interval
 
 Values = dict[str, Ball]
 _Key = tuple[str, tuple[tuple[str, Fraction | int], ...]]

@@ -6,7 +6,9 @@ from typing import Any
 
 import click
 
+from stark_ref.paper.settings import SETTINGS
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+from stark_ref.units import NUCLEAR_MASSES
 
 Command = Callable[..., Any]
 
@@ -25,24 +27,45 @@ jobs_option = click.option(
     "--jobs", type=click.IntRange(min=1), help="Number of worker processes.  [default: all cores]"
 )
 field_option = click.option(
-    "-F", "F", required=True, metavar="NUMBER", help="Field, in atomic units: 1/40 or 0.025."
+    "-F", "F", required=True, metavar="NUMBER", help="Field: 1/40 or 0.025 in atomic units, or 5714V/cm."
+)
+also_option = click.option(
+    "--also", multiple=True, metavar="NAMES", help="Add these values, with commas between them."
+)
+at_option = click.option(
+    "--at", multiple=True, metavar="X,Z", help="Add the wave function at (x, 0, z). May be repeated."
 )
 
 _STATE_OPTIONS = (
     field_option,
-    click.option("-W", "W", required=True, metavar="NUMBER", help="Energy, in atomic units."),
+    click.option(
+        "-W", "W", required=True, metavar="NUMBER", help="Energy: -1/2 in atomic units, or -0.02eV."
+    ),
     click.option("-n", "n", default="0", show_default=True, metavar="INTEGER", help="Number of zeros of V."),
     click.option("-m", "m", default="0", show_default=True, metavar="INTEGER", help="Magnetic number."),
 )
-_PAPER_OPTIONS = (
-    click.option("--o-v", type=int, help="Paper method: order of V's series."),
-    click.option("--p-v", metavar="NUMBER", help="Paper method: size of V's patches."),
-    click.option("--o-u", type=int, help="Paper method: order of U's series."),
-    click.option("--p-u", metavar="NUMBER", help="Paper method: size of U's patches."),
-    click.option("--u1", "u_1", metavar="NUMBER", help="Paper method: first join point."),
-    click.option("--u2", "u_2", metavar="NUMBER", help="Paper method: second join point."),
-    click.option("--envelope-terms", type=int, help="Paper method: terms of the envelope H."),
-    click.option("--precision", type=int, metavar="BITS", help="Paper method: working precision."),
+_PAPER_OPTIONS = [
+    click.option(
+        setting.option,
+        setting.name,
+        type=None if setting.least is None else int,
+        metavar="NUMBER" if setting.least is None else None,
+        help=f"Paper method: {setting.meaning}.",
+    )
+    for setting in SETTINGS
+]
+_ATOM_OPTIONS = (
+    click.option("--charge", metavar="Z", help="Charge of the nucleus.  [default: 1, or that of --nucleus]"),
+    click.option("--mass", metavar="NUMBER", help="Reduced mass, in electron masses.  [default: 1]"),
+    click.option(
+        "--nucleus",
+        metavar="MASS",
+        help=f"A nucleus of finite mass: {', '.join(NUCLEAR_MASSES)}, or a number of electron masses.",
+    ),
+)
+_BINARY_OPTIONS = (
+    click.option("--binary64", is_flag=True, help="Certify at the doubles nearest to the inputs."),
+    click.option("--binary32", is_flag=True, help="Certify at the floats nearest to the inputs."),
 )
 
 
@@ -61,6 +84,20 @@ def state_options(function: Command) -> Command:
 def paper_options(function: Command) -> Command:
     """The paper's hyper-parameters, named as the keywords of `eigenstate`; None where not given."""
     return with_options(_PAPER_OPTIONS, function)
+
+
+def atom_options(function: Command) -> Command:
+    """--charge, --mass and --nucleus, for `units.Atom.parse`."""
+    return with_options(_ATOM_OPTIONS, function)
+
+
+def binary_options(function: Command) -> Command:
+    return with_options(_BINARY_OPTIONS, function)
+
+
+def was_given(name: str) -> bool:
+    """Whether the user set this parameter of the running command."""
+    return click.get_current_context().get_parameter_source(name) is not click.core.ParameterSource.DEFAULT
 
 
 def budget_options(function: Command) -> Command:

@@ -1,71 +1,67 @@
 """`stark-ref resonance`: energies and widths of Stark states."""
 
 import json
-from contextlib import closing
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import click
 
 from stark_ref import units
-from stark_ref.arithmetic.exact import integer
+from stark_ref.arithmetic.refinement import parse_digits
 from stark_ref.cli import resonance_text as text
 from stark_ref.cli.claim_text import ruling_lines, ruling_record
-from stark_ref.cli.options import budget_options, digits_option, json_option
-from stark_ref.cli.resonance_inputs import Request
+from stark_ref.cli.options import (
+    also_option,
+    at_option,
+    atom_options,
+    binary_options,
+    budget_options,
+    digits_option,
+    json_option,
+    was_given,
+)
+from stark_ref.cli.record_text import record_lines
+from stark_ref.cli.resonance_inputs import WantedStates
 from stark_ref.cli.writing import Output, output_options
-from stark_ref.errors import BudgetError, InputError, NotProvedError
-from stark_ref.resonances.api import resonance
+from stark_ref.errors import InputError
+from stark_ref.quantities import ask, kind_of, read_row
+from stark_ref.quantities.resonances import RESONANCE, resonance_of
+from stark_ref.records import Record
 from stark_ref.resonances.claims import Claim, judge
 from stark_ref.resonances.comparison import compare
 from stark_ref.resonances.result import Resonance
 from stark_ref.running.budget import Budget
-from stark_ref.running.parallel import ordered_map
-from stark_ref.tables.format import Record, budget_arguments, make_header
-
-_USUAL_UNITS = ("eV", "cm-1", "GHz")
+from stark_ref.tables import building
+from stark_ref.tables.columns import LABORATORY_DIGITS, PlainTable
+from stark_ref.tables.grid import WithPoints
 
 
 @dataclass(frozen=True)
-class _Job:
-    """How each state is computed and shown. Workers get a copy."""
+class _ResonanceRow:
+    """How each record is made. With `shown_units`, its key "text" holds all that is printed of it."""
 
-    digits: int
-    method: str
-    states: str
-    budget: Budget
+    plain_row: building.RowMaker
     compared: bool
-    energy_units: tuple[str, ...]
+    shown_units: Sequence[units.Unit] | None
 
-    def solve(self, inputs: Record, digits: int | None = None) -> Resonance:
-        F, n_v, n_u, m = (inputs[name] for name in ("F", "n_v", "n_u", "m"))
-        return resonance(
-            F, n_v, n_u, m, digits or self.digits, self.method,
-            charge=inputs.get("Z", 1), mass=inputs.get("mass", 1), states=self.states, budget=self.budget,
-        )  # fmt: skip
+    def solve(self, inputs: Record, **changes: Any) -> Resonance:
+        return resonance_of(ask(inputs, **{**self.plain_row.options, **changes})[1])
 
-    def attempt(self, inputs: Record) -> tuple[Record, Resonance | str]:
-        try:
-            return inputs, self.solve(inputs)
-        except NotProvedError as error:
-            return inputs, str(error)
-
-    def row(self, inputs: Record) -> Record:
-        return self.record(self.solve(inputs))
-
-    def record(self, result: Resonance) -> Record:
-        record = result.record()
-        if self.compared:
-            record["compare"] = text.comparison_record(compare(result), self.digits)
-        return record
-
-    def lines(self, result: Resonance) -> list[str]:
-        lines = list(text.resonance_lines(result, self.energy_units, self.digits))
-        return [*lines, *(text.comparison_lines(compare(result), self.digits) if self.compared else ()), ""]
-
-    def arguments(self) -> list[str]:
-        words = ["--digits", str(self.digits), "--method", self.method]
-        words += ["--states", self.states] if self.method == "peak" else []
-        return words + ["--compare"] * self.compared + budget_arguments(self.budget)
+    def __call__(self, inputs: Record) -> Record:
+        record, digits = self.plain_row(inputs), self.plain_row.options["digits"]
+        if kind_of(inputs) is not RESONANCE:
+            return record | (
+                {} if self.shown_units is None else {"text": [*record_lines(record, digits), ""]}
+            )
+        result = self.solve(inputs)
+        comparison = compare(result) if self.compared else None
+        if self.shown_units is None:
+            return record | ({"compare": text.comparison_record(comparison, digits)} if comparison else {})
+        lines = [*text.resonance_lines(result, record, self.shown_units, digits)]
+        return record | {
+            "text": [*lines, *(text.comparison_lines(comparison, digits) if comparison else ()), ""]
+        }
 
 
 @click.command()
@@ -74,7 +70,7 @@ class _Job:
     "F",
     required=True,
     metavar="FIELDS",
-    help="Field: 1/100 in atomic units, or 808V/cm, 2kV/cm, 1e9V/m.",
+    help="Field: 1/100 in atomic units, or 808V/cm, 1e9V/m, or 1e14W/cm2 for its peak field.",
 )
 @click.option("--n-v", metavar="INTEGERS", help="Zeros of V, the literature's n1.  [default: 0]")
 @click.option("--n-u", metavar="INTEGERS", help="Zeros of U in the well, the literature's n2.  [default: 0]")
@@ -99,109 +95,89 @@ class _Job:
     help="Judge a quoted value. NAME is S_R (the default), S_I, Gamma, rate or lifetime.",
 )
 @click.option("--compare", "compared", is_flag=True, help="Add perturbation theory and the weak-field width.")
+@click.option("--long", is_flag=True, help="Show each of several states in full, in place of one line.")
 @click.option(
     "--unit",
     "unit_names",
     multiple=True,
     metavar="UNIT",
-    help=f"Also show energies in one of {', '.join(units.ENERGY_UNITS)}.  [default: eV, cm-1 and GHz]",
+    help=f"Show energies in one of {units.ENERGY.choices}; or give a unit of field, time or rate.",
 )
-@click.option("--charge", default="1", metavar="Z", help="Charge of the nucleus.  [default: 1]")
-@click.option("--mass", metavar="NUMBER", help="Reduced mass, in electron masses.  [default: 1]")
-@click.option(
-    "--nucleus",
-    metavar="MASS",
-    help=f"A nucleus of finite mass: {', '.join(units.NUCLEAR_MASSES)}, or a number of electron masses.",
-)
+@also_option
+@at_option
+@atom_options
+@binary_options
 @json_option
 @budget_options
 @output_options(required=False)
 def command(
-    F: str,
-    n_v: str | None,
-    n_u: str | None,
-    m: str | None,
-    shell: str | None,
-    digits: int,
-    method: str,
-    states: str | None,
-    claims: tuple[str, ...],
-    compared: bool,
-    unit_names: tuple[str, ...],
-    charge: str,
-    mass: str | None,
-    nucleus: str | None,
-    as_json: bool,
-    budget: Budget,
-    output: Output,
-) -> int:
+    F: str, n_v: str | None, n_u: str | None, m: str | None, shell: str | None,
+    digits: int, method: str, states: str | None, claims: tuple[str, ...], compared: bool,
+    long: bool, unit_names: tuple[str, ...], also: tuple[str, ...], at: tuple[str, ...],
+    charge: str | None, mass: str | None, nucleus: str | None, binary64: bool, binary32: bool,
+    as_json: bool, budget: Budget, output: Output,
+) -> int:  # fmt: skip
     """The energy S_R and the width Γ = -2 S_I of Stark states, from their quantum numbers.
 
-    F and the labels take lists (a,b) and ranges (a:b for integers, a:b:k for k points).
+    F and the labels take lists (a,b) and ranges (a:b for integers, a:b:k for k points, a:b:k:log). Several
+    states make one table, with the shift from zero field, the rate and the lifetime; -o FILE.csv saves it.
+
+    \b
+    stark-ref resonance -F 1/100
+    stark-ref resonance -F 16.8kV/cm --shell 10 --unit cm-1,ns
     """
-    request = Request.parse(F, {"--n-v": n_v, "--n-u": n_u, "-m": m, "--shell": shell}, charge, mass, nucleus)
+    atom, held = units.Atom.parse(charge, mass, nucleus), building.input_format(binary64, binary32)
+    wanted = WantedStates.parse(F, {"--n-v": n_v, "--n-u": n_u, "-m": m, "--shell": shell}, atom, held)
     if states is not None and method != "peak":
         raise InputError("--states belongs to --method peak")
-    chosen = tuple(units.energy_unit(name.strip()) for names in unit_names for name in names.split(","))
-    shown = tuple(unit for unit in chosen or _USUAL_UNITS if unit != "hartree")
-    job = _Job(integer(digits, "digits", 1), method, states or "fast", budget, compared, shown)
+    digits, extra, places = parse_digits(digits), building.value_names(also), list(map(building.place, at))
+    building.require_values(RESONANCE, extra)
+    chosen = units.by_dimension(building.value_names(unit_names))
+    options: dict[str, Any] = {"digits": digits, "method": method, "budget": budget}
+    options |= {"states": states or "fast"} if method == "peak" else {}
+    inputs = WithPoints(wanted, [building.held_grid(each, held) for each in places])
+    in_full = not as_json and output.path is None and (long or compared or bool(places) or len(wanted) == 1)
+    shown_units = text.energy_units(chosen) if in_full else None
+    row = _ResonanceRow(building.RowMaker(extra, options, atom.field_factor), compared, shown_units)
+    notes = list(text.notes(method, atom))
+
     if claims:
-        if len(request) > 1 or method != "pole" or output.path is not None:
-            raise InputError("--claim judges one proved pole: give one state, without --method peak or -o")
-        unit = chosen[0] if len(chosen) == 1 else "hartree"
-        return _judge([Claim.parse(claim, unit) for claim in claims], request, job, as_json)
-    if len(request) > 1:
-        request.check_cost(job.digits, budget)
-    if output.path is not None:
-        header = make_header(
-            ["resonance", *request.arguments, *job.arguments()], digits=digits, method=method
-        )
-        return output.write(request, job.row, header)
-    if len(request) > output.max_rows:
-        raise BudgetError(
-            f"that is {len(request)} states, past the budget of {output.max_rows}; raise it with --max-rows"
-        )
-    _print_all(request, job, as_json, output.jobs)
-    return 0
+        if len(inputs) > 1 or method != "pole" or output.path is not None:
+            raise InputError(
+                "--claim judges one proved pole: give one state, without --method peak, --at or -o"
+            )
+        unit = named[0].name if len(named := chosen.get(units.ENERGY, [])) == 1 else "hartree"
+        return _judge([Claim.parse(claim, unit) for claim in claims], next(iter(wanted)), row, notes)
+    if len(wanted) > 1:
+        wanted.check_cost(digits, budget)
+
+    arguments = ["resonance", *wanted.arguments, "--digits", str(digits), "--method", method]
+    arguments += ["--states", states or "fast"] * (method == "peak") + ["--compare"] * compared
+    arguments += ["--also", ",".join(extra)] * bool(extra) + building.place_arguments(places)
+    columns = text.columns(atom, units.FIELD.unit_given(F), chosen, extra, bool(places))
+    plain = PlainTable(columns, digits if was_given("digits") or output.path else LABORATORY_DIGITS)
+
+    def lines(records: Iterator[Record]) -> Iterator[str]:
+        if in_full:
+            for record in records:
+                yield from record.get("text") or [*record_lines(record, digits), ""]
+        else:
+            yield from (*plain.aligned(map(read_row, records)), "", text.TABLE_NOTE)
+        yield from notes
+
+    job = building.Job(inputs, row, building.header(arguments, options, held), plain)
+    return output.deliver(job, as_json, lines)
 
 
-def _print_all(request: Request, job: _Job, as_json: bool, jobs: int | None) -> None:
-    """Print every state that can be had, then report those that could not."""
-    total, errors = len(request), []
-    results = ordered_map(job.attempt, request, jobs=1 if total == 1 else jobs, total=total, label=None)
-    with closing(results):
-        for inputs, result in results:
-            if not isinstance(result, str):
-                click.echo(json.dumps(job.record(result)) if as_json else "\n".join(job.lines(result)))
-                continue
-            errors.append(result)
-            if total > 1 and as_json:
-                click.echo(
-                    json.dumps({"inputs": inputs, "values": {}, "method": job.method, "error": result})
-                )
-            elif total > 1:
-                click.echo(f"F = {inputs['F']} a.u.: no value, as {result}\n")
-    if len(errors) < total and not as_json:
-        _print_notes(request, job)
-    if errors:
-        raise NotProvedError(
-            errors[0] if total == 1 else f"{len(errors)} of {total} states failed: {errors[0]}"
-        )
-
-
-def _judge(claims: list[Claim], request: Request, job: _Job, as_json: bool) -> int:
-    (inputs,) = request
-    result, rulings = judge(claims, lambda digits: job.solve(inputs, digits), job.digits)
-    if as_json:
-        click.echo(json.dumps(job.record(result) | {"claims": list(map(ruling_record, rulings))}))
+def _judge(claims: list[Claim], inputs: Record, row: _ResonanceRow, notes: list[str]) -> int:
+    digits = row.plain_row.options["digits"]
+    result, rulings = judge(claims, lambda more: row.solve(inputs, digits=more), digits)
+    longest = max(digits, *(len(claim.digits) + 3 for claim in claims))
+    plain_row = replace(row.plain_row, options={**row.plain_row.options, "digits": longest})
+    record = replace(row, plain_row=plain_row)(inputs)
+    if "text" in record:
+        verdicts = (line for each in rulings for line in ruling_lines(each, result))
+        click.echo("\n".join([*record["text"], *notes, "", *verdicts]))
     else:
-        longest = max(job.digits, *(len(claim.digits) + 3 for claim in claims))
-        click.echo("\n".join(replace(job, digits=longest).lines(result)))
-        _print_notes(request, job)
-        click.echo("\n".join(["", *(line for each in rulings for line in ruling_lines(each, result))]))
+        click.echo(json.dumps(record | {"claims": list(map(ruling_record, rulings))}))
     return 0 if all(ruling.holds for ruling in rulings) else 1
-
-
-def _print_notes(request: Request, job: _Job) -> None:
-    scaled = request.charge != 1 or request.mass != 1
-    click.echo("\n".join(text.notes(job.method, scaled, request.field_factor)))

@@ -1,25 +1,70 @@
 """What `stark-ref resonance` prints."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 from stark_ref import units
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Enclosure
-from stark_ref.arithmetic.exact import Rational, rational_text
+from stark_ref.arithmetic.exact import Rational, exact, rational_text
 from stark_ref.arithmetic.printing import interval_text
 from stark_ref.arithmetic.refinement import bits_for
+from stark_ref.quantities import kind_of, read_row
+from stark_ref.quantities.resonances import RESONANCE
+from stark_ref.records import Record
 from stark_ref.resonances.comparison import Comparison
 from stark_ref.resonances.result import Resonance
+from stark_ref.tables.columns import APPLIED, LABORATORY_DIGITS, Column, dimension_of
 
-_CONVERTED_DIGITS = 12  # CODATA's constants have no more
+UnitsByDimension = Mapping[units.Dimension, Sequence[units.Unit]]
+
+TABLE_NOTE = "Each value is rounded from its interval, which --long and --json show; 0±r is only a bound."
 _LONGEST_FRACTION = 24
 _STAGE_NAMES = {"midpoint": "half height", "lorentzian": "Lorentzian fit", "phase_step": "step in δ"}
 
 
-def resonance_lines(result: Resonance, energy_units: Sequence[str], digits: int) -> Iterator[str]:
+def energy_units(chosen: UnitsByDimension) -> list[units.Unit]:
+    """Those in which one state is shown, after hartree."""
+    usual = map(units.ENERGY.unit, ("eV", "cm-1", "GHz"))
+    return [unit for unit in chosen.get(units.ENERGY, usual) if unit.size != 1]
+
+
+def columns(
+    atom: units.Atom,
+    field_unit: units.Unit | None,
+    chosen: UnitsByDimension,
+    also: Sequence[str],
+    has_points: bool,
+) -> list[Column]:
+    """The table of several states. Where F has a laboratory unit, energies are in eV by default."""
+    usual = {
+        units.FIELD: [field_unit or units.ATOMIC],
+        units.ENERGY: [units.ENERGY.unit("eV" if field_unit not in (None, units.ATOMIC) else "hartree")],
+        units.RATE: [units.RATE.unit("1/s")],
+        units.TIME: [units.TIME.unit("s")],
+    }
+    names = [*[APPLIED] * (atom.field_factor != 1), "F", "n_v", "n_u", "m", *atom.inputs, *"xz" * has_points]
+    names += ["S_R", "shift", "Gamma", "rate", "lifetime"]
+    names += [
+        part for name in also for part in RESONANCE.columns if part in (name, f"{name}_re", f"{name}_im")
+    ]
+    names += kind_of(["F", "n_v", "n_u", "x", "z"]).columns if has_points else []
+    shown: dict[Any, Sequence[units.Unit]] = {**usual, **chosen}
+    return [
+        Column(name, unit)
+        for name in dict.fromkeys(names)
+        for unit in shown.get(dimension_of(name), [units.ATOMIC])
+    ]
+
+
+def resonance_lines(
+    result: Resonance, record: Record, shown_units: Sequence[units.Unit], digits: int
+) -> Iterator[str]:
+    """One state in full. Its record has the applied field, and the values of --also."""
     yield _heading(result)
+    if APPLIED in record:
+        yield _row("applied field", _field(exact(record[APPLIED])))
     if result.level is not None:
         yield _row("level", f"{rational_text(result.level)} hartree, exactly")
     yield _row("S_R", f"{_interval(result.S_R, digits)} hartree")
@@ -36,16 +81,18 @@ def resonance_lines(result: Resonance, energy_units: Sequence[str], digits: int)
     if result.z_v is not None:
         yield _row("Re z_v", f"{_interval(result.z_v.real, digits)} (no unit)")
         yield _row("Im z_v", f"{_interval(result.z_v.imag, digits)} (no unit)")
-    for unit in energy_units:
-        factor = units.ENERGY_UNITS[unit]
+    for name, value in read_row(record).values.items():
+        if name not in result.values:
+            yield _row(name, f"{_interval(value.ball(), digits)} a.u.")
+    for unit in shown_units:
         shown = (
-            f"{name} {_converted(value, factor, digits)} {unit}" for name, value in result.values.items()
+            f"{name} {_converted(x, 1 / unit.size, digits)} {unit.name}" for name, x in result.values.items()
         )
-        yield _row(f"in {unit}", ", ".join(shown))
+        yield _row(f"in {unit.name}", ", ".join(shown))
     yield from _stage_lines(result, digits)
 
 
-def notes(method: str, scaled: bool, field_factor: Rational) -> Iterator[str]:
+def notes(method: str, atom: units.Atom) -> Iterator[str]:
     """What holds for every result above."""
     if method == "pole":
         yield "Proved: a pole (S, z_v) lies in these intervals."
@@ -53,10 +100,11 @@ def notes(method: str, scaled: bool, field_factor: Rational) -> Iterator[str]:
         yield "The labels are followed from zero field; that is not proved."
     else:
         yield "Estimated, not proved: from the peak of u0² at real energies, by a polynomial fit of 1/u0²."
-    hamiltonian = "-∇²/(2 mass) - Z/r - F z" if scaled else "-∇²/2 - 1/r - F z"
+    hamiltonian = "-∇²/(2 mass) - Z/r - F z" if atom.inputs else "-∇²/2 - 1/r - F z"
     yield f"H = {hamiltonian}: the field pulls the electron to +z, and n_u > n_v is the downhill state."
-    if field_factor != 1:
-        yield f"F is the field felt by the relative motion: the applied one times {_number(field_factor)}."
+    if atom.field_factor != 1:
+        factor = _number(atom.field_factor)
+        yield f"F is the field felt by the relative motion: the applied one times {factor}."
     yield f"Laboratory units from {units.CODATA}, whose own uncertainty is not included."
 
 
@@ -87,13 +135,16 @@ def comparison_record(comparison: Comparison, digits: int) -> dict[str, Any]:
 
 
 def _heading(result: Resonance) -> str:
-    laboratory = Ball.of(result.F / units.field("1 V/cm"), 64)
-    heading = f"{result.labels}, N = {result.labels.N}, F = {_number(result.F)} a.u. = {laboratory:.10g} V/cm"
+    heading = f"{result.labels}, N = {result.labels.N}, F = {_field(exact(result.F))}"
     if result.charge != 1:
         heading += f", Z = {_number(result.charge)}"
     if result.mass != 1:
         heading += f", reduced mass = {_number(result.mass)} electron masses"
     return heading
+
+
+def _field(F: Rational) -> str:
+    return f"{_number(F)} a.u. = {Ball.of(F / exact(units.field('1 V/cm')), 64):.10g} V/cm"
 
 
 def _time_lines(result: Resonance, digits: int) -> Iterator[str]:
@@ -135,7 +186,7 @@ def _converted(value: Enclosure, factor: Fraction, digits: int) -> str:
     if value.absolute:
         return f"0 ± {_above(ball)}" if ball.err else "0"
     known = int((ball.log2() - ball.log2_radius()) * 0.3) if ball.err else digits
-    return f"{ball:.{max(1, min(digits if digits > 2 else 3, known, _CONVERTED_DIGITS))}g}"
+    return f"{ball:.{max(1, min(digits if digits > 2 else 3, known, LABORATORY_DIGITS))}g}"
 
 
 def _above(ball: Ball) -> str:
@@ -147,6 +198,6 @@ def _error(error: Ball) -> str:
     return f"{error:+.2e}" if error.has_digits(1) else f"within ±{_above(error)}"
 
 
-def _number(value: Rational) -> str:
+def _number(value: Rational | Fraction) -> str:
     text = rational_text(value)
     return text if len(text) <= _LONGEST_FRACTION else f"{Ball.of(value, 80):.15g}"

@@ -4,38 +4,62 @@ from typing import Any
 
 import click
 
-from stark_ref.cli.options import budget_options, digits_option, method_option, paper_options
+from stark_ref.cli.options import (
+    Command,
+    also_option,
+    at_option,
+    atom_options,
+    binary_options,
+    budget_options,
+    digits_option,
+    paper_options,
+    with_options,
+)
 from stark_ref.cli.writing import Output, output_options
+from stark_ref.quantities import INPUTS, KINDS
+from stark_ref.quantities.declaring import Input
+from stark_ref.tables.building import table_job
+
+
+def _input_option(each: Input) -> Any:
+    default = "" if each.default is None or each.name == "v" else f"  [default: {each.default}]"
+    metavar = "TEXT" if each.spelling else "INTEGERS" if each.is_integer else "NUMBERS"
+    meaning = f"{each.meaning[0].upper()}{each.meaning[1:]}.{default}"
+    return click.option(each.option, each.name, metavar=metavar, help=meaning)
+
+
+def _input_options(function: Command) -> Command:
+    return with_options([_input_option(each) for each in INPUTS.values() if each.option], function)
 
 
 @click.command()
-@click.option("-F", "F", required=True, metavar="NUMBERS", help="Fields, in atomic units.")
-@click.option("-W", "W", required=True, metavar="NUMBERS", help="Energies, in atomic units.")
-@click.option("-n", "n", default="0", show_default=True, metavar="INTEGERS", help="Numbers of zeros of V.")
-@click.option("-m", "m", default="0", show_default=True, metavar="INTEGERS", help="Magnetic numbers.")
-@digits_option
-@method_option
-@click.option("-v", "v", metavar="NUMBERS", help="Add rows with V, dV, M and dM at these points.")
-@click.option("-u", "u", metavar="NUMBERS", help="Add rows with U, dU, M and dM at these points.")
-@click.option("-k", "k", metavar="INTEGERS", help="Add rows with these Taylor coefficients of M.")
+@_input_options
+@at_option
 @click.option("--centre-v", metavar="NUMBERS", help="Centres in v for -k: c_k at 0, m_k elsewhere.")
 @click.option("--centre-u", metavar="NUMBERS", help="Centres in u for -k.  [default: 0 in both]")
+@also_option
 @click.option("--overlap", is_flag=True, help="Add A, the overlap with the field-free 1s state.")
-@click.option("--binary64", is_flag=True, help="Certify at the doubles nearest to the inputs.")
+@digits_option
+@click.option(
+    "--method",
+    type=click.Choice(list(dict.fromkeys(method for kind in KINDS for method in kind.methods))),
+    help="For eigenstates, the tuned path or the paper's five steps.  [default: fast; for resonances, pole]",
+)
+@atom_options
+@binary_options
 @output_options()
 @paper_options
 @budget_options
 def command(output: Output, **options: Any) -> int:
-    """Write a table of proved eigenstates.
+    """Write a table of proved values.
 
-    There is a row for every combination of F, W, n and m. Each takes a number, a:b (the integers from a to
-    b), a:b:k (k equally spaced points), or several of these with commas. After a break, the same command
-    carries on.
+    The inputs decide what is computed: eigenstates for -F and -W, resonances for -F with --n-v and --n-u.
+    There is a row for every combination, and -v, -u, -k and --at add rows after each. An input takes a
+    number, a:b (the integers from a to b), a:b:k (k equally spaced points), a:b:k:log, or several of these
+    with commas, in atomic units unless a unit follows. After a break, the same command carries on.
 
     \b
       stark-ref table -F 1/40 -W -0.6:0.6:25 -n 0:4 --digits 30 -o golden.jsonl
+      stark-ref table -F 0.01:0.1:10 --n-v 0 --n-u 0 --also Z -o residues.jsonl
     """
-    from stark_ref.tables.building import StateTable
-
-    table = StateTable(**options)
-    return output.write(table, table.row, table.header)
+    return output.write(table_job(**options))

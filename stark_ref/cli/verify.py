@@ -11,10 +11,10 @@ import click
 
 from stark_ref.cli.options import jobs_option
 from stark_ref.errors import InputError, MissingExtraError
+from stark_ref.quantities import CONVENTIONS
+from stark_ref.records import Row, read_interval
 from stark_ref.running.parallel import ordered_map
-from stark_ref.tables.format import CONVENTIONS
 from stark_ref.tables.reading import TableReader
-from stark_ref.tables.rows import Interval, Row
 
 if TYPE_CHECKING:
     from stark_ref.verifier import Verdict
@@ -29,10 +29,6 @@ class _Judged:
     verdicts: list["Verdict"]
     is_resonance: bool
     estimates_left: int
-
-
-def _read_interval(value: Any, name: str) -> Interval:
-    return Row.of({"inputs": {}, "values": {name: value}}).values[name]
 
 
 def _other_claims(record: dict[str, Any]) -> Iterator[tuple[tuple[str, ...], Any]]:
@@ -63,7 +59,7 @@ def _judged(row: Row) -> _Judged:
             estimates_left += 1
             continue
         try:
-            interval = _read_interval(value, place)
+            interval = read_interval(value, place)
         except InputError as error:
             verdicts.append(Verdict(place, "invalid", str(error)))
             continue

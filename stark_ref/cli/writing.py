@@ -1,24 +1,27 @@
-"""The options and messages of the commands that write a table."""
+"""The options and messages of the commands that write a table, or print its rows."""
 
 import functools
-from collections.abc import Callable
-from contextlib import ExitStack
+import json
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import Any
 
 import click
 
 from stark_ref.cli.options import Command, jobs_option
-from stark_ref.errors import InputError, NotProvedError
+from stark_ref.errors import BudgetError, InputError, NotProvedError
+from stark_ref.records import Record
 from stark_ref.running.cluster import cluster
 from stark_ref.running.files import usable_target
-from stark_ref.tables.format import Record
-from stark_ref.tables.writing import MAX_ROWS, RowFunction, RowInputs, write_table
+from stark_ref.running.parallel import ordered_map
+from stark_ref.tables.building import Job
+from stark_ref.tables.writing import MAX_ROWS, attempt
 
 
 @dataclass(frozen=True)
 class Output:
-    """Where a table goes, and what computes it. None of this changes its bytes."""
+    """Where a table goes, and what computes it. None of this changes its rows."""
 
     path: str | None
     force: bool
@@ -26,7 +29,7 @@ class Output:
     scheduler: str | None
     max_rows: int
 
-    def write(self, inputs: RowInputs, row: RowFunction, header: Record) -> int:
+    def write(self, job: Job) -> int:
         """Write the table, say how it went, and return the exit status."""
         assert self.path is not None
         usable_target(self.path, self.force)
@@ -37,15 +40,8 @@ class Output:
                 if not threads:
                     click.echo("stark-ref: the cluster has no workers yet; waiting for some", err=True)
                 jobs = jobs or threads or None
-            summary = write_table(
-                self.path,
-                inputs,
-                row,
-                header,
-                force=self.force,
-                jobs=jobs,
-                executor=executor,
-                max_rows=self.max_rows,
+            summary = job.write(
+                self.path, force=self.force, jobs=jobs, executor=executor, max_rows=self.max_rows
             )
         if summary.resumed:
             click.echo(f"stark-ref: carried on after {summary.resumed} of {summary.rows} rows", err=True)
@@ -56,12 +52,45 @@ class Output:
             )
         return 0
 
+    def deliver(self, job: Job, as_json: bool, text: Callable[[Iterator[Record]], Iterable[str]]) -> int:
+        """Write the table if a file was named; else print its records, as JSON or as `text` shows them."""
+        if self.path is not None:
+            return self.write(job)
+        total, errors = len(job.inputs), []
+        if total > self.max_rows:
+            raise BudgetError(
+                f"that is {total} rows, past the budget of {self.max_rows}; raise it with --max-rows"
+            )
+
+        def watched(records: Iterator[Record]) -> Iterator[Record]:
+            for record in records:
+                errors.extend([record["error"]] if "error" in record else [])
+                if errors and total == 1:
+                    raise NotProvedError(errors[0])
+                yield record
+
+        compute = functools.partial(attempt, job.row, job.header["method"])
+        jobs, label = 1 if total == 1 else self.jobs, None if as_json or total == 1 else "rows"
+        with closing(ordered_map(compute, job.inputs, jobs=jobs, total=total, label=label)) as records:
+            for line in map(json.dumps, watched(records)) if as_json else text(watched(records)):
+                click.echo(line)
+        if errors:
+            raise NotProvedError(f"{len(errors)} of {total} states failed: {errors[0]}")
+        return 0
+
 
 def output_options(required: bool = True) -> Callable[[Command], Command]:
     """-o, --force, --jobs, --scheduler and --max-rows, passed to the command as `output`."""
 
     def decorate(function: Command) -> Command:
-        @click.option("-o", "--output", "path", required=required, metavar="FILE", help="The table to write.")
+        @click.option(
+            "-o",
+            "--output",
+            "path",
+            required=required,
+            metavar="FILE",
+            help="The table to write. A suffix that `export` knows, such as .csv, gives that format.",
+        )
         @click.option("--force", is_flag=True, help="Replace FILE, or another job's FILE.partial.")
         @jobs_option
         @click.option("--scheduler", metavar="ADDRESS", help="Compute on the Dask cluster at this address.")

@@ -8,6 +8,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure, error_shares
 from stark_ref.arithmetic.exact import Rational, rational_text
+from stark_ref.records import build_record
 from stark_ref.resonances.labels import Labels
 
 
@@ -58,28 +59,22 @@ class Resonance:
 
     def record(self) -> dict[str, Any]:
         """The resonance as a JSON-ready row."""
-        inputs = {"F": rational_text(self.F), "n_v": self.n_v, "n_u": self.n_u, "m": self.m}
-        scales = {"Z": self.charge, "mass": self.mass}
-        record: dict[str, Any] = {
-            "inputs": inputs | {name: rational_text(value) for name, value in scales.items() if value != 1},
-            "values": {name: value.record() for name, value in self.values.items()},
-            "method": self.method,
-            "label": "followed" if self.method == "pole" else "estimated",
+        scales = {name: x for name, x in (("Z", self.charge), ("mass", self.mass)) if x != 1}
+        stages = {
+            name: {"S_R": S_R.record(), "S_I": S_I.record()} for name, (S_R, S_I) in self.stages.items()
         }
-        if self.level is None:
-            record["shares"] = error_shares(self.values)
-        if self.lifetime is not None:
-            record["lifetime"] = self.lifetime.record()
-        if self.z_v is not None:
-            parts = {"re": self.z_v.real, "im": self.z_v.imag}
-            record["z_v"] = {name: Enclosure(part).record() for name, part in parts.items()}
-        if self.level is not None:
-            record["level"] = rational_text(self.level)
-        if self.stages:
-            record["stages"] = {
-                name: {"S_R": S_R.record(), "S_I": S_I.record()} for name, (S_R, S_I) in self.stages.items()
-            }
-        return record | ({"details": self.details} if self.details else {})
+        return build_record(
+            {"F": self.F, **self.labels._asdict(), **scales},
+            self.values,
+            method=self.method,
+            label="followed" if self.method == "pole" else "estimated",
+            shares=error_shares(self.values) if self.level is None else None,
+            lifetime=None if self.lifetime is None else self.lifetime.record(),
+            z_v=None if self.z_v is None else {"re": self.z_v.real.record(), "im": self.z_v.imag.record()},
+            level=None if self.level is None else rational_text(self.level),
+            stages=stages or None,
+            details=self.details or None,
+        )
 
     def __str__(self) -> str:
         return "\n".join((self._title(), *(f"{name:<6} {value}" for name, value in self.values.items())))

@@ -10,6 +10,7 @@ from stark_ref.errors import InputError
 from stark_ref.running.budget import Budget
 from stark_ref.series.equation import Equation
 from stark_ref.series.far_field import Amplitude
+from stark_ref.units import ENERGY, FIELD
 
 VALUE_NAMES = ("z_v", "v0", "u0", "delta", "dz_v_dW")
 # The limits on log10 of F x³. Past the first, a double no longer holds the exponent of V.
@@ -36,7 +37,7 @@ class Problem:
 
     @staticmethod
     def parse(F: Number, W: Number, n: Number, m: Number, budget: Budget) -> "Problem":
-        field = exact(F, "F")
+        field = FIELD.number(F, "F")
         if field <= 0:
             way_out = (
                 "the field points along +z, so pass |F|"
@@ -44,7 +45,7 @@ class Problem:
                 else "for the levels at F = 0, use `resonance`"
             )
             raise InputError(f"F must be positive: {way_out}")
-        return Problem(field, exact(W, "W"), integer(n, "n", 0), integer(m, "m"), budget)
+        return Problem(field, ENERGY.number(W, "W"), integer(n, "n", 0), integer(m, "m"), budget)
 
     @property
     def mu(self) -> int:

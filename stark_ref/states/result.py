@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.enclosure import Enclosure
-from stark_ref.arithmetic.exact import Number, Rational, bit_length, exact, fraction, integer, rational_text
+from stark_ref.arithmetic.exact import Number, Rational, bit_length, exact, fraction, integer
 from stark_ref.arithmetic.printing import correct_digits
 from stark_ref.arithmetic.refinement import bits_for, refine
+from stark_ref.records import build_record, inputs_text
 from stark_ref.states.problem import VALUE_NAMES
 from stark_ref.states.solver import Solver
 
@@ -42,11 +43,7 @@ class Eigenstate:
 
     def record(self) -> dict[str, Any]:
         """The state as `--json` prints it."""
-        return {
-            "inputs": {"F": rational_text(self.F), "W": rational_text(self.W), "n": self.n, "m": self.m},
-            "values": {name: value.record() for name, value in self.values.items()},
-            "method": self.method,
-        }
+        return build_record(self._inputs, self.values, method=self.method)
 
     def V(self, v: Number) -> Enclosure:
         """V(v) = v0 v^(|m|/2) M(v), with ∫ V² dv = 1."""
@@ -103,9 +100,12 @@ class Eigenstate:
         )
         return f"<table><caption>{self._title()}</caption>{''.join(rows)}</table>"
 
+    @property
+    def _inputs(self) -> dict[str, Any]:
+        return {"F": self.F, "W": self.W, "n": self.n, "m": self.m}
+
     def _title(self) -> str:
-        inputs = ", ".join(f"{name} = {value}" for name, value in self.record()["inputs"].items())
-        return f"{inputs} (atomic units; {self.method} method; proved)"
+        return f"{inputs_text(self._inputs)} (atomic units; {self.method} method; proved)"
 
     def _rows(self) -> list[tuple[str, str]]:
         names = ("z_v", "z_u", *VALUE_NAMES[1:])

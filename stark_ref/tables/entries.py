@@ -1,32 +1,34 @@
 """A row as an export shows it, whatever the format."""
 
-import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
+from stark_ref.arithmetic.binary import Format, scientific
+from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import Rational, exact, rational_text
 from stark_ref.errors import InputError, NotProvedError, StarkError
+from stark_ref.quantities import KINDS, compute_values, implied_values
+from stark_ref.quantities.conditioning import Conditioning, conditioning
+from stark_ref.records import Interval, Record, Row, read_interval
 from stark_ref.running.budget import Budget
-from stark_ref.tables.conditioning import Sensitivity, sensitivities
-from stark_ref.tables.doubles import Rounded, nearest_double, rounded, scientific
-from stark_ref.tables.kinds import KINDS, kind_of
-from stark_ref.tables.records import compute_values
-from stark_ref.tables.rows import INTEGER_INPUTS, Interval, Row
-
-INPUT_NAMES = ("F", "W", "n", "n_v", "n_u", "m", "Z", "mass", "v", "u", "k", "t", "x", "z")
-VALUE_NAMES = (*dict.fromkeys(name for kind in KINDS for name in kind.values), "re", "im")
+from stark_ref.tables.columns import Column
+from stark_ref.tables.rounding import PRECISIONS, Rounded, nearest, rounded
+from stark_ref.units import ATOMIC
 
 # What is told of each value, in order, and of what type. Every format follows this one list.
 VALUE_FIELDS: dict[str, type] = {
-    "double": float, "hex": str, "mid": str, "rad": str, "status": str, "rounding": str, "range": str,
+    "value": float, "hex": str, "mid": str, "rad": str, "status": str, "rounding": str, "range": str,
     "residual": float, "residual_error": float, "mantissa": float, "mantissa_residual": float,
     "exponent": int, "condition": float, "slope": float, "relative_slope": float, "condition_status": str,
+    "total_condition": float,
 }  # fmt: skip
+INPUT_FIELDS = ("exact", "hex")
 
 _RECOMPUTED_DIGITS = (30, 100, 400)
 _ESTIMATED_DIGITS = 6
-_LARGEST_INTEGER = 2**31 - 1
 
 
 class FalseRowError(StarkError):
@@ -36,91 +38,135 @@ class FalseRowError(StarkError):
 
 
 @dataclass(frozen=True)
-class Entry:
-    """`inputs` has ints, and {"exact", "double", "hex"} for the rest; `values` has the VALUE_FIELDS."""
+class Layout:
+    """What an export holds, and how. `chosen` are the columns that the user asked for, if any."""
 
-    inputs: dict[str, Any]
-    inputs_are_doubles: bool
-    values: dict[str, dict[str, Any]]
+    inputs: list[Column]
+    values: list[Column]
+    chosen: Sequence[Column]
+    precision: str
+    rows: int
+    header: Record | None
+    name: str
+
+    @property
+    def exact_inputs_title(self) -> str:
+        return f"inputs_are_{self.precision}s"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """By column, a value has the VALUE_FIELDS, and a real input has "value" and the INPUT_FIELDS."""
+
+    inputs: dict[Column, Any]
+    inputs_are_exact: bool
+    values: dict[Column, dict[str, Any]]
     error: str | None
 
     @property
     def is_whole(self) -> bool:
         return self.error is None and all(value["rounding"] != "undecided" for value in self.values.values())
 
-
-def check_exportable(row: Row) -> None:
-    """Names become columns and C identifiers, so only known ones pass."""
-    for names, known in ((row.inputs, INPUT_NAMES), (row.values, VALUE_NAMES)):
-        for name in names:
-            if name not in known:
-                raise InputError(f"line {row.line}: unknown name {name!r:.40}; known are {', '.join(known)}")
-    for name in row.inputs.keys() & INTEGER_INPUTS:
-        if abs(row.inputs[name]) > _LARGEST_INTEGER:
-            raise InputError(f"line {row.line}: {name} is too large for an int")
+    def cell(self, column: Column) -> Any:
+        """What the column holds for this row, or None."""
+        held = (self.inputs if column.is_input else self.values).get(column._replace(field=None))
+        return held.get(column.field or "value") if isinstance(held, dict) else held
 
 
-def entry(row: Row, conditions: bool, budget: Budget) -> Entry:
-    computable = _computable(row)
+def entry(row: Row, layout: Layout, conditions: bool, budget: Budget) -> Entry:
+    precision = PRECISIONS[layout.precision]
     try:
-        roundings = {name: _rounding(row, name, name in computable, budget) for name in row.values}
-        moving = sensitivities(row.inputs, computable, budget) if conditions and "W" in row.inputs else {}
+        written = _written_values(row, layout, budget)
+        names = [
+            name for name in dict.fromkeys(column.name for column in written) if _is_computable(row, name)
+        ]
+        known = {name: value.ball() for name, value in row.values.items() if value.status == "proved"}
+        moving = conditioning(row.inputs, names, budget, known) if conditions else {}
+        values = {
+            column: _value_fields(row, column, text, precision, budget)
+            | _condition_fields(moving.get(column.name), "W" if "W" in row.inputs else "F", column)
+            for column, text in written.items()
+        }
     except InputError as error:
         raise InputError(f"line {row.line}: {error}") from None
-    values = {}
-    for name, value in row.values.items():
-        doubles = roundings[name]
-        fields = vars(doubles) | _condition_fields(moving.get(name))
-        fields |= {key: _numeral(row.record["values"][name][key]) for key in ("mid", "rad")}
-        fields["status"] = value.status
-        fields["rounding"] = "undecided" if doubles.double is None else value.status
-        fields["hex"] = None if doubles.double is None else doubles.double.hex()
-        values[name] = {key: fields.get(key) for key in VALUE_FIELDS}
-    inputs = {name: x if name in INTEGER_INPUTS else _input(x) for name, x in row.inputs.items()}
-    return Entry(inputs, _are_doubles(row.inputs.values()), values, row.error)
+    given = {column: x for column in layout.inputs if (x := column.given(row)) is not None}
+    reals = {column: exact(x) for column, x in given.items() if isinstance(x, Fraction)}
+    return Entry(
+        given | {column: _input_fields(x, precision) for column, x in reals.items()},
+        all(precision.nearest(x) == x and not precision.overflows(x) for x in reals.values()),
+        {column: {key: fields.get(key) for key in VALUE_FIELDS} for column, fields in values.items()},
+        row.error,
+    )
 
 
-def _computable(row: Row) -> list[str]:
-    try:
-        return [name for name in row.values if name in kind_of(row.inputs).values]
-    except InputError:
-        return []
+def _is_computable(row: Row, name: str) -> bool:
+    values = (kind.columns.get(name) for kind in KINDS if kind.accepts(row.inputs))
+    return any(value and value.compute for value in values)
 
 
-def _rounding(row: Row, name: str, computable: bool, budget: Budget) -> Rounded:
-    """The doubles of a value. Where its interval does not decide them, a narrower one is computed."""
-    value = row.values[name]
-    if value.status != "proved":
-        guess = rounded(value.mid, 0)
-        return Rounded(**vars(guess) | {"residual_error": None})
-    best = rounded(value.mid, value.rad)
-    for digits in _RECOMPUTED_DIGITS if computable else ():
-        if best.mantissa is not None or (value.absolute and best.double is not None):
+def _written_values(row: Row, layout: Layout, budget: Budget) -> dict[Column, Record]:
+    """The decimal interval of each column. A chosen value that the row lacks is derived, or computed."""
+    written = {}
+    balls = implied_values(row) if layout.chosen else {}
+    for column in layout.values:
+        if column.name in row.values and column.unit == ATOMIC:
+            written[column] = row.record["values"][column.name]
+            continue
+        if layout.chosen and column.name not in balls and not row.error and _is_computable(row, column.name):
+            with suppress(NotProvedError):
+                balls |= compute_values(row.inputs, [column.name], budget=budget)
+        if (ball := balls.get(column.name)) is not None:
+            written[column] = Enclosure(column.unit.from_atomic(ball), status=ball.status).record()
+    return written
+
+
+def _value_fields(row: Row, column: Column, written: Record, precision: Format, budget: Budget) -> Record:
+    interval = read_interval(written, column.name)
+    if interval.status == "proved":
+        best = _proved_rounding(row, column, interval, precision, budget)
+    else:
+        best = replace(rounded(interval.mid, 0, precision), residual_error=None)
+    return vars(best) | {
+        "hex": None if best.value is None else best.value.hex(),
+        "mid": _numeral(written["mid"]),
+        "rad": _numeral(written["rad"]),
+        "status": interval.status,
+        "rounding": "undecided" if best.value is None else interval.status,
+    }
+
+
+def _proved_rounding(
+    row: Row, column: Column, interval: Interval, precision: Format, budget: Budget
+) -> Rounded:
+    """Where the interval does not decide the rounding, a narrower one is computed."""
+    best, is_bound = rounded(interval.mid, interval.rad, precision), interval.absolute
+    for digits in _RECOMPUTED_DIGITS if _is_computable(row, column.name) else ():
+        if best.mantissa is not None or (is_bound and best.value is not None):
             break
         try:
-            ball = compute_values(row.inputs, [name], digits=digits, budget=budget)[name]
+            value = compute_values(row.inputs, [column.name], digits=digits, budget=budget)[column.name]
         except NotProvedError:
             break
-        value = Interval(ball.rational(), ball.radius().rational(), absolute=ball.absolute)
-        if abs(exact(row[name].mid) - value.mid) > exact(row[name].rad) + value.rad:
+        mid, rad = (part.rational() / exact(column.unit.size) for part in (value, value.radius()))
+        if abs(exact(interval.mid) - mid) > exact(interval.rad) + rad:
             raise FalseRowError(
-                f"line {row.line}: the interval of {name} misses its true value, {scientific(value.mid, 20)}"
+                f"line {row.line}: the interval of {column.title} misses its true value, "
+                f"{scientific(mid, 20)}"
             )
-        if (narrower := rounded(value.mid, value.rad)).double is not None:
+        is_bound = value.absolute
+        if value.status == "proved" and (narrower := rounded(mid, rad, precision)).value is not None:
             best = narrower
     return best
 
 
-def _condition_fields(sensitivity: Sensitivity | None) -> dict[str, Any]:
-    if sensitivity is None:
+def _condition_fields(moving: Conditioning | None, main_input: str, column: Column) -> Record:
+    if moving is None or (main := moving.slopes.get(main_input)) is None:
         return {}
-    return {key: _estimate(number) for key, number in vars(sensitivity).items()} | {
-        "condition_status": "estimated"
+    numbers = main._replace(slope=main.slope / exact(column.unit.size))._asdict() | {
+        "total_condition": moving.total
     }
-
-
-def _estimate(number: Rational | None) -> float | None:
-    return None if number is None else float(scientific(number, _ESTIMATED_DIGITS))
+    estimates = {key: float(scientific(x, _ESTIMATED_DIGITS)) for key, x in numbers.items() if x is not None}
+    return estimates | {"condition_status": "estimated"}
 
 
 def _numeral(text: Any) -> str:
@@ -128,10 +174,6 @@ def _numeral(text: Any) -> str:
     return "".join(str(text).split()).replace("−", "-").removeprefix("+")
 
 
-def _input(number: Rational) -> dict[str, Any]:
-    double = nearest_double(number)
-    return {"exact": rational_text(number), "double": double, "hex": double.hex()}
-
-
-def _are_doubles(numbers: Iterable[Rational]) -> bool:
-    return all(math.isfinite(double := nearest_double(x)) and exact(double) == exact(x) for x in numbers)
+def _input_fields(number: Rational, precision: Format) -> Record:
+    held = nearest(number, precision)
+    return {"exact": rational_text(number), "value": held, "hex": held.hex()}

@@ -1,50 +1,66 @@
-"""Exporting a table for programs that work in doubles."""
+"""Exporting a table for programs that work in floating point."""
 
 import json
 import os
 import re
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
 from typing import IO
 
 from stark_ref.errors import InputError
+from stark_ref.quantities import COLUMNS, INPUTS, KINDS, read_row
+from stark_ref.records import Row
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.running.files import explained_write, is_same_file, usable_target, whole_file
 from stark_ref.running.parallel import ordered_map
-from stark_ref.tables.dialects import DIALECTS, Layout
-from stark_ref.tables.entries import INPUT_NAMES, VALUE_NAMES, Entry, check_exportable, entry
+from stark_ref.tables.columns import APPLIED, Column, given_inputs
+from stark_ref.tables.dialects import DIALECTS, dialect_of
+from stark_ref.tables.entries import INPUT_FIELDS, VALUE_FIELDS, Entry, Layout, entry
 from stark_ref.tables.reading import TableReader
-from stark_ref.tables.rows import Row
+from stark_ref.tables.rounding import PRECISIONS
+
+_LARGEST_INTEGER = 2**31 - 1
 
 
 def export_table(
     source: str | os.PathLike[str],
-    format: str = "csv",
+    format: str | None = None,
     path: str | os.PathLike[str] | None = None,
     *,
     name: str = "stark_ref",
+    columns: str | Iterable[str] = (),
+    precision: str = "double",
     conditions: bool = True,
     force: bool = False,
     jobs: int | None = None,
     budget: Budget = DEFAULT_BUDGET,
 ) -> int:
-    """Write a table as "csv", "json" or "c" to `path`, or to stdout.
+    """Write a table as "csv", "json", "c", "fortran" or "npz" to `path`, or to stdout.
 
-    Returns the number of rows that are unproved, or have a double that could not be proved.
+    The format is by default the one that the suffix of `path` names, or else CSV. `columns` chooses the
+    columns, as in "F[kV/cm],rate[1/s]", and `precision` is "single", "double" or "quad". Returns the number
+    of rows that are unproved, or have a value whose rounding could not be proved.
 
     >>> export_table("tests/tables/version-1.jsonl", "csv", jobs=1)  # doctest: +ELLIPSIS
     F,W,n,n_v,n_u,m,v,u,k,z_v,v0,u0,delta,...
     0
     """
-    if format not in DIALECTS:
-        raise InputError(f"the format must be one of {', '.join(DIALECTS)}, not {format!r}")
-    if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
-        raise InputError(f"the name must be a C identifier that starts with a letter, not {name!r}")
     if path is not None and is_same_file(source, path):
         raise InputError(f"{os.fspath(path)} is the table itself; choose another output")
+    if format is None and os.fspath(path or "").lower().endswith(".jsonl"):
+        raise InputError(".jsonl is the format that a table already has; copy it, or choose another suffix")
+    format = format or dialect_of(path) or "csv"
+    for what, choice, choices in ("format", format, DIALECTS), ("precision", precision, PRECISIONS):
+        if choice not in choices:
+            raise InputError(f"the {what} must be one of {', '.join(choices)}, not {choice!r:.40}")
+    if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
+        raise InputError(f"the name must be a C identifier that starts with a letter, not {name!r}")
+    chosen = _chosen(columns)
+    if chosen and format in ("csv", "npz"):
+        conditions = conditions and any(re.search("condition|slope", each.field or "") for each in chosen)
     lacking = 0
 
     def counted(entries: Iterator[Entry]) -> Iterator[Entry]:
@@ -53,42 +69,75 @@ def export_table(
             lacking += not each.is_whole
             yield each
 
-    with _opened_output(path, force) as write, tempfile.TemporaryFile() as copy:
-        layout = _survey(source, name, copy)
+    with _opened_output(path, force, format == "npz") as write, tempfile.TemporaryFile() as copy:
+        layout = _survey(source, copy, chosen, precision, name)
         copy.seek(0)
-        rows = (Row.of(*json.loads(line)) for line in copy)
-        compute = partial(entry, conditions=conditions, budget=budget)
+        rows = (read_row(*json.loads(line)) for line in copy)
+        compute = partial(entry, layout=layout, conditions=conditions, budget=budget)
         with closing(ordered_map(compute, rows, jobs=jobs, total=layout.rows)) as entries:
-            for line in DIALECTS[format](layout, counted(entries)):
-                write(line + "\n")
+            for piece in DIALECTS[format](layout, counted(entries)):
+                write(piece)
     return lacking
 
 
-def _survey(source: str | os.PathLike[str], name: str, copy: IO[bytes]) -> Layout:
+def _chosen(columns: str | Iterable[str]) -> list[Column]:
+    texts = [
+        text for each in ([columns] if isinstance(columns, str) else columns) for text in each.split(",")
+    ]
+    chosen = [Column.parse(text, [*VALUE_FIELDS, *INPUT_FIELDS]) for text in texts]
+    for column in chosen:
+        if column.field not in (None, *(INPUT_FIELDS if column.is_input else VALUE_FIELDS)):
+            raise InputError(f"{column.name} has no field {column.field}")
+    return list(dict.fromkeys(chosen))
+
+
+def _survey(
+    source: str | os.PathLike[str], copy: IO[bytes], chosen: Sequence[Column], precision: str, name: str
+) -> Layout:
     """Read to the end, so that nothing is exported from a damaged table; keep the checked rows on disk."""
     reader = TableReader(source)
-    inputs: set[str] = set()
-    values: set[str] = set()
+    present: set[str] = set()
+    possible: set[str] = set()
     rows = 0
     for row in reader:
-        check_exportable(row)
-        inputs.update(row.inputs)
-        values.update(row.values)
+        _check_exportable(row)
+        present.update(given_inputs(row), row.values)
+        possible.update(name for kind in KINDS if kind.accepts(row.inputs) for name in kind.columns)
         copy.write(json.dumps([row.record, row.line]).encode() + b"\n")
         rows += 1
     if not rows:
         raise InputError(f"{os.fspath(source)} has no rows")
-    ordered_inputs = [key for key in INPUT_NAMES if key in inputs]
-    return Layout(ordered_inputs, [key for key in VALUE_NAMES if key in values], rows, reader.header, name)
+    for column in chosen:
+        if column.name not in present | possible:
+            raise InputError(f"no row of {os.fspath(source)} has {column.name}")
+    every = [Column(each) for each in (*INPUTS, APPLIED, *COLUMNS) if each in present]
+    whole = list(dict.fromkeys(column._replace(field=None) for column in chosen)) or every
+    inputs, values = [each for each in whole if each.is_input], [each for each in whole if not each.is_input]
+    return Layout(inputs, values, chosen, precision, rows, reader.header, name)
+
+
+def _check_exportable(row: Row) -> None:
+    """Names become columns and identifiers, so only declared ones pass."""
+    for names, known in ((row.inputs, INPUTS), (row.values, COLUMNS)):
+        for name in names:
+            if name not in known:
+                raise InputError(f"line {row.line}: unknown name {name!r:.40}; known are {', '.join(known)}")
+    for name, x in row.inputs.items():
+        if isinstance(x, int) and abs(x) > _LARGEST_INTEGER:
+            raise InputError(f"line {row.line}: {name} is too large for an int")
 
 
 @contextmanager
-def _opened_output(path: str | os.PathLike[str] | None, force: bool) -> Iterator[Callable[[str], object]]:
+def _opened_output(
+    path: str | os.PathLike[str] | None, force: bool, is_binary: bool
+) -> Iterator[Callable[[bytes], object]]:
     if path is None or path in ("-", "/dev/stdout"):
-        yield sys.stdout.write
+        if is_binary:
+            raise InputError("an archive is not text; name a file for it with -o")
+        yield lambda piece: sys.stdout.write(piece.decode())
         return
     with explained_write(path):
         usable_target(path, force)
     with whole_file(path) as file:
-        yield lambda text: file.write(text.encode("ascii"))
+        yield file.write
         usable_target(path, force)  # A file may have appeared there meanwhile.

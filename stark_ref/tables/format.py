@@ -9,26 +9,13 @@ from typing import Any
 
 import gmpy2
 
+from stark_ref.quantities import CONVENTIONS
+from stark_ref.records import Record
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.version import __version__
 
 FORMAT = "stark-ref table"
 VERSION = 1
-
-Record = dict[str, Any]
-
-CONVENTIONS = {
-    "units": "atomic; infinitely heavy nucleus of charge 1 unless a row has mass or Z",
-    "hamiltonian": "H = -Laplacian/2 - 1/r - F z, F > 0, z = (u - v)/2, mu = |m|",
-    "M": "M(W, z, F | x) solves x M'' + (mu + 1) M' + (z + W x/2 - F x^2/4) M = 0, M(0) = 1",
-    "V": "V(v) = v0 v^(mu/2) M(W, z_v, F | v) decays, has n zeros in v > 0; V^2 has integral 1; v0 > 0",
-    "U": "U(u) = u0 u^(mu/2) M(W, 1 - z_v, -F | u), u0 > 0",
-    "delta": "U ~ sqrt(2)/(pi F^(1/4)) u^(-3/4) cos(sqrt(F) u^(3/2)/3 + W sqrt(u/F) + pi/4 + delta), "
-    "-pi < delta <= pi",
-    "A": "the overlap of the normalised field-free 1s state with Psi = V U",
-    "resonance": "S = S_R + i S_I, S_I = -Gamma/2; the labels n_v, n_u are followed from F = 0",
-    "intervals": "inputs are exact; a proved value lies in [mid - rad, mid + rad]",
-}
 
 _SEAL_LENGTH = len(',"crc32":"00000000"}')
 

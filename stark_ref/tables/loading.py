@@ -2,14 +2,15 @@
 
 import os
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any, overload
 
-from stark_ref.arithmetic.exact import Number, fraction, rational_text
+from stark_ref.arithmetic.binary import FORMATS, nearest_double
+from stark_ref.arithmetic.exact import Number, fraction
 from stark_ref.errors import InputError
-from stark_ref.tables.doubles import as_double, nearest_double
-from stark_ref.tables.format import Record
+from stark_ref.quantities import KINDS, exact_inputs
+from stark_ref.records import Inputs, Record, Row, spelled_inputs
 from stark_ref.tables.reading import TableReader
-from stark_ref.tables.rows import INTEGER_INPUTS, Inputs, Row, exact_inputs
 
 
 class MissingRowError(InputError, KeyError):
@@ -43,12 +44,11 @@ class Table(Sequence[Row]):
     def lookup(self, **inputs: Number) -> Row:
         """The first row with exactly these inputs, however they are spelled.
 
-        A table made with --binary64 rounds them to doubles, as it did when it was built.
+        A table made with --binary64 or --binary32 rounds them, as it did when it was built.
         """
         wanted = exact_inputs(inputs)
-        if self.header and self.header.get("binary64"):
-            for name in wanted.keys() - INTEGER_INPUTS:
-                wanted[name] = fraction(as_double(wanted[name], name))
+        for held in (each for each in FORMATS.values() if (self.header or {}).get(each.name)):
+            wanted |= {name: fraction(held.holding(x, name)) for name, x in _real(wanted).items()}
         if (row := self._by_inputs.get(_key(wanted))) is not None:
             return row
         raise MissingRowError(f"the table has no row with {_shown(wanted)}{self._near_miss(wanted)}")
@@ -74,13 +74,17 @@ def load_table(path: str | os.PathLike[str]) -> Table:
 
 
 def _key(inputs: Inputs) -> frozenset[tuple[str, Any]]:
-    defaults = {"Z": 1, "mass": 1} | ({"v": 0} if "k" in inputs and "u" not in inputs else {})
-    return frozenset((defaults | inputs).items())
+    kind = next((kind for kind in KINDS if kind.accepts(inputs)), None)
+    return frozenset((kind.with_defaults(inputs) if kind else inputs).items())
 
 
-def _doubles(inputs: Inputs) -> dict[str, float]:
-    return {name: nearest_double(value) for name, value in inputs.items()}
+def _real(inputs: Inputs) -> Inputs:
+    return {name: x for name, x in inputs.items() if isinstance(x, Fraction)}
+
+
+def _doubles(inputs: Inputs) -> Inputs:
+    return inputs | {name: nearest_double(x) for name, x in _real(inputs).items()}
 
 
 def _shown(inputs: Inputs) -> str:
-    return ", ".join(f"{name} = {rational_text(value):.60}" for name, value in inputs.items())
+    return ", ".join(f"{name} = {x!s:.60}" for name, x in spelled_inputs(inputs).items())

@@ -51,6 +51,11 @@ class PartialFile:
             self._file.close()
         os.replace(self.path, self.target)
 
+    def discard(self) -> None:
+        if sys.platform == "win32":  # It cannot remove an open file.
+            self._file.close()
+        self.path.unlink()
+
     def close(self) -> None:
         _open_files.discard(self)
         self._file.close()

@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from stark_ref.errors import InputError
+from stark_ref.quantities import read_row
+from stark_ref.records import Record, Row
+from stark_ref.tables.columns import APPLIED
 from stark_ref.tables.documents import documents, opened
-from stark_ref.tables.format import FORMAT, VERSION, Record, is_sealed
-from stark_ref.tables.rows import Row
+from stark_ref.tables.format import FORMAT, VERSION, is_sealed
 
 
 class DamagedTableError(InputError):
@@ -34,7 +36,7 @@ class TableReader:
         seals = _Seals()
         rows = 0
         with opened(self.path) as text:
-            for line, spelling, document in documents(text):
+            for line, spelling, document in _unpacked(documents(text)):
                 try:
                     row = self._take(line, spelling, document, seals)
                 except InputError as error:
@@ -65,7 +67,7 @@ class TableReader:
                 seals.close(line, document)
                 return None
         seals.add(line, spelling)
-        return Row.of(document, line)
+        return read_row(document, line)
 
 
 class _Seals:
@@ -117,6 +119,26 @@ class _Seals:
                 "the command in its first line carries on or rebuilds it"
             )
         return self._damage
+
+
+def _unpacked(found: Iterator[tuple[int, str, Any]]) -> Iterator[tuple[int, str, Any]]:
+    """The rows of a JSON export keep their exact inputs and intervals, so they are read as bare records."""
+    for line, spelling, document in found:
+        if (
+            isinstance(document, dict)
+            and document.keys() == {"source", "rows"}
+            and isinstance(document["rows"], list)
+        ):
+            for number, row in enumerate(document["rows"], line + 2):
+                if isinstance(row, dict) and isinstance(row.get("inputs"), dict):
+                    row["inputs"] = {
+                        name: x.get("exact") if isinstance(x, dict) else x
+                        for name, x in row["inputs"].items()
+                    }
+                    row |= {APPLIED: row["inputs"].pop(APPLIED)} if APPLIED in row["inputs"] else {}
+                yield number, spelling, row
+        else:
+            yield line, spelling, document
 
 
 def _check_version(header: Record) -> None:

@@ -9,25 +9,21 @@ from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
-from typing import Any, Protocol
+from pathlib import Path
+from typing import Any
 
-from stark_ref.errors import BudgetError, InputError, NotProvedError
+from stark_ref.errors import BudgetError, InputError, NotProvedError, StarkError
+from stark_ref.records import Record, build_record
 from stark_ref.running.files import explained_write, usable_target
 from stark_ref.running.parallel import ordered_map
-from stark_ref.tables.format import Record, encode, is_sealed, seal
+from stark_ref.tables.format import encode, is_sealed, seal
+from stark_ref.tables.grid import RowInputs
 from stark_ref.tables.partial import PartialFile
 from stark_ref.version import __version__
 
 MAX_ROWS = 1_000_000
 
 RowFunction = Callable[[Record], Mapping[str, Any]]
-
-
-class RowInputs(Protocol):
-    """The JSON-ready inputs of every row: a list, or something lazy such as a Grid."""
-
-    def __len__(self) -> int: ...
-    def __iter__(self) -> Iterator[Record]: ...
 
 
 @dataclass(frozen=True)
@@ -53,7 +49,7 @@ class _Tally:
         self.rows += 1
         if error is not None:
             self.unproved += 1
-            self.first_error = self.first_error or f"line {self.rows + 1}: {error}"
+            self.first_error = self.first_error or f"line {self.rows + 1}: {_printable(error)}"
 
 
 def write_table(
@@ -66,11 +62,13 @@ def write_table(
     jobs: int | None = None,
     executor: Executor | None = None,
     max_rows: int = MAX_ROWS,
+    convert: Callable[[Path], None] | None = None,
 ) -> Summary:
     """Write `row` of each of `inputs`, carrying on from PATH.partial if an earlier run left it.
 
     A NotProvedError from `row` is recorded in the table. `force` allows replacing a finished table, and
-    unfinished work with another header.
+    unfinished work with another header. `convert` makes the file at `path` from the finished table, in
+    place of renaming it.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -111,7 +109,11 @@ def write_table(
         append(encode({"rows": tally.rows, "sha256": tally.hash.hexdigest()}) + b"\n")
         with explained_write(path, "; the rows are kept, and the same command carries on"):
             usable_target(path, force)  # A file may have appeared there meanwhile.
-            file.publish()
+            if convert is None:
+                file.publish()
+            else:
+                convert(file.path)
+                file.discard()
     return Summary(tally.rows, tally.unproved, tally.resumed, tally.first_error)
 
 
@@ -125,7 +127,7 @@ def _starts_with(file: PartialFile, header_line: bytes, force: bool) -> bool:
         theirs = json.loads(first)
         holds_nothing = theirs["format"] == json.loads(header_line)["format"] and not any(lines)
         same_command = theirs["command"] == json.loads(header_line)["command"]
-        whose = "other versions or settings" if same_command else f"`{theirs['command']!s:.300}`"
+        whose = "other versions or settings" if same_command else f"`{_printable(theirs['command']):.300}`"
     except (ValueError, LookupError, TypeError):
         holds_nothing, whose = header_line.startswith(first.rstrip(b"\0")), "something else"
     if not holds_nothing and not force:
@@ -133,6 +135,11 @@ def _starts_with(file: PartialFile, header_line: bytes, force: bool) -> bool:
             f"{file.path} holds unfinished work of {whose}; finish it, or discard it with --force"
         )
     return False
+
+
+def _printable(text: object) -> str:
+    """Text from a file, without the codes that would steer a terminal."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in str(text))
 
 
 def _resume(file: PartialFile, inputs: Iterator[Record], tally: _Tally) -> Iterable[Record]:
@@ -148,11 +155,20 @@ def _resume(file: PartialFile, inputs: Iterator[Record], tally: _Tally) -> Itera
     return inputs
 
 
+def attempt(
+    row: RowFunction, method: str | None, inputs: Record, recorded: type[StarkError] = NotProvedError
+) -> Record:
+    """The record of these inputs, which holds the reason if its values could not be proved."""
+    try:
+        return {**row(inputs), "inputs": inputs}
+    except recorded as error:
+        return build_record(inputs, {}, method=method, error=str(error))
+
+
 def _row_line(row: RowFunction, method: str | None, version: str, inputs: Record) -> tuple[bytes, str | None]:
     if version != __version__:
         raise InputError(f"a worker runs stark-ref {__version__}, not {version}; install one version on all")
-    try:
-        record = {**row(inputs), "inputs": inputs}
-    except NotProvedError as error:
-        record = {"inputs": inputs, "values": {}, "method": method, "error": str(error)}
+    record = attempt(
+        row, method, inputs, StarkError
+    )  # One bad row must not keep the table from ever finishing.
     return seal(encode(record)) + b"\n", record.get("error")

@@ -6,8 +6,8 @@ from typing import Any
 
 from stark_ref.checking.wording import number_text
 from stark_ref.errors import InputError, MissingExtraError
+from stark_ref.records import Row
 from stark_ref.tables.reading import TableReader
-from stark_ref.tables.rows import Row
 
 
 def golden_rows(table: str | os.PathLike[str] | None = None) -> list[Row]:

@@ -8,12 +8,13 @@ from contextlib import closing, suppress
 from importlib import import_module
 from itertools import count, takewhile
 from pathlib import Path
-from pkgutil import iter_modules
+from pkgutil import walk_packages
 
 import click
 
+import stark_ref
 from stark_ref.running.parallel import cores
-from tests.campaign.drawing import kind_at
+from tests.campaign.drawing import KINDS, kind_at
 from tests.campaign.running import results
 
 FAULTS = ("miss", "wide", "refusal", "hang", "crash", "undecided")
@@ -26,7 +27,7 @@ def read_log(path):
         if not '{"seed"'.startswith(rest[:7]):
             raise ValueError(rest)
         entries = map(json.loads, lines)
-        return {(entry["seed"], entry["index"]): entry for entry in entries}
+        return {(entry["seed"], entry["index"], entry["kind"]): entry for entry in entries}
     except (ValueError, KeyError, TypeError):
         raise click.UsageError(f"{path} is no log of a campaign") from None
 
@@ -35,16 +36,16 @@ def summary(entries):
     counts, faults, seconds = Counter(), Counter(), Counter()
     for entry in entries:
         case = entry.get("case", {})
-        counts[kind_at(entry["index"]) + "s"] += 1
+        counts[entry["kind"]] += 1
         counts["by both methods"] += "methods" in case
         counts["points"] += len(case.get("points", []))
-        counts["overlaps"] += "overlap" in case
+        counts["further values"] += len(case.get("also", []))
         counts["at 1 to 8 digits"] += case.get("digits", math.inf) <= 8
         faults.update({fault for fault, _ in entry["faults"]})
         seconds.update(entry["seconds"])
-    names = ("states", "resonances", "by both methods", "points", "overlaps", "at 1 to 8 digits")
+    names = (*KINDS, "by both methods", "points", "further values", "at 1 to 8 digits")
     return (
-        f"cases:  {', '.join(f'{counts[name]} {name}' for name in names)}\n"
+        f"cases:  {', '.join(f'{counts[name]} {name}' for name in names if counts[name])}\n"
         f"faults: {', '.join(f'{faults[fault]} {fault}' for fault in FAULTS)}\n"
         f"CPU:    {', '.join(f'{stage} {total:.0f} s' for stage, total in seconds.most_common())}"
     )
@@ -52,10 +53,9 @@ def summary(entries):
 
 def _load_the_solver():
     """Once, here: no case pays for a late import, and an edit during the run does not reach it."""
-    for package in ("arithmetic", "series", "states", "resonances"):
-        for module in iter_modules(import_module(f"stark_ref.{package}").__path__):
-            import_module(f"stark_ref.{package}.{module.name}")
-    import_module("stark_ref.spectra.overlap")
+    for module in walk_packages(stark_ref.__path__, "stark_ref."):
+        if module.name.split(".")[1] not in ("__main__", "cli", "figures", "evolution"):
+            import_module(module.name)
 
 
 def _report(entry):
@@ -68,8 +68,8 @@ def _report(entry):
 @click.command(context_settings={"show_default": True})
 @click.argument("log", type=click.Path(dir_okay=False, path_type=Path))
 @click.option("--seed", default=0)
-@click.option("--cases", type=click.IntRange(0), default=10_500, help="One in 21 is a resonance.")
-@click.option("--only", type=click.Choice(["state", "resonance"]), help="Skip the other kind.")
+@click.option("--cases", type=click.IntRange(0), default=10_500, help="Four in five are states.")
+@click.option("--only", type=click.Choice(list(KINDS)), help="Draw only this kind.")
 @click.option("--minutes", type=click.FloatRange(0), default=math.inf, help="Start no case after this time.")
 @click.option("--hang", type=click.FloatRange(0.001, 1e6), default=300, help="CPU seconds for one answer.")
 @click.option("--jobs", type=click.IntRange(1), default=cores())
@@ -83,18 +83,15 @@ def main(log, seed, cases, only, minutes, hang, jobs, retry):
     logged, deadline = read_log(log), time.monotonic() + 60 * minutes
     done = {key for key, entry in logged.items() if not (retry and entry["faults"])}
     indices = takewhile(lambda index: index < cases and time.monotonic() < deadline, count())
-    waiting = (
-        {"seed": seed, "index": index}
-        for index in indices
-        if (seed, index) not in done and only in (None, kind_at(index))
-    )
+    keys = ((seed, index, only or kind_at(index)) for index in indices)
+    waiting = (dict(zip(("seed", "index", "kind"), key, strict=True)) for key in keys if key not in done)
     for key in sorted(done):
         _report(logged[key])
     with log.open("a") as file, suppress(KeyboardInterrupt), closing(results(waiting, jobs, hang)) as ended:
         file.truncate(log.read_bytes().rfind(b"\n") + 1)
         for entry in ended:
             print(json.dumps(entry), file=file, flush=True)
-            logged[seed, entry["index"]] = entry
+            logged[seed, entry["index"], entry["kind"]] = entry
             _report(entry)
     click.echo(summary(logged.values()))
     raise SystemExit(int(any(entry["faults"] for entry in logged.values())))

@@ -8,7 +8,7 @@ import traceback
 from collections import Counter
 from multiprocessing.connection import wait
 
-from tests.campaign.drawing import draw
+from tests.campaign.drawing import KINDS, draw
 from tests.campaign.trial import faults_of
 
 _MOST_BYTES = 4 * 2**30
@@ -17,7 +17,7 @@ _MOST_BYTES = 4 * 2**30
 def results(entries, jobs, hang_seconds):
     """Yield each entry as it ends, with its `case`, its `faults` and the CPU `seconds` of each stage.
 
-    An entry holds a `case`, or the `seed` and `index` to draw one from.
+    An entry holds a `case`, or the `kind`, `seed` and `index` to draw one from.
     """
     entries, running = iter(entries), {}
     try:
@@ -72,9 +72,9 @@ def _work(entry, hang_seconds, pipe):
 
     try:
         enter("drawing")
-        case = entry.get("case") or draw(entry["seed"], entry["index"])
+        case = entry.get("case") or draw(entry["kind"], entry["seed"], entry["index"])
         pipe.send({"case": case})
-        for fault in faults_of(case, enter):
+        for fault in getattr(KINDS.get(entry.get("kind")), "faults_of", faults_of)(case, enter):
             faults.append(list(fault))
     except Exception as error:
         place = traceback.extract_tb(error.__traceback__)[-1]

@@ -6,10 +6,11 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+from stark_ref import quantities
 from stark_ref.errors import NotProvedError
 from tests.campaign import trial
 from tests.campaign.__main__ import main
-from tests.campaign.drawing import draw, kind_at
+from tests.campaign.drawing import KINDS, draw
 from tests.campaign.running import results
 from tests.verifier.known import GROUND, POLES, STATES
 
@@ -43,9 +44,9 @@ def test_hard_inputs(case):
 
 @pytest.mark.ci
 def test_a_sample(tmp_path):
-    outcome = campaign(tmp_path / "log", "--cases", 84)
+    outcome = campaign(tmp_path / "log", "--cases", 60)
     assert outcome.exit_code == 0, outcome.output
-    assert "80 states, 4 resonances" in outcome.output
+    assert "48 state" in outcome.output
 
 
 @pytest.mark.parametrize(
@@ -103,13 +104,13 @@ def test_the_command_carries_on_and_retries(monkeypatch, tmp_path):
         file.write('{"seed": 3, "ind')
     outcome = campaign(log, "--cases", 2, "--seed", 3)
     assert outcome.exit_code == 1
-    assert "2 states" in outcome.output
+    assert "2 state" in outcome.output
     assert "1 refusal" in outcome.output
     assert campaign(log, "--minutes", 0, "--seed", 3).output == outcome.output
     assert campaign(log, "--cases", 2, "--seed", 3, "--retry").exit_code == 0
     entries = [json.loads(line) for line in log.read_text().splitlines()]
     assert [entry["index"] for entry in entries] == [0, 1, 0]
-    assert entries[0]["case"] == entries[2]["case"] == draw(3, 0) != draw(4, 0)
+    assert entries[0]["case"] == entries[2]["case"] == draw("state", 3, 0) != draw("state", 4, 0)
 
 
 def test_another_file_is_not_taken_for_a_log(tmp_path):
@@ -122,8 +123,8 @@ def test_another_file_is_not_taken_for_a_log(tmp_path):
 
 def test_resonances_are_drawn_from_the_stated_range():
     shells = set()
-    for index in filter(lambda index: kind_at(index) == "resonance", range(10_500)):
-        case = draw(0, index)
+    for index in range(500):
+        case = draw("resonance", 0, index)
         inputs = case["inputs"]
         N = inputs["n_v"] + inputs["n_u"] + abs(inputs["m"]) + 1
         F = Fraction(inputs["F"]) / Fraction(inputs.get("mass", 1)) ** 2 / int(inputs.get("Z", 1)) ** 3
@@ -131,3 +132,17 @@ def test_resonances_are_drawn_from_the_stated_range():
         assert 1 <= case["digits"] <= 1000
         shells.add(N)
     assert shells == set(range(1, 31))
+
+
+@pytest.mark.ci
+def test_every_declared_value_that_can_be_proved_is_drawn():
+    drawn = set()
+    for case in (draw(name, 0, index) for name in KINDS for index in range(250)):
+        for point in [{}, *case.get("points", [])] if "inputs" in case else []:
+            inputs = quantities.exact_inputs(case["inputs"] | point)
+            kind = quantities.kind_of(inputs)
+            drawn |= {(kind.parent or kind, name) for name in (*kind.usual(inputs), *case.get("also", []))}
+    declared = {
+        (kind.parent or kind, each.name) for kind in quantities.KINDS for each in kind.values if each.compute
+    }
+    assert [(kind.name, name) for kind, name in declared - drawn] == []

@@ -3,23 +3,22 @@
 from fractions import Fraction
 
 from stark_ref.errors import StarkError
-from stark_ref.tables.records import compute_record
-from stark_ref.tables.rows import Row
+from stark_ref.quantities import compute_record, kind_of, read_row
 from stark_ref.verifier import judge
 
 
 def faults_of(case, enter=lambda stage: None):
     """Yield (fault, explanation) for all that is wrong. `enter` is told of each stage as it begins."""
     questions = [(case["inputs"] | point, None) for point in [{}, *case.get("points", [])]]
-    if case.get("overlap"):
-        questions.append((case["inputs"], ["A"]))
+    if "also" in case:
+        questions.append((case["inputs"], [*kind_of(case["inputs"]).usual(case["inputs"]), *case["also"]]))
     for method in case.get("methods", [None]):
         for inputs, names in questions:
-            solver = "overlap" if names else method or ("pole" if "n_v" in inputs else "fast")
-            where = " ".join([solver, *(f"{x}={inputs[x]}" for x in "vuk" if x in inputs)])
+            solver = method or kind_of(inputs).methods[0]
+            where = " ".join([solver, *(f"{x}={inputs[x]}" for x in inputs if x not in case["inputs"])])
             enter(solver)
             try:
-                row = Row.of(compute_record(inputs, names, digits=case["digits"], method=method))
+                row = read_row(compute_record(inputs, names, digits=case["digits"], method=method))
             except StarkError as error:
                 yield "refusal", f"{where}: {error}"
                 continue

@@ -10,9 +10,8 @@ from pathlib import Path
 import pytest
 
 from certificates import rebuild
+from stark_ref.quantities import compute_record, read_row
 from stark_ref.tables.loading import load_table
-from stark_ref.tables.records import compute_record
-from stark_ref.tables.rows import Row
 
 FOLDER = Path(rebuild.__file__).parent
 NAMES = sorted(path.stem for path in FOLDER.glob("*.jsonl"))
@@ -45,7 +44,7 @@ def assert_agree(kept, fresh, digits):
 
 
 def recomputed(row, digits, method):
-    return Row.of(compute_record(row.inputs, row.values, digits=digits, method=method))
+    return read_row(compute_record(row.inputs, row.values, digits=digits, method=method))
 
 
 def test_the_files_are_those_that_the_script_builds_and_are_small():

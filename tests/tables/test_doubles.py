@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stark_ref.tables.doubles import nearest_double, nearest_scaled, rounded, scientific
+from stark_ref.arithmetic.binary import nearest_double, scientific
+from stark_ref.tables.rounding import nearest_scaled, rounded
 
 TWO = Fraction(2)
 doubles = st.floats(-1e308, 1e308)
@@ -32,8 +33,8 @@ def test_ties_and_their_neighbours(double, side):
     tie = (Fraction(double) + Fraction(math.nextafter(double, math.inf))) / 2
     number = tie + side * TWO**-1300
     assert nearest_double(number) == float(number)
-    assert rounded(tie + side * TWO**-1300, TWO**-1299).double is None
-    assert rounded(number, TWO**-1301).double == (float(number) if side else None)
+    assert rounded(tie + side * TWO**-1300, TWO**-1299).value is None
+    assert rounded(number, TWO**-1301).value == (float(number) if side else None)
 
 
 def test_the_edges_of_the_range():
@@ -56,10 +57,10 @@ def test_the_scaled_form_holds_any_size(number, shift):
 def test_the_residual_error_bounds_the_whole_interval(mid, bits):
     rad = abs(mid) / 2**bits
     result = rounded(mid, rad)
-    if result.double is None:
+    if result.value is None:
         assert float(mid - rad) != float(mid + rad)
         return
-    pair = Fraction(result.double) + Fraction(result.residual)
+    pair = Fraction(result.value) + Fraction(result.residual)
     worst = max(abs(end - pair) for end in (mid - rad, mid + rad))
     assert worst <= Fraction(result.residual_error) <= worst * Fraction(1.000001) + TWO**-1074
 
@@ -77,7 +78,7 @@ def test_the_residual_error_bounds_the_whole_interval(mid, bits):
     ],
 )
 def test_ranges(mid, rad, double, kind):
-    assert (rounded(mid, rad).double, rounded(mid, rad).range) == (double, kind)
+    assert (rounded(mid, rad).value, rounded(mid, rad).range) == (double, kind)
 
 
 @given(doubles.filter(bool))

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import pytest
 
+from stark_ref.quantities import compute_record, compute_values
 from stark_ref.tables.building import build_table
 from stark_ref.tables.exporting import export_table
 from stark_ref.tables.loading import load_table
-from stark_ref.tables.records import compute_record, compute_values
 
 VERSION_1 = Path(__file__).with_name("version-1.jsonl")
 STATE = {"F": "1/40", "W": "-1/2", "n": 0}

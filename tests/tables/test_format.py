@@ -9,16 +9,14 @@ from pathlib import Path
 import mpmath
 import pytest
 
+from stark_ref.quantities import KINDS, compute_record, kind_of, read_row
 from stark_ref.tables.building import build_table
-from stark_ref.tables.kinds import KINDS, kind_of
 from stark_ref.tables.loading import load_table
-from stark_ref.tables.records import compute_record
-from stark_ref.tables.rows import Row
 
 jsonschema = pytest.importorskip("jsonschema")
 
 VERSION_1 = Path(__file__).with_name("version-1.jsonl")
-SCHEMA = json.loads((resources.files("stark_ref.tables") / "certificate.schema.json").read_text())
+SCHEMA = json.loads((resources.files("stark_ref.tables") / "certificate.schema.json").read_text("utf-8"))
 VALIDATOR = jsonschema.Draft202012Validator(SCHEMA)
 
 
@@ -30,7 +28,7 @@ def validate(path):
 def test_the_schema_is_one_and_knows_every_value():
     VALIDATOR.check_schema(SCHEMA)
     names = SCHEMA["$defs"]["row"]["properties"]["values"]["propertyNames"]["enum"]
-    assert set(names) == {name for kind in KINDS for name in kind.values}
+    assert set(names) == {name for kind in KINDS for name in kind.columns}
 
 
 def test_the_kept_file_is_unchanged_and_valid():
@@ -42,9 +40,9 @@ def test_the_kept_file_is_unchanged_and_valid():
 def test_the_kept_file_still_means_the_same():
     table = load_table(VERSION_1)
     assert table.header["version"] == 1
-    assert {kind_of(row.inputs) for row in table} == set(KINDS)
+    assert {kind_of(row.inputs).name for row in table} >= {"state", "v", "u", "series in u", "resonance"}
     for row in table:
-        fresh = Row.of(compute_record(row.inputs, row.values))
+        fresh = read_row(compute_record(row.inputs, row.values))
         for name, value in row.values.items():
             assert value.overlaps(fresh[name]), (row.line, name)
             assert max(value.rad, fresh[name].rad) <= abs(value.mid) / 10**30
@@ -104,3 +102,9 @@ def test_look_up_is_exact_and_blind_to_spelling():
         table.lookup(F="1/40", W="-1/2", n=7)
     with pytest.raises(KeyError, match="has no V; it has z_v"):
         row["V"]
+
+
+def test_the_schema_takes_a_bare_record_with_json_numbers():
+    record = {"inputs": {"F": 0.025, "W": "-5D-1", "n": 0}, "values": {"z_v": {"mid": 0.5, "rad": 0.1}}}
+    VALIDATOR.validate(record)
+    assert read_row(record)["z_v"].mid == Fraction(1, 2)

@@ -10,9 +10,9 @@ from fractions import Fraction
 import gmpy2
 import pytest
 
+from stark_ref import quantities
 from stark_ref.errors import InputError, NotProvedError
-from stark_ref.tables import records
-from stark_ref.tables.building import StateTable, build_table
+from stark_ref.tables.building import build_table, table_job
 from stark_ref.tables.loading import load_table
 from tests.running.jobs import python, wait_until
 
@@ -106,13 +106,13 @@ def test_a_row_does_not_depend_on_the_rows_before_it(table):
     """Or a run that was carried on would differ from an unbroken one."""
     rows = load_table(table("-F", "1/40", "-W", "-1/2", "-v", "300,3", "-u", "1e6,2", "-k", "9,0:8"))
     for row in reversed(rows):
-        records._state.cache_clear()
-        assert records.compute_record(row.inputs)["values"] == row.record["values"]
+        quantities.states._eigenstate.cache_clear()
+        assert quantities.compute_record(row.inputs)["values"] == row.record["values"]
 
 
 def test_no_value_is_written_that_cannot_be_read():
     with pytest.raises(NotProvedError, match="exponent of V"):
-        records.compute_record({"F": "1/40", "W": "-1/2", "n": 0, "v": 10**6})
+        quantities.compute_record({"F": "1/40", "W": "-1/2", "n": 0, "v": 10**6})
 
 
 @pytest.mark.ci
@@ -120,8 +120,8 @@ def test_rows_leave_nothing_behind():
     """gmpy2 2.3 leaks in `as_integer_ratio`, for one; a long table would then fill the memory."""
 
     def blocks_after(states):
-        plan = StateTable("1/40", f"-0.5:-0.4:{states}", v=3, u=[2, 1000], k=3, centre_u=2, digits=10)
-        for inputs in plan:
+        plan = table_job(F="1/40", W=f"-0.5:-0.4:{states}", v=3, u=[2, 1000], k=3, centre_u=2, digits=10)
+        for inputs in plan.inputs:
             plan.row(inputs)
         gc.collect()
         # gmpy2 keeps freed numbers for reuse; take them out of the count.
@@ -176,7 +176,6 @@ def test_an_unproved_row_is_kept_and_sets_the_status(command, tmp_path):
         ("-v 1,1e6", 2, "a table's limit"),
         ("-k 1 --centre-u 1e200", 2, "past the limit"),
         ("--centre-u 3", 2, "-k"),
-        ("--overlap -m 0:1", 2, "m = 0"),
         ("--binary64 -u 1e400", 2, "range of a double"),
         ("--o-v 10", 2, "paper"),
         ("--jobs 0", 2, "--jobs"),
@@ -218,4 +217,4 @@ def test_ctrl_c_then_the_same_command(table, command, tmp_path):
 )
 def test_inputs_of_no_kind(inputs, names, message):
     with pytest.raises(InputError, match=message):
-        records.compute_values(inputs, names)
+        quantities.compute_values(inputs, names)

@@ -1,0 +1,145 @@
+"""A resonance, and what follows from its pole."""
+
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.enclosure import Enclosure
+from stark_ref.arithmetic.exact import exact
+from stark_ref.errors import InputError, NotProvedError
+from stark_ref.quantities.declaring import Kind, Question, Value, always
+from stark_ref.quantities.inputs import CHARGE, MASS, N_U, N_V, F, M
+from stark_ref.records import Inputs, Record
+from stark_ref.units import ENERGY, RATE, TIME
+
+if TYPE_CHECKING:
+    from stark_ref.resonances.result import Resonance
+
+_MOST_CANCELLED_DIGITS = 4000
+
+
+def resonance_of(question: Question, more_digits: int = 0) -> "Resonance":
+    return _resonance(
+        *question.take("F", "n_v", "n_u", "m"),
+        question.digits + more_digits,
+        question.method,
+        charge=question["Z"],
+        mass=question["mass"],
+        budget=question.budget,
+        **question.settings,
+    )
+
+
+@lru_cache(maxsize=8)
+def _resonance(*arguments: Any, **options: Any) -> "Resonance":
+    from stark_ref.resonances.api import resonance
+
+    return resonance(*arguments, **options)
+
+
+def _about(question: Question) -> Record:
+    return {
+        key: fact for key, fact in resonance_of(question).record().items() if key not in ("inputs", "values")
+    }
+
+
+def _check(question: Question) -> None:
+    from stark_ref.resonances.api import check_inputs
+
+    check_inputs(exact(question["F"]), _shell(question.inputs), exact(question["Z"]), exact(question["mass"]))
+
+
+def _shell(inputs: Inputs) -> int:
+    return int(inputs["n_v"] + inputs["n_u"] + abs(inputs["m"]) + 1)
+
+
+def _from_level(S_R: Ball, inputs: Inputs) -> Ball:
+    level = -inputs["mass"] * inputs["Z"] ** 2 / (2 * _shell(inputs) ** 2)
+    return S_R - level if inputs["F"] else Ball.of(0, S_R.prec)
+
+
+def _shift(question: Question) -> Enclosure:
+    """The leading digits of S_R cancel against the level, the more so the weaker the field."""
+    more_digits = 0
+    while more_digits < _MOST_CANCELLED_DIGITS:
+        S_R = resonance_of(question, more_digits).S_R
+        shift = Enclosure(_from_level(S_R, question.inputs), S_R.sources, S_R.status)
+        if not shift.err or shift.has_digits(question.digits) or shift.status != "proved":
+            return shift
+        more_digits = 3 * more_digits + 15
+    raise NotProvedError("the shift could not be told from 0")
+
+
+def _lifetime(question: Question) -> Enclosure:
+    if (lifetime := resonance_of(question).lifetime) is None:
+        raise NotProvedError("the width is zero or only bounded, so there is no lifetime")
+    return lifetime
+
+
+def _separation_constant(question: Question) -> Any:
+    if (z_v := resonance_of(question).z_v) is None:
+        raise InputError("only the pole method gives z_v")
+    return z_v
+
+
+def _residue(question: Question) -> Any:
+    from stark_ref.spectra.residue import residue
+
+    if question["m"] or question["Z"] != 1 or question["mass"] != 1:
+        raise InputError("the residue Z is for hydrogen with m = 0")
+    return residue(question["F"], question["n_v"], question["n_u"], question.digits, question.budget).Z
+
+
+RESONANCE = Kind(
+    "resonance",
+    "a pole S = S_R + i S_I",
+    (F, N_V, N_U),
+    (M, CHARGE, MASS),
+    (
+        Value("S_R", "the energy", lambda question: resonance_of(question).S_R, ENERGY, is_usual=always),
+        Value(
+            "S_I",
+            "-Γ/2",
+            lambda question: resonance_of(question).S_I,
+            ENERGY,
+            is_usual=always,
+            follows=("Gamma", lambda Gamma, _: -Gamma.scaled(-1)),
+        ),
+        Value(
+            "Gamma",
+            "the width Γ",
+            lambda question: resonance_of(question).Gamma,
+            ENERGY,
+            aliases=("Γ",),
+            is_usual=always,
+            follows=("S_I", lambda S_I, _: -S_I.scaled(1)),
+        ),
+        Value("shift", "S_R less the level at zero field", _shift, ENERGY, follows=("S_R", _from_level)),
+        Value(
+            "rate",
+            "the rate of ionisation in the static field, Γ/ħ",
+            lambda question: resonance_of(question).Gamma,
+            RATE,
+            follows=("Gamma", lambda Gamma, _: Gamma),
+        ),
+        Value(
+            "lifetime",
+            "ħ/Γ",
+            _lifetime,
+            TIME,
+            is_infinite=lambda inputs: not inputs["F"],
+            follows=("Gamma", lambda Gamma, _: 1 / Gamma),
+        ),
+        Value("z_v", "the separation constant at the pole", _separation_constant, is_complex=True),
+        Value(
+            "Z", "the residue, with which the pole enters the survival amplitude", _residue, is_complex=True
+        ),
+    ),
+    methods=("pole", "peak"),
+    about=_about,
+    check=_check,
+    ranges={"F": "0.001:1", "n_v": "0:2", "n_u": "0:2", "m": "0:2"},
+    convention="S = S_R + i S_I, S_I = -Gamma/2; the labels n_v, n_u are followed from F = 0",
+)
+
+KINDS = (RESONANCE,)

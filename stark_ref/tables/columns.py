@@ -1,0 +1,128 @@
+"""The columns that a user chooses, each in its unit, and a plain table of them."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.enclosure import Enclosure
+from stark_ref.arithmetic.printing import correct_digits, interval_text
+from stark_ref.errors import InputError
+from stark_ref.quantities import COLUMNS, INPUTS, implied_values
+from stark_ref.records import Inputs, Row
+from stark_ref.units import ATOMIC, Dimension, Unit
+
+APPLIED = "F_applied"
+"""The field that was applied to an ion, which its record keeps beside the inputs."""
+
+LABORATORY_DIGITS = 12  # CODATA's constants have no more
+_WITH_UNIT = re.compile(r"(.*?)\s*[\[(](.*)[\])]")
+
+
+class Column(NamedTuple):
+    """An input or a value, in a unit. A `field`, such as "rad", picks what is told of it."""
+
+    name: str
+    unit: Unit = ATOMIC
+    field: str | None = None
+
+    @staticmethod
+    def parse(text: str, fields: Iterable[str] = ()) -> "Column":
+        """A column as in "F[kV/cm]", "rate [1/s]" or "Gamma_rad"."""
+        label, unit = found.groups() if (found := _WITH_UNIT.fullmatch(text.strip())) else (text.strip(), "")
+        readings = [(label, None), *((label.removesuffix(f"_{field}"), field) for field in fields)]
+        for name, field in readings:
+            if name in (*INPUTS, APPLIED, *COLUMNS):
+                dimension = dimension_of(name)
+                if unit and dimension is None:
+                    raise InputError(f"{name} takes no unit; it is in atomic units")
+                return Column(name, dimension.unit(unit) if dimension and unit else ATOMIC, field)
+        raise InputError(
+            f"no column is named {label!r:.40}; there are {', '.join([*INPUTS, APPLIED, *COLUMNS])}"
+        )
+
+    @property
+    def is_input(self) -> bool:
+        return self.name not in COLUMNS
+
+    @property
+    def title(self) -> str:
+        label = f"{self.name}_{self.field}" if self.field else self.name
+        return label if self.unit == ATOMIC else f"{label} [{self.unit.name}]"
+
+    @property
+    def identifier(self) -> str:
+        """The title as a name in a program: rate_per_s."""
+        words = re.findall(
+            r"\w+", self.title.replace("[1/", "[/").replace("/", " per ").replace("cm-1", "per cm")
+        )
+        return "_".join(words)
+
+    def given(self, row: Row) -> Any:
+        """The row's input in this unit, or None."""
+        x = given_inputs(row).get(self.name)
+        return x if x is None or self.unit == ATOMIC else self.unit.from_atomic(x)
+
+
+def given_inputs(row: Row) -> Inputs:
+    return row.inputs | ({APPLIED: INPUTS["F"].read(row.record[APPLIED])} if APPLIED in row.record else {})
+
+
+def dimension_of(name: str) -> Dimension | None:
+    return (INPUTS.get("F" if name == APPLIED else name) or COLUMNS[name]).dimension
+
+
+class PlainTable(NamedTuple):
+    """A heading, and a line for each row. A value has about `digits` digits, or as many as are known."""
+
+    columns: Sequence[Column]
+    digits: int
+
+    def csv(self, rows: Iterable[Row]) -> Iterator[str]:
+        yield csv_line(column.title for column in self.columns)
+        yield from (csv_line(self._cells(row)) for row in rows)
+
+    def aligned(self, rows: Iterable[Row]) -> Iterator[str]:
+        table = [([column.title for column in self.columns], "")]
+        table += [(self._cells(row), f"  no value, as {row.error}" if row.error else "") for row in rows]
+        widths = [max(len(cells[index]) for cells, _ in table) for index in range(len(self.columns))]
+        for cells, note in table:
+            yield (
+                "  ".join((cell or "-").rjust(width) for cell, width in zip(cells, widths, strict=True))
+                + note
+            )
+
+    def _cells(self, row: Row) -> list[str]:
+        values = implied_values(row)
+        return [
+            _input_text(each.given(row))
+            if each.is_input
+            else _value_text(values.get(each.name), each.unit, self.digits)
+            for each in self.columns
+        ]
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow(cells)
+    return line.getvalue()
+
+
+def _input_text(x: Any) -> str:
+    return f"{Ball.of(x, 80):.17g}" if isinstance(x, Fraction) else "" if x is None else str(x)
+
+
+def _value_text(value: Enclosure | None, unit: Unit, digits: int) -> str:
+    if value is None:
+        return ""
+    ball = unit.from_atomic(value)
+    if ball.err and not ball.sign():
+        return f"0±{interval_text(Ball.of(0, 64).widened(ball))[1]}"
+    digits = digits if unit.size == 1 else min(digits, LABORATORY_DIGITS)
+    # A cut decimal of an exact value, such as 1/8, has no digit that the whole ball shares.
+    return (
+        f"{ball:.{digits}g}" if ball.has_digits(digits + 1) else correct_digits(ball, digits).replace(" ", "")
+    )

@@ -1,0 +1,22 @@
+"""The formats of an export. Each turns a layout and its entries into the bytes of a file, piece by piece."""
+
+import os
+from pathlib import Path
+
+from stark_ref.tables.dialects.c import c_header
+from stark_ref.tables.dialects.data import csv_table, json_document, numpy_archive
+from stark_ref.tables.dialects.fortran import fortran_module
+
+DIALECTS = {
+    "csv": csv_table, "json": json_document, "c": c_header, "fortran": fortran_module, "npz": numpy_archive,
+}  # fmt: skip
+_SUFFIXES = {
+    ".csv": "csv", ".json": "json", ".npz": "npz",
+    **dict.fromkeys((".h", ".hpp", ".c", ".cuh"), "c"),
+    **dict.fromkeys((".f90", ".f95", ".f03", ".f08"), "fortran"),
+}  # fmt: skip
+
+
+def dialect_of(path: str | os.PathLike[str] | None) -> str | None:
+    """The format that a file's suffix names, if it names one."""
+    return _SUFFIXES.get(Path(path or "").suffix.lower())

@@ -1,0 +1,140 @@
+"""Entries as a header for C99 and C++17."""
+
+import math
+import re
+import textwrap
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from stark_ref.arithmetic.binary import BINARY80
+from stark_ref.tables.dialects.data import input_type
+from stark_ref.tables.entries import VALUE_FIELDS, Entry, Layout
+from stark_ref.tables.rounding import Quad
+
+_LONGEST_STRING = 4095  # that C99 asks a compiler to take
+_TOP = """\
+/* Reference values from stark-ref, for C99 and C++17. docs/tables.md describes the fields.
+ * A number that a row lacks is NAN, an integer 0, and a string NULL, as is one that is too long for C99. */
+#ifndef {NAME}_H
+#define {NAME}_H
+
+#include <math.h>
+#include <stddef.h>
+{preamble}
+#ifdef __GNUC__
+#define {NAME}_MAYBE_UNUSED __attribute__((unused))
+#else
+#define {NAME}_MAYBE_UNUSED
+#endif
+#define {NAME}_ROW_COUNT {rows}
+#define {NAME}_COMMAND {command}
+#define {NAME}_NONE {none}
+
+struct {name}_value {{
+    {value_member:<25} /* the true value, rounded to nearest */
+    const char *mid, *rad;    /* the decimal interval that holds the true value */
+    const char *status;       /* of the interval: "proved" or "estimated" */
+    const char *rounding;     /* of value: "proved", "estimated" or "undecided" */
+    const char *range;        /* "normal", "subnormal", "zero", "underflow" or "overflow" */
+    double residual;          /* true value - value, to within residual_error */
+    double residual_error;
+    double mantissa;          /* true value ~ (mantissa + mantissa_residual) 2^exponent, at any size */
+    double mantissa_residual;
+    long exponent;
+    double condition;         /* |x (df/dx) / f|, where x is W, or F in a row without W; an estimate */
+    double slope;             /* df/dx */
+    double relative_slope;    /* (df/dx) / f */
+    double total_condition;   /* the sum of |x (df/dx) / f| over every real input x */
+}};
+
+struct {name}_row {{
+{members}
+    int {exact_inputs};   /* if 0, the inputs above are only the numbers nearest to the true ones */
+    const char *inputs;       /* the exact inputs */
+    const char *error;        /* why the row has no values */
+}};
+
+{NAME}_MAYBE_UNUSED static const struct {name}_row {name}_rows[{NAME}_ROW_COUNT] = {{
+"""
+# Compilers spell a quad's literal in different ways, but all add two long doubles exactly.
+_QUAD = """#include <float.h>
+
+#if LDBL_MANT_DIG == 113
+typedef long double {name}_quad;
+#else
+__extension__ typedef __float128 {name}_quad;
+#endif
+#define {NAME}_QUAD(high, low) (({name}_quad)(high) + ({name}_quad)(low) * 0x1p-64L)
+"""
+_FIELDS = {field: kind for field, kind in VALUE_FIELDS.items() if field not in ("hex", "condition_status")}
+
+
+def c_header(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
+    """Numbers are hex literals, which every compiler reads exactly, each with its decimal in a comment."""
+    yield _top(layout).encode()
+    for entry in entries:
+        inputs = (_rounded(entry.cell(each), input_type(each), layout) for each in layout.inputs)
+        lines = ["    {" + " ".join(f"{literal}," for literal in inputs)]
+        for column in layout.values:
+            fields = entry.values.get(column)
+            value = _value(fields, layout) if fields else f"{layout.name.upper()}_NONE"
+            lines.append(f"     /* {column.identifier} */ {value},")
+        exact = (f"{each.identifier}={entry.cell(each._replace(field='exact'))}" for each in entry.inputs)
+        texts = (_literal(text, str) for text in (" ".join(exact), entry.error))
+        lines.append(f"     {int(entry.inputs_are_exact)}, {', '.join(texts)}}},\n")
+        yield "\n".join(lines).encode()
+    yield b"};\n\n#endif\n"
+
+
+def _top(layout: Layout) -> str:
+    name, macro = layout.name, layout.name.upper()
+    real = {"single": "float", "double": "double", "quad": f"{name}_quad"}[layout.precision]
+    types = {float: f"{real} ", int: "int ", str: "const char *"}
+    members = [f"    {types[input_type(each)]}{each.identifier};" for each in layout.inputs]
+    members += [f"    struct {name}_value {each.identifier};" for each in layout.values]
+    command = (layout.header or {}).get("command")
+    literal = _literal(command, str)
+    if command is not None and literal == "NULL":  # An array, unlike a string, may have any length.
+        codes = ", ".join(f"'\\{byte:o}'" for byte in (*str(command).encode(errors="replace"), 0))
+        literal = f"{name}_command\n{macro}_MAYBE_UNUSED static const char {name}_command[] = {{\n"
+        literal += f"{textwrap.fill(codes, 110)}}};"
+    return _TOP.format(
+        name=name,
+        NAME=macro,
+        preamble=_QUAD.format(name=name, NAME=macro) * (layout.precision == "quad"),
+        rows=layout.rows,
+        value_member=f"{real} value;",
+        members="\n".join(members),
+        exact_inputs=layout.exact_inputs_title,
+        command=literal,
+        none=_value({}, layout),
+    )
+
+
+def _value(fields: dict[str, Any], layout: Layout) -> str:
+    details = (_literal(fields.get(key), kind) for key, kind in _FIELDS.items() if key != "value")
+    return "{" + ", ".join([_rounded(fields.get("value"), float, layout), *details]) + "}"
+
+
+def _rounded(item: Any, kind: type, layout: Layout) -> str:
+    """An input or a value, in the layout's precision."""
+    if isinstance(item, Quad):
+        high = BINARY80.nearest(item.number)
+        parts = (f"{Quad(part).hex()}L" if part else "0" for part in (high, (item.number - high) * 2**64))
+        return f"{layout.name.upper()}_QUAD({', '.join(parts)}) /* {item} */"
+    if kind is float and item is not None and math.isfinite(item):
+        return f"{item.hex()}{'f' * (layout.precision == 'single')} /* {item!r} */"
+    return _literal(item, kind)
+
+
+def _literal(item: Any, kind: type) -> str:
+    if item is None:
+        return {float: "NAN", int: "0", str: "NULL"}[kind]
+    if kind is str:
+        text = str(item).encode(errors="replace")
+        # Octal escapes end after three digits, and an escaped ? cannot start a trigraph.
+        escaped = re.sub(rb'[^ -~]|["\\?]', lambda byte: b"\\%03o" % byte[0][0], text).decode()
+        return f'"{escaped}"' if len(text) <= _LONGEST_STRING else "NULL"
+    if kind is int:
+        return str(item)
+    return str(item.hex()) if math.isfinite(item) else "-INFINITY" if item < 0 else "INFINITY"

@@ -1,0 +1,108 @@
+"""Entries as data: CSV, JSON and numpy's archive."""
+
+import io
+import json
+import math
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from stark_ref.errors import MissingExtraError
+from stark_ref.quantities import INPUTS
+from stark_ref.tables.columns import Column, csv_line
+from stark_ref.tables.entries import INPUT_FIELDS, VALUE_FIELDS, Entry, Layout
+
+
+def input_type(column: Column) -> type:
+    declared = INPUTS.get(column.name, INPUTS["F"])
+    return float if declared.is_real else int if declared.is_integer else str
+
+
+def csv_table(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
+    """A name alone heads the column of its rounded value. Only an orbital's commas ever need quoting."""
+    columns = _flat_columns(layout)
+    yield _line(csv_line(each.title if isinstance(each, Column) else each for each in columns))
+    for entry in entries:
+        yield _line(csv_line(_flat_cell(entry, each) for each in columns))
+
+
+def numpy_archive(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
+    """An array for each column of the CSV. numpy has no quad, so a quad is text that reads back exactly."""
+    try:
+        import numpy
+    except ImportError:
+        raise MissingExtraError("dynamics") from None
+
+    held: Any = {"single": numpy.float32, "double": float, "quad": str}[layout.precision]
+    rows, arrays = list(entries), dict[str, Any]()
+    kind: Any
+    for column in _flat_columns(layout):
+        if not isinstance(column, Column):
+            name, kind = column, str if column == "error" else int
+        elif column.field:
+            name, kind = column.identifier, VALUE_FIELDS.get(column.field, str)
+        else:
+            kind = input_type(column) if column.is_input else float
+            name, kind = column.identifier, held if kind is float else kind
+        cells = (_flat_cell(entry, column) for entry in rows)
+        lacking = {str: "", int: 0}.get(kind, math.nan)
+        arrays[name] = numpy.array([lacking if cell is None else kind(cell) for cell in cells], kind)
+    archive = io.BytesIO()
+    numpy.savez_compressed(archive, **arrays)
+    yield archive.getvalue()
+
+
+def json_document(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
+    """One JSON document. It has no infinity, so a value that overflows is null; `hex` has its sign."""
+
+    def plain(item: Any) -> Any:
+        if isinstance(item, dict):
+            keys = (key.title if isinstance(key, Column) else key for key in item)
+            return {
+                layout.precision if key == "value" else key: plain(x)
+                for key, x in zip(keys, item.values(), strict=True)
+            }
+        return None if isinstance(item, float) and not math.isfinite(item) else item
+
+    yield _line(f'{{"source": {json.dumps(layout.header)},\n "rows": [')
+    for number, entry in enumerate(entries, 1):
+        row = {
+            "inputs": entry.inputs,
+            layout.exact_inputs_title: entry.inputs_are_exact,
+            "values": entry.values,
+            "error": entry.error,
+        }
+        yield _line(
+            "  " + json.dumps(plain(row), allow_nan=False, default=str) + "," * (number < layout.rows)
+        )
+    yield _line("]}")
+
+
+def _flat_columns(layout: Layout) -> list[Column | str]:
+    if layout.chosen:
+        return list(layout.chosen)
+    reals = [column for column in layout.inputs if input_type(column) is float]
+    details = [field for field in VALUE_FIELDS if field not in ("value", "total_condition")]
+    return [
+        *layout.inputs,
+        *layout.values,
+        layout.exact_inputs_title,
+        *(column._replace(field=field) for column in reals for field in INPUT_FIELDS),
+        *(column._replace(field=field) for column in layout.values for field in details),
+        # After the others, whose places programs may rely on.
+        *(column._replace(field="total_condition") for column in layout.values),
+        "error",
+    ]
+
+
+def _flat_cell(entry: Entry, column: Column | str) -> Any:
+    if isinstance(column, Column):
+        return entry.cell(column)
+    if column == "error":
+        # The leading word keeps a spreadsheet from taking the message for a formula.
+        return entry.error and "unproved: " + re.sub(r'[^ -~]|[,;"#]', " ", entry.error)
+    return int(entry.inputs_are_exact)
+
+
+def _line(text: str) -> bytes:
+    return f"{text}\n".encode()
