@@ -68,6 +68,10 @@ class Orbital:
         """The sum with the imaginary parts of the coefficients."""
         return _collected((name, coefficient.imag) for name, coefficient in self.terms)
 
+    def part(self, m: int) -> "Orbital":
+        """The terms that have this m."""
+        return Orbital(tuple(term for term in self.terms if _basic(term[0]).piece.m == m))
+
     def source(self, m: int, operator: str | None = None) -> Source:
         """The part of operator × orbital that has this m. It is empty where symmetry forbids one."""
         if operator not in (None, *OPERATORS):
@@ -77,7 +81,7 @@ class Orbital:
         pieces = []
         for name, coefficient in self.terms:
             piece = _basic(name).piece
-            factor = combination([(coefficient, _factor(operator, piece.m, m))])
+            factor = combination([(coefficient.real, _factor(operator, piece.m, m))])
             pieces.append(piece._replace(m=m, polynomial=product(piece.polynomial, factor)))
         return merged(pieces)
 
@@ -146,7 +150,8 @@ def _collected(terms: Iterable[tuple[str, Exact]]) -> Orbital:
 def _coefficient_text(number: Exact) -> str:
     if number.imag:
         return f"({rational_text(number.real)}+{rational_text(number.imag)}j)*".replace("+-", "-")
-    return {1: "", -1: "-"}.get(number, f"{rational_text(number)}*")
+    text = rational_text(number.real)
+    return {"1": "", "-1": "-"}.get(text, f"{text}*")
 
 
 def _factor(operator: str | None, m_from: int, m_to: int) -> Polynomial:

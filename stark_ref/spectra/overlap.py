@@ -1,31 +1,50 @@
-"""A_n(W), the overlap of the 1s state with the eigenstate Ψ_nW, proved (Lemma 6.6)."""
+"""A = ⟨Ψ_nWm | operator | initial⟩, proved (Lemma 6.6)."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.enclosure import Enclosure, amplified, combined
-from stark_ref.arithmetic.exact import Number, exact, integer
-from stark_ref.arithmetic.functions import pi, sqrt
-from stark_ref.errors import BudgetError
+from stark_ref.arithmetic.bounds import log2_size
+from stark_ref.arithmetic.enclosure import Enclosure, amplified, combined, proved
+from stark_ref.arithmetic.exact import Number, Rational, bit_length, exact
+from stark_ref.arithmetic.refinement import parse_digits, refine
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
-from stark_ref.series.equation import Equation
-from stark_ref.series.integrals import moments
+from stark_ref.series.integrals import moments, planning
+from stark_ref.series.integrals.damped import Integrand
+from stark_ref.series.integrals.moments import Moments, Split
+from stark_ref.spectra.orbitals import Orbital, orbital
+from stark_ref.spectra.sources import Source
 from stark_ref.states.api import Eigenstate, eigenstate
+from stark_ref.states.problem import Problem
 
 _BITS_PER_DIGIT = math.log2(10)
 _GUARD_BITS = 24
-_GUARD_DIGITS = 16  # of the first state: at low digits, enough for its z_v to serve
+_CHEAP_BITS = 100  # a state costs little more with this many further bits, and they often spare a second one
 
 
-class Plans(NamedTuple):
-    V: moments.Plan
-    U: moments.Plan
+class Factors(NamedTuple):
+    """The moments of the two master functions of a state, for one β."""
 
-    @staticmethod
-    def of(state: Eigenstate, bits: int) -> "Plans":
-        of_V, of_U = _equations(state)
-        return Plans(moments.plan_for_V(of_V, state.v0, bits), moments.plan_for_U(of_U, bits))
+    V: Moments
+    U: Moments
+
+
+class Projector(NamedTuple):
+    """A state, and all the moments that its overlaps with some sources need, by β."""
+
+    state: Eigenstate
+    factors: dict[Rational, Factors]
+
+    def amplitude(self, source: Source) -> Enclosure:
+        """⟨state | source⟩, as narrow as the moments allow."""
+        norm = self.state.v0 * self.state.u0
+        integral, shares = Ball.of(0, norm.prec), [{"normalisation": norm.log2_radius() - norm.log2()}]
+        for piece in source:
+            V, U = self.factors[piece.beta]
+            integral += piece.projection(U.values, V.values, max(norm.prec, V.values[0].prec))
+            shares += [amplified(side.sources, -side.values[-1].log2()) for side in (V, U)]
+        return proved(norm * integral, combined(*shares))
 
 
 def overlap(
@@ -40,49 +59,95 @@ def overlap(
 
 
 def state_and_overlap(
-    F: Number, W: Number, n: Number, digits: int, budget: Budget = DEFAULT_BUDGET
+    F: Number,
+    W: Number,
+    n: Number,
+    digits: int,
+    budget: Budget = DEFAULT_BUDGET,
+    *,
+    m: Number | None = None,
+    initial: str | Orbital = "1s",
+    operator: str | None = None,
 ) -> tuple[Eigenstate, Enclosure]:
-    """A_n(W), and the state, of at least as many digits, that it was computed from."""
-    digits = integer(digits, "digits", 1)
-    state_digits = digits + _GUARD_DIGITS
-    state = eigenstate(F, W, n, digits=state_digits, budget=budget)
-    wanted = math.ceil(digits * _BITS_PER_DIGIT)
-    # The two products in A cancel as z_v grows.
-    bits, A = wanted + _GUARD_BITS + 4 * max(int(state.z_v.log2()), 0), None
-    while True:
-        try:
-            plans = Plans.of(state, bits)
-            budget.allow("the overlap", plans.V.seconds + plans.U.seconds)
-            z_bits = max(plan.z_bits for plan in plans)
-            if state.z_v.log2_radius() > -z_bits:
-                state_digits = max(math.ceil((z_bits + state.z_v.log2()) / _BITS_PER_DIGIT), state_digits) + 1
-                state = eigenstate(F, W, n, digits=state_digits, budget=budget)
-        except BudgetError:
-            if A is None or A.sign():
-                raise
-            return state, Enclosure(A, A.sources, absolute=True)
-        A = amplitude(state, plans)
-        if A.has_digits(digits):
-            return state, A
-        bits += math.ceil(wanted + A.log2_radius() - A.log2()) + _GUARD_BITS if A.sign() else bits
+    """A real overlap, and the state, of at least as many digits, that it was computed from."""
+    initial = orbital(initial)
+    problem = Problem.parse(F, W, n, initial.m if m is None else m, budget)
+    if source := _source(problem, initial, operator):
+        return _refined(problem, source, parse_digits(digits))
+    return _solved(problem, digits), _zero()
 
 
-def _equations(state: Eigenstate) -> tuple[Equation, Equation]:
-    F, W, z = exact(state.F), exact(state.W), state.z_v.rational()
-    return Equation(W, z, F, 0), Equation(W, 1 - z, -F, 0)
+def projector(problem: Problem, sources: Sequence[Source], bits: int, relative: bool) -> Projector:
+    """Moments to about `bits` bits: of themselves if `relative`, else of what they are before they cancel."""
+    counts: dict[Rational, int] = {}
+    for piece in (piece for source in sources for piece in source):
+        counts[piece.beta] = max(piece.moment_count, counts.get(piece.beta, 0))
+    bits += _GUARD_BITS + _fast_electron_bits(problem, counts)
+    state = _solved(problem, math.ceil((bits + min(bits, _CHEAP_BITS)) / _BITS_PER_DIGIT))
+    splits = {beta: _splits(state, beta, count, bits, relative) for beta, count in counts.items()}
+    problem.budget.allow("the overlap", sum(split.seconds for pair in splits.values() for split in pair))
+    z_bits = max(split.z_bits for pair in splits.values() for split in pair)
+    if (lacking := z_bits + state.z_v.log2_radius()) > 0:
+        # z_v has more digits than its state, but how many more varies.
+        state = _solved(problem, state.digits + math.ceil((1.1 * lacking + _GUARD_BITS) / _BITS_PER_DIGIT))
+    return Projector(state, {beta: factors(state, *pair) for beta, pair in splits.items()})
 
 
-def amplitude(state: Eigenstate, plans: Plans) -> Enclosure:
-    """A_n(W), as narrow as this state and these plans allow."""
-    of_V, of_U = _equations(state)
+def factors(state: Eigenstate, split_V: Split, split_U: Split) -> Factors:
+    """The moments for the splits' β, as narrow as the state and the splits allow."""
+    of_V, of_U = _integrands(state, split_V.integrand.beta, split_V.integrand.moments)
     dz = state.z_v.radius()
-    V = moments.moments_of_V(of_V, dz, state.v0, plans.V)
-    U = moments.moments_of_U(of_U, dz, plans.U)
-    integral = U.second * V.first + U.first * V.second
-    factor: Ball = sqrt(pi(state.v0.prec + 8)).scaled(-1) * state.v0 * state.u0
-    sources = combined(
-        amplified(V.sources, factor.log2() + max(U.first.log2(), U.second.log2())),
-        amplified(U.sources, factor.log2() + max(V.first.log2(), V.second.log2())),
-        {"normalisation": factor.log2_radius() + integral.log2()},
+    return Factors(moments.moments_of_V(of_V, dz, state.v0, split_V), moments.moments_of_U(of_U, dz, split_U))
+
+
+def cancellation_bits(problem: Problem) -> float:
+    """The most bits that an overlap can plausibly lose: those of the inputs, and a few for each phase."""
+    phase = 2 ** min(1.5 * log2_size(problem.W) - log2_size(problem.F), 60) + problem.n
+    return 4 * (bit_length(problem.W) + bit_length(problem.F)) + 12 * min(phase, 2**60)
+
+
+def _source(problem: Problem, initial: Orbital, operator: str | None) -> Source:
+    source = initial.source(problem.m, operator)
+    # An eigenstate at F = 0 has ⟨Ψ|z|ψ⟩ = (E - W) ⟨Ψ|ψ⟩/F.
+    energy = initial.part(problem.m).energy
+    return () if operator == "z" and energy is not None and exact(energy) == problem.W else source
+
+
+def _zero() -> Enclosure:
+    return proved(Ball.of(0, 64))
+
+
+def _refined(problem: Problem, source: Source, digits: int) -> tuple[Eigenstate, Enclosure]:
+    def attempt(bits: int) -> tuple[Eigenstate, Enclosure]:
+        found = projector(problem, [source], bits, relative=True)
+        return found.state, found.amplitude(source)
+
+    return refine(attempt, lambda pair: pair[1:], digits, cancellation_bits(problem))
+
+
+def _solved(problem: Problem, digits: int) -> Eigenstate:
+    return eigenstate(problem.F, problem.W, problem.n, problem.m, digits, budget=problem.budget)
+
+
+def _integrands(state: Eigenstate, beta: Rational, count: int) -> tuple[Integrand, Integrand]:
+    problem, z_v = Problem.parse(state.F, state.W, state.n, state.m, DEFAULT_BUDGET), state.z_v.rational()
+    return Integrand(problem.v_equation(z_v), beta, count), Integrand(problem.u_equation(z_v), beta, count)
+
+
+def _splits(state: Eigenstate, beta: Rational, count: int, bits: int, relative: bool) -> tuple[Split, Split]:
+    of_V, of_U = _integrands(state, beta, count)
+    more_V = more_U = 0
+    if relative:
+        bits += 2 * count * max(int(state.z_v.log2()), 0)  # the products of moments cancel as z_v grows
+        more_V, more_U = planning.oscillation_bits(of_V), planning.oscillation_bits(of_U)
+    return planning.split_for_V(of_V, state.v0, bits + more_V), planning.split_for_U(of_U, bits + more_U)
+
+
+def _fast_electron_bits(problem: Problem, counts: dict[Rational, int]) -> int:
+    """A guess at the bits that cancel where the electron's wavelength is short beside the orbital."""
+    return max(
+        int((count + problem.mu + 1) * max(log2_size(problem.W) - 2 * log2_size(beta), 0))
+        if problem.W > 0
+        else 0
+        for beta, count in counts.items()
     )
-    return Enclosure(factor * integral, sources)

@@ -69,7 +69,8 @@ class Piece(NamedTuple):
         """The inner product with a piece of the same m, less the factor √(both radicands)."""
         mu, rate = abs(self.m), self.beta + other.beta
         terms = product(self.weighted, other.polynomial).items()
-        return sum(c * gamma_integral(mu + i, rate) * gamma_integral(mu + j, rate) for (i, j), c in terms) / 2
+        integrals = (c * gamma_integral(mu + i, rate) * gamma_integral(mu + j, rate) for (i, j), c in terms)
+        return sum(integrals, mpq(0)) / 2
 
 
 Source: TypeAlias = tuple[Piece, ...]

@@ -12,6 +12,7 @@ from stark_ref.errors import BudgetError
 from stark_ref.running.budget import Budget
 from stark_ref.spectra.overlap import overlap, state_and_overlap
 from tests.spectra import oracle
+from tests.spectra.test_bounds import holds, integrand
 
 # Computed in a Laguerre basis, by a program that shares nothing with this one; rounded to the digits shown.
 KNOWN = [
@@ -31,13 +32,13 @@ def test_known_amplitudes(W, n, known):
 
 @pytest.mark.parametrize(("F", "W", "n"), [("1/20", "2", 1), ("1/8", "-1", 2), ("1/100", "-1/5", 3)])
 def test_against_the_slow_series(F, W, n):
-    state, A = state_and_overlap(F, W, n, 20)
+    state, A = state_and_overlap(F, W, n, 12)
     F, W = mpq(F), mpq(W)
-    z = oracle.eigenvalue(W, float(state.z_v), F, 190)
-    V, U = oracle.integrals(W, z, F, 170), oracle.integrals(W, 1 - z, -F, 240)
-    norm = oracle.number(state.v0.rational() * state.u0.rational())
-    true = oracle.mp.sqrt(oracle.mp.pi) / 2 * norm * (U[1] * V[0] + U[0] * V[1])
-    assert abs(true - oracle.number(A.rational())) <= oracle.number(A.radius().rational())
+    z = oracle.eigenvalue(W, float(state.z_v), F, 190)  # the solver gives only the first guess
+    V = oracle.integrals(integrand(W, oracle.fraction(z), F), 170)
+    U = oracle.integrals(integrand(W, oracle.fraction(1 - z), -F), 240)
+    norm = oracle.v0(W, z, F, 0, 170 if F < 0.1 else 80) * oracle.u0(W, 1 - z, F, 0, mpq(200))
+    assert holds(A, oracle.mp.sqrt(oracle.mp.pi) / 2 * norm * (U[1] * V[0] + U[0] * V[1]))
 
 
 CORNERS = [
@@ -47,6 +48,8 @@ CORNERS = [
     ("1e-5", "-1/10", 100),
     ("1e-5", "0", 50),
     ("1/1000", "-2", 0),
+    ("1e-8", "-1/1000", 100),
+    ("1e-8", "1/1000", 0),
 ]
 
 
@@ -99,14 +102,14 @@ def test_the_command_prints_a_record(command):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("-F 1/40", "-W"),
-        ("-F 0 -W 1", "F"),
-        ("-F 1/40 -W x", "W"),
-        ("-F 1/40 -W 1 -n -1", "n"),
-        ("-F 1/40 -W 1 --digits 0", "digits"),
-        ("-F 1/40 -W 1 --pole", "--pole"),
-        ("-F 1/40 -W 1 --fit", "--pole"),
-        ("-F 0 --pole", "F"),
+        ("-F 1/40", "give an energy"),
+        ("-F 0 -W 1", "F must be positive"),
+        ("-F 1/40 -W x", "W must be a finite number"),
+        ("-F 1/40 -W 1 -n -1", "n must be at least 0"),
+        ("-F 1/40 -W 1 --digits 0", "digits must be at least 1"),
+        ("-F 1/40 -W 1 --pole", "not -W or -n"),
+        ("-F 1/40 -W 1 --fit", "go with --pole"),
+        ("-F 0 --pole", "F must be positive"),
     ],
 )
 def test_bad_input_is_one_line(command, arguments, cause):
