@@ -7,20 +7,21 @@ from typing import Any
 from xml.etree import ElementTree
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.enclosure import Enclosure
-from stark_ref.arithmetic.exact import rational_text
+from stark_ref.arithmetic.enclosure import proved
 from stark_ref.checking.comparison import Comparison
-from stark_ref.checking.formats import read_as
-from stark_ref.checking.judging import Verdict
-from stark_ref.checking.rows import Inputs
+from stark_ref.checking.judging import Judgement
 from stark_ref.checking.summary import Summary
-from stark_ref.checking.wording import failure_lines, inputs_text
+from stark_ref.checking.wording import failure_lines, row_text
+from stark_ref.records import spelled_inputs
+from stark_ref.units import ATOMIC, Unit
 
 
 def json_document(summary: Summary, worst_rows: int) -> dict[str, Any]:
     criteria, quantities = summary.criteria, json_quantities(summary)
     for quantity, statistics in summary.statistics.items():
-        quantities[quantity]["worst_lines"] = [verdict.row.line for verdict in statistics.ranked[:worst_rows]]
+        quantities[quantity]["worst_lines"] = [
+            judgement.row.line for judgement in statistics.ranked[:worst_rows]
+        ]
     return {
         "passed": summary.exit_status == 0,
         "counts": {
@@ -33,7 +34,7 @@ def json_document(summary: Summary, worst_rows: int) -> dict[str, Any]:
         "quantities": quantities,
         "slips": [asdict(slip) for slip in summary.slips],
         "notes": summary.notes,
-        "rows": [{"line": each.row.line} | json_row(each, criteria.reading) for each in summary.verdicts],
+        "rows": [{"line": each.row.line} | json_row(each, criteria.reading) for each in summary.judgements],
     }
 
 
@@ -52,26 +53,25 @@ def json_quantities(summary: Summary) -> dict[str, dict[str, Any]]:
     }
 
 
-def json_inputs(inputs: Inputs) -> dict[str, Any]:
-    return {name: x if isinstance(x, int) else rational_text(x) for name, x in inputs.items()}
-
-
-def json_row(verdict: Verdict, reading: str) -> dict[str, Any]:
+def json_row(judgement: Judgement, reading: str) -> dict[str, Any]:
     row: dict[str, Any] = {
-        "inputs": json_inputs(verdict.row.inputs),
-        "passed": verdict.passed is True,
-        "errors": {name: _json_error(each) for name, each in verdict.comparisons.items()},
+        "inputs": spelled_inputs(judgement.row.inputs),
+        "passed": judgement.passed is True,
+        "errors": {
+            name: _json_error(each, judgement.row.units.get(name))
+            for name, each in judgement.comparisons.items()
+        },
     }
     if reading != "decimal":
-        row["inputs_taken"] = json_inputs(read_as(verdict.row.inputs, reading))
-    if verdict.reason:
-        row["reason"] = verdict.reason
-    if verdict.other_readings:
-        row["verdict_changes_with"] = list(verdict.other_readings)
+        row["inputs_taken"] = spelled_inputs(judgement.row.inputs_as(reading))
+    if judgement.reason:
+        row["reason"] = judgement.reason
+    if judgement.other_readings:
+        row["verdict_changes_with"] = list(judgement.other_readings)
     return row
 
 
-def _json_error(comparison: Comparison) -> dict[str, Any]:
+def _json_error(comparison: Comparison, unit: Unit | None) -> dict[str, Any]:
     error = {
         "passed": comparison.passed is True,
         "relative": json_number(comparison.relative),
@@ -79,8 +79,10 @@ def _json_error(comparison: Comparison) -> dict[str, Any]:
         "ulps": json_number(comparison.ulps),
         "digits": _digits(comparison.digits),
         "value": comparison.value.text,
-        "reference": Enclosure(comparison.reference, absolute=not comparison.reference.sign()).record(),
+        "reference": proved(comparison.reference, {}).record(),
     }
+    if unit and unit.name != ATOMIC.name:
+        error["unit"] = unit.name
     return error if comparison.condition is None else error | {"condition": json_number(comparison.condition)}
 
 
@@ -97,20 +99,23 @@ def junit_xml(summary: Summary, name: str) -> bytes:
     """One test case a row; a row that could not be judged is an error."""
     name = "".join(character if character.isprintable() else "?" for character in name)
     counts = {
-        "tests": str(len(summary.verdicts)),
+        "tests": str(len(summary.judgements)),
         "failures": str(summary.count(False)),
         "errors": str(summary.count(None)),
     }
     root = ElementTree.Element("testsuites", counts)
     suite = ElementTree.SubElement(root, "testsuite", counts, name=f"stark-ref check {name}", skipped="0")
-    for verdict in summary.verdicts:
-        title = f"line {verdict.row.line}: {inputs_text(verdict.row.inputs)}"
+    for judgement in summary.judgements:
+        title = f"line {judgement.row.line}: {row_text(judgement.row)}"
         case = ElementTree.SubElement(suite, "testcase", classname=name, name=title)
-        if not verdict.passed:
-            lines = failure_lines(verdict)
-            tag = "error" if verdict.passed is None else "failure"
+        if not judgement.passed:
+            lines = failure_lines(judgement)
+            tag = "error" if judgement.passed is None else "failure"
             ElementTree.SubElement(case, tag, message=lines[0]).text = "\n".join(lines)
     ElementTree.SubElement(suite, "system-out").text = "\n".join([*map(str, summary.slips), *summary.notes])
     ElementTree.indent(root)
     document: bytes = ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
     return document + b"\n"
+
+
+json_inputs = spelled_inputs

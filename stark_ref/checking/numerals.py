@@ -1,38 +1,55 @@
-"""Numbers as programs and spreadsheets print them, read exactly."""
+"""Numbers as programs and spreadsheets print them, respelled for `written` to read."""
 
 import re
-from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
 
-from gmpy2 import mpz
-
+from stark_ref.arithmetic.exact import MAX_EXPONENT, Rational, exact, fraction, rational_text, written
 from stark_ref.errors import InputError
 
 MAX_CHARACTERS = 20_000
-MAX_EXPONENT = 100_000
 
-_DECIMAL = re.compile(
-    r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?"
-    r"(?:(?:[edqf]|\*\^)([+-]?\d+)|([+-]\d{3,4}))?l?",  # Fortran drops the letter of a long exponent.
-    re.ASCII,
+_RESPELLINGS = (
+    (re.compile(r"``?[\d.]*|(?<=[\d.])l$"), ""),  # Mathematica's precision, and C's long double
+    (re.compile(r"^([+-]?[\d.]+)(?:[qf]|\*\^| ?[*×x] ?10\^)"), r"\1e"),
+    (re.compile(r"^([+-]?\d*\.\d*)(?=[+-]\d{3,6}$)"), r"\1e"),  # Fortran drops the letter of a long exponent.
 )
-_HEX = re.compile(r"([+-]?)0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?(?:p([+-]?\d+))?l?", re.ASCII)
-_RATIO = re.compile(r"([+-]?)(\d+) ?//? ?(\d+)", re.ASCII)
+_RATIO = re.compile(r"([+-]?\d+) ?//? ?(0*[1-9]\d*)", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([,.'’ \xa0\u202f])\d{3})(?:\1\d{3})*(?!\1)(?:[.,]\d+)?")
+_WRAPPED = re.compile(r"(?:np\.\w+|mpfr?|decimal)\((.*)\)")
+_INFINITE = re.compile(r"[+-]?(?:inf(?:inity)?|∞|1[.,]#inf\d*)")
 _NO_VALUE = re.compile(
-    r"[+-]?(?:[qs]?nan[qs]?(?:\(\w*\))?|inf(?:inity)?|∞|1[.,]#(?:inf|ind|[qs]nan)\d*)"
-    r"|\*+|#?n/?a|null|none|#(?:num|value|div/0)!|"
+    r"[+-]?(?:[qs]?nan[qs]?(?:\(\w*\))?|1[.,]#(?:ind|[qs]nan)\d*)|\*+|#{3,}|#?n/?a|<na>|null|none|missing"
+    r"|indeterminate|complexinfinity|#(?:num|value|div/0|ref|null)!|#name\?|"
 )
+_PAIR = re.compile(r"[(\[]([^,;]+)[,;]([^,;]+)[)\]]")
+_SUM = re.compile(r"\(?(.*[^edq^+-])([+-].+?)\*?(?:im|i|j)\)?", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Numeral:
-    """A printed number. `value` is None for nan, inf, an empty cell and Fortran's asterisks."""
+class Numeral(NamedTuple):
+    """A printed number, significand × 10^power. The significand is None for nan, inf and the like."""
 
     text: str
-    value: Fraction | None
+    significand: Fraction | None  # an integer, unless the power is 0
     digits: int = 0
+    power: int = 0  # kept apart, since 10^99999 takes 40 kB
     decimal_mark: str = ""
+    past_limit: str = ""  # the limit that keeps the number from being read
+
+    @property
+    def value(self) -> Fraction | None:
+        if self.significand is None or not self.power:
+            return self.significand
+        if -400 < self.power < 0:
+            return Fraction(self.significand.numerator, 10**-self.power)
+        return fraction(exact(self.significand) * _power_of_ten(self.power))
+
+    @property
+    def infinity(self) -> int:
+        """1 for inf, -1 for -inf, and otherwise 0."""
+        plain = _plain(self.text)
+        return 0 if not _INFINITE.fullmatch(plain) else -1 if plain.startswith("-") else 1
 
 
 def parse_numeral(text: str) -> Numeral:
@@ -42,41 +59,73 @@ def parse_numeral(text: str) -> Numeral:
     (Fraction(1, 40), Fraction(3, 4), None)
     """
     text = text.strip()
-    if len(text) > MAX_CHARACTERS:
-        raise InputError(f"a number of {len(text)} characters is past the limit of {MAX_CHARACTERS}")
-    # Spreadsheets keep long numbers whole as ="1.5" or '1.5.
-    plain = text.lower().replace("−", "-").removeprefix("=").strip("\"' ")
-    if _NO_VALUE.fullmatch(plain):
+    plain = _plain(text)
+    if _NO_VALUE.fullmatch(plain) or _INFINITE.fullmatch(plain):
         return Numeral(text, None)
     grouped = _GROUPED.fullmatch(plain)
     if grouped and not re.fullmatch(r"[+-]?\d+[.,]\d+", plain):
         plain = plain.replace(grouped[1], "")
     mark = "," if "," in plain else "." if "." in plain else ""
     plain = plain.replace(",", ".")
-    if (match := _DECIMAL.fullmatch(plain)) and (mark or not match[5]):
-        sign, whole, places, exponent, bare_exponent = match.groups("")
-        power = _exponent(exponent or bare_exponent, text, MAX_EXPONENT) - len(places)
-        value = int(mpz(whole + places)) * Fraction(10) ** power
-        digits = len((whole + places).lstrip("0"))
-    elif match := _HEX.fullmatch(plain):
-        sign, whole, places, exponent = match.groups("")
-        power = _exponent(exponent, text, MAX_EXPONENT * 10 // 3) - 4 * len(places)
-        value = int(whole + places, 16) * Fraction(2) ** power
-        digits, mark = len(whole + places) * 5 // 4, ""
-    elif (match := _RATIO.fullmatch(plain)) and mpz(match[3]):
-        sign, value, digits = match[1], Fraction(int(mpz(match[2])), int(mpz(match[3]))), len(plain)
-    else:
+    if len(text) > MAX_CHARACTERS and re.fullmatch(r"[\d.ed+/-]+", plain):
+        return Numeral(
+            text, None, past_limit=f"{len(text)} characters are past the limit of {MAX_CHARACTERS}"
+        )
+    if ratio := _RATIO.fullmatch(plain):
+        return Numeral(text, fraction(exact(f"{ratio[1]}/{ratio[2]}")), len(plain))
+    if (number := written(plain) or written(_respelled(plain))) is None:
         raise InputError(f"{quoted(text)} is not a number")
-    return Numeral(text, -value if sign == "-" else value, digits, mark)
+    if abs(number.exponent) > (limit := MAX_EXPONENT * (1 if number.base == 10 else 3)):
+        return Numeral(text, None, past_limit=f"the exponent of {quoted(text)} is past the limit of ±{limit}")
+    if number.base == 2:
+        return Numeral(text, fraction(number.value()), number.count.bit_length() * 5 // 16 + 1)
+    return Numeral(
+        text, Fraction(int(number.count)), len(rational_text(abs(number.count))), number.place, mark
+    )
 
 
-def _exponent(digits: str, text: str, limit: int) -> int:
-    exponent = mpz(digits.removeprefix("+") or "0")
-    if abs(exponent) > limit:
-        raise InputError(f"the exponent of {quoted(text)} is past the limit of ±{limit}")
-    return int(exponent)
+def complex_parts(text: str) -> tuple[str, str] | None:
+    """The two parts of a cell that holds a complex number.
+
+    >>> complex_parts("(-0.5, 1e-8)"), complex_parts("-0.5 - 1e-8im"), complex_parts("-0.5")
+    (('-0.5', '1e-8'), ('-0.5', '-1e-8'), None)
+    """
+    if not text.endswith((")", "]", "i", "j", "I", "J", "im")) or len(text) > 2 * MAX_CHARACTERS:
+        return None
+    packed = re.sub(r"^np\.\w+|\s", "", text).replace("−", "-").replace("+-", "-")
+    match = _PAIR.fullmatch(packed) or (len(re.findall("[+-]", packed)) < 5 and _SUM.fullmatch(packed))
+    return (match[1], match[2]) if match else None
+
+
+def is_number(text: str) -> bool:
+    """Whether a cell is one that a row may hold: a real or complex number, nan or the like, or nothing."""
+    try:
+        for part in complex_parts(text) or [text]:
+            parse_numeral(part)
+    except InputError:
+        return False
+    return True
 
 
 def quoted(text: str, limit: int = 50) -> str:
     """Someone's text, made short and safe for a message."""
     return repr(text if len(text) <= limit else text[: limit - 3] + "...")
+
+
+def _plain(text: str) -> str:
+    plain = text.lower().replace("−", "-")
+    if wrapped := _WRAPPED.fullmatch(plain):
+        plain = wrapped[1]
+    # Spreadsheets keep long numbers whole as ="1.5" or '1.5.
+    return plain.removeprefix("=").strip("\"' ")
+
+
+def _respelled(plain: str) -> str:
+    for pattern, replacement in _RESPELLINGS:
+        plain = pattern.sub(replacement, plain)
+    return plain
+
+
+@lru_cache(maxsize=64)
+def _power_of_ten(power: int) -> Rational:
+    return exact(10) ** power

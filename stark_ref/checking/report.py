@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from stark_ref.checking.formats import READINGS
+from stark_ref.checking.rows import READINGS
 from stark_ref.checking.summary import Statistics, Summary
 from stark_ref.checking.wording import (
     aligned,
     digits_text,
-    inputs_text,
     reference_text,
+    row_text,
     size_text,
     ulps_text,
     value_text,
@@ -22,12 +22,12 @@ def report_lines(summary: Summary, worst_rows: int) -> Iterator[str]:
         if worst_rows:
             yield from ("", f"Worst rows of {quantity}:")
             yield from aligned(_worst(quantity, statistics, worst_rows))
-    uncompared = [verdict for verdict in summary.verdicts if verdict.reason]
+    uncompared = [judgement for judgement in summary.judgements if judgement.reason]
     if uncompared:
         shown = max(worst_rows, 10)
         yield from ("", "Rows that could not be compared:")
-        for verdict in uncompared[:shown]:
-            yield f"  line {verdict.row.line}  {inputs_text(verdict.row.inputs)}: {verdict.reason}"
+        for judgement in uncompared[:shown]:
+            yield f"  line {judgement.row.line}  {row_text(judgement.row)}: {judgement.reason}"
         if uncompared[shown:]:
             yield f"  and {len(uncompared) - shown} more; --json lists them all"
     yield ""
@@ -62,13 +62,13 @@ def _totals(quantity: str, statistics: Statistics) -> tuple[str, ...]:
 
 
 def _worst(quantity: str, statistics: Statistics, count: int) -> Iterator[list[str]]:
-    for verdict in statistics.ranked[:count]:
-        comparison = verdict.comparisons[quantity]
+    for judgement in statistics.ranked[:count]:
+        comparison = judgement.comparisons[quantity]
         cells = [
-            f"line {verdict.row.line}",
+            f"line {judgement.row.line}",
             {True: "ok", False: "FAIL", None: "?"}[comparison.passed],
             size_text(comparison.relative),
-            inputs_text(verdict.row.inputs),
+            row_text(judgement.row),
             f"yours {value_text(comparison)}",
             f"proved {reference_text(comparison)}",
         ]
@@ -80,7 +80,7 @@ def _worst(quantity: str, statistics: Statistics, count: int) -> Iterator[list[s
 
 
 def _conclusion(summary: Summary) -> str:
-    total, failed, unjudged = len(summary.verdicts), summary.count(False), summary.count(None)
+    total, failed, unjudged = len(summary.judgements), summary.count(False), summary.count(None)
     if failed:
         return f"FAILED: {failed} of {total} rows" + (f"; {unjudged} more not judged." if unjudged else ".")
     return f"NOT JUDGED: {unjudged} of {total} rows." if unjudged else f"PASSED: {total} of {total} rows."

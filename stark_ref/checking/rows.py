@@ -1,84 +1,129 @@
-"""One row of another program's results, and the quantities that a row can hold."""
+"""One row of another program's results, and which of its inputs each of its values depends on."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from fractions import Fraction
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
 
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.binary import FORMATS
+from stark_ref.arithmetic.exact import exact, fraction
+from stark_ref.arithmetic.functions import pi
 from stark_ref.checking.numerals import Numeral
 from stark_ref.errors import InputError
+from stark_ref.quantities import COLUMNS, INPUTS, KINDS
+from stark_ref.quantities.declaring import Kind
+from stark_ref.records import Inputs
+from stark_ref.units import ATOMIC, Unit
 
-Inputs = dict[str, Fraction | int]
+QUANTITIES = tuple(name for name, value in COLUMNS.items() if value.compute)
+"""The names of the real values that can be judged. A complex value has two."""
 
-INPUTS = ("F", "W", "n", "n_v", "n_u", "m", "k", "v", "u", "Z", "mass")
-STATE_VALUES = ("z_v", "z_u", "v0", "u0", "delta", "dz_v_dW", "A")
-POINT_VALUES = ("V", "dV", "U", "dU", "M", "dM")
-COEFFICIENTS = ("c_k", "m_k")
-RESONANCE_VALUES = ("S_R", "S_I", "Gamma")
-QUANTITIES = STATE_VALUES + POINT_VALUES + COEFFICIENTS + RESONANCE_VALUES
+READINGS = {
+    "decimal": "the decimals printed",
+    "binary32": "floats",
+    "binary64": "doubles",
+    "binary80": "long doubles",
+}
+"""What a printed input may stand for."""
+
+DEGREES, HALF_TURNS = Unit("deg", fraction(exact("1/180"))), Unit("π")  # Their sizes lack a factor π.
 
 _LARGEST_INPUT = 10**309  # just past the largest double
-_STATE = ("F", "W", "n")
-_NEEDS = {
-    **dict.fromkeys((*STATE_VALUES, "M", "dM"), _STATE),
-    **dict.fromkeys(("V", "dV"), (*_STATE, "v")),
-    **dict.fromkeys(("U", "dU"), (*_STATE, "u")),
-    **dict.fromkeys(COEFFICIENTS, (*_STATE, "k")),
-    **dict.fromkeys(RESONANCE_VALUES, ("F", "n_v", "n_u")),
-}
 
 
 @dataclass(frozen=True)
-class Row:
+class PrintedRow:
+    """The inputs are in atomic units, and the values as printed. `units` has those that are not atomic."""
+
     line: int
     inputs: Inputs
     values: dict[str, Numeral]
+    units: Mapping[str, Unit] = field(default_factory=dict)
+
+    def inputs_as(self, reading: str) -> Inputs:
+        """The inputs under one of READINGS. A program rounds them in the unit in which it prints them."""
+        inputs = dict(self.inputs)
+        for name in inputs:
+            if reading != "decimal" and name in INPUTS and INPUTS[name].is_real:
+                unit = self.units.get(name, ATOMIC)
+                inputs[name] = fraction(
+                    unit.to_atomic(FORMATS[reading].nearest(unit.from_atomic(inputs[name])))
+                )
+        return inputs
+
+    def in_own_unit(self, quantity: str, atomic: Ball) -> Ball:
+        """A true value, in the unit of the row's column."""
+        if (unit := self.units.get(quantity)) is None:
+            return atomic
+        converted: Ball = unit.from_atomic(Ball.of(atomic, atomic.prec + 16))
+        return converted / pi(converted.prec) if unit.name in (DEGREES.name, HALF_TURNS.name) else converted
 
 
-def inputs_of(quantity: str, inputs: Mapping[str, Fraction | int]) -> Inputs:
-    """The inputs of the proved record that holds `quantity`, picked from a row's."""
-    for name in _NEEDS[quantity]:
-        if name not in inputs:
-            raise InputError(f"{quantity} needs the input {name}")
-    picked = {name: inputs[name] for name in _NEEDS[quantity]} | {"m": inputs.get("m", 0)}
-    if quantity in RESONANCE_VALUES:
-        picked |= {name: inputs[name] for name in ("Z", "mass") if inputs.get(name, 1) != 1}
-    if quantity in ("M", "dM", *COEFFICIENTS):
-        sides = [side for side in "vu" if side in inputs]
-        if len(sides) == 2 or (not sides and quantity != "c_k"):
-            raise InputError(f"{quantity} needs exactly one of the inputs v and u")
-        side = sides[0] if sides else "v"
-        picked[side] = Fraction(0) if quantity == "c_k" else inputs[side]
-    if quantity == "A" and picked["m"] != 0:
-        raise InputError("A is the overlap with 1s, and is checked for m = 0 only")
-    return {name: picked[name] for name in INPUTS if name in picked}
+def kinds_with(quantity: str) -> list[Kind]:
+    return [kind for kind in KINDS if quantity in kind.columns and kind.columns[quantity].compute]
 
 
-def is_expected(quantity: str, inputs: Mapping[str, Fraction | int]) -> bool:
-    """Whether a row with these inputs owes a value; in a file of mixed rows the other cells stay empty."""
+def missing_inputs(kind: Kind, names: Collection[str]) -> list[str]:
+    return [each.name for each in kind.required if each.name not in names]
+
+
+def taken_by(kind: Kind, quantity: str) -> set[str]:
+    """The names of all inputs that this value of the kind may depend on."""
+    return {each.name for each in (*kind.required, *kind.optional, *kind.columns[quantity].inputs)}
+
+
+@lru_cache(maxsize=256)
+def _kind_for(quantity: str, names: frozenset[str]) -> Kind:
+    kinds = sorted(kinds_with(quantity), key=lambda kind: len(missing_inputs(kind, names)))
+    if missing := missing_inputs(kinds[0], names):
+        raise InputError(f"{quantity} needs the input{'s' * (len(missing) > 1)} {', '.join(missing)}")
+    taken = [(names & taken_by(kind, quantity), kind) for kind in kinds if not missing_inputs(kind, names)]
+    most, kind = max(taken, key=lambda item: len(item[0]))
+    for other, _ in taken:
+        if not other <= most:
+            raise InputError(f"{quantity} needs exactly one of the inputs {', '.join(sorted(other ^ most))}")
+    return kind
+
+
+def inputs_of(quantity: str, inputs: Inputs) -> Inputs:
+    """The inputs of the record that holds `quantity`, from a row's; of the defaults, only m's."""
+    kind = _kind_for(quantity, frozenset(inputs))
+    taken = taken_by(kind, quantity)
+    return {
+        name: inputs[name]
+        for name, each in kind.inputs.items()
+        if name in inputs
+        and name in taken
+        and (each in kind.required or name == "m" or inputs[name] != each.default)
+    }
+
+
+def is_own_value(quantity: str, inputs: Inputs) -> bool:
+    """Whether a table would give the value in a row with these inputs, and not leave it to another row."""
     try:
-        needed = inputs_of(quantity, inputs)
+        kind = _kind_for(quantity, frozenset(inputs))
     except InputError:
         return False
-    if quantity in COEFFICIENTS:
-        return (quantity == "m_k") == bool(inputs.get("v") or inputs.get("u"))
-    return all(name in needed for name in ("k", "v", "u") if name in inputs)
+    if quantity in ("c_k", "m_k"):
+        return quantity in kind.usual(inputs)
+    return inputs.keys() - {"m"} <= taken_by(kind, quantity)
 
 
-def is_infinite(quantity: str, inputs: Mapping[str, Fraction | int]) -> bool:
-    """For |m| = 1, V and U start as square roots."""
-    return quantity in ("dV", "dU") and abs(inputs.get("m", 0)) == 1 and inputs.get(quantity[1].lower()) == 0
+def is_infinite(quantity: str, inputs: Inputs) -> bool:
+    kind = _kind_for(quantity, frozenset(inputs))
+    return kind.columns[quantity].is_infinite(kind.with_defaults(inputs))
 
 
-def validate(inputs: Mapping[str, Fraction | int]) -> None:
+def validate(inputs: Inputs) -> None:
     """Refuse inputs that mean nothing. A negative F is let through: it is judged as a slip of sign."""
-    for name in ("n", "n_v", "n_u", "k", "v", "u"):
-        if inputs.get(name, 0) < 0:
-            raise InputError(f"{name} must not be negative")
     for name, number in inputs.items():
-        if not -_LARGEST_INPUT <= number <= _LARGEST_INPUT:
+        if name not in INPUTS:
+            raise InputError(f"{name!r:.40} is no input; ours are {', '.join(INPUTS)}")
+        if isinstance(number, str):
+            continue
+        if INPUTS[name].minimum == 0 and number < 0:
+            raise InputError(f"{name} must not be negative")
+        if abs(number.numerator) > _LARGEST_INPUT * number.denominator:
             raise InputError(f"the size of {name} is past the limit of 1e309")
-    for name in ("Z", "mass"):
-        if inputs.get(name, 1) <= 0:
+        if (name in ("Z", "mass") and number <= 0) or (name == "F" and not number and "W" in inputs):
             raise InputError(f"{name} must be positive")
-    if inputs.get("F") == 0 and "W" in inputs:
-        raise InputError("F must be positive")

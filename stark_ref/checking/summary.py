@@ -1,20 +1,27 @@
-"""A whole file's verdicts, summed up by quantity."""
+"""A whole file's judgements, summed up by quantity."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.functions import sqrt
-from stark_ref.checking.formats import READINGS
-from stark_ref.checking.judging import Criteria, Verdict, judge_rows
-from stark_ref.checking.reading.records import Results
+from stark_ref.checking.judging import (
+    Criteria,
+    Judgement,
+    against_largest,
+    function_of,
+    judge_rows,
+    largest_values,
+)
+from stark_ref.checking.reading.blocks import Results
 from stark_ref.checking.reference import TableValues
-from stark_ref.checking.rows import QUANTITIES
-from stark_ref.checking.slips import Slip, find_slips
+from stark_ref.checking.rows import QUANTITIES, READINGS
+from stark_ref.checking.slips.finding import Slip, find_slips
 from stark_ref.checking.tolerances import Tolerance
-from stark_ref.errors import InputError
+from stark_ref.checking.wording import size_text
 
-_LISTED = 8
+_LISTED, _LISTED_LINES = 8, 1000
 
 
 @dataclass(frozen=True)
@@ -22,7 +29,7 @@ class Statistics:
     """The errors are None if a value, such as nan, has no relative error."""
 
     tolerance: Tolerance
-    ranked: list[Verdict]  # the worst first
+    ranked: list[Judgement]  # the worst first
     failed: int
     worst: Ball | None
     rms: Ball | None
@@ -33,13 +40,13 @@ class Statistics:
 @dataclass(frozen=True)
 class Summary:
     criteria: Criteria
-    verdicts: list[Verdict]
+    judgements: list[Judgement]
     statistics: dict[str, Statistics]
     slips: list[Slip]
     notes: list[str]
 
     def count(self, passed: bool | None) -> int:
-        return sum(verdict.passed is passed for verdict in self.verdicts)
+        return sum(judgement.passed is passed for judgement in self.judgements)
 
     @property
     def exit_status(self) -> int:
@@ -49,39 +56,42 @@ class Summary:
 def check_results(
     results: Results, criteria: Criteria, against: str | None = None, jobs: int | None = None
 ) -> Summary:
-    if not results.rows:
-        raise InputError("nothing to check: the file has no rows")
-    table = TableValues(against, results.rows) if against is not None else None
-    verdicts = list(judge_rows(results.rows, criteria, table, jobs))
-    notes = _reading_notes(verdicts)
+    table = TableValues(against, results.rows, criteria.reading) if against is not None else None
+    judgements = against_largest(judge_rows(results.rows, criteria, table, jobs), criteria)
+    notes = _reading_notes(judgements)
     if table and table.rounded_lines:
         notes.append(
-            f"On {_lines(sorted(table.rounded_lines))} the inputs were taken for the table's, "
-            "of which they are roundings."
+            f"On {_lines(sorted(table.rounded_lines))} the inputs are roundings of the table's, "
+            "so the proved values were computed anew, at the inputs printed."
         )
+    notes += [*_largest_notes(judgements, criteria), *results.assumptions]
+    if results.passed_over:
+        notes.append(f"Passed over: {_listed(results.passed_over, _LISTED_LINES)}.")
     if results.ignored_columns:
         notes.append(f"Columns not checked: {_listed([repr(name) for name in results.ignored_columns])}.")
     if results.comment_lines:
         notes.append(f"Comment lines among the rows: {results.comment_lines}.")
-    return summarise(verdicts, criteria, notes)
+    return summarise(judgements, criteria, notes)
 
 
-def summarise(verdicts: list[Verdict], criteria: Criteria, notes: list[str]) -> Summary:
+def summarise(judgements: list[Judgement], criteria: Criteria, notes: list[str]) -> Summary:
     statistics = {
         quantity: _statistics(quantity, judged, criteria)
         for quantity in QUANTITIES
-        if (judged := [verdict for verdict in verdicts if quantity in verdict.comparisons])
+        if (judged := [judgement for judgement in judgements if quantity in judgement.comparisons])
     }
-    return Summary(criteria, verdicts, statistics, find_slips(verdicts, criteria), notes)
+    return Summary(criteria, judgements, statistics, find_slips(judgements, criteria), notes)
 
 
-def _reading_notes(verdicts: Sequence[Verdict]) -> list[str]:
+def _reading_notes(judgements: Sequence[Judgement]) -> list[str]:
     """Where another meaning of the printed inputs would change a verdict."""
     notes = []
     for reading, meaning in READINGS.items():
         for passed, outcome in ((False, "pass"), (True, "fail")):
             lines = [
-                each.row.line for each in verdicts if reading in each.other_readings and each.passed is passed
+                each.row.line
+                for each in judgements
+                if reading in each.other_readings and each.passed is passed
             ]
             if lines:
                 notes.append(
@@ -90,16 +100,35 @@ def _reading_notes(verdicts: Sequence[Verdict]) -> list[str]:
     return notes
 
 
-def _statistics(quantity: str, verdicts: list[Verdict], criteria: Criteria) -> Statistics:
-    comparisons = [verdict.comparisons[quantity] for verdict in verdicts]
+def _largest_notes(judgements: Sequence[Judgement], criteria: Criteria) -> Iterator[str]:
+    """Where a function fails only because it is small at some points."""
+    failures = [(each.row, *failure) for each in judgements for failure in each.failures.items()]
+    largest = largest_values(judgements) if failures and not criteria.tolerances.of_largest else {}
+    shares = defaultdict(list)
+    for row, name, each in failures if largest else ():
+        size = largest[function_of(row, name)]
+        shares[name].append(each.absolute / size.centre() if each.absolute is not None and size.man else None)
+    for name, found in shares.items():
+        known = [share for share in found if share is not None]
+        if (
+            len(known) == len(found)
+            and (worst := max(known, key=Ball.log2)).centre() < criteria.tolerance(name).rtol
+        ):
+            yield f"{name} fails by at most {size_text(worst)} of its largest value; see --of-largest."
+
+
+def _statistics(quantity: str, judgements: list[Judgement], criteria: Criteria) -> Statistics:
+    comparisons = [judgement.comparisons[quantity] for judgement in judgements]
     errors = [each.relative for each in comparisons if each.relative is not None]
     ulps = [each.ulps for each in comparisons if each.ulps is not None]
     # A true zero has no relative error, and says nothing of the other rows if it passes.
     is_finite = bool(errors) and all(each.relative is not None or each.passed for each in comparisons)
     squares = sum((error * error for error in errors), Ball.of(0, 64)).centre()
     return Statistics(
-        tolerance=criteria.tolerances.of(quantity),
-        ranked=sorted(verdicts, key=lambda verdict: verdict.comparisons[quantity].badness, reverse=True),
+        tolerance=criteria.tolerance(quantity),
+        ranked=sorted(
+            judgements, key=lambda judgement: judgement.comparisons[quantity].badness, reverse=True
+        ),
         failed=sum(each.passed is False for each in comparisons),
         worst=max(errors, key=Ball.log2) if is_finite else None,
         rms=(sqrt(squares / len(errors)) if squares.man else squares) if is_finite else None,
@@ -112,5 +141,5 @@ def _lines(lines: Sequence[int]) -> str:
     return f"line{'s' * (len(lines) > 1)} {_listed([str(line) for line in lines])}"
 
 
-def _listed(items: Sequence[str]) -> str:
-    return ", ".join(items[:_LISTED]) + (f" and {len(items) - _LISTED} more" if items[_LISTED:] else "")
+def _listed(items: Sequence[str], most: int = _LISTED) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if items[most:] else "")

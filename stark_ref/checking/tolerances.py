@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Number, exact, fraction
-from stark_ref.checking.reading.columns import quantity_named
+from stark_ref.checking.reading.labels import PARTS, value_label
 from stark_ref.errors import InputError
 
 DEFAULT_RTOL = Fraction(1, 10**12)
@@ -17,19 +17,24 @@ Limits = Mapping[str, Fraction]  # by quantity, or overall
 
 @dataclass(frozen=True)
 class Tolerance:
-    """A value passes within atol + rtol |true|, or within atol + `ulps` units in the last place."""
+    """A value passes within rtol |true|, or within `ulps` units in the last place.
+
+    To either are added atol, and the share `of_largest` of the largest value at any point of the same state.
+    """
 
     rtol: Fraction = Fraction(0)
     atol: Fraction = Fraction(0)
     ulps: Fraction | None = None
+    of_largest: Fraction = Fraction(0)
 
     def texts(self) -> dict[str, str]:
         limits = {"rtol": self.rtol or None, "atol": self.atol or None, "ulps": self.ulps}
+        limits["of_largest"] = self.of_largest or None
         texts = {name: f"{Ball.of(limit, 64):.6g}" for name, limit in limits.items() if limit is not None}
         return texts or {"rtol": "0"}
 
     def __str__(self) -> str:
-        return ", ".join(f"{name} {text}" for name, text in self.texts().items())
+        return ", ".join(f"{name.replace('_', '-')} {text}" for name, text in self.texts().items())
 
 
 @dataclass(frozen=True)
@@ -37,20 +42,22 @@ class Tolerances:
     rtol: Limits = field(default_factory=dict)
     atol: Limits = field(default_factory=dict)
     ulps: Limits = field(default_factory=dict)
+    of_largest: Limits = field(default_factory=dict)
 
-    def of(self, quantity: str) -> Tolerance:
+    def of(self, quantity: str, number_format: str = "binary64") -> Tolerance:
         """A quantity's own rtol or ulps replaces both overall ones. The default holds where none is given.
 
         >>> tolerances = Tolerances(rtol=parse_limits(["1e-9"], "rtol"), ulps=parse_limits(["z_v=4"], "ulps"))
         >>> str(tolerances.of("z_v")), str(tolerances.of("u0")), str(Tolerances().of("u0"))
         ('ulps 4', 'rtol 1e-09', 'rtol 1e-12')
         """
-        key = quantity if quantity in self.rtol or quantity in self.ulps else _OVERALL
+        keys = (quantity, *(whole for whole, parts in PARTS.items() if quantity in parts), _OVERALL)
+        key = next((key for key in keys if key in self.rtol or key in self.ulps), _OVERALL)
         rtol, ulps = self.rtol.get(key), self.ulps.get(key)
-        atol = self.atol.get(quantity, self.atol.get(_OVERALL))
-        if rtol is None and atol is None and ulps is None:
-            rtol = DEFAULT_RTOL
-        return Tolerance(rtol or Fraction(0), atol or Fraction(0), ulps)
+        atol, share = (next((x[key] for key in keys if key in x), None) for x in (self.atol, self.of_largest))
+        if rtol is None and atol is None and ulps is None and share is None:
+            return Tolerance(ulps=Fraction(1)) if number_format == "binary32" else Tolerance(DEFAULT_RTOL)
+        return Tolerance(rtol or Fraction(0), atol or Fraction(0), ulps, share or Fraction(0))
 
 
 def parse_limits(options: Iterable[str], name: str) -> Limits:
@@ -68,5 +75,5 @@ def limits_of(given: Number | Mapping[str, Number] | None, name: str) -> Limits:
         limit = fraction(exact(number, name))
         if limit < 0:
             raise InputError(f"{name} must not be negative")
-        limits[quantity and quantity_named(quantity)] = limit
+        limits[quantity and value_label(quantity)[0]] = limit
     return limits

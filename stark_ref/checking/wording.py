@@ -7,7 +7,10 @@ from fractions import Fraction
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import rational_text
 from stark_ref.checking.comparison import Comparison
-from stark_ref.checking.judging import Verdict
+from stark_ref.checking.judging import Judgement
+from stark_ref.checking.rows import PrintedRow
+from stark_ref.records import Inputs
+from stark_ref.units import ATOMIC, Unit
 
 _LONGEST_INPUT = 40  # decimal places
 _SHOWN_DIGITS = 21
@@ -33,11 +36,20 @@ def number_text(number: Fraction | int, as_double: bool = False) -> str:
     return f"{'-' * (number < 0)}{digits[:-places]}.{digits[-places:]}"
 
 
-def inputs_text(inputs: Mapping[str, Fraction | int], as_double: bool = False) -> str:
-    shown = (
-        f"{name}={_clipped(number_text(x, as_double))}" for name, x in inputs.items() if x or name != "m"
-    )
-    return " ".join(shown)
+def inputs_text(inputs: Inputs, as_double: bool = False, units: Mapping[str, Unit] = {}) -> str:
+    def text(name: str, x: Fraction | int | str) -> str:
+        if isinstance(x, str):
+            return _clipped(x)
+        if name not in units or units[name].name == ATOMIC.name:
+            return _clipped(number_text(x, as_double))
+        return f"{Ball.of(units[name].from_atomic(x), 128):.15g}{units[name].name}"
+
+    return " ".join(f"{name}={text(name, x)}" for name, x in inputs.items() if x or name != "m")
+
+
+def row_text(row: PrintedRow) -> str:
+    """The row's inputs, in the units of its file."""
+    return inputs_text(row.inputs, units=row.units)
 
 
 def size_text(size: Ball | None) -> str:
@@ -66,7 +78,7 @@ def reference_text(comparison: Comparison) -> str:
     return f"{reference:.{max(int(digits), 1)}g}"
 
 
-def failure_lines(verdict: Verdict) -> list[str]:
+def failure_lines(judgement: Judgement) -> list[str]:
     """Why a row does not pass."""
     lines = [
         f"{name} is {value_text(each)}, proved {reference_text(each)}: "
@@ -76,9 +88,9 @@ def failure_lines(verdict: Verdict) -> list[str]:
             if each.relative is not None
             else f"absolute error {size_text(each.absolute)}"
         )
-        for name, each in verdict.failures.items()
+        for name, each in judgement.failures.items()
     ]
-    return [*lines, verdict.reason] if verdict.reason else lines
+    return [*lines, judgement.reason] if judgement.reason else lines
 
 
 def aligned(rows: Iterable[Sequence[str]], indent: str = "  ") -> list[str]:

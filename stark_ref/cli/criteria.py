@@ -5,17 +5,18 @@ from typing import Any
 
 import click
 
-from stark_ref.checking.formats import FORMATS, READINGS
+from stark_ref.arithmetic.binary import FORMATS
 from stark_ref.checking.judging import Criteria
 from stark_ref.checking.reading.columns import parse_renames
+from stark_ref.checking.rows import READINGS
 from stark_ref.checking.tolerances import Tolerances, parse_limits
 from stark_ref.cli.options import Command, budget_options, with_options
 from stark_ref.running.budget import Budget
 
 _LIMITS = {
-    "rtol": "Relative tolerance: 1e-9 for all values, or u0=1e-4 for one. With no tolerance given, 1e-12.",
+    "rtol": "Relative tolerance: 1e-9 for all values, or u0=1e-4 for one. By default, 1e-12.",
     "atol": "Absolute tolerance, added to the others.",
-    "ulps": "Tolerance in units in the last place.",
+    "ulps": "Tolerance in units in the last place. For binary32 the default is 1.",
 }
 _OPTIONS = (
     *(
@@ -31,7 +32,7 @@ _OPTIONS = (
         type=click.Choice(list(READINGS)),
         default="decimal",
         show_default=True,
-        help="Whether the inputs mean the decimals printed, the nearest doubles or the nearest long doubles.",
+        help="Whether the inputs mean the decimals printed, or the nearest floats, doubles or long doubles.",
     ),
     click.option(
         "--ulps-of",

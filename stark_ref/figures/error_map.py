@@ -1,21 +1,26 @@
-"""The map of a checked program's errors over W and n (for resonances, over F and N)."""
+"""The errors of a checked program, over the inputs that vary in its file."""
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from stark_ref.checking.comparison import LOG10_2
-from stark_ref.checking.judging import Verdict
-from stark_ref.checking.rows import RESONANCE_VALUES
+from stark_ref.checking.judging import Judgement
+from stark_ref.checking.rows import PrintedRow, inputs_of
 from stark_ref.checking.summary import Summary
+from stark_ref.quantities import INPUTS
+from stark_ref.units import ATOMIC
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_ERROR = "log₁₀ relative error"
+_MOST_TICKS = 10
+
 
 def error_map(summary: Summary) -> "Figure":
-    """One panel a quantity. Where rows share a place, such as at several fields, the worst is shown."""
+    """One panel a quantity: a curve if one input varies, else a map that shows each place's worst row."""
     from matplotlib.figure import Figure
 
     count = max(1, len(summary.statistics))
@@ -24,30 +29,68 @@ def error_map(summary: Summary) -> "Figure":
         axes = figure.add_subplot(count, 1, index)
         failures = f"{statistics.failed} of {len(statistics.ranked)}"
         axes.set_title(f"{quantity}: {failures} rows fail (×) at {statistics.tolerance}")
-        _draw(figure, axes, quantity, statistics.ranked)
+        _draw(figure, axes, quantity, statistics.ranked[::-1])
     return figure
 
 
-def _draw(figure: "Figure", axes: "Axes", quantity: str, ranked: Sequence[Verdict]) -> None:
-    from matplotlib.ticker import MaxNLocator
-
-    is_resonance = quantity in RESONANCE_VALUES
-    worst = {}
-    for verdict in reversed(ranked):
-        inputs = verdict.row.inputs
-        level = inputs["n_v"] + inputs["n_u"] + abs(int(inputs["m"])) + 1 if is_resonance else inputs["n"]
-        worst[float(inputs["F" if is_resonance else "W"]), int(level)] = verdict.comparisons[quantity]
+def _draw(figure: "Figure", axes: "Axes", quantity: str, best_first: Sequence[Judgement]) -> None:
+    rows = [each.row for each in best_first]
+    comparisons = [each.comparisons[quantity] for each in best_first]
     # nan counts as no digit right, and an exact value as the best of the rest.
-    errors = [min(0.0, each.badness[1] * LOG10_2) for each in worst.values()]
+    errors = [min(0.0, each.badness[1] * LOG10_2) for each in comparisons]
     floor = math.floor(min([-17.0, *filter(math.isfinite, errors)]))
-    xs, ys = zip(*worst, strict=True)
-    colours = [max(floor, error) for error in errors]
-    squares = axes.scatter(xs, ys, c=colours, s=110, marker="s", cmap="YlOrRd", vmin=floor, vmax=0)
-    if failed := [place for place, each in worst.items() if each.passed is False]:
+    errors = [max(floor, error) for error in errors]
+    across, upward = _varying(quantity, rows)
+    xs = _positions(axes, "x", across, rows)
+    if upward:
+        ys = _positions(axes, "y", upward, rows)
+        squares = axes.scatter(xs, ys, c=errors, s=110, marker="s", cmap="YlOrRd", vmin=floor, vmax=0)
+        figure.colorbar(squares, ax=axes, label=_ERROR)
+    else:
+        ys = errors
+        axes.scatter(xs, ys, s=40, color="orange")
+        axes.set_ylabel(_ERROR)
+    if failed := [(x, y) for x, y, each in zip(xs, ys, comparisons, strict=True) if each.passed is False]:
         axes.scatter(
             [x for x, _ in failed], [y for _, y in failed], s=14, marker="x", color="black", linewidths=0.8
         )
-    axes.set(xlabel="F (a.u.)" if is_resonance else "W (a.u.)", ylabel="N" if is_resonance else "n")
-    axes.set_ylim(min(ys) - 0.6, max(ys) + 0.6)
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    figure.colorbar(squares, ax=axes, label="log₁₀ relative error")
+
+
+def _varying(quantity: str, rows: Sequence[PrintedRow]) -> tuple[list[str], list[str]]:
+    """The inputs of each axis. A real input has an axis to itself, and labels share one."""
+    names = dict.fromkeys(name for row in rows for name in inputs_of(quantity, row.inputs))
+    counts = {name: len({row.inputs.get(name) for row in rows}) for name in names}
+    varying = [name for name in names if counts[name] > 1] or list(names)[:1]
+    reals = sorted((name for name in varying if INPUTS[name].is_real), key=lambda name: -counts[name])
+    labels = [name for name in varying if name not in reals]
+    first, second, *_ = (
+        *([name] for name in reals[:1]),
+        *filter(None, [labels]),
+        *([name] for name in reals[1:]),
+        [],
+    )
+    return first, second
+
+
+def _positions(axes: "Axes", side: str, names: list[str], rows: Sequence[PrintedRow]) -> list[float]:
+    """Where each row stands along the side "x" or "y", which is labelled to match."""
+    declared = INPUTS[names[0]]
+    if declared.is_real:
+        unit = rows[0].units.get(declared.name, ATOMIC)
+        numbers = [
+            float(unit.from_atomic(row.inputs.get(declared.name, declared.default or 0))) for row in rows
+        ]
+        unit_text = f" ({'a.u.' if unit.name == ATOMIC.name else unit.name})" if declared.dimension else ""
+        scale = "log" if max(numbers) >= 100 * min(numbers) > 0 else "linear"
+        axes.set(**{f"{side}label": declared.name + unit_text, f"{side}scale": scale})
+        return numbers
+    states: list[tuple[Any, ...]] = [
+        tuple(row.inputs.get(x, INPUTS[x].default) for x in names) for row in rows
+    ]
+    places = {state: place for place, state in enumerate(sorted(set(states)))}
+    shown = list(places)[:: math.ceil(len(places) / _MOST_TICKS)]
+    axes.set(**{f"{side}label": ", ".join(names), f"{side}lim": (-0.6, len(places) - 0.4)})
+    getattr(axes, f"{side}axis").set_ticks(
+        [places[x] for x in shown], [", ".join(map(str, x)) for x in shown]
+    )
+    return [places[state] for state in states]

@@ -1,42 +1,48 @@
 """`assert_matches`: the verdict of `check`, as an assertion."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.binary import FORMATS
 from stark_ref.arithmetic.exact import Number, exact, fraction
 from stark_ref.checking.comparison import LOG10_2
-from stark_ref.checking.formats import READINGS
-from stark_ref.checking.judging import Criteria, judge
+from stark_ref.checking.judging import FEW_ROWS, Criteria, Judgement, against_largest, judge
 from stark_ref.checking.numerals import Numeral, parse_numeral
-from stark_ref.checking.reading.columns import quantity_named
-from stark_ref.checking.reference import implied_values
-from stark_ref.checking.rows import Row, inputs_of, validate
-from stark_ref.checking.slips import find_slips
+from stark_ref.checking.reading.columns import Hints
+from stark_ref.checking.reading.labels import PARTS, value_label
+from stark_ref.checking.reference import Balls, tabled_values
+from stark_ref.checking.rows import QUANTITIES, READINGS, PrintedRow, inputs_of, validate
+from stark_ref.checking.slips.finding import find_slips
 from stark_ref.checking.tolerances import Tolerances, limits_of
 from stark_ref.checking.wording import failure_lines, inputs_text
 from stark_ref.errors import InputError, NotProvedError
-from stark_ref.tables import rows as tables
+from stark_ref.quantities import exact_inputs
+from stark_ref.records import Inputs, Row
 
 Limit = Number | Mapping[str, Number] | None
 
-_FLOAT_DIGITS = 17
-
 
 def assert_matches(
-    values: Mapping[str, Number],
-    at: tables.Row | Mapping[str, Number],
+    values: Mapping[str, Any],
+    at: Row | Mapping[str, Any],
     *,
     rtol: Limit = None,
     atol: Limit = None,
     ulps: Limit = None,
     condition: bool = False,
+    ulps_of: str | None = None,
+    of_largest: Limit = None,
 ) -> None:
     """Assert that your `values`, by name, match the proved ones at a golden row or at any inputs.
 
-    A tolerance is one number, or a number for each of some names; with none given, rtol is 1e-12. ULPs are
-    of doubles. `condition` multiplies rtol and ulps by the condition number. A float is its exact value.
+    A float is its exact value. Values and inputs may be numpy arrays, which are broadcast together.
+    A tolerance is one number, or a number for each of some names; with none given, rtol is 1e-12, and
+    float32 values may be off by 1 ULP. `of_largest` is a share of a function's largest value in the array.
+    `ulps_of` is a format such as "binary32": by default that of a numpy value's type, and else doubles.
+    `condition` multiplies rtol and ulps by the condition number.
 
     >>> assert_matches({"z_v": 0.5118711793357362}, {"F": "1/40", "W": "-1/2", "n": 0}, ulps=1)
     >>> assert_matches({"z_v": 0.51187}, {"F": "1/40", "W": "-1/2", "n": 0})
@@ -46,36 +52,122 @@ def assert_matches(
       allowed for z_v: rtol 1e-12
     """
     __tracebackhide__ = True
-    if not isinstance(values, Mapping) or not values or not isinstance(at, tables.Row | Mapping):
+    if not isinstance(values, Mapping) or not values or not isinstance(at, Row | Mapping):
         raise InputError(
             'assert_matches takes your values by name, as {"z_v": 0.5}, then a row or the inputs'
         )
-    inputs = dict(at.inputs) if isinstance(at, tables.Row) else tables.exact_inputs(at)
-    row = Row(0, inputs, {quantity_named(name): _numeral(value, name) for name, value in values.items()})
-    validate(inputs)
-    for name in row.values:
-        inputs_of(name, inputs)
-    tolerances = Tolerances(limits_of(rtol, "rtol"), limits_of(atol, "atol"), limits_of(ulps, "ulps"))
-    criteria = Criteria(tolerances, condition=condition)
+    if ulps_of not in (None, *FORMATS):
+        raise InputError(f"ulps_of must be one of {', '.join(FORMATS)}, not {ulps_of!r}")
+    limits = {"rtol": rtol, "atol": atol, "ulps": ulps, "of_largest": of_largest}
+    criteria = Criteria(
+        Tolerances(**{x: limits_of(limit, x) for x, limit in limits.items()}), condition=condition
+    )
+    formats = {name: ulps_of or _format_of(value) for name, value in values.items()}
+    for number_format in dict.fromkeys(formats.values()):
+        alike = {name: value for name, value in values.items() if formats[name] == number_format}
+        _assert_in_format(alike, at, replace(criteria, number_format=number_format))
 
-    tabled = implied_values(at.values) if isinstance(at, tables.Row) else {}
-    verdict = judge(row, criteria, tabled) if row.values.keys() <= tabled.keys() else None
-    if verdict is None or verdict.passed is None:
-        verdict = judge(row, criteria)
-    if verdict.passed is None:
-        raise NotProvedError(f"at {inputs_text(inputs, as_double=True)}: {verdict.reason}")
-    if not verdict.passed:
-        lines = failure_lines(verdict)
-        for name, each in verdict.failures.items():
-            scale = (
-                f", times a condition number of {each.condition:.1e}" if each.condition is not None else ""
-            )
-            lines.append(f"allowed for {name}: {tolerances.of(name)}{scale}")
-        lines += [f"likely slip in {slip.message}" for slip in find_slips([verdict], criteria)]
-        lines += [
-            f"it would pass with the inputs rounded to {READINGS[each]}" for each in verdict.other_readings
-        ]
-        raise AssertionError("\n  ".join([f"at {inputs_text(inputs, as_double=True)}", *lines]))
+
+def _assert_in_format(values: Mapping[str, Any], at: Row | Mapping[str, Any], criteria: Criteria) -> None:
+    __tracebackhide__ = True
+    elements = list(_elements(values, at.inputs if isinstance(at, Row) else at))
+    tabled = tabled_values(at) if isinstance(at, Row) else {}
+    rows = [_row(own, exact_inputs(inputs)) for _, own, inputs in elements]
+    judgements = against_largest(
+        (_judge(row, criteria, tabled, len(rows) < FEW_ROWS) for row in rows), criteria
+    )
+    indices = {id(each): index for each, (index, _, _) in zip(judgements, elements, strict=True)}
+
+    def place(judgement: Judgement) -> str:
+        index = indices[id(judgement)]
+        return f"at {inputs_text(judgement.row.inputs, as_double=True)}" + (
+            f", index {list(index)}" if index else ""
+        )
+
+    if failed := [each for each in judgements if each.passed is False]:
+        worst = max(
+            failed, key=lambda each: max((x.badness for x in each.failures.values()), default=(False, 0))
+        )
+        lines = failure_lines(worst)
+        for name, each in worst.failures.items():
+            scale = "" if each.condition is None else f", times a condition number of {each.condition:.1e}"
+            lines.append(f"allowed for {name}: {criteria.tolerance(name)}{scale}")
+        lines += [f"likely slip in {slip.message}" for slip in find_slips(judgements, criteria)]
+        lines += [f"it would pass with the inputs rounded to {READINGS[x]}" for x in worst.other_readings]
+        count = f"{len(failed)} of {len(rows)} elements fail; the worst is " if rows[1:] else ""
+        raise AssertionError("\n  ".join([count + place(worst), *lines]))
+    for each in judgements:
+        if not each.passed:
+            raise NotProvedError(f"{place(each)}: {each.reason}")
+
+
+def _judge(row: PrintedRow, criteria: Criteria, tabled: Balls, is_thorough: bool) -> Judgement:
+    if row.values.keys() <= tabled.keys() and (judgement := judge(row, criteria, tabled)).passed is not None:
+        return judgement
+    return judge(row, criteria, is_thorough=is_thorough)
+
+
+def _format_of(value: Any) -> str:
+    if getattr(getattr(value, "dtype", None), "kind", "") not in ("f", "c"):
+        return "binary64"
+    import numpy
+
+    bits = numpy.finfo(value.dtype).nmant + 1
+    return next((name for name, each in FORMATS.items() if each.bits == bits), "binary64")
+
+
+def _elements(
+    values: Mapping[str, Any], inputs: Mapping[str, Any]
+) -> Iterator[tuple[tuple[int, ...], dict[str, Any], dict[str, Any]]]:
+    """The index, the values and the inputs of each element of the broadcast arrays."""
+    given = [*values.values(), *inputs.values()]
+    if not any(hasattr(x, "shape") or isinstance(x, list | tuple) for x in given):
+        yield (), dict(values), dict(inputs)
+        return
+    import numpy
+
+    if any(numpy.ma.is_masked(x) for x in given):
+        raise InputError("a masked element cannot be judged; pass only the others")
+    try:
+        arrays = numpy.broadcast_arrays(
+            *(numpy.asarray(x, None if hasattr(x, "dtype") else object) for x in given)
+        )
+    except ValueError:
+        shapes = (f"{name} {numpy.shape(x)}" for name, x in zip([*values, *inputs], given, strict=True))
+        raise InputError(f"these shapes do not go together: {', '.join(shapes)}") from None
+    if not arrays[0].size:
+        raise InputError("the arrays are empty, so nothing would be checked")
+    for index in numpy.ndindex(arrays[0].shape):
+        cells = [array[index] for array in arrays]
+        yield (
+            index,
+            dict(zip(values, cells, strict=False)),
+            dict(zip(inputs, cells[len(values) :], strict=True)),
+        )
+
+
+def _row(values: Mapping[str, Any], inputs: Inputs) -> PrintedRow:
+    validate(inputs)
+    numerals, units = {}, {}
+    for text, value in values.items():
+        name, label = value_label(text)
+        is_complex = isinstance(value, complex) or (
+            type(getattr(value, "real", value)) is not type(value) and bool(value.imag)
+        )
+        if name in PARTS and is_complex:
+            parts = dict(zip(PARTS[name], (value.real, value.imag), strict=True))
+        else:
+            parts = {
+                name if name in QUANTITIES and (name not in PARTS or "W" in inputs) else PARTS[name][0]: value
+            }
+        for part, number in parts.items():
+            if part in numerals:
+                raise InputError(f"{part} is given twice")
+            inputs_of(part, inputs)
+            numerals[part] = _numeral(number, part)
+            if (unit := Hints().unit_of(part, label, is_ours=False)).size != 1 or unit.name == "π":
+                units[part] = unit
+    return PrintedRow(0, inputs, numerals, units)
 
 
 def _numeral(value: Any, name: str) -> Numeral:
@@ -83,8 +175,8 @@ def _numeral(value: Any, name: str) -> Numeral:
         return parse_numeral(value)
     if value is None or (not isinstance(value, Ball) and (value != value or abs(value) == math.inf)):
         return Numeral(str(value), None)
-    number = fraction(exact(value, name))
-    if isinstance(value, float):
-        return Numeral(str(value), number, _FLOAT_DIGITS)
-    digits = max(_FLOAT_DIGITS + 1, math.ceil(number.numerator.bit_length() * LOG10_2))
+    number, double_digits = fraction(exact(value, name)), FORMATS["binary64"].round_trip_digits
+    if isinstance(value, float) or hasattr(value, "dtype"):
+        return Numeral(str(value), number, FORMATS[_format_of(value)].round_trip_digits)
+    digits = max(double_digits + 1, math.ceil(number.numerator.bit_length() * LOG10_2))
     return Numeral(f"{Ball.of(number, 200):.{min(digits, 40)}g}", number, digits)

@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stark_ref.checking.formats import FORMATS
+from stark_ref.arithmetic.binary import FORMATS
 from tests.checking.known import (
     ON_RESONANCE,
     OVERLAPS,

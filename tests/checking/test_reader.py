@@ -138,8 +138,8 @@ def test_rows_keep_their_line_numbers():
     [
         ("", "empty"),
         ("F,W,n,time\n1,1,1,1", "line 1: nothing to check"),
-        ("F (V/cm),W,n,z_v\n1,1,1,1", "no header.*line 1"),
-        (f"{FIRST}\n{CLEAN}", "no header above"),
+        ("F (furlongs),W,n,z_v\n1,1,1,1", "line 1.*furlongs.*unit"),
+        (f"{FIRST}\n{CLEAN}", "line 1.*is a row"),
         (CLEAN + "0,025,-0,5,0,0,5,0,1", "line 4.*decimal commas"),
         (CLEAN + "0.025,-0.5,0,0.5", "line 4.*4 cell"),
         (CLEAN + "done in 3 s", "line 4"),

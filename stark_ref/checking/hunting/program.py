@@ -11,7 +11,7 @@ from stark_ref.checking.hunting.region import Point
 from stark_ref.checking.numerals import quoted
 from stark_ref.checking.reading.columns import Renames
 from stark_ref.checking.reading.results import read_results
-from stark_ref.checking.rows import Row
+from stark_ref.checking.rows import PrintedRow
 from stark_ref.errors import InputError
 
 _CANNOT_RUN = (126, 127)  # the shell's statuses
@@ -32,7 +32,7 @@ class Program:
     runs: int = 0
     slowest: float = 0  # of the runs that went well
 
-    def ask(self, points: Sequence[Point], timeout: float) -> tuple[dict[Point, Row], Trouble | None]:
+    def ask(self, points: Sequence[Point], timeout: float) -> tuple[dict[Point, PrintedRow], Trouble | None]:
         """The rows that came, with the inputs as they were sent, whatever the exit status."""
         ending = run_command(self.command, "".join(point.line + "\n" for point in points).encode(), timeout)
         self.runs += 1
@@ -56,7 +56,7 @@ class Program:
         return answers, trouble
 
 
-def _matched(points: Sequence[Point], rows: Sequence[Row]) -> dict[Point, Row]:
+def _matched(points: Sequence[Point], rows: Sequence[PrintedRow]) -> dict[Point, PrintedRow]:
     """Pair rows with points. A program may echo its inputs with fewer digits, or in another order."""
     for row in rows:
         if row.inputs.keys() != {"F", "W", "n", "m"} or row.inputs["m"]:

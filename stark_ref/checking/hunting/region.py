@@ -9,8 +9,8 @@ from random import Random
 from typing import NamedTuple
 
 from stark_ref.arithmetic.exact import exact, fraction
-from stark_ref.checking.rows import Inputs
 from stark_ref.errors import InputError
+from stark_ref.records import Inputs
 
 MAX_DIGITS = 17
 _LARGEST = 10**100

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from stark_ref.checking.documents import json_inputs, json_quantities, json_row
-from stark_ref.checking.formats import READINGS
+from stark_ref.checking.documents import json_quantities, json_row
 from stark_ref.checking.hunting.search import Finding
 from stark_ref.checking.hunting.trials import Trials
 from stark_ref.checking.report import totals_lines
+from stark_ref.checking.rows import READINGS
 from stark_ref.checking.summary import Summary
 from stark_ref.checking.wording import failure_lines, inputs_text
+from stark_ref.records import spelled_inputs
 
 
 def _counts(trials: Trials, summary: Summary) -> dict[str, int]:
@@ -32,7 +33,7 @@ def json_document(findings: Sequence[Finding], trials: Trials, summary: Summary,
         "quantities": json_quantities(summary),
         "slips": [asdict(slip) for slip in summary.slips],
         "findings": [
-            {"kind": each.kind, "inputs": json_inputs(each.point.inputs), "passed": False, "errors": {}}
+            {"kind": each.kind, "inputs": spelled_inputs(each.point.inputs), "passed": False, "errors": {}}
             | (json_row(each.verdict, trials.criteria.reading) if each.verdict else {})
             | {"stdin": each.point.line, "aim": each.aim, "message": each.message}
             for each in findings

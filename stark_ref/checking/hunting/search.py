@@ -7,7 +7,7 @@ from random import Random
 from stark_ref.checking.hunting.aims import first_points, neighbour
 from stark_ref.checking.hunting.region import Point, Region
 from stark_ref.checking.hunting.trials import Trials
-from stark_ref.checking.judging import Verdict
+from stark_ref.checking.judging import Judgement
 from stark_ref.checking.rows import QUANTITIES
 
 _AIMED_SHARE, _CLIMBING_SHARE = 0.6, 0.2  # of the budget; the rest is for simplifying
@@ -22,7 +22,7 @@ class Finding:
     point: Point
     aim: str
     message: str
-    verdict: Verdict | None = None
+    verdict: Judgement | None = None
 
 
 def hunt(trials: Trials, region: Region, seed: int) -> list[Finding]:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from stark_ref.checking.hunting.program import Program, Trouble
 from stark_ref.checking.hunting.region import Point
-from stark_ref.checking.judging import Criteria, Verdict, judge_rows
-from stark_ref.checking.rows import Row
+from stark_ref.checking.judging import Criteria, Judgement, judge_rows
+from stark_ref.checking.rows import PrintedRow
 
 _LARGEST_BATCH = 64
 _EXAMPLES = 3  # of each kind of trouble; later broken batches are not taken apart
@@ -25,7 +25,7 @@ class Trials:
     jobs: int | None = None
     advance: Callable[[], None] = lambda: None
     aims: dict[Point, str] = field(default_factory=dict)
-    verdicts: dict[Point, Verdict] = field(default_factory=dict)
+    verdicts: dict[Point, Judgement] = field(default_factory=dict)
     troubles: dict[Point, Trouble] = field(default_factory=dict)
     _batch: int = 1
 
@@ -60,13 +60,13 @@ class Trials:
         self._judge(answers)
         return trouble
 
-    def _judge(self, answers: dict[Point, Row]) -> None:
+    def _judge(self, answers: dict[Point, PrintedRow]) -> None:
         verdicts = judge_rows(list(answers.values()), self.criteria, jobs=self.jobs, label=None)
         for point, verdict in zip(answers, verdicts, strict=True):
             self.verdicts[point] = verdict
             self.advance()
 
-    def _answers(self, points: Sequence[Point], timeout: float) -> dict[Point, Row]:
+    def _answers(self, points: Sequence[Point], timeout: float) -> dict[Point, PrintedRow]:
         answers, trouble = self.program.ask(points, self.program.timeout if len(points) == 1 else timeout)
         if trouble is None:
             return answers

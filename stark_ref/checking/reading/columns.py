@@ -1,120 +1,173 @@
-"""Which of our names each column of a file stands for."""
+"""Which of our names each column stands for, and in which unit, by its label and the user's options."""
 
-import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from stark_ref.checking.numerals import quoted
-from stark_ref.checking.rows import INPUTS, QUANTITIES
+from stark_ref.checking.reading.labels import (
+    NAMES,
+    OBSCURE,
+    Label,
+    dimension_of,
+    find_unit,
+    folded,
+    read_label,
+    split_unit,
+)
+from stark_ref.checking.rows import QUANTITIES
 from stark_ref.errors import InputError
+from stark_ref.quantities import INPUTS
+from stark_ref.units import ATOMIC, DIMENSIONS, Unit
 
-Renames = Mapping[str, str]
+Renames = Mapping[str, Label | None]  # by their name or number for a column; None leaves it out
 
-# Other units are not stripped, so a column in V/cm is never taken for one in atomic units.
-ATOMIC_UNIT = re.compile(r"[(\[](?:a\.? ?u\.?|rad|hartree)[)\]]", re.IGNORECASE)
-_NAMES = INPUTS + QUANTITIES
-_ALIASES = {"δ": "delta", "γ": "Gamma", "n1": "n_v", "n2": "n_u", "vn0": "v0", "un0": "u0", "an": "A"}
-
-
-def _spelling(label: str) -> str:
-    return re.sub(r"[\s_/\"'\ufeff-]", "", ATOMIC_UNIT.sub("", label))
+_LABORATORY_UNITS = {"rate": "1/s", "lifetime": "s"}
 
 
-def _folded(label: str) -> str:
-    return _spelling(label).lower()
+@dataclass(frozen=True)
+class Hints:
+    """What the user says of a file: --map, --set and --unit."""
+
+    renames: Renames = field(default_factory=dict)
+    given: Mapping[str, str] = field(default_factory=dict)
+    units: Sequence[tuple[str, str]] = ()  # a name and its unit; with no name, for all of that dimension
+
+    @staticmethod
+    def parse(renames: Renames, given: Iterable[str], units: Iterable[str]) -> "Hints":
+        settings = {}
+        for name, text in _pairs(given):
+            if not name or not text:
+                raise InputError(f"--set takes NAME=VALUE, not {quoted(name or text)}")
+            settings[_name_among(name, INPUTS, "--set")] = text
+        named = [(name and _name_among(name, NAMES, "--unit"), text) for name, text in _pairs(units)]
+        for name, text in named:
+            if not (find_unit(name, text) if name else any(each.find(text) for each in DIMENSIONS)):
+                dimension = dimension_of(name) if name else None
+                choices = f"; use {dimension.choices}" if dimension else ""
+                raise InputError(f"--unit: {quoted(text)} is no unit{name and ' of '}{name}{choices}")
+        return Hints(renames, settings, named)
+
+    def renamed(self, texts: Sequence[str]) -> dict[int, Label | None]:
+        return {
+            index: label and _with_own_unit(label, texts[index])
+            for theirs, label in self.renames.items()
+            for index in places_of(theirs, texts)
+        }
+
+    def unit_of(self, name: str, label: Label, is_ours: bool) -> Unit:
+        """A rate or a lifetime is in seconds unless something says otherwise, or we wrote the file."""
+        own = None if label.unit is None else find_unit(name, label.unit)
+        if own is None and label.unit is not None:
+            raise InputError(f"{quoted(label.unit)} is no unit of {name}")
+        dimension = dimension_of(name)
+        named = [find_unit(name, text) for each, text in self.units if each == name]
+        if own and named and named[-1] and named[-1].size != own.size:
+            raise InputError(f"{name} is in {own.name} by its label, but in {named[-1].name} by --unit")
+        shared = [dimension.find(text) for each, text in self.units if dimension and not each]
+        usual = None if is_ours else find_unit(name, _LABORATORY_UNITS.get(name, "au"))
+        unit = next(filter(None, (own, *named[::-1], *shared[::-1], usual)), ATOMIC)
+        return replace(unit, size=unit.size / label.factor)
 
 
-_BY_FOLDED = {_folded(name): name for name in reversed(_NAMES)} | _ALIASES
-
-
-def quantity_named(label: str) -> str:
-    """Our spelling of a quantity that the user names, in any letter case."""
-    for name in QUANTITIES:
-        if _folded(label) == _folded(name) or _ALIASES.get(_folded(label)) == name:
-            return name
-    raise InputError(f"{quoted(label)} is no quantity; choose from {', '.join(QUANTITIES)}")
-
-
-def parse_renames(options: Iterable[str]) -> dict[str, str]:
+def parse_renames(options: Iterable[str]) -> Renames:
     """The values of --map: theirs=ours, where theirs is a name or a column's number, and ours may be `-`."""
-    renames = {}
-    for option in options:
-        for pair in option.split(",") if option.count("=") > 1 else [option]:
-            theirs, _, ours = (part.strip() for part in pair.rpartition("="))
-            name = ours if ours in (*_NAMES, "-") else _BY_FOLDED.get(_folded(ours))
-            if not theirs or name is None:
-                raise InputError(
-                    f"--map takes theirs=ours, not {quoted(pair)}; our names are {', '.join(_NAMES)}"
-                )
-            renames[theirs] = name
+    renames: dict[str, Label | None] = {}
+    for theirs, ours in _pairs(options):
+        label = read_label(ours)
+        if not theirs or (ours != "-" and (label is None or label.rank == OBSCURE)):
+            pair = f"{theirs}={ours}" if theirs else ours
+            raise InputError(f"--map takes theirs=ours, not {quoted(pair)}; our names are {', '.join(NAMES)}")
+        renames[theirs] = label and replace(label, names=(_by_case(label),))
     return renames
 
 
-def _renamed(labels: Sequence[str], renames: Renames) -> dict[int, str]:
-    names = {}
-    for theirs, ours in renames.items():
-        places = (
-            [i for i, label in enumerate(labels) if label == theirs]
-            or [i for i, label in enumerate(labels) if _folded(label) == _folded(theirs)]
-            or [i for i in range(len(labels)) if str(i + 1) == theirs]
-        )
-        names.update(dict.fromkeys(places, ours))
-    return names
+def _pairs(options: Iterable[str]) -> Iterator[tuple[str, str]]:
+    for option in options:
+        for pair in option.split(",") if option.count("=") > 1 else [option]:
+            left, _, right = pair.rpartition("=")
+            yield left.strip(), right.strip()
 
 
-def unused_renames(labels: Sequence[str], renames: Renames) -> set[str]:
-    return {theirs for theirs, ours in renames.items() if not _renamed(labels, {theirs: ours})}
+def _by_case(label: Label) -> str:
+    return label.stem if label.stem in label.names else label.names[0]
 
 
-def known_names(labels: Sequence[str], renames: Renames) -> set[str]:
-    """The names that the labels may stand for, taking m, v and u for inputs."""
-    renamed = _renamed(labels, renames)
-    names = (renamed.get(i) or _BY_FOLDED.get(_folded(label)) for i, label in enumerate(labels))
-    return {name for name in names if name in _NAMES}
+def _name_among(text: str, names: Iterable[str], option: str) -> str:
+    label = read_label(text)
+    if label and label.rank != OBSCURE and label.factor == 1 and label.unit is None:
+        for name in (_by_case(label), *label.names):
+            if name in names:
+                return name
+    raise InputError(f"{option} does not know {quoted(text)}; choose from {', '.join(names)}")
 
 
-def names_inputs(names: set[str]) -> bool:
-    return {"F", "W", "n"} <= names or {"F", "n_v", "n_u"} <= names
+def places_of(theirs: str, texts: Sequence[str]) -> list[int]:
+    """The columns that --map means by `theirs`."""
+    if theirs.isdecimal() and theirs not in texts:
+        return [i for i in range(len(texts)) if str(i + 1) == theirs]
+    for spelled in (str, folded, lambda text: folded(split_unit(text)[0])):
+        wanted = theirs if spelled is str else folded(theirs)
+        if places := [i for i, text in enumerate(texts) if spelled(text) == wanted]:
+            return places
+    return []
 
 
-def resolve(labels: Sequence[str], renames: Renames, is_whole: Callable[[int], bool]) -> dict[str, int]:
-    """Our name -> the column's index. `is_whole` tells whether a column holds only integers."""
-    renamed = _renamed(labels, renames)
-    columns: dict[str, int] = {}
-    for index, name in renamed.items():
-        if name != "-" and columns.setdefault(name, index) != index:
-            raise InputError(f"--map gives the name {name} to two columns")
+def _with_own_unit(label: Label, text: str) -> Label:
+    """A renamed column keeps the unit in its header."""
+    own = read_label(text)
+    for unit in (label.unit, own and own.unit, split_unit(text)[1], text.partition("/")[2] or None):
+        if unit is not None and find_unit(label.names[0], unit):
+            return replace(label, unit=unit)
+    return label
+
+
+def resolve(
+    texts: Sequence[str], hints: Hints, is_whole: Callable[[int], bool]
+) -> dict[str, tuple[int, Label]]:
+    """Our name -> the column's index and its label. `is_whole` tells whether a column holds only integers."""
+    renamed = hints.renamed(texts)
+    columns: dict[str, tuple[int, Label]] = {}
+    for index, label in renamed.items():
+        if label and columns.setdefault(label.names[0], (index, label))[0] != index:
+            raise InputError(f"--map gives the name {label.names[0]} to two columns")
     groups = defaultdict(list)
-    for index, label in enumerate(labels):
-        if index not in renamed and _folded(label) in _BY_FOLDED:
-            groups[_BY_FOLDED[_folded(label)]].append(index)
-    has_point = bool({"v", "u"} & {*groups, *columns})
-    has_other_values = bool({*QUANTITIES} & {*groups, *columns}) or any(
-        len(groups.get(x, ())) > 1 for x in "vu"
+    for index, text in enumerate(texts):
+        if index not in renamed and (label := read_label(text)):
+            groups[label.names].append((index, label))
+    present = {*columns, *hints.given, *(names[0] for names in groups)}
+    has_values = not present.isdisjoint(QUANTITIES) or any(
+        len(groups.get((x, x.upper()), ())) > 1 for x in "vu"
     )
-    for name, places in groups.items():
-        # Only letter case tells the inputs m, v and u from the values M, V and U.
-        twins = [name, name.upper()] if name in ("v", "u") or (name == "m" and has_point) else [name]
-        free = [twin for twin in twins if twin not in columns]
+    has_values |= any(x in hints.given and (x, x.upper()) in groups for x in "vu")
+
+    for names, places in sorted(groups.items(), key=lambda group: len(group[0])):
+        # Only letter case tells the inputs m, v and u from the values M, V and U, and z from Z.
+        if names == ("m", "M") and present.isdisjoint("vu"):
+            names = ("m",)
+        free = [name for name in names if name not in columns or columns[name][1].rank == OBSCURE]
+        free = [name for name in free if name not in hints.given] or free
+        while len(places) > len(free) and len({label.rank for _, label in places}) > 1:
+            places.remove(max(places, key=lambda place: place[1].rank))
         if free == ["m", "M"] and len(places) == 1:
-            free = ["m"] if has_other_values and is_whole(places[0]) else ["M"]
-        elif free == ["m", "M"] and sum(map(is_whole, places)) == 1:
-            places.sort(key=is_whole, reverse=True)
-            if len(places) == 2:
-                columns.update(zip(free, places, strict=True))
-                continue
-        if free and len(places) == 1:
+            free = ["m"] if has_values and is_whole(places[0][0]) else ["M"]
+        elif free == ["Z", "z"] and len(places) == 1 and "x" in present:
+            free = ["z"]
+        if free and (len(places) == 1 or all(label.rank == OBSCURE for _, label in places)):
             columns[free[0]] = places[0]
-            continue
-        for twin in free:
-            same_case = [index for index in places if _spelling(labels[index]) == _spelling(twin)]
-            if len(same_case) != 1:
-                first, second = (index + 1 for index in places[:2])
-                raise InputError(
-                    f"columns {first} and {second} could both be {' or '.join(free)}; say which is which, "
-                    f"as in --map {first}={free[0]} --map {second}={free[1] if free[1:] else '-'}"
-                )
-            columns[twin] = same_case[0]
-    if "n_v" not in columns:
-        columns = {name: index for name, index in columns.items() if name not in ("Z", "mass")}
-    return {name: columns[name] for name in _NAMES if name in columns}
+        elif free == ["m", "M"] and sorted(is_whole(index) for index, _ in places) == [False, True]:
+            columns.update(zip(free, sorted(places, key=lambda place: not is_whole(place[0])), strict=True))
+        else:
+            columns |= {name: _in_own_case(name, free, places) for name in free}
+    return {name: columns[name] for name in NAMES if name in columns}
+
+
+def _in_own_case(name: str, free: list[str], places: list[tuple[int, Label]]) -> tuple[int, Label]:
+    alike = [place for place in places if place[1].stem == name.replace("_", "")]
+    if len(alike) != 1:
+        first, second = (index + 1 for index, _ in places[:2])
+        raise InputError(
+            f"columns {first} and {second} could both be {' or '.join(free)}; say which is which, "
+            f"as in --map {first}={free[0]} --map {second}={free[1] if free[1:] else '-'}"
+        )
+    return alike[0]

@@ -1,0 +1,252 @@
+"""JSON and JSON Lines: objects as rows, at any depth; columns as pandas writes them; and our own records."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any, NamedTuple
+
+from stark_ref.checking.numerals import is_number, quoted
+from stark_ref.checking.reading.blocks import Block, Results
+from stark_ref.checking.reading.columns import Hints
+from stark_ref.checking.reading.labels import read_label
+from stark_ref.checking.reading.text import COMMENT
+from stark_ref.errors import InputError
+from stark_ref.quantities import INPUTS
+from stark_ref.tables.format import FORMAT
+
+_BETWEEN_DOCUMENTS = re.compile(r"[\s,]*")
+_BARE_NON_FINITE = re.compile(r'(":\s{0,9})([+-]?(?:nan|inf))(?=\s*[,}])', re.IGNORECASE)
+_STRUCTURE = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[{}\n]')
+
+_Pairs = list[tuple[str, Any]]
+
+
+class _Object(NamedTuple):
+    """A JSON object as its pairs, so that no repeated key hides."""
+
+    line: int
+    pairs: _Pairs
+
+
+def is_json(lines: Sequence[str]) -> bool:
+    content = (line.strip() for line in lines if line.strip() and not COMMENT.match(line))
+    start = "".join(line[:100] for line in islice(content, 4))
+    return re.match(r'[\[\s]*\{\s*"|\[\s*\[', start) is not None
+
+
+def json_blocks(lines: Sequence[str], hints: Hints, results: Results) -> list[Block]:
+    results.comment_lines = sum(1 for line in lines if COMMENT.match(line))
+    text = "\n".join("" if COMMENT.match(line) else line for line in lines)
+    walk, line = _Walk(hints, results), 1
+    try:
+        for line, document in _documents(_BARE_NON_FINITE.sub(r'\1"\2"', text)):
+            walk.visit(document, line, [])
+    except RecursionError:
+        raise InputError(f"line {line}: the JSON is nested too deeply") from None
+    if not walk.blocks:
+        raise InputError(
+            "nothing to check: no JSON object has one of our values; name yours with --map THEIRS=OURS"
+        )
+    return walk.blocks
+
+
+def _documents(text: str) -> Iterator[tuple[int, Any]]:
+    starts = _object_lines(text)
+    # Numbers stay text, to keep their digits.
+    decoder = json.JSONDecoder(
+        parse_float=str,
+        parse_int=str,
+        parse_constant=str,
+        object_pairs_hook=lambda pairs: _Object(next(starts), pairs),
+    )
+    start, end, line = 0, 0, 1
+    while (gap := _BETWEEN_DOCUMENTS.match(text, end)) and gap.end() < len(text):
+        line += text.count("\n", start, gap.end())
+        start = gap.end()
+        try:
+            document, end = decoder.raw_decode(text, start)
+        except json.JSONDecodeError as error:
+            raise InputError(f"line {line}: not JSON ({error.msg}, at line {error.lineno})") from None
+        yield line, document
+
+
+def _object_lines(text: str) -> Iterator[int]:
+    """The line on which each object starts, in the order in which they end."""
+    line, opened = 1, []
+    for token in _STRUCTURE.finditer(text):
+        if token[0] == "\n":
+            line += 1
+        elif token[0] == "{":
+            opened.append(line)
+        elif token[0] == "}":
+            yield opened.pop()
+
+
+@dataclass
+class _Walk:
+    hints: Hints
+    results: Results
+    blocks: list[Block] = field(default_factory=list)
+
+    def visit(self, node: Any, line: int, shared: _Pairs) -> None:
+        """Find the rows in a node. `shared` are the inputs that the objects around it give to all of them."""
+        if (
+            isinstance(node, list)
+            and node
+            and all(isinstance(item, list) for item in node)
+            and not self._has_values(node)
+        ):
+            has_header = not any(isinstance(cell, str) and is_number(cell) for cell in node[0])
+            labels = node[0] if has_header else [f"column {i + 1}" for i in range(len(node[0]))]
+            self._add_table(line, labels, node[has_header:], shared)
+        elif isinstance(node, list):
+            for item in node:
+                self.visit(item, line, shared)
+        elif isinstance(node, _Object):
+            self._visit_object(node, shared)
+        else:
+            raise InputError(f"line {line}: a row must be a JSON object, not {quoted(_cell(node) or 'null')}")
+
+    def _visit_object(self, node: _Object, shared: _Pairs) -> None:
+        line, pairs = node
+        keys = dict(pairs)
+        parts = [
+            x.pairs for key, x in pairs if key.lower() in ("inputs", "values") and isinstance(x, _Object)
+        ]
+        is_frame = keys.get("format") == FORMAT or {"rows", "sha256"} <= keys.keys()  # of one of our tables
+        if len(parts) > 1:
+            values = parts[-1]
+            is_ours = any(isinstance(x, _Object) and "status" in dict(x.pairs) for _, x in values)
+            self._add(line, [pair for part in parts for pair in part], shared, is_ours)
+        elif is_frame:
+            return
+        elif isinstance(keys.get("columns"), list) and isinstance(keys.get("data"), list):
+            self._add_table(line, keys["columns"], keys["data"], self._with_inputs(pairs, shared))
+        elif any(self._is_input(key) and _is_column(x) for key, x in pairs) and any(
+            self._is_value(key) for key in keys
+        ):
+            self._add_columns(line, pairs, shared)
+        elif any(
+            self._is_value(key) and not self._has_values(x) and self._is_row(key, keys) for key, x in pairs
+        ):
+            self._add(line, [*pairs, *(pair for part in parts for pair in part)], shared)
+        elif self._has_values(node):
+            self._visit_children(node, self._with_inputs(pairs, shared))
+        elif self.blocks or (any(self._is_input(key) for key in keys) and "F" in keys):
+            raise InputError(f"line {line}: the row has no value to check among {quoted(', '.join(keys))}")
+        else:
+            self.results.passed_over.append(f"line {line}, an object with {quoted(', '.join(keys))}")
+
+    def _visit_children(self, node: _Object, shared: _Pairs) -> None:
+        for key, child in node.pairs:
+            if self._has_values(child) and not (key == "source" and "rows" in dict(node.pairs)):
+                self.visit(child, node.line, shared)
+            elif not self._is_input(key):
+                self.results.passed_over.append(f"the key {quoted(key)}")
+
+    def _is_row(self, key: str, keys: dict[str, Any]) -> bool:
+        """A lone m or v is an input, and only beside its twin a value."""
+        label = read_label(key)
+        return not self._is_input(key) or (
+            label is not None
+            and label.stem == label.names[-1]
+            and not any(map(self._has_values, keys.values()))
+        )
+
+    def _names(self, key: str) -> tuple[str, ...]:
+        label = self.hints.renamed([key]).get(0, read_label(key)) if not self._by_number else read_label(key)
+        return label.names if label else ()
+
+    @property
+    def _by_number(self) -> bool:
+        return all(map(str.isdecimal, self.hints.renames))
+
+    def _is_input(self, key: str) -> bool:
+        return any(name in INPUTS for name in self._names(key))
+
+    def _is_value(self, key: str) -> bool:
+        label = read_label(key)
+        names = self._names(key)
+        return (
+            bool(names)
+            and names[-1] not in INPUTS
+            and (len(names) == 1 or (label is not None and label.stem == names[-1]))
+        )
+
+    def _has_values(self, node: Any) -> bool:
+        if isinstance(node, _Object):
+            is_table = {"columns", "data"} <= dict(node.pairs).keys()
+            return is_table or any(
+                self._is_value(key) or self._has_values(child) for key, child in node.pairs
+            )
+        return isinstance(node, list) and any(map(self._has_values, node))
+
+    def _with_inputs(self, pairs: _Pairs, shared: _Pairs) -> _Pairs:
+        """The inputs beside the rows, or in an object of settings beside them."""
+        settings = [x.pairs for _, x in pairs if isinstance(x, _Object) and not self._has_values(x)]
+        found = [
+            (key, x)
+            for part in (pairs, *settings)
+            for key, x in part
+            if self._is_input(key) and not _is_column(x)
+        ]
+        return self._completed(found, shared)
+
+    def _completed(self, pairs: _Pairs, shared: _Pairs) -> _Pairs:
+        own = {self._names(key) for key, _ in pairs if not self._is_value(key)} if shared else set()
+        return [*pairs, *(pair for pair in shared if self._names(pair[0]) not in own)]
+
+    def _add_table(self, line: int, labels: list[Any], rows: list[Any], shared: _Pairs) -> None:
+        for number, cells in enumerate(rows, 1):
+            if not isinstance(cells, list) or len(cells) != len(labels):
+                raise InputError(f"line {line}: row {number} is no list of {len(labels)} cells")
+            self._add(line, list(zip(map(_cell, labels), cells, strict=True)), shared)
+
+    def _add_columns(self, line: int, pairs: _Pairs, shared: _Pairs) -> None:
+        columns = [
+            (key, x.pairs if isinstance(x, _Object) else list(enumerate(x)))
+            for key, x in pairs
+            if self._names(key) and _is_column(x)
+        ]
+        for key, cells in columns:
+            if [index for index, _ in cells] != [index for index, _ in columns[0][1]]:
+                raise InputError(
+                    f"line {line}: the columns {quoted(columns[0][0])} and {quoted(key)} have different rows"
+                )
+        others = [(key, x) for key, x in pairs if not (self._names(key) and _is_column(x))]
+        for row in range(len(columns[0][1])):
+            self._add(
+                line,
+                [*((key, cells[row][1]) for key, cells in columns), *others],
+                self._with_inputs(others, shared),
+            )
+
+    def _add(self, line: int, pairs: _Pairs, shared: _Pairs, is_ours: bool = False) -> None:
+        if hidden := [key for key, x in pairs if self._has_values(x) and isinstance(x, list)]:
+            raise InputError(
+                f"line {line}: the object has values of its own, and more under {quoted(hidden[0])}"
+            )
+        pairs = self._completed(pairs, shared)
+        labels = [label for label, _ in pairs]
+        if not self.blocks or (self.blocks[-1].labels, self.blocks[-1].is_ours) != (labels, is_ours):
+            self.blocks.append(Block(line, labels, is_ours=is_ours))
+        self.blocks[-1].rows.append((line, [_cell(value) for _, value in pairs]))
+
+
+def _is_column(node: Any) -> bool:
+    return isinstance(node, list) or (isinstance(node, _Object) and _cell(node) == "{...}")
+
+
+def _cell(node: Any) -> str:
+    """A cell's text. A complex number may be a list of two, or an object with its two parts."""
+    if isinstance(node, _Object):
+        keys = dict(node.pairs)
+        for real, imaginary in (("re", "im"), ("real", "imag")):
+            if keys.keys() == {real, imaginary}:
+                return _cell([keys[real], keys[imaginary]])
+        return next((_cell(keys[key]) for key in ("mid", "exact") if key in keys), "{...}")
+    if isinstance(node, list):
+        return f"({_cell(node[0]) or 'null'},{_cell(node[1]) or 'null'})" if len(node) == 2 else "[...]"
+    return "" if node is None else str(node).strip()

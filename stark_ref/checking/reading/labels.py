@@ -1,0 +1,180 @@
+"""What one label of a header says: one of our names, perhaps with a sign, a factor or a unit."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
+
+from stark_ref.checking.numerals import parse_numeral, quoted
+from stark_ref.checking.rows import DEGREES, HALF_TURNS, QUANTITIES
+from stark_ref.errors import InputError
+from stark_ref.quantities import COLUMNS, INPUTS
+from stark_ref.units import ATOMIC, ENERGY, RATE, Dimension, Unit
+
+PARTS = {"S": ("S_R", "S_I")} | {
+    value.name: value.columns for value in COLUMNS.values() if value.compute and value.is_complex
+}
+"""The names of complex values, with those of their two parts."""
+
+NAMES = tuple(dict.fromkeys((*INPUTS, *QUANTITIES, *PARTS)))
+
+_ATOMIC = re.compile(
+    r"a\.? ?u\.?|at(?:omic|\.) ?units?|hartrees?|ha|e_?h|rad(?:ians?)?|[-–—1]?", re.IGNORECASE
+)
+_MULTIPLE = re.compile(r"(?:10\^|1e)([+-]?\d{1,3})\b[\s*]*(.*)", re.IGNORECASE)
+_ANGLES = {
+    "deg": DEGREES,
+    "degree": DEGREES,
+    "degrees": DEGREES,
+    "°": DEGREES,
+    "pi": HALF_TURNS,
+    "π": HALF_TURNS,
+}
+_NUMBERING = re.compile(r"^(?:\d{1,3}[:.)]|[(\[]\d{1,3}[)\]])\s*(?=\D)")
+_BRACKETS = re.compile(r"(.+?)[\s/,]*[(\[]([^(\[]*)[)\]]")
+_FACTOR = re.compile(r"([+-]?)\s*(?:([1-9]\d?)\s*\*?\s*)?(.+?)(?:\s*/\s*([1-9]\d?))?")
+_PRIMED = re.compile(r"(.+?)(?:'|[\s_]?prime)", re.IGNORECASE)
+_PART = re.compile(r"(re|im)(?:al|ag)?[\s_]*[(\[]?(\w+?)[)\]]?|(\w+?)[\s_.]+(re|im)(?:al|ag)?", re.IGNORECASE)
+_MARKED = re.compile(r"[\W\d]*([^\W\d][^\W²³]*)(?:[\W\d²³]*|\W*[(\[/].*)")
+_LONGEST = 80
+
+PLAIN, DECORATED, OBSCURE = range(3)
+
+
+@dataclass(frozen=True)
+class Label:
+    """`names` has two where only letter case tells them apart. Of two like columns, the plainer is read."""
+
+    names: tuple[str, ...]
+    stem: str
+    rank: int = PLAIN
+    unit: str | None = None
+    factor: Fraction = Fraction(1)  # the column holds this multiple of the quantity
+    obscurity: str = "has a mark that is not understood"
+
+
+def folded(text: str) -> str:
+    return re.sub(r"[\s_$\\{}]|(?<=\w)-(?=[^\W\d])|/(?=[dD])", "", text).lower()
+
+
+def _names_by_spelling() -> dict[str, tuple[str, ...]]:
+    names: dict[str, tuple[str, ...]] = defaultdict(tuple)
+    for name in NAMES:
+        declared = INPUTS.get(name) or COLUMNS.get(name)
+        for spelling in dict.fromkeys(map(folded, (name, *(declared.aliases if declared else ())))):
+            names[spelling] += (name,)
+    slopes = {f"d{name}d{x}".lower(): (f"d{name}",) for name in "VUM" for x in "vux"}
+    return {**names, **slopes, **dict.fromkeys(("|m|", "abs(m)", "absm", "mabs", "ml"), ("m",))}
+
+
+_SPELLINGS = _names_by_spelling()
+_WORDS = {"field": "F", "width": "Gamma"}
+
+
+@lru_cache(maxsize=4096)
+def read_label(text: str) -> Label | None:
+    """None for a label that is none of ours.
+
+    >>> read_label("V'").names, read_label("-Gamma/2 [eV]").factor, read_label("F_kV_per_cm").unit
+    (('dV',), Fraction(-1, 2), 'kV/cm')
+    """
+    text = re.sub(r"^'(.+)'$", r"\1", text.strip('" ')).translate({0x2212: "-", 0x2032: "'", 0x2019: "'"})
+    text = _NUMBERING.sub("", text)
+    if not text or len(text) > _LONGEST:
+        return None
+    if label := _with_factor(text):
+        return label
+    for stem, unit in _stems_and_units(text):
+        if label := _with_factor(stem):
+            if all(name.strip() in INPUTS for name in unit.split(",")) and stem + "(" in text:  # as in V(v)
+                return replace(label, names=label.names[-1:])
+            if any(find_unit(name, unit) for name in label.names):
+                is_plain = _ATOMIC.fullmatch(unit) and not text.startswith(f"{stem}_")
+                return replace(label, unit=unit, rank=label.rank if is_plain else DECORATED)
+    if folded(text) in ("mu", "μ", "µ"):
+        return Label(("m",), "m", OBSCURE, obscurity="may be |m| or the reduced mass")
+    if (marked := _MARKED.fullmatch(text)) and (label := _named(marked[1])):
+        obscurity = (
+            "has a unit or a mark that is not understood" if re.search(r"[(\[/]", text) else label.obscurity
+        )
+        return replace(label, rank=OBSCURE, obscurity=obscurity)
+    return None
+
+
+def split_unit(text: str) -> tuple[str, str | None]:
+    """Any label without the brackets at its end, and what they hold."""
+    match = _BRACKETS.fullmatch(text[: 2 * _LONGEST])
+    return (match[1], match[2].strip()) if match else (text, None)
+
+
+def _stems_and_units(text: str) -> Iterator[tuple[str, str]]:
+    stem, unit = split_unit(text)
+    if unit is not None:
+        yield stem, unit
+    for gap in re.finditer(r"\s+in\s+|\s*[/,]\s*|[\s_]+", text):
+        unit = re.sub(r"(?:^|[\s_])per[\s_]|_(?=c?m$)", "/", text[gap.end() :])
+        if unit and (unit != "rad" or gap[0] != "_"):  # In an export, that is a radius.
+            yield text[: gap.start()], unit
+
+
+def _with_factor(text: str) -> Label | None:
+    if label := _named(text):
+        return label
+    match = _FACTOR.fullmatch(text)
+    if not match or not (label := _named(match[3])):
+        return None
+    factor = Fraction(int(match[1] + (match[2] or "1")), int(match[4] or 1))
+    return replace(label, factor=factor, rank=DECORATED)
+
+
+def _named(text: str) -> Label | None:
+    spelling = folded(text)
+    if spelling in _SPELLINGS:
+        return Label(_SPELLINGS[spelling], re.sub(r"[\s_$]", "", text))
+    if spelling in _WORDS:
+        return Label((_WORDS[spelling],), text, DECORATED)
+    if (primed := _PRIMED.fullmatch(text)) and (slope := _SPELLINGS.get(f"d{folded(primed[1])}")):
+        return Label(slope, text)
+    if (part := _PART.fullmatch(text)) and text != "res":
+        whole = folded(part[2] or part[3])
+        for name, parts in PARTS.items():
+            if whole == folded(name) or (name == "S" and whole in ("e", "w")):
+                return Label((parts[(part[1] or part[4]).lower() == "im"],), text, DECORATED)
+    return None
+
+
+def dimension_of(name: str) -> Dimension | None:
+    return (INPUTS.get(name) or COLUMNS.get(name) or COLUMNS[PARTS[name][0]]).dimension
+
+
+def find_unit(name: str, text: str) -> Unit | None:
+    """The unit in which a column of this name may be, in any letter case that leaves no doubt."""
+    text = text.strip()
+    if _ATOMIC.fullmatch(text):
+        return ATOMIC
+    if (multiple := _MULTIPLE.fullmatch(text)) and (unit := find_unit(name, multiple[2])):
+        size = parse_numeral(f"1e{multiple[1]}").value or 1
+        return replace(unit, name=unit.name if unit in _ANGLES.values() else text, size=unit.size * size)
+    if name in COLUMNS and COLUMNS[name].is_angle:
+        return _ANGLES.get(text.lower())
+    if (dimension := dimension_of(name)) is None:
+        return None
+    if dimension is RATE and text.lower() == "hz":
+        return RATE.find("1/s")
+    text = re.sub(r"[{}]", "", text)
+    for each in (dimension, RATE) if dimension is ENERGY else (dimension,):  # With ħ = 1, a width is a rate.
+        alike = [unit for key, unit in each.units.items() if key.upper() == text and text[0] != "M"]
+        if unit := each.find(text) or next(iter(alike), None):
+            return unit
+    return None
+
+
+def value_label(text: str) -> tuple[str, Label]:
+    """Our spelling of a value that the user names, in any letter case, and all that the text says of it."""
+    label = read_label(text)
+    for name in label.names if label else ():
+        if label and label.rank != OBSCURE and (name in QUANTITIES or name in PARTS):
+            return name, label
+    raise InputError(f"{quoted(text)} is no quantity; choose from {', '.join(QUANTITIES)}")

@@ -1,0 +1,89 @@
+"""The cells of one line of text."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+
+from stark_ref.errors import InputError
+
+SPACES, WIDE_GAPS = " ", "  "
+SEPARATORS = (",", ";", "\t", "|", SPACES, WIDE_GAPS)
+
+_TRAILING_COMMENT = re.compile(r"\s(?:#(?![A-Z/0]+[!A?]|##)|!|//).*")
+# A quoted text, a complex number with spaces in it, or a word.
+_WORD = re.compile(r'"[^"]*"(?!\S)|\([^()]{1,200}\)(?!\S)|\S+ [+-] \S+(?:im|i|j|I)(?!\S)|\S+')
+_LABEL = re.compile(
+    r'"[^"]*"(?!\S)|(?:[(\[][^()\[\]]{0,40}[)\]]|\S)+(?:(?:\s+/\s+\S+|\s+[(\[][^()\[\]]*[^\W\d][^()\[\]]*[)\]]))?'
+)
+# Where one of Fortran's fields ends and the next begins, with no space between them.
+_TOUCHING = re.compile(
+    r"(?<=[\d*])(?=-\d*\.\d|-?Inf|NaN)|(?:(?<=[ED][+-]\d\d)|(?<=[ED][+-]\d{3}))(?=\d\.|-\d)|(?<=\d)(?=\*\*)"
+    r"|(?<=\*\*)(?=[-\d])"
+)
+_NEGATIVE_INTEGER = re.compile(r"(?<=\d)(?=-\d\d?(?![\d.]))")
+
+
+def _split(line: str, separator: str, following: Iterable[str] = ()) -> list[str]:
+    if separator == SPACES:
+        cells = _WORD.findall(line)
+    elif separator == WIDE_GAPS:
+        cells = re.split(r"\s{2,}|\t", line.strip())
+    elif '"' in line:
+        line = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', line)
+        source = (text + "\n" for text in itertools.chain([line], following))
+        try:
+            cells = next(csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True))
+        except csv.Error as error:
+            raise InputError(f"a quoted cell is not closed properly ({error})") from None
+    elif separator == "," and "(" in line:
+        cells = re.split(r",(?![^(),]*\))", line)  # The comma of a complex number, (1,2), separates nothing.
+    else:
+        cells = line.split(separator)
+    return [cell.strip().strip('"') for cell in cells]
+
+
+def row_cells(
+    line: str, separator: str, widths: Iterable[int] = (), following: Iterable[str] = ()
+) -> list[str]:
+    """The cells of a row; if it can be read in several ways, in one that gives one of the `widths`.
+
+    A quoted cell may run on into the `following` lines.
+    """
+    whole = _split(line, separator, following)
+    bare = line if '"' in line else _TRAILING_COMMENT.sub("", line)
+    plain = whole if bare == line else _split(bare, separator)
+
+    def readings() -> Iterator[list[str]]:
+        yield from (plain, whole)
+        if separator == SPACES:
+            yield _split(bare, WIDE_GAPS)
+            yield _split(apart := _TOUCHING.sub(" ", bare), SPACES)
+            yield _split(_NEGATIVE_INTEGER.sub(" ", apart), SPACES)
+
+    if not widths and separator == SPACES:
+        return _split(_TOUCHING.sub(" ", bare), SPACES)
+    return next((cells for width in widths for cells in readings() if len(cells) == width), plain)
+
+
+def header_cells(line: str) -> Iterator[tuple[list[str], str]]:
+    """Every way to take a line as labels, with the separator. A prefix such as `columns:` may be left out."""
+    bare = _TRAILING_COMMENT.sub("", line)
+    unprefixed = re.sub(r"^\s*(?:[^\W\d_][\w ]{2,30}[:=]|(?i:fields|columns)\s)", "", bare)
+    for text in dict.fromkeys((unprefixed, bare, line)):
+        for separator in SEPARATORS:
+            if separator == SPACES:
+                numberless = re.sub(r"(?<!\S)(?:\d+[:.)]|[(\[]\d+[)\]])\s+", "", text)
+                yield [cell.strip('",;') for cell in _LABEL.findall(numberless)], separator
+                continue
+            try:
+                # The bars of |m| are no separators.
+                cells = _split(
+                    re.sub(r"(?<![^\s|])\\?\|m\\?\|(?![^\s|])(?=\s)", "abs(m)", text)
+                    if separator == "|"
+                    else text,
+                    separator,
+                )
+            except InputError:
+                continue
+            yield cells, separator

@@ -1,0 +1,135 @@
+"""Looking for each quantity's slip: first among the patterns, which cost nothing, then among the guesses."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.checking.comparison import difference
+from stark_ref.checking.judging import Criteria, Judgement
+from stark_ref.checking.reference import Balls
+from stark_ref.checking.rows import QUANTITIES
+from stark_ref.checking.slips.guesses import Guess, guesses
+from stark_ref.checking.slips.patterns import CLOSE, Pair, of_units, patterns
+from stark_ref.errors import StarkError
+from stark_ref.running.budget import Budget
+
+_LEAST_SHARE = 0.2  # of a quantity's rows; rarer failures are hard cases, not a habit
+_PATTERN_ROWS = 300
+_GUESS_ROWS = 6
+_GUESS_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Slip:
+    kind: str
+    quantities: tuple[str, ...]
+    message: str
+    rows_explained: int
+    rows_tried: int
+
+    def __str__(self) -> str:
+        return f"{self.message} (fits {self.rows_explained} of {self.rows_tried} failing rows tried)."
+
+
+def find_slips(judgements: Sequence[Judgement], criteria: Criteria) -> list[Slip]:
+    budget = Budget(min(criteria.budget.seconds, _GUESS_SECONDS), criteria.budget.megabytes)
+    known: dict[tuple[str, int], Balls] = {}
+
+    def guessed(guess: Guess, judgement: Judgement) -> Balls:
+        row, key = judgement.row, (guess.message, id(judgement))
+        if key not in known:
+            try:
+                inputs = guess.inputs(row)
+                values = {} if inputs is None else guess.values(inputs, tuple(row.values), budget)
+            except StarkError:
+                values = {}
+            known[key] = {name: row.in_own_unit(name, ball) for name, ball in values.items()}
+        return known[key]
+
+    found = defaultdict(list)
+    for quantity in QUANTITIES:
+        holding = [each for each in judgements if quantity in each.row.values]
+        suspects = [each for each in holding if _is_suspect(each, quantity)]
+        if suspects and len(suspects) >= _LEAST_SHARE * len(holding):
+            slip = _by_pattern(quantity, suspects, len(holding)) or _by_guess(
+                quantity, suspects, criteria, guessed
+            )
+            if slip:
+                found[slip.kind, slip.message].append(slip)
+    return [_merged(slips) for slips in found.values()]
+
+
+def _merged(slips: list[Slip]) -> Slip:
+    quantities = tuple(slip.quantities[0] for slip in slips)
+    return replace(slips[0], quantities=quantities, message=f"{', '.join(quantities)}: {slips[0].message}")
+
+
+def _is_suspect(judgement: Judgement, quantity: str) -> bool:
+    """Whether the value is a number that is wrong, or whose inputs are out of reach."""
+    is_wrong = quantity in judgement.failures or quantity in judgement.obstacles
+    return (is_wrong or judgement.row.inputs.get("F", 0) < 0) and judgement.row.values[
+        quantity
+    ].significand is not None
+
+
+def _pair(judgement: Judgement, quantity: str, true: Ball) -> Pair:
+    return Pair(judgement.row, Ball.of(judgement.row.values[quantity].value, 64), true)
+
+
+def _by_pattern(quantity: str, suspects: Sequence[Judgement], total: int) -> Slip | None:
+    stride = math.ceil(len(suspects) / _PATTERN_ROWS)
+    compared = (each for each in suspects[::stride] if quantity in each.comparisons)
+    pairs = [_pair(each, quantity, each.comparisons[quantity].reference) for each in compared]
+    for pattern in patterns(quantity, [pair for pair in pairs if pair.printed.man and pair.true.sign()]):
+        if 2 * pattern.explained > len(pattern.misses) and pattern.explained * stride >= _LEAST_SHARE * total:
+            return Slip(pattern.kind, (quantity,), pattern.message, pattern.explained, len(pattern.misses))
+    return None
+
+
+def _by_guess(
+    quantity: str, suspects: list[Judgement], criteria: Criteria, guessed: Callable[[Guess, Judgement], Balls]
+) -> Slip | None:
+    # Larger errors are the more telling; the sample spans the upper half of them.
+    suspects.sort(
+        key=lambda x: x.comparisons[quantity].badness[1] if quantity in x.comparisons else 0, reverse=True
+    )
+    sample = suspects[: max(_GUESS_ROWS, len(suspects) // 2)][:: max(1, len(suspects) // (2 * _GUESS_ROWS))]
+    typical = sample[len(sample) // 2]
+    for guess in guesses(quantity, typical.row, criteria.reading, quantity in typical.comparisons):
+        trials = (_fit(each, quantity, guess, guessed(guess, each).get(quantity)) for each in sample)
+        if tally := _tally(trials):
+            besides, *counts = tally
+            return Slip(guess.kind, (quantity,), guess.message + besides, *counts)
+    return None
+
+
+def _fit(judgement: Judgement, quantity: str, guess: Guess, guessed: Ball | None) -> str | bool | None:
+    """If the value is the guessed one, what else is amiss; else False; None if the guess does not apply."""
+    if guessed is None:
+        return None
+    pair = _pair(judgement, quantity, guessed)
+    comparison = judgement.comparisons.get(quantity)
+    error = comparison.absolute.log2() if comparison and comparison.absolute is not None else math.inf
+    close = math.inf if guess.is_rough else guessed.log2() + math.log2(CLOSE)
+    if difference(quantity, pair.printed, guessed).log2() < min(error - guess.gain, close):
+        return ""
+    # Who leaves out the unit of the field may leave out that of the value too.
+    for pattern in of_units(quantity, [pair]) if guess.kind == "unit" else ():
+        if pattern.explained:
+            return f", and {pattern.message}"
+    return False
+
+
+def _tally(trials: Iterable[str | bool | None]) -> tuple[str, int, int] | None:
+    """The fit of most trials, with its count and theirs. Each costs a solution, so this gives up early."""
+    fits: Counter[str] = Counter()
+    tried = 0
+    for trial in trials:
+        tried += trial is not None
+        if isinstance(trial, str):
+            fits[trial] += 1
+        if tried - 2 * fits.total() >= 3:
+            return None
+    return next(((fit, count, tried) for fit, count in fits.items() if 2 * count > tried), None)

@@ -1,0 +1,167 @@
+"""Slips in what the inputs mean, each with the values that it would give."""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.exact import exact, fraction
+from stark_ref.arithmetic.functions import sqrt
+from stark_ref.checking.reference import Balls, proved_values
+from stark_ref.checking.rows import PrintedRow, inputs_of
+from stark_ref.checking.slips.patterns import unit_message
+from stark_ref.records import Inputs
+from stark_ref.running.budget import Budget
+from stark_ref.series.coefficients import c_k, m_k
+from stark_ref.series.master import master
+from stark_ref.units import ATOMIC, ENERGY, FIELD, Unit
+
+_DIGITS, _SERIES_DIGITS = 16, 30
+_FIELD_UNITS = ("au", "V/m", "V/cm", "kV/cm", "MV/cm", "MV/m", "V/nm", "V/A", "W/cm2", "W/m2")
+_ENERGY_UNITS = ("au", "eV", "cm-1", "meV")
+
+
+def _at(inputs: Inputs, quantities: Sequence[str], budget: Budget) -> Balls:
+    return proved_values(inputs, quantities, _DIGITS, budget)
+
+
+class Guess(NamedTuple):
+    """`inputs` gives those that the program may have had, or None for a row that the guess is not about."""
+
+    kind: str
+    message: str
+    inputs: Callable[[PrintedRow], Inputs | None]
+    values: Callable[[Inputs, Sequence[str], Budget], Balls] = _at
+    gain: int = 6  # the bits by which it must explain a value better than the truth does
+    is_rough: bool = False  # whether its values are only approximate
+
+
+def guesses(quantity: str, row: PrintedRow, reading: str, is_judged: bool) -> Iterator[Guess]:
+    """What may have gone wrong in rows like this one. Of a row that was not judged, only F is in doubt."""
+    own = inputs_of(quantity, row.inputs)
+
+    def changed(**changes: Callable[[Inputs], Any]) -> Callable[[PrintedRow], Inputs | None]:
+        return partial(_changed, changes, reading)
+
+    if own.get("F", 0) < 0:
+        yield Guess(
+            "sign of F",
+            "the sign of F: these are the values for |F|, and here F > 0",
+            changed(F=lambda x: -x["F"]),
+        )
+        return
+    if is_judged and "n_v" in own:
+        swapped = changed(n_v=lambda x: x["n_u"], n_u=lambda x: x["n_v"])
+        yield Guess("swapped labels", "n_v and n_u are swapped, which the other sign of F also does", swapped)
+    elif is_judged and quantity in ("z_v", "z_u"):
+        message = "z_v and z_u are swapped, as when the sign of F exchanges u and v"
+        yield Guess("sign of F", message, changed(), _other_constant)
+    if is_judged and "m" in own:
+        yield Guess("m ignored", "m is ignored: these are the values for m = 0", changed(m=lambda x: 0))
+    labels = [(name,) for name in ("n", "n_v", "n_u", "k") if name in own and is_judged]
+    for names in labels + [("n_v", "n_u")] * ("n_v" in own and is_judged):
+        for step, sign in ((-1, "-"), (1, "+")):
+            moved = " and ".join(f"{name} {sign} 1" for name in names)
+            message = f"{' and '.join(names)} off by one: these are the values for {moved}"
+            yield Guess(
+                "off by one", message, changed(**{name: partial(_plus, name, step) for name in names})
+            )
+    for name in (name for name in ("F", "W") if name in own and is_judged):
+        for factor, word, text in ((2, "doubled", f"2{name}"), (Fraction(1, 2), "halved", f"{name}/2")):
+            message = f"{name} is {word}: these are the values for {text}"
+            yield Guess(f"{name} {word}", message, changed(**{name: partial(_times, name, factor)}))
+    if is_judged and "W" in own:
+        yield Guess("sign of W", "the sign of W: these are the values for -W", changed(W=lambda x: -x["W"]))
+    if is_judged and "n" in own:
+        message = "the sign of F: these are the values of the equation with -F for F"
+        is_rough = quantity in ("z_v", "z_u")
+        yield Guess("sign of F", message, changed(), _with_other_sign, 4 if is_rough else 6, is_rough)
+    if is_judged and reading != "binary32":
+        message = "the inputs were held in float32 (--inputs binary32)"
+        yield Guess("binary32 inputs", message, lambda row: row.inputs_as("binary32"), gain=3)
+    if "F" in own:
+        yield from _of_units(row, own)
+
+
+def _changed(changes: dict[str, Callable[[Inputs], Any]], reading: str, row: PrintedRow) -> Inputs | None:
+    inputs = row.inputs_as(reading)
+    if not changes.keys() <= inputs.keys():
+        return None
+    moved = inputs | {name: change(inputs) for name, change in changes.items()}
+    is_new = not changes or moved != inputs
+    return moved if is_new and all(moved.get(name, 0) >= 0 for name in ("n", "n_v", "n_u", "k")) else None
+
+
+def _plus(name: str, step: int, inputs: Inputs) -> Any:
+    return inputs[name] + step
+
+
+def _times(name: str, factor: Fraction | int, inputs: Inputs) -> Any:
+    return inputs[name] * factor
+
+
+def _of_units(row: PrintedRow, own: Inputs) -> Iterator[Guess]:
+    """Only units that put this row where people work are tried."""
+    for field in map(FIELD.unit, _FIELD_UNITS):
+        for energy in map(ENERGY.unit, _ENERGY_UNITS) if "W" in own else [ATOMIC]:
+            units = {"F": field, "W": energy}
+            units = {
+                name: unit
+                for name, unit in units.items()
+                if unit.size != row.units.get(name, ATOMIC).size and name in own
+            }
+            inputs = _in_units(units, row)
+            if not units or inputs is None:
+                continue
+            if "W" in own:
+                is_usual = (
+                    1e-8 <= inputs["F"] <= 1
+                    and inputs["W"] ** 2 * abs(inputs["W"]) <= (300 * inputs["F"]) ** 2
+                )
+            else:
+                N = own["n_v"] + own["n_u"] + abs(own["m"]) + 1 if "n_v" in own else 1
+                is_usual = 1e-3 <= inputs["F"] * N**4 / own.get("Z", 1) ** 3 <= 10
+            if is_usual:
+                message = " and ".join(unit_message(name, unit) for name, unit in units.items())
+                yield Guess("unit", message, partial(_in_units, units))
+
+
+def _in_units(units: dict[str, Unit], row: PrintedRow) -> Inputs | None:
+    if not units.keys() <= row.inputs.keys() or row.inputs["F"] <= 0:
+        return None
+    printed = {name: exact(row.units.get(name, ATOMIC).from_atomic(row.inputs[name])) for name in units}
+    return row.inputs | {name: fraction(unit.to_atomic(printed[name])) for name, unit in units.items()}
+
+
+def _other_constant(inputs: Inputs, quantities: Sequence[str], budget: Budget) -> Balls:
+    z_v = _at(inputs, ("z_v",), budget)["z_v"]
+    return {"z_v": 1 - z_v, "z_u": z_v}
+
+
+def _with_other_sign(inputs: Inputs, quantities: Sequence[str], budget: Budget) -> Balls:
+    """The series' stages with -F for F, and z_v with its first-order shift reversed."""
+    state = proved_values(inputs, ("z_v", "v0", "u0"), _SERIES_DIGITS, budget)
+    F, W, n, mu = Fraction(inputs["F"]), Fraction(inputs["W"]), inputs["n"], abs(int(inputs["m"]))
+    values = {}
+    for quantity in quantities:
+        if quantity in ("z_v", "z_u") and W < 0:
+            mean_v_squared = (6 * n * (n + mu + 1) + (mu + 1) * (mu + 2)) / (-2 * W)
+            z_v = state["z_v"] - F / 2 * mean_v_squared
+            values[quantity] = z_v if quantity == "z_v" else 1 - z_v
+        elif quantity in ("V", "dV", "U", "dU", "M", "dM", "c_k", "m_k"):
+            needed = inputs_of(quantity, inputs)
+            side = "u" if "u" in needed else "v"
+            z, field = (state["z_v"], -F) if side == "v" else (1 - state["z_v"], F)
+            x, z = Fraction(0 if quantity == "c_k" else needed.get(side, 0)), z.centre()
+            M, dM = master(W=W, z=z, F=field, x=x, m=mu, digits=_SERIES_DIGITS, budget=budget)
+            if quantity in ("M", "dM"):
+                values[quantity] = M if quantity == "M" else dM
+            elif quantity in ("c_k", "m_k"):
+                arguments = (W, z, field, needed["k"] + 1, mu)
+                series = m_k(x, M, dM, *arguments, budget=budget) if x else c_k(*arguments, budget=budget)
+                values[quantity] = series[-1].centre()
+            elif x:
+                amplitude = state[f"{side}0"] * sqrt(Ball.of(x, M.prec)) ** mu
+                values[quantity] = amplitude * (dM + mu * M / (2 * x) if quantity.startswith("d") else M)
+    return values

@@ -1,0 +1,271 @@
+"""Slips that show in the printed values beside the true ones: a factor, a unit, a formula."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from statistics import median_low
+from typing import NamedTuple
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.checking.rows import PrintedRow
+from stark_ref.quantities import COLUMNS
+from stark_ref.resonances.labels import Labels
+from stark_ref.resonances.perturbation import damburg_kolosov_width, perturbed_energy
+from stark_ref.units import ATOMIC, ENERGY, RATE, Unit
+
+CLOSE = 2e-3  # a program with a slip may be only this accurate besides
+_CLOSE_FOR_FEW = 1e-4  # with fewer rows than _FEW, chance would come that close too often
+_FEW = 3
+
+_ROOT_PI = math.sqrt(math.pi)
+_FACTORS = {
+    "√π": _ROOT_PI, "√2": math.sqrt(2), "2": 2, "π": math.pi, "2π": math.tau, "√(2π)": math.sqrt(math.tau),
+    "√(π/2)": math.sqrt(math.pi / 2), "(2√π)": 2 * _ROOT_PI, "(π/2)": math.pi / 2, "4": 4, "4π": 2 * math.tau,
+    "e": math.e, "e²": math.e**2,
+}  # fmt: skip
+_OFFSETS = {"π": math.pi, "π/4": math.pi / 4, "π/2": math.pi / 2, "3π/4": 3 * math.pi / 4}
+_POWERS = [
+    sign * Fraction(x) for x in ("1", "1/2", "2", "3/2", "1/4", "1/3", "2/3", "1/6", "3") for sign in (1, -1)
+]
+_WIDTH_SLIPS = {
+    ("S_I", "2"): "holds -Γ for -Γ/2",
+    ("S_I", "-2"): "holds Γ for -Γ/2",
+    ("S_I", "-1"): "holds +Γ/2 for -Γ/2",
+    ("lifetime", "2"): "holds 2ħ/Γ for ħ/Γ, as when Γ/2 is taken for Γ",
+    **{
+        (name, factor): message
+        for name in ("Gamma", "rate")
+        for factor, message in (
+            ("1/2", "holds Γ/2 for Γ"),
+            ("-1/2", "holds S_I = -Γ/2 for Γ"),
+            ("2", "holds 2Γ for Γ, as when Γ is taken for Γ/2"),
+        )
+    },
+}
+_POWER_OF_WIDTH = {"Gamma": 1, "rate": 1, "S_I": 1, "lifetime": -1}
+
+
+class Pair(NamedTuple):
+    """A wrong value and the true one, both in the unit of the column, and neither 0."""
+
+    row: PrintedRow
+    printed: Ball
+    true: Ball
+
+    @property
+    def ratio(self) -> float:
+        return _ratio(self.printed, self.true)
+
+    def atomic(self, quantity: str) -> Ball:
+        """The true value in atomic units."""
+        return self.true / self.row.in_own_unit(quantity, Ball.of(1, 64))
+
+
+class Pattern(NamedTuple):
+    """`misses` are relative, one for each row that was tried."""
+
+    kind: str
+    message: str
+    misses: list[float]
+
+    @property
+    def explained(self) -> int:
+        return sum(
+            abs(miss) < (CLOSE if len(self.misses) >= _FEW else _CLOSE_FOR_FEW) for miss in self.misses
+        )
+
+
+def patterns(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
+    """Every pattern that the rows may follow, the most telling first."""
+    if COLUMNS[quantity].is_angle:
+        yield from _of_phase([pair for pair in pairs if abs(pair.printed.log2()) < 900])
+        return
+    if quantity in _POWER_OF_WIDTH:
+        yield from _of_formulas(quantity, [pair for pair in pairs if pair.row.inputs["F"] > 0])
+    far_off = [pair for pair in pairs if not abs(pair.ratio - 1) < 0.05]
+    ratios = [pair.ratio for pair in far_off]
+    if quantity not in _POWER_OF_WIDTH:  # A width that is doubled is seldom one in rydbergs.
+        yield from of_units(quantity, far_off)
+    for name, factor in _named_factors():
+        message = f"the proved value times a constant factor {name}"
+        if (quantity, name) in _WIDTH_SLIPS:
+            message = f"{_WIDTH_SLIPS[quantity, name]}, a factor {name}"
+        yield Pattern("factor", message, [ratio / factor - 1 for ratio in ratios])
+    yield from of_units(quantity, far_off)
+    yield from _of_other_values(quantity, far_off)
+    ratios = [pair.ratio for pair in pairs]
+    if _are_varied(pairs) and (size := min(1.0, abs((middle := _middle(ratios)) - 1))) > 1e-11 and middle:
+        message = f"the proved value times a constant factor {middle:.{min(17, 6 - int(math.log10(size)))}g}"
+        yield Pattern("factor", message, [100 * (ratio / middle - 1) / size for ratio in ratios])
+    yield from _of_powers_of_F([pair for pair in pairs if 1e-30 < pair.row.inputs.get("F", 0) < 1e30])
+
+
+def of_units(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
+    """The values are in another unit than the column's, and a width may be halved or doubled besides."""
+    if (dimension := COLUMNS[quantity].dimension) is None:
+        return
+    units = [ATOMIC, *dimension.units.values()]
+    if quantity in _POWER_OF_WIDTH and dimension in (ENERGY, RATE):
+        units = [ATOMIC, *RATE.units.values(), *ENERGY.units.values()]
+    ratios = [_ratio(pair.printed, pair.atomic(quantity)) for pair in pairs]
+    slips = [
+        (float(Fraction(factor)), f", and {text}")
+        for (name, factor), text in _WIDTH_SLIPS.items()
+        if name == quantity
+    ]
+    for factor, besides in ((1.0, ""), *slips):
+        for unit in (unit for unit in units if unit.power == 1):
+            misses = [ratio * float(unit.size) / factor - 1 for ratio in ratios]
+            yield Pattern("unit", unit_message(quantity, unit) + besides, misses)
+
+
+def unit_message(name: str, unit: Unit) -> str:
+    return f"{name} is in {'atomic units' if unit is ATOMIC else unit.name} (--unit {name}={unit.name})"
+
+
+def _of_phase(pairs: Sequence[Pair]) -> Iterator[Pattern]:
+    phases = [(float(pair.printed), float(pair.true)) for pair in pairs]
+    phases = [(ours, true) for ours, true in phases if abs(math.remainder(ours - true, math.tau)) > 0.01]
+    for name, offset in _OFFSETS.items():
+        for sign, direction in ((1, "too large"), (-1, "too small")):
+            misses = [math.remainder(ours - true - sign * offset, math.tau) for ours, true in phases]
+            yield Pattern("offset", f"δ is off by {name}" + (f", {direction}" if name != "π" else ""), misses)
+    misses = [math.remainder(ours + true, math.tau) for ours, true in phases]
+    yield Pattern("factor", "δ has the opposite sign", misses)
+    yield Pattern("factor", "δ is in degrees", [math.radians(pair.ratio) - 1 for pair in pairs])
+
+
+def _of_other_values(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
+    def pattern(kind: str, message: str, predicted: Callable[[Pair], Ball]) -> Pattern:
+        return Pattern(kind, message, [_ratio(pair.printed, predicted(pair)) - 1 for pair in pairs])
+
+    def level(pair: Pair) -> Ball:
+        inputs = pair.row.inputs
+        energy = -Fraction(inputs.get("mass", 1) * inputs.get("Z", 1) ** 2, 2 * _labels(pair).N ** 2)
+        return pair.row.in_own_unit(quantity, Ball.of(energy, pair.true.prec))
+
+    if quantity == "S_R":
+        yield pattern("shift", "holds the shift from zero field, not the energy", lambda x: x.true - level(x))
+    if quantity == "shift":
+        yield pattern("shift", "holds the energy, not its shift from zero field", lambda x: x.true + level(x))
+    yield pattern("power", "holds the square of the proved value", lambda x: x.true * x.true)
+    yield pattern("power", "holds the inverse of the proved value", lambda x: 1 / x.true)
+    misses = [_ratio(pair.printed * pair.printed, abs(pair.true)) - 1 for pair in pairs]
+    yield Pattern("power", "holds the square root of the proved value", misses)
+
+
+def _of_powers_of_F(pairs: Sequence[Pair]) -> Iterator[Pattern]:
+    is_varied = len({pair.row.inputs["F"] for pair in pairs}) >= _FEW
+    for power in _POWERS:
+        ratios = [pair.ratio / float(pair.row.inputs["F"]) ** float(power) for pair in pairs]
+        exponent = "" if power == 1 else f"^{power}" if power.denominator == 1 else f"^({power})"
+        for words, factor in _constants(ratios, is_varied) if is_varied else [("", 1.0)]:
+            misses = [ratio / factor - 1 for ratio in ratios]
+            yield Pattern("power of F", f"the proved value times F{exponent}{words and ','}{words}", misses)
+
+
+def _of_formulas(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
+    """The true width averaged over a cycle of light, and weak-field formulas, static or averaged."""
+    power = _POWER_OF_WIDTH[quantity]
+    widths = [abs(x.atomic(quantity)) ** power * (2 if quantity == "S_I" else 1) for x in pairs]
+    errors = [pair.ratio**power if pair.ratio else math.nan for pair in pairs]
+    averages = [math.sqrt(3 * float(_reduced_field(pair)) * _labels(pair).N ** 3 / math.pi) for pair in pairs]
+    plain_averages = [math.sqrt(3 * float(pair.row.inputs["F"]) / math.pi) for pair in pairs]
+    cycle = "the cycle average: the static rate times"
+    yield Pattern(
+        "cycle average", f"{cycle} √(3F/π)", [x / y - 1 for x, y in zip(errors, plain_averages, strict=True)]
+    )
+    yield Pattern(
+        "cycle average",
+        f"{cycle} √(3F N³/(π Z³))",
+        [x / y - 1 for x, y in zip(errors, averages, strict=True)],
+    )
+    misses = [x * y - 1 for x, y in zip(errors, averages, strict=True)]
+    yield Pattern("cycle average", "the static rate divided by the cycle average's factor √(3F/π)", misses)
+
+    is_varied = _are_varied(pairs)
+    for name, formula in (("Landau's", _landau), ("Damburg and Kolosov's", _damburg_kolosov)):
+        static = [
+            error * _ratio(width, formula(pair))
+            for pair, width, error in zip(pairs, widths, errors, strict=True)
+        ]
+        averaged = [ratio / average for ratio, average in zip(static, averages, strict=True)]
+        for ratios, tail in ((static, ""), (averaged, ", with the cycle average √(3F/π)")):
+            for words, factor in _constants(ratios, is_varied):
+                misses = [ratio / factor - 1 for ratio in ratios]
+                # In a weak field a formula is close to the truth, so it must fit far better than that does.
+                if is_varied and abs(factor - 1) > 1e-9:
+                    is_better = 10 * _spread(ratios) < _spread(errors)
+                else:
+                    is_better = 10 * abs(_middle(misses)) < abs(_middle(errors) / factor - 1)
+                if is_better:
+                    yield Pattern("formula", f"this is {name} formula{words}{tail}", misses)
+
+
+def _labels(pair: Pair) -> Labels:
+    return Labels(*(pair.row.inputs[name] for name in Labels._fields))
+
+
+def _reduced_field(pair: Pair) -> Fraction:
+    inputs = pair.row.inputs
+    return Fraction(inputs["F"], inputs.get("mass", 1) ** 2 * inputs.get("Z", 1) ** 3)
+
+
+def _scaled(pair: Pair, width: Ball) -> Ball:
+    scaled: Ball = width * (pair.row.inputs.get("mass", 1) * pair.row.inputs.get("Z", 1) ** 2)
+    return scaled
+
+
+def _landau(pair: Pair) -> Ball:
+    """The leading term of Γ in a weak field; for the ground state, (4/F) exp(-2/(3F))."""
+    labels = _labels(pair)
+    strength = max(float(_reduced_field(pair)) * labels.N**3, 1e-12)
+    logarithm = (2 * labels.n_u + labels.mu + 1) * math.log(4 / strength) - 2 / (3 * strength)
+    logarithm += (
+        3 * (labels.n_v - labels.n_u) - math.lgamma(labels.n_u + 1) - math.lgamma(labels.n_u + labels.mu + 1)
+    )
+    whole, rest = divmod(logarithm / math.log(2), 1)
+    return _scaled(pair, Ball.of(2**rest / labels.N**3, 64).scaled(int(whole)))
+
+
+def _damburg_kolosov(pair: Pair) -> Ball:
+    """With the energy to fourth order, as its users take it."""
+    F, labels = _reduced_field(pair), _labels(pair)
+    return _scaled(pair, Ball.of(damburg_kolosov_width(F, labels, perturbed_energy(F, labels)) or 0, 64))
+
+
+def _named_factors() -> Iterator[tuple[str, float]]:
+    yield "-1", -1
+    for name, factor in _FACTORS.items():
+        divisor = f"({name})" if name in ("2π", "4π") else name
+        for text, number in ((name, factor), (f"1/{divisor}", 1 / factor)):
+            yield from ((text, number), (f"-{text}", -number))
+
+
+def _constants(ratios: Sequence[float], may_be_any: bool) -> Iterator[tuple[str, float]]:
+    """The factors near which the ratios lie, with words to put after what they multiply."""
+    middle = _middle(ratios)
+    for name, factor in (("", 1.0), *_named_factors()):
+        if abs(middle / factor - 1) < CLOSE:
+            yield name and (f" over {name[2:]}" if name.startswith("1/") else f" times {name}"), factor
+    if may_be_any and middle and math.isfinite(middle):
+        yield f" times {middle:.6g}", middle
+
+
+def _ratio(top: Ball, bottom: Ball) -> float:
+    """nan where a double cannot hold it."""
+    return float(top / bottom) if bottom.sign() and abs(top.log2() - bottom.log2()) < 900 else math.nan
+
+
+def _middle(numbers: Sequence[float]) -> float:
+    finite = [x for x in numbers if math.isfinite(x)]
+    return median_low(finite) if finite else math.nan
+
+
+def _spread(ratios: Sequence[float]) -> float:
+    middle = _middle(ratios)
+    return max((abs(x / middle - 1) for x in ratios if math.isfinite(x) and middle), default=math.nan)
+
+
+def _are_varied(pairs: Sequence[Pair]) -> bool:
+    return len({round(pair.true.log2(), 9) for pair in pairs}) >= _FEW
