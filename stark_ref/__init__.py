@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from stark_ref.arithmetic.ball import Ball
     from stark_ref.evolution.api import Evolution as Evolution
     from stark_ref.figures.api import plot
+    from stark_ref.paper.method import run_steps
     from stark_ref.resonances.api import resonance
     from stark_ref.resonances.result import Resonance
     from stark_ref.running.budget import Budget
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from stark_ref.spectra.overlap import overlap
     from stark_ref.spectra.residue import residue
     from stark_ref.states import Eigenstate, eigenstate
-    from stark_ref.states.paper import run_steps
     from stark_ref.tables.building import build_table
     from stark_ref.tables.exporting import export_table
     from stark_ref.tables.loading import Table, load_table
@@ -44,7 +44,7 @@ _HOMES = {
     "plot": "figures.api",
     "residue": "spectra.residue",
     "resonance": "resonances.api",
-    "run_steps": "states.paper",
+    "run_steps": "paper.method",
 }
 
 __all__ = [

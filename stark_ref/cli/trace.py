@@ -7,8 +7,9 @@ import click
 
 from stark_ref.checking.tracing.document import json_record
 from stark_ref.checking.tracing.report import Report
-from stark_ref.checking.tracing.trace import PAPER_SETTINGS, trace
+from stark_ref.checking.tracing.trace import trace
 from stark_ref.cli.options import budget_options, json_option, paper_options, state_options
+from stark_ref.paper.settings import PAPER_SETTINGS
 
 
 @click.command("trace")

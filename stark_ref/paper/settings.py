@@ -1,6 +1,6 @@
 """The paper's hyper-parameters, as a user gives them. Keywords, options and headers follow this list."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from stark_ref.arithmetic.exact import Number, Rational, exact, integer
 from stark_ref.errors import InputError
@@ -13,7 +13,7 @@ class Setting(NamedTuple):
     least: int | None  # of a whole number; None for a length, which may be any positive number
     in_paper: int | None  # what `--paper-settings` takes
 
-    def parse(self, value: Number) -> Rational:
+    def parse(self, value: Number) -> int | Rational:
         if self.least is not None:
             return integer(value, self.name, self.least)
         length = exact(value, self.name)
@@ -34,7 +34,7 @@ SETTINGS = (
 )
 PAPER_SETTINGS = {setting.name: setting.in_paper for setting in SETTINGS if setting.in_paper}
 
-Fixed = dict[str, Rational]  # the settings that a user gave, by name
+Fixed = dict[str, Any]  # the settings that a user gave, by name: ints and exact lengths
 
 
 def parse_settings(given: dict[str, Number]) -> Fixed:

@@ -14,7 +14,7 @@ from stark_ref.states.problem import VALUE_NAMES
 from stark_ref.states.solver import Solver
 
 if TYPE_CHECKING:
-    from stark_ref.states.paper.steps import Steps
+    from stark_ref.paper.record import Steps
     from stark_ref.states.waves import Bound, Factor, Free
 
 Result = TypeVar("Result")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import log2_size
@@ -11,7 +12,7 @@ from stark_ref.states import fast
 from stark_ref.states.problem import Problem, Solution
 from stark_ref.states.wkb import Well
 
-Method = Callable[[Problem, Well, int], Solution]
+Method = Callable[[int], Solution]  # one attempt at so many bits
 
 # Precisions are rounded up to a multiple of this, so that nearby requests share one solution.
 _BIT_STEP = 32
@@ -23,13 +24,13 @@ class Solver:
     If `is_fixed`, the user has set hyper-parameters: there is one solution, as wide as they make it.
     """
 
-    def __init__(self, problem: Problem, well: Well, digits: int, method: Method, is_fixed: bool) -> None:
-        self.problem, self.well, self.digits, self.is_fixed = problem, well, digits, is_fixed
+    def __init__(self, problem: Problem, digits: int, method: Method, is_fixed: bool) -> None:
+        self.problem, self.digits, self.is_fixed = problem, digits, is_fixed
         self._better: dict[int, Solution] = {}
         self._brackets: dict[int, Ball] = {}
 
         def attempt(bits: int) -> tuple[int, Solution]:
-            return bits, method(problem, well, bits)
+            return bits, method(bits)
 
         if not is_fixed:
             self.bits, self.solution = refine(
@@ -42,6 +43,11 @@ class Solver:
             raise NotProvedError(
                 f"these settings earn no enclosure: {error}; `stark-ref trace` shows what they give"
             ) from None
+
+    @cached_property
+    def well(self) -> Well:
+        """For the wave functions."""
+        return Well(self.problem)
 
     def at(self, bits: int) -> Solution:
         """The solution; or, if `bits` exceeds the digits asked for, the fast method's, as much better."""

@@ -1,4 +1,4 @@
-"""Lemmas 2.11 and 3.1 to 3.5 against the true error, at settings so poor that one term dominates."""
+"""Lemmas 3.1 to 3.6 against the true error, at settings so poor that one term dominates."""
 
 import pytest
 from gmpy2 import mpq
@@ -10,15 +10,10 @@ from stark_ref.series.equation import Equation
 from stark_ref.series.evaluate import evaluate
 from stark_ref.states import separation, tail
 from stark_ref.states.counting import count_zeros, isolate
-from stark_ref.states.paper import integration
-from stark_ref.states.paper.continuation import continued
-from stark_ref.states.paper.integration import polynomial_integrals, proved_norm
-from stark_ref.states.paper.plan import Patching
 from stark_ref.states.problem import Problem
 from stark_ref.states.sturm import Integrals, decay_rate, escape_sign, normalise
 from stark_ref.states.wkb import Well
 from tests.oracle import true_integrals, true_master
-from tests.series.test_bounds import GROWING, WAVY, leading
 from tests.states.known import EXCITED, GROUND, SPINNING, known
 
 STATES = [GROUND, EXCITED, SPINNING]
@@ -100,47 +95,6 @@ def test_the_wronskians_hold_across_the_bracket(inputs, X, width, share_below):
         norm, moment = true_integrals(*end, X)
         assert norm in integrals.norm and moment in integrals.moment
         assert X**problem.mu * true_master(*end, X)[0] ** 2 <= end_square.upper()
-
-
-@pytest.mark.parametrize("equation", GROWING + WAVY[:2])
-@pytest.mark.parametrize(
-    "order, prec, source", [(9, 300, "truncation"), (5, 300, "truncation"), (40, 16, "rounding")]
-)
-def test_the_papers_patches(equation, order, prec, source):
-    patches = list(continued(equation, [mpq(7, 2), mpq(12)], Patching(mpq(2), order, prec)))
-    assert [patch.x for patch in patches] == [2, 3.5, 4, 6, 8, 10, 12]
-    for patch in patches:
-        value, slope = true_master(*equation, patch.x)
-        assert value in patch.sample.value and slope in patch.sample.slope
-    assert leading(patches[-1].sample.sources) == source
-
-
-def test_a_patch_whose_terms_still_grow():
-    equation = GROWING[0]
-    for patch in continued(equation, [mpq(90)], Patching(mpq(30), 6, 200)):
-        assert true_master(*equation, patch.x)[0] in patch.sample.value
-
-
-@pytest.mark.parametrize("inputs", STATES)
-@pytest.mark.parametrize("order, dz, source", [(22, 0, "truncation"), (60, "1e-14", "bracket")])
-def test_the_integral_of_the_patches(inputs, order, dz, source, monkeypatch):
-    problem, well, equation, true = set_up(inputs)
-    dz, X = exact(dz), well.reach(12)
-    true_norm, true_moment = true_integrals(*equation, X)
-
-    def checked(integrals, *rest):
-        # In the results, the bound on the tail would hide this error.
-        assert true_norm in integrals.norm and true_moment in integrals.moment
-        return normalise(integrals, *rest)
-
-    monkeypatch.setattr(integration, "normalise", checked)
-    equation = equation._replace(z=equation.z + dz)
-    patches = list(continued(equation, [X], Patching(X / 16, order, 300)))
-    v0, slope = proved_norm(
-        equation, Ball.of(dz, 64).upper(), patches, *polynomial_integrals(patches, problem.mu, 300)
-    )
-    assert true["v0"] in v0 and true["dz_v_dW"] in slope
-    assert leading(v0.sources) == source
 
 
 @pytest.mark.parametrize("inputs", STATES)

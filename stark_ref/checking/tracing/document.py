@@ -9,7 +9,7 @@ from stark_ref.arithmetic.exact import rational_text
 from stark_ref.checking.documents import json_inputs, json_number
 from stark_ref.checking.tracing.error_budget import Errors, advice
 from stark_ref.checking.tracing.trace import Trace
-from stark_ref.states.paper.steps import Point
+from stark_ref.paper.record import PatchEnd
 
 
 def json_record(trace: Trace) -> dict[str, Any]:
@@ -19,7 +19,7 @@ def json_record(trace: Trace) -> dict[str, Any]:
     def plain(number: Any) -> str:
         return f"{Ball.of(number, 64):.{trace.digits}g}"
 
-    def point(each: Point) -> dict[str, Any]:
+    def point(each: PatchEnd) -> dict[str, Any]:
         computed = dict(zip(("M", "dM"), map(plain, each.computed), strict=True))
         return {
             "x": rational_text(each.x),

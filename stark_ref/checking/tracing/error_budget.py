@@ -1,15 +1,17 @@
 """What each group of settings costs, and what changing one setting would save. All of it is measured."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.exact import Rational, exact, fraction
+from stark_ref.arithmetic.exact import Rational, fraction
 from stark_ref.checking.comparison import LOG10_2, difference
-from stark_ref.checking.tracing.port import Port, Series, Setup, Values
+from stark_ref.checking.tracing.variations import Series, Setup, Values, Variations
 from stark_ref.checking.wording import digits_text, number_text
+from stark_ref.paper.algorithm.steps import Hyperparameters
+from stark_ref.paper.choices import predicted_cost
+from stark_ref.states.problem import Problem
 
 NAMES = ("z_v", "v0", "u0", "delta")
 
@@ -36,30 +38,21 @@ def relative_error(name: str, value: Ball | None, reference: Ball | None) -> Bal
     return abs(difference(name, value.centre(), reference.centre()) / reference.centre()).centre()
 
 
-def setup_of(settings: Mapping[str, Any]) -> Setup:
-    v, u = (Series(settings[f"o_{side}"], exact(settings[f"p_{side}"])) for side in "vu")
-    joins = exact(settings["u_1"]), exact(settings["u_2"])
-    return Setup(settings["envelope_terms"], joins, v, u, settings["precision"])
+def predicted_seconds(problem: Problem, settings: Hyperparameters, bits: int) -> float:
+    """The time of `costs` if it tries every change, at ample `bits`."""
+    return 5 * predicted_cost(problem, settings._replace(precision=bits))[0]
 
 
-def predicted_seconds(given: Setup, end: Rational, bits: int) -> float:
-    """The time of `costs` if it tries every change."""
-    assert given.v and given.u
-    v_terms = math.ceil(end / given.v.size) * given.v.order
-    u_terms = math.ceil(max(given.joins) / given.u.size) * given.u.order
-    operations = 30 * v_terms * (given.v.order + 40) + 100 * u_terms + 100 * given.terms**2
-    return float(operations * (3e-7 + 2e-9 * (bits / 64) ** 1.5))
-
-
-def costs(port: Port, given: Setup, digits: int) -> list[Cost]:
+def costs(variations: Variations, settings: Hyperparameters, digits: int) -> list[Cost]:
     """The four causes, then all together. Changes are tried on those that cost any of `digits`."""
-    assert given.v and given.u and given.precision
-    v, u, bits, (u_1, u_2) = given.v, given.u, given.precision, given.joins
-    bare, finer_v = Setup(given.terms, given.joins), 8 if port.end <= _FEW_PATCHES * v.size else 2
+    v, u = Series(settings.o_v, settings.p_v), Series(settings.o_u, settings.p_u)
+    bits, u_1, u_2 = settings.precision, settings.u_1, settings.u_2
+    given = Setup(settings.envelope_terms, (u_1, u_2), v, u, bits)
+    bare, finer_v = Setup(given.terms, given.joins), 8 if settings.v_far <= _FEW_PATCHES * v.size else 2
 
     def cost(cause: str, settings: str, setup: Setup, without: _Without, changes: dict[str, Setup]) -> Cost:
         def errors(setup: Setup) -> Errors:
-            values, reference = port.values(setup), without(setup)
+            values, reference = variations.values(setup), without(setup)
             return {name: relative_error(name, values.get(name), reference.get(name)) for name in NAMES}
 
         own = errors(setup)
@@ -79,7 +72,7 @@ def costs(port: Port, given: Setup, digits: int) -> list[Cost]:
             f"order and patch size of {side.upper()}",
             f"--o-{side} {order} --p-{side} {_text(size)}",
         )
-        return cost(cause, settings, place(series), lambda _: port.values(whole), changes)
+        return cost(cause, settings, place(series), lambda _: variations.values(whole), changes)
 
     # Long patches cancel, so their size also costs by rounding.
     against_rounding = {
@@ -94,16 +87,16 @@ def costs(port: Port, given: Setup, digits: int) -> list[Cost]:
     envelope = f"--envelope-terms {given.terms} --u1 {_text(u_1)} --u2 {_text(u_2)}"
 
     def unrounded(setup: Setup) -> Values:
-        return port.values(setup._replace(precision=None))
+        return variations.values(setup._replace(precision=None))
 
     return [
         truncation(
-            "v", v, finer_v, lambda series: bare._replace(v=series), bare._replace(v=port.whole_series)
+            "v", v, finer_v, lambda series: bare._replace(v=series), bare._replace(v=variations.whole_series)
         ),
         truncation("u", u, 2, lambda series: bare._replace(u=series), bare),
         cost("working precision", f"--precision {bits}", given, unrounded, against_rounding),
-        cost("envelope", envelope, bare, lambda _: port.proved, against_envelope),
-        cost("all together", "", given, lambda _: port.proved, {}),
+        cost("envelope", envelope, bare, lambda _: variations.proved, against_envelope),
+        cost("all together", "", given, lambda _: variations.proved, {}),
     ]
 
 

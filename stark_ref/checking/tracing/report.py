@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
+from stark_ref.arithmetic.exact import exact
 from stark_ref.arithmetic.printing import correct_digits
 from stark_ref.checking.comparison import LOG10_2
 from stark_ref.checking.tracing.error_budget import NAMES, Errors, advice, relative_error
@@ -83,7 +84,7 @@ class Report:
             "Brackets proved to hold z_v", ["step", "low", "high", "width"], rows, brackets
         )
         if "bracket" not in self._steps.values["z_v"].shares:
-            yield "  Past the last one the error bound hides the sign of M, and the computed sign decides."
+            yield "  After the last one, the errors of these settings give M a wrong sign."
         yield f"  z_v = {Ball.of(self._steps.z, 4 * self._digits + 64):.{self._digits}g}"
 
     def _series(self, side: str) -> Iterator[str]:
@@ -101,7 +102,7 @@ class Report:
 
     def _outer(self) -> Iterator[str]:
         steps = self._steps
-        u_1 = steps.joins[0].u
+        u_1 = exact(steps.joins[0].u)
         rows = [
             [str(k), *self._parts(h), size_text(abs(h.centre()) / half_power(u_1, k, 64))]
             for k, h in self._sample(steps.h)
@@ -143,8 +144,8 @@ class Report:
             rows.append([cost.cause, cost.settings, *cells(cost.errors)])
             rows += [["", f"  with {options}", *cells(errors)] for options, errors in cost.changes.items()]
         yield from ("", "Error budget: the relative error that each cause gives alone. These are not bounds,")
-        end = number_text(self._trace.port_end)
-        yield f"but measured on a floating-point port that carries V to v = {end}."
+        end = number_text(self._steps.v_points[-1].x)
+        yield f"but measured by running the same steps again. They carry V to v = {end}."
         yield from aligned(rows)
         if lines := advice(self._trace.budget, self._digits):
             yield from ("", "What to change, the worst first:", *(f"  {line}" for line in lines))

@@ -4,30 +4,32 @@ import math
 from fractions import Fraction
 from functools import partial
 
+import gmpy2
 import mpmath
 import numpy as np
 from matplotlib.figure import Figure
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import exact
-from stark_ref.errors import InputError
+from stark_ref.errors import InputError, NotProvedError
 from stark_ref.figures.data import DIGITS, CsvRow, Data
 from stark_ref.figures.drawing import DETUNING, legend, named
 from stark_ref.figures.grids import rough, short
 from stark_ref.figures.poles import peak_of
 from stark_ref.figures.request import Recipe, Request
+from stark_ref.paper.algorithm.outer import join
+from stark_ref.paper.algorithm.steps import context, rounded
+from stark_ref.paper.proof.balls import ball_of
+from stark_ref.paper.proof.outer import SINGULAR
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.peak import POINTS, lorentzian_pole
 from stark_ref.running.budget import Budget
-from stark_ref.series.equation import Equation
-from stark_ref.series.far_field import u0_of
 from stark_ref.states import Eigenstate, eigenstate
-from stark_ref.states.paper import outer
 from stark_ref.states.problem import check_point
 
 _HALF_WIDTHS = 300  # over which u0² changes by five orders of magnitude, as in the paper
 _MOST_TERMS = 200
-_JOIN_DIGITS, _JOIN_BITS = 25, 512
+_JOIN_DIGITS, _JOIN_BITS = 25, 256
 _COLUMNS = (
     "F", "W", "n", "u0", "u0_first_join", "u0_second_join", "first_error", "second_error", "join_difference",
     "detuning", "half_width", "fit", "fitted", "u_1", "u_2", "u_3", "u_4", "envelope_terms",
@@ -41,7 +43,7 @@ def compute(request: Request) -> Data:
         raise InputError("--joins takes two pairs of different positive points, such as 2900,2910,3900,3910")
     if terms > _MOST_TERMS:
         raise InputError(f"--envelope-terms must be at most {_MOST_TERMS}")
-    check_point(F, "u", max(joins))
+    check_point(exact(F), "u", max(joins))
     centre, half_width = peak_of(F, labels, request.budget)
     # A broad peak is shown only as far as its neighbours allow.
     reach = rough(max(min(_HALF_WIDTHS, 0.05 / labels.N**3 / half_width), 2))
@@ -91,9 +93,14 @@ def draw(figure: Figure, data: Data) -> None:
 
 def joined_u0(state: Eigenstate, points: list[Fraction], terms: int) -> Ball:
     """The u0 that the paper's two-point join gives when nothing errs but the cut series of H."""
-    equation = Equation(exact(state.W), state.z_u.rational(), -exact(state.F), 0)
-    waves = outer.cut_waves(equation, list(map(exact, points)), terms, _JOIN_BITS)
-    return u0_of(exact(state.F), outer.two_point_join([state.master_u(u)[0] for u in points], waves))
+    mp = context(_JOIN_BITS)
+    W, F, z_u, u_1, u_2 = (rounded(mp, x) for x in (state.W, state.F, state.z_u.rational(), *points))
+    inner = [rounded(mp, state.master_u(u)[0].rational()) for u in points]
+    with gmpy2.context():  # mpmath's roots start from a guess in gmpy2's ambient precision
+        joined = join(mp, W, z_u, F, 0, terms, [u_1, u_2], inner)
+    if joined.u0 is None:
+        raise NotProvedError(SINGULAR)
+    return ball_of(joined.u0)
 
 
 def _row(F: Fraction, n: int, joins: list[Fraction], terms: int, budget: Budget, W: Fraction) -> CsvRow:
@@ -108,10 +115,10 @@ def _row(F: Fraction, n: int, joins: list[Fraction], terms: int, budget: Budget,
 def _fit(xs: list[float], u0: list[Ball]) -> list[tuple[float, int]]:
     """At each x, the Lorentzian through the points closest to the resonance, and whether x is among them."""
     nearest = sorted(range(len(xs)), key=lambda index: abs(xs[index]))[:POINTS]
-    context, top = mpmath.MPContext(), float(u0[nearest[0]]) ** 2
-    context.dps = 10 * DIGITS
-    heights = [context.mpf((u0[index] / u0[nearest[0]]).mid) ** 2 for index in nearest]
-    pole = complex(lorentzian_pole(context, [context.mpf(xs[index]) for index in nearest], heights))
+    mp, top = mpmath.MPContext(), float(u0[nearest[0]]) ** 2
+    mp.dps = 10 * DIGITS
+    heights = [mp.mpf((u0[index] / u0[nearest[0]]).mid) ** 2 for index in nearest]
+    pole = complex(lorentzian_pole(mp, [mp.mpf(xs[index]) for index in nearest], heights))
     shape = 1 / np.abs(np.array(xs) - pole) ** 2
     scale = top * np.mean(np.array(heights, dtype=float) / shape[nearest])
     return [(float(scale * value), int(index in nearest)) for index, value in enumerate(shape)]

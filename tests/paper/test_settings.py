@@ -5,8 +5,7 @@ from fractions import Fraction
 import mpmath
 import pytest
 
-from stark_ref import InputError, NotProvedError, eigenstate
-from stark_ref.states.paper import run_steps
+from stark_ref import InputError, NotProvedError, eigenstate, run_steps
 from tests.states.known import EXCITED, GROUND, PAPER_SETTINGS, SPINNING, known
 
 
@@ -53,7 +52,7 @@ def test_u0_and_delta_do_not_depend_on_the_join(joins):
 def test_a_phase_too_near_the_cut_does_not_cost_the_other_values():
     """So near the resonance, the bracket on z_v is what widens the join."""
     inputs = "1/100", "-0.500225560455", 0, 0, 5
-    rough, true = eigenstate(*inputs, "paper", o_v=32, p_v=4), eigenstate(*inputs[:4])
+    rough, true = eigenstate(*inputs, "paper", o_v=26, p_v=4), eigenstate(*inputs[:4])
     assert true.u0 in rough.u0 and rough.u0.has_digits(3)
     assert true.delta in rough.delta and -true.delta in rough.delta
 
@@ -90,6 +89,7 @@ def test_settings_that_earn_nothing_say_so_and_still_give_values(settings):
     steps = run_steps(*GROUND, 3, **settings)
     assert_true(steps.values, GROUND)
     assert {"z_v", "v0", "dz_v_dW"} <= set(steps.estimates) and "u0" in steps.failures
+    assert all(low < known(GROUND)["z_v"] < high for low, high in steps.brackets)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,171 @@
+"""Values for the settings that a user left free, and the cost of a run. No proof rests on them."""
+
+import math
+from itertools import islice
+from typing import NamedTuple
+
+import gmpy2
+from gmpy2 import mpfr, mpq
+
+from stark_ref.arithmetic.bounds import BITS_PER_NAT, log2_size, size
+from stark_ref.arithmetic.exact import Rational, shortened
+from stark_ref.paper.algorithm.outer import eta_k
+from stark_ref.paper.algorithm.steps import Hyperparameters
+from stark_ref.paper.guess import Guess, integral
+from stark_ref.paper.settings import Fixed
+from stark_ref.series.envelope import nearest_point
+from stark_ref.series.equation import Equation
+from stark_ref.states.problem import Problem
+
+_WORK = "the paper method at these settings"
+_GUARD = 16  # bits
+_MOST_V_PATCHES, _MOST_U_PATCHES = 48, 3000  # where a fixed order or precision would ask for more
+_LEAST_NATS = 2.5  # shorter patches lose more by their number than they gain in cancellation
+_RADII = (1.3, 1.6, 2, 2.7, 4, 8, 16, 64, 512)  # of the circles tried in Cauchy's estimate, in patch sizes
+
+
+class Reach(NamedTuple):
+    """The series of one factor, which must be carried to `end`."""
+
+    equation: Equation
+    end: Rational
+
+    def nats(self, start: float, stop: float) -> float:
+        """The growth of the series with every sign made positive, between two fractions of `end`."""
+        a, b, c = self.equation.sizes(self.end)
+        return integral(lambda s: 2 * math.sqrt(a + s * s * (b + c * s * s)), start**0.5, stop**0.5, 6)
+
+    def cancellation(self, size: Rational) -> float:
+        """The nats by which the terms of one patch can exceed their sum."""
+        share = min(float(size / self.end), 1)
+        return max(self.nats(0, share), self.nats(1 - share, 1))
+
+    def order(self, size: Rational, bits: float) -> int:
+        """The order that gives `bits` bits on the first patch and on the last, by Cauchy's estimate."""
+        share = min(float(size / self.end), 1)
+
+        def order_at(centre: float) -> float:
+            return min(
+                (bits / BITS_PER_NAT + self.nats(centre, centre + radius * share)) / math.log(radius)
+                for radius in _RADII
+            )
+
+        return int(max(order_at(0), order_at(1 - share))) + 4
+
+    def size(self, nats: float, order: int | None, bits: float, most: int) -> Rational:
+        """The longest patch that cancels no more than `nats`, and for which a fixed order suffices."""
+        size, count = self.end, 1
+        while count < most and (self.cancellation(size) > nats or (order and self.order(size, bits) > order)):
+            count = min(count + 1 + count // 4, most)
+            size = shortened(self.end / count * mpq(17, 16), 7)
+        return size
+
+    def joint_bits(self, size: Rational, bits: float) -> float:
+        """What the joints lose: by their number, and on the second patch, where errors grow as order^μ."""
+        if size >= self.end:
+            return 0
+        mu = self.equation.mu
+        return 2 * log2_size(self.end / size) + mu * math.log2(math.e * (1 + 2 * bits / max(mu, 1)))
+
+    def overshoot_bits(self) -> float:
+        """By how much the proof's bound on growth exceeds the true growth. The formula is a fit."""
+        return float(3 * self.equation.sizes(self.end).total ** 0.15)
+
+
+def choose(problem: Problem, bits: int, fixed: Fixed) -> Hyperparameters:
+    """Settings that should give each value `bits` bits. BudgetError if they would cost too much."""
+    _refuse_extremes(problem, bits, fixed)
+    precision = fixed.get("precision")
+    bits = min(bits, precision or bits)
+    guess = Guess(problem)
+    u_1, u_2 = _join_points(problem.u_equation(guess.z_v), bits, fixed)
+    U = Reach(problem.u_equation(guess.z_v), max(u_1, u_2))
+    problem.budget.allow(_WORK, 2e-4 * U.equation.sizes(U.end).total ** 0.375)  # the bound on growth alone
+    # H is about e^(-i phase), so its terms cancel, and it turns with z_u.
+    phase = 2 * math.sqrt(size(U.equation.z**2 / (problem.F * min(u_1, u_2))))
+    problem.budget.allow(_WORK, 1e-5 * phase * phase)
+
+    u_bits = bits + _GUARD + U.overshoot_bits()
+    halvings = min(int(u_bits + _GUARD + phase * BITS_PER_NAT), precision or math.inf)
+    # At v_far, an error in z as wide as the last bracket has just outgrown V.
+    V = Reach(problem.v_equation(guess.z_v), guess.far_point((halvings + 4) / BITS_PER_NAT / 2))
+    v_bits = halvings + _GUARD + V.overshoot_bits()
+
+    # Long patches are the quickest, but they cancel, and in V² twice over. That needs spare precision.
+    v_nats, u_nats = 150.0 + bits, 30 + bits / 3
+    if precision:
+        spare = (precision - bits - _GUARD) / BITS_PER_NAT
+        v_nats, u_nats = (max(_LEAST_NATS, nats) for nats in (min(v_nats, spare / 2), min(u_nats, spare)))
+    p_v = fixed.get("p_v") or V.size(v_nats, fixed.get("o_v"), v_bits, _MOST_V_PATCHES)
+    p_u = fixed.get("p_u") or U.size(u_nats, fixed.get("o_u"), u_bits, _MOST_U_PATCHES)
+    v_bits += V.joint_bits(p_v, v_bits)
+    u_bits += U.joint_bits(p_u, u_bits)
+    precision = precision or int(
+        max(
+            v_bits + 2 * V.cancellation(p_v) * BITS_PER_NAT,
+            u_bits + max(U.cancellation(p_u), 2 * phase) * BITS_PER_NAT,
+        )
+    )
+    # A single patch is cut only where V is already small.
+    o_v = fixed.get("o_v") or V.order(p_v, min(v_bits, precision) - (halvings / 2 if p_v >= V.end else 0))
+    o_u = fixed.get("o_u") or U.order(p_u, min(u_bits, precision))
+
+    most_terms = fixed.get("envelope_terms") or int(2 * bits + 4 * phase + 40)
+    settings = Hyperparameters(
+        o_v, p_v, o_u, p_u, u_1, u_2, most_terms, precision, V.end, guess.bracket, halvings
+    )
+    problem.budget.allow(_WORK, *predicted_cost(problem, settings))
+    if "envelope_terms" in fixed:
+        return settings
+    # By chance the guess could make the terms smaller than z_v does.
+    equations = [problem.u_equation(z) for z in guess.bracket]
+    equation = max(equations, key=lambda each: abs(each.z))
+    return settings._replace(envelope_terms=_useful_terms(equation, min(u_1, u_2), bits + 8, settings))
+
+
+def predicted_cost(problem: Problem, settings: Hyperparameters) -> tuple[float, float]:
+    """Seconds and megabytes, from the number of mpmath's operations and of its stored numbers."""
+    o_v, o_u, words = settings.o_v, settings.o_u, settings.precision / 64
+    v_patches = math.ceil(settings.v_far / settings.p_v)
+    u_patches = math.ceil(max(settings.u_1, settings.u_2) / settings.p_u)
+    sums = 14 + 2 * settings.halvings.bit_length()
+    operations = (
+        v_patches * (sums * (14 * o_v + 30) + o_v * (o_v / 2 + 6 * problem.mu) + 1000)
+        + 12 * problem.n * o_v
+        + u_patches * (18 * o_u + 200)
+        + settings.envelope_terms**2
+        + 30 * settings.precision
+    )
+    numbers = sums * v_patches * o_v + u_patches * (2 * o_u + 20)
+    return operations * (2.5e-6 + 5e-9 * words**1.5), 30 + numbers * (200 + 16 * words) / 1e6
+
+
+def _refuse_extremes(problem: Problem, bits: int, fixed: Fixed) -> None:
+    """Refuse at once what is so far past any budget that doubles could not even estimate it."""
+    field = log2_size(problem.F)
+    scales = [1.5 * log2_size(problem.W) - field, -field / 2, *map(log2_size, (problem.n, problem.mu, bits))]
+    extent = max((abs(log2_size(value)) for value in fixed.values()), default=0)
+    problem.budget.allow(_WORK, 1e-5 * 2 ** max(scales) if max(*scales, extent) < 60 else math.inf)
+
+
+def _join_points(equation: Equation, bits: int, fixed: Fixed) -> tuple[Rational, Rational]:
+    """Far enough for the series of H, and a quarter wave apart, where equation 35 is least singular."""
+    u_1, u_2 = fixed.get("u_1"), fixed.get("u_2")
+    if u_1 and u_2:
+        return u_1, u_2
+    point = u_1 or u_2 or nearest_point(equation, bits + 8) * (12 if "envelope_terms" in fixed else 3)
+    a, b, c = equation.monomials(point)
+    quarter_wave = shortened(point * mpq(11, 7) / gmpy2.isqrt(max((a + b - c) // 1, 10)))
+    return (point - quarter_wave, point) if u_2 else (point, point + quarter_wave)
+
+
+def _useful_terms(equation: Equation, u: Rational, bits: int, most: Hyperparameters) -> int:
+    """As many terms of H as give `bits` bits at u, or else those before its least terms."""
+    sizes: list[float] = []
+    with gmpy2.context(precision=most.precision + 64):
+        eta = eta_k(mpfr(equation.W), mpfr(equation.z), gmpy2.sqrt(mpfr(-equation.F)), equation.mu)
+        for k, coefficient in enumerate(islice(eta, most.envelope_terms)):
+            sizes.append(float(gmpy2.log2(abs(coefficient))) - k * log2_size(u) / 2)
+            if k > 3 and max(sizes[-3:]) < -bits:
+                return k + 1
+    return min(range(1, len(sizes) - 2), key=lambda k: max(sizes[k : k + 3]))
