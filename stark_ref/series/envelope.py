@@ -149,10 +149,15 @@ def _root_c_bits(Q: _Potential) -> int:
     return max(int(log2_size(Q.c) / 2), 0)
 
 
+def _cancelling_bits(Q: _Potential) -> int:
+    """The bits lost past the guard. In a decaying wave with a > 0, P C and S C′ are e^Λ times their sum."""
+    return max(int(Q.gronwall_bits) - 2 * _GUARD, 0) if Q.c > 0 and Q.a > 0 else 0
+
+
 def _sums_for(Q: _Potential, bits: int) -> _Sums:
     """The shortest sums that give `bits` bits. They have not converged if the terms grow before that."""
     root_c_bits = _root_c_bits(Q)
-    bits += _GUARD + (int(Q.gronwall_bits) if Q.c > 0 else 0)
+    bits += _GUARD + (int(Q.gronwall_bits) if Q.c > 0 else 0) + _cancelling_bits(Q) // 2
     slack = bits.bit_length() + _GUARD + root_c_bits
     most = (4 << min(root_c_bits, 59)) - 1  # past about 4√|c| terms, they grow for ever
     return _summed(Q, bits + slack, most, mpz(1) << slack, mpz(1) << (slack - root_c_bits))
@@ -211,7 +216,7 @@ def _wave(equation: Equation, Q: _Potential, x: Rational, bits: int, sums: _Sums
         return Ball.of(total, sums.scale + 16).scaled(-sums.scale)
 
     # w = P C + S C′, and C″ = (c - b) C at t = 1.
-    C, dC = carrier(equation, x, bits)
+    C, dC = carrier(equation, x, bits + _cancelling_bits(Q))
     (P, S), (kP, kS) = sums.plain, sums.times_k
     value = C * ball(P) + dC * ball(S)
     slope = C * ball((Q.c - Q.b) * S - kP) + dC * ball(P - kS)
