@@ -1,4 +1,9 @@
-"""Eigenstates computed in a Laguerre basis with a plain exponential carrier; right to the 40 digits shown."""
+"""Four eigenstates, from a computation that shares no method with this package.
+
+They are quoted from the unpublished reference values that came with the project's design. Those were
+computed in a Laguerre basis and with a plain exponential carrier, and rounded to the 40 digits on which two
+working precisions agreed. `test_eigenstates.py` proves each of them with the verifier, which runs on Arb.
+"""
 
 from fractions import Fraction
 

@@ -12,7 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stark_ref import eigenstate
+from stark_ref.arithmetic.exact import fraction
 from stark_ref.states import fast
+from stark_ref.verifier import judge
 from tests.benchmark.clocks import STARK_REF, process_usage
 from tests.campaign.trial import faults_of
 from tests.states.known import KNOWN_INPUTS, known
@@ -34,7 +36,22 @@ def test_known_values(inputs, method, digits):
     assert 1 in state.z_v + state.z_u and state.z_u.has_digits(digits)
 
 
+@pytest.mark.parametrize("inputs", KNOWN_INPUTS)
+def test_the_verifier_proves_the_known_values(inputs):
+    F, W, n, m = inputs
+    claims = {
+        name: (fraction(x.rational()), fraction(x.radius().rational())) for name, x in known(inputs).items()
+    }
+    verdicts = judge({"F": Fraction(F), "W": Fraction(W), "n": n, "m": m}, claims)
+    assert [verdict.outcome for verdict in verdicts] == ["proved"] * 5
+
+
 CORNERS = [
+    ("1e-8", "0", 0, 0, 30),
+    ("1e-8", "-1e-4", 100, 30, 10),
+    ("1e-8", "1e-4", 3, -1, 1),
+    pytest.param("1e-8", "-0.001007", 0, 0, 10, marks=pytest.mark.ci),
+    pytest.param("1e-8", "0.001007", 100, 30, 5, marks=pytest.mark.slow),
     ("1e-5", "-1/1800", 10, 0, 20),
     ("1e-5", "0", 0, 30, 1),
     ("100", "0", 0, 0, 30),

@@ -8,7 +8,7 @@ import numpy
 import pytest
 from gmpy2 import mpq
 
-from stark_ref import Ball, BudgetError, InputError, c_k, eigenstate
+from stark_ref import Ball, BudgetError, InputError, eigenstate
 from stark_ref.arithmetic.exact import exact
 from tests.campaign.trial import faults_of
 from tests.oracle import true_master, true_terms
@@ -75,10 +75,31 @@ def test_psi_is_the_product(m, point):
         assert abs(value.mid - true) <= value.rad and value.has_digits(20)
 
 
+def test_psi_near_the_nucleus_is_the_product_of_the_plain_series():
+    """At (3, 4, 12), u = 25 and v = 1, and (x + iy)² = -7 + 24i."""
+    F, W, _, m = SPINNING
+    true = {name: ball.rational() for name, ball in known(SPINNING).items()}
+    along_v, along_u = (
+        true_master(W, true["z_v"], F, m, 1)[0],
+        true_master(W, 1 - true["z_v"], -exact(F), m, 25)[0],
+    )
+    radial, psi = true["v0"] * true["u0"] * along_v * along_u, eigenstate(*SPINNING, 20).psi(3, 4, 12)
+    assert -7 * radial in psi.real and 24 * radial in psi.imag and psi.has_digits(20)
+
+
 def test_psi_covers_the_ball_of_an_irrational_point():
-    state = eigenstate("1/40", "-1/10")
-    wide = state._u.master_over(Ball.of(7, 100, rad="1e-6"), 100)
-    assert all(state.master_u(u)[0] in wide for u in ("6.9999990001", "7.0000009999"))
+    F, W, _, m = SPINNING
+    z_u = 1 - known(SPINNING)["z_v"].rational()
+    wide = eigenstate(*SPINNING)._u.master_over(Ball.of(7, 100, rad="1e-6"), 100)
+    assert all(true_master(W, z_u, -exact(F), m, u)[0] in wide for u in ("6.9999990001", "7.0000009999"))
+
+
+@pytest.mark.ci
+def test_V_far_out_takes_one_working_precision_however_large_z_v_is():
+    state, v = eigenstate("1e-8", 0, 100, 0, 15), mpq(10**5)
+    assert state._v.value(v, 55).has_digits(15)
+    inputs = {"F": "1e-8", "W": "0", "n": 100, "m": 0}
+    assert not list(faults_of({"inputs": inputs, "digits": 15, "points": [{"v": 10**5}]}))
 
 
 def test_at_the_origin():
@@ -92,10 +113,8 @@ def test_at_the_origin():
 def test_coefficients():
     F, W, _, m = SPINNING
     ours = eigenstate(*SPINNING, 15).coefficients_v(40)
-    true = c_k(W, known(SPINNING)["z_v"], F, 40, m)
-    assert all(
-        c.overlaps(t) and c.has_digits(15) and t.has_digits(15) for c, t in zip(ours, true, strict=True)
-    )
+    true = true_terms(W, known(SPINNING)["z_v"].rational(), F, m, mpq(1))[:40]
+    assert all(t in c and c.has_digits(15) for c, t in zip(ours, true, strict=True))
 
 
 @pytest.mark.parametrize("centre", [mpq(1, 10**30), mpq(1, 10**4), mpq(1, 50)])

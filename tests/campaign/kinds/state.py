@@ -22,8 +22,8 @@ _STATE_DIGITS = {(0.51, 8.49): 700, (9, 40): 250, (41, 120): 42, (121, 999): 6, 
 
 def _field(dice):
     if dice.chance(0.1):
-        return dice.choice((Fraction(1, 10**5), Fraction(100)))
-    return min(max(dice.spelt(dice.spread(1e-5, 100)), Fraction(1, 10**5)), Fraction(100))
+        return dice.choice((Fraction(1, 10**8), Fraction(100)))
+    return min(max(dice.spelt(dice.spread(1e-8, 100)), Fraction(1, 10**8)), Fraction(100))
 
 
 def _energy(dice, F, low, high):
@@ -54,7 +54,7 @@ def _deep(dice):
 
 
 def _corner(dice):
-    F = dice.choice((Fraction(1, 10**5), Fraction(100)))
+    F = dice.choice((Fraction(1, 10**8), Fraction(100)))
     W = dice.sign() * Fraction(f"{(MOST_DEPTH * F) ** (2 / 3) * (1 - 1e-9):.11e}")
     return F, W, dice.choice((0, 100)), dice.choice((0, 30, -30))
 
@@ -119,14 +119,15 @@ def draw(dice):
     family = dice.weighted(_FAMILIES)
     while True:
         F, W, n, m = family(dice)
-        if Fraction(1, 10**5) <= F <= 100 and depth_is_within(F, W, MOST_DEPTH):
+        if Fraction(1, 10**8) <= F <= 100 and depth_is_within(F, W, MOST_DEPTH):
             break
     case = {
         "family": family.__name__.strip("_"),
         "inputs": {"F": str(F), "W": str(W), "n": n, "m": m},
         "digits": dice.digits(_STATE_DIGITS),
     }
-    if depth_is_within(F, W, MOST_PAPER_DEPTH) and case["digits"] <= MOST_PAPER_DIGITS and dice.chance(0.08):
+    suits_paper = F * 10**5 >= 1 and depth_is_within(F, W, MOST_PAPER_DEPTH)
+    if suits_paper and case["digits"] <= MOST_PAPER_DIGITS and dice.chance(0.08):
         case["methods"] = ["fast", "paper"]
     if dice.chance(0.35):
         case["points"] = [_point(dice, axis, F, W, n, abs(m)) for axis in "vu"]
