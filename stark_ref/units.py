@@ -167,7 +167,9 @@ class Dimension:
         for figures, own in map(self.split, text.split(":")):
             if own and own.power != unit.power:
                 raise InputError(f"a range of {name} cannot go from {own.name} to {unit.name}")
-            fields.append(exact(figures, name) * exact(own.size / unit.size) if own else figures)
+            fields.append(
+                exact(figures, name) * exact(own.size / unit.size) if own and own != unit else figures
+            )
         run = parse_run(fields, name)
         return replace(run, text=run.text + unit.name, convert=unit.to_atomic)
 

@@ -2,6 +2,7 @@ from fractions import Fraction
 
 import pytest
 
+import stark_ref
 from stark_ref import InputError, units
 
 # Exact in the SI since 2019.
@@ -83,3 +84,52 @@ def test_hydrogen_has_its_measured_rydberg_constant():
 def test_bad_nuclei(nucleus):
     with pytest.raises(InputError):
         units.finite_nucleus(nucleus)
+
+
+def test_an_intensity_gives_its_peak_field():
+    """I = ε0 c E²/2, with ε0 = e²/(2 α h c)."""
+    peak = (2 * 1e18 / (CHARGE**2 / (2 * 7.2973525643e-3 * PLANCK))) ** 0.5
+    assert float(units.field("1e14 W/cm^2") / units.field("1V/m")) == pytest.approx(peak, rel=1e-10)
+    assert units.field("100TW/cm²") == units.field("1e18W/m2")
+
+
+def test_a_wavelength_gives_its_photon():
+    joules = float(units.PHOTON_ENERGY.number("243nm", "x")) * HARTREE_IN_JOULES
+    assert joules / (PLANCK * LIGHT / 243e-9) == pytest.approx(1, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "kilovolts_per_centimetre"),
+    [
+        ("1:3:3kV/cm", [1, 2, 3]), ("1kV/cm:3kV/cm:3", [1, 2, 3]), ("500V/cm:1.5 kV/cm:3", [0.5, 1, 1.5]),
+        ("1:100:3:log kV/cm", [1, 10, 100]), ("1kV/cm:1MV/cm:4:log", [1, 10, 100, 1000]),
+        ("1,2kV/cm", [1, 2]), ("1kV/cm,1e5V/m", [1, 1]), ("0:2kV/cm", [0, 1, 2]),
+    ],
+)  # fmt: skip
+def test_the_points_are_the_ones_asked_for(text, kilovolts_per_centimetre):
+    points = units.FIELD.points(text, "F")
+    assert list(points) == [Fraction(x) * units.field("1kV/cm") for x in kilovolts_per_centimetre]
+    assert list(units.FIELD.points(str(points), "F")) == list(points)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["0:1:3:log", "-1:1:3:log", "1:2:3:lin", "1V/cm:1e14W/cm2:3", "-1W/cm2", "1eV", "1V/m,2", "1:2:3:log:4"],
+)
+def test_bad_lists_of_fields(text):
+    with pytest.raises(InputError):
+        list(units.FIELD.points(text, "F"))
+
+
+@pytest.mark.parametrize(
+    "solve",
+    [
+        lambda F, W: stark_ref.eigenstate(F, W, digits=5).u0,
+        lambda F, W: stark_ref.master(W, "1/2", F, 3, digits=5)[0],
+        lambda F, W: stark_ref.c_k(W, "1/2", F, 5, digits=5)[4],
+        lambda F, W: stark_ref.m_k(2, 1, 0, W, "1/2", F, 5, digits=5)[4],
+        lambda F, W: stark_ref.overlap(F, W, digits=5),
+    ],
+)
+def test_functions_take_units(solve):
+    assert solve("51422067511.2 V/m", "-1Ry").record() == solve("1/10", "-1/2").record()

@@ -11,6 +11,7 @@ from stark_ref.arithmetic.exact import ComplexRational, Number, bit_length, exac
 from stark_ref.arithmetic.refinement import bits_for, parse_digits
 from stark_ref.errors import InputError
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+from stark_ref.units import ENERGY, FIELD
 
 
 def c_k(
@@ -45,6 +46,7 @@ def _coefficients(
     digits: Number, exact: bool, budget: Budget,
 ) -> list[Any]:  # fmt: skip
     count, mu, bits = integer(count, "count", 0), abs(integer(m, "m")), bits_for(parse_digits(digits)) + 8
+    arguments |= {"W": ENERGY.converted(arguments["W"], "W"), "F": FIELD.converted(arguments["F"], "F")}
     balls = [number for number in arguments.values() if isinstance(number, Ball | ComplexBall)]
     numbers: list[Any] = [
         number if isinstance(number, Ball | ComplexBall) else exact_complex(number, name)

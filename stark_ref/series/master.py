@@ -26,6 +26,7 @@ from stark_ref.series.evaluate import cost, evaluate_relative
 from stark_ref.series.far_field import far_sample, wronskian_amplitude
 from stark_ref.series.growth import growth
 from stark_ref.series.taylor import at_origin, on_patch
+from stark_ref.units import ENERGY, FIELD
 
 _EXACT = Ball.of(0, 32)
 
@@ -48,7 +49,7 @@ def master(
     >>> f"{value:.25f}"  # e^(-x/2)
     '0.3678794411714423215955238'
     """
-    status = status_of(W, z, F, x)
+    W, F, status = ENERGY.converted(W, "W"), FIELD.converted(F, "F"), status_of(W, z, F, x)
     centres, (dW, dz, dF, dx) = zip(*map(_centre_and_radius, (W, z, F, x), "WzFx"), strict=True)
     is_complex = any(isinstance(number, ComplexBall | ComplexRational) for number in (*centres, W, z, F, x))
     W, z, F, x = centres
