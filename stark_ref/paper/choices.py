@@ -10,6 +10,7 @@ from gmpy2 import mpfr, mpq
 from stark_ref.arithmetic.bounds import BITS_PER_NAT, log2_size, size
 from stark_ref.arithmetic.exact import Rational, shortened
 from stark_ref.paper.algorithm.outer import eta_k
+from stark_ref.paper.algorithm.series import Parameters, c_k
 from stark_ref.paper.algorithm.steps import Hyperparameters
 from stark_ref.paper.guess import Guess, integral
 from stark_ref.paper.settings import Fixed
@@ -86,7 +87,7 @@ def choose(problem: Problem, bits: int, fixed: Fixed) -> Hyperparameters:
     problem.budget.allow(_WORK, 1e-5 * phase * phase)
 
     u_bits = bits + _GUARD + U.overshoot_bits()
-    halvings = min(int(u_bits + _GUARD + phase * BITS_PER_NAT), precision or math.inf)
+    halvings = min(int(u_bits + phase * BITS_PER_NAT), precision or math.inf)
     # At v_far, an error in z as wide as the last bracket has just outgrown V.
     V = Reach(problem.v_equation(guess.z_v), guess.far_point((halvings + 4) / BITS_PER_NAT / 2))
     v_bits = halvings + _GUARD + V.overshoot_bits()
@@ -106,8 +107,7 @@ def choose(problem: Problem, bits: int, fixed: Fixed) -> Hyperparameters:
             u_bits + max(U.cancellation(p_u), 2 * phase) * BITS_PER_NAT,
         )
     )
-    # A single patch is cut only where V is already small.
-    o_v = fixed.get("o_v") or V.order(p_v, min(v_bits, precision) - (halvings / 2 if p_v >= V.end else 0))
+    o_v = fixed.get("o_v") or V.order(p_v, min(v_bits, precision))
     o_u = fixed.get("o_u") or U.order(p_u, min(u_bits, precision))
 
     most_terms = fixed.get("envelope_terms") or int(2 * bits + 4 * phase + 40)
@@ -115,6 +115,9 @@ def choose(problem: Problem, bits: int, fixed: Fixed) -> Hyperparameters:
         o_v, p_v, o_u, p_u, u_1, u_2, most_terms, precision, V.end, guess.bracket, halvings
     )
     problem.budget.allow(_WORK, *predicted_cost(problem, settings))
+    if "o_v" not in fixed and p_v >= V.end:
+        # A single patch is cut only where V is already small.
+        settings = settings._replace(o_v=_useful_order(V, min(v_bits, precision) - halvings / 2, settings))
     if "envelope_terms" in fixed:
         return settings
     # By chance the guess could make the terms smaller than z_v does.
@@ -157,6 +160,15 @@ def _join_points(equation: Equation, bits: int, fixed: Fixed) -> tuple[Rational,
     a, b, c = equation.monomials(point)
     quarter_wave = shortened(point * mpq(11, 7) / gmpy2.isqrt(max((a + b - c) // 1, 10)))
     return (point - quarter_wave, point) if u_2 else (point, point + quarter_wave)
+
+
+def _useful_order(V: Reach, bits: float, most: Hyperparameters) -> int:
+    """The last term at the origin that counts at V's end, to `bits` bits of V's size in its well."""
+    W, z, F, mu = V.equation.rescaled(V.end)
+    least = -bits - V.equation.sizes(V.end).smallness_bits(mu)
+    with gmpy2.context(precision=most.precision):
+        terms = c_k(Parameters(mpfr(W), mpfr(z), mpfr(F), mu), most.o_v)
+        return max(k for k, term in enumerate(terms) if term and gmpy2.get_exp(term) > least) + 4
 
 
 def _useful_terms(equation: Equation, u: Rational, bits: int, most: Hyperparameters) -> int:

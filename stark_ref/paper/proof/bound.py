@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cache
 from itertools import groupby, pairwise
 
 from gmpy2 import mpq
@@ -78,6 +79,6 @@ def _integrals_of_P(v_cells: list[Cell], mu: int) -> Iterator[tuple[Cell, Ball, 
         integrand = P.squared()
         for _ in range(mu):
             integrand = integrand.times_x()
-        norm, moment = integrand.integral(), integrand.times_x().integral()
+        norm, moment = cache(integrand.integral().at), cache(integrand.times_x().integral().at)
         for cell in its_cells:
-            yield cell, norm.at(cell.end) - norm.at(cell.start), moment.at(cell.end) - moment.at(cell.start)
+            yield cell, norm(cell.end) - norm(cell.start), moment(cell.end) - moment(cell.start)
