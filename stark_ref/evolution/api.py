@@ -6,16 +6,11 @@ import os
 from fractions import Fraction
 from typing import Any
 
-from stark_ref.errors import BudgetError, InputError, MissingExtraError
-
-try:
-    import numpy as np
-    import scipy  # noqa: F401
-except ImportError:
-    raise MissingExtraError("dynamics") from None
+import numpy as np
 
 from stark_ref.arithmetic.estimate import Array, Estimate, real_array
 from stark_ref.arithmetic.exact import Number, exact, fraction, integer, rational_text
+from stark_ref.errors import BudgetError, InputError
 from stark_ref.evolution import saving
 from stark_ref.evolution.channel import Channel, Demand
 from stark_ref.evolution.observables import Observable, Survival, WaveFunction, summing_seconds
