@@ -1,0 +1,1 @@
+"""Bounds on whole intervals, and the floating-point routines that are made from them."""

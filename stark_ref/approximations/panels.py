@@ -1,0 +1,73 @@
+"""A model of a value on a whole interval: a long polynomial on each panel, within a proved distance of it."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple, Protocol
+
+from stark_ref.approximations.polynomials import Polynomial
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.exact import Rational
+from stark_ref.errors import NotProvedError, UndecidedError
+from stark_ref.running.parallel import ordered_map
+
+_MOST_HALVINGS = 4
+
+
+class Span(NamedTuple):
+    """An interval, whose ends are t = -1 and t = 1."""
+
+    low: Rational
+    high: Rational
+
+    def at(self, t: Rational) -> Rational:
+        return (self.low + self.high + t * (self.high - self.low)) / 2
+
+    def halves(self) -> tuple["Span", "Span"]:
+        return Span(self.low, self.at(0)), Span(self.at(0), self.high)
+
+    def within(self, outer: "Span") -> tuple[Rational, Rational]:
+        """(shift, scale) such that our t is shift + scale t in `outer`."""
+        width = outer.high - outer.low
+        return 2 * (self.at(0) - outer.at(0)) / width, (self.high - self.low) / width
+
+
+class Panel(NamedTuple):
+    """For every t in [-1, 1], the true value at span.at(t) is within `radius` of polynomial(t)."""
+
+    span: Span
+    polynomial: Polynomial
+    radius: Ball
+
+    def rescaled(self, of_input: Rational, of_value: Rational) -> "Panel":
+        """The same panel, with the input and the value multiplied by positive numbers."""
+        span = Span(self.span.low * of_input, self.span.high * of_input)
+        return Panel(span, self.polynomial.mapped(of_value), self.radius * of_value)
+
+
+class Subject(Protocol):
+    """A real value of hydrogen, as a function of one input. All is in atomic units."""
+
+    def value(self, x: Rational) -> Ball:
+        """A few digits of the value."""
+
+    def plan(self, span: Span, radius: Ball) -> list[Span]:
+        """Panels that cover `span` and should succeed, unless their cost is past the budget."""
+
+    def panel(self, span: Span, radius: Ball) -> Panel:
+        """A panel of about this radius, or an UndecidedError. For Γ, the radius asked for is relative."""
+
+
+def cover(subject: Subject, span: Span, radius: Ball, jobs: int | None) -> list[Panel]:
+    """Panels that follow each other without a gap, from span.low or below to span.high or above."""
+    spans = subject.plan(span, radius)
+    work = partial(_panels, subject, radius, _MOST_HALVINGS)
+    return [panel for panels in ordered_map(work, spans, jobs=jobs, label="panels") for panel in panels]
+
+
+def _panels(subject: Subject, radius: Ball, halvings: int, span: Span) -> Sequence[Panel]:
+    try:
+        return [subject.panel(span, radius)]
+    except UndecidedError as error:
+        if not halvings:
+            raise NotProvedError(f"no bound was proved near {float(span.low):.6g} au: {error}") from None
+        return [panel for half in span.halves() for panel in _panels(subject, radius, halvings - 1, half)]

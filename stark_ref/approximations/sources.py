@@ -1,0 +1,236 @@
+"""A routine as source text, in C, Fortran and numpy. Each does the operations of Lemma 10.6."""
+
+import textwrap
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
+
+from stark_ref import units
+from stark_ref.approximations.pieces import EXP_ULPS, ordinal
+from stark_ref.arithmetic.binary import BINARY64
+from stark_ref.arithmetic.exact import exact
+from stark_ref.version import __version__
+
+if TYPE_CHECKING:
+    from stark_ref.approximations.result import Approximation
+
+_WIDTH = 116
+_MEANINGS = {
+    "Gamma": "the ionisation rate Gamma, which is the width of the resonance,",
+    "S_R": "the energy S_R of the resonance",
+    "z_v": "the separation constant z_v, where z_v + z_u = 1,",
+}
+_FORTRAN_ITEMS = 500  # in one statement, which may have 255 lines
+
+
+def description(routine: "Approximation") -> list[str]:
+    """What each file says of itself, in paragraphs."""
+    request, x = routine.request, routine.request.variable
+    low, high = map(request.text, request.span)
+    state = ", ".join(f"{name} = {value}" for name, value in request.state.items())
+    atom = " ".join(request.atom.arguments).replace("--", "")
+    takes, gives = ("atomic units" if unit is units.ATOMIC else unit.name for unit in (request.input_unit, request.output_unit))
+    is_rate = request.quantity == "Gamma"
+    return [
+        f"{request.function}({x}) is {_MEANINGS[request.quantity]} for the Stark state {state} of "
+        + (f"a hydrogen-like atom ({atom})" if atom else "hydrogen with an infinitely heavy nucleus")
+        + " in a static electric field F."
+        + " The rate is static: it is not averaged over the cycle of a wave." * is_rate,
+        f"Units: {x} is in {takes}"
+        + (", and F is in atomic units." if x == "W" else f", and the result is in {gives}.")
+        + f" The constants of {units.CODATA} are taken as exact." * (takes != gives or takes != "atomic units" or "nucleus" in atom),
+        f"Interval: {low} <= {x} <= {high}."
+        + f" For 0 <= F < {low} the result is 0; that part is a cut-off, and has no bound." * request.cutoff
+        + " For any other input, and for NaN, the result is NaN.",
+        f"Bound: the {'relative' if routine.is_relative else 'absolute'} error is at most "
+        f"{routine.stated_bound:.1e}, rounding included. This is proved for every {request.format.name} number of the "
+        "interval, with or without fused multiply-adds. It assumes IEEE arithmetic that rounds to nearest and keeps "
+        "the order of operations (no -ffast-math)"
+        + f", and an exp that is within {EXP_ULPS} units of the last place" * is_rate
+        + (". The labels n_v and n_u are followed from zero field, which is no proof." if x == "F" else "."),
+        f"Made by stark-ref {__version__}: {routine.command}",
+    ]
+
+
+class _Parts:
+    """What the languages share. `suffix` marks a literal's type, and `entry` spells an entry of a piece's row."""
+
+    def __init__(self, routine: "Approximation", suffix: str, entry: Callable[[int], str], exp: str) -> None:
+        request, degree = routine.request, len(routine.pieces[0].coefficients) - 1
+
+        def literals(numbers: Iterable[float]) -> list[str]:
+            return [request.text(exact(number)) + suffix for number in numbers]
+
+        def horner(k: int) -> str:
+            return entry(k + 2) + ("" if k + 2 > degree else f" + s * {horner(k + 2) if k + 4 > degree else f'({horner(k + 2)})'}")
+
+        self.x, self.name, self.is_double = request.variable, request.function, request.format is BINARY64
+        self.low, self.high = literals(routine.interval)
+        self.rows, self.joints = [literals(row) for row in routine.rows], literals(routine.joints)
+        self.first = ordinal(request.span.low, request.format)
+        self.t, self.even, self.odd = f"({self.x} - {entry(0)}) * {entry(1)}", horner(0), horner(1)
+        self.result, self.layout = "even + t * odd", f"a centre, a scale, and the coefficients of t^0 to t^{degree}"
+        if request.quantity == "Gamma":
+            self.result = f"{entry(degree + 3)} * {exp}({self.result})"
+            self.layout = self.layout.replace("and ", "") + ", and a factor"
+        self.layout = f"Each row is for one piece of the interval: {self.layout}."
+
+
+def c_source(routine: "Approximation") -> str:
+    real, f, bits = ("double", "", 64) if routine.request.format is BINARY64 else ("float", "f", 32)
+    p = _Parts(routine, f, "c[{}]".format, f"exp{f}")
+    if routine.stride:
+        lookup = f"""\
+    /* The bits of a positive number rise with it, and each piece holds equally many numbers. */
+    uint{bits}_t bits;
+    memcpy(&bits, &{p.x}, sizeof bits);
+    const {real} *c = pieces[(bits - UINT{bits}_C({p.first:#x})) / UINT{bits}_C({routine.stride})];"""
+    else:
+        lookup = f"""\
+    static const {real} ends[] = {{
+{_filled(", ".join([*p.joints, p.high]), " " * 8)}
+    }};
+    int first = 0, last = {len(p.joints)};
+    while (first < last) {{
+        const int middle = (first + last) / 2;
+        if ({p.x} < ends[middle]) last = middle; else first = middle + 1;
+    }}
+    const {real} *c = pieces[first];"""
+    rows = "\n".join(_filled("{" + ", ".join(row) + "},", " " * 8, " " * 9) for row in p.rows)
+    cutoff = f"    if (F >= 0 && F < {p.low}) return 0;\n" * routine.request.cutoff
+    return f"""\
+/*
+{_comment(routine, " * ")}
+ */
+#ifndef {p.name}_H
+#define {p.name}_H
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__CUDACC__) || defined(__HIPCC__)
+__host__ __device__
+#endif
+static inline {real} {p.name}({real} {p.x})
+{{
+    /* {p.layout} */
+    static const {real} pieces[{len(p.rows)}][{len(p.rows[0])}] = {{
+{rows}
+    }};
+{cutoff}    if (!({p.x} >= {p.low} && {p.x} <= {p.high})) return NAN;
+{lookup}
+    const {real} t = {p.t}, s = t * t;
+    const {real} even = {p.even};
+    const {real} odd = {p.odd};
+    return {p.result};
+}}
+
+#endif
+"""
+
+
+def fortran_source(routine: "Approximation") -> str:
+    p = _Parts(routine, "_wp", "pieces({}, i)".format, "exp")
+    bits = 64 if p.is_double else 32
+    tables = _fortran_array("numbers", [number for row in p.rows for number in row])
+    if routine.stride:
+        lookup = f"""\
+      ! The bits of a positive number rise with it, and each piece holds equally many numbers.
+      i = int((transfer({p.x}, 0_ip) - {p.first}_ip) / {routine.stride}_ip) + 1"""
+    else:
+        tables += "\n" + _fortran_array("starts", [p.low, *p.joints])
+        lookup = f"      i = count({p.x} >= starts)"
+    sums = (_filled(line, " " * 6, " " * 8).replace("\n", " &\n") for line in (f"even = {p.even}", f"odd = {p.odd}"))
+    cutoff = f"    else if (F >= 0 .and. F < {p.low}) then\n      y = 0\n" * routine.request.cutoff
+    width, count = len(p.rows[0]), len(p.rows)
+    return f"""\
+{_comment(routine, "! ")}
+module {p.name}_module
+  use, intrinsic :: iso_fortran_env, only: wp => real{bits}, ip => int{bits}
+  implicit none
+  private
+  public :: {p.name}
+
+{tables}
+  ! {p.layout.replace("row", "column")}
+  real(wp), parameter :: pieces(0:{width - 1}, {count}) = reshape(numbers, [{width}, {count}])
+
+contains
+
+  elemental function {p.name}({p.x}) result(y)
+    real(wp), intent(in) :: {p.x}
+    real(wp) :: y, t, s, even, odd
+    integer :: i
+    if ({p.x} >= {p.low} .and. {p.x} <= {p.high}) then
+{lookup}
+      t = {p.t}
+      s = t * t
+{next(sums)}
+{next(sums)}
+      y = {p.result}
+{cutoff}    else
+      y = transfer(-1_ip, y)  ! NaN
+    end if
+  end function {p.name}
+
+end module {p.name}_module
+"""
+
+
+def numpy_source(routine: "Approximation") -> str:
+    p = _Parts(routine, "", "c[{}]".format, "np.exp")
+    real, x = "np.float64" if p.is_double else "np.float32", p.x
+    rows = "\n".join(_filled("[" + ", ".join(row) + "],", " " * 4, " " * 5) for row in p.rows)
+    cutoff = "    y[(F >= 0) & (F < _STARTS[0])] = 0\n" * routine.request.cutoff
+    return f'''\
+"""
+{_comment(routine, "")}
+"""
+
+import numpy as np
+
+# {p.layout}
+_PIECES = np.array([
+{rows}
+], {real})
+_STARTS = np.array([
+{_filled(", ".join([p.low, *p.joints]), " " * 4)}
+], {real})
+
+
+def {p.name}({x}):
+    """Takes a number or an array."""
+    {x} = np.asarray({x}, {real})
+    y = np.full({x}.shape, np.nan, {real})
+{cutoff}    inside = ({x} >= _STARTS[0]) & ({x} <= {real}({p.high}))
+    {x} = {x}[inside]
+    c = _PIECES[np.searchsorted(_STARTS, {x}, side="right") - 1].T
+    t = {p.t}
+    s = t * t
+    even = {p.even}
+    odd = {p.odd}
+    y[inside] = {p.result}
+    return y[()]
+'''
+
+
+WRITERS = {".h": c_source, ".f90": fortran_source, ".py": numpy_source}
+
+
+def _fortran_array(name: str, items: list[str]) -> str:
+    """A constant array; a long one is joined from parts."""
+    if len(items) > _FORTRAN_ITEMS:
+        parts = {f"{name}{j // _FORTRAN_ITEMS + 1}": items[j : j + _FORTRAN_ITEMS] for j in range(0, len(items), _FORTRAN_ITEMS)}
+        return "\n".join(_fortran_array(*each) for each in (*parts.items(), (name, list(parts))))
+    lines = _filled(", ".join(items), " " * 4).replace("\n", " &\n")
+    return f"  real(wp), parameter :: {name}(*) = [ &\n{lines}]"
+
+
+def _comment(routine: "Approximation", margin: str) -> str:
+    return f"\n{margin.rstrip()}\n".join(_filled(paragraph, margin) for paragraph in description(routine))
+
+
+def _filled(text: str, first: str, later: str | None = None) -> str:
+    return textwrap.fill(
+        text, _WIDTH, initial_indent=first, subsequent_indent=later or first, break_long_words=False, break_on_hyphens=False
+    )
