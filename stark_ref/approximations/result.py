@@ -11,7 +11,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from stark_ref.approximations.pieces import EXP_ULPS, Piece
+from stark_ref.approximations.pieces import Piece
 from stark_ref.approximations.request import Request
 from stark_ref.approximations.sources import WRITERS, description
 from stark_ref.arithmetic.binary import BINARY64, nearest_double
@@ -105,7 +105,6 @@ class Approximation:
             "format": request.format.name,
             "input_unit": rational_text(request.input_size),
             "output_unit": rational_text(output_size),
-            **({"exp_ulps": EXP_ULPS} if request.quantity == "Gamma" else {}),
             "ends": [text(piece.span.low) for piece in self.pieces] + [text(request.span.high)],
             "pieces": [[text(exact(number)) for number in row] for row in self.rows],
         }
