@@ -54,7 +54,9 @@ def approximate(
     ('0.01453811', nan, True)
     """
     labels = {"n": n, "n_v": n_v, "n_u": n_u, "m": m}
-    request = parse_request(quantity, F, W, labels, Atom.parse(charge, mass, nucleus), format, unit, cutoff, name)
+    request = parse_request(
+        quantity, F, W, labels, Atom.parse(charge, mass, nucleus), format, unit, cutoff, name
+    )
     asked = {key: exact(value, key) for key, value in (("rtol", rtol), ("atol", atol)) if value is not None}
     if any(value <= 0 for value in asked.values()):
         raise InputError("a tolerance must be positive")
@@ -69,15 +71,21 @@ def approximate(
     sizes = sorted(map(abs, values))
     share = min(tolerance / (1 if is_relative else sizes[-1]), _LOOSEST)
     radius = share * _MODEL_SHARE * (1 if quantity == "Gamma" else sizes[0 if is_relative else -1] / of_value)
-    panels = [each.rescaled(of_input, of_value) for each in cover(subject, span, Ball.of(radius, BOUND_BITS), jobs)]
+    panels = [
+        each.rescaled(of_input, of_value) for each in cover(subject, span, Ball.of(radius, BOUND_BITS), jobs)
+    ]
     # At this degree the polynomial costs about as much as exp.
     degree = 2 * max(round(-log2_size(share) / 10), 1) + 1
     # The bound is rounded up to two digits, and must still be within the tolerance.
     aim = -exact(_rounded_up(-share * (1 if is_relative else sizes[-1]))) / _MARGIN
     cut = Cutter(panels, request.format, quantity == "Gamma", is_relative, aim, degree).cut(request.span)
     bound = _rounded_up(cut.bound.rational() * _MARGIN)
-    options = [word for key, value in asked.items() for word in (f"--{key}", f"{float(min(value, 1e300)):.15g}")]
-    return Approximation(request, cut.pieces, cut.stride, is_relative, bound, (*request.arguments(), *options))
+    options = [
+        word for key, value in asked.items() for word in (f"--{key}", f"{float(min(value, 1e300)):.15g}")
+    ]
+    return Approximation(
+        request, cut.pieces, cut.stride, is_relative, bound, (*request.arguments(), *options)
+    )
 
 
 def _widened(span: Span) -> Span:

@@ -140,9 +140,13 @@ class Cutter:
             raise UndecidedError("the argument of exp is too large")
         u, swing, distance = dyadic(1, -self.format.bits), exp(size), self.distance(piece)
         rounding = exp(rounding) * (1 + 2 * EXP_ULPS * u) * (1 + u) - 1
-        if not (2 * least_normal * swing < piece.factor < half_largest / swing and distance + rounding < 0.25):
+        if not (
+            2 * least_normal * swing < piece.factor < half_largest / swing and distance + rounding < 0.25
+        ):
             raise UndecidedError("the value leaves the format's range")
-        return ((distance + rounding) * (1 / (1 - distance) if self.is_relative else swing * piece.factor)).magnitude()
+        return (
+            (distance + rounding) * (1 / (1 - distance) if self.is_relative else swing * piece.factor)
+        ).magnitude()
 
     def distance(self, piece: Piece) -> Ball:
         """d of Lemma 10.5: how far the piece, without rounding, is from the true value."""

@@ -56,7 +56,9 @@ class PolePart:
         at = locate(span.low, self.labels)
         bits = self._bits(at, self._absolute(span, radius))
         rays, chosen = guess_rays(span, self.labels, bits)
-        tube = Tube(span, self.labels.mu, rays, Ball.of(1, BOUND_BITS).scaled(chosen.radii.W + _MODEL_GUARD - bits))
+        tube = Tube(
+            span, self.labels.mu, rays, Ball.of(1, BOUND_BITS).scaled(chosen.radii.W + _MODEL_GUARD - bits)
+        )
         prove_tube(tube, chosen, step=(bits + self._loss(at, bits)) // 2)
         for t in (-1, 1):
             if not holds_same_pole(tube, t, self._pole(span.at(t))):

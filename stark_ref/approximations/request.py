@@ -61,7 +61,9 @@ class Request:
         Z, mass = self.atom.charge, self.atom.mass
         if self.quantity == "z_v":
             F = self.state["F"] * self.atom.field_factor / (mass**2 * Z**3)
-            return SeparationConstant(Problem.parse(F, 0, 0, 0, budget).F, self.state["n"], self.state["m"], budget)
+            return SeparationConstant(
+                Problem.parse(F, 0, 0, 0, budget).F, self.state["n"], self.state["m"], budget
+            )
         labels = Labels(**self.state)
         check_inputs(self.span.high * self.input_size, labels.N, Z, mass)
         if self.quantity == "Gamma" and self.span.low / self.scales()[0] * labels.N**3 < _WEAKEST_F_N3:
@@ -85,10 +87,17 @@ class Request:
     def arguments(self) -> list[str]:
         """The command line that asks for this, but for the tolerance."""
         unit = "" if self.input_unit is units.ATOMIC else self.input_unit.name
-        words = ["approximate", self.quantity, f"-{self.variable}", ":".join(map(self.text, self.span)) + unit]
+        words = [
+            "approximate",
+            self.quantity,
+            f"-{self.variable}",
+            ":".join(map(self.text, self.span)) + unit,
+        ]
         for name, value in self.state.items():
             words += [f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}", rational_text(value)]
-        words += ["--unit", self.output_unit.name] * (self.quantity != "z_v" and bool(unit or self.output_unit.size != 1))
+        words += ["--unit", self.output_unit.name] * (
+            self.quantity != "z_v" and bool(unit or self.output_unit.size != 1)
+        )
         words += ["--format", self.format.name] * (self.format is not BINARY64)
         words += ["--name", self.prefix] * (self.prefix != "stark_ref")
         return words + list(self.atom.arguments) + ["--cutoff"] * self.cutoff
@@ -119,7 +128,9 @@ def parse_request(
         raise InputError(f"the labels of {quantity} are {', '.join(wanted)}, and not {stray[0]}")
     state = {key: integer(labels[key] or 0, key, None if key == "m" else 0) for key in wanted}
     if (W is None) == (quantity == "z_v"):
-        raise InputError("z_v needs one field F and an interval of W; Gamma and S_R need an interval of F alone")
+        raise InputError(
+            "z_v needs one field F and an interval of W; Gamma and S_R need an interval of F alone"
+        )
     if quantity == "z_v":
         if unit is not None:
             raise InputError("z_v has no unit")
@@ -128,7 +139,9 @@ def parse_request(
     else:
         span, input_unit = _interval(F, "F", units.FIELD, FORMATS[format])
         if span.low <= 0:
-            raise InputError("the interval must start at a positive field; for Gamma, --cutoff gives 0 below it")
+            raise InputError(
+                "the interval must start at a positive field; for Gamma, --cutoff gives 0 below it"
+            )
     output_unit = _output_unit(quantity, unit, input_unit)
     return Request(quantity, state, atom, span, FORMATS[format], input_unit, output_unit, bool(cutoff), name)
 
@@ -149,7 +162,9 @@ def _interval(given: Any, name: str, dimension: units.Dimension, format: Format)
 
 def _output_unit(quantity: str, name: str | None, input_unit: units.Unit) -> units.Unit:
     if name is None:
-        return units.RATE.unit("1/s") if quantity == "Gamma" and input_unit is not units.ATOMIC else units.ATOMIC
+        return (
+            units.RATE.unit("1/s") if quantity == "Gamma" and input_unit is not units.ATOMIC else units.ATOMIC
+        )
     if unit := (quantity == "Gamma" and units.RATE.find(name)) or units.ENERGY.find(name):
         return unit
     rates = f"{units.RATE.choices}, " * (quantity == "Gamma")

@@ -58,7 +58,11 @@ class Approximation:
     def rows(self) -> list[list[float]]:
         """For each piece: its centre and scale, its coefficients, and for Γ its factor."""
         return [
-            [float(x) for x in (piece.centre, piece.scale, *piece.coefficients, piece.factor) if x is not None]
+            [
+                float(x)
+                for x in (piece.centre, piece.scale, *piece.coefficients, piece.factor)
+                if x is not None
+            ]
             for piece in self.pieces
         ]
 
@@ -94,7 +98,9 @@ class Approximation:
     def record(self) -> Record:
         """The certificate: the claim, in atomic units, and the routine that it is about."""
         request, text = self.request, self.request.text
-        ends = {f"{request.variable}_{end}": x * request.input_size for end, x in request.span._asdict().items()}
+        ends = {
+            f"{request.variable}_{end}": x * request.input_size for end, x in request.span._asdict().items()
+        }
         field = {"F": request.state["F"] * request.atom.field_factor} if request.variable == "W" else {}
         output_size = exact(request.output_unit.size)
         # Rounded down, so that it implies the stated bound. The margin of that bound has room for this.
@@ -118,7 +124,9 @@ class Approximation:
         suffix = checked_suffix(path, force)
         if suffix == ".jsonl":
             record = self.record()
-            write_table(path, [record["inputs"]], lambda _: record, make_header(self.arguments), force=force, jobs=1)
+            write_table(
+                path, [record["inputs"]], lambda _: record, make_header(self.arguments), force=force, jobs=1
+            )
         else:
             with whole_file(path) as file:
                 file.write(WRITERS[suffix](self).encode("ascii"))
@@ -134,7 +142,9 @@ def checked_suffix(path: FileName, force: bool) -> str:
     """The kind of file that `path` asks for, if one can be written there."""
     suffix = Path(path).suffix.lower()
     if suffix not in (*WRITERS, ".jsonl"):
-        raise InputError(f"cannot tell the language of {os.fspath(path)}: end it in {', '.join(WRITERS)} or .jsonl")
+        raise InputError(
+            f"cannot tell the language of {os.fspath(path)}: end it in {', '.join(WRITERS)} or .jsonl"
+        )
     usable_target(path, force)
     require_folder(path)
     return suffix

@@ -31,7 +31,7 @@ class Disc:
         """Lemma 10.4, for an eigenvalue z that has no other within `gap`."""
 
         def disc(eta: Rational) -> Disc:
-            behind, ahead = (-max(end, 0) ** 2 / (4 * F) for end in (W - eta, W + eta))
+            behind, ahead = (-(max(end, 0) ** 2) / (4 * F) for end in (W - eta, W + eta))
             share = (gap / (2 * (gap + z - (behind + ahead) / 2))).lower().rational() * mpq(63, 64)
             return Disc(share * eta, gap.scaled(-1) + share * (behind - ahead) / 2)
 
@@ -57,7 +57,9 @@ class SeparationConstant:
         while low < span.high:
             wells = {n: survey(self._problem(low, n), bits) for n in self._neighbours}
             disc = self._disc(low, {n: Ball.of(well.z, BOUND_BITS) for n, well in wells.items()})
-            spans.append(Span(low, low := min(low + shortened(2 * disc.radius / _WIDTHS_PER_DISC), span.high)))
+            spans.append(
+                Span(low, low := min(low + shortened(2 * disc.radius / _WIDTHS_PER_DISC), span.high))
+            )
             cost = separation_cost(self._problem(low, self.n), wells[self.n], bits, 8)
             seconds += bits / 3 * (cost.seconds + 1e-3)
             self.budget.allow("this approximation", seconds, cost.megabytes, is_floor=True)

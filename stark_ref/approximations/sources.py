@@ -13,7 +13,7 @@ from stark_ref.version import __version__
 if TYPE_CHECKING:
     from stark_ref.approximations.result import Approximation
 
-_WIDTH = 116
+_WIDTH = 108
 _MEANINGS = {
     "Gamma": "the ionisation rate Gamma, which is the width of the resonance,",
     "S_R": "the energy S_R of the resonance",
@@ -28,7 +28,10 @@ def description(routine: "Approximation") -> list[str]:
     low, high = map(request.text, request.span)
     state = ", ".join(f"{name} = {value}" for name, value in request.state.items())
     atom = " ".join(request.atom.arguments).replace("--", "")
-    takes, gives = ("atomic units" if unit is units.ATOMIC else unit.name for unit in (request.input_unit, request.output_unit))
+    takes, gives = (
+        "atomic units" if unit is units.ATOMIC else unit.name
+        for unit in (request.input_unit, request.output_unit)
+    )
     is_rate = request.quantity == "Gamma"
     return [
         f"{request.function}({x}) is {_MEANINGS[request.quantity]} for the Stark state {state} of "
@@ -37,7 +40,8 @@ def description(routine: "Approximation") -> list[str]:
         + " The rate is static: it is not averaged over the cycle of a wave." * is_rate,
         f"Units: {x} is in {takes}"
         + (", and F is in atomic units." if x == "W" else f", and the result is in {gives}.")
-        + f" The constants of {units.CODATA} are taken as exact." * (takes != gives or takes != "atomic units" or "nucleus" in atom),
+        + f" The constants of {units.CODATA} are taken as exact."
+        * (takes != gives or takes != "atomic units" or "nucleus" in atom),
         f"Interval: {low} <= {x} <= {high}."
         + f" For 0 <= F < {low} the result is 0; that part is a cut-off, and has no bound." * request.cutoff
         + " For any other input, and for NaN, the result is NaN.",
@@ -61,14 +65,21 @@ class _Parts:
             return [request.text(exact(number)) + suffix for number in numbers]
 
         def horner(k: int) -> str:
-            return entry(k + 2) + ("" if k + 2 > degree else f" + s * {horner(k + 2) if k + 4 > degree else f'({horner(k + 2)})'}")
+            return entry(k + 2) + (
+                ""
+                if k + 2 > degree
+                else f" + s * {horner(k + 2) if k + 4 > degree else f'({horner(k + 2)})'}"
+            )
 
         self.x, self.name, self.is_double = request.variable, request.function, request.format is BINARY64
         self.low, self.high = literals(routine.interval)
         self.rows, self.joints = [literals(row) for row in routine.rows], literals(routine.joints)
         self.first = ordinal(request.span.low, request.format)
         self.t, self.even, self.odd = f"({self.x} - {entry(0)}) * {entry(1)}", horner(0), horner(1)
-        self.result, self.layout = "even + t * odd", f"a centre, a scale, and the coefficients of t^0 to t^{degree}"
+        self.result, self.layout = (
+            "even + t * odd",
+            f"a centre, a scale, and the coefficients of t^0 to t^{degree}",
+        )
         if request.quantity == "Gamma":
             self.result = f"{entry(degree + 3)} * {exp}({self.result})"
             self.layout = self.layout.replace("and ", "") + ", and a factor"
@@ -140,7 +151,10 @@ def fortran_source(routine: "Approximation") -> str:
     else:
         tables += "\n" + _fortran_array("starts", [p.low, *p.joints])
         lookup = f"      i = count({p.x} >= starts)"
-    sums = (_filled(line, " " * 6, " " * 8).replace("\n", " &\n") for line in (f"even = {p.even}", f"odd = {p.odd}"))
+    sums = (
+        _filled(line, " " * 6, " " * 8).replace("\n", " &\n")
+        for line in (f"even = {p.even}", f"odd = {p.odd}")
+    )
     cutoff = f"    else if (F >= 0 .and. F < {p.low}) then\n      y = 0\n" * routine.request.cutoff
     width, count = len(p.rows[0]), len(p.rows)
     return f"""\
@@ -189,6 +203,7 @@ def numpy_source(routine: "Approximation") -> str:
 
 import numpy as np
 
+# fmt: off
 # {p.layout}
 _PIECES = np.array([
 {rows}
@@ -220,7 +235,10 @@ WRITERS = {".h": c_source, ".f90": fortran_source, ".py": numpy_source}
 def _fortran_array(name: str, items: list[str]) -> str:
     """A constant array; a long one is joined from parts."""
     if len(items) > _FORTRAN_ITEMS:
-        parts = {f"{name}{j // _FORTRAN_ITEMS + 1}": items[j : j + _FORTRAN_ITEMS] for j in range(0, len(items), _FORTRAN_ITEMS)}
+        parts = {
+            f"{name}{j // _FORTRAN_ITEMS + 1}": items[j : j + _FORTRAN_ITEMS]
+            for j in range(0, len(items), _FORTRAN_ITEMS)
+        }
         return "\n".join(_fortran_array(*each) for each in (*parts.items(), (name, list(parts))))
     lines = _filled(", ".join(items), " " * 4).replace("\n", " &\n")
     return f"  real(wp), parameter :: {name}(*) = [ &\n{lines}]"
@@ -232,5 +250,10 @@ def _comment(routine: "Approximation", margin: str) -> str:
 
 def _filled(text: str, first: str, later: str | None = None) -> str:
     return textwrap.fill(
-        text, _WIDTH, initial_indent=first, subsequent_indent=later or first, break_long_words=False, break_on_hyphens=False
+        text,
+        _WIDTH,
+        initial_indent=first,
+        subsequent_indent=later or first,
+        break_long_words=False,
+        break_on_hyphens=False,
     )

@@ -7,16 +7,17 @@ from typing import Any
 
 import click
 
-from stark_ref import units
 from stark_ref.approximations.api import approximate
 from stark_ref.approximations.request import FORMATS, QUANTITIES
 from stark_ref.approximations.result import checked_suffix
-from stark_ref.cli.options import budget_options, jobs_option, json_option
+from stark_ref.cli.options import atom_options, budget_options, jobs_option, json_option
 
 
 @click.command()
 @click.argument("quantity", type=click.Choice(QUANTITIES))
-@click.option("-F", "F", required=True, metavar="A:B", help="Fields: 0.01:1, or 5e9:5e11V/m. For z_v, one field.")
+@click.option(
+    "-F", "F", required=True, metavar="A:B", help="Fields: 0.01:1, or 5e9:5e11V/m. For z_v, one field."
+)
 @click.option("-W", "W", metavar="A:B", help="For z_v, the energies: -0.6:0.6, or -16:16eV.")
 @click.option("--n-v", metavar="INTEGER", help="The resonance's zeros of V.  [default: 0]")
 @click.option("--n-u", metavar="INTEGER", help="The resonance's zeros of U in the well.  [default: 0]")
@@ -36,11 +37,7 @@ from stark_ref.cli.options import budget_options, jobs_option, json_option
     metavar="UNIT",
     help="Unit of the result, such as 1/s, 1/fs, eV or au.  [default: au; for Gamma 1/s if the fields have a unit]",
 )
-@click.option("--charge", metavar="Z", help="Charge of the nucleus.  [default: 1]")
-@click.option("--mass", metavar="NUMBER", help="Reduced mass, in electron masses.  [default: 1]")
-@click.option(
-    "--nucleus", metavar="MASS", help=f"Its mass in electron masses, or {', '.join(units.NUCLEAR_MASSES)}."
-)
+@atom_options
 @click.option("--cutoff", is_flag=True, help="Gamma is 0, not NaN, from zero field up to the interval.")
 @click.option("--name", default="stark_ref", show_default=True, help="Prefix of the function's name.")
 @click.option(

@@ -12,7 +12,17 @@ from stark_ref.verifier.following import SIDES, Side, follow, working_precision
 from stark_ref.verifier.guesses import cutoff
 from stark_ref.verifier.master import decay_rate, sharp
 from stark_ref.verifier.poles import ceilings
-from stark_ref.verifier.sampling import Model, Sampler, between, bottom, fitted, nodes, real_part, top, variation
+from stark_ref.verifier.sampling import (
+    Model,
+    Sampler,
+    between,
+    bottom,
+    fitted,
+    nodes,
+    real_part,
+    top,
+    variation,
+)
 
 # From the ends of a panel to the number of binary places that its model needs.
 Places = Callable[[fmpq, fmpq], int]
@@ -63,7 +73,10 @@ def _improved(curve: Curve, degree: int, bits: int) -> tuple[Curve, list[Gauge]]
     dW = [(second[0] - first[0]) / (first[1] - second[1]) for first, second in zip(*moves, strict=True)]
     z = [curve.z(t) + move + sigma * w for t, (move, sigma), w in zip(points, moves[0], dW, strict=True)]
     W = [curve.W(t) + w for t, w in zip(points, dW, strict=True)]
-    require(all(abs(w) < 0.1 * abs(curve.W[0]) + 0.01 * float(curve.low) ** (2 / 3) for w in dW), "that Newton's method converges")
+    require(
+        all(abs(w) < 0.1 * abs(curve.W[0]) + 0.01 * float(curve.low) ** (2 / 3) for w in dW),
+        "that Newton's method converges",
+    )
     return curve._replace(z=fitted(points, z), W=fitted(points, W)), gauges
 
 
@@ -96,7 +109,9 @@ def _bending(curve: Curve, gauge: Gauge, r_z: Ball, r_W: Ball) -> Ball:
         inner = acb_poly([fmpq(2 * cell + 1 - _CELLS, _CELLS), fmpq(1, _CELLS)])
         z, W, h, kappa = (part(inner) for part in (curve.z, curve.W, gauge.h, gauge.kappa))
         F = between(curve.low, curve.high, inner[0].real + within(inner[1]))
-        around = gauge.side(F, curve.mu, z[0] + disc(variation(z) + r_z / s), W[0] + disc(variation(W) + r_W / s))
+        around = gauge.side(
+            F, curve.mu, z[0] + disc(variation(z) + r_z / s), W[0] + disc(variation(W) + r_W / s)
+        )
         decay_rate(around, gauge.X, kappa[0] + disc(variation(kappa)))
         Y, dY = ceilings(around, gauge.X)
         bounds.append((6 * s**2 * top(h) * (Y + dY / bottom(gauge.kappa))).upper())
@@ -119,7 +134,9 @@ def _linear_part(curve: Curve, gauge: Gauge, r_z: Ball, r_W: Ball, negligible: B
         h, sigma = gauge.h(t), gauge.sigma(t)
         of_Y, of_slope = (
             abs(h * g0) + abs(h * by_z - k * r_z) + abs(h * by_W + k * sigma * r_W)
-            for (g0, by_z, by_W), k in zip(curve.corners(gauge.side, gauge.X, t, r_z, r_W, bits), (1, gauge.kappa(t)), strict=True)
+            for (g0, by_z, by_W), k in zip(
+                curve.corners(gauge.side, gauge.X, t, r_z, r_W, bits), (1, gauge.kappa(t)), strict=True
+            )
         )
         return of_Y + of_slope / least
 
@@ -151,7 +168,10 @@ def pole_curves(
         seeds = [follow(F, n_v, n_u, mu) for F in (low, middle, high)]
         try:
             with ctx.workprec(working_precision(wanted)):
-                z, W = (fitted([fmpq(-1), fmpq(0), fmpq(1)], list(map(acb, part))) for part in zip(*seeds, strict=True))
+                z, W = (
+                    fitted([fmpq(-1), fmpq(0), fmpq(1)], list(map(acb, part)))
+                    for part in zip(*seeds, strict=True)
+                )
                 curve, gauges = _settled(Curve(low, high, mu, z, W), wanted + 10)
                 stayed = all(abs(curve.z(t) - z(t)) < 1e-3 for t in (-1, 0, 1))
                 require(stayed, "that the labels stay with the pole")

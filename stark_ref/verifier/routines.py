@@ -39,7 +39,10 @@ class Routine:
             raise RecordError(f"its routine cannot be read: {error!r:.100}") from None
         self._has_exp = self.quantity == "Gamma"
         counts = {len(row) - 2 - self._has_exp for row in self.rows}
-        if not (len(self.ends) - 1 == len(self.rows) <= _MOST_PIECES and all(a < b for a, b in pairwise(self.ends))):
+        if not (
+            len(self.ends) - 1 == len(self.rows) <= _MOST_PIECES
+            and all(a < b for a, b in pairwise(self.ends))
+        ):
             raise RecordError("the ends of its routine must rise, with one piece between each two")
         if len(counts) != 1 or counts.pop() not in range(2, _MOST_COEFFICIENTS + 1, 2):
             raise RecordError("the pieces of its routine must all have one even number of coefficients")
@@ -100,15 +103,23 @@ class Routine:
             ((1 + u) ** (3 * k + 2) - 1) * abs(each) * reach**k + 4 * underflow * (k * abs(each) + 1)
             for k, each in enumerate(c)
         )
-        p = arb_poly(c)(arb_poly([(model.low + model.high) / 2 - centre, (model.high - model.low) / 2]) * scale)
+        p = arb_poly(c)(
+            arb_poly([(model.low + model.high) / 2 - centre, (model.high - model.low) / 2]) * scale
+        )
         if factor is None:
             distance = _distance(model, p, None)
             least = abs(p[0]) - variation(p) - distance
             require(least > 0 or not is_relative, "that the value is not 0")
             return (distance + rounding) / (least if is_relative else 1)
         largest = size.exp() * factor
-        require(size < 65 and normal * 1.9 < (-size).exp() * factor and largest * normal < 2.1, "that exp is in range")
-        distance, rounding = _distance(model, p, factor), rounding.exp() * (1 + 2 * _EXP_ULPS * u) * (1 + u) - 1
+        require(
+            size < 65 and normal * 1.9 < (-size).exp() * factor and largest * normal < 2.1,
+            "that exp is in range",
+        )
+        distance, rounding = (
+            _distance(model, p, factor),
+            rounding.exp() * (1 + 2 * _EXP_ULPS * u) * (1 + u) - 1,
+        )
         require(distance + rounding < 0.3, "that the routine is near the value")
         return (distance + rounding) * (1 / (1 - distance) if is_relative else largest)
 
@@ -122,7 +133,9 @@ def _distance(model: Model, p: Ball, factor: fmpq | None) -> Ball:
         return top(model.polynomial, reach) * (variation(p, reach) - p[0]).exp() / factor + 1
 
     def difference(t: fmpq) -> Ball:
-        return model.polynomial(t) - p(t) if factor is None else model.polynomial(t) / (p(t).exp() * factor) - 1
+        return (
+            model.polynomial(t) - p(t) if factor is None else model.polynomial(t) / (p(t).exp() * factor) - 1
+        )
 
     radius = model.radius * (1 if factor is None else (variation(p) - p[0]).exp() / factor)
     sampler = Sampler(ceiling, radius / 4, density=8)

@@ -62,7 +62,9 @@ class Sampler:
     What the nodes cannot see is near `negligible`. `density` nodes are taken for each degree.
     """
 
-    def __init__(self, ceiling: Callable[[fmpq], Ball], negligible: Ball, density: float, widest: Ball = 10**4) -> None:
+    def __init__(
+        self, ceiling: Callable[[fmpq], Ball], negligible: Ball, density: float, widest: Ball = 10**4
+    ) -> None:
         degrees = {
             rho: float((4 * ceiling(reach) / negligible).log()) / math.log(float(rho))
             for rho in _ELLIPSES
@@ -80,6 +82,10 @@ class Sampler:
             angles = [(-arb(t)).acos() for t in self.nodes]
             gaps = [angles[0], arb.pi() - angles[-1], *((b - a) / 2 for a, b in pairwise(angles))]
             seen = 1 - (self._degree * max(gap.abs_upper() for gap in gaps)) ** 2 / 2
-            unseen = 2 * ceiling((self.rho + 1 / self.rho) / 2) / arb(self.rho) ** self._degree / (self.rho - 1)
-            require(seen > 0 and all(value.is_finite() for value in values), "that the nodes lie close enough")
+            unseen = (
+                2 * ceiling((self.rho + 1 / self.rho) / 2) / arb(self.rho) ** self._degree / (self.rho - 1)
+            )
+            require(
+                seen > 0 and all(value.is_finite() for value in values), "that the nodes lie close enough"
+            )
             return ((max(value.abs_upper() for value in values) + unseen) / seen + unseen).upper()

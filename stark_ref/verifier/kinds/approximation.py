@@ -37,7 +37,12 @@ def _models(inputs: Inputs, routine: Routine) -> Iterator[Model]:
     else:
         models = separation_models(low, high, positive(inputs, "F") / field, whole(inputs, "n"), mu, places)  # type: ignore[assignment]
     for model in models:
-        yield Model(model.low / per_input, model.high / per_input, model.polynomial * per_value, model.radius * per_value)
+        yield Model(
+            model.low / per_input,
+            model.high / per_input,
+            model.polynomial * per_value,
+            model.radius * per_value,
+        )
 
 
 def _largest_error(inputs: Inputs, routine: Routine, is_relative: bool) -> tuple[fmpq, fmpq]:
