@@ -7,6 +7,8 @@ from stark_ref.errors import BudgetError, InputError, NotProvedError, StarkError
 from stark_ref.version import __version__
 
 if TYPE_CHECKING:
+    from stark_ref.approximations.api import approximate
+    from stark_ref.approximations.result import Approximation
     from stark_ref.arithmetic.ball import Ball
     from stark_ref.evolution.api import Evolution as Evolution
     from stark_ref.figures.api import plot
@@ -26,12 +28,14 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that a command, or the verifier, loads only what it needs.
 _HOMES = {
+    "Approximation": "approximations.result",
     "Ball": "arithmetic.ball",
     "Budget": "running.budget",
     "Eigenstate": "states",
     "Evolution": "evolution.api",  # needs numpy, so `import *` leaves it out
     "Resonance": "resonances.result",
     "Table": "tables.loading",
+    "approximate": "approximations.api",
     "build_table": "tables.building",
     "c_k": "series.coefficients",
     "eigenstate": "states",
@@ -48,6 +52,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Approximation",
     "Ball",
     "Budget",
     "BudgetError",
@@ -59,6 +64,7 @@ __all__ = [
     "Table",
     "UndecidedError",
     "__version__",
+    "approximate",
     "build_table",
     "c_k",
     "eigenstate",

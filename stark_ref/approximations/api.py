@@ -6,7 +6,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from stark_ref.approximations.panels import Span, cover
-from stark_ref.approximations.pieces import Cutter
+from stark_ref.approximations.pieces import Cutter, normal_range
 from stark_ref.approximations.polynomials import BOUND_BITS
 from stark_ref.approximations.request import Request, parse_request
 from stark_ref.approximations.result import Approximation
@@ -95,14 +95,11 @@ def _widened(span: Span) -> Span:
 
 
 def _check_range(request: Request, values: list[Rational]) -> None:
-    format, largest = request.format, max(map(abs, values))
-    least = dyadic(1, format.least_place + format.bits + 4)
-    if request.quantity == "Gamma" and values[0] < least:
+    least_normal, half_largest = normal_range(request.format)
+    if request.quantity == "Gamma" and values[0] < 16 * least_normal:
         raise request.too_weak()
-    if not least * 2**format.bits < largest < dyadic(1, format.top_exponent - 4) and not (
-        request.quantity == "Gamma" and largest < 1
-    ):
-        raise InputError(f"in these units {request.quantity} is outside the range of {format.name}")
+    if not 16 * least_normal <= max(map(abs, values)) < half_largest / 8:
+        raise InputError(f"in these units {request.quantity} is outside the range of {request.format.name}")
 
 
 def _tolerance(request: Request, asked: dict[str, Rational], values: list[Rational]) -> tuple[bool, Rational]:

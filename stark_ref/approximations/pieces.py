@@ -129,7 +129,7 @@ class Cutter:
     def error(self, piece: Piece) -> Ball:
         """A bound on the routine's error, relative or absolute as asked, for every input in the piece."""
         rounding, size = rounding_error(piece, self.format), piece.p.size(piece.reach)
-        least_normal, half_largest = _normal_range(self.format)
+        least_normal, half_largest = normal_range(self.format)
         if piece.factor is None:
             distance = self.distance(piece)
             least = abs(piece.coefficients[0]) - piece.p.spread(piece.reach) - distance
@@ -163,7 +163,7 @@ class Cutter:
     def _rounded(self, value: Ball) -> Rational:
         """Compilers complain of subnormal constants."""
         number = self.format.nearest(value.rational())
-        return number if abs(number) >= _normal_range(self.format)[0] else mpq(0)
+        return number if abs(number) >= normal_range(self.format)[0] else mpq(0)
 
 
 def _distance(piece: Piece, panel: Panel, part: Span) -> Ball:
@@ -189,7 +189,7 @@ def _distance(piece: Piece, panel: Panel, part: Span) -> Ball:
 def rounding_error(piece: Piece, format: Format) -> Ball:
     """How far the computed p(t) can be from p(t), with or without fused multiply-adds (Lemma 10.6)."""
     u = Ball.of(dyadic(1, -format.bits), _PREC)
-    underflow = (piece.scale + 1) * _normal_range(format)[0]
+    underflow = (piece.scale + 1) * normal_range(format)[0]
     if not underflow <= u:
         raise UndecidedError("the piece is too short for the format")
     total = Ball.of(0, BOUND_BITS)
@@ -208,7 +208,7 @@ def _from_ordinal(bits: int, format: Format) -> Rational:
     return mpq(struct.unpack(code, bits.to_bytes(struct.calcsize(code)))[0])
 
 
-def _normal_range(format: Format) -> tuple[Rational, Rational]:
+def normal_range(format: Format) -> tuple[Rational, Rational]:
     """The least normal number, and about half the largest."""
     return dyadic(1, format.least_place + format.bits - 1), dyadic(1, format.top_exponent - 1)
 

@@ -147,7 +147,7 @@ def parse_request(
 
 
 def _interval(given: Any, name: str, dimension: units.Dimension, format: Format) -> tuple[Span, units.Unit]:
-    """Each end goes to the nearest number of the format, so the routine takes the very numbers that were typed."""
+    """Each end goes to the nearest number of the format, so that the routine takes the ends as typed."""
     if isinstance(given, tuple | list):
         given = ":".join(end if isinstance(end, str) else rational_text(exact(end, name)) for end in given)
     ends = dimension.interval(str(given), name)

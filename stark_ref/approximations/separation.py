@@ -1,4 +1,4 @@
-"""z_v(W) on a panel. It is analytic in a disc that three eigenvalues give (Lemma 10.4), so samples bound it."""
+"""z_v(W) on a panel. Three eigenvalues give a disc where it is analytic (Lemma 10.4), so samples bound it."""
 
 import math
 from dataclasses import dataclass

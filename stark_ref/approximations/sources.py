@@ -19,7 +19,7 @@ _MEANINGS = {
     "S_R": "the energy S_R of the resonance",
     "z_v": "the separation constant z_v, where z_v + z_u = 1,",
 }
-_FORTRAN_ITEMS = 500  # in one statement, which may have 255 lines
+_FORTRAN_LINES = 250  # a statement may have 256
 
 
 def description(routine: "Approximation") -> list[str]:
@@ -27,36 +27,39 @@ def description(routine: "Approximation") -> list[str]:
     request, x = routine.request, routine.request.variable
     low, high = map(request.text, request.span)
     state = ", ".join(f"{name} = {value}" for name, value in request.state.items())
-    atom = " ".join(request.atom.arguments).replace("--", "")
+    options = " ".join(request.atom.arguments)
+    atom = f"a hydrogen-like atom ({options})" if options else "hydrogen with an infinitely heavy nucleus"
     takes, gives = (
-        "atomic units" if unit is units.ATOMIC else unit.name
-        for unit in (request.input_unit, request.output_unit)
+        each.name.replace("au", "atomic units") for each in (request.input_unit, request.output_unit)
     )
-    is_rate = request.quantity == "Gamma"
-    return [
-        f"{request.function}({x}) is {_MEANINGS[request.quantity]} for the Stark state {state} of "
-        + (f"a hydrogen-like atom ({atom})" if atom else "hydrogen with an infinitely heavy nucleus")
-        + " in a static electric field F."
-        + " The rate is static: it is not averaged over the cycle of a wave." * is_rate,
-        f"Units: {x} is in {takes}"
-        + (", and F is in atomic units." if x == "W" else f", and the result is in {gives}.")
-        + f" The constants of {units.CODATA} are taken as exact."
-        * (takes != gives or takes != "atomic units" or "nucleus" in atom),
-        f"Interval: {low} <= {x} <= {high}."
-        + f" For 0 <= F < {low} the result is 0; that part is a cut-off, and has no bound." * request.cutoff
-        + " For any other input, and for NaN, the result is NaN.",
-        f"Bound: the {'relative' if routine.is_relative else 'absolute'} error is at most "
-        f"{routine.stated_bound:.1e}, rounding included. This is proved for every {request.format.name} number of the "
-        "interval, with or without fused multiply-adds. It assumes IEEE arithmetic that rounds to nearest and keeps "
-        "the order of operations (no -ffast-math)"
-        + f", and an exp that is within {EXP_ULPS} units of the last place" * is_rate
-        + (". The labels n_v and n_u are followed from zero field, which is no proof." if x == "F" else "."),
-        f"Made by stark-ref {__version__}: {routine.command}",
+
+    subject = [
+        f"{request.function}({x}) is {_MEANINGS[request.quantity]} for the Stark state {state} of {atom}",
+        "in a static electric field F.",
     ]
+    in_units = [f"Units: {x} is in {takes}, and {'F' if x == 'W' else 'the result'} is in {gives}."]
+    interval = [f"Interval: {low} <= {x} <= {high}.", "For any other input, and for NaN, the result is NaN."]
+    bound = [
+        f"Bound: the {'relative' if routine.is_relative else 'absolute'} error is at most {routine.bound:.1e},",
+        f"rounding included. This is proved for every {request.format.name} number of the interval, with or",
+        "without fused multiply-adds. It assumes IEEE arithmetic that rounds to nearest and keeps the order",
+        "of operations (no -ffast-math).",
+    ]
+    if request.quantity == "Gamma":
+        subject.append("The rate is static: it is not averaged over the cycle of a wave.")
+        bound.append(f"It assumes that exp is within {EXP_ULPS} units of the last place.")
+    if x == "F":
+        bound.append("The labels n_v and n_u are followed from zero field, which is no proof.")
+    if {takes, gives} != {"atomic units"} or "--nucleus" in options:
+        in_units.append(f"The constants of {units.CODATA} are taken as exact.")
+    if request.cutoff:
+        interval.insert(1, f"For 0 <= F < {low} the result is 0; that part is a cut-off, and has no bound.")
+    origin = [f"Made by stark-ref {__version__}: {routine.command}"]
+    return [" ".join(paragraph) for paragraph in (subject, in_units, interval, bound, origin)]
 
 
 class _Parts:
-    """What the languages share. `suffix` marks a literal's type, and `entry` spells an entry of a piece's row."""
+    """What the languages share. `suffix` marks a literal's type, and `entry` spells an entry of a row."""
 
     def __init__(self, routine: "Approximation", suffix: str, entry: Callable[[int], str], exp: str) -> None:
         request, degree = routine.request, len(routine.pieces[0].coefficients) - 1
@@ -64,26 +67,20 @@ class _Parts:
         def literals(numbers: Iterable[float]) -> list[str]:
             return [request.text(exact(number)) + suffix for number in numbers]
 
-        def horner(k: int) -> str:
-            return entry(k + 2) + (
-                ""
-                if k + 2 > degree
-                else f" + s * {horner(k + 2) if k + 4 > degree else f'({horner(k + 2)})'}"
-            )
+        def horner(lowest: int) -> str:
+            *outer, inner, last = map(entry, range(lowest + 2, degree + 3, 2))
+            return "".join(f"{each} + s * (" for each in outer) + f"{inner} + s * {last}" + ")" * len(outer)
 
         self.x, self.name, self.is_double = request.variable, request.function, request.format is BINARY64
         self.low, self.high = literals(routine.interval)
         self.rows, self.joints = [literals(row) for row in routine.rows], literals(routine.joints)
         self.first = ordinal(request.span.low, request.format)
         self.t, self.even, self.odd = f"({self.x} - {entry(0)}) * {entry(1)}", horner(0), horner(1)
-        self.result, self.layout = (
-            "even + t * odd",
-            f"a centre, a scale, and the coefficients of t^0 to t^{degree}",
-        )
+        self.result = "even + t * odd"
+        self.layout = f"For each piece of the interval: centre, scale, coefficients of t^0 to t^{degree}"
         if request.quantity == "Gamma":
             self.result = f"{entry(degree + 3)} * {exp}({self.result})"
-            self.layout = self.layout.replace("and ", "") + ", and a factor"
-        self.layout = f"Each row is for one piece of the interval: {self.layout}."
+            self.layout += ", factor"
 
 
 def c_source(routine: "Approximation") -> str:
@@ -124,7 +121,7 @@ __host__ __device__
 #endif
 static inline {real} {p.name}({real} {p.x})
 {{
-    /* {p.layout} */
+    /* {p.layout}. */
     static const {real} pieces[{len(p.rows)}][{len(p.rows[0])}] = {{
 {rows}
     }};
@@ -143,13 +140,13 @@ static inline {real} {p.name}({real} {p.x})
 def fortran_source(routine: "Approximation") -> str:
     p = _Parts(routine, "_wp", "pieces({}, i)".format, "exp")
     bits = 64 if p.is_double else 32
-    tables = _fortran_array("numbers", [number for row in p.rows for number in row])
+    tables = _fortran_array("numbers", p.rows)
     if routine.stride:
         lookup = f"""\
       ! The bits of a positive number rise with it, and each piece holds equally many numbers.
       i = int((transfer({p.x}, 0_ip) - {p.first}_ip) / {routine.stride}_ip) + 1"""
     else:
-        tables += "\n" + _fortran_array("starts", [p.low, *p.joints])
+        tables += "\n" + _fortran_array("starts", [[p.low, *p.joints]])
         lookup = f"      i = count({p.x} >= starts)"
     sums = (
         _filled(line, " " * 6, " " * 8).replace("\n", " &\n")
@@ -165,8 +162,8 @@ module {p.name}_module
   private
   public :: {p.name}
 
+  ! {p.layout}.
 {tables}
-  ! {p.layout.replace("row", "column")}
   real(wp), parameter :: pieces(0:{width - 1}, {count}) = reshape(numbers, [{width}, {count}])
 
 contains
@@ -204,7 +201,7 @@ def numpy_source(routine: "Approximation") -> str:
 import numpy as np
 
 # fmt: off
-# {p.layout}
+# {p.layout}.
 _PIECES = np.array([
 {rows}
 ], {real})
@@ -232,16 +229,17 @@ def {p.name}({x}):
 WRITERS = {".h": c_source, ".f90": fortran_source, ".py": numpy_source}
 
 
-def _fortran_array(name: str, items: list[str]) -> str:
-    """A constant array; a long one is joined from parts."""
-    if len(items) > _FORTRAN_ITEMS:
-        parts = {
-            f"{name}{j // _FORTRAN_ITEMS + 1}": items[j : j + _FORTRAN_ITEMS]
-            for j in range(0, len(items), _FORTRAN_ITEMS)
-        }
-        return "\n".join(_fortran_array(*each) for each in (*parts.items(), (name, list(parts))))
-    lines = _filled(", ".join(items), " " * 4).replace("\n", " &\n")
-    return f"  real(wp), parameter :: {name}(*) = [ &\n{lines}]"
+def _fortran_array(name: str, rows: list[list[str]]) -> str:
+    """A constant array, in which each row starts a line. A long one is joined from parts."""
+    lines = [line for row in rows for line in _filled(", ".join(row) + ",", " " * 4, " " * 6).splitlines()]
+
+    def statement(name: str, lines: list[str]) -> str:
+        return " &\n".join([f"  real(wp), parameter :: {name}(*) = [", *lines]).removesuffix(",") + "]"
+
+    if len(lines) <= _FORTRAN_LINES:
+        return statement(name, lines)
+    parts = {f"{name}{j}": lines[j : j + _FORTRAN_LINES] for j in range(0, len(lines), _FORTRAN_LINES)}
+    return "\n".join([*(statement(*part) for part in parts.items()), _fortran_array(name, [list(parts)])])
 
 
 def _comment(routine: "Approximation", margin: str) -> str:

@@ -1,4 +1,4 @@
-"""The proof that, at every field of a panel, exactly one pole lies near a polynomial (Lemmas 10.2 and 10.3)."""
+"""The proof that at every field of a panel exactly one pole lies near a polynomial (Lemmas 10.2, 10.3)."""
 
 from typing import NamedTuple
 

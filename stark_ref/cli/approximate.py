@@ -35,7 +35,7 @@ from stark_ref.cli.options import atom_options, budget_options, jobs_option, jso
 @click.option(
     "--unit",
     metavar="UNIT",
-    help="Unit of the result, such as 1/s, 1/fs, eV or au.  [default: au; for Gamma 1/s if the fields have a unit]",
+    help="Unit of the result: au, 1/s, 1/fs, eV, ...  [default: au; for Gamma, 1/s if F has a unit]",
 )
 @atom_options
 @click.option("--cutoff", is_flag=True, help="Gamma is 0, not NaN, from zero field up to the interval.")

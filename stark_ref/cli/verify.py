@@ -1,5 +1,6 @@
 """`stark-ref verify`: read the files, hand each row to the verifier, and report."""
 
+import json
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
@@ -67,8 +68,10 @@ def _judged(row: Row) -> _Judged:
             claims[name], places[name] = (interval.mid, interval.rad), place
         elif claims[name] != (interval.mid, interval.rad):
             repeated.append((place, name, (interval.mid, interval.rad)))
+    # The error of an approximation is that of the routine in its record.
+    routine = {"routine": json.dumps(row.record["routine"], default=str)} if "routine" in row.record else {}
     if claims or row.error is None:
-        verdicts += [replace(v, name=places.get(v.name, v.name)) for v in judge(row.inputs, claims)]
+        verdicts += [replace(v, name=places.get(v.name, v.name)) for v in judge(row.inputs | routine, claims)]
     for place, name, claim in repeated:
         verdicts += [replace(v, name=place) for v in judge(row.inputs, {name: claim}) if v.name == name]
     if row.error is not None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from stark_ref.arithmetic.enclosure import Enclosure, error_shares
 from stark_ref.errors import InputError, UndecidedError
-from stark_ref.quantities import evolution, resonances, states
+from stark_ref.quantities import approximations, evolution, resonances, states
 from stark_ref.quantities.declaring import Input, Kind, Question, Value
 from stark_ref.quantities.inputs import IN_ORDER
 from stark_ref.records import Inputs, Record, Row, build_record, read_record, real_parts
@@ -19,6 +19,7 @@ KINDS: tuple[Kind, ...] = (
     *states.KINDS,
     *resonances.KINDS,
     *evolution.KINDS,
+    *approximations.KINDS,
 )
 
 INPUTS: dict[str, Input] = {each.name: each for each in IN_ORDER} | {
@@ -88,6 +89,8 @@ def ask(
     """The kind of these inputs, and what its computations are given."""
     exact = exact_inputs(inputs)
     kind = kind_of(exact)
+    if kind.made_by:
+        raise InputError(f"{kind.meaning} is made by `stark-ref {kind.made_by}`, and judged by `verify`")
     if not kind.methods:
         raise InputError(f"{kind.meaning} is only estimated, and has no proved value")
     if method not in (None, *kind.methods):

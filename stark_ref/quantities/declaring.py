@@ -117,6 +117,7 @@ class Kind:
     ranges: Mapping[str, str] = field(default_factory=dict)  # where `hunt` and the strategies look by default
     convention: str = ""
     parent: "Kind | None" = None
+    made_by: str = ""  # the one command that proves such records, where no `compute` does
 
     def extended(self, name: str, meaning: str, more: Iterable[Input], **changes: Any) -> "Kind":
         """The kind with `more` inputs, as for a point of a state. Its rows follow each of ours."""

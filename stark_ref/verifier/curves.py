@@ -102,7 +102,7 @@ def _places(curve: Curve) -> float:
 
 
 def _bending(curve: Curve, gauge: Gauge, r_z: Ball, r_W: Ball) -> Ball:
-    """What is not linear in the offsets, over cells of t. This also checks that the side's solution decays."""
+    """What is not linear in the offsets, over cells of t. This also checks lemma 2 on each cell."""
     s, bounds = r_W * gauge.X**2, []
     require(s < 0.5, "Cauchy's estimate")
     for cell in range(_CELLS):

@@ -1,4 +1,4 @@
-"""The routine of a certificate: what it computes in floating point, and how far that is from a model (lemma 18)."""
+"""The routine of a certificate: what it computes, and how far that is from a model (lemma 18)."""
 
 import json
 import math
@@ -26,7 +26,7 @@ def _exact(number: float) -> fmpq:
 
 
 class Routine:
-    """Piece i serves from ends[i] up to ends[i + 1]. Its row is a centre, a scale, coefficients and, for Γ, a factor."""
+    """Piece i serves from ends[i] to ends[i + 1]. Its row: centre, scale, coefficients, and for Γ a factor."""
 
     def __init__(self, text: str) -> None:
         try:

@@ -49,7 +49,7 @@ def quantities_page():
                 names(value.columns),
                 value.meaning
                 + (f"; depends on {names(each.name for each in value.inputs)}" if value.inputs else "")
-                + ("" if value.compute else " (estimated)"),
+                + ("" if value.compute or kind.made_by else " (estimated)"),
                 dimension(value),
             ]
             for value in kind.values

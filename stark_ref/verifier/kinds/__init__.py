@@ -1,6 +1,6 @@
 """One module for each kind of record. A record may hold the values of every kind that fits its inputs."""
 
-from stark_ref.verifier.kinds import coefficient, overlap, point, resonance, state
+from stark_ref.verifier.kinds import approximation, coefficient, overlap, point, resonance, state
 
 KINDS = [
     state.KIND,
@@ -8,4 +8,5 @@ KINDS = [
     point.KIND,
     coefficient.KIND,
     resonance.KIND,
+    *approximation.KINDS,
 ]
