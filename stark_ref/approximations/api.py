@@ -81,7 +81,9 @@ def approximate(
     cut = Cutter(panels, request.format, quantity == "Gamma", is_relative, aim, degree).cut(request.span)
     bound = _rounded_up(cut.bound.rational() * _MARGIN)
     options = [
-        word for key, value in asked.items() for word in (f"--{key}", f"{float(min(value, 1e300)):.15g}")
+        word
+        for key, value in asked.items()
+        for word in (f"--{key}", f"{float(min(value, mpq(10**300))):.15g}")
     ]
     return Approximation(
         request, cut.pieces, cut.stride, is_relative, bound, (*request.arguments(), *options)
@@ -90,7 +92,7 @@ def approximate(
 
 def _widened(span: Span) -> Span:
     """A slightly longer interval, whose ends are short numbers. They make the series cheaper."""
-    grain = dyadic(1, binary_exponent(min(span.high - span.low, abs(span.low) or 1)) - 12)
+    grain = dyadic(1, binary_exponent(min(span.high - span.low, abs(span.low) or mpq(1))) - 12)
     return Span(span.low // grain * grain, -(-span.high // grain) * grain)
 
 

@@ -19,7 +19,7 @@ class Span(NamedTuple):
     low: Rational
     high: Rational
 
-    def at(self, t: Rational) -> Rational:
+    def at(self, t: Rational | int) -> Rational:
         return (self.low + self.high + t * (self.high - self.low)) / 2
 
     def halves(self) -> tuple["Span", "Span"]:

@@ -126,7 +126,7 @@ def parse_request(
     wanted = ("n", "m") if quantity == "z_v" else ("n_v", "n_u", "m")
     if stray := [key for key, value in labels.items() if value is not None and key not in wanted]:
         raise InputError(f"the labels of {quantity} are {', '.join(wanted)}, and not {stray[0]}")
-    state = {key: integer(labels[key] or 0, key, None if key == "m" else 0) for key in wanted}
+    state: dict[str, Any] = {key: integer(labels[key] or 0, key, None if key == "m" else 0) for key in wanted}
     if (W is None) == (quantity == "z_v"):
         raise InputError(
             "z_v needs one field F and an interval of W; Gamma and S_R need an interval of F alone"

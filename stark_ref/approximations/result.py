@@ -69,7 +69,7 @@ class Approximation:
     def __call__(self, x: Any) -> Any:
         low, high = self.interval
         if isinstance(x, Real):
-            x = nearest_double(self.request.format.nearest(x)) if abs(x) < math.inf else math.nan
+            x = nearest_double(self.request.format.nearest(x)) if math.isfinite(x) else math.nan
             if low <= x <= high:
                 return self._evaluate(self.rows[bisect_right(self.joints, x)], x, math.exp)
             return 0.0 if self.request.cutoff and 0 <= x < low else math.nan

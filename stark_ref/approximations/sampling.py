@@ -29,7 +29,7 @@ class Grid(NamedTuple):
     rho: Rational
 
     @staticmethod
-    def choose(ceiling: Ceiling, target: Ball, density: float, widest: Rational = 2**20) -> "Grid":
+    def choose(ceiling: Ceiling, target: Ball, density: float, widest: Rational | int = 2**20) -> "Grid":
         """The fewest nodes that leave a tail below `target`, with `density` > 1.2 of them to each degree.
 
         The denser they lie, the nearer is the bound to the true maximum. No disc is wider than `widest`.

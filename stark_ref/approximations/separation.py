@@ -31,7 +31,7 @@ class Disc:
         """Lemma 10.4, for an eigenvalue z that has no other within `gap`."""
 
         def disc(eta: Rational) -> Disc:
-            behind, ahead = (-(max(end, 0) ** 2) / (4 * F) for end in (W - eta, W + eta))
+            behind, ahead = (-(max(end, mpq(0)) ** 2) / (4 * F) for end in (W - eta, W + eta))
             share = (gap / (2 * (gap + z - (behind + ahead) / 2))).lower().rational() * mpq(63, 64)
             return Disc(share * eta, gap.scaled(-1) + share * (behind - ahead) / 2)
 

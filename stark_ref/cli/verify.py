@@ -29,6 +29,7 @@ class _Judged:
     place: str
     verdicts: list["Verdict"]
     is_resonance: bool
+    is_routine: bool
     estimates_left: int
 
 
@@ -77,7 +78,9 @@ def _judged(row: Row) -> _Judged:
     if row.error is not None:
         verdicts.append(Verdict("", "undecided", f"it records a failure: {row.error!r:.200}"))
     inputs = ", ".join(f"{name} = {value!s:.60}" for name, value in row.record["inputs"].items())
-    return _Judged(f"line {row.line} ({inputs})", verdicts, "n_u" in row.inputs, estimates_left)
+    return _Judged(
+        f"line {row.line} ({inputs})", verdicts, "n_u" in row.inputs, bool(routine), estimates_left
+    )
 
 
 def _foreign_convention(holder: dict[str, Any] | None) -> str:
@@ -115,7 +118,7 @@ def _verify_file(path: str, jobs: int | None) -> set[str]:
     faults: list[InputError] = []
     rows: Counter[str] = Counter()
     foreign: Counter[str] = Counter()
-    followed = alone = estimates_left = 0
+    followed = poles = alone = estimates_left = 0
     with closing(ordered_map(_judged, _readable_rows(path, faults, foreign), jobs=jobs)) as results:
         for row in results:
             for verdict in row.verdicts:
@@ -127,6 +130,7 @@ def _verify_file(path: str, jobs: int | None) -> set[str]:
             estimates_left += row.estimates_left
             if row.is_resonance and gravest == "proved":
                 followed += 1
+                poles += not row.is_routine
                 alone += all(verdict.alone for verdict in row.verdicts)
     for convention, count in foreign.items():
         _say(f"{path}: {_rows(count)} not judged, as the file states {convention}, which is not ours")
@@ -135,7 +139,7 @@ def _verify_file(path: str, jobs: int | None) -> set[str]:
         counts = ", ".join(f"{rows[outcome]} {outcome}" for outcome in reversed(_STATUS) if rows[outcome])
         notes = {
             "resonance labels were followed from zero field, which is unproved": followed,
-            f"in {alone} of {followed} the pole is proved to be the only one around the claim": followed,
+            f"in {alone} of {poles} the pole is proved to be the only one around the claim": poles,
             f"{estimates_left} estimates under 'stages' were not judged": estimates_left,
         }
         _say("; ".join([f"{path}: {_rows(rows.total())}, {counts}", *filter(notes.get, notes)]))

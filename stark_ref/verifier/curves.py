@@ -97,7 +97,7 @@ def _settled(curve: Curve, bits: int) -> tuple[Curve, list[Gauge]]:
 def _places(curve: Curve) -> float:
     """An estimate of the binary places to which the polynomials interpolate."""
     n = curve.z.degree()
-    last = sum(abs(part[n]) + abs(part[n - 1]) / 16 for part in (curve.z, curve.W))
+    last: Ball = sum(abs(part[n]) + abs(part[n - 1]) / 16 for part in (curve.z, curve.W))
     return float(max(n - 1 - float(last.log()) / math.log(2), 1))
 
 

@@ -99,7 +99,7 @@ class Routine:
         size, underflow = top(arb_poly(c), reach), (scale + 1) * normal
         is_plain = math.frexp(float(scale))[0] == 0.5 and reach <= 1 and underflow <= u and size * normal < 2
         require(is_plain, "that the piece keeps within the format")
-        rounding = sum(
+        rounding: Ball = sum(
             ((1 + u) ** (3 * k + 2) - 1) * abs(each) * reach**k + 4 * underflow * (k * abs(each) + 1)
             for k, each in enumerate(c)
         )
