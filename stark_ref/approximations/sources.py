@@ -40,8 +40,9 @@ def description(routine: "Approximation") -> list[str]:
     in_units = [f"Units: {x} is in {takes}, and {'F' if x == 'W' else 'the result'} is in {gives}."]
     interval = [f"Interval: {low} <= {x} <= {high}.", "For any other input, and for NaN, the result is NaN."]
     bound = [
-        f"Bound: the {'relative' if routine.is_relative else 'absolute'} error is at most {routine.bound:.1e},",
-        f"rounding included. This is proved for every {request.format.name} number of the interval, with or",
+        f"Bound: the {'relative' if routine.is_relative else 'absolute'} error is at most",
+        f"{routine.bound:.1e}, rounding included.",
+        f"This is proved for every {request.format.name} number of the interval, with or",
         "without fused multiply-adds. It assumes IEEE arithmetic that rounds to nearest and keeps the order",
         "of operations (no -ffast-math).",
     ]

@@ -26,7 +26,7 @@ def _exact(number: float) -> fmpq:
 
 
 class Routine:
-    """Piece i serves from ends[i] to ends[i + 1]. Its row: centre, scale, coefficients, and for Γ a factor."""
+    """Piece i serves from ends[i] to ends[i + 1]. Its row: centre, scale, coefficients, and Γ's factor."""
 
     def __init__(self, text: str) -> None:
         try:
