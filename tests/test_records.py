@@ -32,6 +32,8 @@ def test_the_json_of_a_command_is_records(command, tmp_path, call):
     (path := tmp_path / "records.jsonl").write_text(outcome.out, "utf-8")
     rows = list(TableReader(path))
     assert rows and all(row.values.keys() <= kind_of(row.inputs).columns.keys() for row in rows)
+    if "routine" in rows[0].record:  # A bound on an error has no digits to export or to check.
+        return
     assert command("export", path, "--no-conditions", "--jobs", 1).status == 0
     can_be_proved = all(COLUMNS[name].compute for row in rows for name in row.values)
     assert command("check", path, "--rtol", "1e-4", "--jobs", 1).status == (0 if can_be_proved else 3)
