@@ -9,7 +9,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import ComplexRational, Rational, dyadic
 from stark_ref.arithmetic.functions import sqrt
-from stark_ref.resonances.planning import GUARD_BITS, Radii, RayPlan, Reach
+from stark_ref.resonances.planning import GUARD_BITS, Radii, RayEnd, RayPlan
 from stark_ref.series.equation import Equation
 from stark_ref.series.evaluate import evaluate
 
@@ -96,7 +96,7 @@ def _on_grid(W: ComplexBall, z: ComplexBall, radii: Radii, step: int) -> Centre:
     return Centre(cut(W, radii.W - step - 2), cut(z, radii.z - step - 2))
 
 
-def _sample(centre: Centre, F: Rational, mu: int, end: Reach, plan: RayPlan, step: int, prec: int) -> Ray:
+def _sample(centre: Centre, F: Rational, mu: int, end: RayEnd, plan: RayPlan, step: int, prec: int) -> Ray:
     fraction, exp = math.frexp(end.X)
     X = dyadic(math.ceil(fraction * 4096), exp - 12)
     bits = math.ceil(plan.bits + GUARD_BITS - end.size - plan.radii.z)

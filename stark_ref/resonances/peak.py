@@ -23,7 +23,7 @@ _SPARE_DIGITS = 8
 _POLES_PER_PEAK = {"fast": 100, "paper": 2000}  # what a peak costs, by the method of its states
 
 
-class Peak(NamedTuple):
+class PeakEstimate(NamedTuple):
     S_R: Enclosure
     S_I: Enclosure
     stages: dict[str, tuple[Enclosure, Enclosure]]
@@ -52,7 +52,7 @@ class _Spectrum:
         )
 
 
-def estimated_peak(F: Rational, labels: Labels, digits: int, method: str, budget: Budget) -> Peak:
+def estimated_peak(F: Rational, labels: Labels, digits: int, method: str, budget: Budget) -> PeakEstimate:
     if F == 0:
         raise InputError("the peak method needs F > 0: at F = 0 the level has no width")
     level, z_u = -0.5 / labels.N**2, (labels.n_u + (labels.mu + 1) / 2) / labels.N
@@ -127,7 +127,7 @@ def _half_height(spectrum: _Spectrum, centre: Any, width: Any, digits: int) -> t
     return centre + width * (left + right) / 2, width * (right - left) / 2
 
 
-def _fitted(spectrum: _Spectrum, centre: Any, width: Any, digits: int) -> Peak:
+def _fitted(spectrum: _Spectrum, centre: Any, width: Any, digits: int) -> PeakEstimate:
     context, middle = spectrum.context, POINTS // 2
     xs = [context.mpf(index - middle) / _SPACING for index in range(POINTS)]
     values = [spectrum.jost(centre + width * x, digits + _SPARE_DIGITS) for x in xs]
@@ -163,14 +163,13 @@ def _fitted(spectrum: _Spectrum, centre: Any, width: Any, digits: int) -> Peak:
         "points": POINTS,
         "phase_rise": round(float(phases[-1] - phases[0]), 9),
     }
-    return Peak(*pair(poles[0]), {name: pair(pole) for name, pole in rough.items()}, details)
+    return PeakEstimate(*pair(poles[0]), {name: pair(pole) for name, pole in rough.items()}, details)
 
 
-Context = Any  # an mpmath context of this work's own, so that no global precision is touched
-Numbers = list[Any]
+# The fits across a peak. Each gives the pole, with energies x in half-widths from the peak's middle.
 
 
-def lorentzian_pole(context: Context, xs: Numbers, heights: Numbers) -> Any:
+def lorentzian_pole(context: mpmath.MPContext, xs: list[Any], heights: list[Any]) -> Any:
     """Least squares for a Lorentzian, the reciprocal of a quadratic, linearised about the samples."""
     rows = [[height**2 * x**power for power in range(3)] for x, height in zip(xs, heights, strict=True)]
     constant, linear, quadratic = _least_squares(context, rows, heights)
@@ -178,7 +177,7 @@ def lorentzian_pole(context: Context, xs: Numbers, heights: Numbers) -> Any:
     return context.mpc(centre, -context.sqrt(abs(constant / quadratic - centre**2)))
 
 
-def phase_step_pole(context: Context, xs: Numbers, phases: Numbers) -> Any:
+def phase_step_pole(context: mpmath.MPContext, xs: list[Any], phases: list[Any]) -> Any:
     """The s in δ = constant - arg(x - s), from δ less its value in the middle."""
     turns = [context.cos_sin(phase) for phase in phases]
     rows = [[-x * sin, cos, sin] for x, (cos, sin) in zip(xs, turns, strict=True)]
@@ -186,7 +185,7 @@ def phase_step_pole(context: Context, xs: Numbers, phases: Numbers) -> Any:
     return context.mpc(a, -b) / context.mpc(1, -tilt)
 
 
-def polynomial_pole(context: Context, xs: Numbers, heights: Numbers, start: Any) -> Any:
+def polynomial_pole(context: mpmath.MPContext, xs: list[Any], heights: list[Any], start: Any) -> Any:
     """The zero near `start` of the polynomial through the samples of 1/height."""
     differences = [1 / height for height in heights]
     for order in range(1, len(xs)):
@@ -201,6 +200,6 @@ def polynomial_pole(context: Context, xs: Numbers, heights: Numbers, start: Any)
     return zero
 
 
-def _least_squares(context: Context, rows: list[Numbers], targets: Numbers) -> Numbers:
+def _least_squares(context: mpmath.MPContext, rows: list[list[Any]], targets: list[Any]) -> list[Any]:
     matrix = context.matrix(rows)
     return list(context.lu_solve(matrix.T * matrix, matrix.T * context.matrix(targets)))

@@ -13,7 +13,7 @@ _OSCILLATING = 0.25  # of Re √r / |√r|
 _LN2 = math.log(2)
 
 
-class Reach(NamedTuple):
+class RayEnd(NamedTuple):
     """An end point X, and the sizes to be expected there."""
 
     X: float
@@ -34,7 +34,7 @@ class RayPlan(NamedTuple):
     """Where each ray ends, for a root wanted to 2^-bits of the radii."""
 
     bits: int
-    reaches: tuple[Reach, Reach]
+    reaches: tuple[RayEnd, RayEnd]
     radii: Radii
 
 
@@ -49,7 +49,7 @@ def plan(W: complex, z: complex, F: float, mu: int, bits: int, extra_reach: floa
     return RayPlan(bits, reaches, radii)
 
 
-def reach(W: complex, z: complex, F: float, mu: int, bits: float) -> Reach:
+def reach(W: complex, z: complex, F: float, mu: int, bits: float) -> RayEnd:
     """The point at which M = 0 fixes the eigenvalue to about `bits` bits.
 
     The eigenfunction rises until r last passes the negative axis, and then falls. The error of the
@@ -72,7 +72,7 @@ def reach(W: complex, z: complex, F: float, mu: int, bits: float) -> Reach:
         elif total >= wanted + 2 * rise and _stays_in_sector(W, z, F, x, root):
             size = total - 2 * rise - mu / 2 * math.log(x / start)
             majorant = 2 * math.sqrt(abs(z) * x) + x * math.sqrt(abs(W) / 2) + x * math.sqrt(F * x) / 3
-            return Reach(x, abs(root), size / _LN2, rise / _LN2, majorant / _LN2)
+            return RayEnd(x, abs(root), size / _LN2, rise / _LN2, majorant / _LN2)
 
 
 def _stays_in_sector(W: complex, z: complex, F: float, x: float, root: complex) -> bool:

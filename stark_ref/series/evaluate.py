@@ -1,4 +1,4 @@
-"""M at a point by the cheaper road, one series or a chain of patches, and what that will cost."""
+"""M at a point by one series or by a chain of patches, whichever is predicted to be faster."""
 
 import math
 from typing import NamedTuple
@@ -15,6 +15,13 @@ from stark_ref.series.patches import Chain, step_phase
 
 _NEVER_CHAINED = 1e5  # |a| + |b| + |c| below which one series is always the cheaper
 _CHAIN_GUARD = 48
+
+# The model of the cost. It chooses between the two, and serves the budget; no result rests on it.
+_STEP_SECONDS, _WORD_SECONDS, _WORD_PRODUCT_SECONDS = 4e-7, 1e-8, 1e-9
+_PATCH_SECONDS, _COMPLEX_OBJECT_SECONDS = 1e-4, 12e-6
+_LONG_PRODUCT_POWER = 0.55  # multiplying two numbers of n words takes about 4 n^(1 + this) word products
+_WIDTH_PER_MAJORANT = 1.6  # a term holds the majorant's bits as a guard, and some more as its size
+_PHASE_PER_MAJORANT = 0.55  # a little under ln 2, as the majorant overstates the phase
 
 
 class Cost(NamedTuple):
@@ -48,9 +55,8 @@ def evaluate_relative(equation: Equation, x: Exact, bits: int) -> Sample:
     """M and x M′ to about `bits` bits of the size that they have unless they cancel."""
     sizes = equation.sizes(x)
     bits += sizes.smallness_bits(equation.mu)
-    if sizes.total < _NEVER_CHAINED or _series_seconds(equation, x, sizes, bits) < _chain_seconds(
-        equation, sizes, bits
-    ):
+    is_near = sizes.total < _NEVER_CHAINED
+    if is_near or _series_seconds(equation, x, sizes, bits) < _chain_seconds(equation, sizes, bits):
         return sum_series(equation, x, bits, sizes)
     return _chain(*_on_positive_axis(equation, x), bits)
 
@@ -88,25 +94,28 @@ def _chain_pays(equation: Equation, x: Exact, sizes: Sizes, bits: int) -> bool:
 
 
 def _series_seconds(equation: Equation, x: Exact, sizes: Sizes, bits: int) -> float:
-    per_term = _term_seconds(equation, max(bits, 0) + 1.6 * sizes.majorant_bits, bit_length(x))
+    per_term = _term_seconds(
+        equation, max(bits, 0) + _WIDTH_PER_MAJORANT * sizes.majorant_bits, bit_length(x)
+    )
     return expected_terms(sizes, bits) * per_term * (1 if equation.is_real and not x.imag else 3)
 
 
 def _chain_seconds(equation: Equation, sizes: Sizes, bits: int) -> float:
     bits = max(bits, 0) + 2 * _CHAIN_GUARD
     phase = step_phase(bits)
-    patches = 4 + sizes.majorant_bits * 0.55 / phase
+    patches = 4 + sizes.majorant_bits * _PHASE_PER_MAJORANT / phase
     per_term = 1.5 * _term_seconds(equation, bits + 3 * phase, 0)
     if not equation.is_real:
-        per_term = 4 * per_term + 12e-6
-    return patches * (1e-4 + (3 * phase + 0.3 * bits + equation.mu) * per_term)
+        per_term = 4 * per_term + _COMPLEX_OBJECT_SECONDS
+    terms = 3 * phase + 0.3 * bits + equation.mu
+    return patches * (_PATCH_SECONDS + terms * per_term)
 
 
 def _term_seconds(equation: Equation, width: float, x_bits: int) -> float:
     """One step of a recurrence on integers of `width` bits."""
     words = width / 64
-    factors = ((bit_length(parameter) + x_bits) / 64 for parameter in (equation.W, equation.z, equation.F))
-    products = sum(
-        max(words, factor) * min(words, factor, 4 * min(words, factor) ** 0.55) for factor in factors
-    )
-    return 4e-7 + 1e-8 * words + 1e-9 * float(products)
+    products = 0.0
+    for parameter in equation.W, equation.z, equation.F:
+        shorter, longer = sorted((words, (bit_length(parameter) + x_bits) / 64))
+        products += longer * min(shorter, 4 * shorter**_LONG_PRODUCT_POWER)
+    return _STEP_SECONDS + _WORD_SECONDS * words + _WORD_PRODUCT_SECONDS * products

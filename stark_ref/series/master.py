@@ -29,6 +29,8 @@ from stark_ref.series.taylor import at_origin, on_patch
 from stark_ref.units import ENERGY, FIELD
 
 _EXACT = Ball.of(0, 32)
+_WIDE_WORK = "the master function on so wide a ball"
+_QUICK_SECONDS = 0.02  # a sum that takes less is not worth replacing by the envelope
 
 
 def master(
@@ -59,24 +61,25 @@ def master(
         lambda bits: _at_point(equation, x, bits, budget), lambda pair: pair, digits, min(lost, 1e9)
     )
     if is_complex:
-        results = tuple(proved(ComplexBall.of(result, result.prec), result.sources) for result in results)
+        value, slope = (proved(ComplexBall.of(result, result.prec), result.sources) for result in results)
+        results = value, slope
+    # So far the results are those at the centres of the arguments. Now their radii are added.
     if dW or dz or dF:
         results = _widened(results, over_parameters(equation, Equation(dW, dz, dF, equation.mu), x, budget))
     if dx:
         kind = ComplexBall if is_complex else Ball
         W, z, F = (kind.of(centre, 64).widened(rad) for centre, rad in ((W, dW), (z, dz), (F, dF)))
-        results = _widened(
-            results, over_x(Equation(W, z, F, equation.mu), x, dx, results[0], results[1], budget)
-        )
+        results = _widened(results, over_x(Equation(W, z, F, equation.mu), x, dx, *results, budget))
     value, slope = (enclose(result, result.sources, status) for result in results)
     return value, slope
 
 
-def _widened(results: tuple[Any, ...], errors: tuple[Ball, Ball]) -> tuple[Any, ...]:
-    return tuple(
+def _widened(results: tuple[Any, Any], errors: tuple[Ball, Ball]) -> tuple[Any, Any]:
+    value, slope = (
         proved(result.widened(error), combined(result.sources, {"input": error.log2()}))
         for result, error in zip(results, errors, strict=True)
     )
+    return value, slope
 
 
 def _centre_and_radius(number: Number, name: str) -> tuple[Exact, Ball]:
@@ -85,19 +88,14 @@ def _centre_and_radius(number: Number, name: str) -> tuple[Exact, Ball]:
     return exact_complex(number, name), _EXACT
 
 
-def _at_point(equation: Equation, x: Exact, bits: int, budget: Budget) -> tuple[Any, ...]:
+def _at_point(equation: Equation, x: Exact, bits: int, budget: Budget) -> tuple[Any, Any]:
     if not x:
         budget.allow("the master function", *cost(equation, x, bits))
         kind = Ball if equation.is_real else ComplexBall
         return proved(kind.of(1, bits)), proved(kind.of(-equation.z / (equation.mu + 1), bits))
     bits += 8
     direct = cost(equation, x, bits)
-    if (
-        direct.seconds > 0.02
-        and equation.is_real
-        and not isinstance(x, ComplexRational)
-        and equation.F * x < 0
-    ):
+    if direct.seconds > _QUICK_SECONDS and equation.is_real and isinstance(x, mpq) and equation.F * x < 0:
         outward = equation if x > 0 else equation.rescaled(mpq(-1))
         if (sample := _by_envelope(outward, abs(x), bits + 24, budget)) is not None:
             return value_and_derivative(sample, x)
@@ -108,6 +106,7 @@ def _at_point(equation: Equation, x: Exact, bits: int, budget: Budget) -> tuple[
 def _by_envelope(equation: Equation, x: Rational, bits: int, budget: Budget) -> Sample | None:
     """M from the travelling wave, if x is well past a join point."""
     field = log2_size(equation.F)
+    # The join point is guessed in doubles, which must hold W and z in the units where F is 1.
     if max(log2_size(equation.W) - 2 * field / 3, log2_size(equation.z) - field / 3) > 100 or bits > 1e9:
         return None
     join = nearest_point(equation, bits)
@@ -120,18 +119,15 @@ def _by_envelope(equation: Equation, x: Rational, bits: int, budget: Budget) -> 
     return far_sample(equation, _EXACT, amplitude, x, bits) if x > wave.x else None
 
 
-_WORK = "the master function on so wide a ball"
-
-
 def over_parameters(equation: Equation, radii: Equation, x: Exact, budget: Budget) -> tuple[Ball, Ball]:
-    """At an exact x, with `radii` holding the radii of W, z and F (Lemma 2.9)."""
+    """How far M and M′ move at an exact x, as W, z and F move by their `radii` (Lemma 2.9)."""
     if not x:
         return Ball.of(0, 32), radii.z / (equation.mu + 1)
     modulus = abs(ComplexBall.of(x, 64))
     change = sum(radii.monomials(modulus), Ball.of(0, 32)).magnitude()
     radius = max(4 * size(change), 1)
     budget.allow(
-        _WORK,
+        _WIDE_WORK,
         3e-5 * (equation.sizes(x).total + radius + size(equation.mu**2)) ** 0.375 + 1e-5 * math.sqrt(radius),
     )
     # At x = 1 the bound takes a change of any of the three monomials as it takes one of z.
@@ -140,9 +136,9 @@ def over_parameters(equation: Equation, radii: Equation, x: Exact, budget: Budge
 
 
 def over_x(balls: Equation, x: Exact, dx: Ball, value: Any, slope: Any, budget: Budget) -> tuple[Ball, Ball]:
-    """Within dx of x, for parameters that are balls; `value` and `slope` hold M and M′ at x (Lemma 2.10)."""
+    """How far M and M′ move within dx of x, where they lie in `value` and `slope` (Lemma 2.10)."""
     modulus = abs(ComplexBall.of(x, 64))
-    if 4 * dx.rational() ** 2 <= x.real**2 + x.imag**2:
+    if 4 * dx.rational() ** 2 <= x.real**2 + x.imag**2:  # the ball keeps away from the origin
         step = (dx / modulus).magnitude()
         balls = balls.rescaled(x)
         _allow(budget, (math.sqrt(balls.sizes(1 + step).total) + 3 * size(balls.mu)) * float(step))
@@ -153,11 +149,10 @@ def over_x(balls: Equation, x: Exact, dx: Ball, value: Any, slope: Any, budget: 
         _allow(budget, math.sqrt(balls.sizes(distance).total))
         terms, tail = at_origin(balls, distance.rational(), 64)
         factor = 2
-    assert tail is not None
     sizes = [term.magnitude() for term in terms]
     weighted = sum((k * sizes[k] for k in range(2, len(sizes))), tail[1])
     return factor * sum(sizes[1:], tail[0]), factor * weighted / distance
 
 
 def _allow(budget: Budget, phase: float) -> None:
-    budget.allow(_WORK, 3e-4 * phase, 2e-3 * phase)
+    budget.allow(_WIDE_WORK, 3e-4 * phase, 2e-3 * phase)

@@ -79,12 +79,12 @@ def _real_kernel(a: Scalar, b: Scalar, c: Scalar, mu: int, scale: int) -> _Kerne
         count = yield max(abs(t1), abs(t2), abs(t3)), total, partial_sums
         if shift:
             for k in range(done, count):
-                t3, t2, t1 = t2, t1, (c * t3 - b * t2 - (a * t1 >> shift)) // (d * k * (k + mu))
+                t3, t2, t1 = t2, t1, (c * t3 - b * t2 - (a * t1 >> shift)) // (k * (k + mu) * d)
                 total += t1
                 partial_sums += total
         else:
             for k in range(done, count):
-                t3, t2, t1 = t2, t1, (c * t3 - b * t2 - a * t1) // (d * k * (k + mu))
+                t3, t2, t1 = t2, t1, (c * t3 - b * t2 - a * t1) // (k * (k + mu) * d)
                 total += t1
                 partial_sums += total
         done = count
@@ -108,7 +108,7 @@ def _complex_kernel(a: Scalar, b: Scalar, c: Scalar, mu: int, scale: int) -> _Ke
             i0 = cr * i3 - (common + a_difference * r1 + b_difference * r2 >> shift)
             if ci:
                 r0, i0 = r0 - ci * i3, i0 + ci * r3
-            divisor = d * k * (k + mu)
+            divisor = k * (k + mu) * d
             r3, r2, r1 = r2, r1, r0 // divisor
             i3, i2, i1 = i2, i1, i0 // divisor
             real += r1

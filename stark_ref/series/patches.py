@@ -30,12 +30,14 @@ class Chain:
         self._equation, self._unit, self._bits = equation, unit, bits
         self._cubic = Cubic(equation, unit)
         self._phase = step_phase(bits)
+        # The series at the origin takes the first stretch, of about four patches' phase.
         self._x = first_stop
         while equation.sizes(self._x).total > (4 * self._phase + equation.mu) ** 2:
             self._x = shortened(self._x * 3 / 4)
         sizes = equation.sizes(self._x)
         start = sum_series(equation, self._x, bits + sizes.smallness_bits(equation.mu), sizes)
         self._terms, self._precision = start.terms, start.precision
+        # M and x M′ are held as integers, or pairs of them, times 2^exp.
         self._exp = min(part.exp for part in (start.value.real, start.slope.real))
         self._value, self._slope = (self._integer(part) for part in (start.value, start.slope))
         self._drift = Drift(equation, self._x, unit)
@@ -61,11 +63,12 @@ class Chain:
         return ComplexRational(self._integer(part.real), self._integer(part.imag))
 
     def _step(self, step: Rational) -> None:
+        """Sum one patch, and hand its truncation and rounding to the drift (Lemma 2.4)."""
         mu, eta = self._equation.mu, step / self._x
         pulls = forces(self._equation, self._x, step)
         eta_bound, gamma = patch_sizes(eta, pulls)
         nats = ((max(mu, 1) + 1) * eta_bound / (1 - eta_bound) + math.sqrt(gamma / (1 - eta_bound))) * UP
-        amplification = math.ceil(nats * BITS_PER_NAT)
+        amplification = math.ceil(nats * BITS_PER_NAT)  # log2 of the lemma's A, or more
         guard = _guard_bits(self._bits, amplification, eta)
 
         # Rescale exactly, and drop the surplus bits afterwards, so that every rounding is in one place.
@@ -74,15 +77,17 @@ class Chain:
         small = max(present.bit_length() - self._bits - guard + amplification + 8, 6)
         count, last, total, weighted = _sum_patch(value, slope, eta, pulls, mu, (eta_bound, gamma), small)
         tail, weighted_tail = geometric_tail(patch_ratio(eta_bound, gamma, mu, count), 4, count)
+
+        # Σ k t_k is step × M′, and the next centre is `stretch` steps from the origin.
         stretch = 1 + 1 / eta
         slope = weighted * stretch.numerator // stretch.denominator
-
         exp = self._exp - guard
         surplus = max(modulus_bound(total).bit_length(), modulus_bound(slope).bit_length()) - self._bits - 16
         surplus = max(surplus, 0)
         self._value, self._slope, self._exp = total >> surplus, slope >> surplus, exp + surplus
         self._x += step
         self._terms += count
+
         self._drift.advance(self._x)
         rounding, dropped, factor = mpz(3 * count) << amplification, mpz(4) << surplus, int(stretch) + 1
         for source, value_error, slope_error in (

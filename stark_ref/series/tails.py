@@ -1,11 +1,8 @@
-"""Bounds on the terms that a cut series leaves out."""
-
-import math
+"""Bounds on the terms that a cut series leaves out, at the origin and on a patch (Lemmas 2.1 and 2.4)."""
 
 from gmpy2 import mpq
 
-from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.bounds import UP, size, two_to
+from stark_ref.arithmetic.bounds import UP, size
 from stark_ref.arithmetic.exact import Exact, Rational
 from stark_ref.series.equation import Equation
 
@@ -24,19 +21,6 @@ def geometric_tail(ratio: float, width: int, k: int) -> tuple[float, float]:
     """Σ |t_j| and Σ j |t_j| over j ≥ k, in units of the largest of the `width` terms before k (Lemma 2.1)."""
     total = width * ratio / (1 - ratio) * UP
     return total, total * (k + width - 1 + total) * UP
-
-
-def cauchy_tail(equation: Equation, centre: Rational, step: Rational, k: int) -> tuple[Ball, Ball]:
-    """Σ |t_j| and Σ j |t_j| over j ≥ k for the true Taylor terms t_j = m_j step^j of M (Lemma 2.5)."""
-
-    def bits(doublings: int) -> float:
-        return equation.sizes(abs(centre) + abs(step) * 2**doublings).majorant_bits - k * doublings
-
-    doublings = 1
-    while doublings < 64 and bits(doublings + 1) < bits(doublings):
-        doublings += 1
-    total = 2 * two_to(math.ceil(bits(doublings)) + 1)
-    return total, total * (k + 1)
 
 
 def forces(equation: Equation, centre: Rational, step: Rational) -> tuple[Exact, Exact, Exact]:

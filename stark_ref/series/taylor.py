@@ -5,24 +5,25 @@ By the scaling M(W, z, F | h s) = M(W h², z h, F h³ | s), the recurrences give
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import accumulate, islice
 from typing import Any, NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import Rational
+from stark_ref.errors import UndecidedError
 from stark_ref.series.coefficients import origin_coefficients, patch_coefficients
 from stark_ref.series.equation import Equation
-from stark_ref.series.tails import cauchy_tail, forces, geometric_tail, origin_ratio, patch_ratio, patch_sizes
+from stark_ref.series.tails import forces, geometric_tail, origin_ratio, patch_ratio, patch_sizes
 
-Tail = tuple[Ball, Ball]
+_STRETCH = 8  # terms that are summed between two looks at their size
 
 
 class Expansion(NamedTuple):
-    """The terms t_k = m_k h^k, and bounds on Σ |t_k| and Σ k |t_k| over those left out, if there are any."""
+    """The terms t_k = m_k h^k, and bounds on Σ |t_k| and Σ k |t_k| over those left out."""
 
     terms: list[Any]
-    tail: Tail | None
+    tail: tuple[Ball, Ball]
 
     def sums(self) -> tuple[Any, Any]:
         """Σ t_k and Σ k t_k over the terms kept: M and h M′ at the end of the step, but for the tail."""
@@ -43,21 +44,11 @@ def at_origin(equation: Equation, step: Rational, prec: int, order: int | None =
 def on_patch(
     equation: Equation, centre: Rational, f: Any, p: Any, step: Rational, order: int | None = None
 ) -> Expansion:
-    """The terms m_k step^k of the solution with value f and derivative p at `centre`.
-
-    Past 5/8 of the centre, the tail is Cauchy's: it holds only if f and p contain M and M′ themselves.
-    """
+    """The terms m_k step^k of the solution with value f and derivative p at a centre past 1.5 steps."""
     prec = f.prec
-    a = Ball.of(centre / step, prec)
-    terms = patch_coefficients(a, f, p * step, *_parameters(equation, step, prec))
-    if 8 * step <= 5 * centre:
-        eta, gamma = patch_sizes(step / centre, forces(equation, centre, step))
-        return _cut(terms, lambda k: patch_ratio(eta, gamma, equation.mu, k), 4, prec, order)
-    if order is None:
-        order = 8
-        while cauchy_tail(equation, centre, step, order + 1)[1].log2() > max(f.log2(), p.log2()) - prec:
-            order += order // 8
-    return Expansion([next(terms) for _ in range(order + 1)], cauchy_tail(equation, centre, step, order + 1))
+    terms = patch_coefficients(Ball.of(centre / step, prec), f, p * step, *_parameters(equation, step, prec))
+    eta, gamma = patch_sizes(step / centre, forces(equation, centre, step))
+    return _cut(terms, lambda k: patch_ratio(eta, gamma, equation.mu, k), 4, prec, order)
 
 
 def _parameters(equation: Equation, step: Rational, prec: int) -> Equation:
@@ -69,23 +60,20 @@ def _parameters(equation: Equation, step: Rational, prec: int) -> Equation:
 def _cut(
     source: Iterator[Any], ratio: Callable[[int], float], width: int, prec: int, order: int | None
 ) -> Expansion:
-    terms = [next(source) for _ in range(8 if order is None else order + 1)]
-    if order is None:
-        peak = max(term.log2() for term in terms)
-        while True:
-            if ratio(len(terms)) < 0.9 and max(term.log2() for term in terms[-4:]) <= peak - prec:
-                break
-            terms += islice(source, 8)
-            peak = max(peak, terms[-1].log2())
-    rho = ratio(len(terms))
-    if rho >= 1:
-        return Expansion(terms, None)
+    """The first terms, with the tail of Lemma 2.1. `ratio` gives its ρ from a term on, and `width` its w."""
+    terms = list(islice(source, _STRETCH if order is None else order + 1))
+    peak = max(term.log2() for term in terms)
+    while order is None and (ratio(len(terms)) >= 0.9 or max(t.log2() for t in terms[-4:]) > peak - prec):
+        terms += islice(source, _STRETCH)
+        peak = max(peak, terms[-1].log2())
+    if (rho := ratio(len(terms))) >= 1:
+        raise UndecidedError("the series is cut while its terms still grow")
     largest = max(term.magnitude() for term in terms[-width:])
     value_tail, weighted_tail = geometric_tail(rho, width, len(terms))
     return Expansion(terms, (largest * value_tail, largest * weighted_tail))
 
 
-def fall_bits(equation: Equation, centre: Rational, count: int) -> float:
+def shift_gain_bits(equation: Equation, centre: Rational, count: int) -> float:
     """Roughly the bits by which each further term of a shifted coefficient falls."""
     W, z, F, _ = equation.rescaled(centre * (count + 1))
     return float(-max(z.log2(), W.log2() / 2, F.log2() / 3))
@@ -93,19 +81,15 @@ def fall_bits(equation: Equation, centre: Rational, count: int) -> float:
 
 def shifted_coefficients(equation: Equation, centre: Rational, count: int, depth: int) -> list[Ball]:
     """m_k = Σ C(j, k) c_j centre^(j-k), over `depth` ≥ 3 values of j, for real balls (Lemma 2.12)."""
-    prec, stretch = equation.z.prec, count + 1
-    terms, tail = at_origin(equation, centre * stretch, prec, count + depth)
-    assert tail is not None
-    rests = [tail[0]]
-    for term in reversed(terms):
-        rests.append(rests[-1] + term.magnitude())
-    rests.reverse()
-    step, ratio = Ball.of(centre * count, prec), Ball.of(stretch, prec)
-    coefficients = []
-    for k in range(count):
-        total = (
-            sum((terms[j] * math.comb(j, k) / ratio**j for j in range(k, k + depth)), Ball.of(0, prec))
-            * Ball.of(count, prec) ** k
-        )
-        coefficients.append(total.widened(rests[k + depth]) / step**k)
-    return coefficients
+    # The lemma's h is centre × count, so the terms at the origin are taken at centre × (count + 1).
+    prec = equation.z.prec
+    terms, tail = at_origin(equation, centre * (count + 1), prec, count + depth)
+    # rests[j] bounds the terms from the j-th on.
+    rests = list(accumulate((term.magnitude() for term in reversed(terms)), initial=tail[0]))[::-1]
+    h, stretch = Ball.of(centre * count, prec), Ball.of(count + 1, prec)
+
+    def coefficient(k: int) -> Ball:
+        kept = sum((terms[j] * math.comb(j, k) / stretch**j for j in range(k, k + depth)), Ball.of(0, prec))
+        return (kept * Ball.of(count, prec) ** k).widened(rests[k + depth]) / h**k
+
+    return [coefficient(k) for k in range(count)]

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from stark_ref.arithmetic.exact import Rational
+from stark_ref.arithmetic.exact import Rational, dyadic
 from stark_ref.errors import UndecidedError
 from stark_ref.series.equation import Equation
 from stark_ref.series.evaluate import evaluate
@@ -28,7 +29,7 @@ def past_turning_point(equation: Equation, well: Well, nats: float) -> Rational:
 
 def count_zeros(equation: Equation, X: Rational, last_sign: int) -> int:
     """The number of zeros of M in (0, X), given its sign at X (Lemma 3.2)."""
-    for attempt in range(8):
+    for attempt in range(8):  # a point may fall on a zero: then shift the grid, and take more bits
         points = [X * mpq(t) for t in counting_grid(Cubic(equation, X), equation.mu, 1 - attempt / 29)]
         signs = [1, *_signs(equation, points, 16 << attempt), last_sign]
         if all(signs):
@@ -36,31 +37,34 @@ def count_zeros(equation: Equation, X: Rational, last_sign: int) -> int:
     raise UndecidedError("the zeros of V could not be counted")
 
 
+class _Count(NamedTuple):
+    z: Rational
+    eigenvalues_below: int
+
+
 def isolate(problem: Problem, well: Well, halvings: int = 0) -> tuple[Rational, Rational]:
-    """A bracket with n eigenvalues below one end and n + 1 below the other, by counting alone."""
+    """A bracket that holds z_v and no other eigenvalue, of 2^(1 - halvings) spacings, by counting alone."""
     centre = (well.z / well.spacing * 64 // 1) * well.spacing / 64
-    low, high = centre - well.spacing / 2, centre + well.spacing / 2
-    while (below := _eigenvalues_below(problem, well, low))[1] > problem.n:
-        low -= high - low
-    while (above := _eigenvalues_below(problem, well, high))[1] <= problem.n:
-        high += high - low
-    while above[1] - below[1] > 1 or (above[0] - below[0]) * 2**halvings > 2 * well.spacing:
-        middle = _eigenvalues_below(problem, well, (below[0] + above[0]) / 2, (above[0] - below[0]) / 16)
-        below, above = (below, middle) if middle[1] > problem.n else (middle, above)
-    return below[0], above[0]
+    start, end = centre - well.spacing / 2, centre + well.spacing / 2
+    while (low := _count(problem, well, start, well.spacing / 64)).eigenvalues_below > problem.n:
+        start -= end - start
+    while (high := _count(problem, well, end, well.spacing / 64)).eigenvalues_below <= problem.n:
+        end += end - start
+    widest = well.spacing * dyadic(1, 1 - halvings)
+    while high.eigenvalues_below - low.eigenvalues_below > 1 or high.z - low.z > widest:
+        middle = _count(problem, well, (low.z + high.z) / 2, (high.z - low.z) / 16)
+        low, high = (low, middle) if middle.eigenvalues_below > problem.n else (middle, high)
+    return low.z, high.z
 
 
-def _eigenvalues_below(
-    problem: Problem, well: Well, z: Rational, nudge: Rational | None = None
-) -> tuple[Rational, int]:
-    """A number at or next to z, and how many eigenvalues lie below it."""
+def _count(problem: Problem, well: Well, z: Rational, nudge: Rational) -> _Count:
+    """At z; or a few nudges above it, if z is too near an eigenvalue to tell."""
     for attempt in range(6):
-        trial = z + attempt * (nudge or well.spacing / 64)
-        equation = problem.v_equation(trial)
+        equation = problem.v_equation(z + attempt * nudge)
         X = past_turning_point(equation, well, 12 << attempt)
         sample = evaluate(equation, X, 16 + well.sum_bits(equation, X))
         if sign := escape_sign(sample.value, sample.slope, problem.mu):
-            return trial, count_zeros(equation, X, sign)
+            return _Count(equation.z, count_zeros(equation, X, sign))
     raise UndecidedError("the eigenvalues below a trial z_v could not be counted")
 
 

@@ -39,6 +39,7 @@ def _root(problem: Problem, well: Well, start: Rational, known: int, bits: int) 
     start = start // (grain := well.spacing * dyadic(1, -known - 2)) * grain
     equation = problem.v_equation(start)
     X = past_turning_point(equation, well, (bits - 4) * math.log(2) / 2)
+    # The decaying solution has 2 x M′ ≈ -rate × M, so their sum measures the growing part.
     rate = 2 * decay_rate(equation, X) + problem.mu
     sum_bits = bits // 2 + 4 + well.sum_bits(equation, X)
 
@@ -58,6 +59,7 @@ def _root(problem: Problem, well: Well, start: Rational, known: int, bits: int) 
         root, accuracy = _interpolated(offsets, growths, bits)
         if accuracy >= bits:
             return start + root * well.spacing
+        # Go to the root, cut to its likely bits, but by no more than a quarter of a spacing.
         grain = dyadic(1, -min(accuracy + 12, bits))
         offset += max(mpq(-1, 4), min(root // grain * grain - offset, mpq(1, 4)))
         if offset in offsets:

@@ -12,12 +12,12 @@ from stark_ref.arithmetic.refinement import bits_for, refine
 from stark_ref.records import build_record, inputs_text
 from stark_ref.states.problem import VALUE_NAMES
 from stark_ref.states.solver import Solver
+from stark_ref.states.waves import Bound, Factor, Free, psi
 
 if TYPE_CHECKING:
     from stark_ref.paper.record import Steps
-    from stark_ref.states.waves import Bound, Factor, Free
 
-Result = TypeVar("Result")
+Balls = TypeVar("Balls", bound=Iterable[Any])
 
 
 class Eigenstate:
@@ -79,13 +79,9 @@ class Eigenstate:
 
     def psi(self, x: Number, y: Number, z: Number) -> Any:
         """Ψ at a point, in Bohr radii: a real ball if m = 0, else a complex one."""
-        from stark_ref.states.waves import psi
-
-        point, F = list(map(exact, (x, y, z), "xyz")), self._solver.problem.F
-        lost = 4 * sum(map(bit_length, point))
-        return self._refined(
-            lambda bits: psi(self._v, self._u, F, self.m, point[0], point[1], point[2], bits), _alone, lost
-        )
+        point = exact(x, "x"), exact(y, "y"), exact(z, "z")
+        F, lost = self._solver.problem.F, 4 * sum(map(bit_length, point))
+        return self._refined(lambda bits: [psi(self._v, self._u, F, self.m, *point, bits)], lost)[0]
 
     def __str__(self) -> str:
         rows = (f"{name:<8} {text if text[0] == '-' else ' ' + text}" for name, text in self._rows())
@@ -112,39 +108,28 @@ class Eigenstate:
         return [(name, correct_digits(getattr(self, name), self.digits)) for name in names]
 
     @property
-    def _v(self) -> "Bound":
-        from stark_ref.states.waves import Bound
-
+    def _v(self) -> Bound:
         return Bound(self._solver)
 
     @property
-    def _u(self) -> "Free":
-        from stark_ref.states.waves import Free
-
+    def _u(self) -> Free:
         return Free(self._solver)
 
-    def _at_point(
-        self, factor: "Factor", what: Callable[[Rational, int], Enclosure], at: Number
-    ) -> Enclosure:
+    def _at_point(self, factor: Factor, what: Callable[[Rational, int], Enclosure], at: Number) -> Enclosure:
         x = factor.point(at)
-        return self._refined(lambda bits: [what(x, bits)], list, 4 * bit_length(x))[0]
+        return self._refined(lambda bits: [what(x, bits)], 4 * bit_length(x))[0]
 
-    def _master(self, factor: "Factor", at: Number) -> tuple[Enclosure, Enclosure]:
+    def _master(self, factor: Factor, at: Number) -> tuple[Enclosure, Enclosure]:
         x = factor.point(at)
-        return self._refined(lambda bits: factor.master(x, bits), list, 4 * bit_length(x))
+        return self._refined(lambda bits: factor.master(x, bits), 4 * bit_length(x))
 
-    def _coefficients(self, factor: "Factor", count: Number, centre: Number) -> list[Enclosure]:
+    def _coefficients(self, factor: Factor, count: Number, centre: Number) -> list[Enclosure]:
         count, a = min(integer(count, "count", 0), 10**18), factor.point(centre)
         lost = count * (count.bit_length() + abs(log2_size(self._solver.problem.F)) + bit_length(a))
-        return self._refined(lambda bits: factor.coefficients(count, a, bits), list, lost)
+        return self._refined(lambda bits: factor.coefficients(count, a, bits), lost)
 
-    def _refined(
-        self, attempt: Callable[[int], Result], balls: Callable[[Result], Iterable[Any]], lost: float
-    ) -> Result:
+    def _refined(self, attempt: Callable[[int], Balls], lost: float) -> Balls:
+        """The balls, to the state's digits. `lost` is the most bits that may cancel at this point."""
         if self._solver.is_fixed:
             return attempt(bits_for(self.digits))
-        return refine(attempt, balls, self.digits, self._solver.problem.cancellation + lost)
-
-
-def _alone(ball: Any) -> list[Any]:
-    return [ball]
+        return refine(attempt, list, self.digits, self._solver.problem.cancellation + lost)

@@ -50,11 +50,13 @@ def overshoot_bits(bits: int) -> int:
 
 
 def _prove(problem: Problem, well: Well, guess: Rational, z_bits: int, bits: int) -> Separation:
+    """Prove a bracket by the signs and zeros of M at its two ends, and get the norm from the same sums."""
     radius = well.spacing / 2**z_bits
-    centre = (guess / radius * 4 + mpq(1, 2)) // 1 * radius / 4
+    centre = (guess / radius * 4 + mpq(1, 2)) // 1 * radius / 4  # no longer than it need be
     low, high = problem.v_equation(centre - radius), problem.v_equation(centre + radius)
     X = end_point(well, z_bits)
     kappa = decay_rate(high, X)
+    # The difference of the two sums is only about 2^(-z_bits/2), and must keep `bits` bits.
     sum_bits = bits + z_bits // 2 + 14 + overshoot_bits(bits) + kappa.bit_length() + well.sum_bits(low, X)
     below, above = evaluate(low, X, sum_bits), evaluate(high, X, sum_bits)
 
@@ -80,6 +82,7 @@ def _integrals(
     value_bend, slope_bend = bound.bending(dz, dW)
 
     def derivative(moved: Sample, step: Ball, lever: Ball) -> tuple[Ball, Ball]:
+        """Of M and x M′, by a parameter that moved by `step`. Its monomial is `lever` times it."""
         value, slope = (Ball.of(part, prec + part.prec) for part in (moved.value, moved.slope))
         return (
             ((value - below.value) / step).widened(value_bend * lever),

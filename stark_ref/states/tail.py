@@ -53,7 +53,6 @@ def _log_slope(equation: Equation, dz: Ball, x: Rational, step: Rational, prec: 
     ends = []
     for value, slope in (1, 0), (0, 1):
         expansion = on_patch(balls, x, Ball.of(value, prec), Ball.of(slope / mpq(x), prec), step)
-        assert expansion.tail is not None
         ends.append(expansion.sums()[0].widened(expansion.tail[0]))
     ratio: Ball = (Ball.of(0.5, prec, rad=0.5) - ends[0]) / ends[1]
     return ratio

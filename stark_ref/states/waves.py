@@ -21,7 +21,7 @@ from stark_ref.series.evaluate import cost, evaluate_near
 from stark_ref.series.far_field import far_sample, from_wave, half_power
 from stark_ref.series.growth import excess_bits
 from stark_ref.series.master import over_x
-from stark_ref.series.taylor import fall_bits, shifted_coefficients
+from stark_ref.series.taylor import shift_gain_bits, shifted_coefficients
 from stark_ref.states import tail
 from stark_ref.states.problem import check_point
 from stark_ref.states.solver import Solver
@@ -88,8 +88,8 @@ class Factor:
         sources: Sources = {"bracket": 0}
         if not centre:
             series = (c if k else Ball.of(1, bits) for k, c in enumerate(origin_coefficients(*balls)))
-        elif count and (fall := fall_bits(balls, centre, count)) > 4:
-            series = shifted_coefficients(balls, centre, count, int(bits / fall) + 4)
+        elif count and (gain := shift_gain_bits(balls, centre, count)) > 4:
+            series = shifted_coefficients(balls, centre, count, int(bits / gain) + 4)
         else:
             f, p = self.master(centre, bits)
             series, sources = patch_coefficients(centre, f, p, *balls), f.sources
@@ -190,7 +190,7 @@ def _bits_below_one(number: Rational) -> int:
 
 
 def psi(V: Bound, U: Free, F: Rational, m: int, x: Rational, y: Rational, z: Rational, bits: int) -> Any:
-    """One attempt at `bits` bits."""
+    """One attempt at Ψ, with u = r + z, v = r - z and (u v)^(μ/2) e^(imφ) = (x ± iy)^μ."""
     across = x * x + y * y
     square = across + z * z
     masters: tuple[Enclosure, Enclosure]

@@ -14,7 +14,10 @@ _GAUSS = ((0.0694318, 0.1739274), (0.3300095, 0.3260726), (0.6699905, 0.3260726)
 
 
 class Well:
-    """V's equation, with x = L t, as motion at "energy" z L in the convex well μ²/4t - b t + c t²."""
+    """V's equation, with x = L t, as motion at "energy" a = z L in the convex well g = μ²/4t - b t + c t².
+
+    Integrals over t are taken in s = √t, in which the equation has no singular point.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._unit = dyadic(1, round(-log2_size(problem.F) / 3))
@@ -37,9 +40,9 @@ class Well:
 
     def reach(self, nats: float) -> Rational:
         """The x at which V has decayed by `nats` or a little more."""
-        nats = nats * 1.01 + 0.2
+        nats = nats * 1.01 + 0.2  # a margin for the errors of WKB and of the quadrature
         distance = self._edge / 2 + 1
-        for _ in range(40):
+        for _ in range(40):  # Newton's method, on the logarithms of the decay and the distance
             decay = self._decay(distance)
             power = distance * self._rate(self._edge + distance) / decay
             distance *= (nats / decay) ** (1 / power)
@@ -62,12 +65,15 @@ class Well:
         return (self._barrier / t if self._barrier else 0) + t * (self._c * t - self._b)
 
     def _rate(self, s: float) -> float:
+        """The nats by which V grows or decays for each unit of s."""
         return 2 * math.sqrt(abs(self._g(s * s) - self._a))
 
     def _decay(self, distance: float) -> float:
+        """The integral of the rate over this distance in s, from the outer turning point on."""
         return 2 * distance * sum(w * v * self._rate(self._edge + distance * v * v) for v, w in _GAUSS)
 
     def _bottom(self) -> float:
+        """The t at which g is least."""
         b, c = self._b, self._c
         t = max(b / (2 * c), 0)
         if self._barrier:
@@ -107,7 +113,7 @@ class Well:
         ]
         floor, target = self._g(self._bottom()), (n + 0.5) * math.pi
         depth = (n + 0.5) * (math.sqrt(abs(self._b)) + 1)
-        for _ in range(60):
+        for _ in range(60):  # Newton's method, on the logarithms of the phase and the depth
             a = floor + depth
             inner, outer = (math.sqrt(t) for t in self._turning_points(a))
             middle, half = (outer + inner) / 2, (outer - inner) / 2

@@ -7,14 +7,15 @@ from gmpy2 import mpq, mpz
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stark_ref import Ball
+from stark_ref import Ball, UndecidedError
+from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import ComplexRational, exact
 from stark_ref.series import patches
 from stark_ref.series.equation import Equation
 from stark_ref.series.evaluate import evaluate_near
 from stark_ref.series.growth import Cubic, Drift, Norm, growth
 from stark_ref.series.origin import sum_series
-from stark_ref.series.tails import cauchy_tail, geometric_tail, origin_ratio, patch_ratio
+from stark_ref.series.tails import geometric_tail, origin_ratio, patch_ratio
 from stark_ref.series.taylor import at_origin, on_patch, shifted_coefficients
 from tests.oracle import modulus, true_master, true_terms
 
@@ -67,31 +68,24 @@ def test_the_series_at_the_origin(equation, x, guard, source):
 
 @pytest.mark.parametrize("equation", ALL)
 @pytest.mark.parametrize("order", [12, 16, 30])
-@pytest.mark.parametrize("centre, step", [(0, 3), (8, 1), (8, 3), (1, 1)])
+@pytest.mark.parametrize("centre, step", [(0, 3), (8, 1), (8, 2)])
 def test_a_series_cut_short(equation, order, centre, step):
     centre, step = mpq(centre), mpq(step)
     if centre:
-        kind = type(at_origin(equation, step, 300, 4).terms[0])
+        kind = Ball if equation.is_real else ComplexBall
         f, slope = (kind.of(number, 300) for number in true_master(*equation, centre))
         expansion = on_patch(equation, centre, f, slope / centre, step, order)
     else:
         expansion = at_origin(equation, step, 300, order)
     value, slope = true_master(*equation, centre + step)
     total, weighted = expansion.sums()
-    if expansion.tail is None:
-        assert equation.mu == 30 or order < 30  # the terms still grow
-    else:
-        assert value in total.widened(expansion.tail[0])
-        assert slope * step / (centre + step) in weighted.widened(expansion.tail[1])
-        assert value not in total
+    assert value in total.widened(expansion.tail[0]) and value not in total
+    assert slope * step / (centre + step) in weighted.widened(expansion.tail[1])
 
 
-@pytest.mark.parametrize("equation", GROWING)
-def test_cauchys_tail(equation):
-    terms = true_terms(*equation, mpq(2))
-    plain, weighted = cauchy_tail(equation, mpq(0), mpq(2), 12)
-    assert sum(terms[12:]) < plain < 10**8 * sum(terms[12:])
-    assert sum(k * term for k, term in enumerate(terms) if k >= 12) < weighted
+def test_a_series_cut_while_its_terms_grow_has_no_bound():
+    with pytest.raises(UndecidedError):
+        at_origin(GROWING[0], mpq(40), 300, 12)
 
 
 @pytest.mark.parametrize("equation", ALL)
