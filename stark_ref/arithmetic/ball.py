@@ -52,7 +52,7 @@ class Ball:
     @staticmethod
     def of(value: Number, prec: int, rad: Number = 0) -> Ball:
         """A ball of `prec` bits around an exact number. An integer or a binary fraction stays exact."""
-        if type(value) is mpq or type(value) is int:
+        if type(value) is mpq or type(value) is mpz or type(value) is int:
             # Not as_integer_ratio(): gmpy2 2.3 leaks its results.
             ball = ratio(value.numerator, value.denominator, prec)
         elif isinstance(value, Ball):

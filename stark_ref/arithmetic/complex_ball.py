@@ -119,22 +119,18 @@ class ComplexBall:
         real, imag = other.real, other.imag
         return ComplexBall(self.real * real - self.imag * imag, self.real * imag + self.imag * real)
 
-    def __truediv__(self, other: Operand) -> ComplexBall:
+    def __truediv__(self, other: Number) -> ComplexBall:
         if isinstance(other, Ball | int):
             return ComplexBall(self.real / other, self.imag / other)
-        divisor = (
-            other
-            if isinstance(other, ComplexBall)
-            else ComplexBall(Ball.of(other.real, self.prec), Ball.of(other.imag, self.prec))
-        )
+        divisor = other if isinstance(other, ComplexBall) else ComplexBall.of(other, self.prec)
         return self * divisor.conjugate() / (divisor.real * divisor.real + divisor.imag * divisor.imag)
 
     def __rtruediv__(self, other: Number) -> ComplexBall:
         return ComplexBall.of(other, self.prec) / self
 
     def __pow__(self, power: int) -> ComplexBall:
-        if not isinstance(power, numbers.Integral):
-            return NotImplemented
+        if not isinstance(power, numbers.Integral):  # not NotImplemented: mpmath would answer, with no radius
+            raise TypeError("a complex ball can be raised to an integer only")
         result = ComplexBall.of(1, self.prec)
         for bit in f"{abs(operator.index(power)):b}":
             result = result * result * self if bit == "1" else result * result

@@ -155,7 +155,7 @@ def exact_complex(value: Number, name: str = "the number") -> Exact:
         halves = _LAST_SIGN.fullmatch(text) if len(text) <= MAX_LENGTH else None
         first, second = halves.groups() if halves else ("0", text)
         parts = first, second + "1" if second in ("", "+", "-") else second
-    elif hasattr(value, "real") and hasattr(value, "imag") and not isinstance(value, bool):
+    elif hasattr(value, "real") and hasattr(value, "imag"):
         parts = value.real, value.imag
     real, imag = (exact(part, name) for part in parts)
     return ComplexRational(real, imag) if imag else real

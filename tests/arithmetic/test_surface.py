@@ -55,8 +55,9 @@ def test_a_whole_exponent_of_any_kind_takes_no_logarithm(kind):
 
 def test_a_complex_ball_takes_whole_exponents_only():
     assert Fraction(-1, 9) in (THIRD * 1j) ** numpy.int64(2)
-    with pytest.raises(TypeError):
-        (THIRD * 1j) ** 0.5
+    for power in 0.5, mpmath.mpf(0.5), gmpy2.mpfr(0.5), Fraction(1, 2), 1j, THIRD:
+        with pytest.raises(TypeError):
+            (THIRD * 1j) ** power
 
 
 @pytest.mark.parametrize("kind", [*REAL_KINDS, mpmath.mpf])
