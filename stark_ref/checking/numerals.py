@@ -99,6 +99,8 @@ def complex_parts(text: str) -> tuple[str, str] | None:
 
 def is_number(text: str) -> bool:
     """Whether a cell is one that a row may hold: a real or complex number, nan or the like, or nothing."""
+    if written(text):
+        return True
     try:
         for part in complex_parts(text) or [text]:
             parse_numeral(part)

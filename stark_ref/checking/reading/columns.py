@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from stark_ref.checking.numerals import quoted
 from stark_ref.checking.reading.labels import (
@@ -47,6 +48,12 @@ class Hints:
                 choices = f"; use {dimension.choices}" if dimension else ""
                 raise InputError(f"--unit: {quoted(text)} is no unit{name and ' of '}{name}{choices}")
         return Hints(renames, settings, named)
+
+    @cached_property
+    def is_positional(self) -> bool:
+        """Whether --map gives a value by its column's number, and none by name: no header is then needed."""
+        has_value = any(label and label.names[0] not in INPUTS for label in self.renames.values())
+        return has_value and all(theirs.isdecimal() and len(theirs) < 5 for theirs in self.renames)
 
     def renamed(self, texts: Sequence[str]) -> dict[int, Label | None]:
         return {

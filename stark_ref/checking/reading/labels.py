@@ -86,6 +86,8 @@ def read_label(text: str) -> Label | None:
         return None
     if label := _with_factor(text):
         return label
+    if text.isalnum() and text.isascii():
+        return None
     for stem, unit in _stems_and_units(text):
         if label := _with_factor(stem):
             if all(name.strip() in INPUTS for name in unit.split(",")) and stem + "(" in text:  # as in V(v)

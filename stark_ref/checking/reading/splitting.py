@@ -4,6 +4,7 @@ import csv
 import itertools
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 from stark_ref.errors import InputError
 
@@ -12,10 +13,14 @@ SEPARATORS = (",", ";", "\t", "|", SPACES, WIDE_GAPS)
 
 _TRAILING_COMMENT = re.compile(r"\s(?:#(?![A-Z/0]+[!A?]|##)|!|//).*")
 # A quoted text, a complex number with spaces in it, or a word.
-_WORD = re.compile(r'"[^"]*"(?!\S)|\([^()]{1,200}\)(?!\S)|\S+ [+-] \S+(?:im|i|j|I)(?!\S)|\S+')
+_WORD = re.compile(r'"[^"]*"(?!\S)|\([^()]{1,200}\)(?!\S)|\S++ [+-] \S+(?:im|i|j|I)(?!\S)|\S+')
+# A quoted text, or a word with the unit that may follow it.
 _LABEL = re.compile(
-    r'"[^"]*"(?!\S)|(?:[(\[][^()\[\]]{0,40}[)\]]|\S)+(?:(?:\s+/\s+\S+|\s+[(\[][^()\[\]]*[^\W\d][^()\[\]]*[)\]]))?'
+    r'"[^"]*"(?!\S)|(?:[(\[][^()\[\]]{0,40}[)\]]|\S)+(?: +(?:/|in) +\S+| +[(\[][^()\[\]]{1,40}[)\]])?'
 )
+_PREFIX = re.compile(r"^\s*+(?:[^\W\d_][\w ]{2,30}[:=]|(?i:fields|columns)\s)")
+_NUMBERING = re.compile(r"(?<!\S)(?:\d+[:.)]|[(\[]\d+[)\]])\s+")
+_BARRED = re.compile(r"(?<=\s)\\?\|m\\?\|(?=\s)")  # These bars separate nothing.
 # Where one of Fortran's fields ends and the next begins, with no space between them.
 _TOUCHING = re.compile(
     r"(?<=[\d*])(?=-\d*\.\d|-?Inf|NaN)|(?:(?<=[ED][+-]\d\d)|(?<=[ED][+-]\d{3}))(?=\d\.|-\d)|(?<=\d)(?=\*\*)"
@@ -44,9 +49,9 @@ def _split(line: str, separator: str, following: Iterable[str] = ()) -> list[str
 
 
 def row_cells(
-    line: str, separator: str, widths: Iterable[int] = (), following: Iterable[str] = ()
+    line: str, separator: str, width: int | None = None, following: Iterable[str] = ()
 ) -> list[str]:
-    """The cells of a row; if it can be read in several ways, in one that gives one of the `widths`.
+    """The cells of a row; if it can be read in several ways, in one that gives this `width`.
 
     A quoted cell may run on into the `following` lines.
     """
@@ -61,29 +66,18 @@ def row_cells(
             yield _split(apart := _TOUCHING.sub(" ", bare), SPACES)
             yield _split(_NEGATIVE_INTEGER.sub(" ", apart), SPACES)
 
-    if not widths and separator == SPACES:
-        return _split(_TOUCHING.sub(" ", bare), SPACES)
-    return next((cells for width in widths for cells in readings() if len(cells) == width), plain)
+    if width is None:
+        return _split(_TOUCHING.sub(" ", bare), SPACES) if separator == SPACES else plain
+    return next((cells for cells in readings() if len(cells) == width), plain)
 
 
 def header_cells(line: str) -> Iterator[tuple[list[str], str]]:
     """Every way to take a line as labels, with the separator. A prefix such as `columns:` may be left out."""
     bare = _TRAILING_COMMENT.sub("", line)
-    unprefixed = re.sub(r"^\s*(?:[^\W\d_][\w ]{2,30}[:=]|(?i:fields|columns)\s)", "", bare)
-    for text in dict.fromkeys((unprefixed, bare, line)):
+    for text in dict.fromkeys((_PREFIX.sub("", bare), bare, line)):
         for separator in SEPARATORS:
             if separator == SPACES:
-                numberless = re.sub(r"(?<!\S)(?:\d+[:.)]|[(\[]\d+[)\]])\s+", "", text)
-                yield [cell.strip('",;') for cell in _LABEL.findall(numberless)], separator
+                yield [x.strip('",;') for x in _LABEL.findall(_NUMBERING.sub("", text))], separator
                 continue
-            try:
-                # The bars of |m| are no separators.
-                cells = _split(
-                    re.sub(r"(?<![^\s|])\\?\|m\\?\|(?![^\s|])(?=\s)", "abs(m)", text)
-                    if separator == "|"
-                    else text,
-                    separator,
-                )
-            except InputError:
-                continue
-            yield cells, separator
+            with suppress(InputError):
+                yield _split(_BARRED.sub("abs(m)", text) if separator == "|" else text, separator), separator

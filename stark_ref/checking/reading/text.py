@@ -12,9 +12,8 @@ MAX_LINES = 1_000_000
 MAX_LINE_LENGTH = 100_000
 
 # A spreadsheet's #NUM!, #N/A or ##### at the start of a line is a cell, not a comment.
-COMMENT = re.compile(
-    r"^(?!\s*#{3,}(?:[,;\t]|\s+[-\d.]+\s+[-\d.]))\s*\"?(?:#(?![A-Z/0]{3,5}[!?]|N/A)|%|!|//)+"
-)
+_CELL = r"\s*#{4,}(?:[,;\t]|\s*-?\d*\.\d|\s+-?\d+\s+[-\d.])"
+COMMENT = re.compile(rf"^(?!{_CELL})\s*\"?(?:#(?![A-Z/0]{{3,5}}[!?]|N/A)|%|!|//)+")
 _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # round a table pasted from Markdown
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
