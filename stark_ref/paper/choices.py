@@ -129,8 +129,8 @@ def choose(problem: Problem, bits: int, fixed: Fixed) -> Hyperparameters:
 def predicted_cost(problem: Problem, settings: Hyperparameters) -> tuple[float, float]:
     """Seconds and megabytes, from the number of mpmath's operations and of its stored numbers."""
     o_v, o_u, words = settings.o_v, settings.o_u, settings.precision / 64
-    v_patches = math.ceil(settings.v_far / settings.p_v)
-    u_patches = math.ceil(max(settings.u_1, settings.u_2) / settings.p_u)
+    v_patches = math.ceil(float(settings.v_far / settings.p_v))
+    u_patches = math.ceil(float(max(settings.u_1, settings.u_2) / settings.p_u))
     sums = 14 + 2 * settings.halvings.bit_length()
     operations = (
         v_patches * (sums * (14 * o_v + 30) + o_v * (o_v / 2 + 6 * problem.mu) + 1000)
