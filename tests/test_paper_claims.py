@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from stark_ref import eigenstate, resonance, run_steps
+from tests.states.known import PAPER_SETTINGS
 
 PAGE = (Path(__file__).parents[1] / "docs" / "paper.md").read_text(encoding="utf-8")
 JOINS = re.findall(r"^\| (1/100) \| (\S+) \| (\d+), (\d+) \| (\d+) \| (\S+) \|$", PAGE, re.MULTILINE)
@@ -53,3 +54,31 @@ def test_the_logarithm_at_the_origin_has_the_size_that_the_current_gives():
 def test_the_survival_probability(command, F):
     record = json.loads(command("overlap", "-F", F, "--pole", "--digits", 10, "--json").out)
     assert re.search(rf"F = {F},[^.]* {float(record['values']['Z_re']['mid']):.7f}", PAGE)
+
+
+def stated_rows(pattern, count):
+    rows = re.findall(pattern, PAGE, re.MULTILINE)
+    assert len(rows) == count
+    return rows
+
+
+def u0_at(**changes):
+    return run_steps("1/100", "-1/2", digits=15, **PAPER_SETTINGS | changes).estimates["u0"]
+
+
+@pytest.mark.ci
+def test_the_order_of_U():
+    base = u0_at(precision=64, o_u=38)
+    for o_u, p_u, stated in stated_rows(r"^\| (25|38) \| (\d) \| (\S+) \|$", 4):
+        assert float(f"{float(u0_at(precision=64, o_u=o_u, p_u=p_u) / base - 1):.1e}") == float(stated)
+
+
+@pytest.mark.ci
+def test_the_distance_between_the_join_points():
+    def change(u_2, terms):
+        moved, base = (u0_at(o_u=None, p_u=None, u_2=u, envelope_terms=terms) for u in (u_2, 2910))
+        return float(moved / base - 1)
+
+    for u_2, terms, stated in stated_rows(r"^\| (\d{4}) \| (4) \| (\S+) \|$", 2):
+        assert float(f"{change(u_2, terms):.1e}") == float(stated)
+    assert abs(change(3200, 16)) < 1e-13

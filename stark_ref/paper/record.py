@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 import gmpy2
 
 from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure, combined, fitted, proved
 from stark_ref.arithmetic.exact import Rational, fraction
 from stark_ref.errors import UndecidedError
+from stark_ref.paper.algorithm.outer import Complex
 from stark_ref.paper.algorithm.series import Parameters, Patch, Real, c_k, continuation, patch_before
 from stark_ref.paper.algorithm.steps import Hyperparameters, five_steps, rounded
 from stark_ref.paper.proof.balls import ball_of, complex_ball_of, complex_reaching, reaching
@@ -99,6 +101,7 @@ class Run:
             z_v = true = z.widened(Ball.of(width, self._prec))
         else:
             z_v = reaching(z, true)
+        # Where the bisection took a wrong turn, the errors of M at v_far are to blame.
         is_off = not true.widened(Ball.of(width, self._prec)).overlaps(z)
         self.steps.brackets = [
             (fraction(low), fraction(high)) for low, high in brackets if _holds(low, high, true)
@@ -108,9 +111,9 @@ class Run:
         return self.steps.values["z_v"]
 
     def _step_3(self, equation: Equation, z_v: Enclosure, v_cells: list[Cell]) -> None:
-        steps, computed = self.steps, self._computed
+        steps, settings, computed = self.steps, self.settings, self._computed
         steps.c_v = self._coefficients(equation, computed.v_patches[0])
-        steps.v_points = self._patch_ends(computed.v_patches, v_cells, [])
+        steps.v_points = self._patch_ends(computed.v_patches, settings.p_v, v_cells, [settings.v_far])
         estimates = {"v0": ball_of(computed.v0), "dz_v_dW": ball_of(computed.dz_v_dW)}
         steps.estimates |= {name: value.mid for name, value in estimates.items()}
         with self._earning(*estimates):
@@ -124,7 +127,7 @@ class Run:
         patches, join, points = self._computed.u_patches, self._computed.join, [settings.u_1, settings.u_2]
         u_cells = cells(equation, polynomials(patches, settings.p_u, max(points)), points)
         steps.c_u = self._coefficients(equation, patches[0])
-        steps.u_points = self._patch_ends(patches, u_cells, points)
+        steps.u_points = self._patch_ends(patches, settings.p_u, u_cells, points)
 
         h = true_h(equation, len(join.h), prec)
         steps.h = [_enclosed(*pair) for pair in zip(join.h, h, strict=True)]
@@ -163,18 +166,17 @@ class Run:
         return [proved(reaching(ball_of(c), ball), {}) for c, ball in zip(first.m, true, strict=True)]
 
     def _patch_ends(
-        self, patches: list[Patch], its_cells: list[Cell], stops: list[Rational]
+        self, patches: list[Patch], size: Rational, its_cells: list[Cell], stops: list[Rational]
     ) -> list[PatchEnd]:
-        centres = {
-            cell.polynomial.a: patch for patch, cell in zip(patches, _first_cells(its_cells), strict=False)
-        }
+        starting_at = {j * size: patch for j, patch in enumerate(patches)}
         return [
-            self._patch_end(patches, cell, centres.get(cell.end))
+            self._patch_end(patches, cell, starting_at.get(cell.end))
             for cell in its_cells
-            if cell.end in centres or cell.end in stops or cell is its_cells[-1]
+            if cell.end in starting_at or cell.end in stops
         ]
 
     def _patch_end(self, patches: list[Patch], cell: Cell, following: Patch | None = None) -> PatchEnd:
+        """The patch that follows, if there is one, has stored M and M′ already."""
         if following:
             f, p = map(ball_of, following.m[:2])
         else:
@@ -191,15 +193,11 @@ class Run:
             self.steps.failures |= {name: str(error) for name in names if name not in self.steps.values}
 
 
-def _first_cells(its_cells: list[Cell]) -> list[Cell]:
-    return [cell for cell in its_cells if cell.start == cell.polynomial.a]
-
-
 def _holds(low: Rational, high: Rational, ball: Ball) -> bool:
     return bool(low <= ball.lower().rational() and ball.upper().rational() <= high)
 
 
-def _enclosed(computed: Any, true: Any) -> ComplexEnclosure:
+def _enclosed(computed: Complex, true: ComplexBall) -> ComplexEnclosure:
     return proved(complex_reaching(complex_ball_of(computed), true), {})
 
 

@@ -1,9 +1,12 @@
 """Each function yields rows (work, ours, peer, theirs, ratio), with both sides measured in this run."""
 
+import cProfile
+import pstats
 import random
 import statistics
 import sys
 from functools import partial
+from pathlib import Path
 
 import mpmath
 
@@ -48,6 +51,19 @@ def against_the_client(folder, options):
             shown(unit),
             f"{seconds / unit:.0f} states",
         )
+    with cProfile.Profile() as profile:
+        for case in cases[:3]:
+            eigenstate(*case, method="paper")
+    own_times = [(file, times[2]) for (file, _, _), times in pstats.Stats(profile).stats.items()]
+    inside = sum(seconds for file, seconds in own_times if "mpmath" in Path(file).parts)
+    whole = sum(seconds for _, seconds in own_times)
+    yield (
+        "its time in mpmath, profiled",
+        shown(inside),
+        "all of it",
+        shown(whole),
+        f"{inside / whole:.0%}",
+    )
     for digits in 30, 1000:
         seconds = cpu_time(partial(_pole_from_nothing, digits), 3 if digits < 100 else 1)
         yield (

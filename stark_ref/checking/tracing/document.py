@@ -6,10 +6,11 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import rational_text
-from stark_ref.checking.documents import json_inputs, json_number
+from stark_ref.checking.documents import json_number
 from stark_ref.checking.tracing.error_budget import Errors, advice
 from stark_ref.checking.tracing.trace import Trace
 from stark_ref.paper.record import PatchEnd
+from stark_ref.records import spelled_inputs
 
 
 def json_record(trace: Trace) -> dict[str, Any]:
@@ -36,7 +37,7 @@ def json_record(trace: Trace) -> dict[str, Any]:
         "computed": {name: plain(value) for name, value in steps.estimates.items()},
         "proved": proved["values"],
         "errors": {name: json_number(trace.error(name)) for name in proved["values"]},
-        "settings": json_inputs(steps.settings),
+        "settings": spelled_inputs(steps.settings),
         "steps": {
             "brackets": [[rational_text(end) for end in bracket] for bracket in steps.brackets],
             "z": rational_text(steps.z),
