@@ -1,12 +1,13 @@
 """Arrays of doubles with estimated errors. This module needs numpy, so import it late."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stark_ref.arithmetic.exact import Number, exact
+from stark_ref.arithmetic.exact import Numbers, exact
 from stark_ref.errors import InputError
 
 Array: TypeAlias = NDArray[Any]
@@ -22,7 +23,7 @@ class Estimate:
 
     value: Array
     parts: dict[str, Array]
-    tolerance: float
+    tolerance: float = math.inf
     status = "estimated"
 
     @property
@@ -42,7 +43,7 @@ class Estimate:
         return f"Estimate({shown} ± {self.radius.max(initial=0):.2g}{missed})"
 
 
-def real_array(values: Number, name: str) -> Array:
+def real_array(values: Numbers, name: str) -> Array:
     """Finite doubles from a number, text such as '1/40', or an array of either."""
     try:
         given = np.asarray(values)
@@ -57,3 +58,13 @@ def real_array(values: Number, name: str) -> Array:
     if not np.isfinite(given).all():
         raise InputError(f"{name} must be finite")
     return given.astype(float)
+
+
+def broadcast(**coordinates: Numbers) -> list[Array]:
+    """The coordinates as arrays of doubles, all of one shape."""
+    arrays = [real_array(values, name) for name, values in coordinates.items()]
+    try:
+        return list(np.broadcast_arrays(*arrays))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in zip(coordinates, arrays, strict=True))
+        raise InputError(f"the coordinates must broadcast together, but have the shapes {shapes}") from None

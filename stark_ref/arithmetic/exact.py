@@ -110,6 +110,13 @@ def written(text: str) -> Written | None:
     return Written(-count if sign == "-" else count, base, exponent, place)
 
 
+def is_array(value: object) -> bool:
+    """Whether this is a list, a tuple, a range or an array, where a number could also stand."""
+    return hasattr(value, "__len__") and not (
+        isinstance(value, str | bytes | dict) or hasattr(value, "denominator")
+    )
+
+
 def exact(value: Number, name: str = "the number") -> Rational:
     """The real number that `value` spells or holds, exactly.
 
@@ -144,6 +151,11 @@ def _held_by(value: Any, name: str) -> Rational:
             return mpq(*value.as_integer_ratio())
         except (ValueError, OverflowError):
             raise InputError(f"{name} must be finite, not {value}") from None
+    if is_array(value):
+        raise InputError(
+            f"{name} must be one number, not an array: call once for each, or use build_table for a grid. "
+            "For arrays of points, use a state's V, U, dV, dU or psi"
+        )
     raise InputError(f"{name} must be a real number, not {_shown(value)}")
 
 

@@ -19,11 +19,12 @@ Steering = Callable[[list[float]], Array]
 
 @dataclass(frozen=True)
 class Family:
-    """The equations of M(W, z, F | x), m = 0, for arrays of W and z."""
+    """The equations of M(W, z, F | x), for arrays of W and z."""
 
     W: Array
     z: Array
     F: float
+    mu: int = 0
 
     def curvature(self, x: float) -> Array:
         """Positive where M grows or decays, negative where it oscillates."""
@@ -33,9 +34,16 @@ class Family:
         z, W = float(np.abs(self.z).max()), float(np.abs(self.W).max())
         return min(2 / (z + 1e-3), 2 / math.sqrt(W / 2 + 1e-3), 2.0)
 
-    def next_edge(self, a: float) -> float:
-        rate = math.sqrt(float(np.abs(self.curvature(a)).max()) + 3 * abs(self.F) ** (2 / 3))
-        return a + min(a / 2, _PHASE_PER_PATCH / rate)
+    def step(self, a: float, phase: float = _PHASE_PER_PATCH) -> float:
+        """The length of a patch at a. It stays well under a, since M's companion is singular at 0."""
+        # At a turning point the curvature's slope sets the scale, as for Airy's functions.
+        steepness = abs(self.F) + 4 * float(np.abs(self.z).max()) / a**2
+        rate = math.sqrt(float(np.abs(self.curvature(a)).max()) + 3 * steepness ** (2 / 3))
+        return min(a / max(2, self.mu / 2), phase / rate)
+
+    def in_tail(self, x: float) -> Array:
+        """Whether x is past the last turning point."""
+        return (self.curvature(x).real > 0) & (self.F * x > self.W.real)
 
     def origin_terms(self, h: float) -> Array:
         """c_k h^k, by k and energy."""
@@ -43,7 +51,9 @@ class Family:
         terms[2] = 1
         first, second, third = -self.z * h, -self.W * h * h / 2, self.F * h**3 / 4
         for k in range(1, _ORDER):
-            terms[k + 2] = (first * terms[k + 1] + second * terms[k] + third * terms[k - 1]) / (k * k)
+            terms[k + 2] = (first * terms[k + 1] + second * terms[k] + third * terms[k - 1]) / (
+                k * (k + self.mu)
+            )
         return terms[2:]
 
     def patch_terms(self, a: float, h: float, value: Array, slope: Array) -> Array:
@@ -57,7 +67,7 @@ class Family:
         )
         for k in range(2, _ORDER):
             forcing = g0 * terms[k] + g1 * terms[k - 1] + g2 * terms[k - 2]
-            terms[k + 2] = (forcing - (k - 1) ** 2 * h / a * terms[k + 1]) / (k * (k - 1))
+            terms[k + 2] = (forcing - (k - 1) * (k - 1 + self.mu) * h / a * terms[k + 1]) / (k * (k - 1))
         return terms[2:]
 
 
@@ -65,14 +75,14 @@ def regular(family: Family, x: Array, steering: Steering | None = None) -> Array
     """M by point and energy."""
     edges, last = [0.0, family.first_edge()], x.max()
     while edges[-1] <= last:
-        edges.append(family.next_edge(edges[-1]))
+        edges.append(edges[-1] + family.step(edges[-1]))
     return _march(family, x, edges, steering(edges) if steering else None)
 
 
 def decaying(family: Family, x: Array) -> Array:
     """M by point and energy, where each z is an eigenvalue up to rounding and M decays."""
     edges, last = [0.0, family.first_edge()], x.max()
-    if not _in_tail(family, max(last, edges[1])).any():
+    if not family.in_tail(max(last, edges[1])).any():
         return regular(family, x)
     decay = np.zeros(len(family.W))
     needed = np.full(len(family.W), _VANISHED)
@@ -80,21 +90,16 @@ def decaying(family: Family, x: Array) -> Array:
         a = edges[-1]
         if edges[-2] <= last < a:
             needed = np.minimum(decay, _VANISHED)
-        edges.append(family.next_edge(a))
-        decay += (edges[-1] - a) * np.sqrt(np.abs(family.curvature(a))) * _in_tail(family, a)
+        edges.append(a + family.step(a))
+        decay += (edges[-1] - a) * np.sqrt(np.abs(family.curvature(a))) * family.in_tail(a)
     return _march(family, x, edges, _tail_ratios(family, edges))
-
-
-def _in_tail(family: Family, x: float) -> Array:
-    """Whether x is past the last turning point."""
-    return (family.curvature(x).real > 0) & (family.F * x > family.W.real)
 
 
 def _tail_ratios(family: Family, edges: list[float]) -> Array:
     ratios = np.full((len(edges), len(family.W)), np.nan, dtype=family.W.dtype)
     ratio = -np.sqrt(family.curvature(edges[-1]))
     for index in range(len(edges) - 2, 0, -1):
-        in_tail = _in_tail(family, edges[index])
+        in_tail = family.in_tail(edges[index])
         if not in_tail.any():
             break
         h = edges[index] - edges[index + 1]

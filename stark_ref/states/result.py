@@ -1,12 +1,22 @@
 """An eigenstate, as users hold it."""
 
 from collections.abc import Callable, Iterable
+from copy import copy
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, TypeVar
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.enclosure import Enclosure
-from stark_ref.arithmetic.exact import Number, Rational, bit_length, exact, fraction, integer
+from stark_ref.arithmetic.exact import (
+    Number,
+    Numbers,
+    bit_length,
+    exact,
+    fraction,
+    integer,
+    is_array,
+)
 from stark_ref.arithmetic.printing import correct_digits
 from stark_ref.arithmetic.refinement import bits_for, refine
 from stark_ref.records import build_record, inputs_text
@@ -16,6 +26,7 @@ from stark_ref.states.waves import Bound, Factor, Free, psi
 
 if TYPE_CHECKING:
     from stark_ref.paper.record import Steps
+    from stark_ref.states.arrays import Sampler
 
 Balls = TypeVar("Balls", bound=Iterable[Any])
 
@@ -24,6 +35,7 @@ class Eigenstate:
     """The state Ψ = V(v) U(u) e^(imφ) of energy W in the field F. Get one from `eigenstate`.
 
     Every number is a proved ball with the digits that were asked for. `F` and `W` are the exact inputs.
+    Given arrays, `V`, `U`, `dV`, `dU` and `psi` return an `Estimate` in doubles instead.
     """
 
     def __init__(self, solver: Solver, method: str) -> None:
@@ -45,21 +57,21 @@ class Eigenstate:
         """The state as `--json` prints it."""
         return build_record(self._inputs, self.values, method=self.method)
 
-    def V(self, v: Number) -> Enclosure:
+    def V(self, v: Numbers) -> Any:
         """V(v) = v0 v^(|m|/2) M(v), with ∫ V² dv = 1."""
-        return self._at_point(self._v, self._v.value, v)
+        return self._wave(self._v, v, derivative=False)
 
-    def dV(self, v: Number) -> Enclosure:
+    def dV(self, v: Numbers) -> Any:
         """dV/dv."""
-        return self._at_point(self._v, self._v.derivative, v)
+        return self._wave(self._v, v, derivative=True)
 
-    def U(self, u: Number) -> Enclosure:
+    def U(self, u: Numbers) -> Any:
         """U(u) = u0 u^(|m|/2) M(u), which normalises Ψ to δ(W - E)."""
-        return self._at_point(self._u, self._u.value, u)
+        return self._wave(self._u, u, derivative=False)
 
-    def dU(self, u: Number) -> Enclosure:
+    def dU(self, u: Numbers) -> Any:
         """dU/du."""
-        return self._at_point(self._u, self._u.derivative, u)
+        return self._wave(self._u, u, derivative=True)
 
     def master_v(self, v: Number) -> tuple[Enclosure, Enclosure]:
         """M(W, z_v, F | v) and its derivative."""
@@ -77,11 +89,17 @@ class Eigenstate:
         """The first Taylor coefficients of U's master function: c_k at 0, m_k at any other centre."""
         return self._coefficients(self._u, count, centre)
 
-    def psi(self, x: Number, y: Number, z: Number) -> Any:
+    def psi(self, x: Numbers, y: Numbers, z: Numbers) -> Any:
         """Ψ at a point, in Bohr radii: a real ball if m = 0, else a complex one."""
-        point = exact(x, "x"), exact(y, "y"), exact(z, "z")
+        if any(map(is_array, (x, y, z))):
+            from stark_ref.states.arrays import psi_values
+
+            return psi_values(self._sampler(self._v), self._sampler(self._u), self.m, x, y, z)
+        point = [exact(cast(Number, each), name) for each, name in zip((x, y, z), "xyz", strict=True)]
         F, lost = self._solver.problem.F, 4 * sum(map(bit_length, point))
-        return self._refined(lambda bits: [psi(self._v, self._u, F, self.m, *point, bits)], lost)[0]
+        return self._refined(
+            lambda bits: [psi(self._v, self._u, F, self.m, point[0], point[1], point[2], bits)], lost
+        )[0]
 
     def __str__(self) -> str:
         rows = (f"{name:<8} {text if text[0] == '-' else ' ' + text}" for name, text in self._rows())
@@ -115,9 +133,23 @@ class Eigenstate:
     def _u(self) -> Free:
         return Free(self._solver)
 
-    def _at_point(self, factor: Factor, what: Callable[[Rational, int], Enclosure], at: Number) -> Enclosure:
-        x = factor.point(at)
+    def _wave(self, factor: Factor, at: Numbers, derivative: bool) -> Any:
+        if is_array(at):
+            return self._sampler(factor).values(at, derivative)
+        x, what = factor.point(cast(Number, at)), factor.derivative if derivative else factor.value
         return self._refined(lambda bits: [what(x, bits)], 4 * bit_length(x))[0]
+
+    def _sampler(self, factor: Factor) -> "Sampler":
+        from stark_ref.states.arrays import ANCHOR_DIGITS, Sampler
+
+        state, bits = copy(self), bits_for(ANCHOR_DIGITS)
+        state.digits = ANCHOR_DIGITS
+        z_v, is_v = self._solver.z_v(bits), factor.name == "v"
+        z, F = (z_v, self.F) if is_v else (1 - z_v, -self.F)
+        return Sampler(
+            factor.name, float(self.W), float(z), float(F), abs(self.m), factor.scale(bits),
+            partial(state._master, factor), is_v, self._solver.problem.budget,
+        )  # fmt: skip
 
     def _master(self, factor: Factor, at: Number) -> tuple[Enclosure, Enclosure]:
         x = factor.point(at)

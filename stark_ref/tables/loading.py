@@ -1,27 +1,34 @@
 """A whole table in memory, with look-up by inputs."""
 
+import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 from stark_ref.arithmetic.binary import FORMATS, nearest_double
 from stark_ref.arithmetic.exact import Number, fraction
-from stark_ref.errors import InputError
+from stark_ref.errors import InputError, MissingExtraError
 from stark_ref.quantities import KINDS, exact_inputs
 from stark_ref.records import Inputs, Record, Row, spelled_inputs
 from stark_ref.tables.reading import TableReader
 
+if TYPE_CHECKING:
+    from stark_ref.arithmetic.estimate import Array
+
 
 class MissingRowError(InputError, KeyError):
-    """A table has no row with these inputs."""
+    """A table has no row with these inputs, or no column of this name."""
 
     def __str__(self) -> str:
         return str(self.args[0])
 
 
 class Table(Sequence[Row]):
-    """The rows of a file, in order. `header` is None for bare records."""
+    """The rows of a file, in order. `header` is None for bare records.
+
+    `table["z_v"]` is a column as a numpy array: the nearest doubles, with NaN where a row lacks the value.
+    """
 
     def __init__(self, rows: list[Row], header: Record | None) -> None:
         self.header = header
@@ -35,8 +42,36 @@ class Table(Sequence[Row]):
     def __getitem__(self, index: int) -> Row: ...
     @overload
     def __getitem__(self, index: slice) -> list[Row]: ...
-    def __getitem__(self, index: int | slice) -> Row | list[Row]:
-        return self._rows[index]
+    @overload
+    def __getitem__(self, index: str) -> "Array": ...
+    def __getitem__(self, index: int | slice | str) -> "Row | list[Row] | Array":
+        if not isinstance(index, str):
+            return self._rows[index]
+        return self._column(
+            index, lambda row: row.values[index].mid if index in row.values else row.inputs.get(index)
+        )
+
+    @property
+    def columns(self) -> list[str]:
+        """The names of the inputs and the values that any row has."""
+        return list(dict.fromkeys(name for row in self._rows for name in (*row.inputs, *row.values)))
+
+    def radii(self, name: str) -> "Array":
+        """Bounds on the errors of the doubles in `table[name]`, their rounding included."""
+        return self._column(name, lambda row: _error_of_double(row, name))
+
+    def _column(self, name: str, cell: Callable[[Row], Any]) -> "Array":
+        try:
+            import numpy as np
+        except ImportError:
+            raise MissingExtraError("dynamics") from None
+        if name not in self.columns:
+            raise MissingRowError(f"the table has no column {name!r:.40}; it has {', '.join(self.columns)}")
+        cells = list(map(cell, self._rows))
+        missing = "" if any(isinstance(each, str) for each in cells) else math.nan
+        return np.array(
+            [missing if x is None else nearest_double(x) if isinstance(x, Fraction) else x for x in cells]
+        )
 
     def __repr__(self) -> str:
         return f"<table of {len(self)} rows>"
@@ -71,6 +106,20 @@ def load_table(path: str | os.PathLike[str]) -> Table:
     reader = TableReader(path)
     rows = list(reader)
     return Table(rows, reader.header)
+
+
+def _error_of_double(row: Row, name: str) -> float | None:
+    mid: Any
+    if name in row.values:
+        mid, rad = row.values[name].mid, row.values[name].rad
+    elif isinstance(mid := row.inputs.get(name), int | Fraction):
+        rad = Fraction(0)
+    else:
+        return None
+    if math.isinf(double := nearest_double(mid)):
+        return math.inf
+    error = rad + abs(mid - Fraction(double))
+    return math.nextafter(nearest_double(error), math.inf) if error else 0.0
 
 
 def _key(inputs: Inputs) -> frozenset[tuple[str, Any]]:
