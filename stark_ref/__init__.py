@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from stark_ref.figures.api import plot
     from stark_ref.paper.method import run_steps
     from stark_ref.resonances.api import resonance
+    from stark_ref.resonances.perturbation import perturbation
     from stark_ref.resonances.result import Resonance
     from stark_ref.running.budget import Budget
     from stark_ref.series.coefficients import c_k, m_k
@@ -45,6 +46,7 @@ _HOMES = {
     "m_k": "series.coefficients",
     "master": "series.master",
     "overlap": "spectra.overlap",
+    "perturbation": "resonances.perturbation",
     "plot": "figures.api",
     "residue": "spectra.residue",
     "resonance": "resonances.api",
@@ -74,6 +76,7 @@ __all__ = [
     "m_k",
     "master",
     "overlap",
+    "perturbation",
     "plot",
     "residue",
     "resonance",

@@ -15,6 +15,7 @@ CALLS = [
     "resonance -F 0,1/10 --nucleus alpha --also shift --digits 20 --jobs 1",
     "overlap -F 1/40 -W -1/10 --digits 20",
     "overlap -F 1/20 --pole --digits 20",
+    "perturbation --n-v 1 --order 6",
     "approximate z_v -F 1/40 -W -0.6:-0.55 --rtol 1e-6 --jobs 1",
     "trace -F 1/20 -W -1/10 --digits 6",
     pytest.param("evolve -F 1/40 -t 60 --tolerance 1e-3 --jobs 1", marks=pytest.mark.ci),

@@ -13,7 +13,7 @@ from stark_ref.errors import InputError
 
 COMMANDS = (
     "state", "table", "resonance", "verify", "export", "check", "hunt", "trace", "overlap", "evolve", "plot",
-    "approximate",
+    "perturbation", "approximate",
 )  # fmt: skip
 INTERRUPTED = 130
 

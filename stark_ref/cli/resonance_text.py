@@ -13,7 +13,7 @@ from stark_ref.arithmetic.refinement import bits_for
 from stark_ref.quantities import kind_of, read_row
 from stark_ref.quantities.resonances import RESONANCE
 from stark_ref.records import Record
-from stark_ref.resonances.comparison import Comparison
+from stark_ref.resonances.comparison import USUAL_ORDER, Comparison
 from stark_ref.resonances.result import Resonance
 from stark_ref.tables.columns import APPLIED, LABORATORY_DIGITS, Column, dimension_of
 
@@ -111,7 +111,12 @@ def notes(method: str, atom: units.Atom) -> Iterator[str]:
 def comparison_lines(comparison: Comparison, digits: int) -> Iterator[str]:
     yield "  perturbation theory for S_R, and its error:"
     for order, (energy, error) in enumerate(comparison.energies):
-        yield _row(f"  order {order}", f"{energy:.{min(digits, 20)}g} hartree, {_error(error)} hartree")
+        text = f"{energy:.{min(digits, 20)}g} hartree, {_error(error)} hartree"
+        if order == comparison.best_order:
+            note = "the highest order tried" if comparison.is_still_improving else "the best order"
+            yield _row(f"  order {order}", f"{text} ({note if error.sign() else 'as good as S_R can show'})")
+        elif order <= USUAL_ORDER:
+            yield _row(f"  order {order}", text)
     yield "  Damburg-Kolosov width, and its relative error:"
     if comparison.width is None:
         yield _row("  Γ", "not given, as S_R ≥ 0 or F < 1e-100")
@@ -127,6 +132,7 @@ def comparison_record(comparison: Comparison, digits: int) -> dict[str, Any]:
             {"order": order, "S_R": f"{energy:.{digits}g}", "error": _error(error)}
             for order, (energy, error) in enumerate(comparison.energies)
         ],
+        "best_order": comparison.best_order,
         "damburg_kolosov": {
             "Gamma": None if width is None else f"{width:.12g}",
             "relative_error": None if width_error is None else _error(width_error),

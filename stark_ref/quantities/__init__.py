@@ -9,7 +9,7 @@ from typing import Any
 
 from stark_ref.arithmetic.enclosure import Enclosure, error_shares
 from stark_ref.errors import InputError, UndecidedError
-from stark_ref.quantities import approximations, evolution, resonances, states
+from stark_ref.quantities import approximations, evolution, perturbation, resonances, states
 from stark_ref.quantities.declaring import Input, Kind, Question, Value
 from stark_ref.quantities.inputs import IN_ORDER
 from stark_ref.records import Inputs, Record, Row, build_record, read_record, real_parts
@@ -18,6 +18,7 @@ from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 KINDS: tuple[Kind, ...] = (
     *states.KINDS,
     *resonances.KINDS,
+    *perturbation.KINDS,
     *evolution.KINDS,
     *approximations.KINDS,
 )

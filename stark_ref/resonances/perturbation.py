@@ -1,61 +1,132 @@
-"""Weak-field formulas: the energy to fourth order, and the Damburg-Kolosov width. None of it is proved."""
+"""Weak fields: the energy's series in F, whose coefficients are exact, and the Damburg-Kolosov width."""
 
+from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
+from operator import mul
+from typing import Any
 
 import gmpy2
 import mpmath
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
-from stark_ref.arithmetic.exact import Number, exact, fraction
+from stark_ref.arithmetic.exact import Number, exact, fraction, integer
+from stark_ref.errors import InputError
 from stark_ref.resonances.labels import Labels
+from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 
-HIGHEST_ORDER = 4
+HIGHEST_ORDER = 1000
+LARGEST_SHELL = 1000
+_SHARED_ORDERS = 32
 
 
-def energy_coefficients(labels: Labels) -> list[mpq]:
-    """E_0 to E_4 of S_R ~ Σ E_k F^k (Alliluev and Malkin, 1974).
+def perturbation(
+    n_v: Number = 0, n_u: Number = 0, m: Number = 0, order: Number = 4, *, budget: Budget = DEFAULT_BUDGET
+) -> list[Fraction]:
+    """E_0 to E_order of the series S_R ~ Σ E_k F^k for one state, as exact fractions.
 
-    >>> [str(coefficient) for coefficient in energy_coefficients(Labels(0, 0, 0))]
-    ['-1/2', '0', '-9/4', '0', '-3555/64']
+    The series is asymptotic: it diverges at every F > 0. The polarisability is -2 E_2.
+
+    >>> [str(E) for E in perturbation(order=6)]
+    ['-1/2', '0', '-9/4', '0', '-3555/64', '0', '-2512779/512']
     """
-    N, d, m = labels.N, labels.n_v - labels.n_u, labels.m
-    N2, d2, m2 = N * N, d * d, m * m
-    fourth = (
-        N2 * (5487 * N2 + 35182 + 1806 * d2 - 3402 * m2)
-        + d2 * (147 * d2 + 5754 - 1134 * m2)
-        - m2 * (549 * m2 + 8622)
-        + 16211
-    )
-    return [
-        mpq(-1, 2 * N2),
-        mpq(3 * N * d, 2),
-        mpq(-(N**4) * (17 * N2 - 3 * d2 - 9 * m2 + 19), 16),
-        mpq(3 * N**7 * d * (23 * N2 - d2 + 11 * m2 + 39), 32),
-        mpq(-(N**10) * fourth, 1024),
-    ]
+    labels, order = checked(n_v, n_u, m, order, budget=budget)
+    return [fraction(E) for E in energy_coefficients(labels, order)]
 
 
-def perturbed_energy(F: Number, labels: Labels, order: int = HIGHEST_ORDER) -> Fraction:
+def checked(*numbers: Number, budget: Budget) -> tuple[Labels, int]:
+    """n_v, n_u, m and the order, if they are within the limits and the budget."""
+    n_v, n_u, m, k = numbers
+    labels = Labels(integer(n_v, "n_v", 0), integer(n_u, "n_u", 0), integer(m, "m"))
+    order = integer(k, "the order", 0)
+    if order > HIGHEST_ORDER:
+        raise InputError(f"the order is past the limit of {HIGHEST_ORDER}")
+    if labels.N > LARGEST_SHELL:
+        raise InputError(f"N = n_v + n_u + |m| + 1 is past the limit of {LARGEST_SHELL}")
+    products, words = order**3 / 2, order * (order.bit_length() + labels.N.bit_length()) / 64
+    budget.allow(f"the series to order {order}", products * (1e-7 + 6e-10 * words**1.6))
+    return labels, order
+
+
+def energy_coefficients(labels: Labels, order: int = 4) -> list[mpq]:
+    """E_0 to E_order."""
+    h = _summed_series(labels, order)
+    return [_inverted(h, labels.N, k) for k in range(order + 1)]
+
+
+def energy_coefficient(labels: Labels, k: int) -> Fraction:
+    """E_k alone. Orders that are near each other share most of the work."""
+    return fraction(_inverted(_summed_series(labels, k - k % -_SHARED_ORDERS), labels.N, k))
+
+
+def _summed_series(labels: Labels, order: int) -> list[Any]:
+    """h_0 to h_order of (z_v + z_u)/κN ~ Σ h_j (g/N)^j."""
+    of_v, of_u = (_separation_series(n, labels.mu, order) for n in (labels.n_v, labels.n_u))
+    return [1] + [(of_v[j] + (-1) ** j * of_u[j]) * labels.N ** (j - 1) for j in range(1, order + 1)]
+
+
+def _inverted(h: list[Any], N: int, k: int) -> mpq:
+    """E_k, by Lagrange's inversion of z_v + z_u = 1 (Lemma 11.2)."""
+    return mpq(_power_coefficient(h, 3 * k - 2, k)) * mpq(N * N, 4) ** k / (N * N * (3 * k - 2))
+
+
+@lru_cache(maxsize=16)
+def _separation_series(n: int, mu: int, order: int) -> list[Any]:
+    """b_0 to b_order of z_v/κ ~ Σ b_j g^j, where κ² = -2W and g = F/4κ³ (Lemma 11.1)."""
+    level = 2 * n + mu + 1
+    b: list[Any] = []  # from b_1
+    # X[s] holds the coefficients, in g, of the mean of (κv)^s. The last entry stands for s = -1.
+    X: list[list[Any]] = [[mpz(1)] + [0] * order, *([] for _ in range(order + 1)), [0] * order]
+    for j in range(order):
+        for s in range(1, order + 2 - j):
+            total = (2 * s - 1) * (level * X[s - 1][j] + 2 * _dot(b, reversed(X[s - 1][:j])))
+            total += (s - 1) * ((s - 1) ** 2 - mu**2) * X[s - 2][j]
+            if j:
+                total -= (4 * s + 2) * X[s + 1][j - 1]
+            X[s].append(_quotient(total, s))
+        b.append(_quotient(X[2][j], j + 1))
+    return [mpq(level, 2), *b]
+
+
+def _power_coefficient(h: list[Any], power: int, k: int) -> Any:
+    """The coefficient of t^k in (Σ h_i t^i)^power, where h_0 = 1, by J. C. P. Miller's recurrence."""
+    p = [mpz(1)]
+    for j in range(1, k + 1):
+        weighted = (((power + 1) * i - j) * h[i] for i in range(1, j + 1))
+        p.append(_quotient(_dot(weighted, reversed(p)), j))
+    return p[k]
+
+
+def _dot(first: Iterable[Any], second: Iterable[Any]) -> Any:
+    return sum(map(mul, first, second))
+
+
+def _quotient(top: Any, bottom: int) -> Any:
+    """Exact, and an integer where it is one: sums of integers are several times faster."""
+    quotient = mpq(top) / bottom
+    return quotient.numerator if quotient.denominator == 1 else quotient
+
+
+def perturbed_energy(F: Number, labels: Labels, order: int = 4) -> Fraction:
     """The series for S_R, cut after F^order.
 
     >>> perturbed_energy("1/100", Labels(0, 0, 0), order=2)
     Fraction(-20009, 40000)
     """
     field = exact(F, "F")
-    return fraction(sum(term * field**k for k, term in enumerate(energy_coefficients(labels)[: order + 1])))
+    return fraction(sum(term * field**k for k, term in enumerate(energy_coefficients(labels, order))))
 
 
 def perturbed_z_v(F: float, W: float, n: int, mu: int) -> float:
-    """z_v at an energy W < 0, to second order in F (Landau and Lifshitz, Quantum Mechanics, §77).
+    """z_v at an energy W < 0, to second order in F.
 
     >>> round(perturbed_z_v(0.01, -0.5, 0, 0), 5)
     0.50489
     """
     kappa = float((-2 * W) ** 0.5)
-    strength = F / kappa**3
-    first = 6 * n * (n + mu + 1) + (mu + 1) * (mu + 2)
-    second = (2 * n + mu + 1) * (4 * mu * mu + 17 * (2 * n * (n + mu + 1) + mu) + 18)
-    return kappa * (n + (mu + 1) / 2 + strength * first / 4 - strength**2 * second / 16)
+    return kappa * sum(
+        float(b) * (F / (4 * kappa**3)) ** j for j, b in enumerate(_separation_series(n, mu, 2))
+    )
 
 
 def damburg_kolosov_width(F: Number, labels: Labels, S_R: Number) -> mpmath.mpf | None:
