@@ -3,34 +3,53 @@
 import json
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
+from typing import Any
 
 import click
 
+from stark_ref.checking.documents import json_quantities, json_row
 from stark_ref.checking.hunting.program import Program
-from stark_ref.checking.hunting.region import Region
-from stark_ref.checking.hunting.report import json_document, report_lines
-from stark_ref.checking.hunting.search import hunt
+from stark_ref.checking.hunting.region import HUNTED, Region
+from stark_ref.checking.hunting.search import Finding, hunt
 from stark_ref.checking.hunting.trials import Trials
 from stark_ref.checking.judging import Criteria
 from stark_ref.checking.reading.columns import Renames
-from stark_ref.checking.summary import summarise
+from stark_ref.checking.report import totals_lines
+from stark_ref.checking.rows import READINGS
+from stark_ref.checking.summary import Summary, summarise
+from stark_ref.checking.wording import failure_lines, inputs_text
 from stark_ref.cli.criteria import criteria_options
-from stark_ref.cli.options import jobs_option, json_option
+from stark_ref.cli.options import Command, jobs_option, json_option, with_options
 from stark_ref.errors import InputError
+from stark_ref.quantities import INPUTS
+from stark_ref.records import spelled_inputs
 from stark_ref.running.progress import progress
 
 _LONGEST_TIMEOUT = 86_400
+
+
+def _range_options(function: Command) -> Command:
+    options = []
+    for name in (name for name in INPUTS if any(name in kind.ranges for kind in HUNTED.values())):
+        usual = "; ".join(
+            f"{kind.name} {kind.ranges[name]}" for kind in HUNTED.values() if name in kind.ranges
+        )
+        text = f"Range of {INPUTS[name].meaning}.  [default: {usual}]"
+        options.append(click.option(INPUTS[name].option, name, metavar="A:B", help=text))
+    return with_options(options, function)
 
 
 @click.command("hunt")
 @click.option(
     "--run", "shell_command", required=True, metavar="COMMAND", help="The program, as a shell command."
 )
-@click.option("-F", "F", default="0.01:0.05", show_default=True, metavar="A:B", help="Range of the field.")
-@click.option("-W", "W", default="-0.6:0.6", show_default=True, metavar="A:B", help="Range of the energy.")
-@click.option("-n", "n", default="0:4", show_default=True, metavar="A:B", help="Range of n.")
+@click.option(
+    "--kind", type=click.Choice(list(HUNTED)), default="state", show_default=True, help="What it computes."
+)
+@_range_options
 @click.option("--seed", type=int, default=0, show_default=True, help="The same seed tries the same inputs.")
 @click.option(
     "--budget",
@@ -48,9 +67,7 @@ _LONGEST_TIMEOUT = 86_400
 @jobs_option
 def command(
     shell_command: str,
-    F: str,
-    W: str,
-    n: str,
+    kind: str,
     seed: int,
     count: int,
     timeout: float,
@@ -58,25 +75,30 @@ def command(
     renames: Renames,
     as_json: bool,
     jobs: int | None,
+    **ranges: str | None,
 ) -> int:
     """Look for the inputs on which a program is worst.
 
-    COMMAND is run many times. It gets lines "F W n" on stdin, and must print a CSV that `check` can read,
-    with a row for each line. Exit status 1 means a find: a wrong value, a crash, a hang or rubbish.
+    COMMAND is run many times. On stdin it gets lines "F W n" for states, "F W n m" once -m is given, or
+    "F n_v n_u m" for resonances, all in atomic units. It must print a CSV that `check` can read, with a row
+    for each line. Exit status 1 means a find: a wrong value, a crash, a hang or rubbish.
+
+    The ends of a range may have units. Without -F, each resonance is tried from a width near 1e-400 up to
+    F N⁴ = 10.
     """
     if not shell_command.strip():
         raise InputError("--run needs a command")
     if not 0 < timeout <= _LONGEST_TIMEOUT:
         raise InputError(f"--timeout must be above 0 and at most {_LONGEST_TIMEOUT} seconds")
-    region = Region.parse(F, W, n)
+    region = Region.parse(kind, **ranges)
     with _stopping_cleanly(), progress("inputs", count) as advance:
         trials = Trials(Program(shell_command, renames, timeout), criteria, count, jobs, advance)
         findings = hunt(trials, region, seed)
-    summary = summarise(list(trials.verdicts.values()), criteria, [])
+    summary = summarise(list(trials.judgements.values()), criteria, list(trials.program.assumptions))
     if as_json:
-        click.echo(json.dumps(json_document(findings, trials, summary, seed), allow_nan=False))
+        click.echo(json.dumps(_document(findings, trials, summary, seed), allow_nan=False))
     else:
-        click.echo("\n".join(report_lines(findings, trials, summary, seed)))
+        click.echo("\n".join(_lines(findings, trials, summary, seed)))
     return 1 if findings else summary.exit_status
 
 
@@ -93,3 +115,53 @@ def _stopping_cleanly() -> Iterator[None]:
     finally:
         for number in numbers:
             signal.signal(number, signal.SIG_DFL)
+
+
+def _counts(trials: Trials, summary: Summary) -> dict[str, int]:
+    return {
+        "tried": len(trials.aims),
+        "runs": trials.program.runs,
+        "passed": summary.count(True),
+        "failed": summary.count(False),
+        "not_judged": summary.count(None),
+        "unanswered": len(trials.aims) - len(trials.judgements),
+    }
+
+
+def _document(findings: Sequence[Finding], trials: Trials, summary: Summary, seed: int) -> dict[str, Any]:
+    return {
+        "passed": not findings and summary.exit_status == 0,
+        "seed": seed,
+        "counts": _counts(trials, summary),
+        "quantities": json_quantities(summary),
+        "slips": [asdict(slip) for slip in summary.slips],
+        "notes": summary.notes,
+        "findings": [
+            {"kind": each.kind, "inputs": spelled_inputs(each.probe.inputs), "passed": False, "errors": {}}
+            | (json_row(each.judgement, trials.criteria.reading) if each.judgement else {})
+            | {"stdin": each.probe.line, "aim": each.aim, "message": each.message}
+            for each in findings
+        ],
+    }
+
+
+def _lines(findings: Sequence[Finding], trials: Trials, summary: Summary, seed: int) -> Iterator[str]:
+    if summary.statistics:
+        yield from (*totals_lines(summary), "")
+    for finding in findings:
+        yield f"{finding.kind}: '{finding.probe.line}' (aimed at {finding.aim}): {finding.message}"
+        if finding.judgement:
+            yield from (f"  {line}" for line in failure_lines(finding.judgement))
+            for reading in finding.judgement.other_readings:
+                yield f"  It passes if the inputs mean {READINGS[reading]} (--inputs {reading})."
+    yield from (f"Likely slip: {slip}" for slip in summary.slips)
+    for judgement in [each for each in summary.judgements if each.passed is None][:3]:
+        yield f"Not judged: {inputs_text(judgement.row.inputs)}: {judgement.reason}"
+    yield from summary.notes
+    counts = _counts(trials, summary)
+    outcomes = [f"{counts[key]} {key.replace('_', ' ')}" for key in list(counts)[2:] if counts[key]]
+    headline = "FOUND" if findings else "NOT ALL JUDGED" if summary.exit_status else "NOTHING FOUND"
+    yield (
+        f"{headline}: of {counts['tried']} inputs in {counts['runs']} runs "
+        f"(seed {seed}), {', '.join(outcomes)}."
+    )

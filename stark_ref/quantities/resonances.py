@@ -138,7 +138,7 @@ RESONANCE = Kind(
     methods=("pole", "peak"),
     about=_about,
     check=_check,
-    ranges={"F": "0.001:1", "n_v": "0:2", "n_u": "0:2", "m": "0:2"},
+    ranges={"F": "1e-9:10", "n_v": "0:2", "n_u": "0:2", "m": "0:2"},
     convention="S = S_R + i S_I, S_I = -Gamma/2; the labels n_v, n_u are followed from F = 0",
 )
 

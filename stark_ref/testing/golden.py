@@ -1,33 +1,50 @@
-"""Proved rows to test against: those of the packaged table, or of any other."""
+"""Proved rows to test against: those of the packaged tables, or of any other."""
 
 import os
 from importlib import resources
 from typing import Any
 
+from stark_ref.checking.hunting.region import Axis
 from stark_ref.checking.wording import number_text
 from stark_ref.errors import InputError, MissingExtraError
+from stark_ref.quantities import INPUTS, kind_of
 from stark_ref.records import Row
+from stark_ref.running.files import FileName
 from stark_ref.tables.reading import TableReader
+from stark_ref.testing.strategies import Range
+
+_PACKAGED = ("golden.jsonl", "golden-m.jsonl", "golden-resonances.jsonl")
 
 
-def golden_rows(table: str | os.PathLike[str] | None = None) -> list[Row]:
-    """The rows of a table. The packaged one spans the paper's range, and all its inputs are doubles.
+def golden_rows(table: FileName | None = None, *, kind: str | None = None, m: Range = None) -> list[Row]:
+    """The rows of a table; only those of one `kind`, or with `m` in a range, if that is given.
+
+    The packaged rows are states with m = 0 unless you ask for others: they have -2 ≤ m ≤ 3, and the kinds
+    "state" and "resonance". All their inputs are doubles.
 
     >>> row = golden_rows()[0]
     >>> float(row.inputs["F"]), float(row.inputs["W"]), row.inputs["n"], round(float(row["z_v"]), 6)
     (0.01, -0.6, 0, 0.55182)
+    >>> sorted({row.inputs["m"] for row in golden_rows(kind="resonance")})
+    [-2, 0, 1]
     """
     if table is None:
-        with resources.as_file(resources.files("stark_ref.testing") / "golden.jsonl") as path:
-            return golden_rows(path)
-    rows = list(TableReader(table))
-    for row in rows:
-        if row.error:
-            raise InputError(f"{os.fspath(table)}: line {row.line} has no proved values: {row.error}")
+        kind = kind or "state"
+        m = 0 if m is None and kind == "state" else m
+        rows = [row for name in _PACKAGED for row in _packaged(name)]
+    else:
+        rows = _proved_rows(table)
+    if kind is not None:
+        rows = [row for row in rows if kind_of(row.inputs).name == kind]
+    if m is not None:
+        allowed = Axis.parse(str(m), INPUTS["m"])
+        rows = [row for row in rows if row.inputs.get("m", 0) in allowed]
+    if not rows and (kind, m) != (None, None):
+        raise InputError(f"no row has kind={kind!r:.40} and m={m!r:.40}, so nothing would be tested")
     return rows
 
 
-def golden_params(table: str | os.PathLike[str] | None = None) -> list[Any]:
+def golden_params(table: FileName | None = None, *, kind: str | None = None, m: Range = None) -> list[Any]:
     """`golden_rows` with readable ids, for `pytest.mark.parametrize("row", golden_params())`.
 
     >>> golden_params()[0].id
@@ -37,7 +54,20 @@ def golden_params(table: str | os.PathLike[str] | None = None) -> list[Any]:
         import pytest
     except ImportError:
         raise MissingExtraError("test") from None
-    return [pytest.param(row, id=_name(row)) for row in golden_rows(table)]
+    return [pytest.param(row, id=_name(row)) for row in golden_rows(table, kind=kind, m=m)]
+
+
+def _packaged(name: str) -> list[Row]:
+    with resources.as_file(resources.files("stark_ref.testing") / name) as path:
+        return _proved_rows(path)
+
+
+def _proved_rows(table: FileName) -> list[Row]:
+    rows = list(TableReader(table))
+    for row in rows:
+        if row.error:
+            raise InputError(f"{os.fspath(table)}: line {row.line} has no proved values: {row.error}")
+    return rows
 
 
 def _name(row: Row) -> str:

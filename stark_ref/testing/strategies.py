@@ -1,60 +1,98 @@
-"""Hypothesis strategies that draw the inputs of states, as dicts of floats and integers."""
+"""Hypothesis strategies that draw the inputs of states and resonances, as dicts of floats and integers."""
 
 from functools import cache
 from random import Random
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from stark_ref.checking.hunting.aims import ANYWHERE, first_points
-from stark_ref.checking.hunting.region import Region
+from stark_ref.checking.hunting.aims import ANYWHERE, first_probes
+from stark_ref.checking.hunting.region import Axis, Region
 from stark_ref.errors import MissingExtraError
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
+Strategy: TypeAlias = "SearchStrategy[dict[str, Any]]"
+Range: TypeAlias = str | int | float | None
+
 _HARD_CASES = 300
-_SMALLEST_W = 1e-30
+_SMALLEST = 1e-30
 
 
-def states(F: str = "0.01:0.05", W: str = "-0.6:0.6", n: str = "0:4") -> "SearchStrategy[dict[str, Any]]":
-    """Any state in these ranges, by default the paper's; they are written as for `hunt`.
+def states(F: Range = None, W: Range = None, n: Range = None, m: Range = None) -> Strategy:
+    """Any state in these ranges, by default the paper's. They are written as for `hunt`, and may have units.
+
+    A draw has the key `m` only if its range is given.
 
     >>> from hypothesis import find
     >>> find(states(n="2:9"), lambda state: state["W"] > 0.5)["n"]
     2
     """
-    region, st = Region.parse(F, W, n), _strategies()
-    energies = st.one_of([st.floats(float(low), float(high)) for low, high in region.W.spans])
-    strategy: SearchStrategy[dict[str, Any]] = st.fixed_dictionaries(
-        {
-            "F": st.one_of([st.floats(float(low), float(high)) for low, high in region.F.spans]),
-            # Hypothesis is fond of 1e-300, which tests nothing that 0 does not.
-            "W": energies.map(lambda x: 0.0 if abs(x) < _SMALLEST_W and 0 in region.W else x),
-            "n": st.one_of([st.integers(int(low), int(high)) for low, high in region.n.spans]),
-        }
-    )
-    return strategy
+    return _anywhere(Region.parse("state", F=F, W=W, n=n, m=m))
 
 
-def hard_states(
-    F: str = "0.01:0.05", W: str = "-0.6:0.6", n: str = "0:4"
-) -> "SearchStrategy[dict[str, Any]]":
+def hard_states(F: Range = None, W: Range = None, n: Range = None, m: Range = None) -> Strategy:
     """What `hunt` aims at: resonances, W near 0, the top of the barrier, large z_u and the ranges' edges.
 
     >>> from hypothesis import find
     >>> find(hard_states(F="0.025", W="-0.51:-0.5", n="0"), lambda state: abs(state["W"] + 0.5014293) < 1e-7)
     {'F': 0.025, 'W': -0.501429..., 'n': 0}
     """
+    return _one_of(_hard_cases("state", F=F, W=W, n=n, m=m))
+
+
+def resonances(F: Range = None, n_v: Range = None, n_u: Range = None, m: Range = None) -> Strategy:
+    """Any resonance in these ranges, by default those of `hunt --kind resonance`.
+
+    >>> from hypothesis import find
+    >>> find(resonances(F="0.05", n_u="0"), lambda resonance: resonance["m"] > 0)
+    {'F': 0.05, 'n_v': 0, 'n_u': 0, 'm': 1}
+    """
+    return _anywhere(Region.parse("resonance", F=F, n_v=n_v, n_u=n_u, m=m))
+
+
+def hard_resonances(F: Range = None, n_v: Range = None, n_u: Range = None, m: Range = None) -> Strategy:
+    """Widths that underflow, the top of the barrier and beyond, a shell's extreme states, and the edges.
+
+    >>> from hypothesis import find
+    >>> find(hard_resonances(n_v=0, n_u=0, m=0), lambda resonance: resonance["F"] < 0.001)["F"]
+    0.0007
+    """
+    return _one_of(_hard_cases("resonance", F=F, n_v=n_v, n_u=n_u, m=m))
+
+
+def _anywhere(region: Region) -> Strategy:
     st = _strategies()
-    strategy: SearchStrategy[dict[str, Any]] = st.sampled_from(_hard_cases(Region.parse(F, W, n))).map(dict)
+
+    def reals(axis: Axis) -> Any:
+        numbers = st.one_of([st.floats(float(low), float(high)) for low, high in axis.spans])
+        # Hypothesis is fond of 1e-300, which tests nothing that 0 does not.
+        return numbers.map(lambda x: 0.0 if abs(x) < _SMALLEST and 0 in axis else x)
+
+    def integers(axis: Axis) -> Any:
+        return st.one_of([st.integers(int(low), int(high)) for low, high in axis.spans])
+
+    def with_reals(labels: dict[str, int]) -> Any:
+        return st.fixed_dictionaries(
+            {x: st.just(labels[x]) if x in labels else reals(region.axis(x, labels)) for x in region.axes}
+        ).map(lambda drawn: {name: drawn[name] for name in region.axes})
+
+    labels = st.fixed_dictionaries({name: integers(region.axes[name]) for name in region.labels})
+    strategy: Strategy = labels.flatmap(with_reals)
     return strategy
 
 
 @cache
-def _hard_cases(region: Region) -> list[dict[str, Any]]:
-    points = [point for point, aim in first_points(region, Random(0), _HARD_CASES).items() if aim != ANYWHERE]
-    points.sort(key=lambda point: point.complexity)
-    return [{"F": float(F), "W": float(W), "n": n} for F, W, n in points]
+def _hard_cases(kind: str, **ranges: Range) -> list[dict[str, Any]]:
+    region = Region.parse(kind, **ranges)
+    probes = [probe for probe, aim in first_probes(region, Random(0), _HARD_CASES).items() if aim != ANYWHERE]
+    probes.sort(key=lambda probe: probe.complexity)
+    return [{name: float(x) if name in region.reals else x for name, x in probe.items} for probe in probes]
+
+
+def _one_of(cases: list[dict[str, Any]]) -> Strategy:
+    strategy: Strategy = _strategies().sampled_from(cases).map(dict)
+    return strategy
 
 
 def _strategies() -> ModuleType:

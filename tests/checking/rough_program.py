@@ -9,8 +9,10 @@ if __name__ == "__main__":
     fault = sys.argv[1]
     rows = []
     for line in sys.stdin:
-        F, W, n = map(float, line.split())
-        z_v = (-2 * W) ** 0.5 * (n + 0.5) + F * (6 * n * n + 6 * n + 2) / (-8 * W)
+        F, W, n, *m = map(float, line.split())
+        mu = abs(m[0]) if m and fault != "without-m" else 0
+        z_v = (-2 * W) ** 0.5 * (n + (mu + 1) / 2)
+        z_v += F * (6 * n * (n + mu + 1) + (mu + 1) * (mu + 2)) / (-8 * W)
         if n >= 1 and W > -0.47:
             if fault == "crash":
                 os.kill(os.getpid(), signal.SIGKILL)
@@ -20,5 +22,6 @@ if __name__ == "__main__":
                 continue
             z_v = {"wrong": z_v + 1, "nan": "nan", "rubbish": "oops"}.get(fault, z_v)
         rows.append(f"{F:g},{W:g},{n:g},{z_v}" if fault == "rounded" else f"{','.join(line.split())},{z_v}")
-    print("F,W,n,z_v", *(rows[::-1] if fault == "reversed" else rows), sep="\n")
+    header = "F,W,n,m,z_v" if m and fault != "rounded" else "F,W,n,z_v"
+    print(header, *(rows[::-1] if fault == "reversed" else rows), sep="\n")
     sys.exit(fault == "status")

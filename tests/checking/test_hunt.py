@@ -15,10 +15,11 @@ from random import Random
 
 import pytest
 
-from stark_ref.checking.hunting.aims import first_points
+from stark_ref.checking.hunting.aims import first_probes
 from stark_ref.checking.hunting.process import MAX_OUTPUT, run_command
-from stark_ref.checking.hunting.region import Region
+from stark_ref.checking.hunting.region import Region, labels_of
 from stark_ref.states.api import eigenstate
+from tests.checking.rate_program import rate
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="hunt needs process groups")
 
@@ -82,13 +83,83 @@ def test_the_seed_fixes_what_is_sent_and_only_short_decimals_in_range_are(hunt, 
 
 
 def test_the_aims_reach_what_is_hard():
-    points = first_points(Region.parse("0.01:0.05", "-0.6:0.6", "0:4"), Random(0), 80)
-    lines = {point.line for point in points}
+    probes = first_probes(Region.parse("state"), Random(0), 80)
+    lines = {probe.line for probe in probes}
     # The pole is at -0.50022556045795993948 in PyORBIT's table.
     assert {"0.01 -0.50022556045795994 0", "0.01 0.6 0", "0.05 -0.6 4"} <= lines
-    assert any(point.W == 0 for point in points) and any(0 < abs(point.W) < 1e-8 for point in points)
-    F, W, n = next(point for point, aim in points.items() if "barrier" in aim)
+    assert any(probe["W"] == 0 for probe in probes) and any(0 < abs(probe["W"]) < 1e-8 for probe in probes)
+    F, W, n, _ = next(probe.inputs.values() for probe, aim in probes.items() if "barrier" in aim)
     assert pytest.approx(-2 * math.sqrt(F * float(eigenstate(F, W, n).z_u)), rel=1e-3) == W
+
+
+def test_the_aims_reach_the_peaks_of_other_m():
+    """To second order, (0, 0, 1) lies at -1/8 - 78 F²."""
+    probes = first_probes(Region.parse("state", F="1e-4", W="-0.2:-0.1", n=0, m="-1"), Random(0), 20)
+    assert any(abs(probe["W"] + 0.125 + 78e-8) < 1e-10 and probe["m"] == -1 for probe in probes)
+
+
+def test_the_aims_for_resonances():
+    probes = first_probes(Region.parse("resonance"), Random(0), 80)
+    aimed = {aim: [probe for probe in probes if probes[probe] == aim] for aim in probes.values()}
+    ground = {aim: [float(x["F"]) for x in aimed[aim] if x.line.endswith(" 0 0 0")] for aim in aimed}
+    widths = [rate(F, 0, 0, 0) for F in ground["a width that underflows"]]
+    assert any(0 < x < sys.float_info.min for x in widths) and 0 in widths
+    assert any(1e-45 < x < 1e-38 for x in widths)
+    # The barrier of the ground state closes near F = 0.2.
+    top, *beyond = ground["the top of the barrier and beyond"][:3]
+    assert 0.15 < top < 0.25 and min(beyond) > 0.45
+    assert {"2 0 0", "0 2 0", "0 0 2"} <= {
+        x.line.split(" ", 1)[1] for x in aimed["an extreme state of a shell"]
+    }
+    assert all(probe["F"] * labels_of(probe.inputs).N ** 4 < 10.5 for probe in probes)
+
+
+def test_a_state_program_that_ignores_m_is_caught(hunt):
+    assert hunt(f"{PROGRAM} right", "-m", "-1:1", "-F", "0.002", "--budget", 25)[0] == 0
+    status, document = hunt(f"{PROGRAM} without-m", "-m", "-1:1")
+    assert (status, document["findings"][0]["stdin"]) == (1, "0.02 -0.4 0 1")
+
+
+def test_a_program_that_does_not_print_m_is_judged_at_the_m_that_was_sent(hunt):
+    assert hunt(f"{PROGRAM} rounded", "-m", "0:1", "-F", "0.002", "--budget", 25)[0] == 0
+
+
+@pytest.fixture
+def hunt_rates(command):
+    def call(habit, *options):
+        program = shlex.join([sys.executable, "-SI", str(Path(__file__).with_name("rate_program.py")), habit])
+        usual = ["--kind", "resonance", "--n-v", 0, "--n-u", 0, "--rtol", 0.5, "--budget", 24, "--jobs", 1]
+        outcome = command("hunt", "--run", program, *usual, "--json", *options)
+        return outcome.status, json.loads(outcome.out)
+
+    return call
+
+
+def test_a_rate_program_that_ignores_m_is_caught(hunt_rates):
+    assert hunt_rates("shuffled", "-F", "3e-4:6e-4", "-m", "1")[0] == 0
+    status, document = hunt_rates("without-m", "-F", "3e-4:6e-4", "-m", "1")
+    assert (status, document["findings"][0]["kind"], document["findings"][0]["inputs"]["m"]) == (
+        1,
+        "wrong",
+        1,
+    )
+
+
+def test_a_width_that_underflows_is_found(hunt_rates):
+    status, document = hunt_rates("float", "-F", "0.001:0.02", "-m", "0")
+    assert status == 1 and all(Fraction(x["inputs"]["F"]) < 0.0062 for x in document["findings"])
+
+
+def test_a_ground_state_rate_in_laboratory_units(hunt_rates):
+    status, document = hunt_rates("ground", "-F", "50MV/cm:10GV/m", "-m", "0")
+    assert status == 0 and "1/s" in " ".join(document["notes"])
+    status, document = hunt_rates("ground", "-F", "50MV/cm:10GV/m", "-m", "0:1")
+    assert (status, [finding["kind"] for finding in document["findings"][:1]]) == (1, ["wrong"])
+
+
+def test_a_rate_program_is_pointed_to_its_kind(hunt):
+    document = hunt("echo F,Gamma; echo 0.01,4e-27")[1]
+    assert "--kind resonance" in document["findings"][0]["message"]
 
 
 @pytest.mark.parametrize(
@@ -108,7 +179,19 @@ def test_a_program_that_never_answers(hunt, program, kind):
 
 
 @pytest.mark.parametrize(
-    "options", ["-F 0:1", "-n 0.5", "-W 1e999", "--timeout nan", "--run ./no-such-program"]
+    "options",
+    [
+        "-F 0:1",
+        "-n 0.5",
+        "-n -1:1",
+        "-m 0:1.5",
+        "--n-v 1",
+        "--kind resonance",
+        "-F 1eV",
+        "-W 1e999",
+        "--timeout nan",
+        "--run ./no-such-program",
+    ],
 )
 def test_bad_input(command, options):
     outcome = command("hunt", "--run", "true", *RANGES, *options.split())

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import mpmath
 import pytest
-from hypothesis import given
+from hypothesis import Phase, find, given, settings
 
-from stark_ref import InputError, eigenstate
+from stark_ref import InputError, eigenstate, resonance, verifier
 from stark_ref.testing import (
     assert_c_k,
     assert_m_k,
@@ -16,7 +16,9 @@ from stark_ref.testing import (
     assert_wronskian,
     golden_params,
     golden_rows,
+    hard_resonances,
     hard_states,
+    resonances,
     states,
 )
 from tests.checking.known import STATES, series, shifted
@@ -72,6 +74,59 @@ def test_an_assertion_that_could_check_nothing_is_an_error(values):
 def test_the_strategies_draw_states_of_the_papers_range(state):
     assert 0.01 <= state["F"] <= 0.05 and abs(state["W"]) <= 0.6 and state["n"] in range(5)
     assert_matches({"u0": float(eigenstate(**state).u0)}, state, ulps=0.5)
+
+
+@pytest.mark.ci
+@pytest.mark.parametrize("row", [*golden_params(m="-2:-1,1:3"), *golden_params(kind="resonance")])
+def test_the_other_packaged_rows_are_at_doubles_and_verify(row):
+    assert all(float(x) == x for x in row.inputs.values())
+    verdicts = verifier.judge(row.inputs, {name: (x.mid, x.rad) for name, x in row.values.items()})
+    assert {verdict.outcome for verdict in verdicts} == {"proved"}
+
+
+def test_the_usual_packaged_rows_are_states_with_m_0_and_an_empty_choice_is_an_error():
+    assert {(*row.inputs, row.inputs["m"]) for row in golden_rows()} == {("F", "W", "n", "m", 0)}
+    for choice in ({"m": 9}, {"kind": "pole"}):
+        with pytest.raises(InputError, match="nothing would be tested"):
+            golden_rows(**choice)
+
+
+def solve(inputs, keeps_m):
+    inputs = inputs if keeps_m else inputs | {"m": 0}
+    if "W" in inputs:
+        return {"z_v": float(eigenstate(**inputs, digits=17).z_v)}
+    return {"S_R": float(resonance(**inputs, digits=17).S_R)}
+
+
+@pytest.mark.parametrize("choice", [{"m": "-2:3"}, {"kind": "resonance"}])
+def test_the_packaged_rows_catch_a_code_that_ignores_m(choice):
+    row = next(row for row in golden_rows(**choice) if row.inputs["m"])
+    assert_matches(solve(row.inputs, keeps_m=True), row)
+    with pytest.raises(AssertionError):
+        assert_matches(solve(row.inputs, keeps_m=False), row)
+
+
+@pytest.mark.parametrize("strategy", [states, hard_states, resonances, hard_resonances])
+def test_the_strategies_catch_a_code_that_ignores_m(strategy):
+    ranges = {"n": "0"} if "states" in strategy.__name__ else {"n_v": 0, "n_u": "0"}
+
+    def fails(inputs):
+        assert 0.0194 < inputs["F"] < 0.0389
+        assert_matches(solve(inputs, keeps_m=True), inputs)
+        try:
+            assert_matches(solve(inputs, keeps_m=False), inputs)
+        except AssertionError:
+            return True
+        return False
+
+    quick = settings(phases=[Phase.generate])
+    assert find(strategy(F="100:200MV/cm", m="-1:1", **ranges), fails, settings=quick)["m"] in (-1, 1)
+
+
+@given(resonances())
+def test_by_default_each_resonance_has_fields_of_its_own(inputs):
+    N = inputs["n_v"] + inputs["n_u"] + abs(inputs["m"]) + 1
+    assert 6e-4 * N < inputs["F"] * N**4 < 10.5
 
 
 def second_solution():

@@ -246,6 +246,17 @@ def test_ceilings_hold_and_are_not_far_off(W, z, mu, X, slack):
         assert 1 < float(bound) / true < slack
 
 
+def test_ceilings_allow_for_a_change_of_k():
+    """With r = -100 from x = 1/10 on, Y is about cos(10 ln 10x)."""
+
+    class Swinging(Equation):
+        def cubic(self, x):
+            return [acb(-100)]
+
+    Y, dY = poles.ceilings(Swinging(acb(0), acb(0), fmpq(1), 0), 0.2)
+    assert 0.99 < Y < 1.1 and 9.9 < dY < 11
+
+
 def test_ceilings_hold_on_the_whole_ball():
     Y, _ = poles.ceilings(Equation(acb(arb(-0.5, 0.4)), acb(-1), fmpq(1, 100), 0), 40.0)
     assert float(Y) > taylor(mp.mpf(-0.9), -1, mp.mpf(1) / 100, 0, 40)

@@ -1,18 +1,21 @@
-"""The program under test: points in, rows out, and what went wrong if they do not come."""
+"""The program under test: probes in, rows out, and what went wrong if they do not come."""
 
 import signal
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from stark_ref.checking.hunting.process import MAX_OUTPUT, Ending, run_command
-from stark_ref.checking.hunting.region import Point
+from stark_ref.checking.hunting.region import Probe
 from stark_ref.checking.numerals import quoted
+from stark_ref.checking.reading.blocks import Results
 from stark_ref.checking.reading.columns import Renames
 from stark_ref.checking.reading.results import read_results
 from stark_ref.checking.rows import PrintedRow
 from stark_ref.errors import InputError
+from stark_ref.quantities import INPUTS
 
 _CANNOT_RUN = (126, 127)  # the shell's statuses
 _ECHO_TOLERANCE = Fraction(1, 1000)
@@ -31,10 +34,11 @@ class Program:
     timeout: float
     runs: int = 0
     slowest: float = 0  # of the runs that went well
+    assumptions: dict[str, None] = field(default_factory=dict)  # what the reader took its columns to mean
 
-    def ask(self, points: Sequence[Point], timeout: float) -> tuple[dict[Point, PrintedRow], Trouble | None]:
+    def ask(self, probes: Sequence[Probe], timeout: float) -> tuple[dict[Probe, PrintedRow], Trouble | None]:
         """The rows that came, with the inputs as they were sent, whatever the exit status."""
-        ending = run_command(self.command, "".join(point.line + "\n" for point in points).encode(), timeout)
+        ending = run_command(self.command, "".join(probe.line + "\n" for probe in probes).encode(), timeout)
         self.runs += 1
         if self.runs == 1 and ending.status in _CANNOT_RUN and not ending.stdout:
             raise InputError(f"the command could not be started{_last_words(ending)}")
@@ -43,9 +47,10 @@ class Program:
         if ending.status is None:
             return {}, Trouble("hang", f"it had not ended after {timeout:g} s")
         try:
-            rows = read_results(ending.stdout, self.renames).rows if ending.stdout.strip() else []
-            answers = _matched(points, rows)
-            trouble = Trouble("missing", "it printed no row") if len(answers) < len(points) else None
+            results = read_results(ending.stdout, self.renames) if ending.stdout.strip() else Results()
+            answers = _matched(probes, results.rows)
+            self.assumptions |= results.assumptions
+            trouble = Trouble("missing", "it printed no row") if len(answers) < len(probes) else None
         except InputError as error:
             answers, trouble = {}, Trouble("rubbish", f"its output cannot be read: {error}")
         if trouble is None:
@@ -56,32 +61,59 @@ class Program:
         return answers, trouble
 
 
-def _matched(points: Sequence[Point], rows: Sequence[PrintedRow]) -> dict[Point, PrintedRow]:
-    """Pair rows with points. A program may echo its inputs with fewer digits, or in another order."""
+def _matched(probes: Sequence[Probe], rows: Sequence[PrintedRow]) -> dict[Probe, PrintedRow]:
+    """Pair rows with probes. A program may echo its inputs with fewer digits, or in another order."""
+    names, sent = list(probes[0].inputs), {frozenset(probe.inputs.items()): probe for probe in probes}
     for row in rows:
-        if row.inputs.keys() != {"F", "W", "n", "m"} or row.inputs["m"]:
-            raise InputError(f"line {row.line} has other inputs than the F, W and n that were sent")
-    echoes = [
-        Point(Fraction(row.inputs["F"]), Fraction(row.inputs["W"]), int(row.inputs["n"])) for row in rows
-    ]
-    if len(echoes) == len(points) and set(echoes) == set(points):
-        owners = echoes
-    elif len(echoes) == len(points) and max(map(_distance, echoes, points)) < _ECHO_TOLERANCE:
-        owners = list(points)
-    else:
-        owners, waiting = [], list(points)
-        for row, echo in zip(rows, echoes, strict=True):
-            nearest = min(waiting, key=lambda point: _distance(echo, point), default=None)
-            if nearest is None or _distance(echo, nearest) >= _ECHO_TOLERANCE:
-                raise InputError(f"line {row.line} repeats a row, or answers inputs that were not sent")
+        others = (name for name, x in row.inputs.items() if name not in names and x != INPUTS[name].default)
+        if any(others) or not row.inputs.keys() >= set(names):
+            is_rate = "n_u" in row.inputs and "n_u" not in names
+            advice = "; for rates and widths, use --kind resonance" * is_rate
+            raise InputError(
+                f"line {row.line} has other inputs than the {', '.join(names)} that were sent{advice}"
+            )
+    exact = [sent.get(frozenset(row.inputs.items())) for row in rows]
+    owners = [probe for probe in exact if probe]
+    if not len(set(owners)) == len(rows) == len(probes):
+        owners = _nearest_owners(probes, rows)
+    return {
+        probe: replace(
+            row, inputs=probe.inputs, units={x: row.units[x] for x in row.units if x in row.values}
+        )
+        for probe, row in zip(owners, rows, strict=True)
+    }
+
+
+def _nearest_owners(probes: Sequence[Probe], rows: Sequence[PrintedRow]) -> list[Probe]:
+    """The order in which the probes were sent goes first, as close ones may be echoed alike."""
+    # Weak fields differ only in their leading digits, which a program that prints few decimals does not give.
+    for floor in (0, 1):
+        distance = partial(_distance, floor=floor)
+        if len(rows) == len(probes) and max(map(distance, rows, probes)) < _ECHO_TOLERANCE:
+            return list(probes)
+        owners, waiting = [], list(probes)
+        for row in rows:
+            nearest = min(waiting, key=partial(distance, row), default=None)
+            if nearest is None or distance(row, nearest) >= _ECHO_TOLERANCE:
+                break
             waiting.remove(nearest)
             owners.append(nearest)
-    return {point: replace(row, inputs=point.inputs) for point, row in zip(owners, rows, strict=True)}
+        else:
+            return owners
+    raise InputError(f"line {rows[len(owners)].line} repeats a row, or answers inputs that were not sent")
 
 
-def _distance(echo: Point, point: Point) -> Fraction:
-    in_F, in_W = abs(echo.F - point.F) / (1 + point.F), abs(echo.W - point.W) / (1 + abs(point.W))
-    return max(in_F, in_W) + abs(echo.n - point.n)
+def _distance(row: PrintedRow, probe: Probe, floor: int) -> Fraction:
+    """How far the row's inputs are from the probe's. An error in F counts relative to F + `floor`."""
+    distance = Fraction(0)
+    for name, number in probe.inputs.items():
+        echo = row.inputs[name]
+        if INPUTS[name].is_real:
+            distance = max(distance, abs(echo - number) / (abs(number) + (floor if name == "F" else 1)))
+        elif echo != number:
+            # The reader gives 0 for a label that is not printed. Ignoring one shows as a wrong value.
+            distance += _ECHO_TOLERANCE / 10 if name != "n" and echo in (0, abs(number)) else 1
+    return distance
 
 
 def _death(status: int) -> str:

@@ -1,45 +1,69 @@
 """The inputs that a hunt may try: decimals of at most 17 digits, inside the user's ranges."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from random import Random
-from typing import NamedTuple
+from typing import Any
 
-from stark_ref.arithmetic.exact import exact, fraction
+from stark_ref.arithmetic.exact import fraction
 from stark_ref.errors import InputError
+from stark_ref.quantities import INPUTS, KINDS
+from stark_ref.quantities.declaring import Input, Kind
 from stark_ref.records import Inputs
+from stark_ref.resonances.labels import Labels
+
+HUNTED = {kind.name: kind for kind in KINDS if kind.ranges and not kind.parent}
+"""The kinds of record that declare where to look."""
 
 MAX_DIGITS = 17
 _LARGEST = 10**100
+# Where a resonance is sought unless F is given: from a width near 1e-400 to the end of the stated range.
+_WEAKEST_F_N3, _STRONGEST_F_N4 = Fraction(7, 10_000), Fraction(10)
 
 
-class Point(NamedTuple):
-    F: Fraction
-    W: Fraction
-    n: int
+@dataclass(frozen=True)
+class Probe:
+    """The inputs of one question to a program, in the order in which they are sent."""
+
+    items: tuple[tuple[str, Any], ...]
+
+    def __getitem__(self, name: str) -> Any:
+        return dict(self.items)[name]
 
     @property
     def inputs(self) -> Inputs:
-        return {"F": self.F, "W": self.W, "n": self.n, "m": 0}
+        return dict(self.items) | {"m": dict(self.items).get("m", 0)}
 
     @property
     def line(self) -> str:
-        """All that is ever sent to a program: three numbers."""
-        return f"{_text(self.F)} {_text(self.W)} {self.n}"
+        """All that is ever sent to a program: a few numbers."""
+        return " ".join(_text(number) for _, number in self.items)
 
     @property
-    def complexity(self) -> tuple[int, int, Fraction, Fraction, Fraction]:
-        return len(_text(self.F) + _text(abs(self.W))), self.n, abs(self.W), self.F, self.W
+    def complexity(self) -> tuple[Any, ...]:
+        """First the digits, then the labels, then the sizes."""
+        reals = [number for name, number in reversed(self.items) if INPUTS[name].is_real]
+        labels = [number for name, number in self.items if INPUTS[name].is_integer]
+        digits = sum(len(_text(abs(number))) for number in reals)
+        return digits, sum(map(abs, labels)), *map(abs, reals), *(-number for number in labels), *reals
 
 
-def _decimal(number: Fraction, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
+def labels_of(inputs: Mapping[str, Any]) -> Labels:
+    return Labels(int(inputs["n_v"]), int(inputs["n_u"]), int(inputs["m"]))
+
+
+def _decimal(number: Fraction | int, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
     return Context(prec=digits, rounding=rounding).divide(number.numerator, number.denominator)
 
 
-def _text(number: Fraction) -> str:
+def rounded(number: Fraction | float, digits: int) -> Fraction:
+    return Fraction(_decimal(Fraction(number), digits))
+
+
+def _text(number: Fraction | int) -> str:
     decimal = _decimal(number, MAX_DIGITS)
     return format(decimal, "f" if -MAX_DIGITS < decimal.adjusted() < MAX_DIGITS else "e")
 
@@ -51,14 +75,13 @@ class Axis:
     spans: tuple[tuple[Fraction, Fraction], ...]
 
     @classmethod
-    def parse(cls, text: str, name: str) -> "Axis":
+    def parse(cls, text: str, declared: Input) -> "Axis":
         """`a:b` is all of the interval; a number stands for itself, and commas join either."""
-        spans = []
-        for item in text.split(","):
-            fields = item.split(":")
-            if len(fields) > 3:
-                raise InputError(f"a range of {name} is a:b")
-            ends = sorted(fraction(exact(field, name)) for field in fields[:2])
+        name, spans = declared.name, []
+        # Only the ends matter here. Without a count of points, a:b would have to be integers.
+        text = ",".join(item + ":2" * (item.count(":") == 1) for item in text.split(","))
+        ends_of_runs = [fraction(end) for end in replace(declared, is_integer=False).points(text).ends]
+        for ends in map(sorted, zip(ends_of_runs[::2], ends_of_runs[1::2], strict=True)):
             if any(end and not Fraction(1, _LARGEST) <= abs(end) <= _LARGEST for end in ends):
                 raise InputError(f"the size of {name} must be 0 or from 1e-100 to 1e100")
             low = Fraction(_decimal(ends[0], MAX_DIGITS, ROUND_CEILING))
@@ -80,7 +103,7 @@ class Axis:
 
     def snap(self, number: Fraction | float, digits: int = MAX_DIGITS) -> Fraction:
         """The nearest allowed number to `number` rounded to so many digits."""
-        wanted = Fraction(_decimal(Fraction(number), digits))
+        wanted = rounded(number, digits)
         return min((max(low, min(high, wanted)) for low, high in self.spans), key=lambda x: abs(x - wanted))
 
     def draw(self, random: Random, digits: int) -> Fraction:
@@ -103,28 +126,64 @@ class Axis:
 
 @dataclass(frozen=True)
 class Region:
-    F: Axis
-    W: Axis
-    n: Axis
+    """An axis for each input that is sent. With `follows_shell`, the range of F depends on the state."""
+
+    kind: Kind
+    axes: Mapping[str, Axis]
+    follows_shell: bool
 
     @classmethod
-    def parse(cls, F: str, W: str, n: str) -> "Region":
-        region = cls(Axis.parse(F, "F"), Axis.parse(W, "W"), Axis.parse(n, "n"))
-        if region.F.low <= 0:
+    def parse(cls, kind_name: str, **ranges: Any) -> "Region":
+        """A range that is None is the declared one. An optional input that would never vary is left out."""
+        if kind_name not in HUNTED:
+            raise InputError(f"the kind must be {' or '.join(HUNTED)}, not {kind_name!r:.40}")
+        kind, given = HUNTED[kind_name], {name: str(x) for name, x in ranges.items() if x is not None}
+        if foreign := sorted(given.keys() - kind.ranges.keys()):
+            raise InputError(
+                f"{foreign[0]} is no input of the kind {kind.name}, which has {', '.join(kind.ranges)}"
+            )
+        axes = {
+            name: Axis.parse(given.get(name, usual), INPUTS[name])
+            for name, usual in kind.ranges.items()
+            if name in given or usual != str(INPUTS[name].default)
+        }
+        if axes["F"].low <= 0:
             raise InputError("F must be positive")
-        if region.n.low < 0 or any(end.denominator != 1 for span in region.n.spans for end in span):
-            raise InputError("n must be whole and not negative")
-        return region
+        for name, axis in axes.items():
+            if INPUTS[name].is_integer and any(end.denominator != 1 for span in axis.spans for end in span):
+                raise InputError(f"{name} must be whole")
+        return cls(kind, axes, "n_u" in axes and "F" not in given)
 
-    def point(
-        self, F: Fraction | float, W: Fraction | float, n: Fraction | int, digits: int = MAX_DIGITS
-    ) -> Point:
-        """The allowed point nearest to these numbers, with W rounded to `digits`."""
-        return Point(self.F.snap(F), self.W.snap(W, digits), int(self.n.snap(n)))
+    @property
+    def reals(self) -> list[str]:
+        return [name for name in self.axes if INPUTS[name].is_real]
 
-    def draw(self, random: Random) -> Point:
-        low, high = random.choice(self.n.spans)
+    @property
+    def labels(self) -> list[str]:
+        return [name for name in self.axes if INPUTS[name].is_integer]
+
+    def axis(self, name: str, labels: Mapping[str, Any]) -> Axis:
+        """The range of one input, for the state with these labels."""
+        axis = self.axes[name]
+        if name == "F" and self.follows_shell:
+            N = labels_of(labels).N
+            low, high = sorted(axis.snap(end, 2) for end in (_WEAKEST_F_N3 / N**3, _STRONGEST_F_N4 / N**4))
+            return Axis(((low, high),))
+        return axis
+
+    def probe(self, near: Probe | None = None, **numbers: Any) -> Probe:
+        """The allowed probe nearest to these numbers. Those left out are as in `near`."""
+        wanted = dict(near.items if near else ()) | numbers
+        labels = {name: int(self.axes[name].snap(wanted[name])) for name in self.labels}
+        found = labels | {name: self.axis(name, labels).snap(wanted[name]) for name in self.reals}
+        return Probe(tuple((name, found[name]) for name in self.axes))
+
+    def draw(self, random: Random, **fixed: int) -> Probe:
+        """A random probe, with any labels that are `fixed`."""
+        spans = {name: random.choice(self.axes[name].spans) for name in self.labels}
+        labels = {name: random.randint(int(low), int(high)) for name, (low, high) in spans.items()}
+        labels |= {name: int(self.axes[name].snap(label)) for name, label in fixed.items()}
         digits = random.choice((2, 3, 4, 6))
-        return Point(
-            self.F.draw(random, digits), self.W.draw(random, digits), random.randint(int(low), int(high))
+        return self.probe(
+            None, **labels, **{x: self.axis(x, labels).draw(random, digits) for x in self.reals}
         )

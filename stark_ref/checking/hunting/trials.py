@@ -1,11 +1,11 @@
-"""Trying points on a program, in batches, and pinning a broken batch on one of its inputs."""
+"""Trying probes on a program, in batches, and pinning a broken batch on one of its inputs."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from stark_ref.checking.hunting.program import Program, Trouble
-from stark_ref.checking.hunting.region import Point
+from stark_ref.checking.hunting.region import Probe
 from stark_ref.checking.judging import Criteria, Judgement, judge_rows
 from stark_ref.checking.rows import PrintedRow
 
@@ -17,16 +17,16 @@ _PATIENCE = 5  # times the slowest good run
 
 @dataclass
 class Trials:
-    """All that has been tried. At most `budget` different points ever are."""
+    """All that has been tried. At most `budget` different probes ever are."""
 
     program: Program
     criteria: Criteria
     budget: int
     jobs: int | None = None
     advance: Callable[[], None] = lambda: None
-    aims: dict[Point, str] = field(default_factory=dict)
-    verdicts: dict[Point, Judgement] = field(default_factory=dict)
-    troubles: dict[Point, Trouble] = field(default_factory=dict)
+    aims: dict[Probe, str] = field(default_factory=dict)
+    judgements: dict[Probe, Judgement] = field(default_factory=dict)
+    troubles: dict[Probe, Trouble] = field(default_factory=dict)
     _batch: int = 1
 
     @property
@@ -40,8 +40,8 @@ class Trials:
         """Enough to suspect a hang. Only the full time-out confirms one."""
         return min(self.program.timeout, max(_SHORTEST_WAIT, _PATIENCE * self.program.slowest))
 
-    def run(self, aimed: Iterable[tuple[Point, str]]) -> None:
-        """Try the points that are new, as far as the budget goes."""
+    def run(self, aimed: Iterable[tuple[Probe, str]]) -> None:
+        """Try the probes that are new, as far as the budget goes."""
         waiting = [item for item in dict(aimed).items() if item[0] not in self.aims]
         del waiting[self.budget - len(self.aims) :]
         while waiting and not self.is_hopeless:
@@ -51,41 +51,41 @@ class Trials:
             if 2 * _PATIENCE * self.program.slowest < self.program.timeout and self.program.slowest:
                 self._batch = min(2 * self._batch, _LARGEST_BATCH)
 
-    def run_alone(self, point: Point, aim: str, timeout: float) -> Trouble | None:
-        """Try one point by itself, without recording its trouble."""
-        if point not in self.aims and len(self.aims) >= self.budget:
+    def run_alone(self, probe: Probe, aim: str, timeout: float) -> Trouble | None:
+        """Try one probe by itself, without recording its trouble."""
+        if probe not in self.aims and len(self.aims) >= self.budget:
             return None
-        self.aims.setdefault(point, aim)
-        answers, trouble = self.program.ask([point], timeout)
+        self.aims.setdefault(probe, aim)
+        answers, trouble = self.program.ask([probe], timeout)
         self._judge(answers)
         return trouble
 
-    def _judge(self, answers: dict[Point, PrintedRow]) -> None:
-        verdicts = judge_rows(list(answers.values()), self.criteria, jobs=self.jobs, label=None)
-        for point, verdict in zip(answers, verdicts, strict=True):
-            self.verdicts[point] = verdict
+    def _judge(self, answers: dict[Probe, PrintedRow]) -> None:
+        judgements = judge_rows(list(answers.values()), self.criteria, jobs=self.jobs, label=None)
+        for probe, judgement in zip(answers, judgements, strict=True):
+            self.judgements[probe] = judgement
             self.advance()
 
-    def _answers(self, points: Sequence[Point], timeout: float) -> dict[Point, PrintedRow]:
-        answers, trouble = self.program.ask(points, self.program.timeout if len(points) == 1 else timeout)
+    def _answers(self, probes: Sequence[Probe], timeout: float) -> dict[Probe, PrintedRow]:
+        answers, trouble = self.program.ask(probes, self.program.timeout if len(probes) == 1 else timeout)
         if trouble is None:
             return answers
-        if len(points) == 1:
-            self.troubles[points[0]] = trouble
+        if len(probes) == 1:
+            self.troubles[probes[0]] = trouble
             return answers
         known = len(self.troubles)
         if sum(each.kind == trouble.kind for each in self.troubles.values()) >= _EXAMPLES:
             return answers
         answers = {}
-        for half in (points[: len(points) // 2], points[len(points) // 2 :]):
+        for half in (probes[: len(probes) // 2], probes[len(probes) // 2 :]):
             if not self.is_hopeless:
                 answers |= self._answers(half, self.short_wait if trouble.kind == "hang" else timeout)
-        if len(self.troubles) == known and len(answers) == len(points):
+        if len(self.troubles) == known and len(answers) == len(probes):
             if trouble.kind == "hang":
-                self._batch = max(1, len(points) // 4)
+                self._batch = max(1, len(probes) // 4)
             else:
                 message = (
-                    f"in a batch of {len(points)} that starts here, but in neither half, {trouble.message}"
+                    f"in a batch of {len(probes)} that starts here, but in neither half, {trouble.message}"
                 )
-                self.troubles[points[0]] = Trouble(trouble.kind, message)
+                self.troubles[probes[0]] = Trouble(trouble.kind, message)
         return answers
