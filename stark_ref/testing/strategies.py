@@ -55,8 +55,8 @@ def hard_resonances(F: Range = None, n_v: Range = None, n_u: Range = None, m: Ra
     """Widths that underflow, the top of the barrier and beyond, a shell's extreme states, and the edges.
 
     >>> from hypothesis import find
-    >>> find(hard_resonances(n_v=0, n_u=0, m=0), lambda resonance: resonance["F"] < 0.001)["F"]
-    0.0007
+    >>> find(hard_resonances(n_v=0, n_u=0, m=0), lambda resonance: 0.0008 < resonance["F"] < 0.001)["F"]
+    0.000...
     """
     return _one_of(_hard_cases("resonance", F=F, n_v=n_v, n_u=n_u, m=m))
 

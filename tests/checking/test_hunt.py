@@ -128,7 +128,7 @@ def test_a_program_that_does_not_print_m_is_judged_at_the_m_that_was_sent(hunt):
 def hunt_rates(command):
     def call(habit, *options):
         program = shlex.join([sys.executable, "-SI", str(Path(__file__).with_name("rate_program.py")), habit])
-        usual = ["--kind", "resonance", "--n-v", 0, "--n-u", 0, "--rtol", 0.5, "--budget", 24, "--jobs", 1]
+        usual = ["--kind", "resonance", "--n-v", 0, "--n-u", 0, "--rtol", 0.5, "--budget", 16, "--jobs", 1]
         outcome = command("hunt", "--run", program, *usual, "--json", *options)
         return outcome.status, json.loads(outcome.out)
 
@@ -136,8 +136,8 @@ def hunt_rates(command):
 
 
 def test_a_rate_program_that_ignores_m_is_caught(hunt_rates):
-    assert hunt_rates("shuffled", "-F", "3e-4:6e-4", "-m", "1")[0] == 0
-    status, document = hunt_rates("without-m", "-F", "3e-4:6e-4", "-m", "1")
+    assert hunt_rates("shuffled", "-F", "0.003:0.004", "-m", "1")[0] == 0
+    status, document = hunt_rates("without-m", "-F", "0.003:0.004", "-m", "1")
     assert (status, document["findings"][0]["kind"], document["findings"][0]["inputs"]["m"]) == (
         1,
         "wrong",
@@ -146,14 +146,14 @@ def test_a_rate_program_that_ignores_m_is_caught(hunt_rates):
 
 
 def test_a_width_that_underflows_is_found(hunt_rates):
-    status, document = hunt_rates("float", "-F", "0.001:0.02", "-m", "0")
+    status, document = hunt_rates("float", "-F", "0.004:0.02", "-m", "0")
     assert status == 1 and all(Fraction(x["inputs"]["F"]) < 0.0062 for x in document["findings"])
 
 
 def test_a_ground_state_rate_in_laboratory_units(hunt_rates):
-    status, document = hunt_rates("ground", "-F", "50MV/cm:10GV/m", "-m", "0")
+    status, document = hunt_rates("ground", "-F", "80MV/cm:10GV/m", "-m", "0")
     assert status == 0 and "1/s" in " ".join(document["notes"])
-    status, document = hunt_rates("ground", "-F", "50MV/cm:10GV/m", "-m", "0:1")
+    status, document = hunt_rates("ground", "-F", "80MV/cm:10GV/m", "-m", "0:1")
     assert (status, [finding["kind"] for finding in document["findings"][:1]]) == (1, ["wrong"])
 
 

@@ -12,6 +12,7 @@ from stark_ref.checking.hunting.region import Probe
 from stark_ref.checking.numerals import quoted
 from stark_ref.checking.reading.blocks import Results
 from stark_ref.checking.reading.columns import Renames
+from stark_ref.checking.reading.delimited import OnlyHeaderError
 from stark_ref.checking.reading.results import read_results
 from stark_ref.checking.rows import PrintedRow
 from stark_ref.errors import InputError
@@ -25,6 +26,9 @@ _SHELL_SIGNAL_BASE = 128
 class Trouble(NamedTuple):
     kind: str  # crash, hang, rubbish or missing
     message: str
+
+
+_NO_ROW = Trouble("missing", "it printed no row")
 
 
 @dataclass
@@ -50,7 +54,9 @@ class Program:
             results = read_results(ending.stdout, self.renames) if ending.stdout.strip() else Results()
             answers = _matched(probes, results.rows)
             self.assumptions |= results.assumptions
-            trouble = Trouble("missing", "it printed no row") if len(answers) < len(probes) else None
+            trouble = _NO_ROW if len(answers) < len(probes) else None
+        except OnlyHeaderError:
+            answers, trouble = {}, _NO_ROW
         except InputError as error:
             answers, trouble = {}, Trouble("rubbish", f"its output cannot be read: {error}")
         if trouble is None:

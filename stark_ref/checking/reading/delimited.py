@@ -21,6 +21,10 @@ _SAMPLE = 20  # rows, from which the separator of a file with no header is told
 _ROW_NAMES = "The first column, which has no label, was taken for the rows' names."
 
 
+class OnlyHeaderError(InputError):
+    """A file has a header of ours, and no row."""
+
+
 def delimited_blocks(lines: Sequence[str], hints: Hints, results: Results) -> list[Block]:
     for number, text in enumerate(lines, 1):
         if len(text) > MAX_LINE_LENGTH:
@@ -80,7 +84,7 @@ class _Reader:
         assert self.header is not None
         self._settle(self.header, is_end=True)
         if not any(block.rows for block in self.blocks):
-            raise InputError(f"nothing to check: no row stands below the header, {self.header.line}")
+            raise OnlyHeaderError(f"nothing to check: no row stands below the header, {self.header.line}")
         return self.blocks
 
     def _search(self) -> None:
