@@ -136,8 +136,8 @@ def hunt_rates(command):
 
 
 def test_a_rate_program_that_ignores_m_is_caught(hunt_rates):
-    assert hunt_rates("shuffled", "-F", "0.003:0.004", "-m", "1")[0] == 0
-    status, document = hunt_rates("without-m", "-F", "0.003:0.004", "-m", "1")
+    assert hunt_rates("shuffled", "-F", "0.0025:0.003", "-m", "1", "--rtol", 0.9)[0] == 0
+    status, document = hunt_rates("without-m", "-F", "0.0025:0.003", "-m", "1", "--rtol", 0.9)
     assert (status, document["findings"][0]["kind"], document["findings"][0]["inputs"]["m"]) == (
         1,
         "wrong",
