@@ -1,0 +1,147 @@
+"""The master function, for parameters that are known as balls of any width that is asked for."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import NamedTuple
+
+from gmpy2 import mpq, mpz
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.bounds import log2_size, times
+from stark_ref.arithmetic.complex_ball import ComplexBall
+from stark_ref.arithmetic.exact import ComplexRational, Rational
+from stark_ref.resonances.linear import rotation
+from stark_ref.running.budget import Budget
+from stark_ref.series.equation import Equation
+from stark_ref.series.evaluate import cost, evaluate
+from stark_ref.series.fixed_point import integer_factors, modulus_bound
+from stark_ref.series.growth import Growth, growth
+from stark_ref.series.origin import expected_terms
+from stark_ref.series.tails import geometric_tail, origin_ratio
+
+ROUGH_BITS = 48
+_FINENESS = 0.5
+_WORK = "the resonance's state"
+
+Coordinate = Callable[[int], Ball]
+"""A real number, as a ball of the given precision."""
+
+
+def fixed(x: Rational) -> Coordinate:
+    return partial(Ball.of, x)
+
+
+class Parameters(NamedTuple):
+    """Balls that hold the true W and z."""
+
+    W: ComplexBall
+    z: ComplexBall
+
+
+class Polynomial(NamedTuple):
+    """P(t) = 2^exp Σ terms[k] t^k, with t^(μ/2) |P(t) - M(t X)| ≤ error for 0 ≤ t ≤ 1."""
+
+    terms: list[ComplexRational]
+    exp: int
+    error: Ball
+
+
+class _Nearby(NamedTuple):
+    """An exact equation and point, and how far their M and x M′ can be from the true ones."""
+
+    equation: Equation
+    x: Rational
+    value_error: Ball
+    slope_error: Ball
+
+
+class Curve:
+    """M(W, z, F | x) on x > 0, where `parameters(bits)` gives W and z to `bits` bits."""
+
+    def __init__(self, parameters: Callable[[int], Parameters], F: Rational, mu: int, budget: Budget) -> None:
+        self.parameters, self.F, self.mu, self.budget = parameters, F, mu, budget
+
+    @cached_property
+    def rough(self) -> Equation:
+        """An exact equation near the true one, for planning."""
+        return self._centre(self.parameters(ROUGH_BITS))
+
+    def turned(self) -> "Curve":
+        """s ↦ M(λ s)."""
+        return Curve(self._turned, -self.F, self.mu, self.budget)
+
+    def conjugate(self) -> "Curve":
+        def parameters(bits: int) -> Parameters:
+            W, z = self.parameters(bits)
+            return Parameters(W.conjugate(), z.conjugate())
+
+        return Curve(parameters, self.F, self.mu, self.budget)
+
+    def bound(self, x: Rational) -> Growth:
+        """Bounds that hold for the true parameters (Lemma 2.8)."""
+        self.budget.allow(_WORK, *cost(self.rough, x, ROUGH_BITS))
+        found, (W, z) = growth(self.rough, x, fineness=_FINENESS), self.parameters(ROUGH_BITS)
+        found.variation((z - self.rough.z).magnitude(), (W - self.rough.W).magnitude())  # within its radius
+        return found
+
+    def at(self, x: Coordinate, bits: int) -> tuple[ComplexBall, ComplexBall]:
+        """M and x M′, to about 2^-bits."""
+        equation, centre, value_error, slope_error = self._nearby(x, bits)
+        sample = evaluate(equation, centre, bits)
+        return sample.value.widened(value_error), sample.slope.widened(slope_error)
+
+    def polynomial(self, X: Rational, bits: int) -> Polynomial:
+        """M on [0, X], to about 2^-bits (Lemma 9.1)."""
+        equation, _, _, moved = self._nearby(fixed(X), bits)
+        terms, exp, error = series_polynomial(equation, X, bits)
+        return Polynomial(terms, exp, error + moved)
+
+    def _turned(self, bits: int) -> Parameters:
+        (W, z), turn = self.parameters(bits), rotation(bits + 8)
+        return Parameters(turn * turn * W, turn * z)
+
+    def _nearby(self, x: Coordinate, bits: int) -> _Nearby:
+        rough_x = x(ROUGH_BITS).rational()
+        rise = self.bound(rough_x).slope.log2()
+        self.budget.allow(_WORK, *cost(self.rough, rough_x, bits + int(rise)))
+        leverage = max(math.log2(self.rough.sizes(rough_x).total), log2_size(rough_x))
+        prec = max(math.ceil(bits + rise + leverage) + 4, ROUGH_BITS)
+        (W, z), point = self.parameters(prec), x(prec)
+        equation, centre = self._centre(Parameters(W, z)), point.rational()
+        # M depends on the three monomials only, so an error in x is one in them (Lemma 9.1).
+        true = z * point, W * (point * point).scaled(-1), (point**3 * self.F).scaled(-2)
+        changes = [(ball - near).magnitude() for ball, near in zip(true, equation.monomials(centre), strict=True)]
+        change = Ball.of(changes[0] + changes[1] + changes[2], 32) / centre
+        return _Nearby(equation, centre, *growth(equation, centre, fineness=_FINENESS).variation(change))
+
+    def _centre(self, parameters: Parameters) -> Equation:
+        W, z = (ComplexRational(part.real.rational(), part.imag.rational()) for part in parameters)
+        return Equation(W, z, self.F, self.mu)
+
+
+def series_polynomial(equation: Equation, X: Rational, bits: int) -> Polynomial:
+    """The series at the origin of an exact equation, cut where it gives about 2^-bits (Lemma 9.1)."""
+    sizes, mu = equation.sizes(X), equation.mu
+    a, b, c = equation.monomials(X)
+    shift, d, (a, b, c) = integer_factors([a, b], [c])
+    amplification = math.ceil(sizes.majorant_bits)
+    kept = max(bits, 0) + expected_terms(sizes, bits).bit_length() + 6
+    t3 = t2 = ComplexRational(mpz(0), mpz(0))
+    t1 = ComplexRational(mpz(1) << (kept + amplification), mpz(0))
+    terms, least = [t1 >> amplification], int(math.sqrt(2 * sizes.total)) + 3  # from here on ρ < 1/2
+    while (K := len(terms)) < least or (last := max(map(modulus_bound, (t1, t2, t3)))) >> (amplification + 4):
+        t3, t2, t1 = t2, t1, (t3 * c - (b * t2 + a * t1 >> shift)) // (d * K * (K + mu))
+        terms.append(t1 >> amplification)
+    tail, _ = geometric_tail(origin_ratio(sizes.total, mu, K), 3, K)
+    truncation = Ball(times(last, tail), 0, -kept - amplification, 32)
+    return Polynomial(terms, -kept, truncation + Ball(mpz(5 * K), 0, -kept, 32))
+
+
+def exponential(beta: Rational, mu: int, budget: Budget) -> Curve:
+    """e^(-βx), which is the master function of a ground state in no field."""
+
+    def parameters(bits: int) -> Parameters:
+        return Parameters(ComplexBall.of(-2 * beta * beta, bits), ComplexBall.of(beta * (mu + 1), bits))
+
+    return Curve(parameters, mpq(0), mu, budget)
