@@ -1,5 +1,6 @@
 """`resonance`: check the inputs, scale them to hydrogen, and run a method."""
 
+from dataclasses import replace
 from functools import partial
 
 from gmpy2 import mpq
@@ -7,12 +8,13 @@ from gmpy2 import mpq
 from stark_ref import units
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure
+from stark_ref.arithmetic.enclosure import proved
 from stark_ref.arithmetic.exact import Number, Rational, exact, fraction, integer
 from stark_ref.errors import BudgetError, InputError
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.pole import proved_pole
 from stark_ref.resonances.result import Resonance, times
+from stark_ref.resonances.state.wave_function import WaveFunction
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 
 MAX_N = 1000
@@ -52,7 +54,7 @@ def resonance(
         raise InputError(f"states must be 'fast' or 'paper', not {states!r}")
     check_inputs(field, labels.N, Z, M)
     reduced, scale = field / (M * M * Z**3), M * Z * Z
-    result = partial(Resonance, fraction(field), *labels, fraction(Z), fraction(M), method)
+    result = partial(Resonance, fraction(field), *labels, fraction(Z), fraction(M), method, digits=digits)
     if method == "peak":
         from stark_ref.resonances.peak import estimated_peak
 
@@ -63,19 +65,23 @@ def resonance(
         budget.allow("the digits of the level", min(digits, 10**15) * 2e-6, min(digits, 10**15) * 2e-5)
         prec = 4 * digits + 16
         level, z_v = -scale / (2 * labels.N**2), mpq(2 * labels.n_v + labels.mu + 1, 2 * labels.N)
-        S_R, S_I = Enclosure(Ball.of(level, prec)), Enclosure(Ball.of(0, prec), absolute=True)
-        return result(S_R, S_I, ComplexEnclosure(ComplexBall.of(z_v, prec)), fraction(level))
+        S_R, S_I = proved(Ball.of(level, prec)), proved(Ball.of(0, prec))
+        state = WaveFunction(reduced, labels, None, M * Z, budget)
+        return result(S_R, S_I, proved(ComplexBall.of(z_v, prec)), fraction(level), _wave_function=state)
     pole = proved_pole(reduced, labels, digits, budget)
-    return result(times(pole.S_R, scale), times(pole.S_I, scale), pole.z_v, details=pole.details)
+    state = WaveFunction(reduced, labels, pole.proof, M * Z, budget)
+    S_R, S_I = times(pole.S_R, scale), times(pole.S_I, scale)
+    return result(S_R, S_I, pole.z_v, details=pole.details, _wave_function=state)
 
 
 def quick_resonance(F: Number, labels: Labels, digits: int, seconds: float, budget: Budget) -> Resonance:
     """For work that can do without a tiny width, which under a budget of `seconds` is only bounded."""
     small = Budget(min(budget.seconds, seconds), budget.megabytes)
     try:
-        return resonance(F, *labels, digits=digits, budget=small)
+        found = resonance(F, *labels, digits=digits, budget=small)
     except BudgetError:
         return resonance(F, *labels, digits=digits, budget=budget)
+    return replace(found, _wave_function=found.wave_function.within(budget))
 
 
 def check_inputs(F: Rational, N: int, charge: Rational, mass: Rational) -> None:

@@ -1,6 +1,7 @@
 """From a located pole to a proved one: choose the precision, climb to it by Newton's method, and prove."""
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
@@ -29,8 +30,7 @@ class Pole(NamedTuple):
     S_R: Enclosure
     S_I: Enclosure
     z_v: ComplexEnclosure
-    alone_S: Ball
-    alone_z: Ball
+    proof: Proof
     details: dict[str, Any]
 
 
@@ -46,7 +46,7 @@ def check_cost(F: Rational, labels: Labels, digits: int, budget: Budget) -> None
 def proved_pole(F: Rational, labels: Labels, digits: int, budget: Budget) -> Pole:
     """The pole at a field F > 0, with `digits` digits of each part, or with a bound on a tiny S_I."""
     check_cost(F, labels, digits, budget)
-    work, wanted = f"the pole of {labels}", digits * math.log2(10) + 5
+    wanted = digits * math.log2(10) + 5
     location = locate(F, labels)
     size = math.log2(abs(location.S))
     smallest = max(abs(location.S.real) / abs(location.S), 1e-14)
@@ -54,8 +54,33 @@ def proved_pole(F: Rational, labels: Labels, digits: int, budget: Budget) -> Pol
     with_width = max(bits, wanted + _narrowness(location, labels))
     has_width = _width_is_worth(location, labels, bits, with_width, budget)
     bits = with_width if has_width else max(bits, _BOUND_BITS)
-    W, z = ComplexBall.of(location.S, 64), ComplexBall.of(location.z_v, 64)
-    known, spare = _LOCATED_BITS, 0
+    start = ComplexBall.of(location.S, 64), ComplexBall.of(location.z_v, 64), _LOCATED_BITS
+    proof, model = _climb(
+        F, labels, start, bits, lambda found: _missing_bits(found, wanted, has_width), budget
+    )
+    return _pole(proof, model, wanted, size - _splitting_bits(F, labels), has_width, digits)
+
+
+def sharpened(proof: Proof, F: Rational, labels: Labels, bits: int, budget: Budget) -> Proof:
+    """The same pole, to `bits` bits or more."""
+    start = proof.S, proof.z_v, max(int(proof.bits) - 32, _LOCATED_BITS)
+    sharper, _ = _climb(F, labels, start, bits, lambda found: bits - found.bits, budget)
+    if not proof.is_same_pole(sharper):
+        raise NotProvedError(f"could not prove the pole of {labels} again, with more digits")
+    return sharper
+
+
+def _climb(
+    F: Rational,
+    labels: Labels,
+    start: tuple[ComplexBall, ComplexBall, int],
+    bits: float,
+    missing_bits: Callable[[Proof], float],
+    budget: Budget,
+) -> tuple[Proof, Linearised]:
+    """From a guess at S and z_v, and the bits that it has, to a proof that misses none."""
+    work, location = f"the pole of {labels}", locate(F, labels)
+    (W, z, known), spare = start, 0
     for _ in range(_ATTEMPTS):
         budget.allow(work, *_cost(location, labels, bits + spare))
         try:
@@ -67,10 +92,9 @@ def proved_pole(F: Rational, labels: Labels, digits: int, budget: Budget) -> Pol
             continue
         if location.spacings_from(complex(proof.S), complex(proof.z_v)) > 1e-6:
             break
-        missing = _missing_bits(proof, wanted, has_width)
-        if missing <= 0:
-            return _pole(proof, model, wanted, size - _splitting_bits(F, labels), has_width, digits)
-        bits = max(bits, size - proof.S.log2_radius()) + missing + 4
+        if (missing := missing_bits(proof)) <= 0:
+            return proof, model
+        bits = max(bits, math.log2(abs(location.S)) - proof.S.log2_radius()) + missing + 4
         spare = 2 * spare + 8
     raise NotProvedError(f"could not prove {work}")
 
@@ -169,7 +193,7 @@ def _pole(
         "terms": [ray.terms for ray in model.rays],
         "ray_ends": [rational_text(ray.X) for ray in model.rays],
     }
-    return Pole(S_R, S_I, z_v, proof.alone_S, proof.alone_z, details)
+    return Pole(S_R, S_I, z_v, proof, details)
 
 
 def _shortened(ball: Ball, log2_radius: float, sources: Sources) -> Enclosure:

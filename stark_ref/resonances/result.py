@@ -1,15 +1,24 @@
 """The result of either method, and its record."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure, error_shares
-from stark_ref.arithmetic.exact import Rational, rational_text
+from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure, error_shares, proved
+from stark_ref.arithmetic.exact import Number, Rational, bit_length, exact, rational_text
+from stark_ref.errors import InputError
 from stark_ref.records import build_record
 from stark_ref.resonances.labels import Labels
+from stark_ref.resonances.state.refining import refined
+from stark_ref.resonances.state.wave_function import WaveFunction
+
+_MOST_SCALE = 10**20
+_LARGEST_SHELL = 1000
+_FIELD_FREE_HASTE = 1700  # bits: without a barrier, a value that looks like zero is given up sooner
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,6 +28,9 @@ class Resonance:
     By the pole method, the balls hold exactly one pole (S, z_v) of this |m|. Its labels are not proved.
     By the peak method the values are estimates, `z_v` is None, and `stages` holds the rougher estimates
     of (S_R, S_I) on the way. At F = 0, `level` is the exact energy.
+
+    Its state is ψ = V(v) U(u) e^(imφ). Integrals run along u = e^(iπ/3) s, with only e^(imφ) conjugated,
+    and so ∫ ψ² d³r = 1. Each value is proved, and computed when it is asked for.
     """
 
     F: Fraction
@@ -34,6 +46,9 @@ class Resonance:
     level: Fraction | None = None
     stages: dict[str, tuple[Enclosure, Enclosure]] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)
+    digits: int = field(default=30, compare=False)
+    each_part: bool = field(default=True, compare=False)
+    _wave_function: WaveFunction | None = field(default=None, compare=False)
 
     @property
     def labels(self) -> Labels:
@@ -56,6 +71,98 @@ class Resonance:
     @property
     def values(self) -> dict[str, Enclosure]:
         return {"S_R": self.S_R, "S_I": self.S_I, "Gamma": self.Gamma}
+
+    @property
+    def rough(self) -> "Resonance":
+        """The same, but its state's values have the digits of their modulus only, whatever the width."""
+        return replace(self, each_part=False)
+
+    @property
+    def dS_dF(self) -> ComplexEnclosure:
+        """dS/dF, which gives ⟨z⟩ = -dS/dF and dΓ/dF = -2 Im dS/dF."""
+        return self.refined(self.wave_function.dS_dF)
+
+    @property
+    def outgoing(self) -> ComplexEnclosure:
+        """C in U/u0 ~ C u^(-3/4) exp(i (√F u^(3/2)/3 + S √(u/F))), as u → ∞."""
+        if not self.F:
+            raise InputError("at F = 0 no wave goes out")
+        return self.refined(lambda bits: self.wave_function.u.amplitude(bits).value)
+
+    @property
+    def v0(self) -> ComplexEnclosure:
+        """The factor in V = v0 v^(|m|/2) M(S, z_v, F | v), with ∫ V² dv = 1 and Re v0 > 0."""
+        return self.refined(self.wave_function.v0)
+
+    @property
+    def u0(self) -> ComplexEnclosure:
+        """The factor in U = u0 u^(|m|/2) M(S, 1 - z_v, -F | u), with Re (v0 u0) > 0."""
+        return self.refined(self.wave_function.u0)
+
+    def V(self, v: Number) -> ComplexEnclosure:
+        """V(v), which decays."""
+        return self._wave("v", v, 0)
+
+    def dV(self, v: Number) -> ComplexEnclosure:
+        """dV/dv."""
+        return self._wave("v", v, 1)
+
+    def U(self, u: Number) -> ComplexEnclosure:
+        """U(u), which goes out."""
+        return self._wave("u", u, 0)
+
+    def dU(self, u: Number) -> ComplexEnclosure:
+        """dU/du."""
+        return self._wave("u", u, 1)
+
+    def psi(self, x: Number, y: Number, z: Number) -> ComplexEnclosure:
+        """ψ at a point, in Bohr radii."""
+        point = exact(x, "x"), exact(y, "y"), exact(z, "z")
+        return self.refined(partial(self.wave_function.psi, *point), 4 * sum(map(bit_length, point)))
+
+    def dipole(self, other: "Resonance", operator: str = "z") -> ComplexEnclosure:
+        """⟨self|z|other⟩ or ⟨self|x|other⟩, for two resonances of one atom in one field."""
+        if operator not in ("z", "x"):
+            raise InputError(f"the operator must be z or x, not {operator!r:.40}")
+        if not isinstance(other, Resonance) or any(
+            getattr(self, name) != getattr(other, name) for name in ("F", "charge", "mass")
+        ):
+            raise InputError("a dipole needs two resonances with the same F, charge and mass")
+        attempt = partial(self.wave_function.dipole, other.wave_function, operator)
+        # The broader of the two sets the size of the imaginary part.
+        broader = max(self, other, key=lambda r: (not r.S_I.absolute, r.S_I.log2()))
+        return replace(broader, digits=self.digits, each_part=self.each_part).refined(attempt)
+
+    def transverse_momentum(self, k: Number) -> Enclosure:
+        """The distribution per d²k of the momentum across the field, far downhill. Its integral is 1."""
+        size, wave_function = exact(k, "k"), self.wave_function
+        if not self.F:
+            raise InputError("at F = 0 no electron leaves")
+        found = self.rough.refined(
+            lambda bits: ComplexBall.of(wave_function.momentum_density(size, bits), bits),
+            8 * bit_length(size),
+        )
+        return proved(found.real)
+
+    @property
+    def wave_function(self) -> WaveFunction:
+        """What the state's values are computed from. It is internal."""
+        if self._wave_function is None:
+            raise InputError("only the pole method gives a resonance's state")
+        if not 1 <= self.mass * self.charge * _MOST_SCALE <= _MOST_SCALE**2 or self.labels.N > _LARGEST_SHELL:
+            raise InputError(f"a state needs N ≤ {_LARGEST_SHELL}, and mass × charge from 1e-20 to 1e20")
+        return self._wave_function
+
+    def refined(self, attempt: Callable[[int], ComplexBall], cancellation: float = 0) -> ComplexEnclosure:
+        """A value of the state, from attempts at so many bits. It is internal."""
+        has_parts = self.each_part and not self.S_I.absolute
+        narrowness = self.S.log2() - self.S_I.log2() if has_parts else None
+        cancellation += 4 * bit_length(exact(self.F)) if self.F else -_FIELD_FREE_HASTE
+        return refined(attempt, self.digits, cancellation, narrowness)
+
+    def _wave(self, axis: str, at: Number, order: int) -> ComplexEnclosure:
+        x = self.wave_function.point(exact(at, axis), axis)
+        return self.refined(partial(self.wave_function.wave, axis, x, order), 4 * bit_length(x))
 
     def record(self) -> dict[str, Any]:
         """The resonance as a JSON-ready row."""

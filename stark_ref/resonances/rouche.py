@@ -42,6 +42,16 @@ class Proof(NamedTuple):
     alone_z: Ball
     sources: Sources
 
+    @property
+    def bits(self) -> float:
+        """Roughly the accuracy of S against its modulus, and of z_v against 1."""
+        return min(self.S.log2() - self.S.log2_radius(), -self.z_v.log2_radius())
+
+    def is_same_pole(self, other: "Proof") -> bool:
+        """Whether all of the other's balls lie where this pole is alone."""
+        gaps = self.alone_S - _bound(self.S - other.S), self.alone_z - _bound(self.z_v - other.z_v)
+        return all(gap.sign() > 0 for gap in gaps)
+
 
 def prove(model: Linearised) -> Proof:
     """Raises UndecidedError unless the model's centre is close enough to a pole, and its rays long enough."""

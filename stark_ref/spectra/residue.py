@@ -1,51 +1,75 @@
-"""The residue Z with which a pole enters the survival amplitude, as Z e^(-iSt).
+"""The residue Z = ⟨ψ|operator|initial⟩² of a pole, which enters the survival amplitude as Z e^(-iSt)."""
 
-Z = K² / (2N), with K = ∬ (u + v) e^(-(u+v)/2) V U and N = ∬ (u + v) V² U² at W = S, along u = e^(iπ/3) s,
-where the outgoing U decays. Nothing is conjugated.
-"""
-
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, NamedTuple
-
-import gmpy2
-from gmpy2 import mpc, mpfr
+from functools import cached_property, partial
+from typing import Any
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure
-from stark_ref.arithmetic.exact import ComplexRational, Number, exact, integer, rational_text
+from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure, proved
+from stark_ref.arithmetic.exact import Number, exact, integer
 from stark_ref.arithmetic.functions import cos_sin, exp
 from stark_ref.errors import InputError
-from stark_ref.resonances.api import quick_resonance
+from stark_ref.resonances.api import quick_resonance, resonance
 from stark_ref.resonances.labels import Labels
+from stark_ref.resonances.result import Resonance
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
-from stark_ref.series.equation import Equation
-from stark_ref.series.evaluate import evaluate
+from stark_ref.spectra.orbitals import Orbital, orbital
 
-_TURN = complex(0.5, math.sqrt(3) / 2)
-_GUARD_NATS = 14
-_CHECK_NATS = 8  # the second computation goes this much further
-_SMALL_BUDGET_SECONDS = 5  # Z needs no digits of a tiny width
+_SMALL_BUDGET_SECONDS = 5  # for a width, where Im Z need not have its own digits
+_PHASE_DIGITS = 20  # of S beyond those of Z, for e^(-iSt) at long times
 
 
 @dataclass(frozen=True)
 class Residue:
-    """A pole S of a state with m = 0, and its share Z of the 1s state. S is proved; Z is estimated."""
+    """A pole S, and its share Z of an initial state, or of an operator times one. Get one from `residue`."""
 
-    F: Fraction
-    n_v: int
-    n_u: int
-    S: ComplexBall
-    z_v: ComplexBall
+    resonance: Resonance
+    initial: Orbital
+    operator: str | None
     Z: ComplexEnclosure
-    at_nucleus: ComplexBall  # the pole's term of Ψ at the origin and t = 0
+
+    @property
+    def F(self) -> Fraction:
+        return self.resonance.F
+
+    @property
+    def n_v(self) -> int:
+        return self.resonance.n_v
+
+    @property
+    def n_u(self) -> int:
+        return self.resonance.n_u
+
+    @property
+    def S(self) -> ComplexBall:
+        return self.resonance.S
+
+    @property
+    def z_v(self) -> ComplexBall:
+        assert self.resonance.z_v is not None
+        return self.resonance.z_v
 
     @property
     def staying_probability(self) -> Enclosure:
         """Re Z, the area of the peak of A²: the probability of being in this state after the switch-on."""
-        return Enclosure(self.Z.real, status="estimated")
+        return proved(self.Z.real)
+
+    @cached_property
+    def amplitude(self) -> ComplexEnclosure:
+        """⟨ψ|operator|initial⟩, whose square is Z. The pole adds amplitude × ψ e^(-iSt) to Ψ(t)."""
+        return self.resonance.refined(partial(_amplitude, self.resonance, self.initial, self.operator))
+
+    @property
+    def at_nucleus(self) -> ComplexBall:
+        """The pole's term of Ψ at the origin and t = 0."""
+        return self.amplitude * self.resonance.psi(0, 0, 0)
+
+    def slope_ratio(self, u: float) -> complex:
+        """U′/U of the pole's state."""
+        state = self.resonance.rough
+        return complex(state.dU(u) / state.U(u))
 
     def evolved(self, t: Number) -> ComplexBall:
         """e^(-iSt), with the phase right at any time for which S has the digits."""
@@ -55,114 +79,59 @@ class Residue:
         size = exp(decay) if decay.upper() > -2000 else Ball.of(0, 64, rad=Fraction(1, 2**2000))
         return ComplexBall(cosine * size, -sine * size)
 
-    def slope_ratio(self, u: float) -> complex:
-        """U′/U of the pole's state."""
-        S, z_v = (ComplexRational(part.real.rational(), part.imag.rational()) for part in (self.S, self.z_v))
-        sample = evaluate(Equation(S, 1 - z_v, -exact(self.F), 0), exact(u), self.S.prec // 2 + 64)
-        return complex(sample.slope / sample.value) / u
-
     def record(self) -> dict[str, Any]:
-        values = {"Z_re": self.staying_probability, "Z_im": Enclosure(self.Z.imag, status="estimated")}
-        return {
-            "inputs": {"F": rational_text(self.F), "n_v": self.n_v, "n_u": self.n_u, "m": 0},
-            "values": {name: value.record() for name, value in values.items()},
-            "label": "followed",
-        }
-
-
-class _Integrals(NamedTuple):
-    """∫ e^(-x/2) M and ∫ M², each plain and with a factor x."""
-
-    damped: Any
-    damped_x: Any
-    square: Any
-    square_x: Any
+        """The residue as `overlap --pole --json` prints it."""
+        source = {"initial": str(self.initial)} if str(self.initial) != "1s" else {}
+        source |= {"operator": self.operator} if self.operator else {}
+        values = {"Z_re": proved(self.Z.real).record(), "Z_im": proved(self.Z.imag).record()}
+        return {"inputs": self.resonance.record()["inputs"] | source, "values": values, "label": "followed"}
 
 
 def residue(
-    F: Number, n_v: Number = 0, n_u: Number = 0, digits: int = 30, budget: Budget = DEFAULT_BUDGET
+    F: Number,
+    n_v: Number = 0,
+    n_u: Number = 0,
+    digits: int = 30,
+    budget: Budget = DEFAULT_BUDGET,
+    *,
+    m: Number | None = None,
+    initial: str | Orbital = "1s",
+    operator: str | None = None,
+    each_part: bool = True,
 ) -> Residue:
-    """The residue of the pole with these labels and m = 0, to about `digits` digits of its modulus.
+    """The residue of the pole with these labels, with `digits` proved digits of each part of Z.
+
+    m is that of the initial state unless it is given. Without `each_part` the digits are those of |Z|,
+    which is quicker where the width is tiny.
 
     >>> f"{residue(F='1/40', digits=12).staying_probability:.10f}"
     '0.9964406490'
     """
-    digits = integer(digits, "digits", 1)
+    digits, start = integer(digits, "digits", 1), orbital(initial)
     if exact(F, "F") <= 0:
         raise InputError("F must be positive")
-    labels = Labels(integer(n_v, "n_v", 0), integer(n_u, "n_u", 0))
-    nats = min(digits, 10**15) * math.log(10) + _GUARD_NATS
-    while True:
-        # Where M has fallen by e^-nats, an error in z_v has grown by e^nats.
-        pole_digits = math.ceil(2.4 * (nats + _CHECK_NATS) / math.log(10))
+    labels = Labels(integer(n_v, "n_v", 0), integer(n_u, "n_u", 0), start.m if m is None else integer(m, "m"))
+    start.source(labels.m, operator)  # refuses an unknown operator before any work is done
+    pole_digits = 2 * digits + _PHASE_DIGITS
+    if each_part:
+        pole = resonance(F, *labels, pole_digits, budget=budget)
+    else:
         pole = quick_resonance(F, labels, pole_digits, _SMALL_BUDGET_SECONDS, budget)
-        assert pole.z_v is not None
-        (rough, _), (Z, at_nucleus) = (
-            _residue(pole.F, pole.S, pole.z_v, nats + more, budget) for more in (0, _CHECK_NATS)
+    pole = replace(pole, digits=digits, each_part=each_part)
+    return Residue(pole, start, operator, residue_of(pole, start, operator))
+
+
+def residue_of(pole: Resonance, initial: Orbital, operator: str | None) -> ComplexEnclosure:
+    return pole.refined(lambda bits: _amplitude(pole, initial, operator, bits) ** 2)
+
+
+def _amplitude(pole: Resonance, initial: Orbital, operator: str | None, bits: int) -> ComplexBall:
+    """One attempt at `bits` bits (Lemma 9.5)."""
+    wave_function, total = pole.wave_function, ComplexBall.of(0, bits)
+    if not (source := initial.source(pole.m, operator)):
+        return total
+    for piece in source:
+        total += piece.projection(
+            *wave_function.damped_moments(piece.beta, piece.moment_count, bits), bits + 32
         )
-        Z = Z.widened((Z - rough).magnitude())
-        if Z.has_digits(digits):
-            result = ComplexEnclosure(Z, {"truncation": Z.log2_radius()}, "estimated")
-            return Residue(pole.F, pole.n_v, pole.n_u, pole.S, pole.z_v, result, at_nucleus)
-        nats *= 1.5
-
-
-def _residue(
-    F: Fraction, S: ComplexBall, z_v: ComplexBall, nats: float, budget: Budget
-) -> tuple[ComplexBall, ComplexBall]:
-    """Z, and K / (√π N)."""
-    field, W, z = float(F), complex(S), complex(z_v)
-    reach_v, reach_u = _reach(W, z, field, nats), _reach(W * _TURN**2, (1 - z) * _TURN, field, nats)
-    x = max(reach_v, reach_u)
-    cancelled = (
-        2 * math.sqrt((abs(z) + 2) * x) + x * (1 + math.sqrt(abs(W) / 2 + 0.25)) + math.sqrt(field * x**3) / 3
-    )
-    bits = int((5 * nats + cancelled) / math.log(2)) + 64
-    budget.allow("the residue", 12 * bits * (4e-6 + 1.2e-10 * bits**1.5))
-    with gmpy2.context(precision=bits):
-        energy, charge = (mpc(mpfr(part.real.rational()), mpfr(part.imag.rational())) for part in (S, z_v))
-        step = gmpy2.exp(mpfr(-1.2 * nats))
-        V = _integrals(energy, charge, mpfr(exact(F)), mpc(reach_v), step)
-        U = _integrals(energy, 1 - charge, -mpfr(exact(F)), mpc(reach_u * _TURN), step)
-        K = U.damped_x * V.damped + U.damped * V.damped_x
-        N = U.square_x * V.square + U.square * V.square_x
-        results = K * K / (2 * N), K / (gmpy2.sqrt(gmpy2.const_pi()) * N)
-        Z, at_nucleus = (ComplexRational(gmpy2.mpq(value.real), gmpy2.mpq(value.imag)) for value in results)
-    return ComplexBall.of(Z, bits), ComplexBall.of(at_nucleus, bits)
-
-
-def _reach(W: complex, z: complex, F: float, nats: float) -> float:
-    """Where the decaying solution has fallen by e^-nats, counted from where the nucleus lets go of it."""
-    x, fallen = 0.01 / (1 + F ** (1 / 3)), 0.0
-    while fallen < nats:
-        barrier = F * x / 4 - W / 2
-        curvature = barrier - z / x
-        if curvature.real > 0 or abs(barrier) > abs(z / x):
-            fallen += (curvature**0.5).real * x / 50
-        x *= 1.02
-    return float(x)
-
-
-def _integrals(W: Any, z: Any, F: Any, X: Any, step: Any) -> _Integrals:
-    """From 0 to X. The squares are Wronskians of M with its derivatives in z and W, taken as differences."""
-    value, slope, damped, damped_x = _damped_sums(W, z, F, X)
-    squares = []
-    for changed_W, changed_z in ((W, z + step), (W + 2 * step, z)):
-        other_value, other_slope, _, _ = _damped_sums(changed_W, changed_z, F, X)
-        squares.append(gmpy2.exp(X) * (other_value * slope - value * other_slope) / step)
-    return _Integrals(damped, damped_x, *squares)
-
-
-def _damped_sums(W: Any, z: Any, F: Any, X: Any) -> tuple[Any, Any, Any, Any]:
-    """g(X), X g′(X), ∫ g and ∫ x g for g = e^(-x/2) M, by the series of Lemma 6.1."""
-    a, b, c = (z + 0.5) * X, (W / 2 + 0.25) * X * X, F * X**3 / 4
-    falling = 2 * abs(X) + gmpy2.sqrt(2 * (abs(a) + abs(b) + abs(c)))
-    t3 = t2 = slope = mpc(0)
-    t1 = value = first = mpc(1)
-    second, k = t1 / 2, 0
-    negligible = gmpy2.exp2(-gmpy2.get_context().precision)
-    while k < falling or k % 16 or abs(t1) + abs(t2) + abs(t3) > negligible:
-        k += 1
-        t3, t2, t1 = t2, t1, (c * t3 - b * t2 - (a + (k - 1) * X) * t1) / (k * k)
-        value, slope, first, second = value + t1, slope + k * t1, first + t1 / (k + 1), second + t1 / (k + 2)
-    return value, slope, first * X, second * X * X
+    return total * wave_function.normaliser(bits)

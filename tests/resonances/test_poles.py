@@ -163,8 +163,8 @@ def test_short_steps_lead_to_the_same_pole(labels, strength):
 
 def test_one_printed_digit_still_holds_one_pole():
     found = pole.proved_pole(exact("1e-5"), Labels(2, 7, 0), 1, Budget())
-    assert 2 * sum(exact(part.record()["rad"]) for part in (found.S_R, found.S_I)) < found.alone_S
-    assert 4 * found.z_v.radius() < found.alone_z
+    assert 2 * sum(exact(part.record()["rad"]) for part in (found.S_R, found.S_I)) < found.proof.alone_S
+    assert 4 * found.z_v.radius() < found.proof.alone_z
 
 
 def test_a_real_part_that_passes_through_zero_keeps_its_digits():

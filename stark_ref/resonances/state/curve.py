@@ -111,7 +111,9 @@ class Curve:
         equation, centre = self._centre(Parameters(W, z)), point.rational()
         # M depends on the three monomials only, so an error in x is one in them (Lemma 9.1).
         true = z * point, W * (point * point).scaled(-1), (point**3 * self.F).scaled(-2)
-        changes = [(ball - near).magnitude() for ball, near in zip(true, equation.monomials(centre), strict=True)]
+        changes = [
+            (ball - near).magnitude() for ball, near in zip(true, equation.monomials(centre), strict=True)
+        ]
         change = Ball.of(changes[0] + changes[1] + changes[2], 32) / centre
         return _Nearby(equation, centre, *growth(equation, centre, fineness=_FINENESS).variation(change))
 

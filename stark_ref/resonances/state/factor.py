@@ -46,7 +46,7 @@ class PoleFactor:
         return self._amplitude
 
     def _by_series(self, x: Coordinate, bits: int) -> tuple[ComplexBall, ComplexBall]:
-        # M has fallen at most as far as another solution has risen; and near the origin x M′ is as small as x.
+        # M has fallen at most as far as another solution has risen. Near 0, x M′ is as small as x.
         point, rough = x(ROUGH_BITS).rational(), self.curve.rough
         fall = self.curve.bound(point).slope.log2() + 2 * rough.sizes(point).smallness_bits(rough.mu)
         return self.curve.at(x, bits + math.ceil(max(fall, 0) + max(-log2_size(point), 0)))

@@ -44,7 +44,9 @@ class FarSeries(NamedTuple):
     def gronwall(self) -> Ball:
         """An upper bound on Λ."""
         barrier = abs(mpq(9, 4) - self.mu**2) / abs(ComplexBall.of(self.gamma, 32))
-        return ((_modulus(self.alpha) + 2 * _modulus(self.beta) + barrier) / (2 * _SLOPE * self.margin())).upper()
+        return (
+            (_modulus(self.alpha) + 2 * _modulus(self.beta) + barrier) / (2 * _SLOPE * self.margin())
+        ).upper()
 
     def lost_bits(self) -> int:
         """A guess at what the bound and the cancellation among the terms take."""
@@ -96,7 +98,11 @@ def far_solution(curve: Curve, x: Coordinate, bits: int) -> tuple[ComplexBall, C
     exponent = gamma * beta - gamma / 3
     size = exp(exponent.real) / sqrt(sqrt(point)) ** (2 * curve.mu + 3)
     factor = ComplexBall(*cos_sin(exponent.imag)) * size
-    return factor * h, factor * (slope - h * (gamma * (1 - beta) + mpq(2 * curve.mu + 3, 2))).scaled(-1), converged
+    return (
+        factor * h,
+        factor * (slope - h * (gamma * (1 - beta) + mpq(2 * curve.mu + 3, 2))).scaled(-1),
+        converged,
+    )
 
 
 def _modulus(value: ComplexBall) -> Ball:

@@ -122,7 +122,9 @@ def moments_up_to(
     for p in powers:
         total = sum((term // (k + p + 1) for k, term in enumerate(product)), ComplexRational(0, 0))
         length = max(modulus_bound(total).bit_length() + P.exp + Q.exp, 0)
-        head = ball(total, mpz(len(product)), P.exp + Q.exp, prec + length) * Ball.of(X, prec + length) ** (p + 1)
+        head = ball(total, mpz(len(product)), P.exp + Q.exp, prec + length) * Ball.of(X, prec + length) ** (
+            p + 1
+        )
         integrals.append(head.widened(error * half_power(X, 2 * p - mu_sum, 32)))
     return integrals
 
@@ -130,7 +132,9 @@ def moments_up_to(
 def _product(first: Sequence[ComplexRational], second: Sequence[ComplexRational]) -> list[ComplexRational]:
     """The exact product of two polynomials, as that of their values at a large power of two."""
     count = len(first) + len(second) - 1
-    width = sum(max(map(modulus_bound, terms)).bit_length() for terms in (first, second)) + count.bit_length() + 2
+    width = (
+        sum(max(map(modulus_bound, terms)).bit_length() for terms in (first, second)) + count.bit_length() + 2
+    )
     bias = mpz(1) << (width - 1)
 
     def packed(numbers: list[Integer]) -> Integer:

@@ -1,4 +1,4 @@
-"""ψ = c (uv)^(μ/2) M_v M_u e^(imφ) at a pole. Each method is one attempt, proved however wide it turns out."""
+"""ψ = c (uv)^(μ/2) M_v M_u e^(imφ) at a pole. Each method is one attempt, proved however wide."""
 
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from stark_ref.arithmetic.functions import pi, sqrt
 from stark_ref.errors import InputError, UndecidedError
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.linear import rotation
-from stark_ref.resonances.state.sharpening import accuracy, sharpened
+from stark_ref.resonances.pole import sharpened
 from stark_ref.resonances.rouche import Proof
 from stark_ref.resonances.state.curve import Curve, Parameters, exponential, fixed
 from stark_ref.resonances.state.factor import PoleFactor
@@ -44,13 +44,18 @@ class WaveFunction:
     As M(W, z, F | k x) = M(k² W, k z, k³ F | x), the scale only changes the parameters.
     """
 
-    def __init__(self, F: Rational, labels: Labels, proof: Proof | None, scale: Rational, budget: Budget) -> None:
+    def __init__(
+        self, F: Rational, labels: Labels, proof: Proof | None, scale: Rational, budget: Budget
+    ) -> None:
         self._hydrogen_F, self.labels, self._proof, self.scale = F, labels, proof, scale
         self.F, self.budget = F * scale**3, budget
         self.v = PoleFactor(Curve(partial(self._parameters, False), self.F, labels.mu, budget))
         self.u = PoleFactor(Curve(partial(self._parameters, True), -self.F, labels.mu, budget))
         self._squares: tuple[int, Moments] | None = None
         self._weight: tuple[int, Ball] | None = None
+
+    def within(self, budget: Budget) -> "WaveFunction":
+        return WaveFunction(self._hydrogen_F, self.labels, self._proof, self.scale, budget)
 
     def point(self, x: Rational, name: str) -> Rational:
         if x < 0:
@@ -75,7 +80,9 @@ class WaveFunction:
         factor, size = (self.v, self.v0(bits)) if axis == "v" else (self.u, self.u0(bits))
         if x:
             value, slope = factor.at(fixed(x), bits)
-            return size * (slope + value * mpq(mu, 2) if order else value) * half_power(x, mu - 2 * order, bits)
+            return (
+                size * (slope + value * mpq(mu, 2) if order else value) * half_power(x, mu - 2 * order, bits)
+            )
         if order and mu == 1:
             raise InputError(f"for |m| = 1 the derivative is infinite at {axis} = 0")
         return size * (factor.at_origin(bits)[order - mu // 2] if mu in (0, 2 * order) else 0)
@@ -152,9 +159,11 @@ class WaveFunction:
             S = ComplexBall.of(mpq(-1, 2 * N * N), prec)
             z_v = ComplexBall.of(mpq(2 * self.labels.n_v + self.labels.mu + 1, 2 * N), prec)
         else:
-            if accuracy(self._proof) < bits:
+            if self._proof.bits < bits:
                 # The other factor, or the next point, will want about as many.
-                self._proof = sharpened(self._proof, self._hydrogen_F, self.labels, bits + bits // 8 + 32, self.budget)
+                self._proof = sharpened(
+                    self._proof, self._hydrogen_F, self.labels, bits + bits // 8 + 32, self.budget
+                )
             S, z_v = self._proof.S, self._proof.z_v
         z = 1 - z_v if downhill else z_v
         return Parameters(_cut(S * self.scale**2, bits + 4), _cut(z * self.scale, bits + 4))
