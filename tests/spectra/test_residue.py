@@ -3,6 +3,7 @@ from fractions import Fraction
 
 import pytest
 
+from stark_ref.arithmetic.exact import exact
 from stark_ref.spectra.lorentzian import lorentzian_fit
 from stark_ref.spectra.residue import residue
 
@@ -14,8 +15,48 @@ from stark_ref.spectra.residue import residue
 def test_the_ground_state_s_residue(F, Z):
     found = residue(F, digits=15)
     assert abs(complex(found.Z) - Z) < 2.1e-13
-    assert found.Z.status == "estimated" and found.Z.has_digits(15)
+    assert found.Z.status == "proved" and found.Z.real.has_digits(15) and found.Z.imag.has_digits(15)
     assert found.staying_probability.mid == found.Z.real.mid
+
+
+# From a complex-scaled basis of Laguerre functions, good to 24 digits of each part.
+@pytest.mark.parametrize(
+    ("F", "n_u", "initial", "real", "imag"),
+    [
+        ("1/40", 0, "1s", "9.96440648974735813096263e-1", "-1.11044340759874763722398e-8"),
+        ("1/100", 1, "2s", "4.40123166532246629307927e-1", "-1.04823178252401191606245e-1"),
+    ],
+)
+def test_each_part_agrees_with_a_basis_calculation(F, n_u, initial, real, imag):
+    Z = residue(F, 0, n_u, 25, initial=initial).Z
+    assert abs(Z.real / exact(real) - 1) < 1e-23 and abs(Z.imag / exact(imag) - 1) < 1e-23
+
+
+@pytest.mark.parametrize(("initial", "N"), [("1s", 1), ("3d-2", 3), ("4f+1", 4)])
+def test_the_operator_z_follows_from_the_energies(initial, N):
+    # For a hydrogenic state of energy E, ⟨ψ|z|initial⟩ = (E - S) ⟨ψ|initial⟩ / F.
+    plain, with_z = (residue("1/200", 1, 0, 15, initial=initial, operator=each) for each in (None, "z"))
+    assert with_z.amplitude.overlaps((Fraction(-1, 2 * N * N) - plain.S) * plain.amplitude * 200)
+    assert with_z.Z.overlaps(with_z.amplitude**2) and with_z.Z.has_digits(15)
+
+
+def test_in_a_weak_field_the_residues_are_those_of_the_free_atom():
+    def weak(**source):
+        return complex(residue("1e-12", digits=10, **source).Z)
+
+    assert weak(operator="x", m=-1) == pytest.approx((128 / 243) ** 2, rel=1e-9)
+    for zeta in (Fraction(1, 1000), Fraction(3, 2), 1000):
+        assert weak(initial=f"slater:1,0,0,{zeta}") == pytest.approx(64 * zeta**3 / (1 + zeta) ** 6, rel=1e-9)
+    assert weak(initial="1/2*1s + slater:1,0,0,4") == pytest.approx((0.5 + 64 / 125) ** 2, rel=1e-9)
+
+
+def test_a_residue_that_symmetry_forbids_is_exactly_zero():
+    assert residue("1/40", m=1, digits=5).Z == 0 and residue("1/40", operator="x", digits=5).Z == 0
+
+
+def test_without_each_part_the_digits_are_those_of_the_modulus():
+    Z = residue("1/1000", digits=10, each_part=False).Z
+    assert Z.has_digits(10) and Z.imag.absolute
 
 
 def test_more_digits_lie_within_the_radius():

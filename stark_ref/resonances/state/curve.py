@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gmpy2 import mpq, mpz
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.bounds import log2_size, times
+from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import ComplexRational, Rational
 from stark_ref.resonances.linear import rotation
@@ -18,7 +18,6 @@ from stark_ref.series.evaluate import cost, evaluate
 from stark_ref.series.fixed_point import integer_factors, modulus_bound
 from stark_ref.series.growth import Growth, growth
 from stark_ref.series.origin import expected_terms
-from stark_ref.series.tails import geometric_tail, origin_ratio
 
 ROUGH_BITS = 48
 _FINENESS = 0.5
@@ -132,12 +131,10 @@ def series_polynomial(equation: Equation, X: Rational, bits: int) -> Polynomial:
     t3 = t2 = ComplexRational(mpz(0), mpz(0))
     t1 = ComplexRational(mpz(1) << (kept + amplification), mpz(0))
     terms, least = [t1 >> amplification], int(math.sqrt(2 * sizes.total)) + 3  # from here on ρ < 1/2
-    while (K := len(terms)) < least or (last := max(map(modulus_bound, (t1, t2, t3)))) >> (amplification + 4):
+    while (K := len(terms)) < least or max(map(modulus_bound, (t1, t2, t3))) >> amplification >= 16:
         t3, t2, t1 = t2, t1, (t3 * c - (b * t2 + a * t1 >> shift)) // (d * K * (K + mu))
         terms.append(t1 >> amplification)
-    tail, _ = geometric_tail(origin_ratio(sizes.total, mu, K), 3, K)
-    truncation = Ball(times(last, tail), 0, -kept - amplification, 32)
-    return Polynomial(terms, -kept, truncation + Ball(mpz(5 * K), 0, -kept, 32))
+    return Polynomial(terms, -kept, Ball(mpz(5 * K + 48), 0, -kept, 32))
 
 
 def exponential(beta: Rational, mu: int, budget: Budget) -> Curve:

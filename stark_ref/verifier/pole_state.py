@@ -1,0 +1,112 @@
+"""The state of one of hydrogen's poles, in a field F > 0 (lemmas 14 to 17)."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Protocol
+
+from flint import acb, arb, ctx, fmpq
+
+from stark_ref.verifier.balls import Ball, OutOfReachError, require
+from stark_ref.verifier.following import SIDES
+from stark_ref.verifier.master import Equation, Solution
+from stark_ref.verifier.outgoing import far_solution, far_start, rise
+from stark_ref.verifier.rays import Ray
+from stark_ref.verifier.space import on_ball, parabolic
+
+_MOST_BITS = 100_000
+
+
+class Pole(Protocol):
+    F: fmpq
+    mu: int
+
+    def at(self, bits: int) -> tuple[Ball, Ball]: ...
+
+
+def turn(power: int) -> Ball:
+    """λ^power."""
+    return acb(fmpq(power, 3)).exp_pi_i()
+
+
+class PoleState:
+    """Most values come out good to about 2^-bits; all come out true."""
+
+    def __init__(self, pole: Pole, bits: int) -> None:
+        self._pole, self._bits, self._reach = pole, bits, 96 + bits // 4
+        self._F, self._mu = pole.F, pole.mu
+        self._amplitudes: dict[str, Ball] = {}
+
+    @contextmanager
+    def _sharp(self, lost: int) -> Iterator[tuple[Ball, Ball, int]]:
+        """z_v and S with `lost` bits to spare, their accuracy, and a working precision to match."""
+        accuracy = 256 * math.ceil((self._bits + lost + 2 * self._reach) / 256)
+        if accuracy > _MOST_BITS:
+            raise OutOfReachError("the proof would take too long")
+        z, S = self._pole.at(accuracy)
+        with ctx.workprec(accuracy + self._reach + 128):
+            yield z, S, accuracy
+
+    @contextmanager
+    def rays(self, fall: int) -> Iterator[list[Ray]]:
+        """Those of V and of U, as far as the square of M has fallen by 2^-fall."""
+        with self._sharp(fall // 2) as (z, S, accuracy):
+            yield [Ray(side(self._F, self._mu, z, S), accuracy, fall + 32, self._reach) for side in SIDES]
+
+    @cached_property
+    def _squares(self) -> tuple[list[Ball], list[Ball]]:
+        with self.rays(self._bits) as (v, u):
+            return v.squares(), [value * turn(self._mu + 1 + j) for j, value in enumerate(u.squares())]
+
+    def squared_normaliser(self) -> Ball:
+        v, u = self._squares
+        return 2 / (arb.pi() * (u[1] * v[0] + u[0] * v[1]))
+
+    def dS_dF(self) -> Ball:
+        v, u = self._squares
+        with self._sharp(self._bits // 2) as (_, S, _):
+            return (2 * S + 2 / (v[1] / v[0] + u[1] / u[0])) / (3 * self._F)
+
+    def psi(self, x: fmpq, z: fmpq) -> Ball:
+        """At (x, 0, z)."""
+        with ctx.workprec(self._bits + 64):
+            square = self.squared_normaliser()
+            require(square.real > 0 or square.imag != 0, "the sign of the normalising constant")
+            return square.sqrt() * x**self._mu * self._master("v", x, z) * self._master("u", x, z)
+
+    def amplitude(self, axis: str) -> Ball:
+        """M over the far solution."""
+        if axis not in self._amplitudes:
+            start = far_start(self._rough(axis), self._bits)
+            with self._sharp(self._lost(axis, start)) as (z, S, accuracy):
+                equation = self._equation(axis, z, S)
+                M = Solution(equation, accuracy, self._reach).at(start)[0]
+                self._amplitudes[axis] = M / far_solution(equation, arb(start), self._bits)
+        return self._amplitudes[axis]
+
+    def _master(self, axis: str, x: fmpq, z: fmpq) -> Ball:
+        point, start = parabolic(x, z)[axis], far_start(self._rough(axis), self._bits)
+        is_far = point > start
+        lost = self._lost(axis, start if is_far else float(point))
+        with self._sharp(lost + (int(2 * math.log2(float(point) / start)) if is_far else 0)) as (
+            z_v,
+            S,
+            accuracy,
+        ):
+            equation, point = self._equation(axis, z_v, S), parabolic(x, z)[axis]
+            if is_far:
+                return self.amplitude(axis) * far_solution(equation, point, self._bits)
+            return on_ball(equation, Solution(equation, accuracy, self._reach).at, point, accuracy)
+
+    def _lost(self, axis: str, x: float) -> int:
+        """An error in z_v rises as far as M falls."""
+        return 2 * rise(self._rough(axis), x)
+
+    def _rough(self, axis: str) -> Equation:
+        return self._equation(axis, *self._pole.at(256))
+
+    def _equation(self, axis: str, z_v: Ball, S: Ball) -> Equation:
+        return (
+            Equation(S, z_v, self._F, self._mu) if axis == "v" else Equation(S, 1 - z_v, -self._F, self._mu)
+        )

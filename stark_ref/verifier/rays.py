@@ -1,0 +1,35 @@
+"""A solution that decays along a ray, at a complex energy: its integrals (lemma 14)."""
+
+from flint import acb, acb_poly, arb
+
+from stark_ref.verifier.balls import Ball, disc, require
+from stark_ref.verifier.guesses import cutoff
+from stark_ref.verifier.master import Equation, Solution, decay_rate
+
+
+class Ray:
+    """M up to where its square has fallen by 2^-bits. The equation's balls hold parameters for which M decays."""
+
+    def __init__(self, equation: Equation, bits: int, fall: int, reach: int) -> None:
+        self._mu, self._end = equation.mu, cutoff(equation, fall)
+        self.solution = Solution(equation, bits, reach)
+        self.solution.extend(self._end)
+        Y, dY = self.solution.log_at(self._end)
+        self._rate = decay_rate(equation, self._end, equation.cubic(arb(self._end))[0].sqrt().mid())
+        self._ceiling = (Y.abs_upper() * dY.abs_upper() / self._rate).sqrt()
+
+    def rest(self, power: int, factors: int) -> Ball:
+        """A disc that holds the integral of x^power |M|^factors, from the end on."""
+        steepness = factors * (self._rate + arb(self._mu) / 2) - power - 1
+        require(steepness > 0, "that the state falls steeply")
+        return disc(self._ceiling**factors * arb(self._end) ** (power + 1) / steepness)
+
+    def squares(self) -> list[Ball]:
+        """The integrals of x^μ M² and of x^(μ+1) M² over x > 0."""
+        totals = [self.rest(self._mu + j, 2) for j in (0, 1)]
+        for patch in self.solution.patches:
+            x, M = acb_poly([patch.a, patch.h]), patch.polynomial()
+            density = x**self._mu * (M * M)
+            for j, integrand in enumerate((density, density * x)):
+                totals[j] += patch.h * integrand.integral()(acb(1))
+        return totals

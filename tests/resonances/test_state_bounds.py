@@ -1,0 +1,174 @@
+"""Lemmas 9.1 to 9.4 against the true error, on solutions that are known in closed form."""
+
+import pytest
+from gmpy2 import mpq
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.complex_ball import ComplexBall
+from stark_ref.arithmetic.exact import ComplexRational, exact_complex
+from stark_ref.errors import UndecidedError
+from stark_ref.resonances.labels import Labels
+from stark_ref.resonances.pole import proved_pole, sharpened
+from stark_ref.resonances.state.curve import Curve, Parameters, exponential, fixed, series_polynomial
+from stark_ref.resonances.state.far import FarSeries
+from stark_ref.resonances.state.integrals import Decay, moments, moments_up_to
+from stark_ref.running.budget import DEFAULT_BUDGET
+from stark_ref.series.equation import Equation
+from tests.resonances.oracle import context, number, series
+
+TURN = context.expjpi(context.mpf(1) / 3)
+
+
+def holds(ball, true):
+    return abs(context.mpc(ball.mid) - true) <= context.mpf(ball.rad)
+
+
+def damping(beta, mu=0):
+    return exponential(mpq(beta), mu, DEFAULT_BUDGET)
+
+
+def blurred(curve, W=0, z=0):
+    """The curve with balls that hold the true parameters at their very edge."""
+
+    def parameters(bits):
+        shifts = (Ball.of(mpq(radius), 200, mpq(radius)) for radius in (W, z))
+        return Parameters(*(ball + shift for ball, shift in zip(curve.parameters(200), shifts, strict=True)))
+
+    return Curve(parameters, curve.F, curve.mu, DEFAULT_BUDGET)
+
+
+def distance(polynomial, true, t):
+    value = sum(number(term) * context.mpf(t) ** k for k, term in enumerate(polynomial.terms))
+    return abs(value * context.mpf(2) ** polynomial.exp - true)
+
+
+@pytest.mark.parametrize(("mu", "X", "bits"), [(0, 1, 0), (0, 30, 10), (5, 30, 60)])
+def test_the_polynomial_is_within_its_error(mu, X, bits):
+    W, z, F = exact_complex("-1/3+1/7j"), exact_complex("2-1/3j"), mpq(1, 10)
+    polynomial = series_polynomial(Equation(W, z, F, mu), mpq(X), bits)
+    assert polynomial.error < 2**-bits
+    for t in (0.5, 1):
+        true = series(number(W), number(z), number(F), mu, X * t)[0]
+        assert distance(polynomial, true, t) <= polynomial.error.mid
+
+
+@pytest.mark.parametrize("blur", [{"W": "1e-6"}, {"z": "1e-6"}])
+def test_a_curve_allows_for_the_radii_of_its_parameters(blur):
+    curve, true = blurred(damping(1), **blur), context.exp(-3)
+    value, slope = curve.at(fixed(mpq(3)), 80)
+    assert holds(value, true) and holds(slope, -3 * true)
+    polynomial = curve.polynomial(mpq(3), 80)
+    assert distance(polynomial, true, 1) <= polynomial.error.mid
+
+
+def test_a_curve_allows_for_the_radius_of_its_point():
+    # With W = z = 0 only the third monomial moves.
+    zero = ComplexBall.of(0, 200)
+    curve = Curve(lambda bits: Parameters(zero, zero), mpq(1), 0, DEFAULT_BUDGET)
+    value, _ = curve.at(lambda prec: Ball.of(2, 200, "1e-6"), 80)
+    assert holds(value, series(0, 0, 1, 0, 2 + context.mpf("1e-6"))[0])
+
+
+def test_no_bound_is_given_for_parameters_past_its_radius():
+    with pytest.raises(UndecidedError):
+        blurred(damping(1), z=2).bound(mpq(3))
+
+
+def true_tail(rate, mu, weight, X):
+    """The norm of (x/X)^weight x^(μ/2) e^(-rate x) on [X, ∞)."""
+    power = mu + 2 * weight + 1
+    return (
+        context.sqrt(context.gammainc(power, 2 * rate * X) / (2 * rate) ** power) / context.mpf(X) ** weight
+    )
+
+
+@pytest.mark.parametrize(("mu", "weight"), [(0, 0), (0, 1), (6, 1), (0, 40)])
+@pytest.mark.parametrize("X", [1, 45, 60, 200])
+def test_the_tail_and_the_norm_are_bounds(mu, weight, X):
+    for curve, rate in ((damping(1, mu), 1), (damping(1, mu).turned(), 0.5)):
+        decay = Decay(curve, weight)
+        assert true_tail(rate, mu, weight, X) <= decay.tail(mpq(X), 400).mid
+        assert true_tail(rate, mu, 0, 1e-9) <= decay.norm.mid
+
+
+def test_the_sector_condition_asks_for_each_hypothesis():
+    decay, one = Decay(damping(1), weight=3), ComplexBall.of(1, 64)
+    # Here Q = X - 1, so X Q ≥ 16 from X = 4.53 on.
+    assert decay.sector_holds(mpq(46, 10), one) and not decay.sector_holds(mpq(45, 10), one)
+    assert not decay.sector_holds(mpq(1, 2), -one)
+    # Q = 100 - x falls.
+    decay.curve = Curve(lambda bits: Parameters(one * 2, one * -100), mpq(0), 0, DEFAULT_BUDGET)
+    assert not decay.sector_holds(mpq(10), one)
+
+
+@pytest.mark.parametrize(
+    ("blurs", "X"),
+    [((0, 0), 12), ((0, 0), 1), (("1e-50", 0), 1200), ((0, "1e-50"), 1200)],
+    ids=["tail", "before the sector", "first factor", "second factor"],
+)
+def test_each_term_of_an_integral_s_error(blurs, X):
+    rate = mpq(1, 16) if X > 100 else mpq(1)
+    first, second = (Decay(blurred(damping(rate), z=blur)) for blur in blurs)
+    for p, found in enumerate(moments_up_to(first, second, range(3), mpq(X), (500, 500))):
+        assert holds(found, context.factorial(p) / number(2 * rate) ** (p + 1))
+
+
+def test_an_integral_allows_for_its_weight():
+    decay = Decay(damping(1))
+    found = moments_up_to(decay, decay, range(3), mpq(100), (600, 600))
+    assert holds(found[2], context.mpf(1) / 4) and found[2].rad < 1e-80
+
+
+@pytest.mark.parametrize(("first", "second"), [(1, 1), (1, 1000), ("1/1000", 1)])
+def test_integrals_along_the_ray_get_their_bits(first, second):
+    pair = Decay(damping(first, 2).turned()), Decay(damping(second, 3).turned())
+    for p, found in zip((3, 4), moments(*pair, range(3, 5), 100), strict=True):
+        true = context.factorial(p) / (TURN * number(mpq(first) + mpq(second))) ** (p + 1)
+        assert holds(found, true) and found.has_digits(12)
+
+
+def true_far(W, F, mu, x):
+    """h at x t², from Bessel's function K. It serves where z = 0, and either W = 0 or μ = 1."""
+    gamma, beta = context.sqrt(context.mpc(F * x**3)).conjugate(), number(W) / (F * x)
+
+    def h(t):
+        stretch = 1 - 2 * beta / t**2
+        zeta = gamma * t**3 * stretch**1.5 / 3
+        bessel = context.besselk(context.mpf(mu) / 3, zeta) * context.sqrt(2 * zeta / context.pi)
+        return bessel * stretch**-0.25 * context.exp(gamma * (t**3 / 3 - beta * t))
+
+    step = context.mpf(10) ** -40
+    return h(context.one), (h(1 + step) - h(1 - step)) / (2 * step)
+
+
+@pytest.mark.parametrize("F", [1, -1])
+@pytest.mark.parametrize(
+    ("W", "mu", "x", "bits", "blur"),
+    [
+        ("0", 1, 20, 12, 0),  # the cut
+        ("0", 20, 2, 12, 0),  # Gronwall's factor
+        ("3-2j", 1, 30, 100, 0),
+        ("3-2j", 1, 30, 100, "1e-9"),  # the radius of z
+    ],
+)
+def test_the_far_series_is_within_its_error(F, W, mu, x, bits, blur):
+    W = exact_complex(W)
+    z = ComplexBall.of(0, 200) + Ball.of(mpq(blur), 200, mpq(blur))
+    h, slope, _ = FarSeries.at(Parameters(ComplexBall.of(W, 200), z), mpq(F), mu, Ball.of(x, 200)).sums(bits)
+    true, true_slope = true_far(W, F, mu, x)
+    assert holds(h, true) and holds(slope, true_slope)
+
+
+def test_the_far_series_is_refused_too_near_the_nucleus():
+    parameters = Parameters(ComplexBall.of(ComplexRational(mpq(0), mpq(71)), 64), ComplexBall.of(0, 64))
+    with pytest.raises(UndecidedError):
+        FarSeries.at(parameters, mpq(1), 0, Ball.of(100, 64)).sums(20)
+
+
+def test_a_sharper_proof_is_of_the_same_pole_and_a_neighbour_s_is_not():
+    F, labels = mpq(1, 200), Labels(0, 1)
+    proof, other = (proved_pole(F, each, 3, DEFAULT_BUDGET).proof for each in (labels, Labels(1, 0)))
+    sharper = sharpened(proof, F, labels, 300, DEFAULT_BUDGET)
+    assert sharper.bits >= 300 and sharper.S in proof.S
+    assert not proof.is_same_pole(sharper._replace(S=other.S))
+    assert not proof.is_same_pole(sharper._replace(z_v=other.z_v))

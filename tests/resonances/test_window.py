@@ -1,0 +1,76 @@
+"""The search of a window, against trying every state of every shell."""
+
+import random
+from fractions import Fraction
+
+import pytest
+from gmpy2 import mpq
+
+from stark_ref import resonance
+from stark_ref.errors import BudgetError, InputError
+from stark_ref.resonances.following import locate
+from stark_ref.resonances.labels import shell
+from stark_ref.resonances.window import find_resonances, labels_in_window
+
+
+@pytest.mark.parametrize(
+    ("F", "m", "shells", "energies", "widest"),
+    [
+        ("1/2000", 0, 8, (-0.6, -0.01), 3e-3),
+        ("1e-7", -1, 6, (-0.13, -0.013), 1),
+        pytest.param("1/10", 1, 14, (-0.4, 0.3), 0.7, marks=pytest.mark.ci),
+        pytest.param("1/300", 0, 22, (-0.06, 0.03), 0.03, marks=pytest.mark.slow),
+        pytest.param("3.267e-6", 0, 25, (-0.004, -0.0012), 3e-4, marks=pytest.mark.slow),
+    ],
+)
+def test_the_list_is_that_of_all_the_shells(F, m, shells, energies, widest):
+    F, draw = mpq(F), random.Random(1)
+    poles = {labels: locate(F, labels).S for N in range(1, shells + 1) for labels in shell(N, m)}
+    listed = 0
+    for _ in range(40):
+        low, high = sorted(draw.uniform(*energies) for _ in range(2))
+        limit = widest * draw.choice([1, draw.random(), 1e-4])
+        true = [labels for labels, S in poles.items() if low <= S.real <= high and -2 * S.imag <= limit]
+        found = labels_in_window(F, mpq(low), mpq(high), m, mpq(limit))
+        assert found == sorted(true, key=lambda labels: poles[labels].real)
+        listed += len(found)
+    assert listed > 20
+
+
+def test_few_poles_are_tried_beyond_those_kept():
+    locate.cache_clear()
+    found = labels_in_window(mpq("3.267e-6"), mpq("-0.00280"), mpq("-0.00265"), 0, mpq("1e-5"))
+    assert len(found) >= 3 and locate.cache_info().misses < 6 * len(found)
+
+
+def test_a_limit_below_what_doubles_resolve_is_decided_by_the_proved_widths():
+    pair = [resonance("1/2000", *labels, digits=5) for labels in ((0, 1), (1, 0))]
+    assert 1e-80 < pair[1].Gamma < pair[0].Gamma < 1e-20
+    between = Fraction(float(pair[1].Gamma)) * 2
+    assert [r.labels for r in find_resonances("1/2000", ("-0.2", "-0.1"), 0, between, 5)] == [(1, 0, 0)]
+
+
+def test_the_window_is_in_the_energies_of_the_atom_asked_for():
+    found = find_resonances("8/1000", ("-0.51", "-0.49"), digits=5, charge=2)
+    assert [(r.labels, r.charge) for r in found] == [((1, 0, 0), 2)]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (("1/100", (1, 0)), "A < B"),
+        (("1/100", "-1:0"), "pair"),
+        (("1/100", (-1, 0), 0, 0), "width must be positive"),
+        ((0, (-1, 0)), "F > 0"),
+        ((-1, (-1, 0)), "negative"),
+    ],
+)
+def test_a_senseless_window_is_refused(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        find_resonances(*arguments)
+
+
+@pytest.mark.parametrize(("F", "high"), [("1kV/cm", 1), ("1/100", "1e400"), ("1e-300", 0)])
+def test_a_window_with_countless_poles_is_refused_at_once(F, high):
+    with pytest.raises(BudgetError):
+        find_resonances(F, (-1, high))
