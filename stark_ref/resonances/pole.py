@@ -116,14 +116,19 @@ def _splitting_bits(F: Rational, labels: Labels) -> float:
     return bits if labels.N > 1 and bits < _SPLITTING_BITS else 0
 
 
+def promises_width(F: float, labels: Labels) -> bool:
+    """Whether the field is in the range where a width gets its digits, however small it is."""
+    strength = F * labels.N**4
+    return strength > 0.00099 if labels.N <= 5 else strength > 0.0099 and labels.N <= 30
+
+
 def _width_is_worth(
     location: Location, labels: Labels, bits: float, with_width: float, budget: Budget
 ) -> bool:
     seconds, megabytes = _cost(location, labels, with_width)
     if with_width < bits + 64:
         return True
-    strength = location.F * labels.N**4
-    ordinary = strength > 0.00099 if labels.N <= 5 else strength > 0.0099 and labels.N <= 30
+    ordinary = promises_width(location.F, labels)
     extra = seconds - _cost(location, labels, bits)[0]
     fits = 1.1 * seconds <= budget.seconds and 1.1 * megabytes <= budget.megabytes
     return math.isfinite(seconds) and fits and (ordinary or extra <= WIDTH_SHARE * budget.seconds)

@@ -18,6 +18,7 @@ from stark_ref.resonances.state.wave_function import WaveFunction
 
 _MOST_SCALE = 10**20
 _LARGEST_SHELL = 1000
+_CHEAP_NARROWNESS = 1200  # bits that an imaginary part may cost, outside the range where it is promised
 _FIELD_FREE_HASTE = 1700  # bits: without a barrier, a value that looks like zero is given up sooner
 
 
@@ -155,10 +156,11 @@ class Resonance:
 
     def refined(self, attempt: Callable[[int], ComplexBall], cancellation: float = 0) -> ComplexEnclosure:
         """A value of the state, from attempts at so many bits. It is internal."""
-        has_parts = self.each_part and not self.S_I.absolute
-        narrowness = self.S.log2() - self.S_I.log2() if has_parts else None
+        narrowness = self.S.log2() - self.S_I.log2()
+        is_worth = narrowness < _CHEAP_NARROWNESS or self.wave_function.promises_width
+        has_parts = self.each_part and is_worth and not self.S_I.absolute
         cancellation += 4 * bit_length(exact(self.F)) if self.F else -_FIELD_FREE_HASTE
-        return refined(attempt, self.digits, cancellation, narrowness)
+        return refined(attempt, self.digits, cancellation, narrowness if has_parts else None)
 
     def _wave(self, axis: str, at: Number, order: int) -> ComplexEnclosure:
         x = self.wave_function.point(exact(at, axis), axis)
@@ -177,7 +179,7 @@ class Resonance:
             label="followed" if self.method == "pole" else "estimated",
             shares=error_shares(self.values) if self.level is None else None,
             lifetime=None if self.lifetime is None else self.lifetime.record(),
-            z_v=None if self.z_v is None else {"re": self.z_v.real.record(), "im": self.z_v.imag.record()},
+            z_v=None if self.z_v is None else _parts(self.z_v),
             level=None if self.level is None else rational_text(self.level),
             stages=stages or None,
             details=self.details or None,
@@ -197,6 +199,10 @@ class Resonance:
         inputs = ", ".join(f"{name} = {value}" for name, value in self.record()["inputs"].items())
         status = "proved, with followed labels" if self.method == "pole" else "estimated"
         return f"{inputs} (atomic units; {status})"
+
+
+def _parts(value: ComplexEnclosure) -> dict[str, Any]:
+    return {"re": proved(value.real).record(), "im": proved(value.imag).record()}
 
 
 def like(model: Enclosure, ball: Ball) -> Enclosure:

@@ -10,25 +10,28 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import count
 
-from stark_ref import units
+from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Number, Rational, exact, integer
+from stark_ref.arithmetic.functions import root
 from stark_ref.errors import InputError
-from stark_ref.resonances.api import MAX_N, check_inputs, resonance
+from stark_ref.resonances.api import MAX_N, check_inputs, quick_resonance, resonance
 from stark_ref.resonances.following import locate
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.planning import following_cost
 from stark_ref.resonances.result import Resonance
 from stark_ref.resonances.semiclassical import quantum_number
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+from stark_ref.units import ENERGY, FIELD, Atom
 
 _RESOLUTION = 1e-12  # of a located pole, against |S|
-_FARTHEST = 1e30
+_DECIDING_DIGITS, _DECIDING_SECONDS = 30, 30
+_FARTHEST = exact(10**30)
 _WORK = "the search of this window"
 
 
 def find_resonances(
     F: Number,
-    window: Sequence[Number],
+    window: Sequence[Number] | str,
     m: Number = 0,
     max_width: Number | None = None,
     digits: int = 30,
@@ -37,51 +40,68 @@ def find_resonances(
     mass: Number = 1,
     budget: Budget = DEFAULT_BUDGET,
 ) -> list[Resonance]:
-    """The resonances of this m with S_R in the window (A, B) and Γ ≤ max_width, by rising S_R.
+    """The resonances of this m with S_R in the window and Γ ≤ max_width, by rising S_R.
 
-    `max_width` is B - A unless it is given. Each resonance is proved; that the list is complete is not.
+    The window is a pair of energies, or text such as "-640:-560 cm-1". By default `max_width` is 2 F^(3/4),
+    about half the spacing of the levels at threshold. Each resonance is proved; completeness is not.
 
     >>> [tuple(r.labels) for r in find_resonances("1/1000", ("-0.07", "-0.05"), digits=5)]
     [(0, 2, 0), (1, 1, 0)]
     """
-    if isinstance(window, str) or not isinstance(window, Sequence) or len(window) != 2:
-        raise InputError("the window is a pair of energies, such as (-0.07, -0.05)")
-    low, high = (exact(end, "an end of the window") for end in window)
-    limit = high - low if max_width is None else exact(max_width, "the largest width")
-    field, Z, M = exact(units.field(F)), exact(charge, "the charge"), exact(mass, "the mass")
-    digits = integer(digits, "digits", 1)
-    check_inputs(field, 1, Z, M)
-    unit = M * Z * Z
-    found = (
-        resonance(field, *labels, digits, charge=Z, mass=M, budget=budget)
-        for labels in labels_in_window(
-            field / (unit * M * Z), low / unit, high / unit, integer(m, "m"), limit / unit, budget
-        )
+    field, digits = FIELD.number(F, "F"), integer(digits, "digits", 1)
+    limit = None if max_width is None else ENERGY.number(max_width, "the largest width")
+    found = labels_in_window(
+        field, *window_ends(window), integer(m, "m"), limit, budget, Atom.parse(charge, mass)
     )
-    return [r for r in found if r.S_R.upper() >= low and r.S_R.lower() <= high and r.Gamma.lower() <= limit]
+    return [resonance(field, *labels, digits, charge=charge, mass=mass, budget=budget) for labels in found]
+
+
+def window_ends(window: Sequence[Number] | str) -> tuple[Rational, Rational]:
+    if isinstance(window, str):
+        return ENERGY.interval(window, "the window")
+    if not isinstance(window, Sequence) or len(window) != 2:
+        raise InputError('the window is a pair of energies, or text such as "-0.07:-0.05"')
+    low, high = sorted(ENERGY.number(end, "an end of the window") for end in window)
+    if low == high:
+        raise InputError("the two ends of the window must differ")
+    return low, high
+
+
+def usual_max_width(F: Rational, atom: Atom) -> Rational:
+    """2 F^(3/4) for hydrogen. A broader pole is lost in the background."""
+    return (2 * root(Ball.of(F**3 / (atom.mass**2 * atom.charge), 64), 4)).rational()
 
 
 def labels_in_window(
-    F: Rational, low: Rational, high: Rational, m: int, max_width: Rational, budget: Budget = DEFAULT_BUDGET
+    F: Rational,
+    low: Rational,
+    high: Rational,
+    m: int,
+    max_width: Rational | None = None,
+    budget: Budget = DEFAULT_BUDGET,
+    atom: Atom = Atom.parse(),  # noqa: B008
 ) -> list[Labels]:
-    """Of hydrogen, by rising S_R. They come from doubles, which take a width below 1e-12 |S| for 0."""
-    if not F > 0:
+    """The labels of `find_resonances`. A pole is proved only where doubles cannot tell whether it belongs."""
+    check_inputs(F, 1, atom.charge, atom.mass)
+    if not F:
         raise InputError("a window needs F > 0; at F = 0 the levels are -1/(2N²)")
-    if not low < high:
-        raise InputError("the window A:B needs A < B")
-    if not max_width > 0:
+    if max_width is not None and max_width <= 0:
         raise InputError("the largest width must be positive")
-    ends = (float(max(-_FARTHEST, min(energy, _FARTHEST))) for energy in (low, high, max_width))
-    poles = _Search(F, m, budget, *ends).inside()
-    return [labels for _, labels in sorted(poles)]
+    limit, unit = usual_max_width(F, atom) if max_width is None else max_width, atom.mass * atom.charge**2
+    bounds = (max(-_FARTHEST, min(energy / unit, _FARTHEST)) for energy in (low, high, limit))
+    search = _Search(F / (unit * atom.mass * atom.charge), m, budget, *bounds)
+    return [labels for _, labels in sorted(search.inside())]
 
 
 class _Search:
-    """Goes down in n_v. What one n_v shows to be too low or too broad stays so for all that follow."""
+    """In hydrogen, down in n_v. A shell that is too low or too broad at one n_v stays so at the next."""
 
-    def __init__(self, F: Rational, m: int, budget: Budget, low: float, high: float, widest: float) -> None:
+    def __init__(
+        self, F: Rational, m: int, budget: Budget, low: Rational, high: Rational, widest: Rational
+    ) -> None:
         self._F, self._m, self._budget = F, m, budget
-        self._low, self._high, self._widest = low, high, widest
+        self._exact_limits = low, high, widest
+        self._low, self._high, self._widest = float(low), float(high), float(widest)
         self._seconds = 0.0
 
     def inside(self) -> Iterator[tuple[float, Labels]]:
@@ -94,21 +114,31 @@ class _Search:
                     break
                 S = self._pole(labels := Labels(n_v, N - first_N, self._m))
                 slack = _RESOLUTION * abs(S)
-                below = S.real < self._low - slack
-                if all_below := all_below and below:
+                if all_below := all_below and S.real < self._low - slack:
                     least_N = N + 1
                 if -2 * S.imag > self._widest + slack:
                     too_broad_N = N
                 elif S.real > self._high + self._widest / 2 + slack:
                     break
-                elif not below and S.real <= self._high + slack:
+                elif self._belongs(labels, S):
                     yield S.real, labels
+
+    def _belongs(self, labels: Labels, S: complex) -> bool:
+        room = min(S.real - self._low, self._high - S.real, self._widest + 2 * S.imag)
+        if abs(room) > _RESOLUTION * abs(S):
+            return room > 0
+        low, high, widest = self._exact_limits
+        pole = quick_resonance(self._F, labels, _DECIDING_DIGITS, _DECIDING_SECONDS, self._budget)
+        return pole.S_R.upper() >= low and pole.S_R.lower() <= high and pole.Gamma.lower() <= widest
 
     def _first_n_v_above(self) -> int:
         """From this n_v on, every pole lies above the window."""
         mu, field = abs(self._m), max(float(self._F), 1e-100)
         guess = max(quantum_number(self._high, 1, field, mu) - mu / 2, 0)
-        self._budget.allow(_WORK, guess / 3 * self._cost(int(min(guess, 1e9)), 0))
+        # Far above the barrier, n_u is the quantum number of V's equation at the energy |S|.
+        reach = self._high + self._widest / 2
+        most = max(guess, quantum_number(self._widest / 2 if reach > 0 else reach, 1, field, mu) - mu / 2)
+        self._budget.allow(_WORK, most / 3 * self._cost(int(min(most, 1e9)), 0), is_floor=True)
         return next(
             n_v
             for n_v in count(int(guess))
@@ -119,7 +149,7 @@ class _Search:
         if labels.N > MAX_N:
             raise InputError(f"the window reaches shells past the limit of N = {MAX_N}")
         self._seconds += self._cost(labels.n_v, labels.n_u)
-        self._budget.allow(_WORK, self._seconds)
+        self._budget.allow(_WORK, self._seconds, is_floor=True)
         return locate(self._F, labels).S
 
     def _cost(self, n_v: int, n_u: int) -> float:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
@@ -11,8 +10,10 @@ from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure, proved
 from stark_ref.arithmetic.exact import Number, exact, integer
 from stark_ref.arithmetic.functions import cos_sin, exp
 from stark_ref.errors import InputError
+from stark_ref.records import Record, build_record
 from stark_ref.resonances.api import quick_resonance, resonance
 from stark_ref.resonances.labels import Labels
+from stark_ref.resonances.pole import promises_width
 from stark_ref.resonances.result import Resonance
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.spectra.orbitals import Orbital, orbital
@@ -79,12 +80,12 @@ class Residue:
         size = exp(decay) if decay.upper() > -2000 else Ball.of(0, 64, rad=Fraction(1, 2**2000))
         return ComplexBall(cosine * size, -sine * size)
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> Record:
         """The residue as `overlap --pole --json` prints it."""
-        source = {"initial": str(self.initial)} if str(self.initial) != "1s" else {}
-        source |= {"operator": self.operator} if self.operator else {}
-        values = {"Z_re": proved(self.Z.real).record(), "Z_im": proved(self.Z.imag).record()}
-        return {"inputs": self.resonance.record()["inputs"] | source, "values": values, "label": "followed"}
+        inputs = {"F": self.F, **self.resonance.labels._asdict()}
+        inputs |= {"initial": str(self.initial)} if str(self.initial) != "1s" else {}
+        inputs |= {"operator": self.operator} if self.operator else {}
+        return build_record(inputs, {"Z": self.Z}, method="pole", label="followed")
 
 
 def residue(
@@ -113,7 +114,7 @@ def residue(
     labels = Labels(integer(n_v, "n_v", 0), integer(n_u, "n_u", 0), start.m if m is None else integer(m, "m"))
     start.source(labels.m, operator)  # refuses an unknown operator before any work is done
     pole_digits = 2 * digits + _PHASE_DIGITS
-    if each_part:
+    if each_part and promises_width(float(min(exact(F), 1)), labels):
         pole = resonance(F, *labels, pole_digits, budget=budget)
     else:
         pole = quick_resonance(F, labels, pole_digits, _SMALL_BUDGET_SECONDS, budget)

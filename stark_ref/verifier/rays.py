@@ -8,7 +8,7 @@ from stark_ref.verifier.master import Equation, Solution, decay_rate
 
 
 class Ray:
-    """M up to where its square has fallen by 2^-bits. The equation's balls hold parameters for which M decays."""
+    """M until its square has fallen by 2^-fall. The equation's balls hold parameters for which M decays."""
 
     def __init__(self, equation: Equation, bits: int, fall: int, reach: int) -> None:
         self._mu, self._end = equation.mu, cutoff(equation, fall)

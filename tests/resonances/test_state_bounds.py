@@ -38,7 +38,10 @@ def blurred(curve, W=0, z=0):
 
 
 def distance(polynomial, true, t):
-    value = sum(number(term) * context.mpf(t) ** k for k, term in enumerate(polynomial.terms))
+    value = sum(
+        context.mpc(int(a), int(b)) * context.mpf(t) ** k
+        for k, (a, b) in enumerate(zip(*polynomial[:2], strict=True))
+    )
     return abs(value * context.mpf(2) ** polynomial.exp - true)
 
 

@@ -16,8 +16,8 @@ from stark_ref.resonances.window import find_resonances, labels_in_window
 @pytest.mark.parametrize(
     ("F", "m", "shells", "energies", "widest"),
     [
-        ("1/2000", 0, 8, (-0.6, -0.01), 3e-3),
-        ("1e-7", -1, 6, (-0.13, -0.013), 1),
+        ("1/2000", 0, 7, (-0.6, -0.015), 2e-3),
+        ("1e-7", -1, 6, (-0.13, -0.013), 1e-3),
         pytest.param("1/10", 1, 14, (-0.4, 0.3), 0.7, marks=pytest.mark.ci),
         pytest.param("1/300", 0, 22, (-0.06, 0.03), 0.03, marks=pytest.mark.slow),
         pytest.param("3.267e-6", 0, 25, (-0.004, -0.0012), 3e-4, marks=pytest.mark.slow),
@@ -37,10 +37,11 @@ def test_the_list_is_that_of_all_the_shells(F, m, shells, energies, widest):
     assert listed > 20
 
 
+@pytest.mark.ci
 def test_few_poles_are_tried_beyond_those_kept():
     locate.cache_clear()
-    found = labels_in_window(mpq("3.267e-6"), mpq("-0.00280"), mpq("-0.00265"), 0, mpq("1e-5"))
-    assert len(found) >= 3 and locate.cache_info().misses < 6 * len(found)
+    found = labels_in_window(mpq("3.267e-6"), mpq("-0.00292"), mpq("-0.00255"), 0, mpq("1e-5"))
+    assert len(found) == 7 and locate.cache_info().misses < 30
 
 
 def test_a_limit_below_what_doubles_resolve_is_decided_by_the_proved_widths():
@@ -51,15 +52,15 @@ def test_a_limit_below_what_doubles_resolve_is_decided_by_the_proved_widths():
 
 
 def test_the_window_is_in_the_energies_of_the_atom_asked_for():
-    found = find_resonances("8/1000", ("-0.51", "-0.49"), digits=5, charge=2)
+    found = find_resonances("8/1000", "-0.5:-0.48", digits=5, charge=2)
     assert [(r.labels, r.charge) for r in found] == [((1, 0, 0), 2)]
 
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (("1/100", (1, 0)), "A < B"),
-        (("1/100", "-1:0"), "pair"),
+        (("1/100", (1, 1)), "differ"),
+        (("1/100", -1), "pair"),
         (("1/100", (-1, 0), 0, 0), "width must be positive"),
         ((0, (-1, 0)), "F > 0"),
         ((-1, (-1, 0)), "negative"),
@@ -70,7 +71,12 @@ def test_a_senseless_window_is_refused(arguments, cause):
         find_resonances(*arguments)
 
 
-@pytest.mark.parametrize(("F", "high"), [("1kV/cm", 1), ("1/100", "1e400"), ("1e-300", 0)])
-def test_a_window_with_countless_poles_is_refused_at_once(F, high):
+@pytest.mark.parametrize(
+    ("F", "high", "widest"),
+    [("1kV/cm", 1, None), ("1/100", "1e400", None), ("1e-300", 0, None), ("1e-7", "-0.1", 1)],
+)
+def test_a_window_with_countless_poles_is_refused_at_once(F, high, widest):
+    locate.cache_clear()
     with pytest.raises(BudgetError):
-        find_resonances(F, (-1, high))
+        find_resonances(F, (-1, high), max_width=widest)
+    assert not locate.cache_info().misses

@@ -66,7 +66,10 @@ def test_more_digits_lie_within_the_radius():
 def test_the_second_shell_carries_what_perturbation_theory_says():
     # |⟨2p|z|1s⟩|² = 2^15 / 3^10, over the squared gap of 3/8.
     F = 1e-4
-    pair = sum(float(residue("1e-4", *labels, digits=6).staying_probability) for labels in ((1, 0), (0, 1)))
+    pair = sum(
+        float(residue("1e-4", *labels, digits=6, each_part=False).staying_probability)
+        for labels in ((1, 0), (0, 1))
+    )
     assert pair / F**2 == pytest.approx(2**15 / 3**10 * 64 / 9, rel=1e-3)
 
 

@@ -10,12 +10,12 @@ from gmpy2 import mpq, mpz
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.arithmetic.exact import ComplexRational, Rational
+from stark_ref.arithmetic.exact import ComplexRational, Integer, Rational
 from stark_ref.resonances.linear import rotation
 from stark_ref.running.budget import Budget
 from stark_ref.series.equation import Equation
 from stark_ref.series.evaluate import cost, evaluate
-from stark_ref.series.fixed_point import integer_factors, modulus_bound
+from stark_ref.series.fixed_point import integer_factors
 from stark_ref.series.growth import Growth, growth
 from stark_ref.series.origin import expected_terms
 
@@ -39,9 +39,10 @@ class Parameters(NamedTuple):
 
 
 class Polynomial(NamedTuple):
-    """P(t) = 2^exp Σ terms[k] t^k, with t^(μ/2) |P(t) - M(t X)| ≤ error for 0 ≤ t ≤ 1."""
+    """P(t) = 2^exp Σ (real[k] + i imag[k]) t^k, with t^(μ/2) |P(t) - M(t X)| ≤ error for 0 ≤ t ≤ 1."""
 
-    terms: list[ComplexRational]
+    real: list[Integer]
+    imag: list[Integer]
     exp: int
     error: Ball
 
@@ -93,8 +94,8 @@ class Curve:
     def polynomial(self, X: Rational, bits: int) -> Polynomial:
         """M on [0, X], to about 2^-bits (Lemma 9.1)."""
         equation, _, _, moved = self._nearby(fixed(X), bits)
-        terms, exp, error = series_polynomial(equation, X, bits)
-        return Polynomial(terms, exp, error + moved)
+        polynomial = series_polynomial(equation, X, bits)
+        return polynomial._replace(error=polynomial.error + moved)
 
     def _turned(self, bits: int) -> Parameters:
         (W, z), turn = self.parameters(bits), rotation(bits + 8)
@@ -128,13 +129,18 @@ def series_polynomial(equation: Equation, X: Rational, bits: int) -> Polynomial:
     shift, d, (a, b, c) = integer_factors([a, b], [c])
     amplification = math.ceil(sizes.majorant_bits)
     kept = max(bits, 0) + expected_terms(sizes, bits).bit_length() + 6
-    t3 = t2 = ComplexRational(mpz(0), mpz(0))
-    t1 = ComplexRational(mpz(1) << (kept + amplification), mpz(0))
-    terms, least = [t1 >> amplification], int(math.sqrt(2 * sizes.total)) + 3  # from here on ρ < 1/2
-    while (K := len(terms)) < least or max(map(modulus_bound, (t1, t2, t3))) >> amplification >= 16:
-        t3, t2, t1 = t2, t1, (t3 * c - (b * t2 + a * t1 >> shift)) // (d * K * (K + mu))
-        terms.append(t1 >> amplification)
-    return Polynomial(terms, -kept, Ball(mpz(5 * K + 48), 0, -kept, 32))
+    ar, ai, br, bi = a.real, a.imag, b.real, b.imag
+    r3 = i3 = r2 = i2 = i1 = mpz(0)
+    r1 = mpz(1) << (kept + amplification)
+    real, imag, least = [r1 >> amplification], [i1], int(math.sqrt(2 * sizes.total)) + 3  # then ρ < 1/2
+    while (K := len(real)) < least or max(map(abs, real[-3:] + imag[-3:])) > 7:
+        divisor = d * K * (K + mu)
+        r0 = (c * r3 - (ar * r1 - ai * i1 + br * r2 - bi * i2 >> shift)) // divisor
+        i0 = (c * i3 - (ar * i1 + ai * r1 + br * i2 + bi * r2 >> shift)) // divisor
+        r3, i3, r2, i2, r1, i1 = r2, i2, r1, i1, r0, i0
+        real.append(r0 >> amplification)
+        imag.append(i0 >> amplification)
+    return Polynomial(real, imag, -kept, Ball(mpz(5 * K + 48), 0, -kept, 32))
 
 
 def exponential(beta: Rational, mu: int, budget: Budget) -> Curve:

@@ -2,20 +2,18 @@
 
 import cmath
 import math
-from collections.abc import Sequence
 from functools import cached_property
 
 from gmpy2 import mpq, mpz, pack, unpack
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.arithmetic.exact import ComplexRational, Integer, Rational, shortened
+from stark_ref.arithmetic.exact import Integer, Rational, shortened
 from stark_ref.arithmetic.functions import sqrt
 from stark_ref.errors import NotProvedError
 from stark_ref.resonances.planning import reach
 from stark_ref.resonances.state.curve import ROUGH_BITS, Curve, Polynomial, fixed
 from stark_ref.series.far_field import half_power
-from stark_ref.series.fixed_point import ball, modulus_bound
 from stark_ref.series.origin import expected_terms
 
 _FIRST_FALL_BITS = 8
@@ -91,9 +89,10 @@ def moments(first: Decay, second: Decay, powers: range, bits: int) -> list[Compl
     pair = first, second
     bits += 8 + (first.weight + second.weight) * (bits + 32).bit_length()
     excess = [max(decay.norm.log2() - decay.level, 0) for decay in pair]
-    # Either both have fallen half of the way, or one has fallen all of it.
+    # Either one has fallen all of the way, or they share the fall.
     ends = [decay.end(2 * (bits + other)) for decay, other in zip(pair, excess[::-1], strict=True)]
-    X = min(*ends, max(decay.end(bits) for decay in pair))
+    shares = (1.0,) if second is first else (0.3, 0.65, 1.0, 1.35, 1.7)
+    X = min(*ends, *(max(first.end(share * bits), second.end((2 - share) * bits)) for share in shares))
     accuracy = [
         math.ceil(bits + other - decay.level + (decay.curve.mu + 1) / 2 * math.log2(X))
         for decay, other in zip(pair, excess[::-1], strict=True)
@@ -117,40 +116,35 @@ def moments_up_to(
     Q, Q_distance, Q_tail = found if second is first else approximate(second, accuracy[1])
     head_error = P_distance * second.norm + Q_distance * first.norm + P_distance * Q_distance
     error = head_error + P_tail * Q_tail
-    product = _product(P.terms, Q.terms)
-    prec, integrals = max(*accuracy, 0) + 64, []
+    product, exp, integrals = _product(P, Q), P.exp + Q.exp, []
     for p in powers:
-        total = sum((term // (k + p + 1) for k, term in enumerate(product)), ComplexRational(0, 0))
-        length = max(modulus_bound(total).bit_length() + P.exp + Q.exp, 0)
-        head = ball(total, mpz(len(product)), P.exp + Q.exp, prec + length) * Ball.of(X, prec + length) ** (
-            p + 1
+        totals = [sum((term // k for k, term in enumerate(terms, p + 1)), mpz(0)) for terms in product]
+        prec = max(*accuracy, 0) + max(*(total.bit_length() + exp for total in totals), 0) + 64
+        head = ComplexBall(*(Ball(total, len(product[0]), exp, prec) for total in totals))
+        integrals.append(
+            (head * Ball.of(X, prec) ** (p + 1)).widened(error * half_power(X, 2 * p - mu_sum, 32))
         )
-        integrals.append(head.widened(error * half_power(X, 2 * p - mu_sum, 32)))
     return integrals
 
 
-def _product(first: Sequence[ComplexRational], second: Sequence[ComplexRational]) -> list[ComplexRational]:
-    """The exact product of two polynomials, as that of their values at a large power of two."""
-    count = len(first) + len(second) - 1
-    width = (
-        sum(max(map(modulus_bound, terms)).bit_length() for terms in (first, second)) + count.bit_length() + 2
-    )
+def _product(P: Polynomial, Q: Polynomial) -> tuple[list[Integer], list[Integer]]:
+    """The real and imaginary terms of P Q, exactly, from the values at a large power of two."""
+    count = len(P.real) + len(Q.real) - 1
+    width = sum(max(map(abs, each.real + each.imag)).bit_length() for each in (P, Q)) + count.bit_length() + 2
     bias = mpz(1) << (width - 1)
 
-    def packed(numbers: list[Integer]) -> Integer:
-        return pack([number + bias for number in numbers], width) - pack([bias] * len(numbers), width)
+    def packed(terms: list[Integer]) -> Integer:
+        return mpz(pack([term + bias for term in terms], width) - pack([bias] * len(terms), width))
 
     def unpacked(number: Integer) -> list[Integer]:
         return [digit - bias for digit in unpack(number + pack([bias] * count, width), width)]
 
-    a, b = packed([term.real for term in first]), packed([term.imag for term in first])
-    if second is first:
-        real, imag = (a + b) * (a - b), 2 * a * b
-    else:
-        c, d = packed([term.real for term in second]), packed([term.imag for term in second])
-        common = c * (a + b)
-        real, imag = common - b * (c + d), common + a * (d - c)
-    return [ComplexRational(*parts) for parts in zip(unpacked(real), unpacked(imag), strict=True)]
+    a, b = packed(P.real), packed(P.imag)
+    if Q is P:
+        return unpacked((a + b) * (a - b)), unpacked(2 * a * b)
+    c, d = packed(Q.real), packed(Q.imag)
+    common = c * (a + b)
+    return unpacked(common - b * (c + d)), unpacked(common + a * (d - c))
 
 
 def _cost(pair: tuple[Decay, Decay], X: Rational, bits: int) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from stark_ref.arithmetic.functions import pi, sqrt
 from stark_ref.errors import InputError, UndecidedError
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.linear import rotation
-from stark_ref.resonances.pole import sharpened
+from stark_ref.resonances.pole import promises_width, sharpened
 from stark_ref.resonances.rouche import Proof
 from stark_ref.resonances.state.curve import Curve, Parameters, exponential, fixed
 from stark_ref.resonances.state.factor import PoleFactor
@@ -53,6 +53,10 @@ class WaveFunction:
         self.u = PoleFactor(Curve(partial(self._parameters, True), -self.F, labels.mu, budget))
         self._squares: tuple[int, Moments] | None = None
         self._weight: tuple[int, Ball] | None = None
+
+    @property
+    def promises_width(self) -> bool:
+        return promises_width(float(self._hydrogen_F), self.labels)
 
     def within(self, budget: Budget) -> "WaveFunction":
         return WaveFunction(self._hydrogen_F, self.labels, self._proof, self.scale, budget)
