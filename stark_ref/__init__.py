@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from stark_ref.resonances.api import resonance
     from stark_ref.resonances.perturbation import perturbation
     from stark_ref.resonances.result import Resonance
+    from stark_ref.resonances.window import find_resonances
     from stark_ref.running.budget import Budget
     from stark_ref.series.coefficients import c_k, m_k
     from stark_ref.series.master import master
@@ -41,6 +42,7 @@ _HOMES = {
     "c_k": "series.coefficients",
     "eigenstate": "states",
     "export_table": "tables.exporting",
+    "find_resonances": "resonances.window",
     "load_table": "tables.loading",
     "lorentzian_fit": "spectra.lorentzian",
     "m_k": "series.coefficients",
@@ -71,6 +73,7 @@ __all__ = [
     "c_k",
     "eigenstate",
     "export_table",
+    "find_resonances",
     "load_table",
     "lorentzian_fit",
     "m_k",

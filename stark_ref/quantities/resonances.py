@@ -8,7 +8,7 @@ from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import exact
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.quantities.declaring import Kind, Question, Value, always
-from stark_ref.quantities.inputs import CHARGE, MASS, N_U, N_V, F, M
+from stark_ref.quantities.inputs import CHARGE, MASS, N_U, N_V, F, M, X, Z
 from stark_ref.records import Inputs, Record
 from stark_ref.units import ENERGY, RATE, TIME
 
@@ -83,11 +83,12 @@ def _separation_constant(question: Question) -> Any:
 
 
 def _residue(question: Question) -> Any:
-    from stark_ref.spectra.residue import residue
+    from stark_ref.spectra.orbitals import orbital
+    from stark_ref.spectra.residue import residue_of
 
-    if question["m"] or question["Z"] != 1 or question["mass"] != 1:
-        raise InputError("the residue Z is for hydrogen with m = 0")
-    return residue(question["F"], question["n_v"], question["n_u"], question.digits, question.budget).Z
+    if not question["F"] or question["Z"] != 1 or question["mass"] != 1:
+        raise InputError("the residue Z is for hydrogen in a field F > 0")
+    return residue_of(resonance_of(question), orbital("1s"), None)
 
 
 RESONANCE = Kind(
@@ -132,7 +133,27 @@ RESONANCE = Kind(
         ),
         Value("z_v", "the separation constant at the pole", _separation_constant, is_complex=True),
         Value(
-            "Z", "the residue, with which the pole enters the survival amplitude", _residue, is_complex=True
+            "Z",
+            "the residue, with which the pole enters the survival amplitude",
+            _residue,
+            is_complex=True,
+            convention="Z_re + i Z_im = <psi|operator|initial>^2 for a resonance's psi; "
+            "as an input, Z is the charge",
+        ),
+        Value(
+            "dS_dF",
+            "dS/dF, which is -⟨z⟩",
+            lambda question: resonance_of(question).dS_dF,
+            is_complex=True,
+        ),
+        Value(
+            "outgoing",
+            "the amplitude C of the outgoing wave",
+            lambda question: resonance_of(question).outgoing,
+            is_complex=True,
+            is_infinite=lambda inputs: not inputs["F"],
+            convention="u^(mu/2) M(S, 1 - z_v, -F | u) ~ "
+            "outgoing u^(-3/4) exp(i (sqrt(F) u^(3/2)/3 + S sqrt(u/F)))",
         ),
     ),
     methods=("pole", "peak"),
@@ -142,4 +163,23 @@ RESONANCE = Kind(
     convention="S = S_R + i S_I, S_I = -Gamma/2; the labels n_v, n_u are followed from F = 0",
 )
 
-KINDS = (RESONANCE,)
+POINT = RESONANCE.extended(
+    "resonance in space",
+    "a resonance's state at (x, 0, z)",
+    (X, Z),
+    values=(
+        Value(
+            "psi",
+            "ψ(x, 0, z)",
+            lambda question: resonance_of(question).psi(question["x"], 0, question["z"]),
+            is_complex=True,
+            is_usual=always,
+            convention="at (x, 0, z), V U exp(i m phi); at a pole it is c (u v)^(mu/2) M M exp(i m phi), "
+            "with Re c > 0 and (pi/2) integral of (u + v) psi^2 du dv = 1 along u = exp(i pi/3) s",
+        ),
+    ),
+    methods=("pole",),
+    about=lambda question: {"method": "pole", "label": "followed"},
+)
+
+KINDS = (RESONANCE, POINT)

@@ -6,7 +6,9 @@ from stark_ref.verifier.kinds import (
     overlap,
     perturbation,
     point,
+    pole_state,
     resonance,
+    space,
     state,
 )
 
@@ -15,7 +17,10 @@ KINDS = [
     overlap.KIND,
     point.KIND,
     coefficient.KIND,
+    space.KIND,
     resonance.KIND,
+    pole_state.CONSTANTS,
+    pole_state.POINT,
     perturbation.KIND,
     *approximation.KINDS,
 ]
