@@ -46,7 +46,7 @@ def find_resonances(
     about half the spacing of the levels at threshold. Each resonance is proved; completeness is not.
 
     >>> [tuple(r.labels) for r in find_resonances("1/1000", ("-0.07", "-0.05"), digits=5)]
-    [(0, 2, 0), (1, 1, 0)]
+    [(0, 2, 0), (1, 1, 0), (0, 3, 0)]
     """
     field, digits = FIELD.number(F, "F"), integer(digits, "digits", 1)
     limit = None if max_width is None else ENERGY.number(max_width, "the largest width")
