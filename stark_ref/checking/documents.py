@@ -116,6 +116,3 @@ def junit_xml(summary: Summary, name: str) -> bytes:
     ElementTree.indent(root)
     document: bytes = ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
     return document + b"\n"
-
-
-json_inputs = spelled_inputs

@@ -107,8 +107,9 @@ def choose(problem: Problem, bits: int, fixed: Fixed) -> Hyperparameters:
             u_bits + max(U.cancellation(p_u), 2 * phase) * BITS_PER_NAT,
         )
     )
-    o_v = fixed.get("o_v") or V.order(p_v, min(v_bits, precision))
-    o_u = fixed.get("o_u") or U.order(p_u, min(u_bits, precision))
+    v_bits, u_bits = (min(each, precision + _GUARD) for each in (v_bits, u_bits))
+    o_v = fixed.get("o_v") or V.order(p_v, v_bits)
+    o_u = fixed.get("o_u") or U.order(p_u, u_bits)
 
     most_terms = fixed.get("envelope_terms") or int(2 * bits + 4 * phase + 40)
     settings = Hyperparameters(
@@ -117,7 +118,7 @@ def choose(problem: Problem, bits: int, fixed: Fixed) -> Hyperparameters:
     problem.budget.allow(_WORK, *predicted_cost(problem, settings))
     if "o_v" not in fixed and p_v >= V.end:
         # A single patch is cut only where V is already small.
-        settings = settings._replace(o_v=_useful_order(V, min(v_bits, precision) - halvings / 2, settings))
+        settings = settings._replace(o_v=_useful_order(V, v_bits - halvings / 2, settings))
     if "envelope_terms" in fixed:
         return settings
     # By chance the guess could make the terms smaller than z_v does.
