@@ -21,8 +21,10 @@ if TYPE_CHECKING:
     from stark_ref.series.coefficients import c_k, m_k
     from stark_ref.series.master import master
     from stark_ref.spectra.lorentzian import lorentzian_fit
+    from stark_ref.spectra.orbitals import orbital
     from stark_ref.spectra.overlap import overlap
     from stark_ref.spectra.residue import residue
+    from stark_ref.spectra.spectrum import spectrum
     from stark_ref.states import Eigenstate, eigenstate
     from stark_ref.tables.building import build_table
     from stark_ref.tables.exporting import export_table
@@ -47,12 +49,14 @@ _HOMES = {
     "lorentzian_fit": "spectra.lorentzian",
     "m_k": "series.coefficients",
     "master": "series.master",
+    "orbital": "spectra.orbitals",
     "overlap": "spectra.overlap",
     "perturbation": "resonances.perturbation",
     "plot": "figures.api",
     "residue": "spectra.residue",
     "resonance": "resonances.api",
     "run_steps": "paper.method",
+    "spectrum": "spectra.spectrum",
 }
 
 __all__ = [
@@ -78,12 +82,14 @@ __all__ = [
     "lorentzian_fit",
     "m_k",
     "master",
+    "orbital",
     "overlap",
     "perturbation",
     "plot",
     "residue",
     "resonance",
     "run_steps",
+    "spectrum",
 ]
 
 

@@ -14,6 +14,8 @@ CALLS = [
     "state -F 1/40 -W -1/2 --digits 20",
     "resonance -F 0,1/10 --nucleus alpha --also shift --digits 20 --jobs 1",
     "overlap -F 1/40 -W -1/10 --digits 20",
+    "overlap -F 1/100 -W -1/20 -m 2 --initial 2p+1 --operator x --digits 20",
+    "spectrum -F 1/100 --photon-energy 15eV --digits 8",
     "overlap -F 1/20 --pole --digits 20",
     "perturbation --n-v 1 --order 6",
     "approximate z_v -F 1/40 -W -0.6:-0.55 --rtol 1e-6 --jobs 1",

@@ -12,7 +12,8 @@ from contextlib import suppress
 from stark_ref.errors import InputError
 
 COMMANDS = (
-    "state", "table", "resonance", "verify", "export", "check", "hunt", "trace", "overlap", "evolve", "plot",
+    "state", "table", "resonance", "verify", "export", "check", "hunt", "trace", "overlap", "spectrum",
+    "evolve", "plot",
     "perturbation", "approximate",
 )  # fmt: skip
 INTERRUPTED = 130

@@ -29,6 +29,16 @@ jobs_option = click.option(
 field_option = click.option(
     "-F", "F", required=True, metavar="NUMBER", help="Field: 1/40 or 0.025 in atomic units, or 5714V/cm."
 )
+initial_option = click.option(
+    "--initial",
+    metavar="ORBITAL",
+    help="Initial state, as in 2s, 2p+1, parabolic:N_V,N_U,M or slater:N,L,M,ZETA.  [default: 1s]",
+)
+operator_option = click.option(
+    "--operator",
+    type=click.Choice(["z", "x"], case_sensitive=False),
+    help="Multiply the initial state by this coordinate, for a dipole.",
+)
 also_option = click.option(
     "--also", multiple=True, metavar="NAMES", help="Add these values, with commas between them."
 )

@@ -1,4 +1,4 @@
-"""`stark-ref overlap`: a spectral amplitude of the 1s state, or the residue of a pole."""
+"""`stark-ref overlap`: the overlap of an eigenstate with an orbital, or the residue of a pole."""
 
 import json
 from typing import Any
@@ -7,10 +7,19 @@ import click
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Enclosure
-from stark_ref.arithmetic.exact import exact, integer, rational_text
+from stark_ref.arithmetic.exact import integer, rational_text
 from stark_ref.arithmetic.printing import correct_digits
-from stark_ref.cli.options import budget_options, digits_option, field_option, json_option
+from stark_ref.cli.options import (
+    budget_options,
+    digits_option,
+    field_option,
+    initial_option,
+    json_option,
+    operator_option,
+)
 from stark_ref.errors import InputError
+from stark_ref.quantities import INPUTS, compute_values, exact_inputs
+from stark_ref.records import build_record
 from stark_ref.running.budget import Budget
 
 _NEARLY_REAL_BITS = 3
@@ -18,8 +27,13 @@ _NEARLY_REAL_BITS = 3
 
 @click.command()
 @field_option
-@click.option("-W", "W", metavar="NUMBER", help="Energy, in atomic units.")
+@click.option("-W", "W", metavar="NUMBER", help="Energy: -1/2 in atomic units, or -0.02eV.")
 @click.option("-n", "n", metavar="INTEGER", help="Number of zeros of V.  [default: 0]")
+@click.option(
+    "-m", "m", metavar="INTEGER", help="Magnetic number of the Stark state.  [default: the orbital's]"
+)
+@initial_option
+@operator_option
 @click.option("--pole", is_flag=True, help="In place of -W: a pole's residue Z and the staying probability.")
 @click.option("--n-v", metavar="INTEGER", help="With --pole: its label n_v.  [default: 0]")
 @click.option("--n-u", metavar="INTEGER", help="With --pole: its label n_u.  [default: 0]")
@@ -31,6 +45,9 @@ def command(
     F: str,
     W: str | None,
     n: str | None,
+    m: str | None,
+    initial: str | None,
+    operator: str | None,
     pole: bool,
     n_v: str | None,
     n_u: str | None,
@@ -39,15 +56,18 @@ def command(
     as_json: bool,
     budget: Budget,
 ) -> None:
-    """The overlap A_n(W) of an eigenstate with the 1s state.
+    """The overlap A = ⟨Ψ_nWm | operator | initial⟩ of an eigenstate with an orbital, or its dipole.
 
     \b
     stark-ref overlap -F 1/40 -W -1/10 -n 0
+    stark-ref overlap -F 1/100 -W -1/20 -m 1 --initial 1s --operator x
     stark-ref overlap -F 1/40 --pole --fit
     """
     if pole:
         if W is not None or n is not None:
             raise InputError("--pole takes --n-v and --n-u, not -W or -n")
+        if m or initial or operator:
+            raise InputError("a pole's residue is that of the 1s state")
         record, lines = _pole(
             F, integer(n_v or 0, "n_v", 0), integer(n_u or 0, "n_u", 0), fit, digits, budget
         )
@@ -56,17 +76,31 @@ def command(
     elif fit or n_v is not None or n_u is not None:
         raise InputError("--n-v, --n-u and --fit go with --pole")
     else:
-        record, lines = _amplitude(F, W, integer("0" if n is None else n, "n", 0), digits, budget)
+        given = {
+            "F": F,
+            "W": W,
+            "n": "0" if n is None else n,
+            "m": m,
+            "initial": initial,
+            "operator": operator,
+        }
+        record, lines = _amplitude({name: x for name, x in given.items() if x is not None}, digits, budget)
     heading = "  ".join(f"{name} = {value}" for name, value in record["inputs"].items())
     click.echo(json.dumps(record) if as_json else "\n".join([heading, *lines]))
 
 
-def _amplitude(F: str, W: str, n: int, digits: int, budget: Budget) -> tuple[dict[str, Any], list[str]]:
-    from stark_ref.spectra.overlap import overlap
+def _amplitude(given: dict[str, str], digits: int, budget: Budget) -> tuple[dict[str, Any], list[str]]:
+    parsed = exact_inputs(given)
+    inputs = {name: parsed[name] for name in INPUTS if name in parsed}
+    A = compute_values(inputs, ["A"], digits=digits, budget=budget)["A"]
+    line = _line("A", A, digits)
+    if not A.err and not A.man:
+        line += ": light along x changes m by 1, so give -m" if _wants_m(given) else ": exactly"
+    return build_record(inputs, {"A": A}, method="fast"), [line]
 
-    inputs = {"F": rational_text(exact(F, "F")), "W": rational_text(exact(W, "W")), "n": n, "m": 0}
-    A = overlap(F, W, n, digits, budget)
-    return {"inputs": inputs, "values": {"A": A.record()}, "method": "fast"}, [_line("A", A, digits)]
+
+def _wants_m(given: dict[str, str]) -> bool:
+    return given.get("operator") == "x" and "m" not in given
 
 
 def _pole(

@@ -34,11 +34,14 @@ def _input_options(function: Command) -> Command:
 
 @click.command()
 @_input_options
+@click.option("--photon-energy", metavar="NUMBERS", help="For a spectrum, in place of -W.")
 @at_option
 @click.option("--centre-v", metavar="NUMBERS", help="Centres in v for -k: c_k at 0, m_k elsewhere.")
 @click.option("--centre-u", metavar="NUMBERS", help="Centres in u for -k.  [default: 0 in both]")
 @also_option
-@click.option("--overlap", is_flag=True, help="Add A, the overlap with the field-free 1s state.")
+@click.option(
+    "--overlap", is_flag=True, help="Add A, the overlap with 1s. --initial and --operator add it too."
+)
 @digits_option
 @click.option(
     "--method",
@@ -53,7 +56,8 @@ def _input_options(function: Command) -> Command:
 def command(output: Output, **options: Any) -> int:
     """Write a table of proved values.
 
-    The inputs decide what is computed: eigenstates for -F and -W, resonances for -F with --n-v and --n-u.
+    The inputs decide what is computed: eigenstates for -F and -W, resonances for -F with --n-v and --n-u,
+    a spectrum for -F and -W with --polarisation.
     There is a row for every combination, and -v, -u, -k and --at add rows after each. An input takes a
     number, a:b (the integers from a to b), a:b:k (k equally spaced points), a:b:k:log, or several of these
     with commas, in atomic units unless a unit follows. After a break, the same command carries on.

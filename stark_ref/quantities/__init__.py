@@ -9,15 +9,16 @@ from typing import Any
 
 from stark_ref.arithmetic.enclosure import Enclosure, error_shares
 from stark_ref.errors import InputError, UndecidedError
-from stark_ref.quantities import approximations, evolution, perturbation, resonances, states
+from stark_ref.quantities import approximations, evolution, perturbation, resonances, spectra, states
 from stark_ref.quantities.declaring import Input, Kind, Question, Value
-from stark_ref.quantities.inputs import IN_ORDER
+from stark_ref.quantities.inputs import IN_ORDER, default_m
 from stark_ref.records import Inputs, Record, Row, build_record, read_record, real_parts
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 
 KINDS: tuple[Kind, ...] = (
     *states.KINDS,
     *resonances.KINDS,
+    *spectra.KINDS,
     *perturbation.KINDS,
     *evolution.KINDS,
     *approximations.KINDS,
@@ -61,11 +62,11 @@ def kind_of(names: Iterable[str]) -> Kind:
 
 
 def exact_inputs(inputs: Mapping[str, Any]) -> Inputs:
-    """The inputs as fractions, integers and text, with m = 0 where a state's labels leave it out."""
+    """The inputs as fractions, integers and text, with m added where a state's labels leave it out."""
     declared = [INPUTS.get(name) or Input(name, "a number of the user's own") for name in inputs]
     parsed = {each.name: each.read(inputs[each.name]) for each in declared}
-    if any(each.is_integer for each in declared):
-        parsed.setdefault("m", 0)
+    if "m" not in parsed and any(each.is_integer for each in declared):
+        parsed["m"] = default_m(parsed)
     return parsed
 
 

@@ -9,7 +9,7 @@ from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import integer
 from stark_ref.errors import InputError
 from stark_ref.quantities.declaring import Input, Kind, Question, Value, always
-from stark_ref.quantities.inputs import F, K, M, N, U, V, W
+from stark_ref.quantities.inputs import INITIAL, OPERATOR, F, K, M, N, U, V, W
 from stark_ref.records import Inputs
 from stark_ref.states.api import Eigenstate, check_state, eigenstate
 from stark_ref.states.problem import check_point
@@ -47,9 +47,11 @@ def _constant(name: str, meaning: str, **facts: Any) -> Value:
 def _overlap(question: Question) -> Enclosure:
     from stark_ref.spectra.overlap import overlap
 
-    if question["m"]:
-        raise InputError("the overlap A with the 1s state is defined for m = 0 only")
-    return overlap(question["F"], question["W"], question["n"], question.digits, question.budget)
+    source = {name: question[name] for name in ("m", "initial", "operator")}
+    A = overlap(question["F"], question["W"], question["n"], question.digits, question.budget, **source)
+    if not isinstance(A, Enclosure):
+        raise InputError("a record's A is real: take the real and the imaginary coefficients one at a time")
+    return A
 
 
 STATE = Kind(
@@ -74,9 +76,10 @@ STATE = Kind(
         _constant("z_u", "the separation constant of U, 1 - z_v", follows=("z_v", lambda z_v, _: 1 - z_v)),
         Value(
             "A",
-            "the overlap with the field-free 1s state",
+            "the overlap ⟨Ψ | operator | initial⟩; by default with the 1s state",
             _overlap,
             aliases=("An",),
+            inputs=(INITIAL, OPERATOR),
             convention="the overlap of the normalised field-free 1s state with Psi = V U",
         ),
     ),

@@ -68,6 +68,17 @@ class Orbital:
         """The sum with the imaginary parts of the coefficients."""
         return _collected((name, coefficient.imag) for name, coefficient in self.terms)
 
+    def level(self, charge: Rational, mass: Rational) -> Rational:
+        """The energy from which a spectrum starts, in an atom of this charge and reduced mass."""
+        if self.energy is None or not any(
+            half.source(m) for half in (self.real, self.imag) for m in half.m_values
+        ):
+            raise InputError(
+                f"a spectrum starts from an eigenstate at F = 0, and {self!s:.80} is none: "
+                "take hydrogenic or parabolic orbitals of one shell"
+            )
+        return exact(self.energy) * mass * charge**2
+
     def part(self, m: int) -> "Orbital":
         """The terms that have this m."""
         return Orbital(tuple(term for term in self.terms if _basic(term[0]).piece.m == m))

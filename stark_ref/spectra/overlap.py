@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import log2_size
+from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import Enclosure, amplified, combined, proved
 from stark_ref.arithmetic.exact import Number, Rational, bit_length, exact
 from stark_ref.arithmetic.refinement import parse_digits, refine
@@ -48,14 +49,34 @@ class Projector(NamedTuple):
 
 
 def overlap(
-    F: Number, W: Number, n: Number = 0, digits: int = 30, budget: Budget = DEFAULT_BUDGET
-) -> Enclosure:
-    """The spectral amplitude A_n(W) = ⟨Ψ_nW | 1s⟩, proved to `digits` significant digits.
+    F: Number,
+    W: Number,
+    n: Number = 0,
+    digits: Number = 30,
+    budget: Budget = DEFAULT_BUDGET,
+    *,
+    m: Number | None = None,
+    initial: str | Orbital = "1s",
+    operator: str | None = None,
+) -> Any:
+    """A = ⟨Ψ_nWm | operator | initial⟩, proved to `digits` significant digits.
+
+    `initial` is an `orbital` or its name, and `operator` is None, "z" or "x". `m` is that of the Stark state,
+    by default the orbital's. An overlap that symmetry forbids is an exact 0. The result is a real ball, or a
+    complex one if the orbital has complex coefficients.
 
     >>> f"{overlap(F='1/40', W='-1/10', n=0, digits=20):.15f}"
     '0.074969593417384'
+    >>> f"{overlap(F='1/100', W='-1/20', m=1, initial='1s', operator='x'):.12f}"
+    '0.969196050439'
     """
-    return state_and_overlap(F, W, n, digits, budget)[1]
+    initial, digits = orbital(initial), parse_digits(digits)
+    problem = Problem.parse(F, W, n, initial.m if m is None else m, budget)
+    sources = [_source(problem, part, operator) for part in (initial.real, initial.imag)]
+    real, imag = (_refined(problem, source, digits)[1] if source else _zero() for source in sources)
+    return (
+        proved(ComplexBall(real, imag), combined(real.sources, imag.sources)) if initial.imag.terms else real
+    )
 
 
 def state_and_overlap(

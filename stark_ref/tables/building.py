@@ -15,9 +15,11 @@ from stark_ref.errors import InputError
 from stark_ref.paper.settings import SETTINGS, parse_settings
 from stark_ref.quantities import INPUTS, KINDS, ask, compute_record, exact_inputs, kind_of
 from stark_ref.quantities.declaring import Kind
+from stark_ref.quantities.inputs import default_m
 from stark_ref.records import Record
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.running.files import whole_file
+from stark_ref.spectra.orbitals import orbital
 from stark_ref.tables.columns import APPLIED, PlainTable
 from stark_ref.tables.dialects import dialect_of
 from stark_ref.tables.exporting import export_table
@@ -25,7 +27,7 @@ from stark_ref.tables.format import budget_arguments, make_header
 from stark_ref.tables.grid import Grid, RowInputs, WithPoints, at_point
 from stark_ref.tables.reading import TableReader
 from stark_ref.tables.writing import MAX_ROWS, Summary, write_table
-from stark_ref.units import Atom
+from stark_ref.units import PHOTON_ENERGY, Atom
 
 
 def build_table(
@@ -108,6 +110,7 @@ def table_job(
     at: Iterable[Any] = (),
     centre_v: Any = None,
     centre_u: Any = None,
+    photon_energy: Any = None,
     digits: int = 30,
     method: str | None = None,
     binary64: bool = False,
@@ -122,8 +125,15 @@ def table_job(
     given = {name: others.pop(name) for name, each in INPUTS.items() if each.option and name in others}
     given = {name: points for name, points in given.items() if points is not None}
     atom, also, places = Atom.parse(charge, mass, nucleus), value_names(also), list(map(place, at))
+    photons = None if photon_energy is None else PHOTON_ENERGY.points(photon_energy, "the photon energy")
+    if photons is not None:
+        if "W" in given:
+            raise InputError("give -W or --photon-energy, not both")
+        given = {"W": 0, "polarisation": "z"} | given
     kind = _kind({*given, *atom.inputs, *("xz" if places else "")}, [*also, *"A" * overlap])
-    defaults = {each.name: each.default for each in (*kind.required, INPUTS["m"]) if each.name in kind.inputs}
+    defaults = {each.name: each.default for each in kind.required}
+    if "m" in kind.inputs and "m" not in given:
+        defaults["m"] = default_m(given)
     axes = {name: axis(name, (defaults | given)[name]) for name in INPUTS if name in defaults | given}
     centres = _centres(kind, axes, centre_v, centre_u)
     settings = _settings(others)
@@ -135,7 +145,14 @@ def table_job(
     }
 
     arguments = ["table"]
-    arguments += [word for name, points in axes.items() for word in (INPUTS[name].option, spelling(points))]
+    words = {name: (INPUTS[name].option, spelling(points)) for name, points in axes.items()}
+    if photons is not None:
+        start = orbital(axes["initial"][0]).level(atom.charge, atom.mass)
+        words["W"], axes["W"] = (
+            ("--photon-energy", str(photons)),
+            _mapped(photons, lambda omega: start + omega),
+        )
+    arguments += [word for pair in words.values() for word in pair]
     arguments += [word for side, points in centres.items() for word in (f"--centre-{side}", str(points))]
     arguments += [*place_arguments(places), *atom.arguments]
     arguments += ["--digits", str(options["digits"]), "--method", options["method"]]
@@ -148,6 +165,8 @@ def table_job(
     if "F" in axes:
         axes["F"] = scaled(axes["F"], atom.field_factor)
     axes |= {name: axis(name, x) for name, x in atom.inputs.items()}
+    if atom.field_factor != 1 and "field_factor" in kind.inputs:
+        axes["field_factor"] = axis("field_factor", atom.field_factor)
     states = held_grid({name: points for name, points in axes.items() if name in kind.inputs}, held)
     grids = [held_grid(each, held) for each in (*_point_axes(kind, axes, centres), *places)]
     inputs = WithPoints(states, grids)
@@ -157,7 +176,7 @@ def table_job(
             its_kind.check(question)
     return Job(
         inputs,
-        RowMaker([*also, *"A" * overlap], options, atom.field_factor),
+        RowMaker([*also, *"A" * overlap, *["omega"] * (photons is not None)], options, atom.field_factor),
         header(arguments, options, held),
     )
 
@@ -240,12 +259,14 @@ def _kind(given: set[str], also: list[str]) -> Kind:
         if kind.methods
         and not kind.parent
         and {each.name for each in kind.required if each.default is None} <= given
+        and (also or "polarisation" in given or "polarisation" not in kind.inputs)  # no spectrum unasked
         and given <= {name for member in _family(kind) for name in member.inputs}
     ]
     if not fitting or (given <= {"F", "m"} and not also):
         raise InputError(
             f"no table has just the inputs {', '.join(sorted(given))}: give -F and -W for eigenstates, "
-            "or -F with --n-v and --n-u for resonances, which also take a charge and a mass"
+            "or -F with --n-v and --n-u for resonances, which also take a charge and a mass; "
+            "a spectrum takes -F, -W and --polarisation"
         )
     kind = next((kind for kind in fitting if all(map(kind.value, also))), fitting[0])
     require_values(kind, also)

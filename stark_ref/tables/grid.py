@@ -8,10 +8,8 @@ from typing import Any, Protocol
 
 from stark_ref.arithmetic.ranges import Points
 from stark_ref.errors import InputError
-from stark_ref.quantities import KINDS
+from stark_ref.quantities import kind_of
 from stark_ref.records import Record, spelled_inputs
-
-_OF_SINGLE_VALUES = {each.name for kind in KINDS for value in kind.values for each in value.inputs}
 
 
 class RowInputs(Protocol):
@@ -68,7 +66,8 @@ class WithPoints:
 
 
 def at_point(state: Record, point: Record) -> Record:
-    return {name: x for name, x in state.items() if name not in _OF_SINGLE_VALUES} | point
+    of_single_values = {each.name for value in kind_of(state).values for each in value.inputs}
+    return {name: x for name, x in state.items() if name not in of_single_values} | point
 
 
 def countable(rows: int) -> int:

@@ -8,8 +8,9 @@ from gmpy2 import mpq
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import fraction
-from stark_ref.errors import BudgetError
+from stark_ref.errors import BudgetError, InputError
 from stark_ref.running.budget import Budget
+from stark_ref.spectra.orbitals import orbital
 from stark_ref.spectra.overlap import overlap, state_and_overlap
 from tests.spectra import oracle
 from tests.spectra.test_bounds import holds, integrand
@@ -30,6 +31,30 @@ def test_known_amplitudes(W, n, known):
     assert A.overlaps(Ball.of(known, 128, rad=f"5e{int(known[-2:]) - 25}"))
 
 
+# Integrated term by term, by another program that shares nothing with this one.
+OF_ORBITALS = [
+    ("1/100", "-1/20", 1, None, "2p+1", None, "0.5099686174000919319899"),
+    ("1/200", "1/50", 3, None, "2p0", None, "-0.03242084506764089733644"),
+    ("1/100", "-1/30", 1, None, "parabolic:1,0,0", None, "0.6855919985287908695904"),
+    ("1/40", "1/5", 2, None, "slater:2,1,-1,3/2", None, "0.5481391418741074864626"),
+    ("1/100", "1/50", 2, 0, "1s", "z", "1.085576281897722718028"),
+    ("1/100", "-1/20", 0, 1, "1s", "x", "0.9691960504389299036484"),
+]
+
+
+@pytest.mark.parametrize(("F", "W", "n", "m", "initial", "operator", "known"), OF_ORBITALS)
+def test_known_overlaps_of_orbitals(F, W, n, m, initial, operator, known):
+    A = overlap(F, W, n, 24, m=m, initial=initial, operator=operator)
+    assert A.status == "proved" and A.has_digits(24)
+    assert A.overlaps(Ball.of(known, 128, rad=Fraction(5, 10 ** len(known.partition(".")[2])) / 10))
+
+
+def test_a_dipole_of_pyorbit():
+    # d = √2 |⟨Ψ|x|1s⟩| on the peak of (0, 0, 1), from PyORBIT's table TDMcontinuum/001; good to 19 digits.
+    A = overlap("0.005", "-0.12714659256856545336610979214", 0, 22, m=1, operator="x")
+    assert abs(2 * fraction(A.rational()) ** 2 / Fraction("111.8446258950199486093") ** 2 - 1) < 2e-18
+
+
 @pytest.mark.parametrize(("F", "W", "n"), [("1/20", "2", 1), ("1/8", "-1", 2), ("1/100", "-1/5", 3)])
 def test_against_the_slow_series(F, W, n):
     state, A = state_and_overlap(F, W, n, 12)
@@ -39,6 +64,53 @@ def test_against_the_slow_series(F, W, n):
     U = oracle.integrals(integrand(W, oracle.fraction(1 - z), -F), 240)
     norm = oracle.v0(W, z, F, 0, 170 if F < 0.1 else 80) * oracle.u0(W, 1 - z, F, 0, mpq(200))
     assert holds(A, oracle.mp.sqrt(oracle.mp.pi) / 2 * norm * (U[1] * V[0] + U[0] * V[1]))
+
+
+@pytest.mark.parametrize(
+    ("F", "W", "n", "initial"),
+    [
+        ("1e-8", "1/100000", 30, "2s"),
+        ("1/900000", "-1/1000", 7, "4f-3"),
+        ("1/300", "-1/9", 2, "parabolic:2,1,-2"),
+        ("100", "7", 5, "6d+1"),
+        ("1/20", "1/3", 0, "3*3s - 1/7*3d0 + parabolic:0,2,0"),
+    ],
+)
+def test_the_z_dipole_follows_from_the_overlap(F, W, n, initial):
+    plain, dipole = (overlap(F, W, n, 25, initial=initial, operator=operator) for operator in (None, "z"))
+    assert dipole.has_digits(25)
+    assert dipole.overlaps(plain * ((orbital(initial).energy - Fraction(W)) / Fraction(F)))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"m": 1},
+        {"m": 30, "initial": "6h+5", "operator": "x"},
+        {"m": -1, "initial": "2p+1", "operator": "z"},
+        {"operator": "x"},
+        {"m": 0, "initial": "2p+1 + 2p-1", "operator": "x"},
+        {"initial": "2s", "operator": "z"},  # at its own energy
+    ],
+)
+def test_a_forbidden_overlap_is_exactly_zero(options):
+    A = overlap("1/40", "-1/8", 1, **options)
+    assert A.record() == {"mid": "0", "rad": "0", "status": "proved", "absolute": True}
+
+
+def test_the_overlap_is_linear_in_the_orbital():
+    first, second = orbital("2p0"), orbital("slater:3,2,0,2/3")
+    A, B, mixed = (
+        overlap("1/40", "1/10", 2, 20, initial=state)
+        for state in (first, second, first / 3 + (2 - 1j) * second)
+    )
+    assert mixed.has_digits(20) and mixed.real.overlaps(A / 3 + 2 * B) and mixed.imag.overlaps(-B)
+
+
+def test_a_sum_of_several_m_needs_the_m_of_the_state():
+    with pytest.raises(InputError, match="no single m"):
+        overlap("1/40", 0, initial="2s + 2p+1")
+    assert overlap("1/40", 0, m=1, initial="2s + 2p+1").overlaps(overlap("1/40", 0, initial="2p+1"))
 
 
 CORNERS = [
@@ -72,6 +144,14 @@ def test_the_digits_are_met_and_agree(F, W, n, digits):
     assert rough.has_digits(digits) and fine.has_digits(digits + 20)
     assert fine.overlaps(rough)  # far above threshold, the rough one can come out the narrower
     assert sum(rough.shares.values()) == pytest.approx(1)
+
+
+@pytest.mark.ci
+@pytest.mark.parametrize("initial", ["6s", "6h+5", "slater:6,2,1,1/100", "slater:3,0,0,50"])
+@pytest.mark.parametrize("corner", [("100", "300", 0), ("1", "0", 100), ("1e-8", "0", 0)])
+def test_the_largest_and_smallest_orbitals(corner, initial):
+    rough, fine = (overlap(*corner, digits, initial=initial) for digits in (3, 25))
+    assert rough.has_digits(3) and fine.has_digits(25) and fine.overlaps(rough)
 
 
 def test_an_amplitude_next_to_its_zero_keeps_its_digits():

@@ -182,7 +182,7 @@ def test_a_call_too_close_for_the_highest_precision_is_undecided(monkeypatch):
     [
         ({}, "zv", "undecided"),
         ({}, "V", "undecided"),
-        ({"m": 1}, "A", "undecided"),
+        ({"initial": "2p"}, "A", "invalid"),
         ({"t": 1}, "z_v", "undecided"),
         ({"u": 1, "v": 1}, "M", "undecided"),
         ({"n": 10**9}, "z_v", "undecided"),

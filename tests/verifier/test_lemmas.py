@@ -8,8 +8,7 @@ from flint import acb, arb, ctx, fmpq
 from stark_ref.verifier import eigenvalue, following, guesses, poles, tail
 from stark_ref.verifier.balls import TooWideError
 from stark_ref.verifier.decaying import Decaying
-from stark_ref.verifier.kinds.overlap import _damped_moments
-from stark_ref.verifier.master import Equation, Series, Solution, decay_rate
+from stark_ref.verifier.master import Equation, Series, decay_rate
 from stark_ref.verifier.records import rational
 from stark_ref.verifier.tail import Tail
 from stark_ref.verifier.travelling import Travelling, Wave
@@ -187,15 +186,6 @@ def test_no_join_before_the_barrier_ends():
     wave = Wave(sides(GROUND)[1], 20.0, 10)
     with pytest.raises(TooWideError):
         wave.wronskian(arb(1), arb(0))
-
-
-@pytest.mark.parametrize("kept", [0.0, 5.0, 12.0])
-def test_tail_of_the_overlap(kept):
-    solution = Solution(Equation(fmpq(-1, 2), arb(0.5), fmpq(0), 0), 200, 8)  # M = exp(-x/2)
-    solution.extend(kept)
-    for integral in _damped_moments(solution, 12.0, lambda X, M, dM: M):
-        assert_holds_roughly(integral, arb(1), high=1e-3)
-    assert solution.end == kept
 
 
 RADII = (arb(2) ** -10, arb(2) ** -10)

@@ -9,12 +9,14 @@ from stark_ref.verifier.kinds import (
     pole_state,
     resonance,
     space,
+    spectrum,
     state,
 )
 
 KINDS = [
     state.KIND,
     overlap.KIND,
+    spectrum.KIND,
     point.KIND,
     coefficient.KIND,
     space.KIND,

@@ -36,4 +36,4 @@ def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
     )
 
 
-KIND = Kind({"F", "W", "n"}, {"m"}, _enclosers, surplus={"z_v": 128, "z_u": 128})
+KIND = Kind({"F", "W", "n"}, {"m", "initial", "operator"}, _enclosers, surplus={"z_v": 128, "z_u": 128})

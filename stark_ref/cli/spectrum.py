@@ -1,0 +1,124 @@
+"""`stark-ref spectrum`: the photoionisation cross-section in a field."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import click
+
+from stark_ref import units
+from stark_ref.cli.options import (
+    atom_options,
+    binary_options,
+    budget_options,
+    digits_option,
+    initial_option,
+    json_option,
+    was_given,
+)
+from stark_ref.cli.record_text import record_lines
+from stark_ref.cli.writing import Output, output_options
+from stark_ref.errors import InputError
+from stark_ref.quantities import ask, read_row
+from stark_ref.quantities.spectra import cross_section_of
+from stark_ref.records import Record, build_record
+from stark_ref.tables import building
+from stark_ref.tables.columns import APPLIED, LABORATORY_DIGITS, Column, PlainTable
+
+_MEGABARNS = Column("sigma", units.AREA.unit("Mb"))
+_NOTE = "Proved sums over all channels. Atomic units, except where a unit is named."
+
+
+@dataclass(frozen=True)
+class _WithChannels:
+    """Makes a row whose key "channels" holds a record for each channel that was solved."""
+
+    plain_row: building.RowMaker
+
+    def __call__(self, inputs: Record) -> Record:
+        record = self.plain_row(inputs)
+        parts = [
+            build_record(inputs | {"n": n, "m": m}, {"df_dW": df_dW, "sigma": sigma}, method=record["method"])
+            for m, n, df_dW, sigma in cross_section_of(ask(inputs, **self.plain_row.options)[1]).channels
+        ]
+        return record | {"channels": parts}
+
+
+@click.command()
+@click.option("-F", "F", required=True, metavar="FIELDS", help="Field: 1/100 in atomic units, or 5714V/cm.")
+@click.option("-W", "W", metavar="ENERGIES", help="Final energy: 1/50 in atomic units, or -200cm-1.")
+@click.option("--photon-energy", metavar="ENERGIES", help="In place of -W: as in 3.4eV, or 365nm in vacuum.")
+@initial_option
+@click.option(
+    "--polarisation",
+    "--polarization",
+    type=click.Choice(["z", "x"], case_sensitive=False),
+    default="z",
+    show_default=True,
+    help="Light polarised along the field, or across it.",
+)
+@click.option("--channels", "with_channels", is_flag=True, help="List the part of each channel (m, n).")
+@digits_option
+@atom_options
+@binary_options
+@json_option
+@budget_options
+@output_options(required=False)
+def command(
+    W: str | None,
+    photon_energy: str | None,
+    initial: str | None,
+    with_channels: bool,
+    as_json: bool,
+    output: Output,
+    **options: Any,
+) -> int:
+    """The photoionisation spectrum: df/dW and the cross-section σ, summed over all channels and proved.
+
+    F and the energies take lists (a,b) and ranges (a:b:k for k points). Several points make one table, and
+    run on all cores; -o FILE.csv saves it. After a break, the same command with -o carries on.
+
+    \b
+    stark-ref spectrum -F 1/100 -W 1/50
+    stark-ref spectrum -F 5714V/cm -W -200:100:301cm-1 --initial parabolic:0,1,0 --digits 10 -o N2.csv
+    """
+    if (W is None) == (photon_energy is None):
+        raise InputError("give the final energy with -W, or the photon's with --photon-energy, but not both")
+    if with_channels and output.path is not None:
+        raise InputError(
+            "--channels is for printing; to save channels, give `table` --polarisation, -n and -m"
+        )
+    job = building.table_job(W=W, photon_energy=photon_energy, initial=initial or "1s", **options)
+    digits = options["digits"] if was_given("digits") or output.path else LABORATORY_DIGITS
+    plain = PlainTable(_columns(options, W, photon_energy), digits)
+    parts = PlainTable([Column("m"), Column("n"), Column("df_dW"), _MEGABARNS], digits)
+    assert isinstance(job.row, building.RowMaker)
+    job = replace(job, plain=plain, row=_WithChannels(job.row) if with_channels else job.row)
+
+    def as_records(records: Iterator[Record]) -> Iterator[str]:
+        for record in records:
+            channels = record.pop("channels", [])
+            yield from map(json.dumps, [record, *channels])
+
+    def as_text(records: Iterator[Record]) -> Iterator[str]:
+        if len(job.inputs) > 1 and not with_channels:
+            yield from (*plain.aligned(map(read_row, records)), "")
+        for record in records:
+            yield from (*record_lines(record, options["digits"]), "", *plain.aligned([read_row(record)]), "")
+            if record.get("channels"):
+                yield from (*parts.aligned(map(read_row, record["channels"])), "")
+        yield _NOTE
+
+    return output.deliver(job, as_json and not with_channels, as_records if as_json else as_text)
+
+
+def _columns(options: dict[str, Any], W: str | None, photon_energy: str | None) -> list[Column]:
+    """The inputs in the units in which they were given, and the results."""
+    atom = units.Atom.parse(options["charge"], options["mass"], options["nucleus"])
+    field = Column(
+        "F" if atom.field_factor == 1 else APPLIED, units.FIELD.unit_given(options["F"]) or units.ATOMIC
+    )
+    photon = [Column("omega", units.PHOTON_ENERGY.unit_given(photon_energy) or units.ATOMIC)]
+    energy = Column("W", units.ENERGY.unit_given(W) or units.ATOMIC)
+    return [field, *(photon if W is None else []), energy, Column("df_dW"), _MEGABARNS]

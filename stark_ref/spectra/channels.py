@@ -1,0 +1,89 @@
+"""Σ A² over all the channels of one energy, proved (Lemma 7.3)."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.spectra.left_out import Barrier, Remainders
+from stark_ref.spectra.overlap import projector
+from stark_ref.spectra.sources import Source
+from stark_ref.states import fast
+from stark_ref.states.problem import Problem
+
+_SECONDS_PER_CHANNEL = 0.01  # beside the cost of its state
+_CHANNELS_PER_FORECAST = 32
+
+
+class ChannelSum(NamedTuple):
+    """Σ A² of each channel (m, n) that was solved, and a bound on that of all the others."""
+
+    squares: dict[tuple[int, int], Ball]
+    left_out: Ball
+
+
+def channel_sum(problem: Problem, sources: Sequence[Source], bits: int) -> ChannelSum:
+    """For the problem's F and W, with what is left out below 2^-bits of the sum. No source may be empty."""
+    squares: dict[tuple[int, int], Ball] = {}
+    left_out = Ball.of(0, 32)
+    for first, group in _groups(problem, sources):
+        left_out += _add_channels(first, group, bits, squares)
+    return ChannelSum(dict(sorted(squares.items())), left_out.magnitude())
+
+
+def check_cost(problem: Problem, sources: Sequence[Source], bits: int) -> None:
+    """Raise BudgetError if the channels that the sum is sure to need are past the budget."""
+    for channel, group in _groups(problem, sources):
+        beta = min(piece.beta for source in group for piece in source)
+        while True:
+            equation = channel.u_equation(_afford(channel, bits))
+            # U's barrier gives A² a factor e^(-2Θ), and V about as much again.
+            if equation.z < 0 and 4 * Barrier(equation).nats(beta) > bits * math.log(2):
+                break
+            channel = replace(channel, n=channel.n * 3 // 2 + 8)
+
+
+def _groups(problem: Problem, sources: Sequence[Source]) -> Iterator[tuple[Problem, list[Source]]]:
+    """The sources of each |m|, which share their states, with the first channel."""
+    for mu in sorted({abs(source[0].m) for source in sources}):
+        yield replace(problem, n=0, m=mu), [source for source in sources if abs(source[0].m) == mu]
+
+
+def _add_channels(
+    first: Problem, sources: list[Source], bits: int, squares: dict[tuple[int, int], Ball]
+) -> Ball:
+    """Adds channels to `squares` until the rest is negligible, and returns a bound on the rest."""
+    remainders = [[Remainders(piece, 2 * bits + 64) for piece in source] for source in sources]
+    total = sum(squares.values(), Ball.of(0, bits))
+    for n in count():
+        channel = replace(first, n=n)
+        if (n + 1) % _CHANNELS_PER_FORECAST == 0:
+            _afford(channel, bits)
+        found = projector(channel, sources, bits, relative=False)
+        added = Ball.of(0, bits)
+        for source, pieces in zip(sources, remainders, strict=True):
+            A, key = found.amplitude(source), (source[0].m, n)
+            squares[key], added = A * A + squares.get(key, 0), added + A * A
+            for piece in pieces:
+                piece.remove(found.state.v0, found.factors[piece.piece.beta].V.values)
+        total += added
+        highest_z_u = (1 - found.state.z_v).upper().rational()  # of this channel, and so of all later ones
+        # The bound costs time, and is not worth it while the channels still matter.
+        if highest_z_u < 0 and added.log2() < total.log2() - bits + 8:
+            barrier = Barrier(channel.u_equation(1 - highest_z_u))
+            rest = sum(sum(piece.bound(barrier) for piece in pieces) ** 2 for pieces in remainders)
+            if rest.log2() < total.log2() - bits:
+                return rest
+    raise AssertionError
+
+
+def _afford(channel: Problem, bits: int) -> mpq:
+    """Refuses if the channels up to this one are past the budget. Returns a guess at its z_v."""
+    well = fast.survey(channel, bits)
+    seconds, megabytes = fast.predicted_cost(channel, well, bits)
+    channel.budget.allow("this spectrum", (channel.n + 1) * (seconds / 2 + _SECONDS_PER_CHANNEL), megabytes)
+    return well.z

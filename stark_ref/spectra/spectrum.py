@@ -1,0 +1,214 @@
+"""The photoionisation spectrum in a field: df/dW and the cross-section σ, proved (proofs, section 7)."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.enclosure import Enclosure, error_shares, proved
+from stark_ref.arithmetic.exact import Number, Numbers, Rational, exact, fraction
+from stark_ref.arithmetic.functions import pi
+from stark_ref.arithmetic.printing import correct_digits
+from stark_ref.arithmetic.refinement import bits_for, parse_digits, refine
+from stark_ref.errors import InputError
+from stark_ref.records import Inputs, Record, build_record, inputs_text
+from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+from stark_ref.running.parallel import ordered_map
+from stark_ref.spectra import channels
+from stark_ref.spectra.orbitals import OPERATORS, Orbital, orbital
+from stark_ref.spectra.overlap import cancellation_bits, overlap
+from stark_ref.spectra.sources import Source
+from stark_ref.states.problem import Problem
+from stark_ref.units import AREA, ENERGY, FIELD, FINE_STRUCTURE, PHOTON_ENERGY, Atom
+
+
+class ChannelPart(NamedTuple):
+    """What the channel (m, n) adds to df/dW and to σ."""
+
+    m: int
+    n: int
+    df_dW: Enclosure
+    sigma: Enclosure
+
+
+@dataclass(frozen=True)
+class Absorption:
+    """An atom in the field F that absorbs a photon and ends at the energy W.
+
+    F is the field that the relative motion feels, which is `field_factor` times the applied one.
+    """
+
+    F: Rational
+    W: Rational
+    initial: Orbital
+    polarisation: str
+    charge: Rational
+    mass: Rational
+    field_factor: Rational
+
+    def __post_init__(self) -> None:
+        if self.polarisation not in OPERATORS:
+            raise InputError(f"the polarisation must be z or x, not {self.polarisation!r:.40}")
+        if min(self.charge, self.mass, self.field_factor) <= 0:
+            raise InputError("the charge, the mass and the field's factor must be positive")
+
+    @cached_property
+    def photon_energy(self) -> Rational:
+        return self.W - self.initial.level(self.charge, self.mass)
+
+    @property
+    def inputs(self) -> Inputs:
+        """As they stand in a record."""
+        scales = {"Z": self.charge, "mass": self.mass, "field_factor": self.field_factor}
+        named = {"F": self.F, "W": self.W, "initial": str(self.initial), "polarisation": self.polarisation}
+        return named | {name: x for name, x in scales.items() if x != 1}
+
+    def check(self, digits: int, budget: Budget) -> None:
+        """Raise, at once, what `total` would raise about its inputs or their cost."""
+        problem = self._problem(budget)
+        if self.photon_energy:
+            channels.check_cost(problem, self._sources(), bits_for(digits))
+
+    def total(self, digits: int, budget: Budget) -> "CrossSection":
+        """The sum over all channels."""
+        self.check(digits, budget)
+        problem = self._problem(budget)
+
+        def attempt(bits: int) -> CrossSection:
+            found = channels.channel_sum(problem, self._sources() if self.photon_energy else [], bits)
+            to_df, to_sigma = self._factors(bits)
+            solved = sum(found.squares.values(), Ball.of(0, bits))
+            total = solved.widened(found.left_out)
+            sources = {"channels left out": found.left_out.log2(), "overlaps": solved.log2_radius()}
+            parts = [
+                ChannelPart(m, n, proved(square * to_df), proved(square * to_sigma))
+                for (m, n), square in found.squares.items()
+            ]
+            df_dW, sigma = proved(total * to_df, sources), proved(total * to_sigma, sources)
+            return CrossSection(self, digits, df_dW, sigma, parts, (found.left_out * to_df).magnitude())
+
+        return refine(attempt, lambda found: [found.df_dW, found.sigma], digits, cancellation_bits(problem))
+
+    def part(self, m: int, n: int, digits: int, budget: Budget) -> ChannelPart:
+        """One channel's part, to digits of its own."""
+        problem = self._problem(budget)
+        to_df, to_sigma = self._factors(bits_for(digits))
+        amplitudes = (
+            overlap(
+                problem.F, problem.W, n, digits + 1, budget, m=m, initial=half, operator=self.polarisation
+            )
+            for half in (self.initial.real, self.initial.imag)
+        )
+        square = sum(A * A for A in amplitudes)
+        return ChannelPart(m, n, proved(square * to_df), proved(square * to_sigma))
+
+    def _problem(self, budget: Budget) -> Problem:
+        """The same question for hydrogen with a fixed nucleus."""
+        energy_unit = self.mass * self.charge**2
+        return Problem.parse(self.F * self.charge / energy_unit**2, self.W / energy_unit, 0, 0, budget)
+
+    def _sources(self) -> list[Source]:
+        reached = range(min(self.initial.m_values) - 1, max(self.initial.m_values) + 2)
+        halves = self.initial.real, self.initial.imag
+        return [source for half in halves for m in reached if (source := half.source(m, self.polarisation))]
+
+    def _factors(self, bits: int) -> tuple[Ball, Ball]:
+        """What turns hydrogen's Σ A² into this atom's df/dW, and into its σ."""
+        prec = bits + 64
+        to_df = 2 * self.photon_energy / (self.mass * self.charge**2) ** 2 / self.initial.squared_norm(prec)
+        return to_df, to_df * pi(prec) ** 2 * (2 * exact(FINE_STRUCTURE) * self.field_factor**2 / self.mass)
+
+
+@dataclass(frozen=True, repr=False)
+class CrossSection:
+    """One point of a spectrum, in atomic units. Get one from `spectrum`.
+
+    `df_dW` and `sigma` are proved sums over all channels. `channels` lists the parts of those that were
+    solved, each about as accurate as the sum, and `left_out` bounds what all the others add to |df/dW|.
+    """
+
+    absorption: Absorption
+    digits: int
+    df_dW: Enclosure
+    sigma: Enclosure
+    channels: list[ChannelPart]
+    left_out: Ball
+
+    @property
+    def W(self) -> Fraction:
+        """The final energy."""
+        return fraction(self.absorption.W)
+
+    @property
+    def photon_energy(self) -> Fraction:
+        """ω = W - E."""
+        return fraction(self.absorption.photon_energy)
+
+    @property
+    def megabarns(self) -> Enclosure:
+        """σ in Mb."""
+        return proved(AREA.unit("Mb").from_atomic(self.sigma), self.sigma.sources)
+
+    def record(self) -> Record:
+        """The point as `--json` prints it."""
+        values = {"df_dW": self.df_dW, "sigma": self.sigma}
+        about = {"method": "fast", "details": self.details, "shares": error_shares(values)}
+        return build_record(self.absorption.inputs, values, **about)
+
+    @property
+    def details(self) -> Record:
+        """How it was obtained."""
+        return {"channels": len(self.channels)}
+
+    def __repr__(self) -> str:
+        df_dW, sigma = (correct_digits(value, self.digits) for value in (self.df_dW, self.sigma))
+        return f"<{inputs_text(self.absorption.inputs, ', ')}: df/dW = {df_dW}, σ = {sigma} (proved)>"
+
+
+def spectrum(
+    F: Number,
+    W: Numbers | None = None,
+    initial: str | Orbital = "1s",
+    polarisation: str = "z",
+    digits: Number = 30,
+    *,
+    photon_energy: Numbers | None = None,
+    charge: Number | None = None,
+    mass: Number | None = None,
+    nucleus: Number | None = None,
+    jobs: int | None = None,
+    budget: Budget = DEFAULT_BUDGET,
+) -> Any:
+    """df/dW and the cross-section σ of photoionisation in the field F, summed over all channels and proved.
+
+    Give the final energy `W` or the `photon_energy`; each may have a unit, as F may. One number gives a
+    `CrossSection`. A list, or a range such as "-30:30:61cm-1", gives a list of them, on `jobs` cores.
+    `initial` is an eigenstate at F = 0; a sum of orbitals is normalised. The light is along "z" or "x".
+
+    >>> point = spectrum(F="1/100", W="1/50", digits=12)
+    >>> f"{point.df_dW:.10f}", f"{point.megabarns:.6f}", point.sigma.status
+    ('1.9293307103', '7.782229', 'proved')
+    """
+    if (W is None) == (photon_energy is None):
+        raise InputError("give either the final energy W or the photon energy")
+    atom, initial, digits = Atom.parse(charge, mass, nucleus), orbital(initial), parse_digits(digits)
+    start = initial.level(atom.charge, atom.mass)
+    field = FIELD.number(F, "F") * atom.field_factor
+    first = Absorption(field, start, initial, polarisation, atom.charge, atom.mass, atom.field_factor)
+    given = photon_energy if W is None else W
+    if W is None:
+        energies = [start + omega for omega in PHOTON_ENERGY.points(given, "the photon energy")]
+    else:
+        energies = list(ENERGY.points(given, "W"))
+    points = [replace(first, W=energy) for energy in energies]
+    total = partial(Absorption.total, digits=digits, budget=budget)
+    if not _is_list(given):
+        return total(points[0])
+    for end in min(energies), max(energies):
+        replace(first, W=end).check(digits, budget)
+    return list(ordered_map(total, points, jobs=jobs, total=len(points), label="points"))
+
+
+def _is_list(given: Any) -> bool:
+    return "," in given or ":" in given if isinstance(given, str) else hasattr(given, "__iter__")
