@@ -80,7 +80,7 @@ def shift_gain_bits(equation: Equation, centre: Rational, count: int) -> float:
 
 
 def shifted_coefficients(equation: Equation, centre: Rational, count: int, depth: int) -> list[Ball]:
-    """m_k = Σ C(j, k) c_j centre^(j-k), over `depth` ≥ 3 values of j, for real balls (Lemma 2.12)."""
+    """m_k = Σ C(j, k) c_j centre^(j-k), over `depth` ≥ 3 values of j, for real balls (Lemma 2.5)."""
     # The lemma's h is centre × count, so the terms at the origin are taken at centre × (count + 1).
     prec = equation.z.prec
     terms, tail = at_origin(equation, centre * (count + 1), prec, count + depth)
