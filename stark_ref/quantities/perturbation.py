@@ -51,7 +51,6 @@ PERTURBATION = Kind(
     (Value("E_k", "the coefficient of F^k in the series of S_R", _coefficient, is_usual=always),),
     methods=("exact",),
     check=_check,
-    ranges={"n_v": "0:2", "n_u": "0:2", "m": "0:2", "k": "0:20"},
     convention="S_R ~ sum of E_k F^k as F -> 0",
 )
 

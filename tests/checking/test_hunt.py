@@ -186,6 +186,7 @@ def test_a_program_that_never_answers(hunt, program, kind):
         "-n -1:1",
         "-m 0:1.5",
         "--n-v 1",
+        "--kind perturbation",
         "--kind resonance",
         "-F 1eV",
         "-W 1e999",

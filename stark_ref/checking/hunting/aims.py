@@ -187,7 +187,7 @@ def extreme_states(region: Region, random: Random) -> Iterator[Probe]:
 
 Aims = dict[str, tuple[Callable[[Region, Random], Iterator[Probe]], int]]
 
-# For each kind, each aim with its number of turns in a round. Every kind also has edges and random places.
+# For each kind, each aim with its number of turns in a round. Both also have edges and random places.
 _AIMS: dict[str, Aims] = {
     "state": {
         "a resonance": (peaks, 2),
@@ -207,7 +207,7 @@ def first_probes(region: Region, random: Random, count: int) -> dict[Probe, str]
     """Up to `count` different probes, each with its aim. The aims take turns, so a small budget has all."""
     aims: Aims = {
         "the edge of the ranges": (corners, 2),
-        **_AIMS.get(region.kind.name, {}),
+        **_AIMS[region.kind.name],
         ANYWHERE: (anywhere, 4),
     }
     sources = {aim: source(region, Random(random.random())) for aim, (source, _) in aims.items()}

@@ -15,8 +15,7 @@ from stark_ref.quantities.declaring import Input, Kind
 from stark_ref.records import Inputs
 from stark_ref.resonances.labels import Labels
 
-HUNTED = {kind.name: kind for kind in KINDS if kind.ranges and not kind.parent}
-"""The kinds of record that declare where to look."""
+HUNTED = {kind.name: kind for kind in KINDS if kind.name in ("state", "resonance")}
 
 MAX_DIGITS = 17
 _LARGEST = 10**100
