@@ -97,13 +97,20 @@ UNIT = ONE.scaled(-60)
         pytest.param([(0, 1, [1, 0]), (1, "1/64", [2, 0])], id="a jump in the value"),
         pytest.param([(0, 1, [1, 0]), (1, "1/64", [1, 1])], id="a jump in the slope"),
         pytest.param([(0, 1, [1, 0]), (1, "1/64", [1, 0, 1, 0, 0])], id="a defect before the cut"),
-        pytest.param([(0, 1, [1, 0]), (1, "1/2", [1, *[0] * 60, 1])], id="a defect at the end of a cell"),
     ],
 )
 def test_any_polynomials_at_all(pieces, mu):
     wrong = [Polynomial(mpq(a), exact(h), [mpz(t) << 60 for t in terms], UNIT) for a, h, terms in pieces]
     for cell in cells(FLAT._replace(mu=mu), wrong):
         assert 1 in cell.value() and 0 in cell.slope()
+
+
+def test_a_late_defect_does_not_share_in_the_fall_of_a_wave():
+    """Across the last cell a wave of μ = 30 falls to 1/400, and an error made at its end does not."""
+    equation = Equation(mpq(0), mpq(2000), mpq(0), 30)
+    *exact_ones, last = computed(equation, 400, 1, 3, 900)
+    last.terms[-1] += last.terms[0]
+    assert_true(equation, cells(equation, [*exact_ones, last])[-1:])
 
 
 @pytest.mark.parametrize("inputs", STATES)
