@@ -91,7 +91,7 @@ def holds_same_pole(tube: Tube, t: int, pole: Pole) -> bool:
     """Whether the tube's end lies where `pole` is proved to be alone. So two panels meet in one pole."""
     off_W = modulus(tube.rays[0].W(t) - ComplexBall(pole.S_R, pole.S_I)) + tube.r_W
     off_z = modulus(tube.rays[0].z(t) - pole.z_v) + tube.r_z
-    return (pole.alone_S - off_W).sign() > 0 and (pole.alone_z - off_z).sign() > 0
+    return (pole.proof.alone_S - off_W).sign() > 0 and (pole.proof.alone_z - off_z).sign() > 0
 
 
 def guess_rays(span: Span, labels: Labels, bits: int) -> tuple[tuple[RayGuess, RayGuess], RayPlan]:

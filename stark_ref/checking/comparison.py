@@ -121,6 +121,8 @@ def compare(
     else:
         passed = False if all(margin.sign() < 0 for margin in margins) else None
     absolute = _short(error)
+    relative: Ball | None
+    ulps: Ball | None
     if reference.sign():
         relative, ulps = _short(absolute / reference.centre()), _short(stored_error / spacing.upper())
     else:

@@ -119,7 +119,8 @@ def _judge_as(row: PrintedRow, criteria: Criteria, reading: str, tabled: Balls |
     }
     names = [name for name in row.values if name not in obstacles]
     missing = [] if tabled is None else [name for name in names if name not in tabled]
-    groups, comparisons = [[name for name in names if name not in missing]], {}
+    groups = [[name for name in names if name not in missing]]
+    comparisons: dict[str, Comparison] = {}
     while groups and (group := groups.pop(0)):
         try:
             conditions = condition_numbers(inputs, group, criteria.budget) if criteria.condition else {}

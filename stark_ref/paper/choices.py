@@ -87,7 +87,7 @@ def choose(problem: Problem, bits: int, fixed: Fixed) -> Hyperparameters:
     problem.budget.allow(_WORK, 1e-5 * phase * phase)
 
     u_bits = bits + _GUARD + U.overshoot_bits()
-    halvings = min(int(u_bits + phase * BITS_PER_NAT), precision or math.inf)
+    halvings = int(min(u_bits + phase * BITS_PER_NAT, precision or math.inf))
     # At v_far, an error in z as wide as the last bracket has just outgrown V.
     V = Reach(problem.v_equation(guess.z_v), guess.far_point((halvings + 4) / BITS_PER_NAT / 2))
     v_bits = halvings + _GUARD + V.overshoot_bits()

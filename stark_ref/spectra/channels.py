@@ -75,7 +75,10 @@ def _add_channels(
         # The bound costs time, and is not worth it while the channels still matter.
         if highest_z_u < 0 and added.log2() < total.log2() - bits + 8:
             barrier = Barrier(channel.u_equation(1 - highest_z_u))
-            rest = sum(sum(piece.bound(barrier) for piece in pieces) ** 2 for pieces in remainders)
+            zero = Ball.of(0, 32)
+            rest = sum(
+                (sum((piece.bound(barrier) for piece in pieces), zero) ** 2 for pieces in remainders), zero
+            )
             if rest.log2() < total.log2() - bits:
                 return rest
     raise AssertionError

@@ -32,7 +32,7 @@ class Barrier:
         points = [self._end * mpq(j, _CELLS) ** 2 for j in range(_CELLS + 1)]
         # κ falls, so its value at the right end of a cell holds for the whole cell.
         self._cells = [
-            (float(right - left), math.sqrt(max(self._kappa_squared(right), 0)))
+            (float(right - left), math.sqrt(max(self._kappa_squared(right), mpq(0))))
             for left, right in pairwise(points)
         ]
 
@@ -61,7 +61,7 @@ class Barrier:
 
     def _kappa_squared(self, u: Rational) -> Rational:
         W, z, F, _ = self._equation
-        return F * u / 4 - W / 2 - z / u
+        return mpq(F * u / 4 - W / 2 - z / u)
 
 
 class Remainders:

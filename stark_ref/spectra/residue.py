@@ -114,7 +114,7 @@ def residue(
     labels = Labels(integer(n_v, "n_v", 0), integer(n_u, "n_u", 0), start.m if m is None else integer(m, "m"))
     start.source(labels.m, operator)  # refuses an unknown operator before any work is done
     pole_digits = 2 * digits + _PHASE_DIGITS
-    if each_part and promises_width(float(min(exact(F), 1)), labels):
+    if each_part and promises_width(float(min(exact(F), exact(1))), labels):
         pole = resonance(F, *labels, pole_digits, budget=budget)
     else:
         pole = quick_resonance(F, labels, pole_digits, _SMALL_BUDGET_SECONDS, budget)

@@ -148,7 +148,8 @@ class CrossSection:
     @property
     def megabarns(self) -> Enclosure:
         """σ in Mb."""
-        return proved(AREA.unit("Mb").from_atomic(self.sigma), self.sigma.sources)
+        area: Ball = AREA.unit("Mb").from_atomic(self.sigma)
+        return proved(area, self.sigma.sources)
 
     def record(self) -> Record:
         """The point as `--json` prints it."""

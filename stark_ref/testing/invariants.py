@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
@@ -11,7 +12,7 @@ from stark_ref.errors import InputError
 _RTOL = "1e-13"
 _UNDERFLOW = dyadic(1, -1074)
 
-_Term = tuple[Exact, Exact]  # a factor that we know, and what it multiplies
+_Term = tuple[Exact | int, Exact]  # a factor that we know, and what it multiplies
 
 
 def assert_c_k(
@@ -28,7 +29,7 @@ def assert_c_k(
     """
     __tracebackhide__ = True
     c, (W, z, F), mu = _coefficients(c, "c", 1), _parameters(W, z, F), abs(integer(m, "m"))
-    _assert_zero([(1, c[0]), (-1, 1)], rtol, "c_0 is not 1")
+    _assert_zero([(1, c[0]), (-1, exact(1))], rtol, "c_0 is not 1")
     for k in range(1, len(c)):
         factors = enumerate((k * (k + mu), z, W / 2, -F / 4))
         _assert_recurrence(f"c_{k}", [(factor, c[k - j]) for j, factor in factors if j <= k], rtol)
@@ -83,7 +84,7 @@ def assert_wronskian(
     f, g, a = _coefficients(first, "first", 3), _coefficients(second, "second", 3), _centre(a)
     mu = abs(integer(m, "m"))
 
-    def order(k: int, factor: Exact) -> list[_Term]:
+    def order(k: int, factor: Exact | int) -> list[_Term]:
         """The terms of factor × the coefficient of (x - a)^k in f g′ - f′ g."""
         return [(factor * (k + 1 - 2 * j), f[j] * g[k + 1 - j]) for j in range(k + 2)]
 
@@ -92,7 +93,7 @@ def assert_wronskian(
         _assert_zero(order(k, a * k) + order(k - 1, k + mu), rtol, f"the Wronskian is wrong at order {k}")
 
 
-def _coefficients(numbers: Iterable[Number], name: str, least: int) -> list[Exact]:
+def _coefficients(numbers: Iterable[Any], name: str, least: int) -> list[Exact]:
     __tracebackhide__ = True
     converted = []
     for k, number in enumerate(numbers):
@@ -120,7 +121,7 @@ def _centre(a: Number) -> Exact:
     return centre
 
 
-def _size(number: Exact) -> Rational:
+def _size(number: Exact | int) -> Rational:
     return exact(abs(number.real) + abs(number.imag))
 
 

@@ -90,7 +90,7 @@ def _adjoint(equation: Equation, beta: Ball, X: float, k: int, bits: int) -> tup
             left[2] - s * (equation.z - beta * (2 * j + mu + 1)),
             -s * j * (j + mu) / x,
         ]
-        residual = sum(abs(term) for term in left).upper()
+        residual = sum((abs(term) for term in left), arb(0)).upper()
         best = (p, dp, residual) if residual < best[2] else best
         if not (residual < 1024 * best[2] and best[2] > tiny(bits) and j > -8 * bits):
             break

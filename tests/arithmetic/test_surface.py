@@ -1,5 +1,6 @@
 """Balls among other libraries' numbers and tools, and the status that spreads through them."""
 
+import ast
 import math
 import operator
 import pickle
@@ -170,6 +171,19 @@ def test_the_status_spreads_through_arithmetic(operation, other):
 )  # fmt: skip
 def test_the_status_spreads_through_functions(compute):
     assert proved(compute(ESTIMATE)).status == "estimated" and proved(compute(PROVED)).status == "proved"
+
+
+def test_the_package_never_leaves_a_status_to_the_default():
+    for path in Path(stark_ref.__file__).parent.rglob("*.py"):
+        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(call, ast.Call) and getattr(call.func, "id", "") in (
+                "Enclosure",
+                "ComplexEnclosure",
+            ):
+                assert len(call.args) > 2 or "status" in [word.arg for word in call.keywords], (
+                    path,
+                    call.lineno,
+                )
 
 
 def test_balls_pickled_by_version_1_0_still_load():

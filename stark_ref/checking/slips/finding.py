@@ -75,7 +75,9 @@ def _is_suspect(judgement: Judgement, quantity: str) -> bool:
 
 
 def _pair(judgement: Judgement, quantity: str, true: Ball) -> Pair:
-    return Pair(judgement.row, Ball.of(judgement.row.values[quantity].value, 64), true)
+    value = judgement.row.values[quantity].value
+    assert value is not None
+    return Pair(judgement.row, Ball.of(value, 64), true)
 
 
 def _by_pattern(quantity: str, suspects: Sequence[Judgement], total: int) -> Slip | None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.arithmetic.enclosure import Enclosure
+from stark_ref.arithmetic.enclosure import proved
 from stark_ref.arithmetic.exact import rational_text
 from stark_ref.checking.documents import json_number
 from stark_ref.checking.tracing.error_budget import Errors, advice
@@ -64,7 +64,7 @@ def json_record(trace: Trace) -> dict[str, Any]:
 
 
 def _complex(ball: ComplexBall) -> dict[str, Any]:
-    return {"re": Enclosure(ball.real).record(), "im": Enclosure(ball.imag).record()}
+    return {"re": proved(ball.real).record(), "im": proved(ball.imag).record()}
 
 
 def _numbers(errors: Errors) -> dict[str, float | None]:

@@ -30,7 +30,11 @@ def barrier_bounds(F: fmpq, W: fmpq, zeta: Ball, mu: int, beta: fmpq, length: in
     for eta in (beta / 2**j for j in range(1, 8)):
         gamma = beta - eta
         b = (end / 2).min(1 / gamma).mid()
-        weight = arb(3).sqrt() / (2 * arb.pi() ** 2) * (-2 * sum(h * k.min(gamma) for h, k in cells)).exp()
+        weight = (
+            arb(3).sqrt()
+            / (2 * arb.pi() ** 2)
+            * (-2 * sum((h * k.min(gamma) for h, k in cells), arb(0))).exp()
+        )
         start = 8 * (2 * gamma * b).exp() / (3 * (b * kappa(b)) ** 2)
         for k in range(length):
             plain, near, far = (power_integral(k + j, eta) for j in (0, mu, mu + 1))
@@ -45,7 +49,7 @@ class _Remainder:
     def __init__(self, piece: Piece) -> None:
         self.piece, mu, terms = piece, abs(piece.m), piece.weighted
         self.rows = {i: [(j, p) for row, j, p in terms if row == i] for i, _, _ in terms}
-        self.norms = {
+        self.norms: dict[int, Ball] = {
             i: sum(p * q * power_integral(mu + j + k, 2 * piece.beta) for j, p in row for k, q in row)
             for i, row in self.rows.items()
         }
@@ -77,7 +81,7 @@ def channel_sum(F: fmpq, W: fmpq, sources: list[list[Piece]], bits: int, only: i
             for remainder in (remainder for each in remainders for remainder in each):
                 remainder.remove(moments.of(remainder.piece.beta)[1])
             zeta, goal = (state.z_v - 1).lower(), total.abs_upper() * tiny(bits - _SURPLUS_BITS)
-            if zeta > 0 and abs(added.mid()) < 256 * goal:
+            if zeta > 0 and abs(arb(added).mid()) < 256 * goal:
                 rest = sum(sum(remainder.bound(F, W, zeta) for remainder in each) ** 2 for each in remainders)
                 if rest < goal:
                     return total + within(rest)
