@@ -22,7 +22,7 @@ from stark_ref.cli.options import (
     was_given,
 )
 from stark_ref.cli.record_text import record_lines
-from stark_ref.cli.resonance_inputs import WantedStates
+from stark_ref.cli.resonance_inputs import WantedStates, Window
 from stark_ref.cli.writing import Output, output_options
 from stark_ref.errors import InputError
 from stark_ref.quantities import ask, kind_of, read_row
@@ -76,6 +76,12 @@ class _ResonanceRow:
 @click.option("--n-u", metavar="INTEGERS", help="Zeros of U in the well, the literature's n2.  [default: 0]")
 @click.option("-m", "m", metavar="INTEGERS", help="Magnetic number.  [default: 0; in a shell, every m ≥ 0]")
 @click.option("--shell", metavar="N", help="Every state with this principal quantum number.")
+@click.option(
+    "--window", metavar="A:B", help="Every resonance of this m with S_R from A to B, as in -640:-560cm-1."
+)
+@click.option(
+    "--max-width", metavar="ENERGY", help="With --window: leave out broader ones.  [default: 2 F^(3/4)]"
+)
 @digits_option
 @click.option(
     "--method",
@@ -112,6 +118,7 @@ class _ResonanceRow:
 @output_options(required=False)
 def command(
     F: str, n_v: str | None, n_u: str | None, m: str | None, shell: str | None,
+    window: str | None, max_width: str | None,
     digits: int, method: str, states: str | None, claims: tuple[str, ...], compared: bool,
     long: bool, unit_names: tuple[str, ...], also: tuple[str, ...], at: tuple[str, ...],
     charge: str | None, mass: str | None, nucleus: str | None, binary64: bool, binary32: bool,
@@ -125,18 +132,31 @@ def command(
     \b
     stark-ref resonance -F 1/100
     stark-ref resonance -F 16.8kV/cm --shell 10 --unit cm-1,ns
+    stark-ref resonance -F 16.8kV/cm --window -640:-560cm-1
+    stark-ref resonance -F 1/10 --also dS_dF,outgoing --at 1,6
     """
     atom, held = units.Atom.parse(charge, mass, nucleus), building.input_format(binary64, binary32)
-    wanted = WantedStates.parse(F, {"--n-v": n_v, "--n-u": n_u, "-m": m, "--shell": shell}, atom, held)
+    if window is None and max_width is not None:
+        raise InputError("--max-width belongs to --window")
+    if window is not None and (n_v or n_u or shell or claims):
+        raise InputError("--window finds the labels itself, so leave out --n-v, --n-u, --shell and --claim")
     if states is not None and method != "peak":
         raise InputError("--states belongs to --method peak")
     digits, extra, places = parse_digits(digits), building.value_names(also), list(map(building.place, at))
     building.require_values(RESONANCE, extra)
     chosen = units.by_dimension(building.value_names(unit_names))
+    wanted: WantedStates | Window
+    if window is None:
+        wanted = WantedStates.parse(F, {"--n-v": n_v, "--n-u": n_u, "-m": m, "--shell": shell}, atom, held)
+    else:
+        wanted = Window.search(F, m, window, max_width, atom, held, budget)
+        if unit_given := units.ENERGY.unit_given(window):
+            chosen.setdefault(units.ENERGY, [unit_given])
     options: dict[str, Any] = {"digits": digits, "method": method, "budget": budget}
     options |= {"states": states or "fast"} if method == "peak" else {}
     inputs = WithPoints(wanted, [building.held_grid(each, held) for each in places])
-    in_full = not as_json and output.path is None and (long or compared or bool(places) or len(wanted) == 1)
+    is_single = window is None and len(wanted) == 1
+    in_full = not as_json and output.path is None and (long or compared or bool(places) or is_single)
     shown_units = text.energy_units(chosen) if in_full else None
     row = _ResonanceRow(building.RowMaker(extra, options, atom.field_factor), compared, shown_units)
     notes = list(text.notes(method, atom))
@@ -148,7 +168,13 @@ def command(
             )
         unit = named[0].name if len(named := chosen.get(units.ENERGY, [])) == 1 else "hartree"
         return _judge([Claim.parse(claim, unit) for claim in claims], next(iter(wanted)), row, notes)
-    if len(wanted) > 1:
+    if isinstance(wanted, Window):
+        if as_json or output.path is not None or not wanted:
+            click.echo(wanted.note, err=as_json or output.path is not None)
+        if not wanted and output.path is None:
+            return 0
+        notes.insert(0, wanted.note)
+    elif len(wanted) > 1:
         wanted.check_cost(digits, budget)
 
     arguments = ["resonance", *wanted.arguments, "--digits", str(digits), "--method", method]

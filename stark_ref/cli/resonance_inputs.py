@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 
+from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.binary import Format
-from stark_ref.arithmetic.exact import Rational, exact
+from stark_ref.arithmetic.exact import Rational, exact, rational_text
 from stark_ref.arithmetic.ranges import Points, integers
 from stark_ref.errors import InputError
 from stark_ref.quantities import INPUTS
@@ -13,12 +14,14 @@ from stark_ref.records import Record
 from stark_ref.resonances.api import MAX_N, check_inputs
 from stark_ref.resonances.labels import Labels, shell
 from stark_ref.resonances.pole import check_cost
+from stark_ref.resonances.window import labels_in_window, usual_max_width, window_ends
 from stark_ref.running.budget import Budget
 from stark_ref.tables.building import axis, held_grid, scaled
 from stark_ref.tables.grid import Grid, countable
-from stark_ref.units import Atom
+from stark_ref.units import ENERGY, Atom
 
 _LEAST = {"--n-v": 0, "--n-u": 0, "-m": None, "--shell": 1}
+_MOST_SEARCHES = 1000
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ class WantedStates:
 
     def check_cost(self, digits: int, budget: Budget) -> None:
         """Refuse now if the highest shell is past the budget at an end of the fields."""
-        for F in filter(None, self._field_ends):
+        for F in filter(None, self.field_ends):
             reduced = F / (self.atom.mass**2 * self.atom.charge**3)
             check_cost(reduced, Labels(self._highest_N - 1, 0, 0), digits, budget)
 
@@ -84,18 +87,65 @@ class WantedStates:
         return self._largest.get("--shell") or sum(self._largest.values()) + 1
 
     @property
-    def _field_ends(self) -> list[Rational]:
+    def field_ends(self) -> list[Rational]:
         return [exact(corner["F"]) for corner in self.fields.corners()]
 
     def _check(self) -> None:
         """Refuse now what any row would refuse."""
-        for F in self._field_ends:
+        for F in self.field_ends:
             check_inputs(F, self._highest_N, self.atom.charge, self.atom.mass)
         if "--shell" in self.labels:
             if max(self._largest.values()) > MAX_N or max(map(len, self.labels.values())) > 2 * MAX_N + 1:
                 raise InputError(f"--shell and its -m are past the limit of {MAX_N}")
             if not len(self):
                 raise InputError("a shell has states only for |m| < N")
+
+
+@dataclass(frozen=True)
+class Window:
+    """The states that --window finds, for each field and m, and the options that say so."""
+
+    states: list[Record]
+    arguments: list[str]
+    note: str
+
+    @staticmethod
+    def search(
+        F: str,
+        m: str | None,
+        window: str,
+        max_width: str | None,
+        atom: Atom,
+        held: Format | None,
+        budget: Budget,
+    ) -> "Window":
+        searched = WantedStates.parse(F, {"-m": m}, atom, held)
+        low, high = window_ends(window)
+        limit = None if max_width is None else ENERGY.number(max_width, "--max-width")
+        if len(searched) > _MOST_SEARCHES:
+            raise InputError(f"--window takes at most {_MOST_SEARCHES} pairs of a field and an m")
+        states = [
+            each | labels._asdict()
+            for each in searched
+            for labels in labels_in_window(exact(each["F"]), low, high, each["m"], limit, budget, atom)
+        ]
+        words = ["-m", str(searched.labels["-m"]), "--window", f"{rational_text(low)}:{rational_text(high)}"]
+        words += [] if limit is None else ["--max-width", rational_text(limit)]
+        unit = ENERGY.unit_given(max_width) or ENERGY.unit_given(window) or ENERGY.unit("hartree")
+        widths = [usual_max_width(F, atom) for F in searched.field_ends] if limit is None else [limit]
+        shown = " to ".join(f"{unit.from_atomic(Ball.of(width, 64)):.3g}" for width in sorted(widths))
+        found = "The resonances" if states else "There is no resonance"
+        note = (
+            f"{found} in the window with Γ up to {shown} {unit.name} (--max-width). That none is missing\n"
+            "rests on the usual order of the poles in energy and in width; it is not proved."
+        )
+        return Window(states, [*searched.arguments[:2], *words, *atom.arguments], note)
+
+    def __len__(self) -> int:
+        return len(self.states)
+
+    def __iter__(self) -> Iterator[Record]:
+        return iter(self.states)
 
 
 def _label_texts(labels: dict[str, str | None]) -> dict[str, str]:
