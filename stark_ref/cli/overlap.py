@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.enclosure import Enclosure
+from stark_ref.arithmetic.enclosure import Enclosure, proved
 from stark_ref.arithmetic.exact import integer, rational_text
 from stark_ref.arithmetic.printing import correct_digits
 from stark_ref.cli.options import (
@@ -66,11 +66,11 @@ def command(
     if pole:
         if W is not None or n is not None:
             raise InputError("--pole takes --n-v and --n-u, not -W or -n")
-        if m or initial or operator:
-            raise InputError("a pole's residue is that of the 1s state")
-        record, lines = _pole(
-            F, integer(n_v or 0, "n_v", 0), integer(n_u or 0, "n_u", 0), fit, digits, budget
-        )
+        labels = integer(n_v or 0, "n_v", 0), integer(n_u or 0, "n_u", 0)
+        source = {
+            name: x for name, x in (("m", m), ("initial", initial), ("operator", operator)) if x is not None
+        }
+        record, lines = _pole(F, labels, source, fit, digits, budget)
     elif W is None:
         raise InputError("give an energy with -W, or ask for a pole's residue with --pole")
     elif fit or n_v is not None or n_u is not None:
@@ -95,32 +95,34 @@ def _amplitude(given: dict[str, str], digits: int, budget: Budget) -> tuple[dict
     A = compute_values(inputs, ["A"], digits=digits, budget=budget)["A"]
     line = _line("A", A, digits)
     if not A.err and not A.man:
-        line += ": light along x changes m by 1, so give -m" if _wants_m(given) else ": exactly"
+        line += f": {_why_zero(given)}"
     return build_record(inputs, {"A": A}, method="fast"), [line]
 
 
-def _wants_m(given: dict[str, str]) -> bool:
-    return given.get("operator") == "x" and "m" not in given
+def _why_zero(given: dict[str, str]) -> str:
+    wants_m = given.get("operator") == "x" and "m" not in given
+    return "light along x changes m by 1, so give -m" if wants_m else "exactly"
 
 
 def _pole(
-    F: str, n_v: int, n_u: int, fit: bool, digits: int, budget: Budget
+    F: str, labels: tuple[int, int], source: dict[str, Any], fit: bool, digits: int, budget: Budget
 ) -> tuple[dict[str, Any], list[str]]:
     from stark_ref.spectra.lorentzian import lorentzian_fit
     from stark_ref.spectra.residue import residue
 
-    if fit and (n_v or n_u):
-        raise InputError("--fit is for the ground state's pole")
-    found = residue(F, n_v, n_u, digits, budget)
-    record = found.record()
-    is_narrow = found.Z.imag.log2() < found.Z.real.log2() - _NEARLY_REAL_BITS
-    meaning = (
-        "the probability of staying in this state" if is_narrow else "too broad a pole for a probability"
-    )
-    lines = [
-        _line("Re Z", found.staying_probability, digits) + f": {meaning}",
-        _line("Im Z", Enclosure(found.Z.imag, status="estimated"), digits),
-    ]
+    if fit and (any(labels) or exact_inputs({"m": 0} | source) not in ({"m": 0}, {"m": 0, "initial": "1s"})):
+        raise InputError("--fit is for the ground state's pole, and the 1s state")
+    found = residue(F, *labels, digits, budget, **source)
+    record, Z = found.record(), found.Z
+    if Z == 0:
+        meaning = _why_zero(source)
+    elif Z.imag.log2() >= Z.real.log2() - _NEARLY_REAL_BITS:
+        meaning = "too broad a pole for a " + ("line strength" if found.operator else "probability")
+    else:
+        meaning = (
+            "the strength of this line" if found.operator else "the probability of staying in this state"
+        )
+    lines = [_line("Re Z", proved(Z.real), digits) + f": {meaning}", _line("Im Z", proved(Z.imag), digits)]
     if fit:
         peak = lorentzian_fit(F, budget=budget)
         record["fit"] = {

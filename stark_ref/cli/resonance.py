@@ -144,6 +144,8 @@ def command(
         raise InputError("--states belongs to --method peak")
     digits, extra, places = parse_digits(digits), building.value_names(also), list(map(building.place, at))
     building.require_values(RESONANCE, extra)
+    if method == "peak" and places:
+        raise InputError("only the pole method gives a resonance's state, so leave out --at or --method peak")
     chosen = units.by_dimension(building.value_names(unit_names))
     wanted: WantedStates | Window
     if window is None:

@@ -5,7 +5,10 @@ from typing import Any
 
 import click
 
+from stark_ref.arithmetic.exact import Rational, exact, rational_text
+from stark_ref.arithmetic.printing import correct_digits
 from stark_ref.cli.options import (
+    at_option,
     budget_options,
     digits_option,
     json_option,
@@ -13,21 +16,39 @@ from stark_ref.cli.options import (
     paper_options,
     state_options,
 )
+from stark_ref.records import build_record
 from stark_ref.states import eigenstate
 
 
 @click.command()
 @state_options
+@at_option
 @digits_option
 @method_option
 @json_option
 @paper_options
 @budget_options
-def command(as_json: bool, **arguments: Any) -> None:
+def command(at: tuple[str, ...], as_json: bool, **arguments: Any) -> None:
     """Prove one eigenstate. Every digit printed is right.
 
     \b
     stark-ref state -F 1/40 -W -1/2 -n 0
+    stark-ref state -F 1/40 -W -1/2 --at 1,250
     """
+    points = _points(at) if at else []
     state = eigenstate(**arguments)
-    click.echo(json.dumps(state.record()) if as_json else str(state))
+    lines = [json.dumps(state.record()) if as_json else str(state)]
+    for x, z in points:
+        psi = state.psi(x, 0, z).real
+        record = build_record(state.record()["inputs"] | {"x": x, "z": z}, {"psi": psi}, method=state.method)
+        place = f"x = {rational_text(x)}, z = {rational_text(z)}"
+        lines.append(
+            json.dumps(record) if as_json else f"psi      {correct_digits(psi, state.digits)}  at {place}"
+        )
+    click.echo("\n".join(lines))
+
+
+def _points(at: tuple[str, ...]) -> list[tuple[Rational, Rational]]:
+    from stark_ref.tables.building import place
+
+    return [(exact(each["x"][0]), exact(each["z"][0])) for each in map(place, at)]

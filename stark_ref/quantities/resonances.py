@@ -8,7 +8,7 @@ from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import exact
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.quantities.declaring import Kind, Question, Value, always
-from stark_ref.quantities.inputs import CHARGE, MASS, N_U, N_V, F, M, X, Z
+from stark_ref.quantities.inputs import CHARGE, INITIAL, MASS, N_U, N_V, OPERATOR, F, M, X, Z
 from stark_ref.records import Inputs, Record
 from stark_ref.units import ENERGY, RATE, TIME
 
@@ -88,7 +88,7 @@ def _residue(question: Question) -> Any:
 
     if not question["F"] or question["Z"] != 1 or question["mass"] != 1:
         raise InputError("the residue Z is for hydrogen in a field F > 0")
-    return residue_of(resonance_of(question), orbital("1s"), None)
+    return residue_of(resonance_of(question), orbital(question["initial"]), question["operator"])
 
 
 RESONANCE = Kind(
@@ -134,8 +134,9 @@ RESONANCE = Kind(
         Value("z_v", "the separation constant at the pole", _separation_constant, is_complex=True),
         Value(
             "Z",
-            "the residue, with which the pole enters the survival amplitude",
+            "the residue ⟨ψ | operator | initial⟩²; by default the pole's share of the 1s state",
             _residue,
+            inputs=(INITIAL, OPERATOR),
             is_complex=True,
             convention="Z_re + i Z_im = <psi|operator|initial>^2 for a resonance's psi; "
             "as an input, Z is the charge",

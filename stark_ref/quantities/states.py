@@ -5,11 +5,11 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from stark_ref.arithmetic.enclosure import Enclosure
+from stark_ref.arithmetic.enclosure import Enclosure, proved
 from stark_ref.arithmetic.exact import integer
 from stark_ref.errors import InputError
 from stark_ref.quantities.declaring import Input, Kind, Question, Value, always
-from stark_ref.quantities.inputs import INITIAL, OPERATOR, F, K, M, N, U, V, W
+from stark_ref.quantities.inputs import INITIAL, OPERATOR, F, K, M, N, U, V, W, X, Z
 from stark_ref.records import Inputs
 from stark_ref.states.api import Eigenstate, check_state, eigenstate
 from stark_ref.states.problem import check_point
@@ -155,6 +155,18 @@ def _coefficients(side: str) -> tuple[Value, Value]:
     )
 
 
+def _psi(question: Question) -> Enclosure:
+    psi = state_of(question).psi(question["x"], 0, question["z"])
+    return proved(psi.real, psi.sources)
+
+
+IN_SPACE = STATE.extended(
+    "state in space",
+    "an eigenstate at (x, 0, z)",
+    (X, Z),
+    values=(Value("psi", "Ψ(x, 0, z), which is real", _psi, is_usual=always),),
+)
+
 KINDS = (
     STATE,
     _point_kind(
@@ -163,4 +175,5 @@ KINDS = (
     _point_kind(U, "U(u) = u0 u^(mu/2) M(W, 1 - z_v, -F | u), u0 > 0"),
     STATE.extended("series in v", "a term of V's series", [K], optional=(M, V), values=_coefficients("v")),
     STATE.extended("series in u", "a term of U's series", [U, K], values=_coefficients("u")),
+    IN_SPACE,
 )

@@ -17,6 +17,7 @@ from stark_ref.resonances.pole import promises_width
 from stark_ref.resonances.result import Resonance
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.spectra.orbitals import Orbital, orbital
+from stark_ref.units import FIELD
 
 _SMALL_BUDGET_SECONDS = 5  # for a width, where Im Z need not have its own digits
 _PHASE_DIGITS = 20  # of S beyond those of Z, for e^(-iSt) at long times
@@ -109,12 +110,12 @@ def residue(
     '0.9964406490'
     """
     digits, start = integer(digits, "digits", 1), orbital(initial)
-    if exact(F, "F") <= 0:
+    if (field := FIELD.number(F, "F")) <= 0:
         raise InputError("F must be positive")
     labels = Labels(integer(n_v, "n_v", 0), integer(n_u, "n_u", 0), start.m if m is None else integer(m, "m"))
     start.source(labels.m, operator)  # refuses an unknown operator before any work is done
     pole_digits = 2 * digits + _PHASE_DIGITS
-    if each_part and promises_width(float(min(exact(F), exact(1))), labels):
+    if each_part and promises_width(float(min(field, exact(1))), labels):
         pole = resonance(F, *labels, pole_digits, budget=budget)
     else:
         pole = quick_resonance(F, labels, pole_digits, _SMALL_BUDGET_SECONDS, budget)

@@ -5,6 +5,7 @@ from flint import acb, acb_poly, arb
 from stark_ref.verifier.balls import Ball, disc, require
 from stark_ref.verifier.guesses import cutoff
 from stark_ref.verifier.master import Equation, Solution, decay_rate
+from stark_ref.verifier.moments import head_moments
 
 
 class Ray:
@@ -23,6 +24,11 @@ class Ray:
         steepness = factors * (self._rate + arb(self._mu) / 2) - power - 1
         require(steepness > 0, "that the state falls steeply")
         return disc(self._ceiling**factors * arb(self._end) ** (power + 1) / steepness)
+
+    def damped(self, beta: Ball, count: int) -> list[Ball]:
+        """The first integrals of x^(μ+k) e^(-βx) M over x > 0, for Re β > 0."""
+        heads, _, _ = head_moments(self.solution, 0, beta, count)
+        return [head + self.rest(self._mu + k, 1) for k, head in enumerate(heads)]
 
     def squares(self) -> list[Ball]:
         """The integrals of x^μ M² and of x^(μ+1) M² over x > 0."""

@@ -7,6 +7,7 @@ from stark_ref.verifier.kinds import (
     perturbation,
     point,
     pole_state,
+    residue,
     resonance,
     space,
     spectrum,
@@ -23,6 +24,7 @@ KINDS = [
     resonance.KIND,
     pole_state.CONSTANTS,
     pole_state.POINT,
+    residue.KIND,
     perturbation.KIND,
     *approximation.KINDS,
 ]

@@ -29,4 +29,31 @@ def draw(dice):
     case = {"family": family, "inputs": inputs, "digits": dice.digits(_POLE_DIGITS)}
     if family != "weak" and case["digits"] <= 100 and (also := dice.further_values(inputs, 0.1)):
         case["also"] = also
+    if family != "weak" and case["digits"] <= 100:
+        _add_state(dice, case, family, N, F)
     return case
+
+
+def _add_state(dice, case, family, N, F):
+    """Points of the pole's state, and a source for its residue, which is hydrogen's only."""
+    inputs, is_narrow = case["inputs"], family.endswith("narrow")
+    scale = int(inputs.get("Z", 1)) * Fraction(inputs.get("mass", 1))
+    if "Z" in inputs or is_narrow:  # The verifier takes minutes for the imaginary part of a narrow residue.
+        case["also"] = [name for name in case.get("also", []) if name != "Z"]
+    elif dice.chance(0.2):
+        operator = dice.weighted({None: 4, "z": 3, "x": 3})
+        mu = abs(inputs["m"] - (operator == "x"))
+        shell = dice.randint(mu + 1, max(6, mu + 1))
+        if shell <= 6:
+            m, ell = inputs["m"] - (operator == "x"), dice.randint(mu, shell - 1)
+            zeta = dice.spelt(dice.spread(0.1, 20))
+            initial = dice.choice((f"{shell}{'spdfgh'[ell]}{m:+}", f"slater:{shell},{ell},{m},{zeta}"))
+            inputs |= {"initial": initial} | ({"operator": operator} if operator else {})
+            case["also"] = sorted({*case.get("also", []), "Z"})
+            return
+    if dice.chance(0.25):
+        size = N * N * dice.spread(0.01, 5)
+        x, z = dice.choice(((size, size), (size, -size), (0, size), (size, 0), (0, 0)))
+        if not is_narrow and dice.chance(0.4):  # past the barrier, or deep in V's tail
+            z = dice.choice((dice.spread(1, 1000), -dice.spread(1, 20))) * (1 / (F * N * N) + F ** (-1 / 3))
+        case["points"] = [{"x": str(dice.sign() * dice.spelt(x) / scale), "z": str(dice.spelt(z) / scale)}]

@@ -131,6 +131,10 @@ def draw(dice):
         case["methods"] = ["fast", "paper"]
     if dice.chance(0.35):
         case["points"] = [_point(dice, axis, F, W, n, abs(m)) for axis in "vu"]
+        if dice.chance(0.3):
+            v, u = (Fraction(point[axis]) for point, axis in zip(case["points"], "vu", strict=True))
+            x = dice.sign() * dice.spelt(math.sqrt(u * v))
+            case["points"].append({"x": str(x), "z": str((u - v) / 2)})
     if m == 0 and case["digits"] <= 100 and (also := dice.further_values(case["inputs"], 0.06)):
         case["also"] = also
     return case
