@@ -4,17 +4,22 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure, error_shares, proved
-from stark_ref.arithmetic.exact import Number, Rational, bit_length, exact, rational_text
+from stark_ref.arithmetic.exact import Number, Numbers, Rational, bit_length, exact, is_array, rational_text
+from stark_ref.arithmetic.refinement import bits_for, refine
 from stark_ref.errors import InputError
 from stark_ref.records import build_record
 from stark_ref.resonances.labels import Labels
+from stark_ref.resonances.state.curve import fixed
 from stark_ref.resonances.state.refining import refined
 from stark_ref.resonances.state.wave_function import WaveFunction
+
+if TYPE_CHECKING:
+    from stark_ref.states.arrays import Sampler
 
 _MOST_SCALE = 10**20
 _LARGEST_SHELL = 1000
@@ -32,6 +37,7 @@ class Resonance:
 
     Its state is ψ = V(v) U(u) e^(imφ). Integrals run along u = e^(iπ/3) s, with only e^(imφ) conjugated,
     and so ∫ ψ² d³r = 1. Each value is proved, and computed when it is asked for.
+    Given arrays, `V`, `U`, `dV`, `dU` and `psi` return an `Estimate` in doubles instead.
     """
 
     F: Fraction
@@ -100,26 +106,32 @@ class Resonance:
         """The factor in U = u0 u^(|m|/2) M(S, 1 - z_v, -F | u), with Re (v0 u0) > 0."""
         return self.refined(self.wave_function.u0)
 
-    def V(self, v: Number) -> ComplexEnclosure:
+    def V(self, v: Numbers) -> Any:
         """V(v), which decays."""
         return self._wave("v", v, 0)
 
-    def dV(self, v: Number) -> ComplexEnclosure:
+    def dV(self, v: Numbers) -> Any:
         """dV/dv."""
         return self._wave("v", v, 1)
 
-    def U(self, u: Number) -> ComplexEnclosure:
+    def U(self, u: Numbers) -> Any:
         """U(u), which goes out."""
         return self._wave("u", u, 0)
 
-    def dU(self, u: Number) -> ComplexEnclosure:
+    def dU(self, u: Numbers) -> Any:
         """dU/du."""
         return self._wave("u", u, 1)
 
-    def psi(self, x: Number, y: Number, z: Number) -> ComplexEnclosure:
+    def psi(self, x: Numbers, y: Numbers, z: Numbers) -> Any:
         """ψ at a point, in Bohr radii."""
-        point = exact(x, "x"), exact(y, "y"), exact(z, "z")
-        return self.refined(partial(self.wave_function.psi, *point), 4 * sum(map(bit_length, point)))
+        if any(map(is_array, (x, y, z))):
+            from stark_ref.states.arrays import psi_values
+
+            return psi_values(self._sampler("v"), self._sampler("u"), self.m, x, y, z)
+        point = [exact(cast(Number, each), name) for each, name in zip((x, y, z), "xyz", strict=True)]
+        return self.refined(
+            partial(self.wave_function.psi, point[0], point[1], point[2]), 4 * sum(map(bit_length, point))
+        )
 
     def dipole(self, other: "Resonance", operator: str = "z") -> ComplexEnclosure:
         """⟨self|z|other⟩ or ⟨self|x|other⟩, for two resonances of one atom in one field."""
@@ -162,8 +174,34 @@ class Resonance:
         cancellation += 4 * bit_length(exact(self.F)) if self.F else -_FIELD_FREE_HASTE
         return refined(attempt, self.digits, cancellation, narrowness if has_parts else None)
 
-    def _wave(self, axis: str, at: Number, order: int) -> ComplexEnclosure:
-        x = self.wave_function.point(exact(at, axis), axis)
+    def _sampler(self, axis: str) -> "Sampler":
+        from stark_ref.states.arrays import ANCHOR_DIGITS, Sampler
+
+        state, wave = replace(self.rough, digits=ANCHOR_DIGITS), self.wave_function
+        factor, scale = (wave.v, state.v0) if axis == "v" else (wave.u, state.u0)
+        W, z = factor.curve.parameters(bits_for(ANCHOR_DIGITS))
+
+        def master(point: float) -> tuple[ComplexBall, ComplexBall]:
+            x = wave.point(exact(point), axis)
+            value, slope = refine(lambda bits: factor.at(fixed(x), bits + 8), list, ANCHOR_DIGITS, 0)
+            return value, slope / x
+
+        return Sampler(
+            axis,
+            complex(W),
+            complex(z),
+            float(factor.curve.F),
+            self.labels.mu,
+            scale,
+            master,
+            True,
+            wave.budget,
+        )
+
+    def _wave(self, axis: str, at: Numbers, order: int) -> Any:
+        if is_array(at):
+            return self._sampler(axis).values(at, derivative=bool(order))
+        x = self.wave_function.point(exact(cast(Number, at), axis), axis)
         return self.refined(partial(self.wave_function.wave, axis, x, order), 4 * bit_length(x))
 
     def record(self) -> dict[str, Any]:

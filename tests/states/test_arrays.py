@@ -39,6 +39,24 @@ def test_the_factors_of_an_eigenstate(F, W, n, m, reach):
     check_factors(eigenstate(F, W, n, m, digits=17), reach)
 
 
+@pytest.mark.parametrize(
+    ("F", "labels", "options", "reach"),
+    [
+        ("1/10", (0, 0, 0), {}, 200),
+        ("1/100", (0, 0, 0), {}, 300),
+        (0, (3, 2, -1), {}, 300),
+        pytest.param(3, (1, 0, 2), {"charge": 3, "mass": 2}, 30, marks=pytest.mark.ci),
+        pytest.param("5", (0, 0, 0), {}, 20, marks=pytest.mark.ci),
+        pytest.param("2e-7", (10, 15, 4), {}, 10000, marks=pytest.mark.slow),
+    ],
+)
+def test_the_factors_and_psi_of_a_resonance(F, labels, options, reach):
+    state = resonance(F, *labels, digits=17, **options).rough
+    check_factors(state, reach)
+    x, z = reach * np.array([[-0.02, 0.01, 0.05], [0, -0.03, 0.4]])
+    assert_holds(state.psi(x, 0.5, z), map(state.psi, x, [0.5] * 3, z), slice(3))
+
+
 @pytest.mark.parametrize("m", [0, -3])
 def test_psi_on_a_grid(m):
     state, x, z = (
