@@ -1,4 +1,4 @@
-"""`stark-ref plot`: the figures of the paper, the widths, and a Stark map."""
+"""`stark-ref plot`: the figures of the paper, and those of levels and of states."""
 
 from typing import Any
 
@@ -11,15 +11,18 @@ from stark_ref.figures.api import FORMATS, plot, resolution
 from stark_ref.figures.catalogue import FIGURES, Listing, flag
 
 _OPTIONS = {
-    "F": "Field: a number, a list or an axis. A unit such as V/cm may follow.",
-    "W": "Energy: an axis; for V one number, for U a list.",
+    "F": "Field: a number, a list or an axis.",
+    "W": "Energy: an axis; for U a list; for V, density and momentum one number.",
     "n": "Zeros of V: one number, or several as 0:4 or 0,2.",
     "v": "The axis of V.",
     "u": "The axis of U.",
     "t": "Time: the axis of arrival, or the moment of a snapshot.",
-    "x": "Across the field: the point of arrival, or an axis of a snapshot.",
+    "x": "Across the field: the point of arrival, or an axis.",
     "z": "Along the field: likewise.",
-    "n_u": "peak: which resonance of channel n.",
+    "k": "momentum: the axis.",
+    "n_v": "density, momentum: the same as -n.",
+    "n_u": "Which resonance of channel n.",
+    "part": "density: density or real.",
     "detuning": "peak: the axis, in half-widths from S_R.",
     "joins": "peak: two pairs of join points.",
     "envelope_terms": "peak: terms of the envelope H.",
@@ -49,19 +52,24 @@ def _listed(listing: Listing) -> str:
     help="A .png, .svg or .pdf picture, or the numbers as .csv (- prints them). May be repeated.",
 )  # fmt: skip
 @_figure_options
+@click.option(
+    "--unit", multiple=True, metavar="UNIT", help="Of the picture, as eV or kV/cm. May be repeated."
+)
 @click.option("--points", metavar="COUNT", help="Points on each axis; those at peaks are added.")
 @click.option("--dpi", default=str(saving.DPI), show_default=True, metavar="DOTS", help="Dots per inch.")
 @jobs_option
 @budget_options
 def command(figure: str, paths: tuple[str, ...], dpi: str, **options: Any) -> None:
-    """Draw a figure of the paper, the widths, or a Stark map.
+    """Draw a figure of the paper, the widths, a Stark map, or a state.
 
     FIGURE is a name from the list below, or the figure's number in the paper. An axis is a:b, or a:b:k for
-    k points. Everything is in atomic units.
+    k points; add :log for equal ratios. Fields, energies, times and lengths may have units, which the picture
+    then uses. A CSV is in atomic units.
 
     \b
     stark-ref plot phase -o phase.png
     stark-ref plot 6 -F 1/30 -W -0.3:0.3 -n 0:2 -o A.pdf -o A.csv
+    stark-ref plot stark-map --shell 10 -F 0:60kV/cm:13 --unit cm-1 -o map.png
     """
     dots = resolution(dpi)
     for path in paths:

@@ -1,5 +1,7 @@
 """`plot`: from a figure's name and options to its picture and its numbers."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
@@ -56,13 +58,14 @@ class Plot:
 
 
 def plot(
-    figure: str | int, *, points: Number = None, jobs: int | None = None, budget: Budget = DEFAULT_BUDGET,
-    **options: Any,
+    figure: str | int, *, points: Number | None = None, jobs: int | None = None,
+    budget: Budget = DEFAULT_BUDGET, unit: str | Sequence[str] = (), **options: Any,
 ) -> Plot:  # fmt: skip
     """Compute and draw a figure, given by its name or by its number in the paper.
 
     The options are those of `stark-ref plot`. An axis is "a:b" or (a, b), with the number of points as a
     third part if wanted; `points` sets that number for every axis. The budget is for the whole figure.
+    The picture is in the units that the options are given in, or in those that `unit` names.
 
     >>> curve = plot("z_v", F="1/40", W="-1/2:1/2:3", n=0, jobs=1)
     >>> curve["W"].tolist(), curve["z_v"].round(6).tolist()
@@ -81,7 +84,11 @@ def plot(
     from stark_ref.figures.request import Request
 
     recipe = resolve_name(f"stark_ref.figures.recipes.{listing.recipe}")
-    data = recipe.compute(Request({**listing.defaults, **given}, points, jobs, budget))
+    request = Request({**listing.defaults, **given}, points, jobs, budget)
+    display = request.display(
+        name for text in ([unit] if isinstance(unit, str) else unit) for name in text.split(",")
+    )
+    data = replace(recipe.compute(request), display=display)
     picture = Figure(figsize=(7, 4.4), layout="constrained")
     recipe.draw(picture, data)
     return Plot(listing.name, picture, data)

@@ -15,6 +15,7 @@ class Listing(NamedTuple):
 
 
 _ENERGIES = "-0.6:0.6"
+_STATE = {"F": "1/20", "W": None, "n": None, "n_v": None, "n_u": None, "m": "0"}
 _SNAPSHOT = {"F": "1/40", "t": "60", "x": None, "z": None, "cut": "0.001", "tolerance": "1e-6"}
 
 FIGURES = (
@@ -41,6 +42,9 @@ FIGURES = (
             {"F": None, "shell": "1:3", "m": "0"}),
     Listing("stark-map", None, "levels:STARK_MAP", "S_R and Γ against F",
             {"F": None, "shell": "4:5", "m": "0"}),
+    Listing("density", None, "shapes:DENSITY", "|Ψ|² or Re Ψ over x and z",
+            {**_STATE, "part": "density", "x": None, "z": None}),
+    Listing("momentum", None, "shapes:MOMENTUM", "the transverse momentum", {**_STATE, "k": None}),
 )  # fmt: skip
 
 

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Context, Decimal, Inexact
 from fractions import Fraction
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from stark_ref.arithmetic.estimate import Array
+from stark_ref.figures.drawing import Display
 
 CsvRow = tuple[Any, ...]  # of exact inputs, balls, floats, and None for what is lacking
 
@@ -22,10 +23,19 @@ class Data:
     columns: tuple[str, ...]
     rows: Sequence[CsvRow] = field(repr=False)
     shortfall: str | None = None  # what the figure was asked for and does not have
+    display: Display = field(default_factory=Display)
 
     def __getitem__(self, column: str) -> Array:
         index = self.columns.index(column)
         return np.array([math.nan if row[index] is None else float(row[index]) for row in self.rows])
+
+    def shown(self, column: str) -> Array:
+        """The column in the unit of the picture. The rows, like the CSV, are in atomic units."""
+        return np.asarray(self.display.converted(column, self[column]))
+
+    def named(self, *columns: str) -> str:
+        """The first row's values of these columns, for a title or a legend."""
+        return ", ".join(self.display.equation(column, self.first(column)) for column in columns)
 
     def first(self, column: str) -> Any:
         return self.rows[0][self.columns.index(column)]
@@ -36,7 +46,7 @@ class Data:
         groups = defaultdict(list)
         for row in self.rows:
             groups[tuple(row[index] for index in indices)].append(row)
-        return [Data(self.columns, rows) for rows in groups.values()]
+        return [replace(self, rows=rows) for rows in groups.values()]
 
     def csv_lines(self) -> Iterator[str]:
         yield ",".join(self.columns) + "\n"

@@ -1,43 +1,68 @@
-"""Where a curve is sampled. Points are short decimals, so that a CSV names the very inputs that were used."""
+"""Where a curve is sampled."""
 
 import math
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from functools import cached_property
+
+from stark_ref.arithmetic.exact import fraction
+from stark_ref.arithmetic.ranges import Points
 
 _PLACES_IN_A_STEP = 4
 
 
-class Span(NamedTuple):
-    """An axis from `low` to `high`, in `points` points."""
+@dataclass(frozen=True)
+class Span:
+    """An axis. Its points are listed only when `grid` is read, so that a long one can be refused first."""
 
-    low: Fraction
-    high: Fraction
-    points: int
+    given: Points
+
+    @property
+    def low(self) -> Fraction:
+        return fraction(min(self.given.ends))
+
+    @property
+    def high(self) -> Fraction:
+        return fraction(max(self.given.ends))
+
+    @property
+    def points(self) -> int:
+        return len(self.given)
 
     @property
     def step(self) -> Fraction:
-        return (self.high - self.low) / (self.points - 1)
+        """The widest gap, which is at an end."""
+        return fraction(max(abs(self.given[1] - self.given[0]), abs(self.given[-1] - self.given[-2])))
 
-    def even(self) -> list[Fraction]:
-        """Equally spaced points, with the ends as they were given.
-
-        >>> [str(point) for point in Span(Fraction(0), Fraction(1), 4).even()]
-        ['0', '33333/100000', '66667/100000', '1']
-        """
-        step = self.step
-        return [self.low, *(short(self.low + k * step, step) for k in range(1, self.points - 1)), self.high]
-
-    def geometric(self) -> list[Fraction]:
-        logarithm = math.log(self.high / self.low) / (self.points - 1)
-        inner = (self.low * Fraction(math.exp(k * logarithm)) for k in range(1, self.points - 1))
-        return [self.low, *(short(point, point * min(logarithm, 1)) for point in inner), self.high]
+    @cached_property
+    def grid(self) -> list[Fraction]:
+        return sorted(map(fraction, self.given))
 
 
 def short(value: Fraction, step: Fraction | float) -> Fraction:
-    """The value without the decimals that are far below `step`."""
+    """The value without the decimals that are far below `step`, so that a CSV can name it in full."""
     return round(value, _PLACES_IN_A_STEP - math.floor(math.log10(step)))
 
 
 def rough(value: float) -> Fraction:
     """Two digits of a length, for the end of an axis."""
     return Fraction(f"{value:.2g}")
+
+
+def turning_points(F: float, W: float, z: float) -> list[float]:
+    """The x > 0 where the classical momentum vanishes: z + W x/2 - F x²/4 = 0. For U, F is negative.
+
+    >>> turning_points(F=-0.04, W=-0.22, z=0.1)
+    [1.0, 10.0]
+    """
+    discriminant = W * W + 4 * F * z
+    if discriminant <= 0:
+        return []
+    far = (W + math.copysign(math.sqrt(discriminant), W)) / F
+    return sorted(x for x in (far, -4 * z / (F * far)) if x > 0)
+
+
+def extent_of_V(F: float, W: float, z: float) -> float:
+    """Where V has all but vanished: four of Airy's lengths past its last turning point."""
+    turn = max(turning_points(F, W, z), default=F ** (-1 / 3))
+    return float(turn + 4 * (F / 4 + abs(z) / turn**2) ** (-1 / 3))

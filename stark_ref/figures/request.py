@@ -10,12 +10,13 @@ from typing import Any, NamedTuple, TypeVar
 from matplotlib.figure import Figure
 
 from stark_ref import units
-from stark_ref.arithmetic.exact import Number, exact, fraction, integer
+from stark_ref.arithmetic.exact import Number, exact, fraction, integer, rational_text
 from stark_ref.arithmetic.ranges import Points, integers, numbers
 from stark_ref.arithmetic.refinement import bits_for
 from stark_ref.errors import InputError
 from stark_ref.figures.catalogue import flag
 from stark_ref.figures.data import DIGITS, Data
+from stark_ref.figures.drawing import DIMENSIONS, Display
 from stark_ref.figures.grids import Span
 from stark_ref.running.budget import Budget
 from stark_ref.running.parallel import ordered_map
@@ -34,7 +35,7 @@ _LEAST_STATE_SECONDS = 0.004
 
 @dataclass(frozen=True)
 class Request:
-    options: Mapping[str, Number]
+    options: Mapping[str, Any]
     points: int | None
     jobs: int | None
     budget: Budget
@@ -46,20 +47,14 @@ class Request:
         return int(_drawable(integer(self._single(name), flag(name), least), name))
 
     def numbers(self, name: str, most: int) -> list[Fraction]:
-        return [_drawable(each, name) for each in _few(numbers(self.options[name], flag(name)), name, most)]
+        return [_drawable(each, name) for each in _few(_points(self.options[name], name), name, most)]
 
     def wholes(self, name: str, least: int = 0) -> list[int]:
         given = _few(integers(self.options[name], flag(name), least), name, MOST_CURVES)
         return [int(_drawable(each, name)) for each in dict.fromkeys(given)]
 
     def fields(self, most: int) -> list[Fraction]:
-        given = self.options["F"]
-        items = (
-            given.split(",") if isinstance(given, str) else given if hasattr(given, "__len__") else [given]
-        )
-        runs = [(numbers(item, "-F"), unit) for item, unit in _with_units(items, "F")]
-        _few(numbers([points for points, _ in runs], "-F"), "F", most)
-        fields = [_drawable(each * unit, "F") for points, unit in runs for each in points]
+        fields = self.numbers("F", most)
         if min(fields) <= 0:
             raise InputError("F must be positive")
         return list(dict.fromkeys(fields))
@@ -67,23 +62,48 @@ class Request:
     def field(self) -> Fraction:
         return self.fields(most=1)[0]
 
-    def span(self, name: str, points: int, default: Sequence[Number] = (), least: int | None = None) -> Span:
-        """An axis, given as a:b or a:b:k. `points` is the count if neither k nor --points sets it."""
-        given = default if self.options[name] is None else self.options[name]
-        parts = given.split(":") if isinstance(given, str) else given if hasattr(given, "__len__") else ()
-        if len(parts) not in (2, 3):
+    def span(
+        self,
+        name: str,
+        points: int,
+        default: Sequence[Number] = (),
+        least: int | None = None,
+        log: bool = False,
+    ) -> Span:
+        """An axis, as a:b or a:b:k, with or without :log. Without k or --points, k is `points`."""
+        fields = _text(default if self.options[name] is None else self.options[name], name, ":").split(":")
+        suffix = [fields.pop()] if _is_logarithmic(fields[-1]) else ["log"] * log
+        if len(fields) not in (2, 3) or "," in "".join(fields):
             raise InputError(
                 f"{flag(name)} is an axis of this figure: give its ends as a:b, or a:b:k for k points"
             )
-        parts = _with_units(parts, name)
-        low, high = sorted(_drawable(exact(end, flag(name)) * unit, name) for end, unit in parts[:2])
+        count = fields[2:] or [str(min(self.points or points, MOST_ROWS + 1))]  # `allow` refuses that many
+        span = Span(_points(":".join([*fields[:2], *count, *suffix]), name))
+        low, high = _drawable(span.low, name), _drawable(span.high, name)
         if least is not None and low < least:
             raise InputError(f"{flag(name)} must not go below {least}")
         if high - low <= _RESOLUTION * max(-low, high):
             hint = "; the figure `peak` zooms in on a resonance" if name == "W" else ""
             raise InputError(f"the ends of {flag(name)} must differ within 12 digits{hint}")
-        count = integer(parts[2][0], f"the number of points of {flag(name)}", 2) if len(parts) == 3 else None
-        return Span(low, high, count or self.points or points)
+        return span
+
+    def display(self, asked: Iterable[str]) -> Display:
+        """The units that are asked for, and else those that the options are given in."""
+        chosen, logarithmic = {}, []
+        for name, dimension in DIMENSIONS.items():
+            if isinstance(given := self.options.get(name), str | list | tuple):
+                text = ":".join(
+                    item for item in ([given] if isinstance(given, str) else given) if isinstance(item, str)
+                )
+                if unit := dimension.unit_given(text):
+                    chosen[dimension] = unit
+                if _is_logarithmic(text.rpartition(":")[2]):
+                    logarithmic.append(name)
+        for dimension, (unit, *others) in units.by_dimension(asked).items():
+            if others:
+                raise InputError(f"a figure has one unit of {dimension.name}, not {1 + len(others)}")
+            chosen[dimension] = unit
+        return Display(chosen, logarithmic)
 
     def allow(self, rows: int, seconds_each: float) -> None:
         """Refuse a figure that is too long, before any work."""
@@ -102,8 +122,8 @@ class Request:
         with closing(ordered_map(function, items, jobs=self.jobs, label=label)) as results:
             return list(results)
 
-    def _single(self, name: str) -> Number:
-        return _few(numbers(self.options[name], flag(name)), name, most=1)[0]
+    def _single(self, name: str) -> Any:
+        return _few(_points(self.options[name], name), name, most=1)[0]
 
 
 class Recipe(NamedTuple):
@@ -113,15 +133,24 @@ class Recipe(NamedTuple):
     draw: Callable[[Figure, Data], None]
 
 
-def _with_units(items: Sequence[Number], name: str) -> list[tuple[Number, Number]]:
-    """Each item with the size of its unit. A unit of field also holds for bare items before it."""
-    pairs, size = [], exact(1)
-    for item in reversed(items):
-        if name == "F" and isinstance(item, str):
-            item, unit, own = units.split_field(item)
-            size = exact(own) if unit else size
-        pairs.append((item, size))
-    return pairs[::-1]
+def _points(given: Any, name: str) -> Points:
+    if name not in DIMENSIONS:
+        return numbers(given, flag(name))
+    # As one text, a unit on the last item of a list holds for all.
+    return DIMENSIONS[name].points(
+        _text(given, name, ",") if isinstance(given, list | tuple) else given, flag(name)
+    )
+
+
+def _text(given: Any, name: str, separator: str) -> str:
+    items = given if hasattr(given, "__len__") and not isinstance(given, str) else [given]
+    return separator.join(
+        item if isinstance(item, str) else rational_text(exact(item, flag(name))) for item in items
+    )
+
+
+def _is_logarithmic(last_field: str) -> bool:
+    return last_field.strip().lower().startswith("log")
 
 
 def _few(points: Points, name: str, most: int) -> Points:
@@ -131,7 +160,7 @@ def _few(points: Points, name: str, most: int) -> Points:
     return points
 
 
-def _drawable(value: Number, name: str) -> Fraction:
+def _drawable(value: Any, name: str) -> Fraction:
     if abs(value) > _LARGEST or 0 < abs(value) * _LARGEST < 1:
         raise InputError(f"in a figure, the size of {flag(name)} must be from 1e-100 to 1e100")
     return fraction(value)

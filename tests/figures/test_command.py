@@ -16,6 +16,7 @@ CHEAP = {
     "z_v": {"n": 0}, "V": {"n": 1}, "phase": {"F": "1/20"}, "peak": {"detuning": "-3:3:15"}, "A": {"n": 2},
     "log-A": {"F": "1/20"}, "arrival": {"n": 5, "tolerance": 1e-3}, "snapshot": {"n": 5, "tolerance": 1e-3},
     "snapshot-n1": {"n": 5, "tolerance": 1e-3}, "widths": {"shell": 1}, "stark-map": {"shell": 2},
+    "density": {"part": "real"},
 }  # fmt: skip
 
 
@@ -86,6 +87,14 @@ def test_the_bytes_do_not_depend_on_the_run_or_the_jobs(command, tmp_path):
         ("snapshot --cut 0", 2, "must be positive"),
         ("widths -F 0:1", 2, "logarithmic"),
         ("widths --shell 1 -m 1", 2, "no state"),
+        ("z_v -W -1:1:5:log", 2, "one sign"),
+        ("z_v -W 0:1parsec", 2, "unknown unit of energy"),
+        ("density --part blue", 2, "density or real"),
+        ("density -W 0 --n-u 1", 2, "give one of them"),
+        ("density -x 900:901 -z -901:-900", 2, "too small"),
+        ("momentum -k -1:1", 2, "must not go below 0"),
+        ("z_v --unit parsec", 2, "unknown unit"),
+        ("z_v --unit eV --unit Ry", 2, "one unit of energy"),
         ("stark-map --shell 1e9", 2, "limit of 200"),
     ],
 )

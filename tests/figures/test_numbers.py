@@ -143,3 +143,67 @@ def test_a_snapshot_has_the_stump_at_the_nucleus_and_the_wave_downhill():
     assert abs(psi["0", "30"]) > 1e-4 > 1e-9 > abs(psi["0", "-30"])
     (mesh,) = drawn.figure.axes[1].collections
     assert mesh.get_coordinates().reshape(-1, 2)[np.argmax(mesh.get_array())].tolist() == [0, 0]
+
+
+def test_the_grid_of_a_stark_map_is_the_one_asked_for():
+    drawn = plot("stark-map", F="0:30kV/cm:4", shell=6, m=5, unit="cm-1", jobs=1)
+    wanted = resonance("10kV/cm", 0, 0, 5, digits=14)
+    assert abs(Fraction(rows_of(drawn)[1]["F"]) / wanted.F - 1) < 1e-29
+    assert drawn["log10_Gamma"][1] == pytest.approx(wanted.Gamma.log2() * math.log10(2), abs=1e-8)
+    axes = drawn.figure.axes[0]
+    assert axes.get_xlabel().endswith("(kV/cm)") and axes.get_ylabel().endswith("(cm⁻¹)")
+    assert (
+        axes.get_xlim() == pytest.approx((0, 30))
+        and axes.get_ylim()[0] < -109737 / 36 < axes.get_ylim()[1] + 1
+    )
+    assert [text.get_text() for text in axes.texts] == ["(0, 0)"]
+
+
+def test_a_logarithmic_grid_with_a_unit():
+    drawn = plot("z_v", F="1e14W/cm2", W=("10meV", "1eV", 3, "log"), n=0, jobs=1)
+    assert drawn["W"] * 27.211386245981 == pytest.approx([0.01, 0.1, 1], rel=1e-14)
+    axes = drawn.figure.axes[0]
+    assert axes.get_xscale() == "log" and axes.get_xlim() == pytest.approx((0.01, 1))
+    assert axes.get_legend().get_texts()[0].get_text() == "$F$ = 1e+14 W/cm²"
+
+
+def test_a_width_may_be_shown_as_a_rate():
+    drawn = plot("widths", F="0.05:0.1:2", shell=1, unit=["1/s", "V/A"], jobs=1)
+    (line,) = drawn.figure.axes[0].lines
+    assert line.get_xdata() == pytest.approx([2.5711, 5.1422], rel=1e-4)
+    assert 10 ** line.get_ydata()[1] == pytest.approx(0.0145381 / 2.418884e-17, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"), [("widths", {"shell": 11, "F": "1e-5:1.2e-5"}), ("A", {"n": "0:12", "W": "0.1:0.2"})]
+)
+def test_many_curves_are_told_apart(name, options):
+    figure = plot(name, points=2, jobs=1, **options).figure
+    lines = [line for line in figure.axes[0].lines if not line.get_label().startswith("_")]
+    assert len({line.get_color() for line in lines}) == len(lines) > 10
+    assert len({text.get_text() for text in figure.legends[0].get_texts()}) == len(lines)
+
+
+def test_in_a_weak_field_the_density_is_that_of_the_orbital():
+    drawn = plot("density", F="1e-5", m=1, x="-6:6:5", z="-4:400:102")
+    x, r = drawn["x"], np.hypot(drawn["x"], drawn["z"])
+    assert drawn["density"] == pytest.approx(x * x * np.exp(-r) / (64 * math.pi), rel=0.01, abs=1e-7)
+    saddle = drawn.figure.axes[0].lines[1]
+    assert "saddle" in saddle.get_label() and saddle.get_xdata() == pytest.approx([1e-5**-0.5])
+
+
+def test_the_real_part_of_an_eigenstate():
+    drawn = plot("density", F="1/40", W="-0.1", n=1, part="real", x="0:3:2", z="-2:50:2")
+    true = [float(eigenstate("1/40", "-0.1", 1).psi(x, 0, z)) for x in (0, 3) for z in (-2, 50)]
+    assert drawn["re"] == pytest.approx(true, rel=1e-10) and "density" not in drawn.columns
+
+
+@pytest.mark.parametrize("options", [{"F": "1/2", "n": 1, "m": 1}, {"F": "1/40", "W": "0.1", "n": 3}])
+def test_the_momentum_distribution_is_normalised(options):
+    drawn = plot("momentum", **options)
+    assert trapezoid(2 * math.pi * drawn["k"] * drawn["density"], drawn["k"]) == pytest.approx(1, abs=3e-3)
+
+
+def test_the_momentum_of_1s_tends_to_a_gaussian():
+    drawn = plot("momentum", F="1/200", k="0:0.1:5")
+    assert drawn["density"] == pytest.approx(200 / math.pi * np.exp(-200 * drawn["k"] ** 2), rel=0.02)

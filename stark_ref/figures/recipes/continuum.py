@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import compress, count, product
@@ -11,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from stark_ref.figures.data import DIGITS, CsvRow, Data
-from stark_ref.figures.drawing import DETUNING, ENERGY, legend, named
+from stark_ref.figures.drawing import DETUNING, legend, looks
 from stark_ref.figures.grids import Span, short
 from stark_ref.figures.poles import Peak, peak_of, pole
 from stark_ref.figures.request import MOST_PANELS, Recipe, Request
@@ -22,6 +23,7 @@ from stark_ref.states import eigenstate
 
 Values = Callable[[Fraction, Fraction, int, Budget], CsvRow]
 
+_ENERGY = "energy $W$"
 _ZOOM = 8  # half-widths on each side of a peak
 _CORE = [_ZOOM * math.sinh(3 * k / 16) / math.sinh(3) for k in range(17)]  # in half-widths
 _FLANK = [4 * 0.6**k for k in range(13)]  # in steps of the grid
@@ -38,24 +40,28 @@ def _phase(request: Request) -> Data:
 def _draw_phase(figure: Figure, data: Data) -> None:
     zoomed = _across_peak(data)
     figure.set_size_inches(9, 6 if zoomed else 3.6)
-    figure.suptitle(named(F=data.first("F"), n=data.first("n")) + " (a.u.)")
+    figure.suptitle(data.named("F", "n"))
     panels = figure.subplots(2 if zoomed else 1, 2, squeeze=False)
-    _pair(panels[0, 0], panels[0, 1], data, "W", ENERGY)
+    _pair(panels[0, 0], panels[0, 1], data, "W")
+    for axes in panels[0]:
+        data.display.x_axis(axes, _ENERGY, "W")
     panels[0, 0].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, fontsize="small", frameon=False)
     if zoomed:
         panels[0, 1].set_ylim(0, 1.6 * _background(data, "u0") or None)
-        _pair(panels[1, 0], panels[1, 1], zoomed, "detuning", DETUNING)
-        centre = zoomed["W"].mean()
-        panels[1, 0].set_title(f"the step at $S_R$ = {centre:.6g}".replace("-", "−"), fontsize="medium")
-        panels[1, 1].set_title(f"the peak, $|S_I|$ = {zoomed['half_width'][0]:.3g} a.u.", fontsize="medium")
+        _pair(panels[1, 0], panels[1, 1], zoomed, "detuning")
+        for axes in panels[1]:
+            axes.set_xlabel(DETUNING)
+        centre = data.display.equation("S_R", zoomed["W"].mean())
+        panels[1, 0].set_title(f"the step at {centre}", fontsize="medium")
+        panels[1, 1].set_title(f"the peak, {_half_width(zoomed)}", fontsize="medium")
 
 
-def _pair(left: Axes, right: Axes, data: Data, column: str, label: str) -> None:
-    left.plot(data[column], np.cos(data["delta"]), label="real part")
-    left.plot(data[column], np.sin(data["delta"]), label="imaginary part")
-    left.set(xlabel=label, ylabel="$\\exp(i\\delta)$", xmargin=0, ylim=(-1.1, 1.1))
-    right.plot(data[column], data["u0"], color="C3")
-    right.set(xlabel=label, ylabel=f"$u_{{{data.first('n')}0}}$ (a.u.)", xmargin=0)
+def _pair(left: Axes, right: Axes, data: Data, column: str) -> None:
+    left.plot(data.shown(column), np.cos(data["delta"]), label="real part")
+    left.plot(data.shown(column), np.sin(data["delta"]), label="imaginary part")
+    left.set(ylabel="$\\exp(i\\delta)$", xmargin=0, ylim=(-1.1, 1.1))
+    right.plot(data.shown(column), data["u0"], color="C3")
+    right.set(ylabel=f"$u_{{{data.first('n')}0}}$ (a.u.)", xmargin=0)
     right.set_ylim(bottom=0)
 
 
@@ -72,19 +78,21 @@ def _amplitudes(request: Request) -> Data:
 
 
 def _draw_amplitudes(figure: Figure, data: Data) -> None:
-    axes = figure.add_subplot(xlabel=ENERGY, ylabel="spectral amplitude $A_n$ (a.u.)", xmargin=0)
-    axes.set_title(named(F=data.first("F")) + " a.u.")
+    axes = figure.add_subplot(ylabel="spectral amplitude $A_n$ (a.u.)")
+    axes.set_title(data.named("F"))
     curves = data.by("n")
     limit = 1.5 * max(_background(curve, "A") for curve in curves)
     # A peak that is only a few times higher is shown whole.
     heights = (1.1 * np.abs(curve["A"]).max() for curve in curves)
     limit = max([limit, *(height for height in heights if height < 4 * limit)])
-    for curve in curves:
-        A, label = curve["A"], named(n=curve.first("n"))
+    for curve, look in zip(curves, looks(len(curves)), strict=True):
+        A, label = curve["A"], curve.named("n")
         top = int(np.argmax(np.abs(A)))
         if abs(A[top]) > limit:
-            label += f", peak cut off: {A[top]:.3g} at $W$ = {curve['W'][top]:.5g}".replace(" -", " −")
-        axes.plot(curve["W"], A, label=label, linewidth=1.2)
+            place = data.display.equation("W", curve["W"][top], digits=5)
+            label += f", peak cut off: {A[top]:.3g} at {place}".replace(" -", " −")
+        axes.plot(curve.shown("W"), A, label=label, linewidth=1.2, **look)
+    data.display.x_axis(axes, _ENERGY, "W")
     if np.abs(data["A"]).max() > limit > 0:
         axes.set_ylim(max(data["A"].min() - limit / 20, -limit), min(data["A"].max() + limit / 20, limit))
     axes.axhline(0, color="0.8", linewidth=0.8, zorder=0)
@@ -102,12 +110,12 @@ def _draw_log_amplitude(figure: Figure, data: Data) -> None:
     curves, size = data.by("F"), f"$|A_{{{data.first('n')}}}|$ (a.u.)"
     peaks = [_across_peak(curve) for curve in curves]
     whole, *zoom = figure.subplots(1, 2, width_ratios=(2, 1)) if any(peaks) else [figure.add_subplot()]
-    whole.set(xlabel=ENERGY, ylabel=f"spectral amplitude {size}", xmargin=0, yscale="log")
+    whole.set(ylabel=f"spectral amplitude {size}", yscale="log")
     for index, (curve, peak) in enumerate(zip(curves, peaks, strict=True)):
-        whole.plot(curve["W"], np.abs(curve["A"]), label=named(F=curve.first("F")) + " a.u.", linewidth=1.2)
+        whole.plot(curve.shown("W"), np.abs(curve["A"]), label=curve.named("F"), linewidth=1.2)
         if peak:
-            label = f"$|S_I|$ = {peak['half_width'][0]:.3g} a.u."
-            zoom[0].semilogy(peak["detuning"], np.abs(peak["A"]), color=f"C{index}", label=label)
+            zoom[0].semilogy(peak["detuning"], np.abs(peak["A"]), color=f"C{index}", label=_half_width(peak))
+    data.display.x_axis(whole, _ENERGY, "W")
     level = max(_background(curve, "A") for curve in curves)
     floor = min(level / 10**_DECADES_BELOW, max(np.median(np.abs(curve["A"])) for curve in curves))
     low, high = whole.get_ylim()
@@ -147,12 +155,12 @@ def _curves(
 ) -> Data:
     """A curve for each F and n, with the detuning from its sharpest peak. A point costs `cost` states."""
     span = request.span("W", points=241)
-    seconds = cost * request.state_seconds(fields, span[:2], ns)
+    seconds = cost * request.state_seconds(fields, (span.low, span.high), ns)
     request.allow(len(fields) * len(ns) * span.points, seconds)
     work, detunings = [], []
     for F, n in product(fields, ns):
         peaks = list(_sharp_peaks(F, n, span, request.budget))
-        energies = sorted({*span.even(), *(W for peak in peaks for W in _crowd(peak, span))})
+        energies = sorted({*span.grid, *(W for peak in peaks for W in _crowd(peak, span))})
         sharpest = min(peaks, key=lambda peak: peak.half_width, default=None)
         work += [(F, W, n) for W in energies]
         detunings += [_detuning(W, sharpest) for W in energies]
@@ -167,7 +175,11 @@ def _curves(
 def _across_peak(curve: Data) -> Data | None:
     """The rows within _ZOOM half-widths of the curve's sharpest peak, if it has one."""
     rows = list(compress(curve.rows, np.abs(curve["detuning"]) < _ZOOM + 0.01))
-    return Data(curve.columns, rows) if rows else None
+    return replace(curve, rows=rows) if rows else None
+
+
+def _half_width(peak: Data) -> str:
+    return peak.display.equation("half_width", peak.first("half_width"), digits=3)
 
 
 def _background(curve: Data, column: str) -> float:

@@ -7,9 +7,10 @@ from itertools import product
 
 from matplotlib.figure import Figure
 
+from stark_ref.arithmetic.exact import exact
 from stark_ref.figures.data import DIGITS, CsvRow, Data
-from stark_ref.figures.drawing import ENERGY, LINE_STYLES, legend, named
-from stark_ref.figures.grids import Span, rough
+from stark_ref.figures.drawing import LINE_STYLES, legend, looks
+from stark_ref.figures.grids import Span, extent_of_V, rough, turning_points
 from stark_ref.figures.request import MOST_PANELS, Recipe, Request
 from stark_ref.running.budget import Budget
 from stark_ref.states import Eigenstate, eigenstate
@@ -23,21 +24,24 @@ _POINTS_PER_RADIAN = 4
 def _separation(request: Request) -> Data:
     """Figure 1: the separation constant against the energy."""
     fields, ns, span = request.fields(len(LINE_STYLES)), request.wholes("n"), request.span("W", points=81)
-    request.allow(len(fields) * len(ns) * span.points, request.state_seconds(fields, span[:2], ns))
-    work = list(product(fields, ns, span.even()))
+    request.allow(
+        len(fields) * len(ns) * span.points, request.state_seconds(fields, (span.low, span.high), ns)
+    )
+    work = list(product(fields, ns, span.grid))
     return Data(("F", "W", "n", "z_v"), request.map(partial(_separation_row, request.budget), work, "states"))
 
 
 def _draw_separation(figure: Figure, data: Data) -> None:
-    axes = figure.add_subplot(xlabel=ENERGY, ylabel="separation constant $z_v$ (a.u.)")
+    axes = figure.add_subplot(ylabel="separation constant $z_v$ (a.u.)")
+    colours = [look["color"] for look in looks(len(data.by("n")))]
     for field, style in zip(data.by("F"), LINE_STYLES, strict=False):
-        axes.plot([], [], style, color="black", label=named(F=field.first("F")))
-        for index, curve in enumerate(field.by("n")):
-            axes.plot(curve["W"], curve["z_v"], style, color=f"C{index}")
-    for index, channel in enumerate(data.by("n")):
-        axes.plot([], [], color=f"C{index}", label=named(n=channel.first("n")))
+        axes.plot([], [], style, color="black", label=field.named("F"))
+        for curve, colour in zip(field.by("n"), colours, strict=True):
+            axes.plot(curve.shown("W"), curve["z_v"], style, color=colour)
+    for channel, colour in zip(data.by("n"), colours, strict=True):
+        axes.plot([], [], color=colour, label=channel.named("n"))
     axes.axhline(0, color="0.8", linewidth=0.8, zorder=0)
-    axes.margins(x=0)
+    data.display.x_axis(axes, "energy $W$", "W")
     legend(axes, "lower left")
 
 
@@ -50,20 +54,19 @@ def _bound_factor(request: Request) -> Data:
     """Figure 2: V_n(v), unnormalised, which is M(W, z_v, F | v)."""
     states = _solved(request, [request.number("W")], request.wholes("n"))
     highest = max(states, key=lambda state: state.n)
-    F, z = float(highest.F), float(highest.z_v)
-    turn = _turning_points(F, float(highest.W), z)[-1]
-    decay_length = (F / 4 + z / turn**2) ** (-1 / 3)
-    span = request.span("v", max(241, 30 * highest.n + 1), (0, rough(turn + 4 * decay_length)), least=0)
+    end = extent_of_V(float(highest.F), float(highest.W), float(highest.z_v))
+    span = request.span("v", max(241, 30 * highest.n + 1), (0, rough(end)), least=0)
     return Data(("F", "W", "n", "z_v", "v", "V", "M"), _along(request, states, "v", span))
 
 
 def _draw_bound_factor(figure: Figure, data: Data) -> None:
-    axes = figure.add_subplot(xlabel="parabolic coordinate $v$ (a.u.)", ylabel="$V_{nW}(v)\\,/\\,v_{n0}$")
-    axes.set_title(named(F=data.first("F"), W=data.first("W")) + " (a.u.)")
-    for curve in data.by("n"):
-        axes.plot(curve["v"], curve["M"], label=named(n=curve.first("n")))
+    axes = figure.add_subplot(ylabel="$V_{nW}(v)\\,/\\,v_{n0}$")
+    axes.set_title(data.named("F", "W"))
+    curves = data.by("n")
+    for curve, look in zip(curves, looks(len(curves)), strict=True):
+        axes.plot(curve.shown("v"), curve["M"], label=curve.named("n"), **look)
     axes.axhline(0, color="0.8", linewidth=0.8, zorder=0)
-    axes.margins(x=0)
+    data.display.x_axis(axes, "parabolic coordinate $v$", "v")
     legend(axes)
 
 
@@ -72,9 +75,10 @@ def _free_factor(request: Request) -> Data:
     energies = list(dict.fromkeys(request.numbers("W", MOST_PANELS)))
     states = _solved(request, energies, [request.whole("n")])
     F = float(states[0].F)
-    turns = [turn for state in states for turn in _turning_points(-F, float(state.W), float(state.z_u))]
+    turns = [turn for state in states for turn in turning_points(-F, float(state.W), float(state.z_u))]
     default = 0, rough(3 * max(turns, default=0) + 25 * F ** (-1 / 3))
-    low, high, _ = request.span("u", 2, default, least=0)
+    ends = request.span("u", 2, default, least=0)
+    low, high = ends.low, ends.high
     wave_number = math.sqrt(F * high / 4 + max(float(max(energies)), 0) / 2)
     span = request.span("u", max(401, math.ceil(_POINTS_PER_RADIAN * wave_number * (high - low))), default)
     return Data(("F", "W", "n", "z_u", "u", "U", "M"), _along(request, states, "u", span))
@@ -85,11 +89,10 @@ def _draw_free_factor(figure: Figure, data: Data) -> None:
     figure.set_figheight(0.8 + 2.1 * len(curves))
     panels = figure.subplots(len(curves), sharex=True, squeeze=False)[:, 0]
     for axes, curve in zip(panels, curves, strict=True):
-        F, W, z_u, u = curve.first("F"), curve.first("W"), float(curve.first("z_u")), curve["u"]
+        F, W, z_u, u = curve.first("F"), curve.first("W"), float(curve.first("z_u")), curve.shown("u")
         axes.plot(u, curve["U"], linewidth=1.2)
-        axes.set(title=named(F=F, W=W, n=curve.first("n")) + " (a.u.)", ylabel="$U_{nW}(u)$ (a.u.)")
-        axes.set_xlim(u[0], u[-1])
-        if turns := _turning_points(-float(F), float(W), z_u):
+        axes.set(title=curve.named("F", "W", "n"), ylabel="$U_{nW}(u)$ (a.u.)")
+        if turns := [data.display.converted("u", x) for x in turning_points(-float(F), float(W), z_u)]:
             start = turns[0] if len(turns) == 2 else 0
             places = " and ".join(f"{turn:.4g}" for turn in turns)
             axes.axvspan(start, turns[-1], color="0.92", label="classically forbidden")
@@ -97,20 +100,8 @@ def _draw_free_factor(figure: Figure, data: Data) -> None:
             axes.vlines(turns, 0, 1, "black", "--", label=label, transform=axes.get_xaxis_transform())
             legend(axes, "lower right")
         axes.axhline(0, color="0.8", linewidth=0.8, zorder=1)
-    panels[-1].set_xlabel("parabolic coordinate $u$ (a.u.)")
-
-
-def _turning_points(F: float, W: float, z: float) -> list[float]:
-    """The x > 0 where the classical momentum vanishes: z + W x/2 - F x²/4 = 0. For U, F is negative.
-
-    >>> _turning_points(F=-0.04, W=-0.22, z=0.1)
-    [1.0, 10.0]
-    """
-    discriminant = W * W + 4 * F * z
-    if discriminant <= 0:
-        return []
-    far = (W + math.copysign(math.sqrt(discriminant), W)) / F
-    return sorted(x for x in (far, -4 * z / (F * far)) if x > 0)
+    data.display.x_axis(panels[-1], "parabolic coordinate $u$", "u")
+    panels[-1].set_xlim(u[0], u[-1])
 
 
 def _solved(request: Request, energies: list[Fraction], ns: list[int]) -> list[Eigenstate]:
@@ -122,10 +113,10 @@ def _solved(request: Request, energies: list[Fraction], ns: list[int]) -> list[E
 def _along(request: Request, states: list[Eigenstate], coordinate: str, span: Span) -> list[CsvRow]:
     """Rows of F, W, n, the separation constant, the coordinate, the factor and M."""
     F = states[0].F
-    check_point(F, coordinate, span.high)
+    check_point(exact(F), coordinate, span.high)
     seconds = request.state_seconds([F], {state.W for state in states}, [state.n for state in states])
     request.allow(len(states) * span.points, seconds / _POINTS_PER_STATE)
-    grid = span.even()
+    grid = span.grid
     runs = [grid[start : start + _POINTS_AT_ONCE] for start in range(0, len(grid), _POINTS_AT_ONCE)]
     work = [(state.W, state.n, run) for state, run in product(states, runs)]
     return [

@@ -11,13 +11,12 @@ from stark_ref.arithmetic.estimate import Estimate
 from stark_ref.errors import InputError
 from stark_ref.evolution.api import Evolution
 from stark_ref.figures.data import CsvRow, Data
-from stark_ref.figures.drawing import legend, named
+from stark_ref.figures.drawing import legend, looks
 from stark_ref.figures.grids import rough
 from stark_ref.figures.request import Recipe, Request
 
 _COLUMNS = ("F", "n", "t", "x", "z", "re", "im", "radius")
 _SECONDS_PER_VALUE = 1e-4
-_TIME = "time $t$ (a.u.)"
 _FARTHEST_DEFAULT = 200
 _POINTS_PER_RADIAN = 1.3
 _SURFACE = {"color": "lightsteelblue", "linewidth": 0, "antialiased": False, "rasterized": True}
@@ -30,7 +29,7 @@ def _arrival(request: Request) -> Data:
     pulse = 5 * atom.F ** (-2 / 3)
     span = request.span("t", 601, (rough(max(fall - pulse, 0)), rough(fall + 2.5 * pulse)), least=0)
     request.allow(len(ns) * span.points, _SECONDS_PER_VALUE)
-    times = span.even()
+    times = span.grid
     estimates = {n: atom.psi(x, z, times, n) for n in ns}
     rows = [row for n in ns for row in _rows_of(((atom.F, n, t, x, z) for t in times), estimates[n])]
     return Data(_COLUMNS, rows, _shortfall(list(estimates.values())))
@@ -38,17 +37,17 @@ def _arrival(request: Request) -> Data:
 
 def _draw_arrival(figure: Figure, data: Data) -> None:
     figure.set_size_inches(9.5, 4)
-    figure.suptitle(named(F=data.first("F"), x=data.first("x"), z=data.first("z")) + " (a.u.)")
+    figure.suptitle(data.named("F", "x", "z"))
     left, right = figure.subplots(1, 2)
     curves = data.by("n")
-    for curve in curves:
-        left.plot(curve["t"], np.hypot(curve["re"], curve["im"]), label=named(n=curve.first("n")))
-    left.set(xlabel=_TIME, ylabel="$|\\Psi_n|$ (a.u.)", ylim=(0, None))
-    right.plot(curves[0]["t"], curves[0]["re"], label="real part")
-    right.plot(curves[0]["t"], curves[0]["im"], label="imaginary part")
-    right.set(xlabel=_TIME, ylabel=f"$\\Psi_{{{data.first('n')}}}$ (a.u.)")
+    for curve, look in zip(curves, looks(len(curves)), strict=True):
+        left.plot(curve.shown("t"), np.hypot(curve["re"], curve["im"]), label=curve.named("n"), **look)
+    left.set(ylabel="$|\\Psi_n|$ (a.u.)", ylim=(0, None))
+    right.plot(curves[0].shown("t"), curves[0]["re"], label="real part")
+    right.plot(curves[0].shown("t"), curves[0]["im"], label="imaginary part")
+    right.set(ylabel=f"$\\Psi_{{{data.first('n')}}}$ (a.u.)")
     for axes in left, right:
-        axes.margins(x=0)
+        data.display.x_axis(axes, "time $t$", "t")
         axes.ticklabel_format(axis="y", scilimits=(-2, 2), useMathText=True)
         legend(axes, "upper right")
 
@@ -65,12 +64,13 @@ def _snapshot(request: Request) -> Data:
         raise InputError("-t must not be negative" if t < 0 else "--cut must be positive")
     front = min(float(20 + t / 4 + atom.F * t**2 / 2), _FARTHEST_DEFAULT)
     side, downhill = rough(10 + 0.3 * front), (-15, rough(front))
-    low, high, _ = request.span("z", 2, downhill)
+    ends = request.span("z", 2, downhill)
+    low, high = ends.low, ends.high
     wave_number = math.sqrt(2 * atom.F * max(float(high), 0))
     along = request.span("z", max(201, math.ceil(_POINTS_PER_RADIAN * wave_number * (high - low))), downhill)
     across = request.span("x", 101, (-side, side))
     request.allow(across.points * along.points, _SECONDS_PER_VALUE)
-    xs, zs = across.even(), along.even()
+    xs, zs = across.grid, along.grid
     estimate = atom.psi(np.array(xs, float)[:, None], np.array(zs, float), t, n)
     rows = _rows_of(((atom.F, n, t, x, z) for x, z in product(xs, zs)), estimate)
     return Data((*_COLUMNS, "cut"), [(*row, cut) for row in rows], _shortfall([estimate]))
@@ -79,10 +79,10 @@ def _snapshot(request: Request) -> Data:
 def _draw_snapshot(figure: Figure, data: Data) -> None:
     figure.set_size_inches(10, 4.2)
     grid = figure.add_gridspec(1, 2, wspace=0.12)
-    figure.suptitle(named(F=data.first("F"), t=data.first("t"), n=data.first("n")) + " (a.u.)")
-    x, z, real = (data[column].reshape(len(data.by("x")), -1) for column in ("x", "z", "re"))
+    figure.suptitle(data.named("F", "t", "n"))
+    x, z, real = (data.shown(column).reshape(len(data.by("x")), -1) for column in ("x", "z", "re"))
     cut, label = float(data.first("cut")), f"Re $\\Psi_{{{data.first('n')}}}$ (a.u.)"
-    places = {"xlabel": "$z$ (a.u.)", "ylabel": "$x$ (a.u.)"}
+    places = {"xlabel": data.display.label("$z$", "z"), "ylabel": data.display.label("$x$", "x")}
 
     # The light falls on the surface as it is measured, so its height is drawn on the scale of its length.
     top = np.ptp(z) / 6

@@ -6,14 +6,17 @@ from functools import partial
 from itertools import product
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from stark_ref.arithmetic.estimate import Array
+from stark_ref.arithmetic.exact import exact
 from stark_ref.errors import InputError
 from stark_ref.figures.data import CsvRow, Data
-from stark_ref.figures.drawing import FIELD, LINE_STYLES, legend, named
+from stark_ref.figures.drawing import legend, looks
 from stark_ref.figures.grids import rough
 from stark_ref.figures.poles import pole
 from stark_ref.figures.request import MOST_CURVES, Recipe, Request
@@ -24,36 +27,34 @@ from stark_ref.running.budget import Budget
 
 _LEAST_POLE_SECONDS = 0.02
 _DECADES = 16
+_LABELS_PER_INCH = 8
+_FIELD = "field $F$"
 
 
 def _widths(request: Request) -> Data:
     """The widths of the resonances against the field."""
     shells = _shells(request)
-    spans = [request.span("F", 41, _default_fields(N), least=0) for N in shells]
-    if not spans[0].low:
+    if request.options["F"] is not None and not request.span("F", 2, least=0).low:
         raise InputError("-F must stay above 0: the axis of the widths is logarithmic")
+    spans = [request.span("F", 41, _default_fields(N), log=True) for N in shells]
     states = [labels for each in shells.values() for labels in each]
     _allow_poles(request, states, spans[-1].high, spans[-1].points)
-    return _pole_data(
-        request, [(each, span.geometric()) for each, span in zip(shells.values(), spans, strict=True)]
-    )
+    return _pole_data(request, [(each, span.grid) for each, span in zip(shells.values(), spans, strict=True)])
 
 
 def _draw_widths(figure: Figure, data: Data) -> None:
     # The logarithm is drawn, since a width can be far below the least double.
-    axes = figure.add_subplot(xlabel=FIELD, ylabel="width $\\Gamma$ (a.u.)", xscale="log")
+    axes = figure.add_subplot(
+        xlabel=data.display.label(_FIELD, "F"),
+        ylabel=data.display.label("width $\\Gamma$", "Gamma"),
+        xscale="log",
+    )
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda power, _: f"$10^{{{power:g}}}$"))
-    axes.set(title=named(m=data.first("m")), xlim=(data["F"].min(), data["F"].max()))
-    shells = data.by("N")
-    each_is_named = max(len(level.by("n_v")) for level in shells) <= len(LINE_STYLES)
-    for index, level in enumerate(shells):
-        for order, curve in enumerate(level.by("n_v")):
-            if each_is_named:
-                style, label = LINE_STYLES[order], named(n_v=curve.first("n_v"), n_u=curve.first("n_u"))
-            else:
-                style, label = "-", "" if order else named(N=curve.first("N"))
-            axes.plot(curve["F"], curve["log10_Gamma"], style, color=f"C{index}", label=label)
+    axes.set(title=data.named("m"), xlim=(data.shown("F").min(), data.shown("F").max()))
+    curves = data.by("n_v", "n_u")
+    for curve, look in zip(curves, looks(len(curves)), strict=True):
+        axes.plot(curve.shown("F"), _log_widths(curve), label=curve.named("n_v", "n_u"), **look)
     if np.isnan(data["log10_Gamma"]).any():
         axes.set_title("widths too small to compute are left out", loc="right", fontsize="x-small")
     axes.grid(color="0.92")
@@ -71,29 +72,63 @@ def _stark_map(request: Request) -> Data:
     span = request.span("F", 41, (0, rough(0.3 / max(shells) ** 4)), least=0)
     states = [labels for each in shells.values() for labels in each]
     _allow_poles(request, states, span.high, span.points)
-    return _pole_data(request, [(states, span.even())])
+    return _pole_data(request, [(states, span.grid)])
 
 
 def _draw_stark_map(figure: Figure, data: Data) -> None:
-    axes = figure.add_subplot(xlabel=FIELD, ylabel="energy $S_R$ (a.u.)", xmargin=0)
+    display, curves = data.display, data.by("n_v", "n_u")
+    figure.set_size_inches(8, max(4.8, len(curves) / _LABELS_PER_INCH + 1))
+    axes = figure.add_subplot(ylabel=display.label("energy $S_R$", "S_R"))
     shells = ", ".join(str(level.first("N")) for level in data.by("N"))
-    axes.set_title(f"$N$ = {shells}, {named(m=data.first('m'))}")
-    top = np.ceil(np.nan_to_num(data["log10_Gamma"], nan=-np.inf).max(initial=-_DECADES))
+    axes.set_title(f"$N$ = {shells}, {data.named('m')}")
+    axes.set_title("$(n_v, n_u)$", loc="right", fontsize="small", x=1.1)
+    top = np.ceil(max(np.nan_to_num(_log_widths(data), nan=-np.inf).max(), _log_unit(data) - _DECADES))
     scale = Normalize(top - _DECADES, top)
-    for index, curve in enumerate(data.by("n_v", "n_u")):
-        F, S_R, half = curve["F"], curve["S_R"], np.nan_to_num(curve["Gamma"]) / 2
+    for index, curve in enumerate(curves):
+        F, S_R = curve.shown("F"), curve.shown("S_R")
+        half = display.converted("S_R", np.nan_to_num(curve["Gamma"]) / 2)
         label = "" if index else "$S_R \\pm \\Gamma/2$"
         axes.fill_between(F, S_R - half, S_R + half, color="C1", alpha=0.2, linewidth=0, label=label)
-        points, widths = np.column_stack([F, S_R]), np.nan_to_num(curve["log10_Gamma"], nan=top - _DECADES)
+        points, widths = np.column_stack([F, S_R]), np.nan_to_num(_log_widths(curve), nan=top - _DECADES)
         line = LineCollection(list(np.stack([points[:-1], points[1:]], axis=1)), cmap="viridis", norm=scale)
         line.set_array((widths[:-1] + widths[1:]) / 2)
         axes.add_collection(line)
-    figure.colorbar(line, ax=axes, label="$\\log_{10}$ of the width $\\Gamma$ (a.u.)", extend="min")
-    fields = np.linspace(data["F"].min(), data["F"].max(), 400)
+    label = display.label("$\\log_{10}$ of the width $\\Gamma$", "Gamma")
+    figure.colorbar(line, ax=axes, label=label, extend="min", aspect=5 * figure.get_figheight())
     axes.set_ylim(axes.get_ylim())
-    axes.plot(fields, -2 * np.sqrt(fields), "--", color="black", linewidth=1, label="saddle, $-2\\sqrt{F}$")
-    axes.ticklabel_format(scilimits=(-3, 3), useMathText=True)
-    legend(axes, "lower left")
+    fields = np.linspace(data["F"].min(), data["F"].max(), 400)
+    saddle = display.converted("F", fields), display.converted("S_R", -2 * np.sqrt(fields))
+    axes.plot(*saddle, "--", color="black", linewidth=1, label="saddle, $-2\\sqrt{F}$")
+    axes.ticklabel_format(scilimits=(-3, 4), useMathText=True)
+    display.x_axis(axes, _FIELD, "F")
+    _name_the_ends(axes, curves, gap=1 / (_LABELS_PER_INCH * (figure.get_figheight() - 1)))
+    axes.legend(loc="lower left", fontsize="small")
+
+
+def _name_the_ends(axes: Axes, curves: list[Data], gap: float) -> None:
+    """Each curve's labels in the right margin, pushed at least `gap` of the axes' height apart."""
+    low, high = axes.get_ylim()
+    curves = sorted(curves, key=lambda curve: curve["S_R"][-1])
+    ends = np.array([(curve.shown("S_R")[-1] - low) / (high - low) for curve in curves])
+    stack = gap * np.arange(len(ends))
+    pushed_up = np.maximum.accumulate(ends - stack)
+    pushed_down = np.minimum.accumulate((ends - stack)[::-1])[::-1]
+    places = np.clip((pushed_up + pushed_down) / 2, 0, 1 - stack[-1]) + stack
+    for curve, end, place in zip(curves, ends, places, strict=True):
+        axes.annotate(
+            f"({curve.first('n_v')}, {curve.first('n_u')})", (1, end), (1.03, place), "axes fraction",
+            fontsize="x-small", va="center",
+            arrowprops={"arrowstyle": "-", "linewidth": 0.5, "relpos": (0, 0.5), "shrinkA": 0, "shrinkB": 0},
+        )  # fmt: skip
+
+
+def _log_widths(data: Data) -> Array:
+    return data["log10_Gamma"] + _log_unit(data)
+
+
+def _log_unit(data: Data) -> float:
+    """log10 of the atomic unit of width, in the unit of the picture."""
+    return math.log10(data.display.converted("Gamma", 1.0))
 
 
 def _shells(request: Request) -> dict[int, list[Labels]]:
@@ -108,7 +143,7 @@ def _shells(request: Request) -> dict[int, list[Labels]]:
 
 def _allow_poles(request: Request, states: list[Labels], strongest: Fraction, points: int) -> None:
     highest = max(states, key=lambda labels: labels.N)
-    check_inputs(strongest, highest.N, 1, 1)
+    check_inputs(exact(strongest), highest.N, exact(1), exact(1))
     seconds = _LEAST_POLE_SECONDS + following_cost(float(strongest * highest.N**4), highest) / 2
     request.allow(len(states) * points, seconds)
 

@@ -13,7 +13,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import exact
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.figures.data import DIGITS, CsvRow, Data
-from stark_ref.figures.drawing import DETUNING, legend, named
+from stark_ref.figures.drawing import DETUNING, legend
 from stark_ref.figures.grids import rough, short
 from stark_ref.figures.poles import peak_of
 from stark_ref.figures.request import Recipe, Request
@@ -69,8 +69,11 @@ def draw(figure: Figure, data: Data) -> None:
     left, right = figure.subplots(1, 2)
     x, squares, fitted, n = data["detuning"], data["u0"] ** 2, data["fitted"] == 1, data.first("n")
     centre = data["W"][0] - x[0] * data["half_width"][0]
-    pole = f"$S_R$ = {centre:.15g}, $|S_I|$ = {data['half_width'][0]:.4g}".replace("= -", "= −")
-    figure.suptitle(f"{named(F=data.first('F'))}, {pole} (a.u.)")
+    pole = (
+        data.display.equation("S_R", centre, digits=15),
+        data.display.equation("half_width", data.first("half_width"), digits=4),
+    )
+    figure.suptitle(", ".join([data.named("F"), *pole]))
 
     left.semilogy(x, data["fit"], color="black", linewidth=1, label="Lorentzian fit")
     left.semilogy(x[~fitted], squares[~fitted], "o", markersize=4, fillstyle="none", label="computed")
