@@ -121,12 +121,9 @@ def compare(
     else:
         passed = False if all(margin.sign() < 0 for margin in margins) else None
     absolute = _short(error)
-    relative: Ball | None
-    ulps: Ball | None
+    relative = ulps = None if number or reference.err else absolute
     if reference.sign():
         relative, ulps = _short(absolute / reference.centre()), _short(stored_error / spacing.upper())
-    else:
-        relative = ulps = None if number or reference.err else absolute
     margin = min(map(_short, margins), key=Ball.log2)
     return Comparison(value, reference, passed, absolute, relative, ulps, margin, condition)
 

@@ -15,8 +15,11 @@ from stark_ref.quantities.declaring import Kind
 from stark_ref.records import Inputs
 from stark_ref.units import ATOMIC, Unit
 
-QUANTITIES = tuple(name for name, value in COLUMNS.items() if value.compute)
-"""The names of the real values that can be judged. A complex value has two."""
+QUANTITIES = tuple(COLUMNS)
+"""The names of the real values that a row can hold. A complex value has two."""
+
+PROVABLE = tuple(name for name, value in COLUMNS.items() if value.compute)
+"""Those that can be judged. The others are read, and their rows left unjudged."""
 
 READINGS = {
     "decimal": "the decimals printed",
@@ -59,8 +62,12 @@ class PrintedRow:
         return converted / pi(converted.prec) if unit.name in (DEGREES.name, HALF_TURNS.name) else converted
 
 
+def is_atomic(unit: Unit) -> bool:
+    return unit.size == 1 and unit.power == 1 and unit.name != HALF_TURNS.name
+
+
 def kinds_with(quantity: str) -> list[Kind]:
-    return [kind for kind in KINDS if quantity in kind.columns and kind.columns[quantity].compute]
+    return [kind for kind in KINDS if quantity in kind.columns]
 
 
 def missing_inputs(kind: Kind, names: Collection[str]) -> list[str]:

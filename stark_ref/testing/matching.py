@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from numbers import Complex, Real
 from typing import Any
 
 from stark_ref.arithmetic.ball import Ball
@@ -14,7 +15,7 @@ from stark_ref.checking.numerals import Numeral, parse_numeral
 from stark_ref.checking.reading.columns import Hints
 from stark_ref.checking.reading.labels import PARTS, value_label
 from stark_ref.checking.reference import Balls, tabled_values
-from stark_ref.checking.rows import QUANTITIES, READINGS, PrintedRow, inputs_of, validate
+from stark_ref.checking.rows import QUANTITIES, READINGS, PrintedRow, inputs_of, is_atomic, validate
 from stark_ref.checking.slips.finding import find_slips
 from stark_ref.checking.tolerances import Tolerances, limits_of
 from stark_ref.checking.wording import failure_lines, inputs_text
@@ -96,9 +97,8 @@ def _assert_in_format(values: Mapping[str, Any], at: Row | Mapping[str, Any], cr
         lines += [f"it would pass with the inputs rounded to {READINGS[x]}" for x in worst.other_readings]
         count = f"{len(failed)} of {len(rows)} elements fail; the worst is " if rows[1:] else ""
         raise AssertionError("\n  ".join([count + place(worst), *lines]))
-    for each in judgements:
-        if not each.passed:
-            raise NotProvedError(f"{place(each)}: {each.reason}")
+    if unjudged := [each for each in judgements if not each.passed]:
+        raise NotProvedError(f"{place(unjudged[0])}: {unjudged[0].reason}")
 
 
 def _judge(row: PrintedRow, criteria: Criteria, tabled: Balls, is_thorough: bool) -> Judgement:
@@ -151,10 +151,7 @@ def _row(values: Mapping[str, Any], inputs: Inputs) -> PrintedRow:
     numerals, units = {}, {}
     for text, value in values.items():
         name, label = value_label(text)
-        is_complex = isinstance(value, complex) or (
-            type(getattr(value, "real", value)) is not type(value) and bool(value.imag)
-        )
-        if name in PARTS and is_complex:
+        if name in PARTS and isinstance(value, Complex) and not isinstance(value, Real):
             parts = dict(zip(PARTS[name], (value.real, value.imag), strict=True))
         else:
             parts = {
@@ -165,7 +162,7 @@ def _row(values: Mapping[str, Any], inputs: Inputs) -> PrintedRow:
                 raise InputError(f"{part} is given twice")
             inputs_of(part, inputs)
             numerals[part] = _numeral(number, part)
-            if (unit := Hints().unit_of(part, label, is_ours=False)).size != 1 or unit.name == "π":
+            if not is_atomic(unit := Hints().unit_of(part, label, is_ours=False)):
                 units[part] = unit
     return PrintedRow(0, inputs, numerals, units)
 

@@ -1,4 +1,9 @@
-"""Values from another route: a Laguerre basis, at two working precisions that agreed on these digits."""
+"""Values that our solvers had no part in.
+
+They are rounded from a computation that shares no code with this package: V in a Laguerre
+basis, and U joined to a plain exponential wave. Two working precisions agreed on these digits, which is no
+proof. test_check.py has the verifier, which works in Arb, confirm each to a unit of its last digit.
+"""
 
 from fractions import Fraction
 from math import comb
@@ -24,6 +29,13 @@ RESONANCES = _rows(
     "0.005 0 1 0 -0.14261860757270774505 -5.2972231836524743052e-5",
     "0.005 1 0 0 -0.11206192400199377164 -2.8646842198687834157e-6",
     "0.1 0 0 0 -0.52741817510183243612 -7.2690567649244744382e-3",
+)
+WITH_M = _rows("F n_v n_u m S_R S_I", "0.005 0 0 1 -0.12714661270397094240 -1.3076427232305572722e-5")
+GROUND = _rows(
+    "F S_R Gamma",
+    "0.01 -0.50022556045795993948 4.0707740881913335356e-27",
+    "0.025 -0.50142929181841479636 3.3183360837489007248e-10",
+    "0.1 -0.52741817510183243612 1.4538113529848948876e-2",
 )
 OVERLAPS = _rows("F W n A", "0.025 -0.1 0 7.496959341738399432e-2", "0.025 0 1 -4.552782353688139248e-2")
 

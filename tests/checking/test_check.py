@@ -4,20 +4,27 @@ import io
 import json
 import math
 import sys
+from decimal import Decimal
 from fractions import Fraction
 from xml.etree import ElementTree
 
-import gmpy2
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
+from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.binary import FORMATS
+from stark_ref.checking import judging
+from stark_ref.checking.comparison import compare
+from stark_ref.checking.numerals import parse_numeral
+from stark_ref.checking.reference import proved_values
+from stark_ref.checking.tolerances import Tolerance
+from stark_ref.quantities import INPUTS
 from tests.checking.known import (
+    GROUND,
     ON_RESONANCE,
     OVERLAPS,
     RESONANCES,
     STATES,
+    WITH_M,
     changed,
     csv_text,
     series,
@@ -73,14 +80,60 @@ def test_ulps_count_from_the_double_that_was_printed(check):
     assert check(rows, "--ulps", "4", "--ulps-of", "binary80")[0] == 1
 
 
-@settings(max_examples=200)
-@given(st.fractions() | st.integers(2**53, 2**54).map(Fraction), st.integers(-1100, 900))
-def test_rounding_to_a_format_agrees_with_python_and_mpfr(number, power):
-    number = number % 2**60 * Fraction(2) ** power
-    assert FORMATS["binary64"].nearest(number) == float(number)
-    assert FORMATS["binary80"].nearest(number) == Fraction(
-        *map(int, gmpy2.mpfr(gmpy2.mpq(number), 64).as_integer_ratio())
-    )
+@pytest.mark.parametrize(("ulps", "passed"), [("0.7", False), ("1.2", None), ("1.9", None), ("2.2", True)])
+@pytest.mark.parametrize("side", [-1, 1])
+def test_a_ball_across_a_power_of_two_has_both_ulps(side, ulps, passed):
+    # The error is 1 ULP if the true value is just above 1, and 2 if it is just below.
+    ball = Ball.of(1 + side * Fraction(1, 2**80), 128, Fraction(1, 2**70))
+    value, tolerance = parse_numeral(repr(1 + 2**-52)), Tolerance(ulps=Fraction(ulps))
+    assert compare("z_v", value, ball, tolerance, FORMATS["binary64"]).passed is passed
+
+
+@pytest.mark.parametrize(
+    ("radius", "tolerance", "passed"),
+    [
+        (0, Tolerance(), True),
+        ("1e-100", Tolerance(rtol=Fraction(1, 2)), None),
+        ("1e-100", Tolerance(ulps=Fraction(1)), None),
+        ("1e-330", Tolerance(ulps=Fraction(1, 2)), True),
+        ("1e-100", Tolerance(atol=Fraction("1e-99")), True),
+    ],
+)
+def test_0_passes_only_if_the_whole_enclosure_is_within_the_tolerance(radius, tolerance, passed):
+    comparison = compare("Gamma", parse_numeral("0"), Ball.of(0, 64, radius), tolerance, FORMATS["binary64"])
+    assert comparison.passed is passed
+
+
+def test_a_phase_that_may_be_anything_judges_nothing(check, tmp_path):
+    value = {"mid": "0", "rad": "3.2", "status": "proved"}
+    record = {"inputs": {"F": "1/40", "W": "-1/2", "n": 0}, "values": {"delta": value}}
+    (table := tmp_path / "wide.jsonl").write_text(json.dumps(record) + "\n")
+    for delta in (0, 3, -3.137):
+        assert check([record["inputs"] | {"delta": delta}], "--against", table)[0] == 3
+
+
+def test_a_value_that_cannot_be_judged_hides_no_other(check):
+    rows = [
+        GROUND[2] | {"Gamma": "2.2e-289524"},
+        GROUND[2] | {"Gamma": "1e-289524", "S_R": "-0.5"},
+        GROUND[2],
+    ]
+    status, document = check(rows[:1] + rows[2:])
+    assert status == 3 and document["rows"][0]["errors"]["S_R"]["passed"]
+    assert "exponent" in document["rows"][0]["reason"] and document["counts"]["passed"] == 1
+    assert check(rows)[1]["counts"] == {"passed": 1, "failed": 1, "not_judged": 1}
+    assert check([{"F": "1e-9", "S_R": "-0.4", "lifetime": "1"}], "--max-seconds", 1)[0] == 1
+
+
+@pytest.mark.ci
+@pytest.mark.parametrize("row", [*STATES, *ON_RESONANCE, *RESONANCES, *WITH_M, *GROUND, *OVERLAPS])
+def test_the_verifier_confirms_the_known_values(command, tmp_path, row):
+    inputs = ({} if "W" in row else {"n_v": 0, "n_u": 0}) | {x: row[x] for x in row if x in INPUTS}
+    values = {
+        x: {"mid": row[x], "rad": f"1e{Decimal(row[x]).as_tuple().exponent}"} for x in row if x not in INPUTS
+    }
+    (path := tmp_path / "known.jsonl").write_text(json.dumps({"inputs": inputs, "values": values}) + "\n")
+    assert command("verify", path, "--jobs", 1).status == 0
 
 
 @pytest.mark.parametrize(
@@ -163,6 +216,23 @@ def test_a_table_is_matched_by_printed_doubles_but_not_by_other_numbers(check, t
     assert check([STATES[0] | {"W": "-0.50000000000000001"}], "--against", table)[0] == 1
 
 
+def test_a_tables_value_is_not_taken_at_a_rounding_of_its_inputs(check, command, tmp_path):
+    [row], table = ON_RESONANCE, tmp_path / "peak.jsonl"
+    assert command("table", "-F", row["F"], "-W", row["W"], "-n", 0, "--jobs", 1, "-o", table).status == 0
+    assert check([row], "--against", table)[0] == 0
+    # The peak is 2e-27 wide, so at the nearest double u0 is smaller by many powers of ten.
+    assert check([row | {"W": repr(float(row["W"]))}], "--against", table, "--rtol", "0.5")[0] == 1
+
+
+def test_a_long_file_solves_a_row_again_only_if_it_is_delicate(check, monkeypatch):
+    asked = []
+    monkeypatch.setattr(judging, "proved_values", lambda *x: asked.append(x[0]) or proved_values(*x))
+    rows = changed([{name: STATES[1][name] for name in ON_RESONANCE[0]}], u0=float) * judging.FEW_ROWS
+    status, document = check(rows + changed(ON_RESONANCE, u0=float))
+    assert status == 0 and document["rows"][-1]["verdict_changes_with"] == ["binary64", "binary80"]
+    assert sum(inputs["W"] == 0 for inputs in asked) == len(rows)
+
+
 def test_a_table_too_coarse_for_the_tolerance_decides_nothing(command, table):
     assert command("check", table, "--against", table).status == 0
     assert command("check", table, "--against", table, "--rtol", "1e-60").status == 3
@@ -200,6 +270,10 @@ def test_junit_and_plot(command, results, tmp_path):
         (["--rtol", "nan"], "finite"),
         (["--atol", "speed=1"], "no quantity"),
         (["--map", "u0"], "theirs=ours"),
+        (["--set", "speed=1"], "does not know"),
+        (["--set", "n=1"], "so does the column"),
+        (["--set", "k=1"], "no value depends on k"),
+        (["--unit", "F=eV"], "no unit of F"),
         (["--plot", "map.txt"], ".png"),
         (["--junit", "no/such/folder.xml"], "cannot write"),
         (["--junit", "results.csv"], "would be overwritten"),

@@ -1,11 +1,12 @@
 """A systematic slip is named, and mere inaccuracy is not called one."""
 
 import math
+import struct
 from fractions import Fraction
 
 import pytest
 
-from tests.checking.known import RESONANCES, STATES, changed, series, shifted
+from tests.checking.known import GROUND, RESONANCES, STATES, changed, series, shifted
 
 ROOT_PI = math.sqrt(math.pi)
 AS_GAMMA = [{name.replace("S_I", "Gamma"): cell for name, cell in row.items()} for row in RESONANCES]
@@ -21,6 +22,24 @@ def with_wrong_sign():
 
 def z_v_to_second_order(F):
     return {"F": abs(F), "W": -0.5, "n": 0, "z_v": 0.5 + F / 2 - 9 * F * F / 8}
+
+
+def widths(formula):
+    """The ground state's rows, with a width made from F and the true width."""
+    return [{"F": row["F"], "Gamma": formula(float(row["F"]), float(row["Gamma"]))} for row in GROUND]
+
+
+def landau(F):
+    return 4 / F * math.exp(-2 / (3 * F))
+
+
+def damburg_kolosov(F):
+    R = (1 + 9 * F**2 / 2 + 3555 * F**4 / 32) ** 1.5 / F
+    return 4 * R * math.exp(-2 * R / 3 - 53 * F / 12)
+
+
+def as_float32(x):
+    return struct.unpack("f", struct.pack("f", x))[0]
 
 
 SLIPS = {
@@ -42,6 +61,32 @@ SLIPS = {
     "S_I: holds -Γ for -Γ/2": changed(RESONANCES, S_I=lambda x: 2 * x),
     "Gamma: holds Γ/2 for Γ": changed(AS_GAMMA, Gamma=lambda x: -x),
     "S_R, S_I: n_v and n_u are swapped": SWAPPED,
+    "Gamma: the values are in 1/s": widths(lambda F, x: x * 4.134137e16),
+    "in 1/s (--unit Gamma=1/s), and holds Γ/2 for Γ": widths(lambda F, x: x * 4.134137e16 / 2),
+    "rate: the values are in atomic units": [{"F": row["F"], "rate": row["Gamma"]} for row in GROUND],
+    "S_R: the values are in eV": changed(GROUND, S_R=lambda x: x * 27.2114),
+    "S_R, Gamma: F is in V/m": changed(GROUND, F=lambda F: F * 514220675112),
+    "F is in kV/cm": changed(RESONANCES[:2], F=lambda F: F * Fraction("5142206.75112")),
+    "F is in V/m (--unit F=V/m), and the values are in 1/s": changed(
+        widths(lambda F, x: x * 4.134137e16), F=lambda F: F * 514220675112
+    ),
+    "W is in eV": changed([STATES[0], STATES[2]], W=lambda W: W * Fraction("27.211386245981")),
+    "the static rate times √(3F/π)": widths(lambda F, x: x * math.sqrt(3 * F / math.pi)),
+    "holds the shift from zero field": changed(GROUND, S_R=lambda x: x + 0.5),
+    "m is ignored": changed(RESONANCES, m=lambda m: 1),
+    "F is doubled": changed(GROUND, F=lambda F: F / 2),
+    "W is halved": changed([STATES[0], STATES[2]], W=lambda W: 2 * W),
+    "times F^(1/2), times 3": widths(lambda F, x: 3 * x * math.sqrt(F)),
+    "u0: holds the square of": changed(STATES, u0=lambda x: x * x),
+    "Gamma: holds the inverse": widths(lambda F, x: 1 / x),
+    "this is Landau's formula": widths(lambda F, x: landau(F)),
+    "Landau's formula over e²": widths(lambda F, x: landau(F) / math.e**2),
+    "Landau's formula times 1.7, with the cycle average": widths(
+        lambda F, x: 1.7 * landau(F) * math.sqrt(3 * F / math.pi)
+    ),
+    "Damburg and Kolosov's formula over 2": widths(lambda F, x: damburg_kolosov(F) / 2),
+    # d ln Γ / d ln F is 2/(3F) - 1 - 53F/12 in a weak field.
+    "held in float32": widths(lambda F, x: x * (as_float32(F) / F) ** (2 / (3 * F) - 1 - 53 * F / 12))[:2],
 }
 
 
@@ -49,7 +94,7 @@ SLIPS = {
 def test_a_slip_is_named_and_still_fails(check, message):
     status, document = check(SLIPS[message])
     [slip] = document["slips"]
-    assert status == 1 and message in slip["message"]
+    assert status == (3 if "V/m" in message else 1) and message in slip["message"]
 
 
 @pytest.mark.parametrize(
@@ -59,8 +104,10 @@ def test_a_slip_is_named_and_still_fails(check, message):
         changed(STATES, v0=lambda x: x + 1),
         [*STATES, *STATES, *changed(STATES[:1], u0=lambda x: 2 * x)],
         [z_v_to_second_order(F) for F in (0.01, 0.015, 0.02)],
+        widths(lambda F, x: f"{x:.2g}"),
+        widths(lambda F, x: x * (1 + F)),
     ],
-    ids=["few digits", "a shift", "one row in nine", "a truncated series"],
+    ids=["few digits", "a shift", "one row in nine", "a truncated series", "rough widths", "a drift"],
 )
 def test_other_errors_are_no_slip(check, rows):
     status, document = check(rows)

@@ -21,7 +21,7 @@ from stark_ref.testing import (
     resonances,
     states,
 )
-from tests.checking.known import STATES, series, shifted
+from tests.checking.known import RESONANCES, STATES, series, shifted
 
 AT = {"F": "0.025", "W": "0.3", "n": 2}
 Z_V, U0 = (float(STATES[2][name]) for name in ("z_v", "u0"))
@@ -168,3 +168,39 @@ def test_other_m_complex_parameters_and_underflow():
     assert_c_k(c, -(kappa**2) / 2, 3 * kappa / 2, 0, m=-2)
     assert_m_k(c, 5, -(kappa**2) / 2, 3 * kappa / 2, 0, m=2)
     assert_c_k([float(c) for c in series(W, Z, F, 250)], W, Z, F)
+
+
+def test_ulps_are_those_of_a_numpy_values_type():
+    numpy = pytest.importorskip("numpy")
+    right = numpy.float32(Z_V)
+    assert_matches({"z_v": right, "u0": U0}, AT, ulps=0.5)
+    assert_matches({"z_v": float(right)}, AT, ulps=0.5, ulps_of="binary32")
+    for wrong in (numpy.nextafter(right, numpy.float32(1)), float(right), numpy.longdouble(right)):
+        with pytest.raises(AssertionError):
+            assert_matches({"z_v": wrong}, AT, ulps=0.5)
+
+
+def test_arrays_are_broadcast_and_the_worst_element_is_named():
+    numpy = pytest.importorskip("numpy")
+    at = {"F": "0.025", "W": [row["W"] for row in STATES[:3]], "n": numpy.array([0, 0, 2])}
+    z_v = numpy.array([[float(row["z_v"]) for row in STATES[:3]]] * 2)
+    assert_matches({"z_v": z_v}, at, ulps=0.5)
+    assert_matches({"z_v": z_v.astype("float32")}, at)
+    z_v[0, 1] += 1e-9
+    z_v[1, 2] += 1e-6
+    with pytest.raises(
+        AssertionError, match=r"2 of 6 elements fail; the worst is at .*W=0.3 n=2, index \[1, 2\]"
+    ):
+        assert_matches({"z_v": z_v}, at)
+    for wrong in (z_v[:, :2], z_v[:0], numpy.ma.masked_less(z_v, 0.2)):
+        with pytest.raises(InputError):
+            assert_matches({"z_v": wrong}, at)
+
+
+def test_complex_values_and_units():
+    row = RESONANCES[2]
+    at, S = {"F": "0.1", "n_v": 0, "n_u": 0}, complex(float(row["S_R"]), float(row["S_I"]))
+    assert_matches({"S": S, "rate": -2 * S.imag / 2.4188843265864e-17, "Gamma (Ry)": -4 * S.imag}, at)
+    for wrong in (S.conjugate(), complex(S.real), mpmath.mpc(S.real)):
+        with pytest.raises(AssertionError, match="S_I"):
+            assert_matches({"S": wrong}, at)

@@ -16,7 +16,7 @@ from stark_ref.checking.reading.labels import (
     read_label,
     split_unit,
 )
-from stark_ref.checking.rows import QUANTITIES
+from stark_ref.checking.rows import PROVABLE
 from stark_ref.errors import InputError
 from stark_ref.quantities import INPUTS
 from stark_ref.units import ATOMIC, DIMENSIONS, Unit
@@ -74,6 +74,8 @@ class Hints:
         shared = [dimension.find(text) for each, text in self.units if dimension and not each]
         usual = None if is_ours else find_unit(name, _LABORATORY_UNITS.get(name, "au"))
         unit = next(filter(None, (own, *named[::-1], *shared[::-1], usual)), ATOMIC)
+        if unit.power != 1 and label.factor != 1:
+            raise InputError(f"{name} in {unit.name} can have no sign or factor in its label")
         return replace(unit, size=unit.size / label.factor)
 
 
@@ -85,7 +87,7 @@ def parse_renames(options: Iterable[str]) -> Renames:
         if not theirs or (ours != "-" and (label is None or label.rank == OBSCURE)):
             pair = f"{theirs}={ours}" if theirs else ours
             raise InputError(f"--map takes theirs=ours, not {quoted(pair)}; our names are {', '.join(NAMES)}")
-        renames[theirs] = label and replace(label, names=(_by_case(label),))
+        renames[theirs] = label and replace(label, names=(label.by_case,))
     return renames
 
 
@@ -96,14 +98,10 @@ def _pairs(options: Iterable[str]) -> Iterator[tuple[str, str]]:
             yield left.strip(), right.strip()
 
 
-def _by_case(label: Label) -> str:
-    return label.stem if label.stem in label.names else label.names[0]
-
-
 def _name_among(text: str, names: Iterable[str], option: str) -> str:
     label = read_label(text)
     if label and label.rank != OBSCURE and label.factor == 1 and label.unit is None:
-        for name in (_by_case(label), *label.names):
+        for name in (label.by_case, *label.names):
             if name in names:
                 return name
     raise InputError(f"{option} does not know {quoted(text)}; choose from {', '.join(names)}")
@@ -123,7 +121,7 @@ def places_of(theirs: str, texts: Sequence[str]) -> list[int]:
 def _with_own_unit(label: Label, text: str) -> Label:
     """A renamed column keeps the unit in its header."""
     own = read_label(text)
-    for unit in (label.unit, own and own.unit, split_unit(text)[1], text.partition("/")[2] or None):
+    for unit in (label.unit, own.unit if own else None, split_unit(text)[1], text.partition("/")[2] or None):
         if unit is not None and find_unit(label.names[0], unit):
             return replace(label, unit=unit)
     return label
@@ -143,7 +141,7 @@ def resolve(
         if index not in renamed and (label := read_label(text)):
             groups[label.names].append((index, label))
     present = {*columns, *hints.given, *(names[0] for names in groups)}
-    has_values = not present.isdisjoint(QUANTITIES) or any(
+    has_values = not present.isdisjoint(PROVABLE) or any(
         len(groups.get((x, x.upper()), ())) > 1 for x in "vu"
     )
     has_values |= any(x in hints.given and (x, x.upper()) in groups for x in "vu")

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 from stark_ref.checking.numerals import is_number, quoted
 from stark_ref.checking.reading.blocks import Block, Results
 from stark_ref.checking.reading.columns import Hints
-from stark_ref.checking.reading.labels import read_label
+from stark_ref.checking.reading.labels import PARTS, Label, read_label
 from stark_ref.checking.reading.text import COMMENT
+from stark_ref.checking.rows import PROVABLE
 from stark_ref.errors import InputError
 from stark_ref.quantities import INPUTS
 from stark_ref.tables.format import FORMAT
@@ -19,6 +20,7 @@ from stark_ref.tables.format import FORMAT
 _BETWEEN_DOCUMENTS = re.compile(r"[\s,]*")
 _BARE_NON_FINITE = re.compile(r'(":\s{0,9})([+-]?(?:nan|inf))(?=\s*[,}])', re.IGNORECASE)
 _STRUCTURE = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[{}\n]')
+_VALUES = {*PROVABLE, *PARTS} - INPUTS.keys()
 
 _Pairs = list[tuple[str, Any]]
 
@@ -92,22 +94,17 @@ class _Walk:
 
     def visit(self, node: Any, line: int, shared: _Pairs) -> None:
         """Find the rows in a node. `shared` are the inputs that the objects around it give to all of them."""
-        if (
-            isinstance(node, list)
-            and node
-            and all(isinstance(item, list) for item in node)
-            and not self._has_values(node)
-        ):
-            has_header = not any(isinstance(cell, str) and is_number(cell) for cell in node[0])
+        if isinstance(node, _Object):
+            self._visit_object(node, shared)
+        elif not isinstance(node, list):
+            raise InputError(f"line {line}: a row must be a JSON object, not {quoted(_cell(node) or 'null')}")
+        elif node and isinstance(node[0], list) and not self._has_values(node):
+            has_header = not any(is_number(_cell(cell)) for cell in node[0])
             labels = node[0] if has_header else [f"column {i + 1}" for i in range(len(node[0]))]
             self._add_table(line, labels, node[has_header:], shared)
-        elif isinstance(node, list):
+        else:
             for item in node:
                 self.visit(item, line, shared)
-        elif isinstance(node, _Object):
-            self._visit_object(node, shared)
-        else:
-            raise InputError(f"line {line}: a row must be a JSON object, not {quoted(_cell(node) or 'null')}")
 
     def _visit_object(self, node: _Object, shared: _Pairs) -> None:
         line, pairs = node
@@ -115,68 +112,48 @@ class _Walk:
         parts = [
             x.pairs for key, x in pairs if key.lower() in ("inputs", "values") and isinstance(x, _Object)
         ]
-        is_frame = keys.get("format") == FORMAT or {"rows", "sha256"} <= keys.keys()  # of one of our tables
+        inner = [pair for part in parts for pair in part]
+        own_values = [x for key, x in pairs if self._is_value(key) and not self._has_values(x)]
         if len(parts) > 1:
-            values = parts[-1]
-            is_ours = any(isinstance(x, _Object) and "status" in dict(x.pairs) for _, x in values)
-            self._add(line, [pair for part in parts for pair in part], shared, is_ours)
-        elif is_frame:
+            is_ours = any(isinstance(x, _Object) and "status" in dict(x.pairs) for _, x in inner)
+            self._add(line, inner, shared, is_ours)
+        elif _is_frame(node):
             return
         elif isinstance(keys.get("columns"), list) and isinstance(keys.get("data"), list):
             self._add_table(line, keys["columns"], keys["data"], self._with_inputs(pairs, shared))
-        elif any(self._is_input(key) and _is_column(x) for key, x in pairs) and any(
-            self._is_value(key) for key in keys
-        ):
+        elif own_values and any(self._is_input(key) and _is_column(x) for key, x in pairs):
             self._add_columns(line, pairs, shared)
-        elif any(
-            self._is_value(key) and not self._has_values(x) and self._is_row(key, keys) for key, x in pairs
-        ):
-            self._add(line, [*pairs, *(pair for part in parts for pair in part)], shared)
-        elif self._has_values(node):
+        elif not own_values and self._has_values(node):
             self._visit_children(node, self._with_inputs(pairs, shared))
-        elif self.blocks or (any(self._is_input(key) for key in keys) and "F" in keys):
-            raise InputError(f"line {line}: the row has no value to check among {quoted(', '.join(keys))}")
+        elif own_values or self.blocks or ("F",) in map(self._names, keys):
+            self._add(line, [*pairs, *inner], shared)
         else:
             self.results.passed_over.append(f"line {line}, an object with {quoted(', '.join(keys))}")
 
     def _visit_children(self, node: _Object, shared: _Pairs) -> None:
         for key, child in node.pairs:
-            if self._has_values(child) and not (key == "source" and "rows" in dict(node.pairs)):
+            if self._has_values(child):
                 self.visit(child, node.line, shared)
-            elif not self._is_input(key):
+            elif not self._is_input(key) and not _is_frame(child):
                 self.results.passed_over.append(f"the key {quoted(key)}")
 
-    def _is_row(self, key: str, keys: dict[str, Any]) -> bool:
-        """A lone m or v is an input, and only beside its twin a value."""
-        label = read_label(key)
-        return not self._is_input(key) or (
-            label is not None
-            and label.stem == label.names[-1]
-            and not any(map(self._has_values, keys.values()))
-        )
+    def _label(self, key: str) -> Label | None:
+        if all(map(str.isdecimal, self.hints.renames)):  # A key's place is no column's number.
+            return read_label(key)
+        return self.hints.renamed([key]).get(0, read_label(key))
 
     def _names(self, key: str) -> tuple[str, ...]:
-        label = self.hints.renamed([key]).get(0, read_label(key)) if not self._by_number else read_label(key)
-        return label.names if label else ()
-
-    @property
-    def _by_number(self) -> bool:
-        return all(map(str.isdecimal, self.hints.renames))
+        return label.names if (label := self._label(key)) else ()
 
     def _is_input(self, key: str) -> bool:
-        return any(name in INPUTS for name in self._names(key))
+        return not INPUTS.keys().isdisjoint(self._names(key))
 
     def _is_value(self, key: str) -> bool:
-        label = read_label(key)
-        names = self._names(key)
-        return (
-            bool(names)
-            and names[-1] not in INPUTS
-            and (len(names) == 1 or (label is not None and label.stem == names[-1]))
-        )
+        label = self._label(key)
+        return label is not None and label.by_case in _VALUES
 
     def _has_values(self, node: Any) -> bool:
-        if isinstance(node, _Object):
+        if isinstance(node, _Object) and not _is_frame(node):
             is_table = {"columns", "data"} <= dict(node.pairs).keys()
             return is_table or any(
                 self._is_value(key) or self._has_values(child) for key, child in node.pairs
@@ -233,6 +210,12 @@ class _Walk:
         if not self.blocks or (self.blocks[-1].labels, self.blocks[-1].is_ours) != (labels, is_ours):
             self.blocks.append(Block(line, labels, is_ours=is_ours))
         self.blocks[-1].rows.append((line, [_cell(value) for _, value in pairs]))
+
+
+def _is_frame(node: Any) -> bool:
+    """Whether this is the first or the closing line of one of our tables."""
+    keys = dict(node.pairs) if isinstance(node, _Object) else {}
+    return keys.get("format") == FORMAT or (isinstance(keys.get("rows"), str) and "sha256" in keys)
 
 
 def _is_column(node: Any) -> bool:

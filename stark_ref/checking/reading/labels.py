@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from stark_ref.checking.numerals import parse_numeral, quoted
-from stark_ref.checking.rows import DEGREES, HALF_TURNS, QUANTITIES
+from stark_ref.checking.rows import DEGREES, HALF_TURNS, PROVABLE, QUANTITIES
 from stark_ref.errors import InputError
 from stark_ref.quantities import COLUMNS, INPUTS
 from stark_ref.units import ATOMIC, ENERGY, RATE, Dimension, Unit
@@ -38,6 +38,7 @@ _FACTOR = re.compile(r"([+-]?)\s*(?:([1-9]\d?)\s*\*?\s*)?(.+?)(?:\s*/\s*([1-9]\d
 _PRIMED = re.compile(r"(.+?)(?:'|[\s_]?prime)", re.IGNORECASE)
 _PART = re.compile(r"(re|im)(?:al|ag)?[\s_]*[(\[]?(\w+?)[)\]]?|(\w+?)[\s_.]+(re|im)(?:al|ag)?", re.IGNORECASE)
 _MARKED = re.compile(r"[\W\d]*([^\W\d][^\W²³]*)(?:[\W\d²³]*|\W*[(\[/].*)")
+_RESPELT = str.maketrans("−′’（）", "-''()")
 _LONGEST = 80
 
 PLAIN, DECORATED, OBSCURE = range(3)
@@ -53,6 +54,10 @@ class Label:
     unit: str | None = None
     factor: Fraction = Fraction(1)  # the column holds this multiple of the quantity
     obscurity: str = "has a mark that is not understood"
+
+    @property
+    def by_case(self) -> str:
+        return self.stem if self.stem in self.names else self.names[0]
 
 
 def folded(text: str) -> str:
@@ -80,12 +85,14 @@ def read_label(text: str) -> Label | None:
     >>> read_label("V'").names, read_label("-Gamma/2 [eV]").factor, read_label("F_kV_per_cm").unit
     (('dV',), Fraction(-1, 2), 'kV/cm')
     """
-    text = re.sub(r"^'(.+)'$", r"\1", text.strip('" ')).translate({0x2212: "-", 0x2032: "'", 0x2019: "'"})
+    text = re.sub(r"^'(.+)'$", r"\1", text.strip('" ')).translate(_RESPELT)
     text = _NUMBERING.sub("", text)
     if not text or len(text) > _LONGEST:
         return None
     if label := _with_factor(text):
         return label
+    if text.lower() in ("mu", "μ", "µ"):
+        return Label(("m",), "m", OBSCURE, obscurity="may be |m| or the reduced mass")
     if text.isalnum() and text.isascii():
         return None
     for stem, unit in _stems_and_units(text):
@@ -95,9 +102,8 @@ def read_label(text: str) -> Label | None:
             if any(find_unit(name, unit) for name in label.names):
                 is_plain = _ATOMIC.fullmatch(unit) and not text.startswith(f"{stem}_")
                 return replace(label, unit=unit, rank=label.rank if is_plain else DECORATED)
-    if folded(text) in ("mu", "μ", "µ"):
-        return Label(("m",), "m", OBSCURE, obscurity="may be |m| or the reduced mass")
-    if (marked := _MARKED.fullmatch(text)) and (label := _named(marked[1])):
+    marked = _MARKED.fullmatch(text)
+    if label := _with_factor(split_unit(text)[0]) or (marked and _named(marked[1])) or None:
         obscurity = (
             "has a unit or a mark that is not understood" if re.search(r"[(\[/]", text) else label.obscurity
         )
@@ -179,4 +185,4 @@ def value_label(text: str) -> tuple[str, Label]:
     for name in label.names if label else ():
         if label and label.rank != OBSCURE and (name in QUANTITIES or name in PARTS):
             return name, label
-    raise InputError(f"{quoted(text)} is no quantity; choose from {', '.join(QUANTITIES)}")
+    raise InputError(f"{quoted(text)} is no quantity; choose from {', '.join(PROVABLE)}")

@@ -1,12 +1,21 @@
-"""The one entry to the readers. A line is a row, a header, blank, a comment, or named as passed over."""
+"""From a file to its rows. A line is a row, a header, blank, a comment, or named as passed over."""
 
-from stark_ref.checking.numerals import quoted
-from stark_ref.checking.reading.blocks import Results, add_rows, without_gaps
+from collections.abc import Iterator
+from typing import Any
+
+from stark_ref.arithmetic.exact import exact, fraction
+from stark_ref.checking.numerals import Numeral, parse_numeral, quoted
+from stark_ref.checking.reading.blocks import LABELS, Block, Column, Results, at_line, columns_of
 from stark_ref.checking.reading.columns import Hints, Renames, places_of
 from stark_ref.checking.reading.delimited import delimited_blocks
 from stark_ref.checking.reading.json_layouts import is_json, json_blocks
 from stark_ref.checking.reading.text import decode_lines
+from stark_ref.checking.rows import PrintedRow, inputs_of, is_atomic, is_infinite, is_own_value, validate
 from stark_ref.errors import InputError
+from stark_ref.quantities import INPUTS
+from stark_ref.records import Inputs
+from stark_ref.spectra.orbitals import orbital
+from stark_ref.units import ATOMIC, Unit
 
 
 def read_results(data: bytes, hints: Hints | Renames | None = None) -> Results:
@@ -23,6 +32,129 @@ def read_results(data: bytes, hints: Hints | Renames | None = None) -> Results:
         if blocks and not any(places_of(theirs, block.labels) for block in blocks):
             raise InputError(f"--map names the column {quoted(theirs)}, which the file does not have")
     for block in (block for block in blocks if block.rows):
-        add_rows(results, block, hints)
-    results.rows = list(without_gaps(results.rows))
+        _add_rows(results, block, hints)
+    results.rows = list(_without_gaps(results.rows))
     return results
+
+
+def _add_rows(results: Results, block: Block, hints: Hints) -> None:
+    with at_line(block.line):
+        columns, needs_labels = columns_of(block, hints)
+        is_ours = block.is_ours or "inputs_are_doubles" in block.labels  # as in an export
+        units = {name: hints.unit_of(name, column.label, is_ours) for name, column in columns.items()}
+    units = {name: unit for name, unit in units.items() if not is_atomic(unit)}
+    used = {column.text for column in columns.values()}
+    results.ignored_columns |= {text: None for text in block.labels if text and text not in used}
+    for name, column in columns.items():
+        if not column.text and name not in hints.given:
+            results.assumptions[f"The file has no {name}, so {column.cells[0]} was assumed."] = None
+        elif column.text and (meaning := _meaning(name, column, units.get(name))):
+            results.assumptions[f"The column {quoted(column.text)} was read as {meaning}."] = None
+
+    for index, (line, _) in enumerate(block.rows):
+        inputs: Inputs = {}
+        values = {}
+        for name, column in columns.items():
+            with at_line(line, name):
+                cell = column.cells[index]
+                if name not in INPUTS:
+                    values[name] = _numeral(cell, line, results)
+                elif cell or (name == "m" and inputs.keys() & {"n", "n_v"}):
+                    inputs[name] = _input(name, cell, units.get(name), line, results)
+        with at_line(line):
+            if "m" not in inputs:
+                has_orbital = "initial" in inputs and inputs.keys() & {"n", "n_v"}
+                inputs["m"] = orbital(inputs["initial"]).m if has_orbital else 0
+            inputs = _with_labels(inputs, results) if needs_labels else inputs
+            validate(inputs)
+        results.rows.append(PrintedRow(line, {x: inputs[x] for x in INPUTS if x in inputs}, values, units))
+
+
+def _meaning(name: str, column: Column, unit: Unit | None) -> str:
+    """How a column was read, if not as a value in atomic units."""
+    if unit is None:
+        return ""
+    factor = column.label.factor
+    multiple = "" if factor == 1 else "-" if factor == -1 else f"{factor} times "
+    return multiple + name + ("" if unit.name == ATOMIC.name else f" in {unit.name}")
+
+
+def _numeral(cell: str, line: int, results: Results) -> Numeral:
+    numeral = parse_numeral(cell)
+    if numeral.decimal_mark:
+        results.decimal_marks.setdefault(numeral.decimal_mark, (line, numeral.text))
+        if other := results.decimal_marks.get("," if numeral.decimal_mark == "." else "."):
+            raise InputError(
+                f"{quoted(numeral.text)} and {quoted(other[1])} on line {other[0]} mix decimal commas and "
+                "points, so one of them may separate thousands; use one mark throughout"
+            )
+    return numeral
+
+
+def _input(name: str, cell: str, unit: Unit | None, line: int, results: Results) -> Any:
+    declared = INPUTS[name]
+    if declared.spelling:
+        return declared.read(cell)
+    numeral = _numeral(cell, line, results)
+    if (value := numeral.value) is None:
+        raise InputError(numeral.past_limit or f"an input must be a finite number, not {quoted(cell)}")
+    if unit:
+        value = fraction(unit.to_atomic(exact(value)))
+    if declared.is_integer and (value.denominator != 1 or abs(value) > 10**18):
+        raise InputError(f"{quoted(cell)} is not an integer of at most 18 digits")
+    return int(value) if declared.is_integer else value
+
+
+def _with_labels(inputs: Inputs, results: Results) -> Inputs:
+    """n_v and n_u from N, here called n, with one of them or k = n_v - n_u; or else the lowest state."""
+    if "n" not in inputs:
+        if inputs.keys() & {"n_v", "n_u"}:
+            raise InputError(
+                "a resonance needs both n_v and n_u, or N beside one of them; --set gives an input"
+            )
+        if "F" in inputs and inputs.get("k"):
+            raise InputError("k = n_v - n_u names a resonance only beside N; give that with --set N=VALUE")
+        lowest = "lowest state of each m" if inputs["m"] else "ground state"
+        results.assumptions[f"The file has no labels, so the {lowest} was assumed: n_v = n_u = 0."] = None
+        return inputs | dict.fromkeys(LABELS, 0)
+    others = {name: x for name, x in inputs.items() if name not in ("n", "k")}
+    total = inputs["n"] - 1 - abs(inputs["m"])
+    if "n_v" in inputs or "n_u" in inputs:
+        k = 2 * inputs["n_v"] - total if "n_v" in inputs else total - 2 * inputs["n_u"]
+    elif (k := inputs.get("k", None if total else 0)) is None:
+        raise InputError(f"N = {inputs['n']} alone names no one state; give n_v and n_u, or k = n_v - n_u")
+    if abs(k) > total or (total + k) % 2:
+        raise InputError(f"no state has N = {inputs['n']}, n_v - n_u = {k} and m = {inputs['m']}")
+    if "k" in inputs:
+        results.assumptions["The labels were read as N = n_v + n_u + |m| + 1 and k = n_v - n_u."] = None
+    else:
+        results.assumptions["The column n was read as N = n_v + n_u + |m| + 1."] = None
+    return others | {"n_v": (total + k) // 2, "n_u": (total - k) // 2}
+
+
+def _without_gaps(rows: list[PrintedRow]) -> Iterator[PrintedRow]:
+    """The rows without the values that they do not owe.
+
+    A file may mix kinds of row, as of states and of their points. An empty cell is excused if its value
+    belongs to another kind of row in the file, and no row of this kind has it.
+    """
+    kinds = [(tuple(row.inputs), tuple(x for x in row.values if is_own_value(x, row.inputs))) for row in rows]
+    filled = {
+        (kind, x) for kind, row in zip(kinds, rows, strict=True) for x in row.values if row.values[x].text
+    }
+    owned = {name for _, own in kinds for name in own}
+    for kind, row in zip(kinds, rows, strict=True):
+        with at_line(row.line):
+            owed = {
+                name: value
+                for name, value in row.values.items()
+                if name in kind[1] or (kind, name) in filled or name not in owned
+            }
+            for name in owed or row.values:
+                inputs_of(name, row.inputs)
+            finite = {
+                name: value
+                for name, value in owed.items()
+                if value.significand is not None or value.past_limit or not is_infinite(name, row.inputs)
+            }
+            yield PrintedRow(row.line, row.inputs, finite or owed or row.values, row.units)

@@ -75,19 +75,18 @@ def _is_suspect(judgement: Judgement, quantity: str) -> bool:
 
 
 def _pair(judgement: Judgement, quantity: str, true: Ball) -> Pair:
-    value = judgement.row.values[quantity].value
-    assert value is not None
-    return Pair(judgement.row, Ball.of(value, 64), true)
+    return Pair(judgement.row, Ball.of(judgement.row.values[quantity].value or 0, 64), true)
 
 
 def _by_pattern(quantity: str, suspects: Sequence[Judgement], total: int) -> Slip | None:
     stride = math.ceil(len(suspects) / _PATTERN_ROWS)
     compared = (each for each in suspects[::stride] if quantity in each.comparisons)
     pairs = [_pair(each, quantity, each.comparisons[quantity].reference) for each in compared]
-    for pattern in patterns(quantity, [pair for pair in pairs if pair.printed.man and pair.true.sign()]):
-        if 2 * pattern.explained > len(pattern.misses) and pattern.explained * stride >= _LEAST_SHARE * total:
-            return Slip(pattern.kind, (quantity,), pattern.message, pattern.explained, len(pattern.misses))
-    return None
+    found = patterns(quantity, [pair for pair in pairs if pair.printed.man and pair.true.sign()])
+    best = max((x for x in found if 2 * x.explained > len(x.misses)), key=lambda x: x.explained, default=None)
+    if best is None or best.explained * stride < _LEAST_SHARE * total:
+        return None
+    return Slip(best.kind, (quantity,), best.message, best.explained, len(best.misses))
 
 
 def _by_guess(
@@ -99,7 +98,8 @@ def _by_guess(
     )
     sample = suspects[: max(_GUESS_ROWS, len(suspects) // 2)][:: max(1, len(suspects) // (2 * _GUESS_ROWS))]
     typical = sample[len(sample) // 2]
-    for guess in guesses(quantity, typical.row, criteria.reading, quantity in typical.comparisons):
+    error = typical.comparisons[quantity].badness[1] if quantity in typical.comparisons else None
+    for guess in guesses(quantity, typical.row, criteria.reading, error):
         trials = (_fit(each, quantity, guess, guessed(guess, each).get(quantity)) for each in sample)
         if tally := _tally(trials):
             besides, *counts = tally
@@ -132,6 +132,6 @@ def _tally(trials: Iterable[str | bool | None]) -> tuple[str, int, int] | None:
         tried += trial is not None
         if isinstance(trial, str):
             fits[trial] += 1
-        if tried - 2 * fits.total() >= 3:
+        if tried - 2 * fits.total() >= 2:
             return None
     return next(((fit, count, tried) for fit, count in fits.items() if 2 * count > tried), None)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
+from itertools import product
 from typing import Any, NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
@@ -18,6 +19,8 @@ from stark_ref.series.master import master
 from stark_ref.units import ATOMIC, ENERGY, FIELD, Unit
 
 _DIGITS, _SERIES_DIGITS = 16, 30
+_SUBTLE_BITS, _FLOAT_BITS = 33, 40  # smaller errors come from no wrong input, and from no float32 one
+_USUAL_FIELD = Fraction(1, 2)  # a smaller number is taken to be in atomic units
 _FIELD_UNITS = ("au", "V/m", "V/cm", "kV/cm", "MV/cm", "MV/m", "V/nm", "V/A", "W/cm2", "W/m2")
 _ENERGY_UNITS = ("au", "eV", "cm-1", "meV")
 
@@ -37,51 +40,50 @@ class Guess(NamedTuple):
     is_rough: bool = False  # whether its values are only approximate
 
 
-def guesses(quantity: str, row: PrintedRow, reading: str, is_judged: bool) -> Iterator[Guess]:
-    """What may have gone wrong in rows like this one. Of a row that was not judged, only F is in doubt."""
+def guesses(quantity: str, row: PrintedRow, reading: str, log2_error: float | None) -> Iterator[Guess]:
+    """What may have gone wrong in rows like this one, whose relative error is None if it was not judged."""
     own = inputs_of(quantity, row.inputs)
+    if own.get("F", 0) < 0:
+        message = "the sign of F: these are the values for |F|, and here F > 0"
+        yield Guess("sign of F", message, partial(_changed, {"F": lambda x: -x["F"]}, reading))
+        return
+    is_gross = log2_error is None or log2_error > -_SUBTLE_BITS
+    if is_gross and "F" in own:
+        yield from _of_units(row, own)
+    if is_gross and log2_error is not None:
+        yield from _of_meanings(quantity, own, reading)
+    if log2_error is not None and -_FLOAT_BITS < log2_error < -4 and reading != "binary32":
+        message = "the inputs were held in float32 (--inputs binary32)"
+        yield Guess("binary32 inputs", message, lambda row: row.inputs_as("binary32"), gain=3)
 
+
+def _of_meanings(quantity: str, own: Inputs, reading: str) -> Iterator[Guess]:
     def changed(**changes: Callable[[Inputs], Any]) -> Callable[[PrintedRow], Inputs | None]:
         return partial(_changed, changes, reading)
 
-    if own.get("F", 0) < 0:
-        yield Guess(
-            "sign of F",
-            "the sign of F: these are the values for |F|, and here F > 0",
-            changed(F=lambda x: -x["F"]),
-        )
-        return
-    if is_judged and "n_v" in own:
+    if "n_v" in own:
         swapped = changed(n_v=lambda x: x["n_u"], n_u=lambda x: x["n_v"])
         yield Guess("swapped labels", "n_v and n_u are swapped, which the other sign of F also does", swapped)
-    elif is_judged and quantity in ("z_v", "z_u"):
+    elif quantity in ("z_v", "z_u"):
         message = "z_v and z_u are swapped, as when the sign of F exchanges u and v"
         yield Guess("sign of F", message, changed(), _other_constant)
-    if is_judged and "m" in own:
-        yield Guess("m ignored", "m is ignored: these are the values for m = 0", changed(m=lambda x: 0))
-    labels = [(name,) for name in ("n", "n_v", "n_u", "k") if name in own and is_judged]
-    for names in labels + [("n_v", "n_u")] * ("n_v" in own and is_judged):
+    yield Guess("m ignored", "m is ignored: these are the values for m = 0", changed(m=lambda x: 0))
+    labels = [(name,) for name in ("n", "n_v", "n_u", "k") if name in own]
+    for names in labels + [("n_v", "n_u")] * ("n_v" in own):
         for step, sign in ((-1, "-"), (1, "+")):
             moved = " and ".join(f"{name} {sign} 1" for name in names)
             message = f"{' and '.join(names)} off by one: these are the values for {moved}"
-            yield Guess(
-                "off by one", message, changed(**{name: partial(_plus, name, step) for name in names})
-            )
-    for name in (name for name in ("F", "W") if name in own and is_judged):
-        for factor, word, text in ((2, "doubled", f"2{name}"), (Fraction(1, 2), "halved", f"{name}/2")):
-            message = f"{name} is {word}: these are the values for {text}"
-            yield Guess(f"{name} {word}", message, changed(**{name: partial(_times, name, factor)}))
-    if is_judged and "W" in own:
-        yield Guess("sign of W", "the sign of W: these are the values for -W", changed(W=lambda x: -x["W"]))
-    if is_judged and "n" in own:
+            yield Guess("off by one", message, changed(**{x: partial(_plus, x, step) for x in names}))
+    if "n" in own:
         message = "the sign of F: these are the values of the equation with -F for F"
         is_rough = quantity in ("z_v", "z_u")
         yield Guess("sign of F", message, changed(), _with_other_sign, 4 if is_rough else 6, is_rough)
-    if is_judged and reading != "binary32":
-        message = "the inputs were held in float32 (--inputs binary32)"
-        yield Guess("binary32 inputs", message, lambda row: row.inputs_as("binary32"), gain=3)
-    if "F" in own:
-        yield from _of_units(row, own)
+    for name in (name for name in ("F", "W") if name in own):
+        for factor, word, text in ((2, "doubled", f"2{name}"), (Fraction(1, 2), "halved", f"{name}/2")):
+            message = f"{name} is {word}: these are the values for {text}"
+            yield Guess(f"{name} {word}", message, changed(**{name: partial(_times, name, factor)}))
+    if "W" in own:
+        yield Guess("sign of W", "the sign of W: these are the values for -W", changed(W=lambda x: -x["W"]))
 
 
 def _changed(changes: dict[str, Callable[[Inputs], Any]], reading: str, row: PrintedRow) -> Inputs | None:
@@ -102,29 +104,23 @@ def _times(name: str, factor: Fraction | int, inputs: Inputs) -> Any:
 
 
 def _of_units(row: PrintedRow, own: Inputs) -> Iterator[Guess]:
-    """Only units that put this row where people work are tried."""
-    for field in map(FIELD.unit, _FIELD_UNITS):
-        for energy in map(ENERGY.unit, _ENERGY_UNITS) if "W" in own else [ATOMIC]:
-            units = {"F": field, "W": energy}
-            units = {
-                name: unit
-                for name, unit in units.items()
-                if unit.size != row.units.get(name, ATOMIC).size and name in own
-            }
-            inputs = _in_units(units, row)
-            if not units or inputs is None:
-                continue
-            if "W" in own:
-                is_usual = (
-                    1e-8 <= inputs["F"] <= 1
-                    and inputs["W"] ** 2 * abs(inputs["W"]) <= (300 * inputs["F"]) ** 2
-                )
-            else:
-                N = own["n_v"] + own["n_u"] + abs(own["m"]) + 1 if "n_v" in own else 1
-                is_usual = 1e-3 <= inputs["F"] * N**4 / own.get("Z", 1) ** 3 <= 10
-            if is_usual:
-                message = " and ".join(unit_message(name, unit) for name, unit in units.items())
-                yield Guess("unit", message, partial(_in_units, units))
+    """Only units that put this row where people work are tried, since each costs a solution."""
+    fields = _FIELD_UNITS if "F" in row.units or own["F"] > _USUAL_FIELD else ["au"]
+    for field, energy in product(fields, _ENERGY_UNITS if "W" in own else ["au"]):
+        units = {"F": FIELD.unit(field), "W": ENERGY.unit(energy)}
+        units = {
+            x: unit for x, unit in units.items() if x in own and unit.size != row.units.get(x, ATOMIC).size
+        }
+        if units and (inputs := _in_units(units, row)) and _is_usual(inputs):
+            message = " and ".join(unit_message(name, unit) for name, unit in units.items())
+            yield Guess("unit", message, partial(_in_units, units))
+
+
+def _is_usual(inputs: Inputs) -> bool:
+    if "W" in inputs:
+        return bool(1e-8 <= inputs["F"] <= 1 and abs(inputs["W"]) ** 3 <= (300 * inputs["F"]) ** 2)
+    N = inputs.get("n_v", 0) + inputs.get("n_u", 0) + abs(inputs["m"]) + 1
+    return bool(1e-3 <= inputs["F"] * N**4 / inputs.get("Z", 1) ** 3 <= 10)
 
 
 def _in_units(units: dict[str, Unit], row: PrintedRow) -> Inputs | None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.checking.rows import PrintedRow
-from stark_ref.quantities import COLUMNS
+from stark_ref.quantities import COLUMNS, INPUTS
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.perturbation import damburg_kolosov_width, perturbed_energy
 from stark_ref.units import ATOMIC, ENERGY, RATE, Unit
@@ -120,7 +120,8 @@ def of_units(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
 
 
 def unit_message(name: str, unit: Unit) -> str:
-    return f"{name} is in {'atomic units' if unit is ATOMIC else unit.name} (--unit {name}={unit.name})"
+    subject = f"{name} is" if name in INPUTS else "the values are"
+    return f"{subject} in {'atomic units' if unit is ATOMIC else unit.name} (--unit {name}={unit.name})"
 
 
 def _of_phase(pairs: Sequence[Pair]) -> Iterator[Pattern]:
