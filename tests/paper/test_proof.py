@@ -160,11 +160,12 @@ def test_only_a_bracket_of_the_right_eigenvalue_is_proved(inputs):
         prove(z_v - width, z_v + width, X=1)
 
 
-@pytest.mark.parametrize("order, dz", [(12, 0), (40, "1e-9")])
-def test_the_join_carries_the_errors_of_M_and_of_z_v(order, dz):
+@pytest.mark.parametrize("order, dz, u_1", [(12, 0, 200), (40, "1e-9", 200), (40, 0, 30)])
+def test_the_join_carries_the_errors_of_M_of_z_v_and_of_the_wave(order, dz, u_1):
     problem, z_v = set_up(SPINNING)
-    equation, points = problem.u_equation(z_v + exact(dz)), [mpq(200), mpq(201)]
-    inner = [cell for cell in cells(equation, computed(equation, order, 1, 201, 100)) if cell.end in points]
+    equation, points = problem.u_equation(z_v + exact(dz)), [mpq(u_1), mpq(u_1 + 1)]
+    u_cells = cells(equation, computed(equation, order, 1, u_1 + 1, 100))
+    inner = [cell for cell in u_cells if cell.end in points]
     waves = [carrier(equation, u, 100)[0] for u in points]
     B, _ = true_amplitude(equation, Ball.of(dz, 64).upper(), inner, waves, 100)
     assert known(SPINNING)["u0"] in u0_of(problem.F, B) and B.has_digits(2)
