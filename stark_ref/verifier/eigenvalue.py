@@ -10,6 +10,7 @@ from stark_ref.verifier.guesses import cutoff, refined, semiclassical, small_x
 from stark_ref.verifier.master import Equation, Solution, decay_rate, sharp
 
 _WIDE_BITS = 12
+_ROUGH_BITS = 20  # of the wide bracket's centre
 
 
 def _final_sign(solution: Solution, X: float) -> int:
@@ -48,7 +49,7 @@ def eigenvalues_below(equation: Equation, X: float) -> int:
 def wide_bracket(F: fmpq, W: fmpq, n: int, mu: int) -> tuple[Ball, float]:
     """A ball that holds eigenvalue n and no other, and an estimate of the distance to the next."""
     guess, spacing = semiclassical(float(F), float(W), n, mu)
-    z = refined(F, W, mu, arb(guess), spacing, 2, 2 * _WIDE_BITS)
+    z = refined(F, W, mu, arb(guess), spacing, 3, _ROUGH_BITS)
     with ctx.workprec(128):
         bracket = z + within(spacing * tiny(_WIDE_BITS))
         low, high = (Equation(W, end, F, mu) for end in (bracket.lower(), bracket.upper()))
@@ -60,7 +61,7 @@ def wide_bracket(F: fmpq, W: fmpq, n: int, mu: int) -> tuple[Ball, float]:
 def eigenvalue(F: fmpq, W: fmpq, n: int, mu: int, bits: int) -> Ball:
     """A ball for z_v, about 2^-bits of the distance to the next eigenvalue wide."""
     wide, spacing = wide_bracket(F, W, n, mu)
-    z = refined(F, W, mu, wide.mid(), spacing, 2 * _WIDE_BITS - 4, bits + 8)
+    z = refined(F, W, mu, wide.mid(), spacing, _ROUGH_BITS, bits + 8)
     with ctx.workprec(bits + 128):
         bracket = z + within(spacing * tiny(bits))
         low, high = (Equation(W, end, F, mu) for end in (bracket.lower(), bracket.upper()))

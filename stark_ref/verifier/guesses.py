@@ -82,7 +82,8 @@ def semiclassical(F: float, W: float, n: int, mu: int) -> tuple[float, float]:
 
 def refined(F: fmpq, W: fmpq, mu: int, z: Ball, spacing: float, known: int, bits: int) -> Ball:
     """From a z_v good to spacing / 2^known, one good to spacing / 2^bits, by steps of Ridders' method."""
-    coarse = max(known, 2 * bits // 5)
+    # A step all but triples the bits.
+    coarse = known if 14 * known >= 5 * bits else 2 * bits // 5
     if coarse > known:
         z = refined(F, W, mu, z, spacing, known, coarse)
     with ctx.workprec(bits + 96):

@@ -99,7 +99,7 @@ def _first_bits(mid: fmpq, rad: fmpq, absolute: bool) -> int:
         return 64
     needed = (0 if absolute else _log2(mid)) - _log2(rad)
     spelt = int((mid.q if absolute else mid.p).bit_length()) + (64 if abs(mid) > rad else 4000)
-    return 32 * max(2, (min(needed, spelt) + 56) // 32)
+    return 32 * max(2, (min(needed, spelt) + 44) // 32)
 
 
 def _decide(
