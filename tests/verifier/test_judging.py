@@ -133,6 +133,12 @@ def test_a_narrow_claim_singles_out_its_pole_and_a_wide_one_does_not():
         assert {(verdict.outcome, verdict.alone) for verdict in verdicts} == {("proved", False)}
 
 
+def test_a_record_with_an_initial_state_may_hold_the_values_of_its_pole():
+    key = ("1/200", 0, 1, 0)
+    claims = {name: claim(value, 5) for name, value in POLES[key].items()} | {"dS_dF_re": (0, 100)}
+    assert set(outcomes(pole_inputs(key, initial="2s", operator="z"), claims).values()) == {"proved"}
+
+
 def test_a_field_below_the_smallest_double():
     """S_R = -1/2 - 9 F²/4, and z_v = 1/2 + F/2."""
     tiny, F = Fraction("1e-30"), Fraction("1e-5000")

@@ -7,7 +7,7 @@ from functools import lru_cache
 from flint import acb, arb, ctx, fmpq
 
 from stark_ref.verifier.balls import Ball, RecordError
-from stark_ref.verifier.kinds.resonance import LABELS, SCALES, Resonance
+from stark_ref.verifier.kinds.resonance import LABELS, OF_RESIDUE, SCALES, Resonance
 from stark_ref.verifier.pole_state import PoleState
 from stark_ref.verifier.records import Encloser, Inputs, Kind, number, real_and_imaginary
 from stark_ref.verifier.space import parabolic
@@ -73,5 +73,5 @@ def _point(inputs: Inputs) -> dict[str, Encloser]:
     return of_pole("psi", resonance, psi)
 
 
-CONSTANTS = Kind(LABELS, SCALES, _constants)
+CONSTANTS = Kind(LABELS, SCALES | OF_RESIDUE, _constants)
 POINT = Kind(LABELS | {"x", "z"}, SCALES, _point)

@@ -4,7 +4,7 @@ from flint import acb, arb
 
 from stark_ref.verifier.balls import Ball, RecordError
 from stark_ref.verifier.kinds.pole_state import of_pole, resonance_of
-from stark_ref.verifier.kinds.resonance import LABELS, SCALES
+from stark_ref.verifier.kinds.resonance import LABELS, OF_RESIDUE, SCALES
 from stark_ref.verifier.pole_state import PoleState, turn
 from stark_ref.verifier.records import Encloser, Inputs, Kind
 from stark_ref.verifier.sources import real_source
@@ -33,4 +33,4 @@ def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
     return of_pole("Z", resonance, residue)
 
 
-KIND = Kind(LABELS, SCALES | {"initial", "operator"}, _enclosers)
+KIND = Kind(LABELS, SCALES | OF_RESIDUE, _enclosers)

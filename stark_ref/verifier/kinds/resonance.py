@@ -10,6 +10,7 @@ from stark_ref.verifier.poles import is_alone, pole
 from stark_ref.verifier.records import Encloser, Ends, Inputs, Kind, ends, positive, whole
 
 LABELS, SCALES = {"F", "n_v", "n_u"}, {"m", "Z", "mass"}
+OF_RESIDUE = {"initial", "operator"}  # A record of a residue may hold the pole's own values too.
 
 
 class Resonance:
@@ -104,4 +105,4 @@ def _singles_out(inputs: Inputs, claims: Mapping[str, Ends], enclosure: Callable
         return is_alone(resonance.F, resonance.mu, z_v, acb(S_R, S_I) / resonance.unit)
 
 
-KIND = Kind(LABELS, SCALES, _enclosers, cancels=True, lacks=_lacks, singles_out=_singles_out)
+KIND = Kind(LABELS, SCALES | OF_RESIDUE, _enclosers, cancels=True, lacks=_lacks, singles_out=_singles_out)
