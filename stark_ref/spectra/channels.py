@@ -17,6 +17,7 @@ from stark_ref.states.problem import Problem
 
 _SECONDS_PER_CHANNEL = 0.01  # beside the cost of its state
 _CHANNELS_PER_FORECAST = 32
+_NATS_PER_MOMENT = 6  # by which each power of u and v delays the end of the sum
 
 
 class ChannelSum(NamedTuple):
@@ -36,15 +37,17 @@ def channel_sum(problem: Problem, sources: Sequence[Source], bits: int) -> Chann
 
 
 def check_cost(problem: Problem, sources: Sequence[Source], bits: int) -> None:
-    """Raise BudgetError if the channels that the sum is sure to need are past the budget."""
+    """Raise BudgetError if the channels that the sum is likely to need are past the budget."""
     for channel, group in _groups(problem, sources):
-        beta = min(piece.beta for source in group for piece in source)
-        while True:
+        pieces = [piece for source in group for piece in source]
+        wanted = bits * math.log(2) + _NATS_PER_MOMENT * max(piece.moment_count for piece in pieces)
+        barriers: list[float] = []
+        # U's barrier gives A² a factor e^(-2Θ), and V about as much again.
+        while not barriers or 4 * (barriers[-1] - barriers[0]) < wanted:
             equation = channel.u_equation(_afford(channel, bits))
-            # U's barrier gives A² a factor e^(-2Θ), and V about as much again.
-            if equation.z < 0 and 4 * Barrier(equation).nats(beta) > bits * math.log(2):
-                break
-            channel = replace(channel, n=channel.n * 3 // 2 + 8)
+            if equation.z < 0:
+                barriers.append(Barrier(equation).nats(pieces[0].beta))
+            channel = replace(channel, n=channel.n * 9 // 8 + 2)
 
 
 def _groups(problem: Problem, sources: Sequence[Source]) -> Iterator[tuple[Problem, list[Source]]]:

@@ -9,6 +9,7 @@ import mpmath
 import pytest
 
 from stark_ref import Ball, Budget, BudgetError, InputError, load_table, orbital, overlap, spectrum, units
+from stark_ref.quantities import ask
 
 ALPHA = 7.2973525643e-3
 # From the resolvent in spherical coordinates, with complex scaling and in doubles; good to 4e-11.
@@ -91,6 +92,20 @@ def test_the_parts_add_up_and_are_the_dipoles():
     A = overlap("1/100", "-1/20", 1, m=2, initial="2p+1", operator="x")
     part = next(part for part in point.channels if part[:2] == (2, 1))
     assert part.df_dW.has_digits(8) and part.df_dW.overlaps(A * A * Fraction(3, 20))
+
+
+def test_in_a_strong_field_too_the_parts_are_the_z_dipoles():
+    A = overlap("1/2", "1/4", 1, operator="z")
+    assert spectrum("1/2", "1/4", digits=4).channels[1].df_dW.overlaps(A * A * Fraction(3, 2))
+
+
+def test_the_range_is_never_refused_but_a_budget_of_one_s_own_holds():
+    corner = {"F": 1, "W": -44, "initial": "4s", "polarisation": "x"}
+    kind, question = ask(corner, digits=30)
+    kind.check(question)
+    for options in {"digits": 31}, {"budget": Budget(599)}:
+        with pytest.raises(BudgetError, match="this spectrum would take"):
+            kind.check(ask(corner, **options)[1])
 
 
 def test_a_sum_of_orbitals_is_normalised():
