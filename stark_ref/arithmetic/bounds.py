@@ -40,7 +40,7 @@ def two_to(power: float) -> Ball:
     return Ball(mpz((1 + (power - whole)) * 2**24) + 2, 0, whole - 24, 32)
 
 
-def times(amount: Integer, factor: float) -> Integer:
+def times_above(amount: Integer, factor: float) -> Integer:
     """An integer no less than amount × factor, for amount ≥ 0."""
     numerator, denominator = factor.as_integer_ratio()
     return amount * numerator // denominator + 1

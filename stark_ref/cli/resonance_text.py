@@ -13,7 +13,7 @@ from stark_ref.arithmetic.refinement import bits_for
 from stark_ref.quantities import kind_of, read_row
 from stark_ref.quantities.resonances import RESONANCE
 from stark_ref.records import Record
-from stark_ref.resonances.comparison import USUAL_ORDER, Comparison
+from stark_ref.resonances.comparison import USUAL_ORDER, WeakFieldFormulas
 from stark_ref.resonances.result import Resonance
 from stark_ref.tables.columns import APPLIED, LABORATORY_DIGITS, Column, dimension_of
 
@@ -108,7 +108,7 @@ def notes(method: str, atom: units.Atom) -> Iterator[str]:
     yield f"Laboratory units from {units.CODATA}, whose own uncertainty is not included."
 
 
-def comparison_lines(comparison: Comparison, digits: int) -> Iterator[str]:
+def comparison_lines(comparison: WeakFieldFormulas, digits: int) -> Iterator[str]:
     yield "  perturbation theory for S_R, and its error:"
     for order, (energy, error) in enumerate(comparison.energies):
         text = f"{energy:.{min(digits, 20)}g} hartree, {_error(error)} hartree"
@@ -125,7 +125,7 @@ def comparison_lines(comparison: Comparison, digits: int) -> Iterator[str]:
         yield _row("  Γ", f"{comparison.width:.6g} hartree, {error_text}")
 
 
-def comparison_record(comparison: Comparison, digits: int) -> dict[str, Any]:
+def comparison_record(comparison: WeakFieldFormulas, digits: int) -> dict[str, Any]:
     width, width_error = comparison.width, comparison.width_error
     return {
         "perturbation": [

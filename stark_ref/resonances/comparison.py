@@ -13,7 +13,7 @@ USUAL_ORDER = 4
 _ORDERS_TRIED = (12, 25, 50, 100, 200)
 
 
-class Comparison(NamedTuple):
+class WeakFieldFormulas(NamedTuple):
     """Each order's energy with its error, and the Damburg-Kolosov Γ with its relative error, where known."""
 
     energies: list[tuple[Ball, Ball]]  # to the best order, and at least to the usual one
@@ -23,7 +23,7 @@ class Comparison(NamedTuple):
     width_error: Ball | None
 
 
-def compare(result: Resonance) -> Comparison:
+def compare(result: Resonance) -> WeakFieldFormulas:
     scale = exact(result.mass * result.charge**2)
     F = exact(result.F / (result.mass**2 * result.charge**3))
     for order in _ORDERS_TRIED:
@@ -43,8 +43,8 @@ def compare(result: Resonance) -> Comparison:
         F, result.labels, perturbed_energy(F, result.labels) if weak else result.S_R.rational() / scale
     )
     if formula is None:
-        return Comparison(energies, best, improving, None, None)
+        return WeakFieldFormulas(energies, best, improving, None, None)
     width = Ball.of(formula, 53) * scale
-    return Comparison(
+    return WeakFieldFormulas(
         energies, best, improving, width, None if result.S_I.absolute else width / result.Gamma - 1
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 from gmpy2 import mpz
 
-from stark_ref.arithmetic.bounds import times
+from stark_ref.arithmetic.bounds import times_above
 from stark_ref.arithmetic.exact import ComplexRational, Exact, Integer, log2_dyadic
 from stark_ref.series.equation import Equation, Sample, Scalar, Sizes
 from stark_ref.series.fixed_point import ball, integer_factors
@@ -41,9 +41,9 @@ def sum_series(equation: Equation, x: Exact, bits: int, sizes: Sizes, guard: int
         last, value, partial_sums = kernel.send(count)
 
     tail, slope_tail = geometric_tail(origin_ratio(total, mu, count), 3, count)
-    truncation = times(last, tail)
+    truncation = times_above(last, tail)
     rounding = mpz(3 * count) << amplification
-    slope_error = times(last, slope_tail) + 2 * count * rounding
+    slope_error = times_above(last, slope_tail) + 2 * count * rounding
     whole_bits = max(value.real.bit_length() - scale, value.imag.bit_length() - scale, 0)
     prec = max(bits, 0) + whole_bits + 32
     return Sample(

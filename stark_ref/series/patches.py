@@ -6,7 +6,7 @@ from typing import Any
 from gmpy2 import mpq, mpz
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.bounds import BITS_PER_NAT, UP, log2_size, times
+from stark_ref.arithmetic.bounds import BITS_PER_NAT, UP, log2_size, times_above
 from stark_ref.arithmetic.exact import ComplexRational, Exact, Integer, Rational, dyadic, shortened
 from stark_ref.series.equation import Equation, Sample
 from stark_ref.series.fixed_point import ball, integer_factors, modulus_bound
@@ -91,7 +91,7 @@ class Chain:
         self._drift.advance(self._x)
         rounding, dropped, factor = mpz(3 * count) << amplification, mpz(4) << surplus, int(stretch) + 1
         for source, value_error, slope_error in (
-            ("truncation", times(last, tail), times(last, weighted_tail) * factor),
+            ("truncation", times_above(last, tail), times_above(last, weighted_tail) * factor),
             ("rounding", rounding + dropped, rounding * count * factor + dropped),
         ):
             self._drift.add(source, Ball(value_error, 0, exp, 32), Ball(slope_error, 0, exp, 32))

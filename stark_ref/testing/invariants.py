@@ -133,7 +133,7 @@ def _assert_recurrence(name: str, terms: list[_Term], rtol: Number) -> None:
     __tracebackhide__ = True
     if _miss(terms, rtol) is not None:
         (own, given), *rest = terms
-        due = -sum(factor * value for factor, value in rest) / own
+        due = -sum((factor * value for factor, value in rest), exact(0)) / own
         message = f"{name} breaks the recurrence: it is {_text(given)}, and those before it give {_text(due)}"
         _assert_zero(terms, rtol, message)
 

@@ -13,7 +13,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stark_ref import Ball, UndecidedError
-from stark_ref.arithmetic.bounds import BITS_PER_NAT, LEAST_BITS_PER_NAT, root_above, size, times, two_to
+from stark_ref.arithmetic.bounds import (
+    BITS_PER_NAT,
+    LEAST_BITS_PER_NAT,
+    root_above,
+    size,
+    times_above,
+    two_to,
+)
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import ComplexRational
@@ -169,7 +176,7 @@ def test_bounds_in_doubles_are_upper_bounds(number, eighths, amount, factor):
         <= abs(number) * Fraction(1001, 1000) + Fraction(1, 10**149)
     )
     assert Fraction(2) ** eighths <= ends(two_to(eighths / 8))[0] ** 8 <= Fraction(2) ** (eighths + 1)
-    assert times(amount, factor) >= amount * Fraction(factor)
+    assert times_above(amount, factor) >= amount * Fraction(factor)
 
 
 @given(fractions.filter(bool), st.integers(-5000, 5000))
