@@ -20,7 +20,7 @@ def parts(name, value):
     return {f"{name}_re": value.real, f"{name}_im": value.imag}
 
 
-# From a complex-scaled basis of Laguerre functions; the outgoing amplitude from S. Patchkovskii's hydrogen-tunnel.
+# From a complex-scaled basis of Laguerre functions, and from S. Patchkovskii's hydrogen-tunnel.
 @pytest.mark.parametrize(
     ("inputs", "name", "real", "imag"),
     [
