@@ -30,7 +30,7 @@ class _Judged:
     verdicts: list["Verdict"]
     is_resonance: bool
     is_routine: bool
-    estimates_left: int
+    not_judged: int
 
 
 def _other_claims(record: dict[str, Any]) -> Iterator[tuple[tuple[str, ...], Any]]:
@@ -52,13 +52,15 @@ def _judged(row: Row) -> _Judged:
     from stark_ref.verifier import Verdict, judge
 
     claims = {name: (value.mid, value.rad) for name, value in row.values.items()}
-    verdicts, repeated, places, estimates_left = [], [], {}, 0
+    verdicts, repeated, places, not_judged = [], [], {}, 0
     for keys, value in _other_claims(row.record):
         place = ".".join(keys)
-        name = keys[1] if keys[0] == "values" and keys[2:] == ("exact",) else "_".join(keys)
-        # The peak method's stages show its bias, and do not claim to hold the pole.
-        if keys[0] == "stages" and value.get("status") == "estimated":
-            estimates_left += 1
+        # A value's exact fraction, and a trace's proved value, are further claims about that value.
+        is_again = keys[2:] == ("exact",) if keys[0] == "values" else keys[0] == "proved" and len(keys) == 2
+        name = keys[1] if is_again else "_".join(keys)
+        # These are numbers on the way, of the peak method and of a trace. The inputs do not determine them.
+        if keys[0] == "steps" or (keys[0] == "stages" and value.get("status") == "estimated"):
+            not_judged += 1
             continue
         try:
             interval = read_interval(value, place)
@@ -78,9 +80,7 @@ def _judged(row: Row) -> _Judged:
     if row.error is not None:
         verdicts.append(Verdict("", "undecided", f"it records a failure: {row.error!r:.200}"))
     inputs = ", ".join(f"{name} = {value!s:.60}" for name, value in row.record["inputs"].items())
-    return _Judged(
-        f"line {row.line} ({inputs})", verdicts, "n_u" in row.inputs, bool(routine), estimates_left
-    )
+    return _Judged(f"line {row.line} ({inputs})", verdicts, "n_u" in row.inputs, bool(routine), not_judged)
 
 
 def _foreign_convention(holder: dict[str, Any] | None) -> str:
@@ -118,7 +118,7 @@ def _verify_file(path: str, jobs: int | None) -> set[str]:
     faults: list[InputError] = []
     rows: Counter[str] = Counter()
     foreign: Counter[str] = Counter()
-    followed = poles = alone = estimates_left = 0
+    followed = poles = alone = not_judged = 0
     with closing(ordered_map(_judged, _readable_rows(path, faults, foreign), jobs=jobs)) as results:
         for row in results:
             for verdict in row.verdicts:
@@ -127,7 +127,7 @@ def _verify_file(path: str, jobs: int | None) -> set[str]:
                     _say(f"{path}, {row.place}: {subject}: {verdict.reason}")
             gravest = min((verdict.outcome for verdict in row.verdicts), key=list(_STATUS).index)
             rows[gravest] += 1
-            estimates_left += row.estimates_left
+            not_judged += row.not_judged
             if row.is_resonance and gravest == "proved":
                 followed += 1
                 poles += not row.is_routine
@@ -140,7 +140,7 @@ def _verify_file(path: str, jobs: int | None) -> set[str]:
         notes = {
             "resonance labels were followed from zero field, which is unproved": followed,
             f"in {alone} of {poles} the pole is proved to be the only one around the claim": poles,
-            f"{estimates_left} estimates under 'stages' were not judged": estimates_left,
+            f"{not_judged} numbers on the way, under 'stages' or 'steps', were not judged": not_judged,
         }
         _say("; ".join([f"{path}: {_rows(rows.total())}, {counts}", *filter(notes.get, notes)]))
     elif not faults:

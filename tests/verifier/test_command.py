@@ -106,6 +106,8 @@ EXACT = interval("-0.125", exact="-1/8")
             1,
             "S_R.exact is false",
         ),
+        (TRUE | {"steps": {"c_v": [interval("9", status="proved")]}}, 0, "'steps', were not judged"),
+        (TRUE | {"proved": {"v0": interval("1.0174")}}, 1, "proved.v0 is false"),
         (TRUE | {"conventions": {"units": "SI"}}, 3, "'units': 'SI'"),
     ],
 )
