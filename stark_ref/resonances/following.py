@@ -86,6 +86,8 @@ def _predicted(before: Location | None, here: Location, F: float) -> tuple[compl
     return cubic(before.S, here.S, old_S, of_S), cubic(before.z_v, here.z_v, old_z, of_z)
 
 
+# The steps towards a field do not depend on it, but for the last. So a sweep over F shares them.
+@lru_cache(maxsize=1024)
 def _corrected(
     F: float, S: complex, z_v: complex, mu: int, tolerance: float
 ) -> tuple[Location | None, float]:

@@ -11,7 +11,7 @@ from pathlib import Path
 import mpmath
 
 from stark_ref import eigenstate, master, resonance
-from stark_ref.resonances.following import locate
+from stark_ref.resonances.following import _corrected, locate
 from tests.benchmark import peers
 from tests.benchmark.clocks import STARK_REF, cpu_time, process_usage, shown
 
@@ -137,6 +137,24 @@ def long_check(folder, options):
         shown(client.wall),
         f"{check.wall / client.wall:.1f} times its time",
     )
+    yield from check_a_table(folder)
+
+
+def check_a_table(folder):
+    states = ["-F", "0.01,0.025,0.05", "-W", "-0.6:0.6:49", "-n", "0,2,4"]
+    poles = ["-F", "0.0001:0.003:291", "--n-v", "1", "--n-u", "2"]
+    for work, grid in ("441 states", states), ("one N = 4 resonance at 291 fields", poles):
+        path, export = folder / "c.jsonl", folder / "c.csv"
+        table = process_usage([*STARK_REF, "table", *grid, "--force", "-o", path, "--jobs", 1]).cpu
+        process_usage([*STARK_REF, "export", path, "--no-conditions", "--force", "-o", export, "--jobs", 1])
+        check = process_usage([*STARK_REF, "check", export, "--jobs", 1]).cpu
+        yield (
+            f"`check` of {work}",
+            shown(check),
+            "`table`",
+            shown(table),
+            f"{check / table:.1f} times its time",
+        )
 
 
 def verify_a_table(folder, options):
@@ -171,6 +189,7 @@ def whole_process(folder, options):
 
 def _pole_from_nothing(digits):
     locate.cache_clear()
+    _corrected.cache_clear()
     return resonance("1/100", digits=digits)
 
 

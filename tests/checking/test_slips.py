@@ -80,6 +80,11 @@ SLIPS = {
     "u0: holds the square of": changed(STATES, u0=lambda x: x * x),
     "Gamma: holds the inverse": widths(lambda F, x: 1 / x),
     "this is Landau's formula": widths(lambda F, x: landau(F)),
+    "Landau's formula, and the values are in 1/s": widths(lambda F, x: landau(F) * 4.134137e16),
+    "in 1/s (--unit Gamma=1/s), and only roughly right": widths(lambda F, x: x * 4e16 * (1 + 9 * F)),
+    "V/m), and the values are in 1/s (--unit Gamma=1/s), and only roughly": changed(
+        widths(lambda F, x: landau(F) * 4e16), F=lambda F: F * 514220675112
+    ),
     "Landau's formula over e²": widths(lambda F, x: landau(F) / math.e**2),
     "Landau's formula times 1.7, with the cycle average": widths(
         lambda F, x: 1.7 * landau(F) * math.sqrt(3 * F / math.pi)

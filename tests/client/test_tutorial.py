@@ -1,7 +1,8 @@
-"""The tutorial's commands run, and print the lines that it shows."""
+"""The tutorials' commands run, and print the lines that they show."""
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,9 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
+STATUS = {"FAILED": 1, "FOUND": 1, "NOT JUDGED": 3}
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs bash and symbolic links")
 
 
 def outline(line):
@@ -17,10 +21,19 @@ def outline(line):
 
 
 @pytest.mark.ci
-@pytest.mark.skipif(os.name != "posix", reason="needs bash and symbolic links")
 def test_the_tutorial(compiler, tmp_path):
+    follow("tutorial.md", tmp_path, compiler)
+
+
+@pytest.mark.ci
+@pytest.mark.skipif(not shutil.which("gfortran"), reason="needs gfortran")
+def test_the_rate_tutorial(tmp_path):
+    follow("rate-tutorial.md", tmp_path)
+
+
+def follow(page, tmp_path, compiler="g++"):
     (tmp_path / "tests").symlink_to(ROOT / "tests")
-    text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
     blocks = "".join(re.findall(r"```console\n(.*?)```", text, re.DOTALL))
     commands = re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", blocks, re.MULTILINE)
     assert len(commands) > 5
@@ -33,7 +46,8 @@ def test_the_tutorial(compiler, tmp_path):
             capture_output=True,
             encoding="utf-8",
         )
-        assert run.returncode == bool(re.search("^(FAILED|FOUND)", shown, re.MULTILINE)), run.stderr
+        verdict = re.search(f"^({'|'.join(STATUS)})", shown, re.MULTILINE)
+        assert run.returncode == (STATUS[verdict[1]] if verdict else 0), run.stderr
         printed = map(outline, run.stdout.splitlines())
         for line in shown.splitlines():
             assert line.strip() in ("", "...") or outline(line) in printed, f"{command}: {line}"

@@ -13,8 +13,8 @@ from stark_ref.checking.reading.text import decode_lines
 from stark_ref.checking.rows import PrintedRow, inputs_of, is_atomic, is_infinite, is_own_value, validate
 from stark_ref.errors import InputError
 from stark_ref.quantities import INPUTS
+from stark_ref.quantities.inputs import default_m
 from stark_ref.records import Inputs
-from stark_ref.spectra.orbitals import orbital
 from stark_ref.units import ATOMIC, Unit
 
 
@@ -63,8 +63,7 @@ def _add_rows(results: Results, block: Block, hints: Hints) -> None:
                     inputs[name] = _input(name, cell, units.get(name), line, results)
         with at_line(line):
             if "m" not in inputs:
-                has_orbital = "initial" in inputs and inputs.keys() & {"n", "n_v"}
-                inputs["m"] = orbital(inputs["initial"]).m if has_orbital else 0
+                inputs["m"] = default_m(inputs) if needs_labels or inputs.keys() & {"n", "n_v"} else 0
             inputs = _with_labels(inputs, results) if needs_labels else inputs
             validate(inputs)
         results.rows.append(PrintedRow(line, {x: inputs[x] for x in INPUTS if x in inputs}, values, units))

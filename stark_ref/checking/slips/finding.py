@@ -11,7 +11,7 @@ from stark_ref.checking.judging import Criteria, Judgement
 from stark_ref.checking.reference import Balls
 from stark_ref.checking.rows import QUANTITIES
 from stark_ref.checking.slips.guesses import Guess, guesses
-from stark_ref.checking.slips.patterns import CLOSE, Pair, of_units, patterns
+from stark_ref.checking.slips.patterns import CLOSE, Pair, of_rough_units, of_units, patterns
 from stark_ref.errors import StarkError
 from stark_ref.running.budget import Budget
 
@@ -118,9 +118,10 @@ def _fit(judgement: Judgement, quantity: str, guess: Guess, guessed: Ball | None
     if difference(quantity, pair.printed, guessed).log2() < min(error - guess.gain, close):
         return ""
     # Who leaves out the unit of the field may leave out that of the value too.
-    for pattern in of_units(quantity, [pair]) if guess.kind == "unit" else ():
-        if pattern.explained:
-            return f", and {pattern.message}"
+    if guess.kind == "unit":
+        for pattern in (*of_units(quantity, [pair]), *of_rough_units(quantity, [pair])):
+            if pattern.explained:
+                return f", and {pattern.message}"
     return False
 
 

@@ -11,7 +11,7 @@ from stark_ref.checking.rows import PrintedRow
 from stark_ref.quantities import COLUMNS, INPUTS
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.perturbation import damburg_kolosov_width, perturbed_energy
-from stark_ref.units import ATOMIC, ENERGY, RATE, Unit
+from stark_ref.units import ATOMIC, ENERGY, RATE, TIME, Unit
 
 CLOSE = 2e-3  # a program with a slip may be only this accurate besides
 _CLOSE_FOR_FEW = 1e-4  # with fewer rows than _FEW, chance would come that close too often
@@ -98,6 +98,7 @@ def patterns(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
         message = f"the proved value times a constant factor {middle:.{min(17, 6 - int(math.log10(size)))}g}"
         yield Pattern("factor", message, [100 * (ratio / middle - 1) / size for ratio in ratios])
     yield from _of_powers_of_F([pair for pair in pairs if 1e-30 < pair.row.inputs.get("F", 0) < 1e30])
+    yield from of_rough_units(quantity, [pair for pair in pairs if not 1e-3 < abs(pair.ratio) < 1e3])
 
 
 def of_units(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
@@ -117,6 +118,20 @@ def of_units(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
         for unit in (unit for unit in units if unit.power == 1):
             misses = [ratio * float(unit.size) / factor - 1 for ratio in ratios]
             yield Pattern("unit", unit_message(quantity, unit) + besides, misses)
+
+
+def of_rough_units(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
+    """Seconds and atomic units lie so far apart that they show in a rate that is right to a factor of 10."""
+    for unit in _units_of_time(quantity):
+        sizes = [abs(_ratio(pair.printed, pair.atomic(quantity))) * float(unit.size) for pair in pairs]
+        misses = [0.0 if 0.1 < size < 10 else 1.0 for size in sizes]
+        yield Pattern("unit", f"{unit_message(quantity, unit)}, and only roughly right", misses)
+
+
+def _units_of_time(quantity: str) -> list[Unit]:
+    if quantity not in _POWER_OF_WIDTH:
+        return []
+    return [ATOMIC, TIME.unit("s") if quantity == "lifetime" else RATE.unit("1/s")]
 
 
 def unit_message(name: str, unit: Unit) -> str:
@@ -185,6 +200,9 @@ def _of_formulas(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
     yield Pattern("cycle average", "the static rate divided by the cycle average's factor √(3F/π)", misses)
 
     is_varied = _are_varied(pairs)
+    own = pairs[0].row.units.get(quantity, ATOMIC) if pairs else ATOMIC
+    others = [unit for unit in _units_of_time(quantity) if unit.size != own.size]
+    in_units = [(f", and {unit_message(quantity, x)}", float(own.size / x.size) ** power) for x in others]
     for name, formula in (("Landau's", _landau), ("Damburg and Kolosov's", _damburg_kolosov)):
         static = [
             error * _ratio(width, formula(pair))
@@ -192,7 +210,7 @@ def _of_formulas(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
         ]
         averaged = [ratio / average for ratio, average in zip(static, averages, strict=True)]
         for ratios, tail in ((static, ""), (averaged, ", with the cycle average √(3F/π)")):
-            for words, factor in _constants(ratios, is_varied):
+            for words, factor in (*in_units, *_constants(ratios, is_varied)):
                 misses = [ratio / factor - 1 for ratio in ratios]
                 # In a weak field a formula is close to the truth, so it must fit far better than that does.
                 if is_varied and abs(factor - 1) > 1e-9:
