@@ -62,6 +62,7 @@ def approximate(
         raise InputError("a tolerance must be positive")
     subject, (of_input, of_value) = request.subject(budget), request.scales()
     span = _widened(Span(request.span.low / of_input, request.span.high / of_input))
+    spans = subject.plan(span, Ball.of(dyadic(1, -request.format.bits), BOUND_BITS))
     # Γ and z_v are monotonic. S_R can have a hump.
     points = [span.at(mpq(j, 4)) for j in range(-4, 5, 1 if quantity == "S_R" else 8)]
     values = [subject.value(x).rational() * of_value for x in points]
@@ -72,7 +73,7 @@ def approximate(
     share = min(tolerance / (1 if is_relative else sizes[-1]), _LOOSEST)
     radius = share * _MODEL_SHARE * (1 if quantity == "Gamma" else sizes[0 if is_relative else -1] / of_value)
     panels = [
-        each.rescaled(of_input, of_value) for each in cover(subject, span, Ball.of(radius, BOUND_BITS), jobs)
+        each.rescaled(of_input, of_value) for each in cover(subject, spans, Ball.of(radius, BOUND_BITS), jobs)
     ]
     # At this degree the polynomial costs about as much as exp.
     degree = 2 * max(round(-log2_size(share) / 10), 1) + 1
@@ -106,7 +107,7 @@ def _check_range(request: Request, values: list[Rational]) -> None:
 
 def _tolerance(request: Request, asked: dict[str, Rational], values: list[Rational]) -> tuple[bool, Rational]:
     """Whether the bound is to be relative, and the tolerance. Where both are given, either one will do."""
-    largest, is_double = max(map(abs, values)), request.format is BINARY64
+    largest, is_double = max(map(abs, values)), request.format == BINARY64
     usual = exact("1e-12" if is_double else "1e-5")
     asked = asked or {"rtol": usual, "atol": usual * largest}
     # Rounding alone comes near this share of the value, however short the pieces.

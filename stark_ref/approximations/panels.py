@@ -57,9 +57,8 @@ class Subject(Protocol):
         """A panel of about this radius, or an UndecidedError. For Γ, the radius asked for is relative."""
 
 
-def cover(subject: Subject, span: Span, radius: Ball, jobs: int | None) -> list[Panel]:
-    """Panels that follow each other without a gap, from span.low or below to span.high or above."""
-    spans = subject.plan(span, radius)
+def cover(subject: Subject, spans: list[Span], radius: Ball, jobs: int | None) -> list[Panel]:
+    """A panel for each span; or several, where one fails."""
     work = partial(_panels, subject, radius, _MOST_HALVINGS)
     return [panel for panels in ordered_map(work, spans, jobs=jobs, label="panels") for panel in panels]
 

@@ -200,11 +200,11 @@ def rounding_error(piece: Piece, format: Format) -> Ball:
 
 def ordinal(number: Rational, format: Format) -> int:
     """The bits of a positive number, as an integer. They count the numbers of the format below it."""
-    return int.from_bytes(struct.pack(">d" if format is BINARY64 else ">f", float(number)))
+    return int.from_bytes(struct.pack(">d" if format == BINARY64 else ">f", float(number)))
 
 
 def _from_ordinal(bits: int, format: Format) -> Rational:
-    code = ">d" if format is BINARY64 else ">f"
+    code = ">d" if format == BINARY64 else ">f"
     return mpq(struct.unpack(code, bits.to_bytes(struct.calcsize(code)))[0])
 
 

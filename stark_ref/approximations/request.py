@@ -78,7 +78,7 @@ class Request:
 
     def text(self, number: Rational) -> str:
         """Short decimal text that rounds to this number of the format, directly or by way of a double."""
-        for digits in range(1 if self.format is BINARY32 else 17, 18):
+        for digits in range(1 if self.format == BINARY32 else 17, 18):
             double = float(f"{float(number):.{digits}g}")
             if self.format.nearest(double) == number == self.format.nearest(repr(double)):
                 break
@@ -86,7 +86,7 @@ class Request:
 
     def arguments(self) -> list[str]:
         """The command line that asks for this, but for the tolerance."""
-        unit = "" if self.input_unit is units.ATOMIC else self.input_unit.name
+        unit = "" if self.input_unit == units.ATOMIC else self.input_unit.name
         words = [
             "approximate",
             self.quantity,
@@ -98,7 +98,7 @@ class Request:
         words += ["--unit", self.output_unit.name] * (
             self.quantity != "z_v" and bool(unit or self.output_unit.size != 1)
         )
-        words += ["--format", self.format.name] * (self.format is not BINARY64)
+        words += ["--format", self.format.name] * (self.format != BINARY64)
         words += ["--name", self.prefix] * (self.prefix != "stark_ref")
         return words + list(self.atom.arguments) + ["--cutoff"] * self.cutoff
 
@@ -162,9 +162,7 @@ def _interval(given: Any, name: str, dimension: units.Dimension, format: Format)
 
 def _output_unit(quantity: str, name: str | None, input_unit: units.Unit) -> units.Unit:
     if name is None:
-        return (
-            units.RATE.unit("1/s") if quantity == "Gamma" and input_unit is not units.ATOMIC else units.ATOMIC
-        )
+        return units.RATE.unit("1/s") if quantity == "Gamma" and input_unit != units.ATOMIC else units.ATOMIC
     if unit := (quantity == "Gamma" and units.RATE.find(name)) or units.ENERGY.find(name):
         return unit
     rates = f"{units.RATE.choices}, " * (quantity == "Gamma")

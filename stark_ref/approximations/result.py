@@ -77,7 +77,7 @@ class Approximation:
             import numpy as np
         except ImportError:
             raise MissingExtraError("dynamics") from None
-        real = np.float64 if self.request.format is BINARY64 else np.float32
+        real = np.float64 if self.request.format == BINARY64 else np.float32
         if np.asarray(x).dtype.kind not in "fiuO":
             raise InputError(f"{self.request.variable} must be a real number, or an array of them")
         x = np.asarray(x, real)

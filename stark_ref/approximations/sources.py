@@ -72,7 +72,7 @@ class _Parts:
             *outer, inner, last = map(entry, range(lowest + 2, degree + 3, 2))
             return "".join(f"{each} + s * (" for each in outer) + f"{inner} + s * {last}" + ")" * len(outer)
 
-        self.x, self.name, self.is_double = request.variable, request.function, request.format is BINARY64
+        self.x, self.name, self.is_double = request.variable, request.function, request.format == BINARY64
         self.low, self.high = literals(routine.interval)
         self.rows, self.joints = [literals(row) for row in routine.rows], literals(routine.joints)
         self.first = ordinal(request.span.low, request.format)
@@ -85,7 +85,7 @@ class _Parts:
 
 
 def c_source(routine: "Approximation") -> str:
-    real, f, bits = ("double", "", 64) if routine.request.format is BINARY64 else ("float", "f", 32)
+    real, f, bits = ("double", "", 64) if routine.request.format == BINARY64 else ("float", "f", 32)
     p = _Parts(routine, f, "c[{}]".format, f"exp{f}")
     if routine.stride:
         lookup = f"""\

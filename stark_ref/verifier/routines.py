@@ -142,8 +142,8 @@ def _distance(model: Model, p: Ball, factor: fmpq | None) -> Ball:
     return sampler.largest([difference(t) for t in sampler.nodes], ceiling) + radius
 
 
-def _unit(text: str) -> fmpq:
-    above, _, below = text.partition("/")
+def _unit(text: object) -> fmpq:
+    above, _, below = str(text).partition("/")
     if (unit := Fraction(int(above), int(below or 1))) <= 0:
         raise ValueError("a unit must be positive")
     return rational(unit)
