@@ -209,11 +209,12 @@ static inline double stark_ref_Gamma(double F)
          0.00038317779045442984, -3.197623514815517e-05, 2.832684206194189e-06, -2.6053734537880794e-07,
          2.458997721207508e-08, -2.3902678770646875e-09, 2.3323193343619454e-10, 10.532799095788176},
     };
-    if (!(F >= 0.01 && F <= 10.0)) return NAN;
     /* The bits of a positive number rise with it, and each piece holds equally many numbers. */
     uint64_t bits;
     memcpy(&bits, &F, sizeof bits);
-    const double *c = pieces[(bits - UINT64_C(0x3f847ae147ae147b)) / UINT64_C(748348138081398)];
+    bits -= UINT64_C(0x3f847ae147ae147b); /* those of 0.01 */
+    if (bits > UINT64_C(44900888284883845)) return NAN; /* also below the interval, and for NaN */
+    const double *c = pieces[bits / UINT64_C(748348138081398)];
     const double t = (F - c[0]) * c[1], s = t * t;
     const double even = c[2] + s * (c[4] + s * (c[6] + s * (c[8] + s * c[10])));
     const double odd = c[3] + s * (c[5] + s * (c[7] + s * (c[9] + s * c[11])));

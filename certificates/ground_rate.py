@@ -220,12 +220,11 @@ _STARTS = np.array([
 
 def stark_ref_Gamma(F):
     """Takes a number or an array."""
-    F = np.asarray(F, np.float64)
-    y = np.full(F.shape, np.nan, np.float64)
-    inside = (F >= _STARTS[0]) & (F <= np.float64(10.0))
-    F = F[inside]
-    c = _PIECES[np.searchsorted(_STARTS, F, side="right") - 1].T
-    t = (F - c[0]) * c[1]
+    x = np.asarray(F, np.float64)
+    y = np.full(x.shape, np.nan, np.float64)
+    inside = (x >= _STARTS[0]) & (x <= np.float64(10.0))
+    c = _PIECES[np.searchsorted(_STARTS, x[inside], side="right") - 1].T
+    t = (x[inside] - c[0]) * c[1]
     s = t * t
     even = c[2] + s * (c[4] + s * (c[6] + s * (c[8] + s * c[10])))
     odd = c[3] + s * (c[5] + s * (c[7] + s * (c[9] + s * c[11])))

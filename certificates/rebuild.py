@@ -45,6 +45,7 @@ def recipes() -> dict[str, str]:
         "resonance-shells": f"resonance -F 1/1000,1/200,1/100 --shell 1:5 {pole}",
         "resonance-shells-weak": f"resonance -F 1/10000 --shell 2:5 {pole}",
         "resonance-1000-digits": f"resonance -F 1/100 {ground} --digits 1000 --method pole",
+        "ground_rate": f"approximate Gamma -F 0.01:10.0 {ground} --rtol 1e-12",
     }
 
 
@@ -62,7 +63,9 @@ def main(names: tuple[str, ...], into: Path, jobs: str | None) -> None:
     for name in chosen:
         path = into / f"{name}.jsonl"
         click.echo(path, err=True)
-        if status := run([*known[name].split(), "-o", str(path), "--force", *workers]):
+        suffixes = [".jsonl"] + [".h", ".f90", ".py"] * known[name].startswith("approximate")
+        outputs = [word for suffix in suffixes for word in ("-o", str(path.with_suffix(suffix)))]
+        if status := run([*known[name].split(), *outputs, "--force", *workers]):
             sys.exit(status)
 
 

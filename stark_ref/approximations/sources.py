@@ -75,7 +75,7 @@ class _Parts:
         self.x, self.name, self.is_double = request.variable, request.function, request.format == BINARY64
         self.low, self.high = literals(routine.interval)
         self.rows, self.joints = [literals(row) for row in routine.rows], literals(routine.joints)
-        self.first = ordinal(request.span.low, request.format)
+        self.first, self.last = (ordinal(end, request.format) for end in request.span)
         self.t, self.even, self.odd = f"({self.x} - {entry(0)}) * {entry(1)}", horner(0), horner(1)
         self.result = "even + t * odd"
         self.layout = f"For each piece of the interval: centre, scale, coefficients of t^0 to t^{degree}"
@@ -92,12 +92,15 @@ def c_source(routine: "Approximation") -> str:
     /* The bits of a positive number rise with it, and each piece holds equally many numbers. */
     uint{bits}_t bits;
     memcpy(&bits, &{p.x}, sizeof bits);
-    const {real} *c = pieces[(bits - UINT{bits}_C({p.first:#x})) / UINT{bits}_C({routine.stride})];"""
+    bits -= UINT{bits}_C({p.first:#x}); /* those of {p.low} */
+    if (bits > UINT{bits}_C({p.last - p.first})) return NAN; /* also below the interval, and for NaN */
+    const {real} *c = pieces[bits / UINT{bits}_C({routine.stride})];"""
     else:
         lookup = f"""\
     static const {real} ends[] = {{
 {_filled(", ".join([*p.joints, p.high]), " " * 8)}
     }};
+    if (!({p.x} >= {p.low} && {p.x} <= {p.high})) return NAN;
     int first = 0, last = {len(p.joints)};
     while (first < last) {{
         const int middle = (first + last) / 2;
@@ -126,8 +129,7 @@ static inline {real} {p.name}({real} {p.x})
     static const {real} pieces[{len(p.rows)}][{len(p.rows[0])}] = {{
 {rows}
     }};
-{cutoff}    if (!({p.x} >= {p.low} && {p.x} <= {p.high})) return NAN;
-{lookup}
+{cutoff}{lookup}
     const {real} t = {p.t}, s = t * t;
     const {real} even = {p.even};
     const {real} odd = {p.odd};
@@ -191,9 +193,9 @@ end module {p.name}_module
 
 def numpy_source(routine: "Approximation") -> str:
     p = _Parts(routine, "", "c[{}]".format, "np.exp")
-    real, x = "np.float64" if p.is_double else "np.float32", p.x
+    real = "np.float64" if p.is_double else "np.float32"
     rows = "\n".join(_filled("[" + ", ".join(row) + "],", " " * 4, " " * 5) for row in p.rows)
-    cutoff = "    y[(F >= 0) & (F < _STARTS[0])] = 0\n" * routine.request.cutoff
+    cutoff = "    y[(x >= 0) & (x < _STARTS[0])] = 0\n" * routine.request.cutoff
     return f'''\
 """
 {_comment(routine, "")}
@@ -211,14 +213,13 @@ _STARTS = np.array([
 ], {real})
 
 
-def {p.name}({x}):
+def {p.name}({p.x}):
     """Takes a number or an array."""
-    {x} = np.asarray({x}, {real})
-    y = np.full({x}.shape, np.nan, {real})
-{cutoff}    inside = ({x} >= _STARTS[0]) & ({x} <= {real}({p.high}))
-    {x} = {x}[inside]
-    c = _PIECES[np.searchsorted(_STARTS, {x}, side="right") - 1].T
-    t = {p.t}
+    x = np.asarray({p.x}, {real})
+    y = np.full(x.shape, np.nan, {real})
+{cutoff}    inside = (x >= _STARTS[0]) & (x <= {real}({p.high}))
+    c = _PIECES[np.searchsorted(_STARTS, x[inside], side="right") - 1].T
+    t = (x[inside] - c[0]) * c[1]
     s = t * t
     even = {p.even}
     odd = {p.odd}

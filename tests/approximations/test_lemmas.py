@@ -176,8 +176,8 @@ def test_a_tube_ends_at_its_own_pole_alone():
     case, _ = good_tube()
     pole = proved_pole(SPAN.high, LABELS, 6, Budget())
     assert poles.holds_same_pole(case, 1, pole)
-    assert not poles.holds_same_pole(case, 1, pole._replace(S_R=pole.S_R + 2 * pole.alone_S))
-    assert not poles.holds_same_pole(case, 1, pole._replace(z_v=pole.z_v + 2 * pole.alone_z))
+    assert not poles.holds_same_pole(case, 1, pole._replace(S_R=pole.S_R + 2 * pole.proof.alone_S))
+    assert not poles.holds_same_pole(case, 1, pole._replace(z_v=pole.z_v + 2 * pole.proof.alone_z))
 
 
 def test_a_panel_holds_the_verifiers_pole():

@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from tests.benchmark import comparisons, growth
+from tests.benchmark import comparisons, growth, routines
 
 PARTS = {
     "client": comparisons.against_the_client,
@@ -13,6 +13,7 @@ PARTS = {
     "check": comparisons.long_check,
     "verify": comparisons.verify_a_table,
     "process": comparisons.whole_process,
+    "landau": routines.against_landau,
 }
 
 

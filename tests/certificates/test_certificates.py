@@ -14,7 +14,8 @@ from stark_ref.quantities import compute_record, read_row
 from stark_ref.tables.loading import load_table
 
 FOLDER = Path(rebuild.__file__).parent
-NAMES = sorted(path.stem for path in FOLDER.glob("*.jsonl"))
+ROUTINES = ["ground_rate"]  # tested in tests/approximations
+NAMES = sorted({path.stem for path in FOLDER.glob("*.jsonl")} - set(ROUTINES))
 ROWS_IN_SAMPLE = 3
 
 
@@ -49,7 +50,7 @@ def recomputed(row, digits, method):
 
 def test_the_files_are_those_that_the_script_builds_and_are_small():
     built = {name: ["stark-ref", *recipe.split()] for name, recipe in rebuild.recipes().items()}
-    assert {name: shlex.split(table(name).header["command"]) for name in NAMES} == built
+    assert {name: shlex.split(table(name).header["command"]) for name in NAMES + ROUTINES} == built
     assert sum(path.stat().st_size for path in FOLDER.glob("*.*")) < 5e6
 
 

@@ -7,8 +7,8 @@ from stark_ref import StarkError, approximate
 from stark_ref.quantities import read_row
 from stark_ref.verifier import judge
 
-# Γ is above about 1e-30 from this F N⁴ on, for N = 1 to 5.
-_WEAKEST = (0.009, 0.0165, 0.024, 0.031, 0.037)
+# For N = 1 to 5, the F N⁴ at which the broadest state has Γ < 1e-30; in floats, the narrowest has 1e-34.
+_WEAKEST = {"binary64": (0.0088, 0.016, 0.022, 0.027, 0.031), "binary32": (0.008, 0.016, 0.024, 0.031, 0.037)}
 
 
 def draw(dice):
@@ -21,7 +21,7 @@ def draw(dice):
         width = dice.spread(1e-3, 0.2) * F ** (2 / 3)
         arguments |= {"F": str(dice.spelt(F)), "W": f"{W!r}:{W + width!r}", "n": n_v, "m": m}
     else:
-        Z, ends = dice.choice((1, 1, 1, 2, 6)), (_WEAKEST[N - 1], 10)
+        Z, ends = dice.choice((1, 1, 1, 2, 6)), (_WEAKEST[arguments["format"]][N - 1], 10)
         F = (dice.choice(ends) if dice.chance(0.15) else dice.spread(*ends)) * Z**3 / N**4
         size, unit = (5.14e11, "V/m") if dice.chance(0.2) else (1, "")
         interval = f"{F * size!r}:{F * size * (1 + dice.spread(1e-3, 0.3))!r}{unit}"
