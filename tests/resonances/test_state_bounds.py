@@ -10,6 +10,7 @@ from stark_ref.errors import UndecidedError
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.pole import proved_pole, sharpened
 from stark_ref.resonances.state.curve import Curve, Parameters, exponential, fixed, series_polynomial
+from stark_ref.resonances.state.deep import deep_value, from_wronskian, is_deep, log_slope
 from stark_ref.resonances.state.far import FarSeries
 from stark_ref.resonances.state.integrals import Decay, moments, moments_up_to
 from stark_ref.running.budget import DEFAULT_BUDGET
@@ -128,6 +129,28 @@ def test_integrals_along_the_ray_get_their_bits(first, second):
     for p, found in zip((3, 4), moments(*pair, range(3, 5), 100), strict=True):
         true = context.factorial(p) / (TURN * number(mpq(first) + mpq(second))) ** (p + 1)
         assert holds(found, true) and found.has_digits(12)
+
+
+@pytest.mark.parametrize("mu", [0, 3])
+@pytest.mark.parametrize("step", ["1/10", 2, 20])
+def test_the_slope_deep_in_the_tail_is_within_its_error(mu, step):
+    assert holds(log_slope(Decay(damping(1, mu)), mpq(60), mpq(step), 100), -60)
+
+
+@pytest.mark.parametrize("mu", [0, 3])
+@pytest.mark.parametrize(("X", "bits"), [(45, 200), (200, 30)], ids=["the norm's tail", "the curvature"])
+def test_the_value_deep_in_the_tail_is_within_its_error(mu, X, bits):
+    square = ComplexBall.of(mpq(int(context.factorial(mu)), 2 ** (mu + 1)), 200)
+    found = from_wronskian(Decay(damping(1, mu)), square, mpq(X), ComplexBall.of(-X, 200), bits)
+    assert holds(found, context.exp(-X)) and found.has_digits(1)
+
+
+def test_deep_in_the_tail_a_long_point_gets_its_bits():
+    decay, x = Decay(damping(1, 1)), mpq(10000, 3)
+    assert is_deep(decay, x, 100) and not is_deep(decay, mpq(50), 100)
+    value, slope = deep_value(decay, ComplexBall.of("1/4", 200), fixed(x), 100)
+    true = context.exp(-number(x))
+    assert holds(value, true) and holds(slope, -number(x) * true) and slope.has_digits(28)
 
 
 def true_far(W, F, mu, x):

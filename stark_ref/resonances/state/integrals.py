@@ -27,7 +27,7 @@ class Decay:
         self.curve, self.weight = curve, weight
         W, z, F, mu = curve.rough
         self._rough = complex(W), complex(z), float(F), mu
-        self._start, self._k = self._sector()
+        self.start, self.k = self._sector()
 
     def end(self, bits: float) -> Rational:
         """A guess at where Y² has fallen to 2^-bits of its size near the origin."""
@@ -43,23 +43,29 @@ class Decay:
     @cached_property
     def norm(self) -> Ball:
         """A bound on the norm of Y, with the factor (x/start)^weight past the start of the sector."""
-        X, mu = self._start, self.curve.mu
+        X, mu = self.start, self.curve.mu
         most = self.curve.bound(X)
         head = most.slope * half_power(X, mu + 1, 32)
-        return (head + self._tail(X, most.value, most.slope)).magnitude()
+        return (head + self.tail_from(X, most.value, most.slope)).magnitude()
+
+    @property
+    def excess(self) -> float:
+        """The bits by which the norm's bound stands above the level."""
+        return max(self.norm.log2() - self.level, 0)
 
     def tail(self, X: Rational, bits: int) -> Ball:
         """A bound on the norm of (x/X)^weight Y on [X, ∞), from M(X) to 2^-bits."""
-        if self._start > X:
-            return self.norm * Ball.of(self._start / X, 32) ** self.weight
+        if self.start > X:
+            return self.norm * Ball.of(self.start / X, 32) ** self.weight
         value, slope = self.curve.at(fixed(X), bits)
-        return self._tail(X, value.magnitude(), slope.magnitude())
+        return self.tail_from(X, value.magnitude(), slope.magnitude())
 
-    def _tail(self, X: Rational, value: Ball, slope: Ball) -> Ball:
+    def tail_from(self, X: Rational, value: Ball, slope: Ball) -> Ball:
+        """The same at X ≥ start, from bounds on |M| and |X M′| there."""
         mu = self.curve.mu
         value, slope = Ball.of(value, 32), Ball.of(slope, 32)
-        flux = abs(self._k) * value * (slope + value * mpq(mu, 2)) * Ball.of(X, 32) ** mu
-        return sqrt(flux * (self.weight + 1) / self._barrier(X, self._k)[0]).magnitude()
+        flux = abs(self.k) * value * (slope + value * mpq(mu, 2)) * Ball.of(X, 32) ** mu
+        return sqrt(flux * (self.weight + 1) / self._barrier(X, self.k)[0]).magnitude()
 
     def _barrier(self, X: Rational, k: ComplexBall) -> tuple[Ball, Ball]:
         """Q(X) and Q′(X) of Lemma 5.1."""
@@ -88,7 +94,7 @@ def moments(first: Decay, second: Decay, powers: range, bits: int) -> list[Compl
     """∫₀^∞ x^p M M̃ dx for each power p, to about `bits` bits unless it cancels."""
     pair = first, second
     bits += 8 + (first.weight + second.weight) * (bits + 32).bit_length()
-    excess = [max(decay.norm.log2() - decay.level, 0) for decay in pair]
+    excess = [decay.excess for decay in pair]
     # Either one has fallen all of the way, or they share the fall.
     ends = [decay.end(2 * (bits + other)) for decay, other in zip(pair, excess[::-1], strict=True)]
     shares = (1.0,) if second is first else (0.3, 0.65, 1.0, 1.35, 1.7)

@@ -15,7 +15,7 @@ from stark_ref.resonances.linear import rotation
 from stark_ref.resonances.pole import promises_width, sharpened
 from stark_ref.resonances.rouche import Proof
 from stark_ref.resonances.state.curve import Curve, Parameters, exponential, fixed
-from stark_ref.resonances.state.factor import PoleFactor
+from stark_ref.resonances.state.factor import DecayingFactor, PoleFactor
 from stark_ref.resonances.state.integrals import Decay, moments
 from stark_ref.running.budget import Budget
 from stark_ref.series.far_field import half_power
@@ -49,7 +49,9 @@ class WaveFunction:
     ) -> None:
         self._hydrogen_F, self.labels, self._proof, self.scale = F, labels, proof, scale
         self.F, self.budget = F * scale**3, budget
-        self.v = PoleFactor(Curve(partial(self._parameters, False), self.F, labels.mu, budget))
+        self.v = DecayingFactor(
+            Curve(partial(self._parameters, False), self.F, labels.mu, budget), self._square
+        )
         self.u = PoleFactor(Curve(partial(self._parameters, True), -self.F, labels.mu, budget))
         self._squares: tuple[int, Moments] | None = None
         self._weight: tuple[int, Ball] | None = None
@@ -73,7 +75,7 @@ class WaveFunction:
         return _root(2 / (self._norms(bits).volume() * pi(bits + 32)))
 
     def v0(self, bits: int) -> ComplexBall:
-        return _root(1 / self._norms(bits).of_v[0])
+        return _root(1 / self._square(bits))
 
     def u0(self, bits: int) -> ComplexBall:
         return self.normaliser(bits) / self.v0(bits)
@@ -145,7 +147,10 @@ class WaveFunction:
 
     @cached_property
     def _decays(self) -> tuple[Decay, Decay]:
-        return Decay(self.u.curve.turned()), Decay(self.v.curve)
+        return Decay(self.u.curve.turned()), self.v.decay
+
+    def _square(self, bits: int) -> ComplexBall:
+        return self._norms(bits).of_v[0]
 
     def _norms(self, bits: int) -> Moments:
         if self._squares is None or self._squares[0] < bits:
