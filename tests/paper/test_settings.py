@@ -99,3 +99,11 @@ def test_settings_that_earn_nothing_say_so_and_still_give_values(settings):
 def test_bad_settings(settings):
     with pytest.raises(InputError, match=next(iter(settings))):
         eigenstate(*GROUND, method="paper", **settings)
+
+
+@pytest.mark.ci
+def test_free_settings_suit_a_low_precision():
+    """One patch would cancel by far more than 53 bits here."""
+    steps, true = run_steps("0.01", "0.6", digits=12, precision=53), eigenstate("0.01", "0.6")
+    for name, value in true.values.items():
+        assert value in steps.values[name] and abs(steps.estimates[name] / value.mid - 1) < 1e-12
