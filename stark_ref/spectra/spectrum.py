@@ -94,7 +94,9 @@ class Absorption:
                 for (m, n), square in found.squares.items()
             ]
             df_dW, sigma = proved(total * to_df, sources), proved(total * to_sigma, sources)
-            return CrossSection(self, digits, df_dW, sigma, parts, (found.left_out * to_df).magnitude())
+            left_out = (found.left_out * to_df).magnitude()
+            details = {"precision": bits, "channels": len(parts)}
+            return CrossSection(self, digits, df_dW, sigma, parts, left_out, details)
 
         return refine(attempt, lambda found: [found.df_dW, found.sigma], digits, cancellation_bits(problem))
 
@@ -154,6 +156,7 @@ class CrossSection:
     sigma: Enclosure
     channels: list[ChannelPart]
     left_out: Ball
+    details: Record  # how it was obtained
 
     @property
     def W(self) -> Fraction:
@@ -176,11 +179,6 @@ class CrossSection:
         values = {"df_dW": self.df_dW, "sigma": self.sigma}
         about = {"method": "fast", "details": self.details, "shares": error_shares(values)}
         return build_record(self.absorption.inputs, values, **about)
-
-    @property
-    def details(self) -> Record:
-        """How it was obtained."""
-        return {"channels": len(self.channels)}
 
     def __repr__(self) -> str:
         df_dW, sigma = (correct_digits(value, self.digits) for value in (self.df_dW, self.sigma))
