@@ -41,6 +41,10 @@ def recipes() -> dict[str, str]:
         "hard-weak-field": f"table -F 1/100000 -W -1/10,-1/200,1/200 -n 0,9 -m 0 {fast}",
         "hard-strong-field": f"table -F 1,100 -W -100,-1/2,100 -n 0,4 -m 0 {fast}",
         "hard-far-points": f"table -F 1/40 -W -1/2,1/2 -n 0 -m 0,2 -v 1000 -u 1000000 {fast}",
+        "dipoles": "table -F 1/900000,1/1000,1/100 -W -1/1000,0,1/1000 -n 0:3 -m 0,2 "
+        f"--initial 2p+1 --operator x {fast}",
+        "spectrum": "table -F 1/900000 -W -1/500:1/2500:13 --initial parabolic:0,1,0 --polarisation z "
+        "--digits 15 --method fast",
         "resonance-ground": f"resonance -F 1/1000:9/1000:9,1/100:9/100:9,1/10:9/10:9,1:10 {ground} {pole}",
         "resonance-shells": f"resonance -F 1/1000,1/200,1/100 --shell 1:5 {pole}",
         "resonance-shells-weak": f"resonance -F 1/10000 --shell 2:5 {pole}",

@@ -9,6 +9,7 @@ from tests.benchmark import comparisons, growth, routines
 PARTS = {
     "client": comparisons.against_the_client,
     "master": comparisons.master_function,
+    "spectrum": comparisons.spectrum_points,
     "table": comparisons.long_table,
     "check": comparisons.long_check,
     "verify": comparisons.verify_a_table,

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import mpmath
 
-from stark_ref import eigenstate, master, resonance
+from stark_ref import eigenstate, master, resonance, spectrum
 from stark_ref.resonances.following import _corrected, locate
 from tests.benchmark import peers
 from tests.benchmark.clocks import STARK_REF, cpu_time, process_usage, shown
@@ -98,6 +98,21 @@ def master_function(folder, options):
                 shown(theirs),
                 f"{theirs / ours:.{int(theirs < 10 * ours)}f} times as fast",
             )
+
+
+def spectrum_points(folder, options):
+    for F, W, initial, polarisation, digits in [
+        ("5714V/cm", "-1/1000", "parabolic:0,1,0", "z", 10),
+        ("5714V/cm", "0", "parabolic:0,1,0", "z", 10),
+        ("5714V/cm", "0", "2p+1", "x", 10),
+        ("1e-7", "0.00096", "4s", "z", 30),
+        ("1/10", "0", "3d+1", "x", 10),
+    ]:
+        point = partial(spectrum, F, W, initial, polarisation, digits)
+        channels, ours = len(point().channels), cpu_time(point)
+        unit = cpu_time(partial(eigenstate, F, W, digits=digits), 3)
+        work = f"F = {F}, W = {W}, {initial}, {polarisation}, {digits} digits: {channels} channels"
+        yield work, shown(ours), "its first eigenstate", shown(unit), f"{ours / unit:.0f} states"
 
 
 def long_table(folder, options):
