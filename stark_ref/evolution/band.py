@@ -23,19 +23,23 @@ class Band:
     """The channels from `first` to `last`. Neighbouring bands share an end, and so its states."""
 
     F: float
+    mu: int
     first: int
 
     @staticmethod
-    def covering(F: float, count: int) -> list["Band"]:
+    def covering(F: float, mu: int, count: int) -> list["Band"]:
         """The bands that hold the high channels below `count`."""
-        bands = [Band(F, FIRST_CHANNEL)]
+        bands = [Band(F, mu, FIRST_CHANNEL)]
         while bands[-1].last < count:
-            bands.append(Band(F, bands[-1].last))
+            bands.append(Band(F, mu, bands[-1].last))
         return bands if count > FIRST_CHANNEL else []
 
     @property
     def last(self) -> int:
         return _RATIO * self.first
+
+    def window(self, n: int) -> windows.Window:
+        return windows.moving_window(self.F, n + self.mu / 2)
 
     def solved_at(self, degree: int) -> list[int]:
         """The channels to solve. Each degree's include those of the last."""
@@ -48,16 +52,16 @@ class Band:
         basis = self._basis(list(numbers), len(known))
         series = np.linalg.inv(self._basis(known, len(known)))
         weights, rough_weights = basis @ series, basis[:, :-1] @ series[:-1]
-        frames = [windows.moving_window(self.F, n) for n in numbers]
+        frames = [self.window(n) for n in numbers]
         panels: list[list[Panel]] = [[] for _ in numbers]
-        for index, (low, high, _) in enumerate(solved[0].layout(windows.moving_window(self.F, known[0]))):
+        for index, (low, high, _) in enumerate(solved[0].layout(self.window(known[0]))):
             fine = np.tensordot(weights, [channel.panels[index].coefficients for channel in solved], 1)
             rough = np.tensordot(rough_weights, [channel.panels[index].rough for channel in solved], 1)
             for own, (origin, width), *both in zip(panels, frames, fine, rough, strict=True):
                 own.append(Panel(origin + low * width, origin + high * width, *both))
         outside = np.interp(numbers, known, [channel.outside for channel in solved])
         return [
-            Channel(n, own, None, float(rest)) for n, own, rest in zip(numbers, panels, outside, strict=True)
+            Channel(n, own, [], float(rest)) for n, own, rest in zip(numbers, panels, outside, strict=True)
         ]
 
     def error(self, solved: list[Channel], power: int) -> float:

@@ -1,12 +1,11 @@
 """One channel n as functions of W: Chebyshev interpolation between proved states.
 
-z_v, log v0, log u0 and A/(v0 u0) are smooth, so a few dozen states serve any number of energies. An excited
-resonance is a logarithmic peak of log u0, which shows from afar, and the panels shrink towards it. The ground
-state's pole is too narrow for that, and is divided out.
+z_v, log v0, log u0 and A/(v0 u0) are smooth, so a few dozen states serve any number of energies. A resonance
+is a logarithmic peak of log u0. A narrow one is divided out; towards a broad one, the panels shrink.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -16,6 +15,7 @@ from numpy.polynomial import chebyshev
 
 from stark_ref.arithmetic.estimate import Array
 from stark_ref.errors import NotProvedError
+from stark_ref.evolution.poles import NarrowPole
 from stark_ref.evolution.windows import Window
 
 _DEGREES = (4, 8, 16, 32)
@@ -24,8 +24,9 @@ _NODE_GRID = 2.0**-40
 _NARROWEST = 2.0**-22
 _NOISE = 2e-13  # of the nodes, relative
 _VISIBLE_PEAK = 0.02  # in log u0
-_POLE_DISTANCE = 0.01  # closer to the pole than this, its own term stands in for the interpolant
-_POLE_MARGIN = 0.03  # a channel reaches at least this far below its pole
+_POLE_MARGIN = 1.5  # in clearances, between a pole and an end of its channel
+_INNER_NODE = (1 - math.cos(math.pi / _DEGREES[0])) / 2
+_INNER_WEIGHT = 0.1  # A falls by less than this from the inner node to the end, unless a zero is near
 
 # The ends of each panel, in widths of a window from its low end, and the panel's degree.
 Layout = list[tuple[float, float, int]]
@@ -38,6 +39,10 @@ class Node(NamedTuple):
     log_v0: float
     log_u0: float
     reduced: float  # A / (v0 u0)
+
+    @property
+    def A(self) -> float:
+        return self.reduced * math.exp(self.log_v0 + self.log_u0)
 
 
 @dataclass(frozen=True)
@@ -73,7 +78,7 @@ class Panel:
         )
         return values
 
-    def error(self, power: int, pole: complex | None = None) -> float:
+    def error(self, power: int, poles: Sequence[NarrowPole] = ()) -> float:
         """∫ |error of A^power| dW; infinite if a resonance may hide, and 0 if more states would not help."""
         W = self.low + (self.high - self.low) * _PROBES
         columns = self.columns(W)
@@ -85,8 +90,8 @@ class Panel:
         if (u0_error[(z_v > 0) & (z_v < 1)] > _VISIBLE_PEAK).any():
             return math.inf
         scale = np.exp(log_v0 + log_u0)
-        if pole:
-            scale /= np.maximum(np.abs(W - pole.real), _POLE_DISTANCE)
+        for pole in poles:  # closer in, the pole's own term stands in for the interpolant
+            scale /= np.maximum(np.abs(W - pole.S), pole.clearance / 2)
         error = scale * (reduced_error + np.abs(reduced) * (v0_error + u0_error))
         if power == 2:
             error *= 2 * scale * np.abs(reduced) + error
@@ -101,7 +106,7 @@ class Channel:
 
     n: int
     panels: list[Panel]
-    pole: complex | None
+    poles: list[NarrowPole]
     outside: float
 
     @property
@@ -126,7 +131,7 @@ class Channel:
         for owner in np.unique(owners):
             columns[owners == owner] = self.panels[owner].columns(W[owners == owner], rough)
         z_v, log_v0, log_u0, reduced = columns.T
-        v0, u0 = np.exp(log_v0), np.exp(log_u0) / (1 if self.pole is None else np.abs(W - self.pole))
+        v0, u0 = np.exp(log_v0), np.exp(log_u0 - sum(np.log(np.abs(W - pole.S)) for pole in self.poles))
         return ChannelData(W, z_v, v0, u0, reduced * v0 * u0)
 
 
@@ -138,7 +143,7 @@ class ChannelBuilder:
     demand: Demand
     window: Window
     solve: Callable[[float], Node]
-    pole: tuple[Fraction, float] | None  # S_R and S_I, for n = 0
+    poles: list[NarrowPole]
 
     def build(self) -> Channel:
         """Windows side by side until A is negligible, each cut into panels as the demand needs."""
@@ -153,17 +158,13 @@ class ChannelBuilder:
         while high < top and not self._ends_above(high):
             panels += self._cover(high, high + 1)
             high += 1
-        outside = self._beyond(low) + (self._beyond(high) if high < top else 0)
-        return Channel(self.n, panels, self._pole, outside)
+        outside = self._below(low) + (self._above(high) if high < top else 0)
+        return Channel(self.n, panels, self.poles, outside)
 
     def follow(self, layout: Layout) -> Channel:
         """The channel with these panels."""
-        outside = self._beyond(layout[0][0]) + self._beyond(layout[-1][1])
-        return Channel(self.n, [self._fit(*panel) for panel in layout], self._pole, outside)
-
-    @property
-    def _pole(self) -> complex | None:
-        return complex(float(self.pole[0]), self.pole[1]) if self.pole else None
+        outside = self._below(layout[0][0]) + self._above(layout[-1][1])
+        return Channel(self.n, [self._fit(*panel) for panel in layout], self.poles, outside)
 
     def _energy(self, position: float) -> float:
         """Positions are in widths of the window, from its low end."""
@@ -174,26 +175,33 @@ class ChannelBuilder:
         return round(self._energy(position) / _NODE_GRID) * _NODE_GRID
 
     def _ends_below(self, position: float) -> bool:
-        """Whether A is negligible from here down. No resonance has z_u < 0, or is under the ground state."""
+        """Whether A is negligible from here down, but for narrow poles. No resonance has z_u < 0."""
         W = self._grid_energy(position)
-        no_more_peaks = self.pole[0] - _POLE_MARGIN > W if self.pole else self.solve(W).z_v > 1
-        return no_more_peaks and self._beyond(position) <= self.demand.accuracy
+        if any(abs(W - pole.S.real) < _POLE_MARGIN * pole.clearance for pole in self.poles):
+            return False
+        no_broad_peak = any(pole.S.real > W for pole in self.poles) or self.solve(W).z_v > 1
+        return no_broad_peak and self._below(position) <= self.demand.accuracy
 
     def _ends_above(self, position: float) -> bool:
-        return (
-            self.solve(self._grid_energy(position)).z_v < 0 and self._beyond(position) <= self.demand.accuracy
-        )
+        W = self._grid_energy(position)
+        return self.solve(W).z_v < 0 and self._above(position) <= self.demand.accuracy
 
-    def _beyond(self, position: float) -> float:
+    def _below(self, position: float) -> float:
+        bound = (pole for pole in self.poles if pole.S.real < self._energy(position))
+        return self._beyond(position, _INNER_NODE) + sum(pole.leak(self.demand.power) for pole in bound)
+
+    def _above(self, position: float) -> float:
+        return self._beyond(position, -_INNER_NODE)
+
+    def _beyond(self, position: float, inwards: float) -> float:
         """∫ |A|^power past an end, where A falls by more than e² in each further width."""
-        node = self.solve(self._grid_energy(position))
-        A = abs(node.reduced) * math.exp(node.log_v0 + node.log_u0)
-        return A**self.demand.power * self.window.width / 2
+        end, inner = (self.solve(self._grid_energy(position + step)).A for step in (0, inwards))
+        return max(abs(end), _INNER_WEIGHT * abs(inner)) ** self.demand.power * self.window.width / 2
 
     def _cover(self, low: float, high: float) -> list[Panel]:
         for degree in _DEGREES:
             panel = self._fit(low, high, degree)
-            if panel.error(self.demand.power, self._pole) <= self.demand.accuracy:
+            if panel.error(self.demand.power, self.poles) <= self.demand.accuracy:
                 return [panel]
         if high - low < _NARROWEST:
             raise NotProvedError(
@@ -210,9 +218,8 @@ class ChannelBuilder:
         fractions = (1 - np.cos(np.pi * np.arange(0, finest + 1, finest // degree) / finest)) / 2
         W = [self._grid_energy(low + (high - low) * fraction) for fraction in fractions.tolist()]
         columns = np.array([self.solve(each) for each in W])
-        if self.pole:
-            S_R, S_I = self.pole
-            columns[:, 2] += [math.log(math.hypot(Fraction(each) - S_R, S_I)) for each in W]
+        for pole in self.poles:
+            columns[:, 2] += [math.log(math.hypot(Fraction(each) - pole.S_R, pole.S_I)) for each in W]
         low, high = self._energy(low), self._energy(high)
         vandermonde = chebyshev.chebvander((2 * np.array(W) - low - high) / (high - low), degree)
         coefficients = np.linalg.solve(vandermonde, columns)

@@ -6,10 +6,14 @@ import numpy as np
 from scipy.special import betainc
 
 from stark_ref.arithmetic.estimate import Array
+from stark_ref.evolution.start import Start
 
 # The cut in use, then two lower ones: how far the answers differ shows the error.
 _HEIGHTS = np.array([1.0, 0.9, 0.8])
 _START = 0.2
+# The sizes of the missed electrons' waves are free-particle estimates, with these margins.
+_RETURN_SAFETY, _ARRIVAL_SAFETY = 6, 3
+_BITE = 0.65  # of the top: about where the cut starts to bite
 _FLATNESS = (7, 3)  # the orders to which the cut is flat where it starts and where it ends
 
 
@@ -35,43 +39,31 @@ class Cut:
         return share
 
 
-def density(F: float, W: Array) -> Array:
-    """Σ A_n² for W > 0, to first order in F: the 1s state's dipole spectrum over (W + 1/2)²."""
-    k = np.sqrt(2 * W)
-    coulomb = np.exp(-4 * np.arctan(k) / k) / -np.expm1(-2 * np.pi / k)
-    spectrum: Array = F * F * 1024 / 3 * coulomb / (1 + k * k) ** 7
-    return spectrum
-
-
-def _amplitude(F: float, k: Array) -> Array:
-    """The largest amplitude in momentum space, which is along the field."""
-    k = np.clip(k, 0.3, 1e6)
-    amplitude: Array = np.sqrt(3 * density(F, k * k / 2) / (4 * np.pi * k))
-    return amplitude
-
-
-def missed_return(F: float, cut: Cut, t: Array) -> Array:
+def missed_return(start: Start, cut: Cut, t: Array) -> Array:
     """What the survival amplitude lacks: electrons sent uphill with k = F t / 2 are back at time t."""
-    t = np.clip(t, 1, 1e30)
+    F, t = float(start.F), np.clip(t, max(1, 1 / cut.top), 1e30)  # the cut blurs shorter times
     k, blur = F * t / 2, 1 / np.sqrt(t)
-    missed: Array = 6 * (2 * np.pi / t) ** 1.5 * _amplitude(F, k - blur) ** 2 * cut.removed(k + blur)
+    k_most = np.clip(np.sqrt(2 * _BITE * cut.top), k - blur, k + blur)  # where the cut removes most
+    missed: Array = (
+        _RETURN_SAFETY * (2 * np.pi / t) ** 1.5 * start.amplitude(k_most) ** 2 * cut.removed(k + blur)
+    )
     return missed
 
 
-def missed_arrival(F: float, cut: Cut, x: Array, z: Array, t: Array) -> Array:
+def missed_arrival(start: Start, cut: Cut, x: Array, z: Array, t: Array) -> Array:
     """What Ψ lacks, by point and time: electrons that get there at time t, if they are above the cut."""
-    x, z, t = x[:, None], z[:, None], np.clip(t, 1e-6, 1e30)
+    F, x, z, t = float(start.F), x[:, None], z[:, None], np.clip(t, 1e-6, 1e30)
     r, blur = np.hypot(x, z), 1 / np.sqrt(t)
     k = np.hypot(x / t, z / t - F * t / 2)
-    k_cut, k_top = np.sqrt(1.3 * cut.top), np.sqrt(2 * cut.top)
-    direct = 3 * t**-1.5 * _amplitude(F, np.maximum(k - blur, k_cut)) * cut.removed(k + blur)
+    k_cut, k_top = np.sqrt(2 * _BITE * cut.top), np.sqrt(2 * cut.top)
+    direct = _ARRIVAL_SAFETY * t**-1.5 * start.amplitude(np.maximum(k - blur, k_cut)) * cut.removed(k + blur)
 
     # Until the fast electrons have spread, nothing better is known than their sum, all in phase.
-    at_once = _amplitude(F, np.array(k_cut)) * k_cut**3 / (2 + k_cut * r / 2)
+    at_once = start.amplitude(np.array(k_cut)) * k_cut**3 / (2 + k_cut * r / 2)
 
     # Those that fall back on the nucleus scatter in all directions.
     back = 2 * k_top / F
     fading = (t > 0.8 * back) * np.minimum(1, (3 * back + np.sqrt(2 * r / F)) / t) ** 4
-    scattered = _amplitude(F, np.array(k_top)) * back**-1.5 * fading / (1 + r / 4)
+    scattered = start.amplitude(np.array(k_top)) * back**-1.5 * fading / (1 + r / 4)
     missed: Array = np.minimum(direct, at_once) + scattered
     return missed

@@ -9,6 +9,7 @@ import numpy as np
 from stark_ref.arithmetic.estimate import Array
 from stark_ref.evolution import cut
 from stark_ref.evolution.channel import ChannelData
+from stark_ref.evolution.start import Start
 from stark_ref.series import doubles
 from stark_ref.spectra.residue import Residue
 
@@ -32,8 +33,8 @@ class Observable(Protocol):
     def integrand(self, data: ChannelData) -> Array:
         """f by row and energy."""
 
-    def residues(self, pole: Residue) -> Array:
-        """-2πi times the residue of f_0 at the ground state's pole, by row."""
+    def residues(self, pole: Residue) -> tuple[Array, Array]:
+        """-2πi times the residue of f at a pole, and its error, by row."""
 
     def tail(self, W: Array) -> Array | None:
         """Σ f_n at high energies, if its form is known."""
@@ -53,7 +54,7 @@ def summing_seconds(observable: Observable, times: int, channels: int) -> float:
 class Survival:
     """A² W^k for each k below `rows`: the survival amplitude, and the moments of the energy."""
 
-    F: float
+    start: Start
     rows: int = 1
     power = 2
     delay = 0.0
@@ -63,54 +64,47 @@ class Survival:
         values: Array = self._moments(data.W) * data.A**2
         return values
 
-    def residues(self, pole: Residue) -> Array:
-        return np.array([complex(pole.Z) * complex(pole.S) ** k for k in range(self.rows)])
+    def residues(self, pole: Residue) -> tuple[Array, Array]:
+        return complex(pole.Z) * complex(pole.S) ** np.arange(self.rows), np.zeros(self.rows)
 
     def tail(self, W: Array) -> Array:
-        tail: Array = self._moments(W) * cut.density(self.F, W)
+        tail: Array = self._moments(W) * self.start.density(W)
         return tail
 
     def missed(self, applied: cut.Cut, times: Array) -> Array:
-        return np.tile(cut.missed_return(self.F, applied, times), (self.rows, 1))
+        return np.tile(cut.missed_return(self.start, applied, times), (self.rows, 1))
 
     def _moments(self, W: Array) -> Array:
         return np.vander(W, self.rows, increasing=True).T
 
 
 class WaveFunction:
-    """A V(v) U(u) at points (x, 0, z)."""
+    """A V(v) U(u) at points (x, 0, z) with x ≥ 0."""
 
     power = 1
 
-    def __init__(self, F: float, x: Array, z: Array) -> None:
-        self.F, self.x, self.z = F, x, z
-        r = np.hypot(x, z)
+    def __init__(self, start: Start, x: Array, z: Array) -> None:
+        self.start, self.x, self.z = start, x, z
+        F, r = float(start.F), np.hypot(x, z)
         self.u, self.v = r + z, r - z
         self.rows = len(x)
         self.delay = math.sqrt(self.u.max() / F) + math.sqrt(self.v.max() / F)
         self.patches = 20 + float(self.u.max()) * (1 + math.sqrt(F * self.u.max()) / 3) / 5
 
     def integrand(self, data: ChannelData) -> Array:
-        values = doubles.regular(doubles.Family(data.W, 1 - data.z_v, -self.F), self.u)
+        F, mu = float(self.start.F), self.start.mu
+        values = doubles.regular(doubles.Family(data.W, 1 - data.z_v, -F, mu), self.u)
         values *= data.A * data.u0 * data.v0
-        values *= doubles.decaying(doubles.Family(data.W, data.z_v, self.F), self.v)
+        values *= doubles.decaying(doubles.Family(data.W, data.z_v, F, mu), self.v)
+        values *= self.x[:, None] ** mu  # x² = u v
         return values
 
-    def residues(self, pole: Residue) -> Array:
-        S, z_v = np.array([complex(pole.S)]), np.array([complex(pole.z_v)])
-
-        def under_barrier(edges: list[float]) -> Array:
-            # The state falls by up to 1e-13 on its way out, where doubles would follow the growing solution.
-            exit_point = 2 * abs(S[0]) / self.F
-            return np.array([[pole.slope_ratio(u) if 0 < u < exit_point else np.nan] for u in edges], complex)
-
-        V = doubles.decaying(doubles.Family(S, z_v, self.F), self.v)
-        U = doubles.regular(doubles.Family(S, 1 - z_v, -self.F), self.u, under_barrier)
-        residues: Array = complex(pole.at_nucleus) * (V * U)[:, 0]
-        return residues
+    def residues(self, pole: Residue) -> tuple[Array, Array]:
+        psi, amplitude = pole.resonance.psi(self.x, 0, self.z), complex(pole.amplitude)
+        return amplitude * psi.value, abs(amplitude) * psi.radius
 
     def tail(self, W: Array) -> None:
         return None
 
     def missed(self, applied: cut.Cut, times: Array) -> Array:
-        return cut.missed_arrival(self.F, applied, self.x, self.z, times)
+        return cut.missed_arrival(self.start, applied, self.x, self.z, times)

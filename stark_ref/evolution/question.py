@@ -15,8 +15,8 @@ from stark_ref.evolution.summation import PoleTerm, Sum
 from stark_ref.running.budget import Budget
 from stark_ref.running.progress import progress
 
-# The tops that a cut may have. A fixed ladder lets one question reuse the states of another.
-_TOPS = [1.25 ** (step / 2) for step in range(33)]
+# The tops that a cut may have, times N². A fixed ladder lets one question reuse the states of another.
+_TOPS = [1.25 ** (step / 2) for step in range(49)]
 _LOWEST_STEP = {1: 6, 2: 2}  # by the observable's power
 _HOPELESS_STEP = 10  # as far as it pays to go for a value that will miss the tolerance anyway
 _CUT_SAFETY = 2.5
@@ -27,6 +27,7 @@ _MISSED_AT_MOST, _MISSED_AT_FIRST, _CUT_SHARE = 0.8, 0.6, 0.7
 # A step of the ladder divides the cut's error by about the first, and never by more than the second.
 _USUAL_GAIN, _BEST_GAIN = 2.5, 4.0
 _MOST_STEPS_AT_ONCE = 4
+_MOST_GROWTH = 3
 _MORE_CHANNELS = 4
 _CHANNELS_AT_ONCE = 24
 
@@ -36,8 +37,7 @@ class Question:
     store: Store
     observable: Observable
     times: Array
-    pole: PoleTerm
-    pole_error: Array  # by row and time
+    exact_times: Array
     tolerance: float
     budget: Budget
 
@@ -48,8 +48,8 @@ class Question:
         while True:
             total = Sum(self.observable, self.times, None, accuracy)
             channel = self.store.channel(n, Demand(accuracy, self.observable.power))
-            total.add_channels([channel], None if n else self.pole)
-            answer = self._estimate(total, {"cut in W": np.array(channel.outside)}, with_pole=not n)
+            total.add_channels([channel], self._terms(channel))
+            answer = self._estimate(total, {"cut in W": np.array(channel.outside)})
             if answer.tolerance_met or accuracy <= _FINEST:
                 return answer
             accuracy /= 10
@@ -64,7 +64,7 @@ class Question:
             step += 1
         accuracy = self._first_accuracy()
         while True:
-            answer = self._with_cut(Cut(_TOPS[step]), accuracy)
+            answer = self._with_cut(Cut(self._top(step)), accuracy)
             failing = (answer.radius > self.tolerance) & hopeful
             of_cut = answer.parts["cut in W"][failing]
             excess = of_cut.max(initial=0) / (_CUT_SHARE * self.tolerance)
@@ -83,10 +83,10 @@ class Question:
         return max(10.0 ** (round(math.log10(self.tolerance)) - 2), _FINEST)
 
     def _missed(self, step: int) -> Array:
-        return self.observable.missed(Cut(_TOPS[step]), self.times)
+        return self.observable.missed(Cut(self._top(step)), self.times)
 
     def _seconds(self, step: int) -> float:
-        top = _TOPS[step]
+        top = self._top(step)
         return self.store.seconds_below(top) + self._summing_seconds(self.store.count_below(top))
 
     def _summing_seconds(self, channels: int) -> float:
@@ -95,31 +95,48 @@ class Question:
     def _with_cut(self, cut: Cut, accuracy: float) -> Estimate:
         demand = Demand(accuracy, self.observable.power, cut.top)
         channels = self.store.channels(self.store.count_below(cut.top), demand)
-        # Past the channel that peaks at the top, each has under half the weight of the one before.
+        # Past the last channel with z_u > 0, each has under half the weight of the one before.
         while (last := sum(self._weight(channel, cut) for channel in channels[-2:])) > accuracy:
             channels = self.store.channels(len(channels) + _MORE_CHANNELS, demand)
 
         total = Sum(self.observable, self.times, cut, accuracy)
-        total.add_channels(channels[:1], self.pole)
-        starts = range(1, len(channels), _CHANNELS_AT_ONCE)
-        with progress("summing", len(starts)) as advance:
-            for start in starts:
-                total.add_channels(channels[start : start + _CHANNELS_AT_ONCE], None)
+        plain = [channel for channel in channels if not channel.poles]
+        groups = [[channel] for channel in channels if channel.poles]
+        groups += [
+            plain[first : first + _CHANNELS_AT_ONCE] for first in range(0, len(plain), _CHANNELS_AT_ONCE)
+        ]
+        with progress("summing", len(groups)) as advance:
+            for group in groups:
+                total.add_channels(group, self._terms(group[0]))
                 advance()
         total.add_tail()
         of_cut = _CUT_SAFETY * np.abs(total.values[1:]).max(axis=0) + self.observable.missed(cut, self.times)
         of_channels = last + sum(channel.outside for channel in channels)
-        return self._estimate(total, {"cut in W": of_cut, "cut in n": np.array(of_channels)}, with_pole=True)
+        return self._estimate(total, {"cut in W": of_cut, "cut in n": np.array(of_channels)})
+
+    def _terms(self, channel: Channel) -> list[PoleTerm]:
+        poles, terms = self.store.poles, []
+        for pole in channel.poles:
+            # Far downhill a resonance grows by e^(|S_I| delay). Cells that follow such a delay resolve it.
+            if -pole.S_I * self.observable.delay < _MOST_GROWTH:
+                residues, radii = self.observable.residues(poles.residue(pole.labels))
+                evolved, drift = poles.evolved(pole, self.times, self.exact_times)
+                error = np.outer(np.abs(residues), drift) + np.outer(radii, np.abs(evolved))
+                terms.append(PoleTerm(pole.S, pole.clearance, residues, evolved, error))
+        return terms
+
+    def _top(self, step: int) -> float:
+        return float(_TOPS[step] / self.store.start.N**2)
 
     def _weight(self, channel: Channel, cut: Cut) -> float:
         cells = Cells.between(channel.breaks, math.inf)
         data = channel.at(cells.energies)
         return float(cells.areas(cut.factors(data.W)[0] * data.A**self.observable.power).sum())
 
-    def _estimate(self, total: Sum, cuts: dict[str, Array], with_pole: bool) -> Estimate:
+    def _estimate(self, total: Sum, cuts: dict[str, Array]) -> Estimate:
         parts = {name: error[:, None] for name, error in total.errors.items()} | cuts
-        if with_pole:
-            parts["pole"] = self.pole_error
+        if total.pole_error.any():
+            parts["pole"] = total.pole_error
         value = total.values[0]
         return Estimate(
             value, {name: np.broadcast_to(part, value.shape) for name, part in parts.items()}, self.tolerance

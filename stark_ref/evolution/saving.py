@@ -1,74 +1,85 @@
-"""Spectral data as a JSON file: the field, the nodes of each channel, and a checksum."""
+"""Spectral data as a JSON file: the field, the initial state, the nodes of each channel, and a checksum."""
 
 import hashlib
 import json
 import os
-from collections.abc import Mapping
-from fractions import Fraction
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from stark_ref.arithmetic.exact import exact, fraction, rational_text
 from stark_ref.errors import InputError
 from stark_ref.evolution.channel import Node
+from stark_ref.evolution.start import Start
 from stark_ref.running.files import require_folder, whole_file
+from stark_ref.spectra.orbitals import orbital
 
 FORMAT = "stark-ref spectrum"
-VERSION = 1
+VERSIONS = (1, 2)  # the first is for 1s; the second adds "initial"
 _COLUMNS = ["n", "W", "z_v", "log v0", "log u0", "A/(v0 u0)"]
 _LARGEST_FILE = 200_000_000
 
 Nodes = Mapping[int, dict[float, Node]]
 
 
-def save(path: str | os.PathLike[str], F: Fraction, nodes: Nodes) -> None:
+def save(path: str | os.PathLike[str], start: Start, nodes: Nodes) -> None:
     """Write the file whole or not at all. States that it already holds are kept."""
     target = Path(path)
-    kept = kept_in(target, F)
+    kept = kept_in(target, start)
     nodes = {n: kept.get(n, {}) | nodes.get(n, {}) for n in {*kept, *nodes}}
     rows = [[n, W, *nodes[n][W]] for n in sorted(nodes) for W in sorted(nodes[n])]
-    field = rational_text(F)
-    content = {"format": FORMAT, "version": VERSION, "F": field, "columns": _COLUMNS, "rows": rows}
+    texts = {"F": rational_text(start.F)} | (
+        {} if str(start.orbital) == "1s" else {"initial": str(start.orbital)}
+    )
+    content = {
+        "format": FORMAT,
+        "version": 2 if "initial" in texts else 1,
+        **texts,
+        "columns": _COLUMNS,
+        "rows": rows,
+    }
     with whole_file(target) as file:
-        file.write(json.dumps(content | {"sha256": _checksum(field, rows)}).encode() + b"\n")
+        file.write(json.dumps(content | {"sha256": _checksum(texts.values(), rows)}).encode() + b"\n")
 
 
-def kept_in(target: Path, F: Fraction) -> Nodes:
+def kept_in(target: Path, start: Start) -> Nodes:
     """The states that saving to this file must keep. Raises InputError if it cannot be saved to."""
     require_folder(target)
     if not target.exists() or (target.is_file() and target.stat().st_size == 0):
         return {}
     try:
-        field, nodes = load(target) if target.is_file() else (None, {})
+        held, nodes = load(target) if target.is_file() else (None, {})
     except InputError as error:
         raise InputError(f"{error}, so it is not replaced") from None
-    if field != F:
-        raise InputError(
-            f"{target} exists and holds no states of F = {rational_text(F)}, so it is not replaced"
-        )
+    if held != start:
+        raise InputError(f"{target} exists and holds no states of {start}, so it is not replaced")
     return nodes
 
 
-def load(path: str | os.PathLike[str]) -> tuple[Fraction, Nodes]:
+def load(path: str | os.PathLike[str]) -> tuple[Start, Nodes]:
     content = _content(Path(path))
-    if content.get("version") != VERSION:
+    if content.get("version") not in VERSIONS:
         raise InputError(
-            f"{path} has version {content.get('version')!r:.20}; this stark-ref reads version {VERSION}"
+            f"{path} has version {content.get('version')!r:.20}; this stark-ref reads versions 1 and 2"
         )
-    field, rows = content.get("F"), content.get("rows")
-    if not isinstance(field, str) or not isinstance(rows, list):
-        raise InputError(f'{path} is damaged: it needs the text "F" and the list "rows"')
+    names, rows = ["F"] if content["version"] == 1 else ["F", "initial"], content.get("rows")
+    if not all(isinstance(content.get(name), str) for name in names) or not isinstance(rows, list):
+        texts = " and ".join(map(json.dumps, names))
+        raise InputError(
+            f'{path} is damaged: version {content["version"]} needs the text {texts}, and the list "rows"'
+        )
+    given = {name: content[name] for name in names}
     for number, row in enumerate(rows, 1):
         if not _is_row(row):
             raise InputError(
                 f"{path} is damaged: row {number} must be finite numbers for {', '.join(_COLUMNS)}"
             )
-    if content.get("sha256") != _checksum(field, rows):
+    if content.get("sha256") != _checksum(given.values(), rows):
         raise InputError(f"{path} was changed after it was saved: its checksum is wrong")
     nodes: dict[int, dict[float, Node]] = {}
     for n, W, *columns in rows:
         nodes.setdefault(int(n), {})[float(W)] = Node(*map(float, columns))
-    return fraction(exact(field, f"F in {path}")), nodes
+    return Start(fraction(exact(given["F"], f"F in {path}")), orbital(given.get("initial", "1s"))), nodes
 
 
 def _content(path: Path) -> dict[str, Any]:
@@ -100,7 +111,7 @@ def _is_row(row: object) -> bool:
     )
 
 
-def _checksum(field: str, rows: list[Any]) -> str:
+def _checksum(texts: Iterable[str], rows: list[Any]) -> str:
     """Of the numbers, not of their spelling: a file may be reformatted."""
     numbers = " ".join(float(number).hex() for row in rows for number in row)
-    return hashlib.sha256(f"{field} {numbers}".encode(errors="replace")).hexdigest()
+    return hashlib.sha256(" ".join([*texts, numbers]).encode(errors="replace")).hexdigest()

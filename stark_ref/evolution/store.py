@@ -1,24 +1,24 @@
-"""All that has been solved for one field, and the channels that are made from it, on all cores."""
+"""All that has been solved for one start, and the channels that are made from it, on all cores."""
 
 import functools
 import math
 from collections import defaultdict
 from contextlib import closing, suppress
 from dataclasses import replace
-from fractions import Fraction
 from typing import NamedTuple
 
 from stark_ref.arithmetic.functions import log
 from stark_ref.evolution import windows
 from stark_ref.evolution.band import DEGREES, FIRST_CHANNEL, Band
 from stark_ref.evolution.channel import Channel, ChannelBuilder, Demand, Layout, Node
+from stark_ref.evolution.poles import NarrowPole, Poles
+from stark_ref.evolution.start import Start
 from stark_ref.running.parallel import ordered_map
 from stark_ref.spectra.overlap import state_and_overlap
 
 _DIGITS = 14
 
 Nodes = dict[float, Node]
-Pole = tuple[Fraction, float]
 
 
 class _NotSolvedError(Exception):
@@ -31,15 +31,16 @@ class _Order(NamedTuple):
     n: int
     demand: Demand
     window: windows.Window
+    poles: list[NarrowPole]
     layout: Layout | None = None
 
 
 class Store:
     """The nodes of each channel, by energy. They only ever grow, and never change an answer."""
 
-    def __init__(self, F: Fraction, pole: Pole, jobs: int | None) -> None:
-        self.F = F
-        self.pole = pole
+    def __init__(self, start: Start, poles: Poles, jobs: int | None) -> None:
+        self.start = start
+        self.poles = poles
         self.jobs = jobs
         self.nodes: dict[int, Nodes] = defaultdict(dict)
 
@@ -49,12 +50,12 @@ class Store:
 
     def channels(self, count: int, demand: Demand) -> list[Channel]:
         """The first `count` channels, the high ones interpolated in n."""
-        bands = Band.covering(float(self.F), count)
+        bands = self._bands(count)
         low = [self._alone(n, demand) for n in range(min(count, FIRST_CHANNEL))]
         made = self._made([*(self._in_band(band, band.first, demand) for band in bands), *low])
         channels = made[len(bands) :]
         for band, leader in zip(bands, made, strict=False):
-            layout = leader.layout(windows.moving_window(band.F, band.first))
+            layout = leader.layout(band.window(band.first))
             for degree in DEGREES:
                 orders = [self._in_band(band, n, demand, layout) for n in band.solved_at(degree)]
                 solved = self._made(orders)
@@ -64,8 +65,8 @@ class Store:
         return channels
 
     def count_below(self, top: float) -> int:
-        """The number of channels that peak below this energy, and a few that reach down to it."""
-        return math.ceil(windows.level(float(self.F), top, 0.5)) + 3
+        """The number of channels with z_u > 0 below this energy, and a few more."""
+        return math.ceil(windows.level(float(self.start.F), top, 1)) + 3
 
     def seconds(self, n: int) -> float:
         """The predicted cost of solving one channel."""
@@ -76,19 +77,24 @@ class Store:
 
     def seconds_below(self, top: float) -> float:
         count = self.count_below(top)
-        high = [n for band in Band.covering(float(self.F), count) for n in band.solved_at(DEGREES[1])[1:]]
+        high = [n for band in self._bands(count) for n in band.solved_at(DEGREES[1])[1:]]
         return sum(map(self.seconds, [*range(min(count, FIRST_CHANNEL)), *high]))
 
+    def _bands(self, count: int) -> list[Band]:
+        return Band.covering(float(self.start.F), self.start.mu, count)
+
     def _alone(self, n: int, demand: Demand) -> _Order:
-        return _Order(n, demand, windows.window(float(self.F), n))
+        return _Order(
+            n, demand, windows.window(float(self.start.F), n + self.start.mu / 2), self.poles.of_channel(n)
+        )
 
     def _in_band(self, band: Band, n: int, demand: Demand, layout: Layout | None = None) -> _Order:
         """The errors of a band's channels add up, so each gets a share."""
         share = replace(demand, accuracy=demand.accuracy * FIRST_CHANNEL / band.first, top=math.inf)
-        return _Order(n, share, windows.moving_window(band.F, n), layout)
+        return _Order(n, share, band.window(n), [], layout)
 
     def _made(self, orders: list[_Order]) -> list[Channel]:
-        make = functools.partial(_make, self.F, self.pole)
+        make = functools.partial(_make, self.start)
         ready: dict[int, Channel] = {}
         for order in orders:
             with suppress(_NotSolvedError):
@@ -100,23 +106,21 @@ class Store:
         return [ready[order.n] for order in orders]
 
 
-def solve(F: Fraction, n: int, W: float) -> Node:
-    state, A = state_and_overlap(F, W, n, _DIGITS)
+def solve(start: Start, n: int, W: float) -> Node:
+    state, A = state_and_overlap(start.F, W, n, _DIGITS, initial=start.orbital)
     log_v0, log_u0 = (float(log(value)) for value in (state.v0, state.u0))
     return Node(float(state.z_v), log_v0, log_u0, float(A / (state.v0 * state.u0)))
 
 
-def _make(
-    F: Fraction, pole: Pole, work: tuple[_Order, Nodes], may_solve: bool = True
-) -> tuple[Channel, Nodes]:
-    (n, demand, window, layout), nodes = work
+def _make(start: Start, work: tuple[_Order, Nodes], may_solve: bool = True) -> tuple[Channel, Nodes]:
+    (n, demand, window, poles, layout), nodes = work
 
     def node(W: float) -> Node:
         if W not in nodes:
             if not may_solve:
                 raise _NotSolvedError
-            nodes[W] = solve(F, n, W)
+            nodes[W] = solve(start, n, W)
         return nodes[W]
 
-    builder = ChannelBuilder(n, demand, window, node, None if n else pole)
+    builder = ChannelBuilder(n, demand, window, node, poles)
     return builder.build() if layout is None else builder.follow(layout), nodes

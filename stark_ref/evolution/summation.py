@@ -1,7 +1,7 @@
 """The sum over channels and the integral over W, with each source of error kept apart."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,27 +11,23 @@ from stark_ref.evolution.channel import Channel, ChannelData
 from stark_ref.evolution.cut import Cut
 from stark_ref.evolution.filon import NODES, Cells, pole_integral
 from stark_ref.evolution.observables import Observable
-from stark_ref.spectra.residue import Residue
 
 _PHASE_PER_CELL = 20.0
 _MOST_HALVINGS = 6
 _ELEMENTS_AT_ONCE = 2_000_000
 _ROUNDING = 2e-13  # relative to ∫ |f|
-_POLE_CLEARANCE = 0.02  # the pole is the centre of a cell, so that no node comes close
 _SAFETY = 2
 
 
 @dataclass(frozen=True)
 class PoleTerm:
-    """The ground state's pole S, with the observable's residues by row, and e^(-iSt) by time."""
+    """A narrow pole S, with the observable's residues by row, and e^(-iSt) by time."""
 
     S: complex
+    clearance: float  # the pole is the centre of a cell of this half-width, so that no node comes close
     residues: Array
     evolved: Array
-
-    @staticmethod
-    def of(pole: Residue, observable: Observable, evolved: Array) -> "PoleTerm":
-        return PoleTerm(complex(pole.S), observable.residues(pole), evolved)
+    error: Array  # by row and time
 
     def at(self, W: Array) -> Array:
         """The part of f that is singular at S or at its mirror image, by row and energy."""
@@ -58,13 +54,15 @@ class Sum:
         self.cut = cut
         self.accuracy = accuracy
         self.values = np.zeros((3 if cut else 1, observable.rows, len(times)), complex)
+        self.pole_error = np.zeros((observable.rows, len(times)))
         self.errors = {
             name: np.zeros(observable.rows) for name in ("interpolation", "quadrature", "rounding")
         }
 
-    def add_channels(self, channels: list[Channel], pole: PoleTerm | None) -> None:
-        """Add them in one pass. A pole goes with channel 0 alone."""
+    def add_channels(self, channels: list[Channel], poles: Sequence[PoleTerm] = ()) -> None:
+        """Add them in one pass. A channel with poles comes alone."""
         widest = _PHASE_PER_CELL / (self.observable.delay + _PHASE_PER_CELL)
+        inside = [pole for pole in poles if pole.S.real > channels[0].breaks[0]]
         groups = []
         for owner, channel in enumerate(channels):
             breaks = channel.breaks
@@ -72,14 +70,21 @@ class Sum:
                 breaks = np.unique(
                     np.clip([*breaks, *self.cut.breaks], breaks[0], min(breaks[-1], self.cut.top))
                 )
-            if pole:
-                distant = breaks[np.abs(breaks - pole.S.real) > _POLE_CLEARANCE]
-                breaks = np.unique([*distant, pole.S.real - _POLE_CLEARANCE, pole.S.real + _POLE_CLEARANCE])
-                self.values[0] += pole.integral(breaks[0], breaks[-1], self.times)
+            for pole in inside:
+                distant = breaks[np.abs(breaks - pole.S.real) > pole.clearance]
+                breaks = np.unique([*distant, pole.S.real - pole.clearance, pole.S.real + pole.clearance])
+            for pole in poles:
+                is_bound = pole.S.real < breaks[0]
+                self.values[0] += (
+                    np.outer(pole.residues, pole.evolved)
+                    if is_bound
+                    else pole.integral(breaks[0], breaks[-1], self.times)
+                )
                 self.errors["rounding"] += _ROUNDING * np.abs(pole.residues)
+                self.pole_error += pole.error
             groups.append(Cells.between(breaks, widest, owner))
         if cells := Cells.joined(groups):
-            self._integrate(cells, functools.partial(self._sample, channels), pole)
+            self._integrate(cells, functools.partial(self._sample, channels), inside)
 
     def add_tail(self) -> None:
         """Put back what the cut removed, if the observable knows the form of its tail."""
@@ -94,7 +99,7 @@ class Sum:
             return values, values, 1 - cut.factors(cells.energies)
 
         breaks = np.concatenate([cut.breaks, cut.top * 2.0 ** np.arange(1, 24)])
-        self._integrate(Cells.between(breaks, np.inf), sample, None)
+        self._integrate(Cells.between(breaks, np.inf), sample, ())
 
     def _sample(self, channels: list[Channel], cells: Cells) -> tuple[Array, Array, Array]:
         """f, f from the rough interpolants, and the factors of the cuts."""
@@ -111,7 +116,7 @@ class Sum:
         return values[:, : len(W)], values[:, len(W) :], factors
 
     def _integrate(
-        self, cells: Cells, sample: Callable[[Cells], tuple[Array, Array, Array]], pole: PoleTerm | None
+        self, cells: Cells, sample: Callable[[Cells], tuple[Array, Array, Array]], poles: Sequence[PoleTerm]
     ) -> None:
         at_once = max(_ELEMENTS_AT_ONCE // (NODES * max(self.observable.rows, len(self.times))), 1)
         pending = [(cells, 0)]
@@ -122,7 +127,7 @@ class Sum:
                 continue
             W = cells.energies
             values, rough, factors = sample(cells)
-            smooth = values * factors[0] - pole.at(W) if pole else values * factors[0]
+            smooth = values * factors[0] - sum(pole.at(W) for pole in poles)
             noise, unresolved = cells.areas((values - rough) * factors[0]), cells.unresolved(smooth)
             rounding = _ROUNDING * cells.areas(values)
             done = (unresolved <= self.accuracy / 4 + 2 * noise + rounding).all(axis=0)

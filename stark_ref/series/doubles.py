@@ -1,7 +1,6 @@
 """The master function in doubles, for many energies and points at once. Nothing here is proved."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,9 +11,6 @@ _ORDER = 34
 _PHASE_PER_PATCH = 5.0  # 5^34 / 34! is 2e-15
 _FORGETTING = 18.0  # stepping back through e^18 of decay damps a wrong start by e^-36
 _VANISHED = 45.0  # e^-45 of decay is zero in doubles
-
-# M′/M at each edge and energy where plain forward steps would lose the solution; NaN elsewhere.
-Steering = Callable[[list[float]], Array]
 
 
 @dataclass(frozen=True)
@@ -71,12 +67,12 @@ class Family:
         return terms[2:]
 
 
-def regular(family: Family, x: Array, steering: Steering | None = None) -> Array:
+def regular(family: Family, x: Array) -> Array:
     """M by point and energy."""
     edges, last = [0.0, family.first_edge()], x.max()
     while edges[-1] <= last:
         edges.append(edges[-1] + family.step(edges[-1]))
-    return _march(family, x, edges, steering(edges) if steering else None)
+    return _march(family, x, edges, None)
 
 
 def decaying(family: Family, x: Array) -> Array:
@@ -114,7 +110,7 @@ def _at_end(terms: Array, h: float) -> tuple[Array, Array]:
 
 
 def _march(family: Family, x: Array, edges: list[float], ratios: Array | None) -> Array:
-    """Points past the last edge get 0."""
+    """`ratios` holds M′/M where forward steps would lose M, and else NaN. Points past the last edge get 0."""
     values = np.zeros((len(x), len(family.W)), dtype=family.W.dtype)
     order = np.argsort(x)
     starts = np.searchsorted(x[order], edges)

@@ -1,14 +1,13 @@
 """The time-dependent equation solved directly, in spherical coordinates. It shares nothing with the package.
 
-The basis is r^l e^(-x/2) L_n^(2l+2)(x) Y_l0 with x = 6r. It carries an electron of momentum k = 3 as far as
-r = size / 3, so it serves for short times: Ψ is good to 3e-6 up to t = 2, and off the nucleus up to t = 4.
+The basis is r^l e^(-x/2) L_n^(2l+2)(x) Y_lm with x = 6r, or another scale. At 6 it carries an electron
+of momentum k = 3 as far as r = size / 3, so it serves for short times:
+Ψ is good to 3e-6 up to t = 2, and off the nucleus up to t = 4.
 """
 
 import numpy as np
 from scipy.linalg import eigh
-from scipy.special import eval_legendre, gammaln, roots_genlaguerre
-
-SCALE = 6
+from scipy.special import eval_genlaguerre, factorial, gammaln, lpmv, roots_genlaguerre
 
 
 def _laguerre(size, order, x):
@@ -23,27 +22,39 @@ def _laguerre(size, order, x):
     return values[:size], (n + order / 2 - x / 2) * values[:size] - np.sqrt(n * (n + order)) * previous
 
 
+def hydrogenic(N, ell, factor=1):
+    """R_Nl, times a factor."""
+    size = factor * 2 / N**2 * np.sqrt(factorial(N - ell - 1) / factorial(N + ell))
+    return lambda r: (
+        size * (2 * r / N) ** ell * np.exp(-r / N) * eval_genlaguerre(N - ell - 1, 2 * ell + 1, 2 * r / N)
+    )
+
+
 class Direct:
-    def __init__(self, F, size=60, waves=10):
-        self.size, self.waves = size, waves
-        x = roots_genlaguerre(size + waves + 2, 0)[0]
+    def __init__(self, F, size=60, waves=10, scale=6, m=0, start=None):
+        """`start` gives the radial function of each l in the initial state, which by default is 1s."""
+        self.size, self.scale, self.m, self.ells = size, scale, m, range(abs(m), abs(m) + waves)
+        x = roots_genlaguerre(size + waves + abs(m) + 2, 0)[0]
         weights = 1 / (_laguerre(len(x), 0, x)[0] ** 2).sum(axis=0)
-        r = x / SCALE
-        radial = [_laguerre(size, 2 * ell + 2, x) for ell in range(waves)]
+        r = x / scale
+        radial = [_laguerre(size, 2 * ell + 2, x) for ell in self.ells]
         H = np.zeros((waves, size, waves, size))
-        for ell, (values, slopes) in enumerate(radial):
+        for i, (ell, (values, slopes)) in enumerate(zip(self.ells, radial, strict=True)):
             potential = ell * (ell + 1) / (2 * r * r) - 1 / r
-            H[ell, :, ell] = (
-                slopes * weights / (2 * r * r) @ slopes.T + values * weights * potential @ values.T
-            )
-            if ell:
+            H[i, :, i] = slopes * weights / (2 * r * r) @ slopes.T + values * weights * potential @ values.T
+            if i:
                 coupling = (
-                    -F * ell / np.sqrt(4 * ell * ell - 1) * (values * weights * r) @ radial[ell - 1][0].T
+                    -F
+                    * np.sqrt((ell * ell - m * m) / (4 * ell * ell - 1))
+                    * (values * weights * r)
+                    @ radial[i - 1][0].T
                 )
-                H[ell, :, ell - 1], H[ell - 1, :, ell] = coupling, coupling.T
+                H[i, :, i - 1], H[i - 1, :, i] = coupling, coupling.T
         self.energies, self.vectors = eigh(H.reshape(waves * size, -1), driver="evd")
-        ground = radial[0][0] * weights @ (2 * r * np.exp(-r)) / np.sqrt(SCALE)
-        self.start = ground @ self.vectors[:size]
+        initial = np.zeros((waves, size))
+        for ell, R in (start or {0: hydrogenic(1, 0)}).items():
+            initial[ell - abs(m)] = radial[ell - abs(m)][0] * weights @ (r * R(r)) / np.sqrt(scale)
+        self.start = initial.ravel() @ self.vectors
 
     def _coefficients(self, t):
         return self.vectors @ (self.start * np.exp(-1j * self.energies * t))
@@ -54,9 +65,12 @@ class Direct:
     def psi(self, x, z, t):
         r = max(np.hypot(x, z), 1e-14)
         basis = [
-            _laguerre(self.size, 2 * ell + 2, np.array([SCALE * r]))[0][:, 0]
-            * np.sqrt(SCALE * (2 * ell + 1) / (4 * np.pi))
-            * eval_legendre(ell, z / r)
-            for ell in range(self.waves)
+            _laguerre(self.size, 2 * ell + 2, np.array([self.scale * r]))[0][:, 0]
+            * np.sqrt(
+                self.scale * (2 * ell + 1) / (4 * np.pi) * factorial(ell - self.m) / factorial(ell + self.m)
+            )
+            * lpmv(self.m, ell, z / r)
+            * np.copysign(1, x) ** self.m
+            for ell in self.ells
         ]
         return np.concatenate(basis) @ self._coefficients(t) / r

@@ -79,7 +79,7 @@ def test_the_energies_resolve_the_peak(atom):
 def test_a_channel_between_solved_ones(atom):
     channel = atom._store.channels(26, Demand(1e-6, power=1))[25]
     W = np.array([0.45 * channel.breaks[0] + 0.55 * channel.breaks[-1]])
-    true, fine, rough = solve(atom.F, 25, W[0]), channel.at(W), channel.at(W, rough=True)
+    true, fine, rough = solve(atom.start, 25, W[0]), channel.at(W), channel.at(W, rough=True)
     assert not atom._store.nodes[25]
     assert abs(fine.z_v - true.z_v) < abs(fine.z_v - rough.z_v) < 0.01
     assert pytest.approx(true.reduced * np.exp(true.log_v0 + true.log_u0), rel=0.01) == fine.A

@@ -81,7 +81,9 @@ def test_a_reformatted_file_loads(saved, tmp_path, encoding):
         (lambda text: text.replace('"1/20"', '"1/21"'), "checksum"),
         (lambda text: text.replace("[[0, ", "[[1, "), "checksum"),
         (lambda text: text.replace("[[0, ", '[["0", '), "damaged"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "version"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), "version"),
+        (lambda text: text.replace('"version": 1', '"version": 2'), "initial"),
+        (lambda text: text.replace('"version": 1', '"version": 2, "initial": "2s"'), "checksum"),
     ],
 )
 def test_a_damaged_file_is_refused(saved, tmp_path, damage, cause):
@@ -109,10 +111,10 @@ def test_saving_adds_to_the_states_in_the_file(command, saved, tmp_path):
 
 
 def test_an_interrupt_saves_what_was_solved(command, tmp_path, monkeypatch):
-    def solve_channel_0(F, n, W, solve=store.solve):
+    def solve_channel_0(start, n, W, solve=store.solve):
         if n:
             raise KeyboardInterrupt
-        return solve(F, n, W)
+        return solve(start, n, W)
 
     monkeypatch.setattr(store, "solve", solve_channel_0)
     path = tmp_path / "begun.json"
@@ -121,7 +123,7 @@ def test_an_interrupt_saves_what_was_solved(command, tmp_path, monkeypatch):
 
 
 def test_an_interrupt_while_printing_saves_the_states(command, saved, tmp_path, monkeypatch):
-    def interrupt(record):
+    def interrupt(inputs, record):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(evolve, "_line", interrupt)
@@ -152,6 +154,10 @@ def test_saving_through_a_link_writes_the_file_that_it_names(saved, tmp_path):
         ("-F 1/40 -t 1 --load missing.json", "missing.json"),
         ("-F 1/40 -t 1 --save no/such/folder.json", "folder"),
         ("-F 1/40 -t 1 --load SAVED", "1/20"),
+        ("-t 1 --initial 2s --load SAVED", "holds the initial state 1s"),
+        ("-F 1/20 -t 1 --initial 2s --save SAVED", "not replaced"),
+        ("-F 1/100 -t 1 --initial 2p", "needs its m"),
+        ("-F 1/100 -t 1parsec", "unit of time"),
     ],
 )
 def test_bad_input_is_one_line(command, saved, arguments, cause):

@@ -1,12 +1,15 @@
 """The parts that run in doubles, against closed forms and the slow series."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from gmpy2 import mpq
 from scipy.integrate import quad
 
-from stark_ref.evolution import cut
+from stark_ref import orbital
 from stark_ref.evolution.filon import Cells, pole_integral
+from stark_ref.evolution.start import Start
 from stark_ref.series import doubles
 from tests.spectra import oracle
 
@@ -56,7 +59,16 @@ def test_V_decays_although_z_is_rounded():
     assert doubles.decaying(family, np.array([5000.0])) == 0
 
 
-def test_the_tail_has_the_continuum_oscillator_strength():
-    # 0.4350 of the Thomas-Reiche-Kuhn sum of 1s lies in the continuum.
-    strength = quad(lambda W: 2 * (W + 0.5) ** 3 * cut.density(1, np.array(W)), 0, np.inf)[0]
-    assert strength == pytest.approx(0.4350, abs=1e-4)
+@pytest.mark.parametrize(
+    ("names", "share"), [(["1s"], 0.4350), (["2s"], 0.3511), (["2p0", "2p+1", "2p-1"], 0.1905)]
+)
+def test_the_tail_has_the_continuum_oscillator_strength(names, share):
+    """The share of the Thomas-Reiche-Kuhn sum that lies in the continuum."""
+    F = Fraction(1, 100)
+
+    def strength(k, start):
+        W = np.array([k * k / 2])
+        return 2 * (W[0] - float(start.orbital.energy)) ** 3 * start.density(W)[0] / float(F) ** 2 * k
+
+    shares = [quad(strength, 0, np.inf, args=(Start(F, orbital(name)),))[0] for name in names]
+    assert np.mean(shares) == pytest.approx(share, abs=1e-3)

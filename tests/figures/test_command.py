@@ -82,7 +82,7 @@ def test_the_bytes_do_not_depend_on_the_run_or_the_jobs(command, tmp_path):
         ("phase -W -0.50022556045796:-0.50022556045795", 2, "`peak` zooms in"),
         ("peak --joins 1,2", 2, "two pairs"),
         ("peak --points 5", 2, "the fit takes 15"),
-        ("arrival -F 1", 3, "0.01 ≤ F ≤ 0.05"),
+        ("arrival -F 1", 3, "0.01 ≤ F N⁴ ≤ 0.35"),
         ("snapshot -t -1", 2, "must not be negative"),
         ("snapshot --cut 0", 2, "must be positive"),
         ("widths -F 0:1", 2, "logarithmic"),
