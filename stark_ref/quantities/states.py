@@ -157,7 +157,8 @@ def _coefficients(side: str) -> tuple[Value, Value]:
 
 def _psi(question: Question) -> Enclosure:
     psi = state_of(question).psi(question["x"], 0, question["z"])
-    return proved(psi.real, psi.sources)
+    real: Enclosure = proved(psi.real, psi.sources)
+    return real
 
 
 IN_SPACE = STATE.extended(

@@ -66,7 +66,8 @@ class Residue:
     @property
     def at_nucleus(self) -> ComplexBall:
         """The pole's term of Ψ at the origin and t = 0."""
-        return self.amplitude * self.resonance.psi(0, 0, 0)
+        psi: ComplexBall = self.resonance.psi(0, 0, 0)
+        return self.amplitude * psi
 
     def slope_ratio(self, u: float) -> complex:
         """U′/U of the pole's state."""

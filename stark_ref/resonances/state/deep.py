@@ -60,7 +60,8 @@ def log_slope(decay: Decay, X: Rational, step: Rational, bits: int) -> ComplexBa
     steepness = (k.conjugate() * rising).real
     if steepness.sign() <= 0 or decay.start > X:
         raise UndecidedError("the point is not in the tail of V")
-    return (-y1).widened(abs(k) / (abs(y2) * steepness)) / y2
+    ratio: ComplexBall = (-y1).widened(abs(k) / (abs(y2) * steepness)) / y2
+    return ratio
 
 
 def from_wronskian(
@@ -69,7 +70,7 @@ def from_wronskian(
     """M(X), from a solution whose z is off by about 2^-bits of the radius of the growth bound."""
     curve = decay.curve
     most = curve.bound(X)
-    shift = dyadic(1, math.floor(math.log2(most.radius / X)) - bits - 2)
+    shift = dyadic(1, math.floor(math.log2(most.radius / float(X))) - bits - 2)
 
     def shifted(prec: int) -> Parameters:
         W, z = curve.parameters(prec)
