@@ -84,7 +84,7 @@ def test_the_size_of_a_piece_s_bound():
 
 @pytest.mark.parametrize(
     ("F", "W", "initial", "polarisation"),
-    [("1/100", "1/50", "1s", "z"), ("1/200", "-1/30", "2s + 2p0", "z"), ("1/2", "1", "1s", "x")],
+    [("1/100", "1/50", "1s", "z"), ("1/200", "-1/30", "3s + 3d0", "z"), ("1/2", "1", "1s", "x")],
 )
 def test_what_is_left_out_is_enclosed(F, W, initial, polarisation):
     state = orbital(initial)
@@ -105,9 +105,9 @@ def test_the_sum_takes_on_the_bound_of_each_source_and_piece(monkeypatch):
         return Ball.of(2.0**-30, 64)
 
     monkeypatch.setattr(Remainders, "bound", bound)
-    point = spectrum("1/100", "1/50", "2s + 2p0", "x", digits=3)
-    pieces = len(orbital("2s + 2p0").source(1, "x"))
-    assert near(point.left_out, 2 * (1 / 50 + 1 / 8) / 2 * 2 * (pieces * 2.0**-30) ** 2)
+    point = spectrum("1/100", "1/50", "3s + 3d0", "x", digits=3)
+    # The norm is 2, and each of m = ±1 has two pieces.
+    assert near(point.left_out, 2 * (1 / 50 + 1 / 18) / 2 * 2 * (2 * 2.0**-30) ** 2)
     last = eigenstate("1/100", "1/50", point.channels[-1].n, 1, digits=60)
     assert last.z_u < met[-1] < 0
 
