@@ -1,5 +1,6 @@
 """One point of a photoionisation spectrum, and the part of one channel in it."""
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -68,7 +69,7 @@ SPECTRUM = Kind(
     (
         Value(
             "df_dW",
-            "the density of oscillator strength, summed over all channels",
+            "the density of oscillator strength, df/dW",
             lambda question: cross_section_of(question).df_dW,
             PER_ENERGY,
             aliases=("df/dW", "df/dE", "df_dE"),
@@ -104,14 +105,8 @@ CHANNEL = SPECTRUM.extended(
     "one channel's part in a spectrum",
     (N, M),
     values=(
-        Value(
-            "df_dW",
-            "its part of df/dW",
-            lambda question: _part_of(question).df_dW,
-            PER_ENERGY,
-            is_usual=always,
-        ),
-        Value("sigma", "its part of σ", lambda question: _part_of(question).sigma, AREA, is_usual=always),
+        replace(SPECTRUM.columns["df_dW"], compute=lambda question: _part_of(question).df_dW),
+        replace(SPECTRUM.columns["sigma"], compute=lambda question: _part_of(question).sigma),
     ),
     about=lambda question: {"method": question.method},
     check=lambda question: None,

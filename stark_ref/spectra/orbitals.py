@@ -47,7 +47,7 @@ class Orbital:
     @property
     def m(self) -> int:
         """Its magnetic number. A sum that has several raises InputError."""
-        if len(choices := self.m_values) != 1:
+        if len(choices := self.m_values or [0]) != 1:
             raise InputError(f"the initial state {self} has no single m: give the m of the Stark state")
         return choices[0]
 

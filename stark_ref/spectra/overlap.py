@@ -10,6 +10,7 @@ from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import Enclosure, amplified, combined, proved
 from stark_ref.arithmetic.exact import Number, Rational, bit_length, exact
 from stark_ref.arithmetic.refinement import parse_digits, refine
+from stark_ref.errors import InputError
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.series.integrals import moments, planning
 from stark_ref.series.integrals.damped import Integrand
@@ -100,6 +101,8 @@ def state_and_overlap(
 
 def projector(problem: Problem, sources: Sequence[Source], bits: int, relative: bool) -> Projector:
     """Moments to about `bits` bits: of themselves if `relative`, else of what they are before they cancel."""
+    if problem.F > 10**300:  # the integrals are planned in doubles
+        raise InputError("F is past an overlap's limit of 1e300")
     counts: dict[Rational, int] = {}
     for piece in (piece for source in sources for piece in source):
         counts[piece.beta] = max(piece.moment_count, counts.get(piece.beta, 0))

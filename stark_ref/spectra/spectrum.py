@@ -121,6 +121,8 @@ class Absorption:
         """The same question for hydrogen with a fixed nucleus."""
         energy_unit = self.mass * self.charge**2
         F, W = self.F * self.charge / energy_unit**2, self.W / energy_unit
+        if F > 10**100:  # the barrier is measured in doubles
+            raise InputError("F is past a spectrum's limit of 1e100")
         # The strongest fields of the stated range need a thousand channels, and must not be refused.
         is_in_range = exact("1e-7") <= F <= 1 and abs(W) ** 3 <= (300 * F) ** 2 and digits <= 30
         if budget == DEFAULT_BUDGET and is_in_range and self._hydrogen_level <= exact("-1/32"):

@@ -89,6 +89,7 @@ def test_the_z_dipole_follows_from_the_overlap(F, W, n, initial):
         {"m": 30, "initial": "6h+5", "operator": "x"},
         {"m": -1, "initial": "2p+1", "operator": "z"},
         {"operator": "x"},
+        {"initial": "2s - 2s"},
         {"m": 0, "initial": "2p+1 + 2p-1", "operator": "x"},
         {"initial": "2s", "operator": "z"},  # at its own energy
     ],
@@ -179,10 +180,22 @@ def test_the_command_prints_a_record(command):
     assert "A = 0.0749695934" in command("overlap", "-F", "1/40", "-W", "-1/10").out
 
 
+def test_the_command_takes_an_orbital_and_its_m(command):
+    record = json.loads(
+        command("overlap", *["-F", "1/100", "-W", "-1/20", "-n", "1", "--initial", "2P1", "--json"]).out
+    )
+    assert record["inputs"] == {"F": "1/100", "W": "-1/20", "n": 1, "m": 1, "initial": "2p+1"}
+    assert abs(Fraction(record["values"]["A"]["mid"]) - Fraction(OF_ORBITALS[0][-1])) < 1e-22
+    assert "so give -m" in command("overlap", "-F", "1/100", "-W", 0, "--operator", "x").out
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
         ("-F 1/40", "give an energy"),
+        ("-F 1e400 -W 0", "limit of 1e300"),
+        ("-F 1/40 -W 0 --initial 3d", "3d-2, 3d-1, 3d0, 3d+1, 3d+2"),
+        ("-F 1/40 -W 0 --initial 1j*1s", "A is real"),
         ("-F 0 -W 1", "F must be positive"),
         ("-F 1/40 -W x", "W must be a finite number"),
         ("-F 1/40 -W 1 -n -1", "n must be at least 0"),

@@ -246,6 +246,7 @@ def test_a_table_takes_the_orbital_s_m_and_lists_channels(command, tmp_path):
     ("arguments", "cause"),
     [
         ("-F 1/40", "--photon-energy"),
+        ("-F 1e400 -W 0", "limit of 1e100"),
         ("-F 0 -W 1", "F must be positive"),
         ("-F 1/40 -W 0 --initial 2p", "2p-1, 2p0, 2p+1"),
         ("-F 1/40 -W 0 --initial slater:1,0,0,1", "eigenstate at F = 0"),
