@@ -17,9 +17,9 @@ _NAMES = {
     "rate": "rate", "lifetime": "lifetime",
 }  # fmt: skip
 _TIME_UNITS = {"rate": re.compile(r"(\s1/s|/s|s\^?-1|s⁻¹)$"), "lifetime": re.compile(r"s$")}
-_TIMES_TEN = re.compile(r"[×x*]10\^\{?([+-]?\d+)\}?$")
-# What may stand between the last digit and the exponent: dots, or an uncertainty as in 4.0708(2)e-27.
-_AFTER_DIGITS = re.compile(r"([^eEdD]*\d)(?:\.\.\.|…|\(([0-9]{1,100})\))([eEdD][+-]?\d+)?$")
+_TIMES_TEN = re.compile(r"(?<=[\d.…)\s])[×x*]\s*10\s*\^\s*\{?([+-]?\d+)\}?")
+# What may follow the last digit, before any exponent and unit: dots, or an uncertainty as in 4.0708(2)e-27.
+_AFTER_DIGITS = re.compile(r"([-+\d.\s]*\d)\s*(\.\.\.|…|\(([0-9]{1,100})\))(?=\s+1/|(?!\s*[\d.]))(.*)")
 
 
 @dataclass(frozen=True)
@@ -44,28 +44,29 @@ class Claim:
         name = _NAMES.get(given.strip().lower() or "s_r")
         if name is None:
             raise InputError(f"a claim is about S_R, S_I, Gamma, rate or lifetime, not {given!r:.40}")
+        number = _TIMES_TEN.sub(r"e\1", number.replace("−", "-"))
+        parts = _AFTER_DIGITS.fullmatch(number)
+        if parts:
+            number = parts[1] + parts[4]
         if name in _TIME_UNITS:
             number = _TIME_UNITS[name].sub("", number.strip())
             unit, factor = ("1/s", 1 / units.SECONDS) if name == "rate" else ("s", units.SECONDS)
         else:
-            number, named, _ = units.split_energy(number)
+            number, named, _ = units.split_energy(re.sub(r"\s+(?=[eEdD][+-]?\d)", "", number))
             unit = named or unit
             factor = units.ENERGY_UNITS[unit]
-        # Tables print digits in groups.
-        number = "".join(number.split()).replace("−", "-")
-        number = plain = _TIMES_TEN.sub(r"e\1", number)
-        if parts := _AFTER_DIGITS.match(number):
-            plain = parts[1] + (parts[3] or "")
-        uncertainty = int(parts[2]) if parts and parts[2] else None
-        decimal = written(plain)
+        number = "".join(number.split())  # Tables print digits in groups.
+        decimal = written(number)
         if decimal is None or decimal.base != 10:
             raise InputError(
                 "a claim must be a decimal number with all its digits, such as -0.5002 or -0.50023(1), "
-                f"not {number!r:.40}"
+                f"not {text!r:.60}"
             )
         decimal.value("the claim")  # refuses an exponent past the limit
-        shown = plain if uncertainty is None else number
-        return Claim(name, shown, unit, exact(factor), decimal.count, decimal.place, uncertainty)
+        uncertainty = int(parts[3]) if parts and parts[3] else None
+        if uncertainty is not None:
+            number = re.sub("(?=[eEdD])|$", f"({uncertainty})", number, count=1)
+        return Claim(name, number, unit, exact(factor), decimal.count, decimal.place, uncertainty)
 
     @property
     def digits(self) -> str:
