@@ -81,6 +81,7 @@ LAYOUTS = {
     "JSON index": as_json(lambda rows: dict(enumerate(objects(rows)))),
     "JSON split": as_json(lambda rows: {"columns": NAMES, "index": [0, 1, 2], "data": rows}),
     "JSON table": as_json(lambda rows: {"schema": {"fields": [{"name": "F"}]}, "data": objects(rows)}),
+    "no header, JSON under a key": as_json(lambda rows: {"results": rows}),
     "JSON arrays": as_json(lambda rows: [NAMES, *rows]),
 }
 
@@ -173,6 +174,16 @@ def test_a_second_header_heads_the_rows_below_it(second):
 def test_a_second_header_that_cannot_be_read_is_not_ignored(second):
     with pytest.raises(InputError, match=r"line [34]"):
         read_results(f"# F W n z_v\n1 1 0 1\n{second}\n1 1 0 1".encode())
+
+
+@pytest.mark.parametrize("first", ["0.025 -0.5", "0.025 failed", "? ? 0 1 1", "nan nan nan nan nan"])
+def test_with_no_header_a_broken_first_row_is_no_title(first):
+    assert not passes("no header", [[first], *TABLE])
+
+
+@pytest.mark.parametrize("comment", ["now z_v at a larger F and W", "F = 1, W = 1, u0 = 2", "n and W vary"])
+def test_prose_among_the_rows_is_a_comment(comment):
+    assert len(read_results(f"# F W n z_v\n1 1 0 1\n# {comment}\n1 1 0 1".encode()).rows) == 2
 
 
 def test_json_rows_have_the_inputs_that_stand_around_them():

@@ -101,6 +101,10 @@ class _Reader:
             self.candidates = sorted(self.candidates, key=lambda x: x.merit, reverse=True)[:_MOST_CANDIDATES]
 
     def _start(self, header: Header) -> None:
+        if self.header and header.line.hints.is_positional and header.own_names != self.header.own_names:
+            raise InputError(
+                f"{header.line} heads other columns, but --map gives one list for the whole file"
+            )
         self._pass_over([line for line in self.waiting if line.number < header.line.number], header)
         self.waiting = [line for line in self.waiting if line.number > header.line.number]
         labels = header.with_units(self.waiting[0]) if self.waiting else None

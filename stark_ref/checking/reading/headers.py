@@ -69,7 +69,10 @@ class Header:
         counts = {key: sum(sum(map(is_number, x[:_SAMPLE])) for x in split) for key, split in splits.items()}
         separator = max(counts, key=counts.__getitem__)
         hints = rows[0].hints
-        width = max(Counter(map(len, splits[separator])).most_common(1)[0][0], *map(int, hints.renames))
+        width = max(
+            Counter(map(len, splits[separator])).most_common(1)[0][0],
+            *(int(x) for x in hints.renames if hints.renames[x]),
+        )
         labels = [f"column {i + 1}" for i in range(min(width, MAX_COLUMNS))]
         return Header(Line(rows[0].number, "", hints), labels, separator)
 
@@ -138,11 +141,16 @@ class Header:
         return max(fits, key=lambda fit: fit[0])[1]
 
     def could_head(self, line: Line) -> bool:
-        """Whether a line may be a row, if a damaged one: it has all its numbers but one, or its inputs."""
-        cells = self.cells_of(line)
-        numbers = {i for i, cell in enumerate(cells[: len(self.labels) + 1]) if cell and is_number(cell)}
+        """Whether a line may be a row, if a damaged one, or one that was cut short."""
+        cells = self.cells_of(line)[: len(self.labels) + 1]
+        numbers = {i for i, cell in enumerate(cells) if cell and is_number(cell)}
         inputs = {i for i, names in self.names.items() if names[0] in INPUTS}
-        return len(numbers) >= max(1, len(self.names) - 1) or (bool(inputs) and inputs <= numbers)
+        return (
+            len(numbers) >= max(1, len(self.names) - 1)
+            or (bool(inputs) and inputs <= numbers)
+            or (0 in numbers and not _is_integer(cells[0]))
+            or (len(cells) == len(self.labels) and 2 * sum(map(is_number, cells)) >= len(cells) > 1)
+        )
 
     def is_over_results(self, line: Line) -> bool:
         """Whether a line reads as a row, not as settings: its labels are integers, and a value is not."""
@@ -154,12 +162,14 @@ class Header:
 
     def is_contradicted_by(self, comment: Line) -> bool:
         """Whether a comment lists other values than this header does, or the same in another order."""
-        words = _GAPS.split(re.sub(r"\S+\s*=\s*[-+.\d]\S*", "", comment.bare[:MAX_COLUMNS]))
-        listed = [label.names for word in words if (label := read_label(word))]
+        text = re.sub(r"\S+\s*=\s*[-+.\d]\S*|\s\(.*\)", "", comment.bare[:MAX_COLUMNS])
+        words = list(filter(None, _GAPS.split(text)))
+        listed = [label.names for word in words if word != "a" and (label := read_label(word))]
         own = iter(self.names.values())
         is_reordered = _PROSE.isdisjoint(words) and not all(names in own for names in listed)
         is_new = any(names not in self.names.values() and names[0] not in INPUTS for names in listed)
-        return len(set(listed)) >= min(3, len(self.names)) > 1 and (is_new or is_reordered)
+        is_list = len(set(listed)) >= min(3, len(self.names)) > 1 and 2 * len(listed) >= len(words)
+        return is_list and (is_new or is_reordered)
 
     def with_units(self, line: Line) -> list[str] | None:
         """The labels with their units, if the line below them holds units or types."""

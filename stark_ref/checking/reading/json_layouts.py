@@ -98,7 +98,9 @@ class _Walk:
             self._visit_object(node, shared)
         elif not isinstance(node, list):
             raise InputError(f"line {line}: a row must be a JSON object, not {quoted(_cell(node) or 'null')}")
-        elif node and isinstance(node[0], list) and not self._has_values(node):
+        elif (
+            node and isinstance(node[0], list) and not any(isinstance(x, _Object | list) for x in node[0][:1])
+        ):
             has_header = not any(is_number(_cell(cell)) for cell in node[0])
             labels = node[0] if has_header else [f"column {i + 1}" for i in range(len(node[0]))]
             self._add_table(line, labels, node[has_header:], shared)
@@ -115,12 +117,16 @@ class _Walk:
         inner = [pair for part in parts for pair in part]
         own_values = [x for key, x in pairs if self._is_value(key) and not self._has_values(x)]
         if len(parts) > 1:
+            if not all(parts) and "error" in keys:
+                raise InputError(
+                    f"line {line}: the record has no value, but the error {quoted(_cell(keys['error']))}"
+                )
             is_ours = any(isinstance(x, _Object) and "status" in dict(x.pairs) for _, x in inner)
             self._add(line, inner, shared, is_ours)
         elif _is_frame(node):
             return
-        elif isinstance(keys.get("columns"), list) and isinstance(keys.get("data"), list):
-            self._add_table(line, keys["columns"], keys["data"], self._with_inputs(pairs, shared))
+        elif table := _table(keys):
+            self._add_table(line, *table, self._with_inputs(pairs, shared))
         elif own_values and any(self._is_input(key) and _is_column(x) for key, x in pairs):
             self._add_columns(line, pairs, shared)
         elif not own_values and self._has_values(node):
@@ -134,7 +140,7 @@ class _Walk:
         for key, child in node.pairs:
             if self._has_values(child):
                 self.visit(child, node.line, shared)
-            elif not self._is_input(key) and not _is_frame(child):
+            elif child is not None and not self._is_input(key) and not _is_frame(child):
                 self.results.passed_over.append(f"the key {quoted(key)}")
 
     def _label(self, key: str) -> Label | None:
@@ -154,11 +160,15 @@ class _Walk:
 
     def _has_values(self, node: Any) -> bool:
         if isinstance(node, _Object) and not _is_frame(node):
-            is_table = {"columns", "data"} <= dict(node.pairs).keys()
+            is_table = _table(dict(node.pairs)) is not None
             return is_table or any(
                 self._is_value(key) or self._has_values(child) for key, child in node.pairs
             )
-        return isinstance(node, list) and any(map(self._has_values, node))
+        if not isinstance(node, list) or not node:
+            return False
+        if isinstance(node[0], list) and all(isinstance(cell, str) for cell in node[0]):
+            return self.hints.is_positional or any(map(self._is_value, node[0]))
+        return any(map(self._has_values, node))
 
     def _with_inputs(self, pairs: _Pairs, shared: _Pairs) -> _Pairs:
         """The inputs beside the rows, or in an object of settings beside them."""
@@ -216,6 +226,13 @@ def _is_frame(node: Any) -> bool:
     """Whether this is the first or the closing line of one of our tables."""
     keys = dict(node.pairs) if isinstance(node, _Object) else {}
     return keys.get("format") == FORMAT or (isinstance(keys.get("rows"), str) and "sha256" in keys)
+
+
+def _table(keys: dict[str, Any]) -> tuple[list[Any], list[Any]] | None:
+    """The labels and the rows of an object that holds them apart."""
+    labels, rows = keys.get("columns"), keys.get("data", keys.get("rows"))
+    is_table = isinstance(labels, list) and isinstance(rows, list) and any(isinstance(x, list) for x in rows)
+    return (labels, rows) if is_table and labels and rows else None
 
 
 def _is_column(node: Any) -> bool:

@@ -28,8 +28,8 @@ def read_results(data: bytes, hints: Hints | Renames | None = None) -> Results:
     hints = hints if isinstance(hints, Hints) else Hints(hints or {})
     lines, results = decode_lines(data), Results()
     blocks = (json_blocks if is_json(lines) else delimited_blocks)(lines, hints, results)
-    for theirs in hints.renames:
-        if blocks and not any(places_of(theirs, block.labels) for block in blocks):
+    for theirs, ours in hints.renames.items():
+        if (ours or not theirs.isdecimal()) and not any(places_of(theirs, block.labels) for block in blocks):
             raise InputError(f"--map names the column {quoted(theirs)}, which the file does not have")
     for block in (block for block in blocks if block.rows):
         _add_rows(results, block, hints)
