@@ -10,13 +10,13 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import proved
 from stark_ref.checking.comparison import Comparison
 from stark_ref.checking.judging import Judgement
-from stark_ref.checking.summary import Summary
+from stark_ref.checking.summary import CheckSummary
 from stark_ref.checking.wording import failure_lines, row_text
 from stark_ref.records import spelled_inputs
 from stark_ref.units import ATOMIC, Unit
 
 
-def json_document(summary: Summary, worst_rows: int) -> dict[str, Any]:
+def json_document(summary: CheckSummary, worst_rows: int) -> dict[str, Any]:
     criteria, quantities = summary.criteria, json_quantities(summary)
     for quantity, statistics in summary.statistics.items():
         quantities[quantity]["worst_lines"] = [
@@ -38,7 +38,7 @@ def json_document(summary: Summary, worst_rows: int) -> dict[str, Any]:
     }
 
 
-def json_quantities(summary: Summary) -> dict[str, dict[str, Any]]:
+def json_quantities(summary: CheckSummary) -> dict[str, dict[str, Any]]:
     return {
         quantity: {
             "rows": len(statistics.ranked),
@@ -95,7 +95,7 @@ def _digits(digits: float) -> float | None:
     return None if math.isinf(digits) else math.floor(100 * digits) / 100
 
 
-def junit_xml(summary: Summary, name: str) -> bytes:
+def junit_xml(summary: CheckSummary, name: str) -> bytes:
     """One test case a row; a row that could not be judged is an error."""
     name = "".join(character if character.isprintable() else "?" for character in name)
     counts = {

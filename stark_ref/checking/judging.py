@@ -8,9 +8,9 @@ from fractions import Fraction
 from functools import partial
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.binary import FORMATS
+from stark_ref.arithmetic.binary import BINARY64, FORMATS
 from stark_ref.checking.comparison import Comparison, compare, difference, hull
-from stark_ref.checking.reference import Balls, TableValues, condition_numbers, proved_values
+from stark_ref.checking.reference import TableValues, TrueValues, condition_numbers, proved_values
 from stark_ref.checking.rows import PrintedRow, inputs_of
 from stark_ref.checking.tolerances import Tolerance, Tolerances
 from stark_ref.errors import InputError, NotProvedError
@@ -29,7 +29,6 @@ _MOST_DIGITS = 1100
 _UNDERFLOW_DIGITS = 340  # enough to show that a value is below the least double
 _DOUBLINGS = 2
 _TIGHT_BITS = 45  # rounding the inputs to doubles may well use up a relative margin below 2^-45
-_DOUBLE_DIGITS = 17
 
 
 @dataclass(frozen=True)
@@ -93,12 +92,14 @@ def judge_rows(
         yield from judgements
 
 
-def _judge_task(criteria: Criteria, is_thorough: bool, task: tuple[PrintedRow, Balls | None]) -> Judgement:
+def _judge_task(
+    criteria: Criteria, is_thorough: bool, task: tuple[PrintedRow, TrueValues | None]
+) -> Judgement:
     return judge(task[0], criteria, task[1], is_thorough)
 
 
 def judge(
-    row: PrintedRow, criteria: Criteria, tabled: Balls | None = None, is_thorough: bool = True
+    row: PrintedRow, criteria: Criteria, tabled: TrueValues | None = None, is_thorough: bool = True
 ) -> Judgement:
     """Judge a row against `tabled` values, or else against values computed to the digits that it takes."""
     if row.inputs.get("F", 0) < 0:
@@ -112,7 +113,9 @@ def judge(
     return replace(judgement, other_readings=tuple(_opposite_readings(judgement, criteria)))
 
 
-def _judge_as(row: PrintedRow, criteria: Criteria, reading: str, tabled: Balls | None = None) -> Judgement:
+def _judge_as(
+    row: PrintedRow, criteria: Criteria, reading: str, tabled: TrueValues | None = None
+) -> Judgement:
     inputs = row.inputs_as(reading)
     obstacles = {
         name: f"{name}: {value.past_limit}" for name, value in row.values.items() if value.past_limit
@@ -137,7 +140,7 @@ def _judge_as(row: PrintedRow, criteria: Criteria, reading: str, tabled: Balls |
 
 
 def _compare_all(
-    row: PrintedRow, proved: Balls, criteria: Criteria, conditions: Balls
+    row: PrintedRow, proved: TrueValues, criteria: Criteria, conditions: TrueValues
 ) -> dict[str, Comparison]:
     return {
         name: _compare(row, name, row.in_own_unit(name, ball), criteria, conditions.get(name))
@@ -159,7 +162,7 @@ def _compare(
 
 
 def _compare_to_computed(
-    row: PrintedRow, names: list[str], inputs: Inputs, criteria: Criteria, conditions: Balls
+    row: PrintedRow, names: list[str], inputs: Inputs, criteria: Criteria, conditions: TrueValues
 ) -> dict[str, Comparison]:
     printed_digits = min(max(row.values[name].digits for name in names) + _SPARE_DIGITS, _MOST_DIGITS)
     digits, doublings = _FIRST_DIGITS, 0
@@ -187,7 +190,7 @@ def _is_delicate(judgement: Judgement) -> bool:
             return True
     row = judgement.row
     printed = (x for name, x in row.inputs.items() if isinstance(x, Fraction) and name not in row.units)
-    return any(len(str(abs(x.numerator) % 10**40)) > _DOUBLE_DIGITS for x in printed)
+    return any(abs(x.numerator) >= 10**BINARY64.round_trip_digits for x in printed)
 
 
 def _opposite_readings(judgement: Judgement, criteria: Criteria) -> Iterator[str]:

@@ -16,18 +16,18 @@ from stark_ref.records import Inputs, Row
 from stark_ref.running.budget import Budget
 from stark_ref.tables.reading import TableReader
 
-Balls = dict[str, Ball]
+TrueValues = dict[str, Ball]
 _Key = tuple[str, tuple[tuple[str, Any], ...]]
 
 
-def proved_values(inputs: Inputs, quantities: Iterable[str], digits: int, budget: Budget) -> Balls:
-    values: Balls = {}
+def proved_values(inputs: Inputs, quantities: Iterable[str], digits: int, budget: Budget) -> TrueValues:
+    values: TrueValues = {}
     for own, group in _by_record(inputs, quantities):
         values |= compute_values(own, group, digits=digits, budget=budget)
     return values
 
 
-def condition_numbers(inputs: Inputs, quantities: Iterable[str], budget: Budget) -> Balls:
+def condition_numbers(inputs: Inputs, quantities: Iterable[str], budget: Budget) -> TrueValues:
     """Estimates of Σ |x ∂f/∂x| / |f| over the real inputs x, where they can be had."""
     return {
         name: Ball.of(found.total, 64).centre()
@@ -44,7 +44,7 @@ def _by_record(inputs: Inputs, quantities: Iterable[str]) -> Iterator[tuple[Inpu
     return ((dict(own), group) for own, group in groups.items())
 
 
-def tabled_values(row: Row) -> Balls:
+def tabled_values(row: Row) -> TrueValues:
     """A record's proved values, and those that follow from them."""
     return {name: x for name, x in implied_values(row).items() if name in QUANTITIES and x.status == "proved"}
 
@@ -66,7 +66,7 @@ class TableValues:
                 if _rough(key) in wanted:
                     self._values[_rough(key)][key] = ball
 
-    def lookup(self, row: PrintedRow) -> Balls | None:
+    def lookup(self, row: PrintedRow) -> TrueValues | None:
         """The values that the table has for the row, or None if they must be computed.
 
         That is so where the row's inputs are roundings of the table's: on a resonance, rounding changes all.

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from stark_ref.checking.rows import READINGS
-from stark_ref.checking.summary import Statistics, Summary
+from stark_ref.checking.summary import CheckSummary, Statistics
 from stark_ref.checking.wording import (
     aligned,
     digits_text,
@@ -15,7 +15,7 @@ from stark_ref.checking.wording import (
 )
 
 
-def report_lines(summary: Summary, worst_rows: int) -> Iterator[str]:
+def report_lines(summary: CheckSummary, worst_rows: int) -> Iterator[str]:
     if summary.statistics:
         yield from totals_lines(summary)
     for quantity, statistics in summary.statistics.items():
@@ -36,7 +36,7 @@ def report_lines(summary: Summary, worst_rows: int) -> Iterator[str]:
     yield _conclusion(summary)
 
 
-def totals_lines(summary: Summary) -> Iterator[str]:
+def totals_lines(summary: CheckSummary) -> Iterator[str]:
     criteria = summary.criteria
     heading = ("quantity", "rows", "failed", "worst error", "RMS error", "digits", "ULPs", "tolerance")
     yield from aligned([heading, *(_totals(*item) for item in summary.statistics.items())], indent="")
@@ -79,7 +79,7 @@ def _worst(quantity: str, statistics: Statistics, count: int) -> Iterator[list[s
         )
 
 
-def _conclusion(summary: Summary) -> str:
+def _conclusion(summary: CheckSummary) -> str:
     total, failed, unjudged = len(summary.judgements), summary.count(False), summary.count(None)
     if failed:
         return f"FAILED: {failed} of {total} rows" + (f"; {unjudged} more not judged." if unjudged else ".")

@@ -38,7 +38,7 @@ class Statistics:
 
 
 @dataclass(frozen=True)
-class Summary:
+class CheckSummary:
     criteria: Criteria
     judgements: list[Judgement]
     statistics: dict[str, Statistics]
@@ -55,7 +55,7 @@ class Summary:
 
 def check_results(
     results: Results, criteria: Criteria, against: str | None = None, jobs: int | None = None
-) -> Summary:
+) -> CheckSummary:
     table = TableValues(against, results.rows, criteria.reading) if against is not None else None
     judgements = against_largest(judge_rows(results.rows, criteria, table, jobs), criteria)
     notes = _reading_notes(judgements)
@@ -74,13 +74,13 @@ def check_results(
     return summarise(judgements, criteria, notes)
 
 
-def summarise(judgements: list[Judgement], criteria: Criteria, notes: list[str]) -> Summary:
+def summarise(judgements: list[Judgement], criteria: Criteria, notes: list[str]) -> CheckSummary:
     statistics = {
         quantity: _statistics(quantity, judged, criteria)
         for quantity in QUANTITIES
         if (judged := [judgement for judgement in judgements if quantity in judgement.comparisons])
     }
-    return Summary(criteria, judgements, statistics, find_slips(judgements, criteria), notes)
+    return CheckSummary(criteria, judgements, statistics, find_slips(judgements, criteria), notes)
 
 
 def _reading_notes(judgements: Sequence[Judgement]) -> list[str]:

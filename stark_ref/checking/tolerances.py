@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Number, exact, fraction
-from stark_ref.checking.reading.labels import PARTS, value_label
+from stark_ref.checking.reading.spellings import PARTS, value_label
 from stark_ref.errors import InputError
 
 DEFAULT_RTOL = Fraction(1, 10**12)

@@ -9,7 +9,7 @@ import click
 
 from stark_ref.checking.documents import json_document, junit_xml
 from stark_ref.checking.judging import Criteria
-from stark_ref.checking.reading.columns import Hints, Renames
+from stark_ref.checking.reading.naming import Hints, Renames
 from stark_ref.checking.reading.results import read_results
 from stark_ref.checking.reading.text import read_bytes
 from stark_ref.checking.report import report_lines

@@ -7,7 +7,7 @@ import click
 
 from stark_ref.arithmetic.binary import FORMATS
 from stark_ref.checking.judging import Criteria
-from stark_ref.checking.reading.columns import parse_renames
+from stark_ref.checking.reading.naming import parse_renames
 from stark_ref.checking.rows import READINGS
 from stark_ref.checking.tolerances import Tolerances, parse_limits
 from stark_ref.cli.options import Command, budget_options, with_options

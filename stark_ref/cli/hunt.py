@@ -16,10 +16,10 @@ from stark_ref.checking.hunting.region import HUNTED, Region
 from stark_ref.checking.hunting.search import Finding, hunt
 from stark_ref.checking.hunting.trials import Trials
 from stark_ref.checking.judging import Criteria
-from stark_ref.checking.reading.columns import Renames
+from stark_ref.checking.reading.naming import Renames
 from stark_ref.checking.report import totals_lines
 from stark_ref.checking.rows import READINGS
-from stark_ref.checking.summary import Summary, summarise
+from stark_ref.checking.summary import CheckSummary, summarise
 from stark_ref.checking.wording import failure_lines, inputs_text
 from stark_ref.cli.criteria import criteria_options
 from stark_ref.cli.options import Command, jobs_option, json_option, with_options
@@ -117,7 +117,7 @@ def _stopping_cleanly() -> Iterator[None]:
             signal.signal(number, signal.SIG_DFL)
 
 
-def _counts(trials: Trials, summary: Summary) -> dict[str, int]:
+def _counts(trials: Trials, summary: CheckSummary) -> dict[str, int]:
     return {
         "tried": len(trials.aims),
         "runs": trials.program.runs,
@@ -128,7 +128,9 @@ def _counts(trials: Trials, summary: Summary) -> dict[str, int]:
     }
 
 
-def _document(findings: Sequence[Finding], trials: Trials, summary: Summary, seed: int) -> dict[str, Any]:
+def _document(
+    findings: Sequence[Finding], trials: Trials, summary: CheckSummary, seed: int
+) -> dict[str, Any]:
     return {
         "passed": not findings and summary.exit_status == 0,
         "seed": seed,
@@ -145,7 +147,7 @@ def _document(findings: Sequence[Finding], trials: Trials, summary: Summary, see
     }
 
 
-def _lines(findings: Sequence[Finding], trials: Trials, summary: Summary, seed: int) -> Iterator[str]:
+def _lines(findings: Sequence[Finding], trials: Trials, summary: CheckSummary, seed: int) -> Iterator[str]:
     if summary.statistics:
         yield from (*totals_lines(summary), "")
     for finding in findings:

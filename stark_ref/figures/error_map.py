@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from stark_ref.checking.comparison import LOG10_2
 from stark_ref.checking.judging import Judgement
 from stark_ref.checking.rows import PrintedRow, inputs_of
-from stark_ref.checking.summary import Summary
+from stark_ref.checking.summary import CheckSummary
 from stark_ref.quantities import INPUTS
 from stark_ref.units import ATOMIC
 
@@ -19,7 +19,7 @@ _ERROR = "log₁₀ relative error"
 _MOST_TICKS = 10
 
 
-def error_map(summary: Summary) -> "Figure":
+def error_map(summary: CheckSummary) -> "Figure":
     """One panel a quantity: a curve if one input varies, else a map that shows each place's worst row."""
     from matplotlib.figure import Figure
 

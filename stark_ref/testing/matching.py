@@ -12,9 +12,9 @@ from stark_ref.arithmetic.exact import Number, exact, fraction
 from stark_ref.checking.comparison import LOG10_2
 from stark_ref.checking.judging import FEW_ROWS, Criteria, Judgement, against_largest, judge
 from stark_ref.checking.numerals import Numeral, parse_numeral
-from stark_ref.checking.reading.columns import Hints
-from stark_ref.checking.reading.labels import PARTS, value_label
-from stark_ref.checking.reference import Balls, tabled_values
+from stark_ref.checking.reading.naming import Hints
+from stark_ref.checking.reading.spellings import PARTS, value_label
+from stark_ref.checking.reference import TrueValues, tabled_values
 from stark_ref.checking.rows import QUANTITIES, READINGS, PrintedRow, inputs_of, is_atomic, validate
 from stark_ref.checking.slips.finding import find_slips
 from stark_ref.checking.tolerances import Tolerances, limits_of
@@ -101,7 +101,7 @@ def _assert_in_format(values: Mapping[str, Any], at: Row | Mapping[str, Any], cr
         raise NotProvedError(f"{place(unjudged[0])}: {unjudged[0].reason}")
 
 
-def _judge(row: PrintedRow, criteria: Criteria, tabled: Balls, is_thorough: bool) -> Judgement:
+def _judge(row: PrintedRow, criteria: Criteria, tabled: TrueValues, is_thorough: bool) -> Judgement:
     if row.values.keys() <= tabled.keys() and (judgement := judge(row, criteria, tabled)).passed is not None:
         return judgement
     return judge(row, criteria, is_thorough=is_thorough)
@@ -151,12 +151,13 @@ def _row(values: Mapping[str, Any], inputs: Inputs) -> PrintedRow:
     numerals, units = {}, {}
     for text, value in values.items():
         name, label = value_label(text)
-        if name in PARTS and isinstance(value, Complex) and not isinstance(value, Real):
+        is_complex = isinstance(value, Complex) and not isinstance(value, Real)
+        if name not in PARTS or (name in QUANTITIES and "W" in inputs):
+            parts = {name: value.real if is_complex and not value.imag else value}
+        elif is_complex:
             parts = dict(zip(PARTS[name], (value.real, value.imag), strict=True))
         else:
-            parts = {
-                name if name in QUANTITIES and (name not in PARTS or "W" in inputs) else PARTS[name][0]: value
-            }
+            parts = {PARTS[name][0]: value}
         for part, number in parts.items():
             if part in numerals:
                 raise InputError(f"{part} is given twice")

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from stark_ref.checking.reading.columns import Hints, parse_renames
+from stark_ref.checking.reading.naming import Hints, parse_renames
 from stark_ref.checking.reading.results import read_results
 from stark_ref.errors import InputError
 from tests.checking.known import GROUND, RESONANCES, STATES, WITH_M, changed, series, shifted
@@ -82,7 +82,9 @@ def test_a_mark_that_is_not_understood_is_refused_by_name(label):
     assert label in read(text, [f"{label}=-"]).ignored_columns
 
 
-@pytest.mark.parametrize("label", ["z_v^2", "z_v (error)", "t (sec)", "x", "rate", "sigma", "F (V/cm)", "Z"])
+@pytest.mark.parametrize(
+    "label", ["z_v^2", "z_v (error)", "t (sec)", "x", "rate", "sigma", "u0_1", "F (V/cm)", "Z"]
+)
 def test_a_column_beside_ours_is_listed_and_changes_nothing(label):
     results = read(f"F,W,n,z_v,{label}\n2,3,4,5,1")
     assert list(results.ignored_columns) == [label] and list(results.rows[0].values) == ["z_v"]
@@ -105,6 +107,11 @@ def test_a_column_beside_ours_is_listed_and_changes_nothing(label):
 )
 def test_every_way_to_give_a_unit(text, options):
     assert read(text, **options).rows[0].inputs["F"] == 10**5 / VOLTS_PER_METRE
+
+
+def test_a_unit_is_not_taken_for_an_argument():
+    [row] = read("F,W,n,x(m),z,psi(x,z)\n1,1,1,5.29177210544e-11,1,(2,0)").rows
+    assert (row.inputs["x"], row.values["psi"].value) == (1, 2)
 
 
 def test_an_intensity_gives_its_peak_field():
@@ -159,6 +166,7 @@ def test_the_labels_of_a_resonance(header, cells, given, labels):
         ("F,n1,Gamma\n1,2,1", "both n_v and n_u"),
         ("F,k,Gamma\n1,2,1", "beside N"),
         ("F,n,z_v\n1,2,1", "z_v needs the input W"),
+        ("F,W,n,x,z,psi\n1,1,1,1,1,1+1j", "psi is real"),
         ("F,W,n,Z,z_v\n1,1,1,2,1", "Z = 1 only"),
         ("F,Gamma\nkV/cm,furlongs\n1,1", "line 2"),
     ],

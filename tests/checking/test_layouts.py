@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stark_ref.checking.judging import Criteria, judge
-from stark_ref.checking.reading.columns import Hints, parse_renames
+from stark_ref.checking.reading.naming import Hints, parse_renames
 from stark_ref.checking.reading.results import read_results
 from stark_ref.errors import InputError
 from tests.checking.known import STATES

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from stark_ref.checking.numerals import parse_numeral
 from stark_ref.checking.reading import text
-from stark_ref.checking.reading.columns import parse_renames
+from stark_ref.checking.reading.naming import parse_renames
 from stark_ref.checking.reading.results import read_results
 from stark_ref.errors import InputError
 

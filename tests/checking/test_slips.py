@@ -85,6 +85,11 @@ SLIPS = {
     "V/m), and the values are in 1/s (--unit Gamma=1/s), and only roughly": changed(
         widths(lambda F, x: landau(F) * 4e16), F=lambda F: F * 514220675112
     ),
+    # For these labels the leading term is exp(-3 - 1/(12F))/(64 F³), and exp(3 - 1/(12F))/(16 F).
+    "Gamma: this is Landau's formula times 2": [
+        {"F": 0.005, "n_v": 0, "n_u": 1, "Gamma": 2 * math.exp(-3 - 50 / 3) / (64 * 0.005**3)},
+        {"F": 0.005, "n_v": 1, "n_u": 0, "Gamma": 2 * math.exp(3 - 50 / 3) / (16 * 0.005)},
+    ],
     "Landau's formula over e²": widths(lambda F, x: landau(F) / math.e**2),
     "Landau's formula times 1.7, with the cycle average": widths(
         lambda F, x: 1.7 * landau(F) * math.sqrt(3 * F / math.pi)

@@ -11,8 +11,8 @@ from stark_ref.checking.hunting.process import MAX_OUTPUT, Ending, run_command
 from stark_ref.checking.hunting.region import Probe
 from stark_ref.checking.numerals import quoted
 from stark_ref.checking.reading.blocks import Results
-from stark_ref.checking.reading.columns import Renames
 from stark_ref.checking.reading.delimited import OnlyHeaderError
+from stark_ref.checking.reading.naming import Renames
 from stark_ref.checking.reading.results import read_results
 from stark_ref.checking.rows import PrintedRow
 from stark_ref.errors import InputError

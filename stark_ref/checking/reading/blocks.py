@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from stark_ref.checking.numerals import complex_parts, is_number, parse_numeral, quoted
-from stark_ref.checking.reading.columns import Hints, resolve
-from stark_ref.checking.reading.labels import OBSCURE, PARTS, Label
+from stark_ref.checking.reading.naming import Hints, resolve
+from stark_ref.checking.reading.spellings import OBSCURE, PARTS, ColumnLabel
 from stark_ref.checking.rows import PROVABLE, PrintedRow, kinds_with, missing_inputs, taken_by
 from stark_ref.errors import InputError
 from stark_ref.quantities import COLUMNS, INPUTS
@@ -37,9 +37,9 @@ class Results:
     decimal_marks: dict[str, tuple[int, str]] = field(default_factory=dict)  # where each is first used
 
 
-class Column(NamedTuple):
+class NamedColumn(NamedTuple):
     text: str
-    label: Label
+    label: ColumnLabel
     cells: list[str]
 
 
@@ -52,7 +52,7 @@ def at_line(line: int, column: str = "") -> Iterator[None]:
         raise InputError(f"line {line}{f', column {column}' if column else ''}: {error}") from None
 
 
-def columns_of(block: Block, hints: Hints) -> tuple[dict[str, Column], bool]:
+def columns_of(block: Block, hints: Hints) -> tuple[dict[str, NamedColumn], bool]:
     """The values that can be judged and their inputs; and whether n_v and n_u are yet to be found."""
     columns = _named_columns(block, hints)
     needs_labels = (
@@ -78,21 +78,26 @@ def columns_of(block: Block, hints: Hints) -> tuple[dict[str, Column], bool]:
     return {name: column for name, column in columns.items() if name in used}, needs_labels
 
 
-def _named_columns(block: Block, hints: Hints) -> dict[str, Column]:
+def _named_columns(block: Block, hints: Hints) -> dict[str, NamedColumn]:
     """Every column that has one of our names, with those of --set, and a complex one as two."""
 
     def cells_of(index: int) -> list[str]:
         return [cells[index] for _, cells in block.rows]
 
-    columns: dict[str, Column] = {}
+    columns: dict[str, NamedColumn] = {}
     found = resolve(block.labels, hints, lambda index: all(map(_is_whole, cells_of(index))))
     for name, (index, label) in found.items():
-        column = Column(block.labels[index], label, cells_of(index))
+        column = NamedColumn(block.labels[index], label, cells_of(index))
         pairs = [complex_parts(cell) for cell in column.cells] if name in PARTS else []
         if not any(pairs):
             _add(columns, name if name in INPUTS or name in COLUMNS else PARTS[name][0], column)
             continue
         halves = [pair or (cell, cell and "0") for pair, cell in zip(pairs, column.cells, strict=True)]
+        if name in COLUMNS and "W" in {*found, *hints.given}:  # At a real energy it is real.
+            if not all(is_number(y) and parse_numeral(y or "0").significand == 0 for _, y in halves):
+                raise InputError(f"{name} is real at a real energy, but {quoted(column.text)} is not")
+            columns[name] = column._replace(cells=[x for x, _ in halves])
+            continue
         for half, part in enumerate(PARTS[name]):
             if part in found:
                 raise InputError(f"{quoted(column.text)} holds {part} too; leave out one with --map THEIRS=-")
@@ -106,11 +111,11 @@ def _named_columns(block: Block, hints: Hints) -> dict[str, Column]:
     return columns
 
 
-def _constant(name: str, cell: str, block: Block, unit: str | None = None) -> Column:
-    return Column("", Label((name,), name, unit=unit), [cell] * len(block.rows))
+def _constant(name: str, cell: str, block: Block, unit: str | None = None) -> NamedColumn:
+    return NamedColumn("", ColumnLabel((name,), name, unit=unit), [cell] * len(block.rows))
 
 
-def _add(columns: dict[str, Column], name: str, column: Column) -> None:
+def _add(columns: dict[str, NamedColumn], name: str, column: NamedColumn) -> None:
     if name not in columns or column.label.rank < columns[name].label.rank:
         columns[name] = column
 
@@ -128,7 +133,7 @@ def _is_of_poles(name: str) -> bool:
     return name in COLUMNS and all("n_v" in kind.inputs for kind in kinds_with(name))
 
 
-def _used(columns: dict[str, Column], names: set[str], block: Block) -> set[str]:
+def _used(columns: dict[str, NamedColumn], names: set[str], block: Block) -> set[str]:
     """The values whose inputs are among `names`, and those inputs. A text that has a default may be added."""
     used, lacking = set(), []
     for name in (name for name in columns if name in COLUMNS):

@@ -7,8 +7,8 @@ from itertools import islice
 
 from stark_ref.checking.numerals import quoted
 from stark_ref.checking.reading.blocks import Block, Results, at_line
-from stark_ref.checking.reading.columns import Hints
 from stark_ref.checking.reading.headers import Header, Line
+from stark_ref.checking.reading.naming import Hints
 from stark_ref.checking.reading.text import MAX_LINE_LENGTH
 from stark_ref.errors import InputError
 

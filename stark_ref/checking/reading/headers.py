@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from stark_ref.checking.numerals import is_number, parse_numeral, quoted
-from stark_ref.checking.reading.columns import Hints
-from stark_ref.checking.reading.labels import find_unit, read_label
+from stark_ref.checking.reading.naming import Hints
+from stark_ref.checking.reading.spellings import find_unit, read_label
 from stark_ref.checking.reading.splitting import SEPARATORS, SPACES, WIDE_GAPS, header_cells, row_cells
 from stark_ref.checking.reading.text import COMMENT
 from stark_ref.errors import InputError

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from stark_ref.checking.numerals import is_number, quoted
 from stark_ref.checking.reading.blocks import Block, Results
-from stark_ref.checking.reading.columns import Hints
-from stark_ref.checking.reading.labels import PARTS, Label, read_label
+from stark_ref.checking.reading.naming import Hints
+from stark_ref.checking.reading.spellings import PARTS, ColumnLabel, read_label
 from stark_ref.checking.reading.text import COMMENT
 from stark_ref.checking.rows import PROVABLE
 from stark_ref.errors import InputError
@@ -143,7 +143,7 @@ class _Walk:
             elif child is not None and not self._is_input(key) and not _is_frame(child):
                 self.results.passed_over.append(f"the key {quoted(key)}")
 
-    def _label(self, key: str) -> Label | None:
+    def _label(self, key: str) -> ColumnLabel | None:
         if all(map(str.isdecimal, self.hints.renames)):  # A key's place is no column's number.
             return read_label(key)
         return self.hints.renamed([key]).get(0, read_label(key))

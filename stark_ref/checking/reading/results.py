@@ -5,10 +5,10 @@ from typing import Any
 
 from stark_ref.arithmetic.exact import exact, fraction
 from stark_ref.checking.numerals import Numeral, parse_numeral, quoted
-from stark_ref.checking.reading.blocks import LABELS, Block, Column, Results, at_line, columns_of
-from stark_ref.checking.reading.columns import Hints, Renames, places_of
+from stark_ref.checking.reading.blocks import LABELS, Block, NamedColumn, Results, at_line, columns_of
 from stark_ref.checking.reading.delimited import delimited_blocks
 from stark_ref.checking.reading.json_layouts import is_json, json_blocks
+from stark_ref.checking.reading.naming import Hints, Renames, places_of
 from stark_ref.checking.reading.text import decode_lines
 from stark_ref.checking.rows import PrintedRow, inputs_of, is_atomic, is_infinite, is_own_value, validate
 from stark_ref.errors import InputError
@@ -69,7 +69,7 @@ def _add_rows(results: Results, block: Block, hints: Hints) -> None:
         results.rows.append(PrintedRow(line, {x: inputs[x] for x in INPUTS if x in inputs}, values, units))
 
 
-def _meaning(name: str, column: Column, unit: Unit | None) -> str:
+def _meaning(name: str, column: NamedColumn, unit: Unit | None) -> str:
     """How a column was read, if not as a value in atomic units."""
     if unit is None:
         return ""

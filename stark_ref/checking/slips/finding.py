@@ -1,4 +1,4 @@
-"""Looking for each quantity's slip: first among the patterns, which cost nothing, then among the guesses."""
+"""Looking for each quantity's slip: first among the patterns, which cost nothing, then by solving again."""
 
 import math
 from collections import Counter, defaultdict
@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.checking.comparison import difference
 from stark_ref.checking.judging import Criteria, Judgement
-from stark_ref.checking.reference import Balls
+from stark_ref.checking.reference import TrueValues
 from stark_ref.checking.rows import QUANTITIES
-from stark_ref.checking.slips.guesses import Guess, guesses
 from stark_ref.checking.slips.patterns import CLOSE, Pair, of_rough_units, of_units, patterns
+from stark_ref.checking.slips.suspicions import Suspicion, suspicions
 from stark_ref.errors import StarkError
 from stark_ref.running.budget import Budget
 
 _LEAST_SHARE = 0.2  # of a quantity's rows; rarer failures are hard cases, not a habit
 _PATTERN_ROWS = 300
-_GUESS_ROWS = 6
-_GUESS_SECONDS = 10
+_TRIAL_ROWS = 6
+_TRIAL_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -34,15 +34,15 @@ class Slip:
 
 
 def find_slips(judgements: Sequence[Judgement], criteria: Criteria) -> list[Slip]:
-    budget = Budget(min(criteria.budget.seconds, _GUESS_SECONDS), criteria.budget.megabytes)
-    known: dict[tuple[str, int], Balls] = {}
+    budget = Budget(min(criteria.budget.seconds, _TRIAL_SECONDS), criteria.budget.megabytes)
+    known: dict[tuple[str, int], TrueValues] = {}
 
-    def guessed(guess: Guess, judgement: Judgement) -> Balls:
-        row, key = judgement.row, (guess.message, id(judgement))
+    def predicted(suspicion: Suspicion, judgement: Judgement) -> TrueValues:
+        row, key = judgement.row, (suspicion.message, id(judgement))
         if key not in known:
             try:
-                inputs = guess.inputs(row)
-                values = {} if inputs is None else guess.values(inputs, tuple(row.values), budget)
+                inputs = suspicion.inputs(row)
+                values = {} if inputs is None else suspicion.values(inputs, tuple(row.values), budget)
             except StarkError:
                 values = {}
             known[key] = {name: row.in_own_unit(name, ball) for name, ball in values.items()}
@@ -53,8 +53,8 @@ def find_slips(judgements: Sequence[Judgement], criteria: Criteria) -> list[Slip
         holding = [each for each in judgements if quantity in each.row.values]
         suspects = [each for each in holding if _is_suspect(each, quantity)]
         if suspects and len(suspects) >= _LEAST_SHARE * len(holding):
-            slip = _by_pattern(quantity, suspects, len(holding)) or _by_guess(
-                quantity, suspects, criteria, guessed
+            slip = _by_pattern(quantity, suspects, len(holding)) or _by_suspicion(
+                quantity, suspects, criteria, predicted
             )
             if slip:
                 found[slip.kind, slip.message].append(slip)
@@ -89,36 +89,43 @@ def _by_pattern(quantity: str, suspects: Sequence[Judgement], total: int) -> Sli
     return Slip(best.kind, (quantity,), best.message, best.explained, len(best.misses))
 
 
-def _by_guess(
-    quantity: str, suspects: list[Judgement], criteria: Criteria, guessed: Callable[[Guess, Judgement], Balls]
+def _by_suspicion(
+    quantity: str,
+    suspects: list[Judgement],
+    criteria: Criteria,
+    predicted: Callable[[Suspicion, Judgement], TrueValues],
 ) -> Slip | None:
     # Larger errors are the more telling; the sample spans the upper half of them.
     suspects.sort(
         key=lambda x: x.comparisons[quantity].badness[1] if quantity in x.comparisons else 0, reverse=True
     )
-    sample = suspects[: max(_GUESS_ROWS, len(suspects) // 2)][:: max(1, len(suspects) // (2 * _GUESS_ROWS))]
+    sample = suspects[: max(_TRIAL_ROWS, len(suspects) // 2)][:: max(1, len(suspects) // (2 * _TRIAL_ROWS))]
     typical = sample[len(sample) // 2]
     error = typical.comparisons[quantity].badness[1] if quantity in typical.comparisons else None
-    for guess in guesses(quantity, typical.row, criteria.reading, error):
-        trials = (_fit(each, quantity, guess, guessed(guess, each).get(quantity)) for each in sample)
+    for suspicion in suspicions(quantity, typical.row, criteria.reading, error):
+        trials = (
+            _fit(each, quantity, suspicion, predicted(suspicion, each).get(quantity)) for each in sample
+        )
         if tally := _tally(trials):
             besides, *counts = tally
-            return Slip(guess.kind, (quantity,), guess.message + besides, *counts)
+            return Slip(suspicion.kind, (quantity,), suspicion.message + besides, *counts)
     return None
 
 
-def _fit(judgement: Judgement, quantity: str, guess: Guess, guessed: Ball | None) -> str | bool | None:
-    """If the value is the guessed one, what else is amiss; else False; None if the guess does not apply."""
-    if guessed is None:
+def _fit(
+    judgement: Judgement, quantity: str, suspicion: Suspicion, predicted: Ball | None
+) -> str | bool | None:
+    """If the value is as predicted, what else is amiss; else False; None if there is no prediction."""
+    if predicted is None:
         return None
-    pair = _pair(judgement, quantity, guessed)
+    pair = _pair(judgement, quantity, predicted)
     comparison = judgement.comparisons.get(quantity)
     error = comparison.absolute.log2() if comparison and comparison.absolute is not None else math.inf
-    close = math.inf if guess.is_rough else guessed.log2() + math.log2(CLOSE)
-    if difference(quantity, pair.printed, guessed).log2() < min(error - guess.gain, close):
+    close = math.inf if suspicion.is_rough else predicted.log2() + math.log2(CLOSE)
+    if difference(quantity, pair.printed, predicted).log2() < min(error - suspicion.gain, close):
         return ""
     # Who leaves out the unit of the field may leave out that of the value too.
-    if guess.kind == "unit":
+    if suspicion.kind == "unit":
         for pattern in (*of_units(quantity, [pair]), *of_rough_units(quantity, [pair])):
             if pattern.explained:
                 return f", and {pattern.message}"

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from itertools import product
 from statistics import median_low
 from typing import NamedTuple
 
@@ -56,6 +57,25 @@ class Pair(NamedTuple):
     def ratio(self) -> float:
         return _ratio(self.printed, self.true)
 
+    @property
+    def labels(self) -> Labels:
+        return Labels(*(self.row.inputs[name] for name in Labels._fields))
+
+    @property
+    def energy_scale(self) -> Fraction:
+        return Fraction(self.row.inputs.get("mass", 1) * self.row.inputs.get("Z", 1) ** 2)
+
+    @property
+    def reduced_field(self) -> Fraction:
+        """The field that does the same to hydrogen."""
+        inputs = self.row.inputs
+        return Fraction(inputs["F"], inputs.get("mass", 1) ** 2 * inputs.get("Z", 1) ** 3)
+
+    @property
+    def cycle_average(self) -> float:
+        """The rate in linearly polarised light of this peak field, over the static rate."""
+        return math.sqrt(3 * float(self.reduced_field) * self.labels.N**3 / math.pi)
+
     def atomic(self, quantity: str) -> Ball:
         """The true value in atomic units."""
         return self.true / self.row.in_own_unit(quantity, Ball.of(1, 64))
@@ -81,7 +101,9 @@ def patterns(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
         yield from _of_phase([pair for pair in pairs if abs(pair.printed.log2()) < 900])
         return
     if quantity in _POWER_OF_WIDTH:
-        yield from _of_formulas(quantity, [pair for pair in pairs if pair.row.inputs["F"] > 0])
+        in_fields = [pair for pair in pairs if pair.row.inputs["F"] > 1e-100]
+        yield from _of_cycle_averages(quantity, in_fields)
+        yield from _of_formulas(quantity, in_fields)
     far_off = [pair for pair in pairs if not abs(pair.ratio - 1) < 0.05]
     ratios = [pair.ratio for pair in far_off]
     if quantity not in _POWER_OF_WIDTH:  # A width that is doubled is seldom one in rydbergs.
@@ -156,8 +178,7 @@ def _of_other_values(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
         return Pattern(kind, message, [_ratio(pair.printed, predicted(pair)) - 1 for pair in pairs])
 
     def level(pair: Pair) -> Ball:
-        inputs = pair.row.inputs
-        energy = -Fraction(inputs.get("mass", 1) * inputs.get("Z", 1) ** 2, 2 * _labels(pair).N ** 2)
+        energy = -pair.energy_scale / (2 * pair.labels.N**2)
         return pair.row.in_own_unit(quantity, Ball.of(energy, pair.true.prec))
 
     if quantity == "S_R":
@@ -180,77 +201,59 @@ def _of_powers_of_F(pairs: Sequence[Pair]) -> Iterator[Pattern]:
             yield Pattern("power of F", f"the proved value times F{exponent}{words and ','}{words}", misses)
 
 
-def _of_formulas(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
-    """The true width averaged over a cycle of light, and weak-field formulas, static or averaged."""
-    power = _POWER_OF_WIDTH[quantity]
-    widths = [abs(x.atomic(quantity)) ** power * (2 if quantity == "S_I" else 1) for x in pairs]
-    errors = [pair.ratio**power if pair.ratio else math.nan for pair in pairs]
-    averages = [math.sqrt(3 * float(_reduced_field(pair)) * _labels(pair).N ** 3 / math.pi) for pair in pairs]
-    plain_averages = [math.sqrt(3 * float(pair.row.inputs["F"]) / math.pi) for pair in pairs]
-    cycle = "the cycle average: the static rate times"
-    yield Pattern(
-        "cycle average", f"{cycle} √(3F/π)", [x / y - 1 for x, y in zip(errors, plain_averages, strict=True)]
-    )
-    yield Pattern(
-        "cycle average",
-        f"{cycle} √(3F N³/(π Z³))",
-        [x / y - 1 for x, y in zip(errors, averages, strict=True)],
-    )
-    misses = [x * y - 1 for x, y in zip(errors, averages, strict=True)]
-    yield Pattern("cycle average", "the static rate divided by the cycle average's factor √(3F/π)", misses)
+def _width_ratios(quantity: str, pairs: Sequence[Pair]) -> list[float]:
+    """The width that each printed value implies, over the true width."""
+    return [pair.ratio ** _POWER_OF_WIDTH[quantity] for pair in pairs]
 
-    is_varied = _are_varied(pairs)
+
+def _of_cycle_averages(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
+    factors: dict[str, Callable[[Pair], float]] = {
+        "times √(3F/π)": lambda pair: math.sqrt(3 * float(pair.row.inputs["F"]) / math.pi),
+        "times √(3F N³/(π Z³))": lambda pair: pair.cycle_average,
+        "over √(3F/π), the wrong way round": lambda pair: 1 / pair.cycle_average,
+    }
+    for words, factor in factors.items():
+        misses = [x / factor(pair) - 1 for x, pair in zip(_width_ratios(quantity, pairs), pairs, strict=True)]
+        yield Pattern("cycle average", f"the cycle average: the static rate {words}", misses)
+
+
+def _of_formulas(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
+    """Weak-field formulas, static or averaged over a cycle, with a factor or in another unit."""
+    power, is_varied, errors = _POWER_OF_WIDTH[quantity], _are_varied(pairs), _width_ratios(quantity, pairs)
     own = pairs[0].row.units.get(quantity, ATOMIC) if pairs else ATOMIC
     others = [unit for unit in _units_of_time(quantity) if unit.size != own.size]
     in_units = [(f", and {unit_message(quantity, x)}", float(own.size / x.size) ** power) for x in others]
-    for name, formula in (("Landau's", _landau), ("Damburg and Kolosov's", _damburg_kolosov)):
-        static = [
-            error * _ratio(width, formula(pair))
-            for pair, width, error in zip(pairs, widths, errors, strict=True)
-        ]
-        averaged = [ratio / average for ratio, average in zip(static, averages, strict=True)]
-        for ratios, tail in ((static, ""), (averaged, ", with the cycle average √(3F/π)")):
-            for words, factor in (*in_units, *_constants(ratios, is_varied)):
-                misses = [ratio / factor - 1 for ratio in ratios]
-                # In a weak field a formula is close to the truth, so it must fit far better than that does.
-                if is_varied and abs(factor - 1) > 1e-9:
-                    is_better = 10 * _spread(ratios) < _spread(errors)
-                else:
-                    is_better = 10 * abs(_middle(misses)) < abs(_middle(errors) / factor - 1)
-                if is_better:
-                    yield Pattern("formula", f"this is {name} formula{words}{tail}", misses)
+    for (name, formula), tail in product(_FORMULAS.items(), ("", ", with the cycle average √(3F/π)")):
+        ratios = []
+        for pair, error in zip(pairs, errors, strict=True):
+            width = abs(pair.atomic(quantity)) ** power * (2 if quantity == "S_I" else 1)
+            to_formula = _ratio(width, formula(pair.reduced_field, pair.labels) * pair.energy_scale)
+            ratios.append(error * to_formula / (pair.cycle_average if tail else 1))
+        for words, factor in (*in_units, *_constants(ratios, is_varied)):
+            misses = [ratio / factor - 1 for ratio in ratios]
+            # In a weak field a formula is close to the truth, so it must fit far better than that does.
+            if is_varied and abs(factor - 1) > 1e-9:
+                is_better = 10 * _spread(ratios) < _spread(errors)
+            else:
+                is_better = 10 * abs(_middle(misses)) < abs(_middle(errors) / factor - 1)
+            if is_better:
+                yield Pattern("formula", f"this is {name} formula{words}{tail}", misses)
 
 
-def _labels(pair: Pair) -> Labels:
-    return Labels(*(pair.row.inputs[name] for name in Labels._fields))
-
-
-def _reduced_field(pair: Pair) -> Fraction:
-    inputs = pair.row.inputs
-    return Fraction(inputs["F"], inputs.get("mass", 1) ** 2 * inputs.get("Z", 1) ** 3)
-
-
-def _scaled(pair: Pair, width: Ball) -> Ball:
-    scaled: Ball = width * (pair.row.inputs.get("mass", 1) * pair.row.inputs.get("Z", 1) ** 2)
-    return scaled
-
-
-def _landau(pair: Pair) -> Ball:
+def _landau(F: Fraction, labels: Labels) -> Ball:
     """The leading term of Γ in a weak field; for the ground state, (4/F) exp(-2/(3F))."""
-    labels = _labels(pair)
-    strength = max(float(_reduced_field(pair)) * labels.N**3, 1e-12)
-    logarithm = (2 * labels.n_u + labels.mu + 1) * math.log(4 / strength) - 2 / (3 * strength)
-    logarithm += (
-        3 * (labels.n_v - labels.n_u) - math.lgamma(labels.n_u + 1) - math.lgamma(labels.n_u + labels.mu + 1)
-    )
-    whole, rest = divmod(logarithm / math.log(2), 1)
-    return _scaled(pair, Ball.of(2**rest / labels.N**3, 64).scaled(int(whole)))
+    n, mu, strength = labels.n_u, labels.mu, max(float(F) * labels.N**3, 1e-12)
+    logarithm = (2 * n + mu + 1) * math.log(4 / strength) - 2 / (3 * strength) + 3 * (labels.n_v - n)
+    whole, rest = divmod((logarithm - math.lgamma(n + 1) - math.lgamma(n + mu + 1)) / math.log(2), 1)
+    return Ball.of(2**rest / labels.N**3, 64).scaled(int(whole))
 
 
-def _damburg_kolosov(pair: Pair) -> Ball:
-    """With the energy to fourth order, as its users take it."""
-    F, labels = _reduced_field(pair), _labels(pair)
-    return _scaled(pair, Ball.of(damburg_kolosov_width(F, labels, perturbed_energy(F, labels)) or 0, 64))
+def _damburg_kolosov(F: Fraction, labels: Labels) -> Ball:
+    """With the energy to fourth order."""
+    return Ball.of(damburg_kolosov_width(F, labels, perturbed_energy(F, labels)) or 0, 64)
+
+
+_FORMULAS = {"Landau's": _landau, "Damburg and Kolosov's": _damburg_kolosov}
 
 
 def _named_factors() -> Iterator[tuple[str, float]]:

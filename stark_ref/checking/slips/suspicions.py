@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import exact, fraction
 from stark_ref.arithmetic.functions import sqrt
-from stark_ref.checking.reference import Balls, proved_values
+from stark_ref.checking.reference import TrueValues, proved_values
 from stark_ref.checking.rows import PrintedRow, inputs_of
 from stark_ref.checking.slips.patterns import unit_message
 from stark_ref.records import Inputs
@@ -25,27 +25,27 @@ _FIELD_UNITS = ("au", "V/m", "V/cm", "kV/cm", "MV/cm", "MV/m", "V/nm", "V/A", "W
 _ENERGY_UNITS = ("au", "eV", "cm-1", "meV")
 
 
-def _at(inputs: Inputs, quantities: Sequence[str], budget: Budget) -> Balls:
+def _at(inputs: Inputs, quantities: Sequence[str], budget: Budget) -> TrueValues:
     return proved_values(inputs, quantities, _DIGITS, budget)
 
 
-class Guess(NamedTuple):
-    """`inputs` gives those that the program may have had, or None for a row that the guess is not about."""
+class Suspicion(NamedTuple):
+    """`inputs` gives those that the program may have had, or None where this does not apply."""
 
     kind: str
     message: str
     inputs: Callable[[PrintedRow], Inputs | None]
-    values: Callable[[Inputs, Sequence[str], Budget], Balls] = _at
+    values: Callable[[Inputs, Sequence[str], Budget], TrueValues] = _at
     gain: int = 6  # the bits by which it must explain a value better than the truth does
     is_rough: bool = False  # whether its values are only approximate
 
 
-def guesses(quantity: str, row: PrintedRow, reading: str, log2_error: float | None) -> Iterator[Guess]:
+def suspicions(quantity: str, row: PrintedRow, reading: str, log2_error: float | None) -> Iterator[Suspicion]:
     """What may have gone wrong in rows like this one, whose relative error is None if it was not judged."""
     own = inputs_of(quantity, row.inputs)
     if own.get("F", 0) < 0:
         message = "the sign of F: these are the values for |F|, and here F > 0"
-        yield Guess("sign of F", message, partial(_changed, {"F": lambda x: -x["F"]}, reading))
+        yield Suspicion("sign of F", message, partial(_changed, {"F": lambda x: -x["F"]}, reading))
         return
     is_gross = log2_error is None or log2_error > -_SUBTLE_BITS
     if is_gross and "F" in own:
@@ -54,36 +54,40 @@ def guesses(quantity: str, row: PrintedRow, reading: str, log2_error: float | No
         yield from _of_meanings(quantity, own, reading)
     if log2_error is not None and -_FLOAT_BITS < log2_error < -4 and reading != "binary32":
         message = "the inputs were held in float32 (--inputs binary32)"
-        yield Guess("binary32 inputs", message, lambda row: row.inputs_as("binary32"), gain=3)
+        yield Suspicion("binary32 inputs", message, lambda row: row.inputs_as("binary32"), gain=3)
 
 
-def _of_meanings(quantity: str, own: Inputs, reading: str) -> Iterator[Guess]:
+def _of_meanings(quantity: str, own: Inputs, reading: str) -> Iterator[Suspicion]:
     def changed(**changes: Callable[[Inputs], Any]) -> Callable[[PrintedRow], Inputs | None]:
         return partial(_changed, changes, reading)
 
     if "n_v" in own:
         swapped = changed(n_v=lambda x: x["n_u"], n_u=lambda x: x["n_v"])
-        yield Guess("swapped labels", "n_v and n_u are swapped, which the other sign of F also does", swapped)
+        yield Suspicion(
+            "swapped labels", "n_v and n_u are swapped, which the other sign of F also does", swapped
+        )
     elif quantity in ("z_v", "z_u"):
         message = "z_v and z_u are swapped, as when the sign of F exchanges u and v"
-        yield Guess("sign of F", message, changed(), _other_constant)
-    yield Guess("m ignored", "m is ignored: these are the values for m = 0", changed(m=lambda x: 0))
+        yield Suspicion("sign of F", message, changed(), _other_constant)
+    yield Suspicion("m ignored", "m is ignored: these are the values for m = 0", changed(m=lambda x: 0))
     labels = [(name,) for name in ("n", "n_v", "n_u", "k") if name in own]
     for names in labels + [("n_v", "n_u")] * ("n_v" in own):
         for step, sign in ((-1, "-"), (1, "+")):
             moved = " and ".join(f"{name} {sign} 1" for name in names)
             message = f"{' and '.join(names)} off by one: these are the values for {moved}"
-            yield Guess("off by one", message, changed(**{x: partial(_plus, x, step) for x in names}))
+            yield Suspicion("off by one", message, changed(**{x: partial(_plus, x, step) for x in names}))
     if "n" in own:
         message = "the sign of F: these are the values of the equation with -F for F"
         is_rough = quantity in ("z_v", "z_u")
-        yield Guess("sign of F", message, changed(), _with_other_sign, 4 if is_rough else 6, is_rough)
+        yield Suspicion("sign of F", message, changed(), _with_other_sign, 4 if is_rough else 6, is_rough)
     for name in (name for name in ("F", "W") if name in own):
         for factor, word, text in ((2, "doubled", f"2{name}"), (Fraction(1, 2), "halved", f"{name}/2")):
             message = f"{name} is {word}: these are the values for {text}"
-            yield Guess(f"{name} {word}", message, changed(**{name: partial(_times, name, factor)}))
+            yield Suspicion(f"{name} {word}", message, changed(**{name: partial(_times, name, factor)}))
     if "W" in own:
-        yield Guess("sign of W", "the sign of W: these are the values for -W", changed(W=lambda x: -x["W"]))
+        yield Suspicion(
+            "sign of W", "the sign of W: these are the values for -W", changed(W=lambda x: -x["W"])
+        )
 
 
 def _changed(changes: dict[str, Callable[[Inputs], Any]], reading: str, row: PrintedRow) -> Inputs | None:
@@ -103,7 +107,7 @@ def _times(name: str, factor: Fraction | int, inputs: Inputs) -> Any:
     return inputs[name] * factor
 
 
-def _of_units(row: PrintedRow, own: Inputs) -> Iterator[Guess]:
+def _of_units(row: PrintedRow, own: Inputs) -> Iterator[Suspicion]:
     """Only units that put this row where people work are tried, since each costs a solution."""
     fields = _FIELD_UNITS if "F" in row.units or own["F"] > _USUAL_FIELD else ["au"]
     for field, energy in product(fields, _ENERGY_UNITS if "W" in own else ["au"]):
@@ -113,7 +117,7 @@ def _of_units(row: PrintedRow, own: Inputs) -> Iterator[Guess]:
         }
         if units and (inputs := _in_units(units, row)) and _is_usual(inputs):
             message = " and ".join(unit_message(name, unit) for name, unit in units.items())
-            yield Guess("unit", message, partial(_in_units, units))
+            yield Suspicion("unit", message, partial(_in_units, units))
 
 
 def _is_usual(inputs: Inputs) -> bool:
@@ -130,12 +134,12 @@ def _in_units(units: dict[str, Unit], row: PrintedRow) -> Inputs | None:
     return row.inputs | {name: fraction(unit.to_atomic(printed[name])) for name, unit in units.items()}
 
 
-def _other_constant(inputs: Inputs, quantities: Sequence[str], budget: Budget) -> Balls:
+def _other_constant(inputs: Inputs, quantities: Sequence[str], budget: Budget) -> TrueValues:
     z_v = _at(inputs, ("z_v",), budget)["z_v"]
     return {"z_v": 1 - z_v, "z_u": z_v}
 
 
-def _with_other_sign(inputs: Inputs, quantities: Sequence[str], budget: Budget) -> Balls:
+def _with_other_sign(inputs: Inputs, quantities: Sequence[str], budget: Budget) -> TrueValues:
     """The series' stages with -F for F, and z_v with its first-order shift reversed."""
     state = proved_values(inputs, ("z_v", "v0", "u0"), _SERIES_DIGITS, budget)
     F, W, n, mu = Fraction(inputs["F"]), Fraction(inputs["W"]), inputs["n"], abs(int(inputs["m"]))

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from stark_ref.checking.numerals import quoted
-from stark_ref.checking.reading.labels import (
+from stark_ref.checking.reading.spellings import (
     NAMES,
     OBSCURE,
-    Label,
+    ColumnLabel,
     dimension_of,
     find_unit,
     folded,
@@ -21,7 +21,7 @@ from stark_ref.errors import InputError
 from stark_ref.quantities import INPUTS
 from stark_ref.units import ATOMIC, DIMENSIONS, Unit
 
-Renames = Mapping[str, Label | None]  # by their name or number for a column; None leaves it out
+Renames = Mapping[str, ColumnLabel | None]  # by their name or number for a column; None leaves it out
 
 _LABORATORY_UNITS = {"rate": "1/s", "lifetime": "s"}
 
@@ -55,14 +55,14 @@ class Hints:
         has_value = any(label and label.names[0] not in INPUTS for label in self.renames.values())
         return has_value and all(theirs.isdecimal() and len(theirs) < 5 for theirs in self.renames)
 
-    def renamed(self, texts: Sequence[str]) -> dict[int, Label | None]:
+    def renamed(self, texts: Sequence[str]) -> dict[int, ColumnLabel | None]:
         return {
             index: label and _with_own_unit(label, texts[index])
             for theirs, label in self.renames.items()
             for index in places_of(theirs, texts)
         }
 
-    def unit_of(self, name: str, label: Label, is_ours: bool) -> Unit:
+    def unit_of(self, name: str, label: ColumnLabel, is_ours: bool) -> Unit:
         """A rate or a lifetime is in seconds unless something says otherwise, or we wrote the file."""
         own = None if label.unit is None else find_unit(name, label.unit)
         if own is None and label.unit is not None:
@@ -81,7 +81,7 @@ class Hints:
 
 def parse_renames(options: Iterable[str]) -> Renames:
     """The values of --map: theirs=ours, where theirs is a name or a column's number, and ours may be `-`."""
-    renames: dict[str, Label | None] = {}
+    renames: dict[str, ColumnLabel | None] = {}
     for theirs, ours in _pairs(options):
         label = read_label(ours)
         if not theirs or (ours != "-" and (label is None or label.rank == OBSCURE)):
@@ -118,7 +118,7 @@ def places_of(theirs: str, texts: Sequence[str]) -> list[int]:
     return []
 
 
-def _with_own_unit(label: Label, text: str) -> Label:
+def _with_own_unit(label: ColumnLabel, text: str) -> ColumnLabel:
     """A renamed column keeps the unit in its header."""
     own = read_label(text)
     for unit in (label.unit, own.unit if own else None, split_unit(text)[1], text.partition("/")[2] or None):
@@ -129,10 +129,10 @@ def _with_own_unit(label: Label, text: str) -> Label:
 
 def resolve(
     texts: Sequence[str], hints: Hints, is_whole: Callable[[int], bool]
-) -> dict[str, tuple[int, Label]]:
+) -> dict[str, tuple[int, ColumnLabel]]:
     """Our name -> the column's index and its label. `is_whole` tells whether a column holds only integers."""
     renamed = hints.renamed(texts)
-    columns: dict[str, tuple[int, Label]] = {}
+    columns: dict[str, tuple[int, ColumnLabel]] = {}
     for index, label in renamed.items():
         if label and columns.setdefault(label.names[0], (index, label))[0] != index:
             raise InputError(f"--map gives the name {label.names[0]} to two columns")
@@ -141,10 +141,9 @@ def resolve(
         if index not in renamed and (label := read_label(text)):
             groups[label.names].append((index, label))
     present = {*columns, *hints.given, *(names[0] for names in groups)}
-    has_values = not present.isdisjoint(PROVABLE) or any(
-        len(groups.get((x, x.upper()), ())) > 1 for x in "vu"
-    )
-    has_values |= any(x in hints.given and (x, x.upper()) in groups for x in "vu")
+    # Without another value in the file, a column m of integers must be M.
+    points = (len(groups.get((x, x.upper()), ())) + (x in hints.given) for x in "vu")
+    has_values = not present.isdisjoint(PROVABLE) or max(points) > 1
 
     for names, places in sorted(groups.items(), key=lambda group: len(group[0])):
         # Only letter case tells the inputs m, v and u from the values M, V and U, and z from Z.
@@ -167,7 +166,9 @@ def resolve(
     return {name: columns[name] for name in NAMES if name in columns}
 
 
-def _in_own_case(name: str, free: list[str], places: list[tuple[int, Label]]) -> tuple[int, Label]:
+def _in_own_case(
+    name: str, free: list[str], places: list[tuple[int, ColumnLabel]]
+) -> tuple[int, ColumnLabel]:
     alike = [place for place in places if place[1].stem == name.replace("_", "")]
     if len(alike) != 1:
         first, second = (index + 1 for index, _ in places[:2])

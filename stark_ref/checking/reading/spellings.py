@@ -24,20 +24,14 @@ _ATOMIC = re.compile(
     r"a\.? ?u\.?|at(?:omic|\.) ?units?|hartrees?|ha|e_?h|rad(?:ians?)?|[-–—1]?", re.IGNORECASE
 )
 _MULTIPLE = re.compile(r"(?:10\^|1e)([+-]?\d{1,3})\b[\s*]*(.*)", re.IGNORECASE)
-_ANGLES = {
-    "deg": DEGREES,
-    "degree": DEGREES,
-    "degrees": DEGREES,
-    "°": DEGREES,
-    "pi": HALF_TURNS,
-    "π": HALF_TURNS,
-}
-_NUMBERING = re.compile(r"^(?:\d{1,3}[:.)]|[(\[]\d{1,3}[)\]])\s*(?=\D)")
-_BRACKETS = re.compile(r"(.+?)[\s/,]*[(\[]([^(\[]*)[)\]]")
-_FACTOR = re.compile(r"([+-]?)\s*(?:([1-9]\d?)\s*\*?\s*)?(.+?)(?:\s*/\s*([1-9]\d?))?")
+_ANGLES = dict.fromkeys(("deg", "degree", "degrees", "°"), DEGREES) | dict.fromkeys(("pi", "π"), HALF_TURNS)
+_NUMBERING = re.compile(r"^(?:\d{1,3}[:.)]|[(\[]\d{1,3}[)\]])\s*(?=\D)")  # 1:F, (1) F
+_BRACKETS = re.compile(r"(.+?)[\s/,]*[(\[]([^(\[]*)[)\]]")  # F (V/m), F/[V/m]
+_FACTOR = re.compile(r"([+-]?)\s*(?:([1-9]\d?)\s*\*?\s*)?(.+?)(?:\s*/\s*([1-9]\d?))?")  # -2*S_I, Gamma/2
 _PRIMED = re.compile(r"(.+?)(?:'|[\s_]?prime)", re.IGNORECASE)
+# Re(S), imag S, S.re
 _PART = re.compile(r"(re|im)(?:al|ag)?[\s_]*[(\[]?(\w+?)[)\]]?|(\w+?)[\s_.]+(re|im)(?:al|ag)?", re.IGNORECASE)
-_MARKED = re.compile(r"[\W\d]*([^\W\d][^\W²³]*)(?:[\W\d²³]*|\W*[(\[/].*)")
+_MARKED = re.compile(r"[\W\d]*([^\W\d][^\W²³]*)(?:[\W\d²³]*|\W*[(\[/].*)")  # a word among other signs
 _RESPELT = str.maketrans("−′’（）", "-''()")
 _LONGEST = 80
 
@@ -45,7 +39,7 @@ PLAIN, DECORATED, OBSCURE = range(3)
 
 
 @dataclass(frozen=True)
-class Label:
+class ColumnLabel:
     """`names` has two where only letter case tells them apart. Of two like columns, the plainer is read."""
 
     names: tuple[str, ...]
@@ -53,7 +47,7 @@ class Label:
     rank: int = PLAIN
     unit: str | None = None
     factor: Fraction = Fraction(1)  # the column holds this multiple of the quantity
-    obscurity: str = "has a mark that is not understood"
+    obscurity: str = "has a mark or a unit that is not understood"
 
     @property
     def by_case(self) -> str:
@@ -79,7 +73,7 @@ _WORDS = {"field": "F", "width": "Gamma"}
 
 
 @lru_cache(maxsize=4096)
-def read_label(text: str) -> Label | None:
+def read_label(text: str) -> ColumnLabel | None:
     """None for a label that is none of ours.
 
     >>> read_label("V'").names, read_label("-Gamma/2 [eV]").factor, read_label("F_kV_per_cm").unit
@@ -92,23 +86,19 @@ def read_label(text: str) -> Label | None:
     if label := _with_factor(text):
         return label
     if text.lower() in ("mu", "μ", "µ"):
-        return Label(("m",), "m", OBSCURE, obscurity="may be |m| or the reduced mass")
+        return ColumnLabel(("m",), "m", OBSCURE, obscurity="may be |m| or the reduced mass")
     if text.isalnum() and text.isascii():
         return None
     for stem, unit in _stems_and_units(text):
         if label := _with_factor(stem):
-            if all(name.strip() in INPUTS for name in unit.split(",")) and stem + "(" in text:  # as in V(v)
-                return replace(label, names=label.names[-1:])
             if any(find_unit(name, unit) for name in label.names):
                 is_plain = _ATOMIC.fullmatch(unit) and not text.startswith(f"{stem}_")
                 return replace(label, unit=unit, rank=label.rank if is_plain else DECORATED)
+            if all(name.strip() in INPUTS for name in unit.split(",")) and stem + "(" in text:  # as in V(v)
+                return replace(label, names=label.names[-1:])
     marked = _MARKED.fullmatch(text)
-    if label := _with_factor(split_unit(text)[0]) or (marked and _named(marked[1])) or None:
-        obscurity = (
-            "has a unit or a mark that is not understood" if re.search(r"[(\[/]", text) else label.obscurity
-        )
-        return replace(label, rank=OBSCURE, obscurity=obscurity)
-    return None
+    label = _with_factor(split_unit(text)[0]) or (_named(marked[1]) if marked else None)
+    return label and replace(label, rank=OBSCURE)
 
 
 def split_unit(text: str) -> tuple[str, str | None]:
@@ -123,11 +113,12 @@ def _stems_and_units(text: str) -> Iterator[tuple[str, str]]:
         yield stem, unit
     for gap in re.finditer(r"\s+in\s+|\s*[/,]\s*|[\s_]+", text):
         unit = re.sub(r"(?:^|[\s_])per[\s_]|_(?=c?m$)", "/", text[gap.end() :])
-        if unit and (unit != "rad" or gap[0] != "_"):  # In an export, that is a radius.
+        # u0_1 is a second u0, and delta_rad the radius in an export.
+        if unit[:2].strip("1-") and (unit != "rad" or gap[0] != "_"):
             yield text[: gap.start()], unit
 
 
-def _with_factor(text: str) -> Label | None:
+def _with_factor(text: str) -> ColumnLabel | None:
     if label := _named(text):
         return label
     match = _FACTOR.fullmatch(text)
@@ -137,19 +128,19 @@ def _with_factor(text: str) -> Label | None:
     return replace(label, factor=factor, rank=DECORATED)
 
 
-def _named(text: str) -> Label | None:
+def _named(text: str) -> ColumnLabel | None:
     spelling = folded(text)
     if spelling in _SPELLINGS:
-        return Label(_SPELLINGS[spelling], re.sub(r"[\s_$]", "", text))
+        return ColumnLabel(_SPELLINGS[spelling], re.sub(r"[\s_$]", "", text))
     if spelling in _WORDS:
-        return Label((_WORDS[spelling],), text, DECORATED)
+        return ColumnLabel((_WORDS[spelling],), text, DECORATED)
     if (primed := _PRIMED.fullmatch(text)) and (slope := _SPELLINGS.get(f"d{folded(primed[1])}")):
-        return Label(slope, text)
+        return ColumnLabel(slope, text)
     if (part := _PART.fullmatch(text)) and text != "res":
         whole = folded(part[2] or part[3])
         for name, parts in PARTS.items():
             if whole == folded(name) or (name == "S" and whole in ("e", "w")):
-                return Label((parts[(part[1] or part[4]).lower() == "im"],), text, DECORATED)
+                return ColumnLabel((parts[(part[1] or part[4]).lower() == "im"],), text, DECORATED)
     return None
 
 
@@ -179,7 +170,7 @@ def find_unit(name: str, text: str) -> Unit | None:
     return None
 
 
-def value_label(text: str) -> tuple[str, Label]:
+def value_label(text: str) -> tuple[str, ColumnLabel]:
     """Our spelling of a value that the user names, in any letter case, and all that the text says of it."""
     label = read_label(text)
     for name in label.names if label else ():
