@@ -105,16 +105,23 @@ def test_the_sector_condition_asks_for_each_hypothesis():
     assert not decay.sector_holds(mpq(10), one)
 
 
+@pytest.fixture
+def sharp_samples(monkeypatch):
+    """M at a point comes far sharper than was asked for, so its radius hides no other term."""
+    at = Curve.at
+    monkeypatch.setattr(Curve, "at", lambda self, x, bits: at(self, x, bits + 300))
+
+
 @pytest.mark.parametrize(
-    ("blurs", "X"),
-    [((0, 0), 12), ((0, 0), 1), (("1e-50", 0), 1200), ((0, "1e-50"), 1200)],
+    ("X", "accuracy"),
+    [(12, (200, 200)), (1, (200, 200)), (60, (20, 200)), (60, (200, 20))],
     ids=["tail", "before the sector", "first factor", "second factor"],
 )
-def test_each_term_of_an_integral_s_error(blurs, X):
-    rate = mpq(1, 16) if X > 100 else mpq(1)
-    first, second = (Decay(blurred(damping(rate), z=blur)) for blur in blurs)
-    for p, found in enumerate(moments_up_to(first, second, range(3), mpq(X), (500, 500))):
-        assert holds(found, context.factorial(p) / number(2 * rate) ** (p + 1))
+def test_each_term_of_an_integral_s_error(X, accuracy, sharp_samples):
+    for p, found in enumerate(
+        moments_up_to(Decay(damping(1)), Decay(damping(1)), range(3), mpq(X), accuracy)
+    ):
+        assert holds(found, context.factorial(p) / 2 ** (p + 1))
 
 
 def test_an_integral_allows_for_its_weight():
@@ -139,7 +146,7 @@ def test_the_slope_deep_in_the_tail_is_within_its_error(mu, step):
 
 @pytest.mark.parametrize("mu", [0, 3])
 @pytest.mark.parametrize(("X", "bits"), [(45, 200), (200, 30)], ids=["the norm's tail", "the curvature"])
-def test_the_value_deep_in_the_tail_is_within_its_error(mu, X, bits):
+def test_the_value_deep_in_the_tail_is_within_its_error(mu, X, bits, sharp_samples):
     square = ComplexBall.of(mpq(int(context.factorial(mu)), 2 ** (mu + 1)), 200)
     found = from_wronskian(Decay(damping(1, mu)), square, mpq(X), ComplexBall.of(-X, 200), bits)
     assert holds(found, context.exp(-X)) and found.has_digits(1)
