@@ -11,7 +11,7 @@ def results(tmp_path):
 
     def write(rows):
         path = tmp_path / "results.csv"
-        path.write_text(csv_text(rows))
+        path.write_text(csv_text(rows), "utf-8")
         return path
 
     return write

@@ -260,7 +260,7 @@ def test_junit_and_plot(command, results, tmp_path):
     cases = ElementTree.parse(tmp_path / "r.xml").findall("testsuite/testcase")
     assert outcome.status == 1 and [len(case) for case in cases] == [0, 0, 0, 1]
     assert "u0 is nan" in cases[3].find("failure").text
-    assert "u0: 1 of 4 rows fail" in (tmp_path / "map.svg").read_text()
+    assert "u0: 1 of 4 rows fail" in (tmp_path / "map.svg").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
