@@ -1,6 +1,7 @@
 """z_v(W) on a panel. Three eigenvalues give a disc where it is analytic (Lemma 10.4), so samples bound it."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 from gmpy2 import mpq
@@ -11,6 +12,7 @@ from stark_ref.approximations.sampling import Grid
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.exact import Rational, shortened
+from stark_ref.errors import NotProvedError, UndecidedError
 from stark_ref.running.budget import Budget
 from stark_ref.states.fast import separation_cost, solve_v, survey
 from stark_ref.states.problem import Problem
@@ -61,7 +63,7 @@ class SeparationConstant:
                 Span(low, low := min(low + shortened(2 * disc.radius / _WIDTHS_PER_DISC), span.high))
             )
             cost = separation_cost(self._problem(low, self.n), wells[self.n], bits, 8)
-            seconds += bits / 3 * (cost.seconds + 1e-3)
+            seconds += bits / 2 * (cost.seconds + 1e-3)
             self.budget.allow("this approximation", seconds, cost.megabytes, is_floor=True)
         return spans
 
@@ -94,5 +96,8 @@ class SeparationConstant:
         problem = self._problem(W, n)
         well = survey(problem, _ROUGH_BITS)
         bits = 0 if log2_radius is None else math.ceil(log2_size(well.spacing) - log2_radius)
-        z_v = solve_v(problem, well, max(bits, 2 * _ROUGH_BITS), 8).z_v
-        return Ball.of(z_v, z_v.prec + _ROUGH_BITS)
+        for spare in (0, 48, 192):
+            with suppress(UndecidedError):
+                z_v = solve_v(problem, well, max(bits, 2 * _ROUGH_BITS) + spare, 8 + spare).z_v
+                return Ball.of(z_v, z_v.prec + _ROUGH_BITS)
+        raise NotProvedError(f"could not prove z_v at W = {float(W):.6g}")
