@@ -57,9 +57,9 @@ def approximate(
     request = parse_request(
         quantity, F, W, labels, Atom.parse(charge, mass, nucleus), format, unit, cutoff, name
     )
-    asked = {key: exact(value, key) for key, value in (("rtol", rtol), ("atol", atol)) if value is not None}
-    if any(value <= 0 for value in asked.values()):
-        raise InputError("a tolerance must be positive")
+    asked = {
+        key: _positive(value, key) for key, value in (("rtol", rtol), ("atol", atol)) if value is not None
+    }
     subject, (of_input, of_value) = request.subject(budget), request.scales()
     span = _widened(Span(request.span.low / of_input, request.span.high / of_input))
     spans = subject.plan(span, Ball.of(dyadic(1, -request.format.bits), BOUND_BITS))
@@ -78,17 +78,21 @@ def approximate(
     # At this degree the polynomial costs about as much as exp.
     degree = 2 * max(round(-log2_size(share) / 10), 1) + 1
     # The bound is rounded up to two digits, and must still be within the tolerance.
-    aim = -exact(_rounded_up(-share * (1 if is_relative else sizes[-1]))) / _MARGIN
+    aim = exact(_rounded_down(share * (1 if is_relative else sizes[-1]))) / _MARGIN
     cut = Cutter(panels, request.format, quantity == "Gamma", is_relative, aim, degree).cut(request.span)
     bound = _rounded_up(cut.bound.rational() * _MARGIN)
-    options = [
-        word
-        for key, value in asked.items()
-        for word in (f"--{key}", f"{float(min(value, mpq(10**300))):.15g}")
-    ]
+    options = [word for key, value in asked.items() for word in (f"--{key}", f"{_rounded_down(value):.2g}")]
     return Approximation(
         request, cut.pieces, cut.stride, is_relative, bound, (*request.arguments(), *options)
     )
+
+
+def _positive(value: Number, name: str) -> Rational:
+    """A tolerance, cut to the two digits that a bound is stated with. A float counts as it was typed."""
+    tolerance = exact(str(value) if isinstance(value, float) else value, name)
+    if tolerance <= 0:
+        raise InputError(f"{name} must be positive")
+    return exact(_rounded_down(tolerance))
 
 
 def _widened(span: Span) -> Span:
@@ -116,7 +120,7 @@ def _tolerance(request: Request, asked: dict[str, Rational], values: list[Ration
     if min(values) <= 0 <= max(values):
         del best["rtol"]
     for key, least in best.items():
-        if asked.get(key, 0) >= exact(least) * (1 - mpq(1, 2**52)):
+        if asked.get(key, 0) >= exact(least):
             return key == "rtol", asked[key]
     choices = " or ".join(f"--{key} {least:.1e}" for key, least in best.items())
     why = "" if "rtol" in best or "rtol" not in asked else f"{request.quantity} passes through 0, so "
@@ -126,3 +130,7 @@ def _tolerance(request: Request, asked: dict[str, Rational], values: list[Ration
 def _rounded_up(number: Rational) -> Decimal:
     """To two digits."""
     return Context(prec=2, rounding=ROUND_CEILING).divide(int(number.numerator), int(number.denominator))
+
+
+def _rounded_down(number: Rational) -> Decimal:
+    return _rounded_up(-number).copy_negate()

@@ -133,7 +133,7 @@ class Cutter:
         if piece.factor is None:
             distance = self.distance(piece)
             least = abs(piece.coefficients[0]) - piece.p.spread(piece.reach) - distance
-            if not size < half_largest or (self.is_relative and least.sign() <= 0):
+            if not piece.p.size() < half_largest or (self.is_relative and least.sign() <= 0):
                 raise UndecidedError("the value leaves the format's range, or comes too near 0")
             return ((distance + rounding) / (least if self.is_relative else 1)).magnitude()
         if not size < _LARGEST_EXPONENT:
@@ -190,8 +190,8 @@ def rounding_error(piece: Piece, format: Format) -> Ball:
     """How far the computed p(t) can be from p(t), with or without fused multiply-adds (Lemma 10.6)."""
     u = Ball.of(dyadic(1, -format.bits), _PREC)
     underflow = (piece.scale + 1) * normal_range(format)[0]
-    if not underflow <= u:
-        raise UndecidedError("the piece is too short for the format")
+    if not (underflow <= u and piece.scale > normal_range(format)[0]):
+        raise UndecidedError("the piece is too short or too long for the format")
     total = Ball.of(0, BOUND_BITS)
     for k, size in enumerate(map(abs, piece.coefficients)):
         total += ((1 + u) ** (3 * k + 2) - 1) * size * piece.reach**k + 4 * underflow * (k * size + 1)

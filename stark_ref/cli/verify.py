@@ -72,7 +72,8 @@ def _judged(row: Row) -> _Judged:
         elif claims[name] != (interval.mid, interval.rad):
             repeated.append((place, name, (interval.mid, interval.rad)))
     # The error of an approximation is that of the routine in its record.
-    routine = {"routine": json.dumps(row.record["routine"], default=str)} if "routine" in row.record else {}
+    is_routine = "routine" in row.record and not row.inputs.keys().isdisjoint({"F_low", "W_low"})
+    routine = {"routine": json.dumps(row.record["routine"], default=str)} if is_routine else {}
     if claims or row.error is None:
         verdicts += [replace(v, name=places.get(v.name, v.name)) for v in judge(row.inputs | routine, claims)]
     for place, name, claim in repeated:
@@ -80,7 +81,7 @@ def _judged(row: Row) -> _Judged:
     if row.error is not None:
         verdicts.append(Verdict("", "undecided", f"it records a failure: {row.error!r:.200}"))
     inputs = ", ".join(f"{name} = {value!s:.60}" for name, value in row.record["inputs"].items())
-    return _Judged(f"line {row.line} ({inputs})", verdicts, "n_u" in row.inputs, bool(routine), not_judged)
+    return _Judged(f"line {row.line} ({inputs})", verdicts, "n_u" in row.inputs, is_routine, not_judged)
 
 
 def _foreign_convention(holder: dict[str, Any] | None) -> str:

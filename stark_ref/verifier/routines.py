@@ -97,8 +97,11 @@ class Routine:
         factor, u, normal = c.pop() if self._has_exp else None, tiny(self.bits), tiny(-self._least)
         reach = max(abs(_exact(end) - centre) for end in self.ends[index : index + 2]) * scale
         size, underflow = top(arb_poly(c), reach), (scale + 1) * normal
-        is_plain = math.frexp(float(scale))[0] == 0.5 and reach <= 1 and underflow <= u and size * normal < 2
-        require(is_plain, "that the piece keeps within the format")
+        is_exact = math.frexp(float(scale))[0] == 0.5 and normal < scale and underflow <= u
+        require(
+            is_exact and reach <= 1 and top(arb_poly(c)) * normal < 2,
+            "that the piece keeps within the format",
+        )
         rounding: Ball = sum(
             ((1 + u) ** (3 * k + 2) - 1) * abs(each) * reach**k + 4 * underflow * (k * abs(each) + 1)
             for k, each in enumerate(c)

@@ -3,6 +3,7 @@
 import math
 import pickle
 import random
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
@@ -211,6 +212,12 @@ def test_the_best_tolerance_that_a_refusal_names_is_reached(quantity, arguments)
 def test_a_value_that_passes_through_zero_gets_an_absolute_bound():
     routine = approximate("z_v", "1/10", "0.2:0.4", format="float", jobs=1)
     assert routine(0.2) > 0 > routine(0.4) and not routine.is_relative
+
+
+def test_fortran_takes_more_pieces_than_one_statement_can_hold(tmp_path):
+    routine = routine_of("rate")
+    replace(routine, pieces=routine.pieces * 100).save(tmp_path / "long.f90")
+    assert_right("rate", lambda inputs: results("Fortran", tmp_path / "long.f90", inputs, tmp_path))
 
 
 def test_work_past_the_budget_is_refused():

@@ -12,7 +12,7 @@ from stark_ref.verifier.routines import Routine
 from stark_ref.verifier.sampling import Model, real_part
 
 _UNBOUNDED = arb(2) ** 4000
-_MOST_PLACES = 1200
+_MOST_ZEROS, _MOST_PLACES = 60.0, 1200
 
 
 def _models(inputs: Inputs, routine: Routine) -> Iterator[Model]:
@@ -24,10 +24,13 @@ def _models(inputs: Inputs, routine: Routine) -> Iterator[Model]:
     per_value = (energy if is_pole else 1) / routine.output_unit
 
     def places(low: fmpq, high: fmpq) -> int:
-        """The routine's own values only choose the precision."""
+        """The routine's own values only choose the precision, and cannot ask for an absurd one."""
         sizes = [abs(routine(float(end / per_input))) / per_value for end in (low, high)]
         zeros = max(-float(size.log()) / math.log(2) if size > 0 else 0 for size in sizes)
-        return routine.bits + 8 + math.ceil(min(max(zeros, 0), _MOST_PLACES))
+        most = _MOST_ZEROS
+        if routine.quantity == "Gamma":  # about exp(-2/(3 F N³))
+            most += 1 / float(low * (whole(inputs, "n_v") + whole(inputs, "n_u") + mu + 1) ** 3)
+        return routine.bits + 8 + math.ceil(min(max(zeros, 0), most, _MOST_PLACES))
 
     low, high = routine.low * per_input, routine.high * per_input
     if is_pole:
