@@ -13,6 +13,7 @@ from stark_ref.series.integrals.damped import Integrand
 from stark_ref.series.integrals.moments import Split
 
 _NO_ERROR = Ball.of(0, 32)
+_FIELD_GAIN = 1.22  # U's moments lose up to this many times the bits that they lose at F = 0
 
 
 def split_for_V(integrand: Integrand, v0: Ball, bits: int) -> Split:
@@ -48,13 +49,16 @@ def split_for_U(integrand: Integrand, bits: int) -> Split:
 
 
 def oscillation_bits(integrand: Integrand) -> int:
-    """The bits by which the moments are smaller because M oscillates: as at F = 0, while that is likely."""
+    """The bits by which the moments are smaller because M oscillates, from their formula at F = 0."""
     (W, z, F), beta = map(float, integrand.equation[:3]), float(integrand.beta)
     if z <= 0:
         return 0
     k = math.sqrt(2 * abs(W)) + 1e-6 * beta
     per_z = 2 * math.atan(k / (2 * beta)) / k if W >= 0 else min(1 / beta, 4 * beta / k**2)
-    return int(min(z * per_z, 2 * beta * (math.sqrt(z / abs(F)) + abs(W / F))) * BITS_PER_NAT)
+    if F < 0:
+        return int(_FIELD_GAIN * z * per_z * BITS_PER_NAT)
+    # V stops oscillating at its turning point, and what e^(-βx) leaves of it there does not cancel.
+    return int(min(z * per_z, 2 * beta * (math.sqrt(z / F) + abs(W) / F)) * BITS_PER_NAT)
 
 
 def _split(integrand: Integrand, X: Rational, log2_error: float) -> Split:
