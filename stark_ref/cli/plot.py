@@ -30,6 +30,12 @@ _OPTIONS = {
     "tolerance": "Absolute error of Ψ.",
     "shell": "Principal quantum numbers N.",
     "m": "Magnetic number.",
+    "initial": "spectrum: the initial orbital.",
+    "polarisation": "spectrum: z or x.",
+    "linewidth": "spectrum: convolve with a Gaussian line of this full width at half height.",
+    "charge": "spectrum: charge of the nucleus.",
+    "mass": "spectrum: reduced mass.",
+    "nucleus": "spectrum: a nucleus of finite mass.",
 }
 
 
@@ -60,7 +66,7 @@ def _listed(listing: Listing) -> str:
 @jobs_option
 @budget_options
 def command(figure: str, paths: tuple[str, ...], dpi: str, **options: Any) -> None:
-    """Draw a figure of the paper, the widths, a Stark map, or a state.
+    """Draw a figure of the paper, the widths, a Stark map, a state, or a spectrum.
 
     FIGURE is a name from the list below, or the figure's number in the paper. An axis is a:b, or a:b:k for
     k points; add :log for equal ratios. Fields, energies, times and lengths may have units, which the picture

@@ -45,6 +45,9 @@ FIGURES = (
     Listing("density", None, "shapes:DENSITY", "|Ψ|² or Re Ψ over x and z",
             {**_STATE, "part": "density", "x": None, "z": None}),
     Listing("momentum", None, "shapes:MOMENTUM", "the transverse momentum", {**_STATE, "k": None}),
+    Listing("spectrum", None, "spectrum:SPECTRUM", "the cross-section against W, with every peak",
+            {"F": "1/5000", "W": None, "initial": "1s", "polarisation": "z", "linewidth": "0",
+             "charge": None, "mass": None, "nucleus": None}),
 )  # fmt: skip
 
 

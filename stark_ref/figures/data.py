@@ -70,4 +70,6 @@ def cell_text(cell: Any) -> str:
             return f"{Context(prec=ample, traps=[Inexact]).divide(top, bottom):g}"
         except Inexact:
             return f"{Context(prec=30).divide(top, bottom):g}"
+    if isinstance(cell, str):
+        return f'"{cell}"' if "," in cell else cell
     return str(cell) if isinstance(cell, int) else format(cell, f".{DIGITS}g")

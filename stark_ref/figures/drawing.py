@@ -15,14 +15,14 @@ LINE_STYLES = ("-", "--", ":", "-.")
 DIMENSIONS = {
     "F": units.FIELD,
     "t": units.TIME,
-    **dict.fromkeys(("W", "S_R", "Gamma", "half_width"), units.ENERGY),
+    **dict.fromkeys(("W", "S_R", "Gamma", "half_width", "linewidth"), units.ENERGY),
     **dict.fromkeys(("x", "z", "u", "v"), units.LENGTH),
 }
 """Of the options and the columns that may have a unit."""
 
 _PLAIN_COLOURS = 10  # in matplotlib's cycle
 _LEGEND_ROWS = 20
-_SYMBOLS = {"half_width": "|S_I|"}
+_SYMBOLS = {"half_width": "|S_I|", "linewidth": "\\mathrm{line\\ width}"}
 _UNIT_NAMES = {"au": "a.u.", "hartree": "a.u.", "cm-1": "cm⁻¹", "A": "Å", "um": "µm", "us": "µs"}
 
 

@@ -16,7 +16,7 @@ CHEAP = {
     "z_v": {"n": 0}, "V": {"n": 1}, "phase": {"F": "1/20"}, "peak": {"detuning": "-3:3:15"}, "A": {"n": 2},
     "log-A": {"F": "1/20"}, "arrival": {"n": 5, "tolerance": 1e-3}, "snapshot": {"n": 5, "tolerance": 1e-3},
     "snapshot-n1": {"n": 5, "tolerance": 1e-3}, "widths": {"shell": 1}, "stark-map": {"shell": 2},
-    "density": {"part": "real"},
+    "density": {"part": "real"}, "spectrum": {"F": "1/200", "W": "-0.13:-0.12"},
 }  # fmt: skip
 
 
