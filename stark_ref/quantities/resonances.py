@@ -77,9 +77,10 @@ def _lifetime(question: Question) -> Enclosure:
 
 
 def _separation_constant(question: Question) -> Any:
-    if (z_v := resonance_of(question).z_v) is None:
+    """Each part gets the digits, which the pole's own enclosure has only against the modulus."""
+    if (pole := resonance_of(question)).z_v is None:
         raise InputError("only the pole method gives z_v")
-    return z_v
+    return pole.refined(pole.wave_function.z_v) if pole.F else pole.z_v
 
 
 def _residue(question: Question) -> Any:

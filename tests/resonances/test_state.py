@@ -85,6 +85,7 @@ def test_the_factors_at_the_origin():
     plain, first, second = (resonance("1/50", m=m, digits=10) for m in (0, 1, 2))
     assert plain.V(0).overlaps(plain.v0) and plain.dU(0).overlaps(plain.u0 * (plain.z_v - 1))
     assert first.U(0) == 0 and second.dV(0).overlaps(second.v0)
+    assert (first.dV("1e-5000") * Fraction(2, 10**2500)).overlaps(first.v0)
     with pytest.raises(InputError, match="infinite"):
         first.dV(0)
 

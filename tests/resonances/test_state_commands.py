@@ -41,6 +41,12 @@ def test_check_judges_the_state_s_values(command, tmp_path, header, row):
         assert command("check", path, "--rtol", "1e-12", "--jobs", 1).status == status
 
 
+def test_z_v_as_a_value_has_the_digits_of_each_part(command):
+    (record,) = records(command("resonance", "-F", "1/200", "--also", "z_v", *QUICK, "--json"))
+    imag = record["values"]["z_v_im"]
+    assert Fraction(imag["rad"]) * 10**15 < Fraction(imag["mid"]) < 1e-50
+
+
 def test_state_at_a_point_and_a_psi_column(command, tmp_path):
     call = ("state", "-F", "1/40", "-W", "-1/2", "-m", 1, "--at", "-3,4", "--digits", 15)
     state, point = records(command(*call, "--json"))

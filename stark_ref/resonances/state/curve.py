@@ -21,6 +21,7 @@ from stark_ref.series.origin import expected_terms
 
 ROUGH_BITS = 48
 _FINENESS = 0.5
+_SHORTEST = mpq(1, 10**100)  # of the lengths whose sizes a double tells well
 _WORK = "the resonance's state"
 
 Coordinate = Callable[[int], Ball]
@@ -105,7 +106,8 @@ class Curve:
         rough_x = x(ROUGH_BITS).rational()
         rise = self.bound(rough_x).slope.log2()
         self.budget.allow(_WORK, *cost(self.rough, rough_x, bits + int(rise)))
-        leverage = max(math.log2(self.rough.sizes(rough_x).total), log2_size(rough_x))
+        length = max(rough_x, _SHORTEST)
+        leverage = log2_size(rough_x) + math.log2(1 + self.rough.sizes(length).total / float(length))
         prec = max(math.ceil(bits + rise + leverage) + 4, ROUGH_BITS)
         (W, z), point = self.parameters(prec), x(prec)
         equation, centre = self._centre(Parameters(W, z)), point.rational()

@@ -70,6 +70,10 @@ class WaveFunction:
             raise InputError(f"F {name}³ is past the limit of 1e{_FARTHEST}")
         return x
 
+    def z_v(self, bits: int) -> ComplexBall:
+        """Hydrogen's."""
+        return self.v.curve.parameters(bits).z / self.scale
+
     def normaliser(self, bits: int) -> ComplexBall:
         """c."""
         return _root(2 / (self._norms(bits).volume() * pi(bits + 32)))
