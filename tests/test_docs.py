@@ -25,10 +25,31 @@ def test_examples(page, tmp_path, monkeypatch):
     assert outcome.attempted and not outcome.failed
 
 
+def outside_code(page):
+    return re.sub(r"(?ms)^```.*?^```", "", page.read_text("utf-8"))
+
+
+def anchors(page):
+    """Those of its headings, as GitHub spells them."""
+    headings = re.findall(r"(?m)^#+ (.*)$", outside_code(page))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def leads_somewhere(page, link):
+    name, _, anchor = link.partition("#")
+    target = page.parent / name if name else page
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=page_name)
 def test_links(page):
-    targets = re.findall(r"\]\((?!https?:)([\w./-]+\.\w+|[\w./-]+/)(?:#[\w-]+)?\)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\(([\w./-]+\.\w+(?:#[^)]*)?|[\w./-]+/|#[^)]*)\)", outside_code(page))
+    assert [link for link in links if not leads_somewhere(page, link)] == []
+
+
+def test_the_readme_leads_to_every_page():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert [name for name in map(page_name, PAGES) if f"]({name})" not in readme] == ["README.md"]
 
 
 def test_every_lemma_that_the_code_cites_is_on_the_proofs_page():
