@@ -81,8 +81,8 @@ def test_the_sum_rule_of_1s():
 @pytest.mark.slow
 def test_the_sum_rule_of_a_state_without_parity():
     # The sum is 1 - 2F⟨z³⟩, and ⟨2s|z³|2p0⟩ = -90.
-    edges = [-1.6, -0.9, -0.65, -0.5, -0.3, -0.1, 0.1, 0.3, 0.6, 1, 1.5, 2.5]
-    assert integral("1/10", edges, "parabolic:1,0,0", "z") == pytest.approx(1 + 2 * 90 / 10, rel=1e-3)
+    edges = [-2.2, -0.9, -0.6, -0.545, -0.527, -0.51, -0.45, -0.1, 0.3, 0.6, 1.2, 2.6]  # 1s peaks at -0.527
+    assert integral("1/10", edges, "parabolic:1,0,0", "z") == pytest.approx(1 + 2 * 90 / 10, rel=2e-4)
 
 
 def test_the_parts_add_up_and_are_the_dipoles():
