@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Enclosure, error_shares, proved
-from stark_ref.arithmetic.exact import Number, Numbers, Rational, exact, fraction
+from stark_ref.arithmetic.exact import Number, Numbers, Rational, exact, fraction, is_array
 from stark_ref.arithmetic.functions import pi
 from stark_ref.arithmetic.printing import correct_digits
 from stark_ref.arithmetic.refinement import bits_for, parse_digits, refine
@@ -232,4 +232,4 @@ def spectrum(
 
 
 def _is_list(given: Any) -> bool:
-    return "," in given or ":" in given if isinstance(given, str) else hasattr(given, "__iter__")
+    return "," in given or ":" in given if isinstance(given, str) else is_array(given)
