@@ -1,7 +1,8 @@
 """Γ(F) or S_R(F) on a panel: Newton's method finds polynomials for the pole, and `tube` proves them."""
 
 import math
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from gmpy2 import mpq
@@ -14,18 +15,20 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import Rational, shortened
-from stark_ref.errors import UndecidedError
+from stark_ref.errors import BudgetError, UndecidedError
 from stark_ref.resonances.following import Location, locate
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.linear import Linearised, Ray, linearise, rotation
 from stark_ref.resonances.planning import RayPlan, plan, pole_cost
 from stark_ref.resonances.pole import Pole, proved_pole
+from stark_ref.resonances.rouche import Proof
 from stark_ref.running.budget import Budget
 
 _PANELS_PER_OCTAVE = 2
 _MODEL_GUARD = 14  # bits by which the polynomials are better than the tube is wide
 _FIRST_LEVEL = 30
 _MOST_PASSES = 12
+_SECONDS_FOR_ENERGY = 2
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ class PolePart:
         )
         prove_tube(tube, chosen, step=(bits + self._loss(at, bits)) // 2)
         for t in (-1, 1):
-            if not holds_same_pole(tube, t, self._pole(span.at(t))):
+            if not holds_same_pole(tube, t, self._pole(span.at(t)).proof):
                 raise UndecidedError("the model does not end at the pole that has these labels")
         S = rays[0].W.coefficients
         if self.is_width:
@@ -69,6 +72,9 @@ class PolePart:
         return Panel(span, Polynomial([each.real for each in S]), tube.r_W)
 
     def _pole(self, F: Rational) -> Pole:
+        if not self.is_width:
+            with suppress(BudgetError):  # Under a small budget, a tiny width is only bounded.
+                return proved_pole(F, self.labels, 6, replace(self.budget, seconds=_SECONDS_FOR_ENERGY))
         return proved_pole(F, self.labels, 6, self.budget)
 
     def _absolute(self, span: Span, radius: Ball) -> float:
@@ -87,11 +93,12 @@ class PolePart:
         return 16 + math.ceil(2 * rise + 0.7 * math.sqrt(bits))
 
 
-def holds_same_pole(tube: Tube, t: int, pole: Pole) -> bool:
-    """Whether the tube's end lies where `pole` is proved to be alone. So two panels meet in one pole."""
-    off_W = modulus(tube.rays[0].W(t) - ComplexBall(pole.S_R, pole.S_I)) + tube.r_W
-    off_z = modulus(tube.rays[0].z(t) - pole.z_v) + tube.r_z
-    return (pole.proof.alone_S - off_W).sign() > 0 and (pole.proof.alone_z - off_z).sign() > 0
+def holds_same_pole(tube: Tube, t: int, proof: Proof) -> bool:
+    """Whether the tube's end holds the proof's pole, or lies where that is alone. So two panels share it."""
+    off_W, off_z = modulus(tube.rays[0].W(t) - proof.S), modulus(tube.rays[0].z(t) - proof.z_v)
+    inside = tube.r_W - off_W, tube.r_z - off_z
+    around = proof.alone_S - off_W - tube.r_W, proof.alone_z - off_z - tube.r_z
+    return any(all(room.sign() > 0 for room in rooms) for rooms in (inside, around))
 
 
 def guess_rays(span: Span, labels: Labels, bits: int) -> tuple[tuple[RayGuess, RayGuess], RayPlan]:

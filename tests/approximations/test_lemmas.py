@@ -172,12 +172,15 @@ def test_the_sector_condition_fails_inside_the_well(X, holds):
     assert tube.sector_holds(case, case.rays[0]._replace(X=X or case.rays[0].X)) == holds
 
 
-def test_a_tube_ends_at_its_own_pole_alone():
+@pytest.mark.parametrize("name", ["S", "z_v"])
+def test_a_tube_ends_at_its_own_pole_alone(name):
     case, _ = good_tube()
-    pole = proved_pole(SPAN.high, LABELS, 6, Budget())
-    assert poles.holds_same_pole(case, 1, pole)
-    assert not poles.holds_same_pole(case, 1, pole._replace(S_R=pole.S_R + 2 * pole.proof.alone_S))
-    assert not poles.holds_same_pole(case, 1, pole._replace(z_v=pole.z_v + 2 * pole.proof.alone_z))
+    proof = proved_pole(SPAN.high, LABELS, 20, Budget()).proof
+    for alone in ball(0), 8 * case.r_z:
+        proof = proof._replace(alone_S=alone, alone_z=alone)
+        radius = alone or (case.r_W if name == "S" else case.r_z)
+        moved = proof._replace(**{name: getattr(proof, name) + radius * mpq(9, 8)})
+        assert poles.holds_same_pole(case, 1, proof) and not poles.holds_same_pole(case, 1, moved)
 
 
 def test_a_panel_holds_the_verifiers_pole():

@@ -220,6 +220,13 @@ def test_fortran_takes_more_pieces_than_one_statement_can_hold(tmp_path):
     assert_right("rate", lambda inputs: results("Fortran", tmp_path / "long.f90", inputs, tmp_path))
 
 
+@pytest.mark.ci
+@pytest.mark.parametrize("F", [1e-3, 1e-5])
+def test_the_energy_needs_no_width(F):
+    routine = approximate("S_R", (F, 1.1 * F), rtol=1e-4, jobs=1)
+    assert routine(F) == pytest.approx(-1 / 2 - 9 / 4 * F**2, abs=routine.bound + 60 * F**4, rel=0)
+
+
 def test_work_past_the_budget_is_refused():
     with pytest.raises(BudgetError):
         approximate("z_v", "1e-6", "0.5:0.6")
