@@ -196,6 +196,7 @@ def numpy_source(routine: "Approximation") -> str:
     real = "np.float64" if p.is_double else "np.float32"
     rows = "\n".join(_filled("[" + ", ".join(row) + "],", " " * 4, " " * 5) for row in p.rows)
     cutoff = "    y[(x >= 0) & (x < _STARTS[0])] = 0\n" * routine.request.cutoff
+    rounding = " A double is first rounded to a float, and the bound is for that float." * (not p.is_double)
     return f'''\
 """
 {_comment(routine, "")}
@@ -214,7 +215,7 @@ _STARTS = np.array([
 
 
 def {p.name}({p.x}):
-    """Takes a number or an array."""
+    """Takes a number or an array.{rounding}"""
     x = np.asarray({p.x}, {real})
     y = np.full(x.shape, np.nan, {real})
 {cutoff}    inside = (x >= _STARTS[0]) & (x <= {real}({p.high}))

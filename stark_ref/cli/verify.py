@@ -74,10 +74,11 @@ def _judged(row: Row) -> _Judged:
     # The error of an approximation is that of the routine in its record.
     is_routine = "routine" in row.record and not row.inputs.keys().isdisjoint({"F_low", "W_low"})
     routine = {"routine": json.dumps(row.record["routine"], default=str)} if is_routine else {}
+    subject = row.inputs | routine
     if claims or row.error is None:
-        verdicts += [replace(v, name=places.get(v.name, v.name)) for v in judge(row.inputs | routine, claims)]
+        verdicts += [replace(v, name=places.get(v.name, v.name)) for v in judge(subject, claims)]
     for place, name, claim in repeated:
-        verdicts += [replace(v, name=place) for v in judge(row.inputs, {name: claim}) if v.name == name]
+        verdicts += [replace(v, name=place) for v in judge(subject, {name: claim}) if v.name == name]
     if row.error is not None:
         verdicts.append(Verdict("", "undecided", f"it records a failure: {row.error!r:.200}"))
     inputs = ", ".join(f"{name} = {value!s:.60}" for name, value in row.record["inputs"].items())

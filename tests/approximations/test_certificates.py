@@ -76,6 +76,11 @@ def longer(record):
     record["routine"]["ends"][-1], record["inputs"]["F_high"] = "0.078125", "5/64"
 
 
+def overflowing(record):
+    """The routine's exp overflows, so no bound is true of it, however loose."""
+    record["routine"]["pieces"][0][2], record["values"]["relative_error"]["rad"] = "2800", "1e1300"
+
+
 @pytest.mark.parametrize(
     ("alter", "status"),
     [
@@ -86,6 +91,8 @@ def longer(record):
         (scaled("routine", "ends", 1, by=1.02), 1),
         (scaled("routine", "pieces", 1, 5, by=1e300), 1),
         (scaled("values", "relative_error", "rad", by=0.5), 1),
+        (lambda record: record["values"]["relative_error"].update(exact="0"), 1),
+        (overflowing, 3),
         (scaled("inputs", "F_high", by=1.1), 2),
         (scaled("routine", "ends", 0, by=0.9), 2),
         (scaled("routine", "ends", 1, by=2), 2),

@@ -7,11 +7,10 @@ from flint import acb, arb, ctx, fmpq
 
 from stark_ref.verifier.balls import OutOfReachError, RecordError, TooWideError
 from stark_ref.verifier.curves import pole_curves, separation_models
-from stark_ref.verifier.records import Encloser, Inputs, Kind, ends, number, positive, text, whole
+from stark_ref.verifier.records import Encloser, Ends, Inputs, Kind, ends, number, positive, text, whole
 from stark_ref.verifier.routines import Routine
 from stark_ref.verifier.sampling import Model, real_part
 
-_UNBOUNDED = arb(2) ** 4000
 _MOST_ZEROS, _MOST_PLACES = 60.0, 1200
 
 
@@ -48,7 +47,8 @@ def _models(inputs: Inputs, routine: Routine) -> Iterator[Model]:
         )
 
 
-def _largest_error(inputs: Inputs, routine: Routine, is_relative: bool) -> tuple[fmpq, fmpq]:
+def _largest_error(inputs: Inputs, routine: Routine, is_relative: bool) -> Ends:
+    """The upper end is infinite if a piece has no bound: it may overflow, say."""
     least = most = arb(0)
     with ctx.workprec(_MOST_PLACES + 256):
         for model in _models(inputs, routine):
@@ -58,9 +58,9 @@ def _largest_error(inputs: Inputs, routine: Routine, is_relative: bool) -> tuple
                     try:
                         most = most.max(routine.most_error(index, part, is_relative)).upper()
                     except TooWideError:
-                        most = _UNBOUNDED
+                        most = arb.pos_inf()
     unit = 1 if is_relative else routine.output_unit
-    return ends(least)[0] * unit, ends(most)[1] * unit
+    return ends(least)[0] * unit, ends(most)[1] * unit if most.is_finite() else arb.pos_inf()
 
 
 def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
@@ -73,13 +73,14 @@ def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
     positive(inputs, "F" if variable == "W" else "F_low")
 
     def encloser(is_relative: bool) -> Encloser:
-        found: list[tuple[fmpq, fmpq]] = []
+        found: list[Ends] = []
 
-        def enclose(bits: int) -> tuple[fmpq, fmpq]:
+        def enclose(bits: int) -> Ends:
             """More bits would not help, since most of the gap is rounding that may or may not happen."""
             if found:
                 least, most = (arb(end).str(3, radius=False) for end in found[0])
-                raise OutOfReachError(f"the largest error is only known to lie from {least} to {most}")
+                known = f"lie from {least} to {most}" if arb(found[0][1]).is_finite() else f"reach {least}"
+                raise OutOfReachError(f"the largest error is only known to {known}")
             try:
                 found.append(_largest_error(inputs, routine, is_relative))
             except (TooWideError, ZeroDivisionError) as error:
