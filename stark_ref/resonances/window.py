@@ -102,6 +102,8 @@ class _Search:
         self._F, self._m, self._budget = F, m, budget
         self._exact_limits = low, high, widest
         self._low, self._high, self._widest = float(low), float(high), float(widest)
+        # From above this, a larger n_u cannot fall back into the window before it is too broad.
+        self._ceiling = self._high + self._widest / 2
         self._seconds = 0.0
 
     def inside(self) -> Iterator[tuple[float, Labels]]:
@@ -118,7 +120,7 @@ class _Search:
                     least_N = N + 1
                 if -2 * S.imag > self._widest + slack:
                     too_broad_N = N
-                elif S.real > self._high + self._widest / 2 + slack:
+                elif S.real > self._ceiling + slack:
                     break
                 elif self._belongs(labels, S):
                     yield S.real, labels
@@ -132,17 +134,16 @@ class _Search:
         return pole.S_R.upper() >= low and pole.S_R.lower() <= high and pole.Gamma.lower() <= widest
 
     def _first_n_v_above(self) -> int:
-        """From this n_v on, every pole lies above the window."""
+        """From this n_v on, every pole lies above the window, or is too broad."""
         mu, field = abs(self._m), max(float(self._F), 1e-100)
-        guess = max(quantum_number(self._high, 1, field, mu) - mu / 2, 0)
+        guess = max(quantum_number(self._ceiling, 1, field, mu) - mu / 2, 0)
         # Far above the barrier, n_u is the quantum number of V's equation at the energy |S|.
-        reach = self._high + self._widest / 2
-        most = max(guess, quantum_number(self._widest / 2 if reach > 0 else reach, 1, field, mu) - mu / 2)
+        most = max(guess, quantum_number(self._widest / 2, 1, field, mu) if self._ceiling > 0 else 0)
         self._budget.allow(_WORK, most / 3 * self._cost(int(min(most, 1e9)), 0), is_floor=True)
         return next(
             n_v
             for n_v in count(int(guess))
-            if (S := self._pole(Labels(n_v, 0, self._m))).real > self._high + _RESOLUTION * abs(S)
+            if (S := self._pole(Labels(n_v, 0, self._m))).real > self._ceiling + _RESOLUTION * abs(S)
         )
 
     def _pole(self, labels: Labels) -> complex:

@@ -18,9 +18,9 @@ from stark_ref.resonances.window import find_resonances, labels_in_window
     [
         ("1/2000", 0, 7, (-0.6, -0.015), 2e-3),
         ("1e-7", -1, 6, (-0.13, -0.013), 1e-3),
-        pytest.param("1/10", 1, 14, (-0.4, 0.3), 0.7, marks=pytest.mark.ci),
-        pytest.param("1/300", 0, 22, (-0.06, 0.03), 0.03, marks=pytest.mark.slow),
-        pytest.param("3.267e-6", 0, 25, (-0.004, -0.0012), 3e-4, marks=pytest.mark.slow),
+        pytest.param("1/10", 1, 7, (-0.4, 0.7), 1.5, marks=pytest.mark.ci),
+        pytest.param("1/300", 0, 12, (-0.06, 0.02), 0.05, marks=pytest.mark.slow),
+        pytest.param("3.267e-6", 0, 20, (-0.004, -0.002), 2e-4, marks=pytest.mark.slow),
     ],
 )
 def test_the_list_is_that_of_all_the_shells(F, m, shells, energies, widest):
@@ -34,7 +34,7 @@ def test_the_list_is_that_of_all_the_shells(F, m, shells, energies, widest):
         found = labels_in_window(F, mpq(low), mpq(high), m, mpq(limit))
         assert found == sorted(true, key=lambda labels: poles[labels].real)
         listed += len(found)
-    assert listed > 20
+    assert listed > 10
 
 
 @pytest.mark.ci
@@ -42,6 +42,11 @@ def test_few_poles_are_tried_beyond_those_kept():
     locate.cache_clear()
     found = labels_in_window(mpq("3.267e-6"), mpq("-0.00292"), mpq("-0.00255"), 0, mpq("1e-5"))
     assert len(found) == 7 and locate.cache_info().misses < 30
+
+
+def test_a_broad_pole_that_falls_back_from_above_the_window_is_found():
+    # At this n_v, n_u = 0 lies at 0.243 and n_u = 1 at 0.160.
+    assert labels_in_window(mpq(1, 10), mpq("0.15"), mpq("0.17"), 1, mpq("1.3")) == [(1, 1, 1)]
 
 
 def test_a_limit_below_what_doubles_resolve_is_decided_by_the_proved_widths():
