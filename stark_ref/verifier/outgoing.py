@@ -27,7 +27,7 @@ def rise(equation: Equation, end: float) -> int:
 
 
 def far_solution(equation: Equation, x: Ball, bits: int) -> Ball:
-    """x^(-μ/2 - 3/4) e^(-φ) h, for x > 0."""
+    """x^(-μ/2 - 3/4) e^(-Φ) h, for x > 0."""
     W, z, F, mu = equation.W, equation.z, equation.F, equation.mu
     gamma = (x**3 * abs(F)).sqrt() * acb(*((1, 0) if F > 0 else (0, -1)))
     beta, a = W / (x * F), x * (W * W / F + 4 * z)

@@ -1,6 +1,6 @@
 """The solution that decays (F > 0) or goes out (F < 0), far from the nucleus, at a complex energy.
 
-It is M = x^(-μ/2 - 3/4) e^(-φ) h, with φ = σ x^(3/2)/3 - W √x/σ, σ² = F and h → 1 (Lemma 9.4).
+It is M = x^(-μ/2 - 3/4) e^(-Φ) h, with Φ = σ x^(3/2)/3 - W √x/σ, σ² = F and h → 1 (Lemma 9.4).
 """
 
 import math
