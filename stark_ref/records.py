@@ -104,7 +104,11 @@ class Interval:
 
 @dataclass(frozen=True)
 class Row:
-    """A record as it was read: `row["z_v"]` is `row.values["z_v"]`, and `record` is the JSON object."""
+    """One record of a table, with its exact `inputs`, and an `Interval` for each of its `values`.
+
+    `row["z_v"]` is `row.values["z_v"]`. `error` is None, or says why the row has no values. `record` is the
+    JSON object that was read.
+    """
 
     line: int
     inputs: Inputs

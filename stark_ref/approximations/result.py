@@ -39,14 +39,17 @@ class Approximation:
 
     @property
     def bound(self) -> float:
+        """The proved bound on the error, rounding included."""
         return float(self.stated_bound)
 
     @property
     def interval(self) -> tuple[float, float]:
+        """The least and the greatest input for which the bound holds, in the routine's unit."""
         return float(self.request.span.low), float(self.request.span.high)
 
     @property
     def command(self) -> str:
+        """The command that makes this routine."""
         return shlex.join(["stark-ref", *self.arguments])
 
     @cached_property

@@ -67,21 +67,26 @@ class Ball:
 
     @property
     def mid(self) -> Any:
+        """The midpoint, as an mpmath number."""
         return _mpf(self.man, self.exp)
 
     @property
     def rad(self) -> Any:
+        """The radius, as an mpmath number."""
         return _mpf(self.err, self.exp)
 
     @property
     def real(self) -> Ball:
+        """The ball itself, as for any real number."""
         return self
 
     @property
     def imag(self) -> Ball:
+        """An exact 0, as for any real number."""
         return Ball(mpz(0), 0, 0, self.prec)
 
     def conjugate(self) -> Ball:
+        """The ball itself, as for any real number."""
         return self
 
     def centre(self) -> Ball:
@@ -89,12 +94,15 @@ class Ball:
         return Ball(self.man, 0, self.exp, self.prec)
 
     def radius(self) -> Ball:
+        """The radius, as an exact ball."""
         return Ball(mpz(self.err), 0, self.exp, self.prec)
 
     def lower(self) -> Ball:
+        """The lower end, as an exact ball."""
         return Ball(self.man - self.err, 0, self.exp, self.prec)
 
     def upper(self) -> Ball:
+        """The upper end, as an exact ball."""
         return Ball(self.man + self.err, 0, self.exp, self.prec)
 
     def magnitude(self) -> Ball:
@@ -134,6 +142,7 @@ class Ball:
         return bool(2 * self.err * mpz(10) ** digits <= abs(self.man))
 
     def overlaps(self, other: Number) -> bool:
+        """Whether some number lies both in this ball and in `other`, a ball or a number."""
         low, high = self._ends_less(other)
         return low <= 0 <= high
 

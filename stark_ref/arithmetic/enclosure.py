@@ -72,7 +72,7 @@ class _Result:
 
 
 class Enclosure(Ball, _Result):
-    """A real result. If `status` is "proved", the true value lies in the ball.
+    """A real result: a `Ball` with a `status`. If that is "proved", the true value lies in the ball.
 
     `absolute` marks a value that could not be told from zero: its ball contains 0.
     A ball that was computed from an estimate is `estimated`, whatever status is given.
@@ -139,7 +139,10 @@ class EstimatedEnclosure(Enclosure):
 
 
 class ComplexEnclosure(ComplexBall, _Result):
-    """A complex result; its digits are counted against its modulus."""
+    """A complex result, whose parts `real` and `imag` are each an `Enclosure`.
+
+    It has the arithmetic of a ball, `mid`, `rad` and `status`. `has_digits` counts against its modulus.
+    """
 
     def __init__(
         self,

@@ -15,7 +15,9 @@ Array: TypeAlias = NDArray[Any]
 
 @dataclass(frozen=True, repr=False)
 class Estimate:
-    """Values, each thought to lie within `radius` of the truth. `parts` holds the radius by source of error.
+    """An array `value` of doubles, each estimated, but not proved, to lie within `radius` of the truth.
+
+    `parts` holds the radius by source of error.
 
     >>> Estimate(np.array(0.5j), {"quadrature": np.array(2e-7)}, tolerance=1e-6)
     Estimate(0+0.5j ± 2e-07)
@@ -28,10 +30,12 @@ class Estimate:
 
     @property
     def radius(self) -> Array:
+        """The estimated absolute error of each value."""
         return np.asarray(sum(self.parts.values()))
 
     @property
     def tolerance_met(self) -> bool:
+        """Whether every radius is within the tolerance that was asked for."""
         return bool((self.radius <= self.tolerance).all())
 
     def __complex__(self) -> complex:

@@ -15,9 +15,9 @@ def run_steps(
     F: Number, W: Number, n: Number = 0, m: Number = 0, digits: Number = 30, *,
     budget: Budget = DEFAULT_BUDGET, **settings: Number,
 ) -> Steps:  # fmt: skip
-    """The paper's five steps at these settings, whether or not they earn an enclosure.
+    """The paper's five steps at these settings, as `Steps`, even where no error bound can be proved.
 
-    The settings are those of `eigenstate`. Any that are left out are chosen, with `digits` as the aim.
+    The settings are those of `eigenstate`. Any that are left out are chosen so as to reach `digits` digits.
 
     >>> steps = run_steps("1/40", "-1/2", digits=5, u_1=20)
     >>> sorted(steps.values), sorted(steps.failures)

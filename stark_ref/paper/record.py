@@ -46,7 +46,13 @@ class JoinPoint(NamedTuple):
 
 @dataclass(repr=False)
 class Steps:
-    """What the paper method did. After the bisection, every step runs at the exact number `z` for z_v."""
+    """What the paper method did. Get one from `run_steps`, or as the `steps` of a state.
+
+    The bisection ends at the exact number `z`, which every later step takes for z_v. `estimates` holds the
+    values that the settings give, `values` their proved enclosures, and `failures` the reason wherever no
+    enclosure was found. The other members are `settings`, the bisection's `brackets`, the coefficients `c_v`
+    and `c_u`, M and M′ at the patch centres (`v_points`, `u_points`), the envelope's `h`, and the `joins`.
+    """
 
     settings: dict[str, Any] = field(default_factory=dict)  # all eight, as used
     brackets: list[tuple[Fraction, Fraction]] = field(default_factory=list)  # each holds z_v
@@ -58,8 +64,8 @@ class Steps:
     h: list[ComplexEnclosure] = field(default_factory=list)  # H(u) ~ Σ h_k u^(-(k+1)/2)
     joins: list[JoinPoint] = field(default_factory=list)
     estimates: dict[str, Real] = field(default_factory=dict)  # the values that the settings give, unproved
-    values: dict[str, Enclosure] = field(default_factory=dict)  # the enclosures that they earn
-    failures: dict[str, str] = field(default_factory=dict)  # why a value earns none
+    values: dict[str, Enclosure] = field(default_factory=dict)  # their proved enclosures
+    failures: dict[str, str] = field(default_factory=dict)  # why a value has none
 
     def __repr__(self) -> str:
         return f"<Steps {', '.join(f'{name}={value}' for name, value in self.settings.items())}>"

@@ -29,7 +29,7 @@ _FIELD_FREE_HASTE = 1700  # bits: without a barrier, a value that looks like zer
 
 @dataclass(frozen=True, repr=False)
 class Resonance:
-    """The resonance S = S_R + i S_I of one Stark state, in atomic units.
+    """The resonance S = S_R + i S_I of one Stark state, in atomic units. Get one from `resonance`.
 
     By the pole method, the balls hold exactly one pole (S, z_v) of this |m|. Its labels are not proved.
     By the peak method the values are estimates, `z_v` is None, and `stages` holds the rougher estimates
@@ -59,10 +59,12 @@ class Resonance:
 
     @property
     def labels(self) -> Labels:
+        """The quantum numbers (n_v, n_u, m)."""
         return Labels(self.n_v, self.n_u, self.m)
 
     @property
     def S(self) -> ComplexBall:
+        """The pole S_R + i S_I, as a complex ball."""
         return ComplexBall(self.S_R, self.S_I)
 
     @property
@@ -77,11 +79,12 @@ class Resonance:
 
     @property
     def values(self) -> dict[str, Enclosure]:
+        """S_R, S_I and Gamma, by name."""
         return {"S_R": self.S_R, "S_I": self.S_I, "Gamma": self.Gamma}
 
     @property
     def rough(self) -> "Resonance":
-        """The same, but its state's values have the digits of their modulus only, whatever the width."""
+        """The same resonance, with the digits of its state counted against the modulus, which is quicker."""
         return replace(self, each_part=False)
 
     @property
@@ -205,7 +208,7 @@ class Resonance:
         return self.refined(partial(self.wave_function.wave, axis, x, order), 4 * bit_length(x))
 
     def record(self) -> dict[str, Any]:
-        """The resonance as a JSON-ready row."""
+        """The resonance as `--json` prints it."""
         scales = {name: x for name, x in (("Z", self.charge), ("mass", self.mass)) if x != 1}
         stages = {
             name: {"S_R": S_R.record(), "S_I": S_I.record()} for name, (S_R, S_I) in self.stages.items()

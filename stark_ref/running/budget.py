@@ -10,7 +10,7 @@ _NEVER = 1e12  # no budget, even an infinite one, admits more seconds or megabyt
 
 @dataclass(frozen=True)
 class Budget:
-    """The most that one result may be predicted to cost, on one core of about 3 GHz.
+    """The most time and memory that one result may be predicted to take, on one core of about 3 GHz.
 
     >>> Budget(seconds=3600).megabytes
     2000

@@ -25,7 +25,7 @@ _PHASE_DIGITS = 20  # of S beyond those of Z, for e^(-iSt) at long times
 
 @dataclass(frozen=True)
 class Residue:
-    """A pole S, and its share Z of an initial state, or of an operator times one. Get one from `residue`."""
+    """The residue Z = ⟨ψ|operator|initial⟩² of a `resonance` with the state ψ. Get one from `residue`."""
 
     resonance: Resonance
     initial: Orbital
@@ -34,22 +34,27 @@ class Residue:
 
     @property
     def F(self) -> Fraction:
+        """The field, as an exact fraction."""
         return self.resonance.F
 
     @property
     def n_v(self) -> int:
+        """The pole's label n_v."""
         return self.resonance.n_v
 
     @property
     def n_u(self) -> int:
+        """The pole's label n_u."""
         return self.resonance.n_u
 
     @property
     def S(self) -> ComplexBall:
+        """The pole S_R + i S_I."""
         return self.resonance.S
 
     @property
     def z_v(self) -> ComplexBall:
+        """The separation constant at the pole."""
         assert self.resonance.z_v is not None
         return self.resonance.z_v
 

@@ -34,7 +34,8 @@ Balls = TypeVar("Balls", bound=Iterable[Any])
 class Eigenstate:
     """The state Ψ = V(v) U(u) e^(imφ) of energy W in the field F. Get one from `eigenstate`.
 
-    Every number is a proved ball with the digits that were asked for. `F` and `W` are the exact inputs.
+    Its values are `z_v`, `z_u`, `v0`, `u0`, `delta` and `dz_v_dW`. Each is a proved `Enclosure` with the
+    digits that were asked for. `F`, `W`, `n` and `m` are the exact inputs.
     Given arrays, `V`, `U`, `dV`, `dU` and `psi` return an `Estimate` in doubles instead.
     """
 

@@ -28,7 +28,10 @@ RowFunction = Callable[[Record], Mapping[str, Any]]
 
 @dataclass(frozen=True)
 class Summary:
-    """How many rows a table has, how many were not proved, and how many an earlier run had left."""
+    """How many `rows` a table has, how many are `unproved`, and how many were `resumed` from an earlier run.
+
+    `first_error` is None, or says why the first unproved row failed.
+    """
 
     rows: int
     unproved: int

@@ -23,6 +23,7 @@ _EXTRA_BITS = 20_000  # how far the precision may rise past four times its start
 class Verdict:
     """The outcome for one value, or for the whole record where `name` is empty.
 
+    `outcome` is "proved", "false", "undecided" or "invalid". Unless it is "proved", `reason` says why.
     `alone` says that a neighbourhood of a resonance's intervals is proved to hold no other pole of its |m|.
     """
 

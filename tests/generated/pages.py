@@ -13,6 +13,37 @@ from stark_ref.quantities import INPUTS, KINDS
 
 NOTICE = "<!-- Made by `python -m tests.generated`. Change the source, not this page. -->"
 MODULES = ("stark_ref", "stark_ref.testing", "stark_ref.verifier")
+UNLISTED = {"stark_ref": ["Evolution"], "stark_ref.units": ["field", "finite_nucleus"]}  # in no __all__
+CONSTRUCTED = ("Budget", "Evolution")  # the classes that users call
+RESULTS = (
+    "arithmetic.enclosure.Enclosure",
+    "arithmetic.enclosure.ComplexEnclosure",
+    "arithmetic.estimate.Estimate",
+    "spectra.orbitals.Orbital",
+    "spectra.spectrum.CrossSection",
+    "spectra.spectrum.ChannelPart",
+    "spectra.residue.Residue",
+    "spectra.lorentzian.LorentzianFit",
+    "paper.record.Steps",
+    "figures.api.Plot",
+    "tables.writing.Summary",
+    "records.Row",
+    "records.Interval",
+)
+# Members that only the package itself calls.
+INTERNAL = {
+    "allow",
+    "as_complex",
+    "joints",
+    "log2",
+    "log2_parts",
+    "log2_radius",
+    "refined",
+    "rows",
+    "source",
+    "spread_to",
+    "wave_function",
+}
 
 
 def table(titles, rows):
@@ -31,7 +62,7 @@ def dimension(each):
 def quantities_page():
     introduction = (
         "The names of a record's inputs tell its kind. Records are in atomic units, and a complex value is "
-        "two real ones. `table` and `resonance` add any value of a kind with `--also NAME`, `export` takes "
+        "two real ones. `table` and `resonance` add any proved value with `--also NAME`, `export` takes "
         "any with `--columns`, and `check` judges all that can be proved. A quantity with a dimension also "
         "takes [laboratory units](units.md)."
     )
@@ -80,35 +111,54 @@ def call(name, function):
 
 
 def members(cls):
+    """Its methods and properties, but not those that it has from a public class."""
     for name, member in inspect.getmembers(cls):
         owner = next((base for base in cls.__mro__ if name in vars(base)), object)
-        is_property = isinstance(member, property | cached_property)
-        if name.startswith("_") or not owner.__module__.startswith("stark_ref"):
-            continue
-        if (is_property or inspect.isroutine(member)) and inspect.getdoc(member):
-            summary = " ".join(inspect.getdoc(member).partition(">>>")[0].split())
-            entry = f"- `{name if is_property else call(name, member)}`: {summary}"
-            yield textwrap.fill(entry, 120, subsequent_indent="  ", break_on_hyphens=False)
+        is_own = owner is cls or owner.__name__.startswith("_")
+        is_code = isinstance(member, property | cached_property) or inspect.isroutine(member)
+        if is_own and is_code and not name.startswith("_") and name not in INTERNAL:
+            yield name, member
+
+
+def member_entry(name, member):
+    summary = " ".join((inspect.getdoc(member) or "").partition(">>>")[0].split())
+    entry = f"- `{name if isinstance(member, property | cached_property) else call(name, member)}`: {summary}"
+    wrapped = textwrap.fill(entry, 118, subsequent_indent="  ", break_on_hyphens=False)
+    return re.sub(r"\n  ([-+]) ", r" \1\n  ", wrapped)  # A sign that starts a line would start a list.
 
 
 def public_items():
-    for module in map(import_module, MODULES):
-        for name in dir(module) if module.__name__ == "stark_ref" else module.__all__:
+    """A function stands just before the class that it returns, as `resonance` before `Resonance`."""
+    for home in dict.fromkeys([*MODULES, *UNLISTED]):
+        module = import_module(home)
+        listed = [*(module.__all__ if home in MODULES else []), *UNLISTED.get(home, [])]
+        for name in sorted(listed, key=lambda name: (name.lower(), name.swapcase())):
             if callable(item := getattr(module, name)):
-                yield module.__name__, name, item
+                yield f"{home}.{name}", item
 
 
-def python_entry(module, name, item):
-    yield f"### `{module}.{name}`"
-    if not inspect.isclass(item):
+def result_classes():
+    for path in RESULTS:
+        module, _, name = path.rpartition(".")
+        yield name, getattr(import_module(f"stark_ref.{module}"), name)
+
+
+def python_entry(title, item):
+    name = title.rpartition(".")[2]
+    yield f"### `{title}`"
+    if name in CONSTRUCTED or not inspect.isclass(item):
         yield f"```python\n{textwrap.fill(call(name, item), 116, subsequent_indent='    ')}\n```"
     yield prose(item)
     if inspect.isclass(item):
-        yield "\n".join(members(item))
+        yield "\n".join(member_entry(*member) for member in members(item))
 
 
 def reference_page():
-    parts = ["# Reference", NOTICE, "Every command, and every public function and class.", "## Commands"]
+    introduction = (
+        "This page has every [command](#commands), every public [function and class](#python), and the\n"
+        "[results](#results) that those return. The [guide](guide.md#conventions) defines the symbols."
+    )
+    parts = ["# Reference", NOTICE, introduction, "## Commands"]
     root = click.Context(cli, info_name="stark-ref")
     for name in cli.list_commands(root):
         command = cli.get_command(root, name)
@@ -116,4 +166,6 @@ def reference_page():
         parts += [f"### `stark-ref {name}`", f"```text\n{command.get_help(context)}\n```"]
     parts.append("## Python")
     parts += [part for item in public_items() for part in python_entry(*item) if part]
+    parts += ["## Results", "The functions above return these classes. You need not import them."]
+    parts += [part for item in result_classes() for part in python_entry(*item) if part]
     return "\n\n".join(parts) + "\n"

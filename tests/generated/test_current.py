@@ -4,7 +4,7 @@ import re
 import pytest
 
 from tests.generated.files import FILES, ROOT
-from tests.generated.pages import public_items
+from tests.generated.pages import members, public_items, result_classes
 
 
 def words(text):
@@ -19,4 +19,7 @@ def test_the_file_is_current(name):
 
 
 def test_every_public_name_has_a_docstring():
-    assert [name for _, name, item in public_items() if not inspect.getdoc(item)] == []
+    items = dict([*public_items(), *result_classes()])
+    classes = {title: item for title, item in items.items() if inspect.isclass(item)}
+    items |= {f"{title}.{name}": each for title, cls in classes.items() for name, each in members(cls)}
+    assert [title for title, item in items.items() if not item.__doc__] == []
