@@ -28,6 +28,7 @@ class Approximation:
     """A routine with a proved error. Call it on a number or an array; outside its interval it gives NaN.
 
     Its error is at most `bound` times the true value if `is_relative`, and otherwise at most `bound`.
+    The input is first rounded to the routine's format, and the true value is that at the rounded input.
     """
 
     request: Request
