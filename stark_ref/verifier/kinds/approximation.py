@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from flint import acb, arb, ctx, fmpq
 
-from stark_ref.verifier.balls import OutOfReachError, RecordError, TooWideError
+from stark_ref.verifier.balls import Ball, OutOfReachError, RecordError, TooWideError
 from stark_ref.verifier.curves import pole_curves, separation_models
 from stark_ref.verifier.records import Encloser, Ends, Inputs, Kind, ends, number, positive, text, whole
 from stark_ref.verifier.routines import Routine
@@ -60,7 +60,8 @@ def _largest_error(inputs: Inputs, routine: Routine, is_relative: bool) -> Ends:
                     except TooWideError:
                         most = arb.pos_inf()
     unit = 1 if is_relative else routine.output_unit
-    return ends(least)[0] * unit, ends(most)[1] * unit if most.is_finite() else arb.pos_inf()
+    upper: Ball = ends(most)[1] * unit if most.is_finite() else arb.pos_inf()
+    return ends(least)[0] * unit, upper
 
 
 def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
