@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from stark_ref.approximations.panels import Span, cover
 from stark_ref.approximations.pieces import Cutter, normal_range
 from stark_ref.approximations.polynomials import BOUND_BITS
-from stark_ref.approximations.request import Request, parse_request
+from stark_ref.approximations.request import Specification, parse_request
 from stark_ref.approximations.result import Approximation
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.binary import BINARY64, binary_exponent
@@ -101,7 +101,7 @@ def _widened(span: Span) -> Span:
     return Span(span.low // grain * grain, -(-span.high // grain) * grain)
 
 
-def _check_range(request: Request, values: list[Rational]) -> None:
+def _check_range(request: Specification, values: list[Rational]) -> None:
     least_normal, half_largest = normal_range(request.format)
     if request.quantity == "Gamma" and values[0] < 16 * least_normal:
         raise request.too_weak()
@@ -109,7 +109,9 @@ def _check_range(request: Request, values: list[Rational]) -> None:
         raise InputError(f"in these units {request.quantity} is outside the range of {request.format.name}")
 
 
-def _tolerance(request: Request, asked: dict[str, Rational], values: list[Rational]) -> tuple[bool, Rational]:
+def _tolerance(
+    request: Specification, asked: dict[str, Rational], values: list[Rational]
+) -> tuple[bool, Rational]:
     """Whether the bound is to be relative, and the tolerance. Where both are given, either one will do."""
     largest, is_double = max(map(abs, values)), request.format == BINARY64
     usual = exact("1e-12" if is_double else "1e-5")

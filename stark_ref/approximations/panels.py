@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple, Protocol
 
-from stark_ref.approximations.polynomials import Polynomial
+from stark_ref.approximations.polynomials import BallPolynomial
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Rational
 from stark_ref.errors import NotProvedError, UndecidedError
@@ -35,7 +35,7 @@ class Panel(NamedTuple):
     """For every t in [-1, 1], the true value at span.at(t) is within `radius` of polynomial(t)."""
 
     span: Span
-    polynomial: Polynomial
+    polynomial: BallPolynomial
     radius: Ball
 
     def rescaled(self, of_input: Rational, of_value: Rational) -> "Panel":

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from stark_ref.approximations.panels import Panel, Span
-from stark_ref.approximations.polynomials import BOUND_BITS, Polynomial
-from stark_ref.approximations.sampling import Grid, chebyshev_nodes
+from stark_ref.approximations.polynomials import BOUND_BITS, BallPolynomial
+from stark_ref.approximations.sampling import Nodes, chebyshev_nodes
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.binary import BINARY64, Format, binary_exponent
 from stark_ref.arithmetic.bounds import log2_size
@@ -27,7 +27,7 @@ _EVEN_PIECES_PER_OCTAVE = (1, 2, 3, 4, 5, 6, 7, 8, 10, 13, 16)
 _MOST_PIECES = 2000
 
 
-class Piece(NamedTuple):
+class RoutinePiece(NamedTuple):
     """On `span`, the routine is p(t), or factor × exp(p(t)), with t = (x - centre) × scale.
 
     All are numbers of the format, and `scale` is a power of two that keeps |t| ≤ 1.
@@ -40,23 +40,23 @@ class Piece(NamedTuple):
     coefficients: tuple[Rational, ...]
 
     @property
-    def p(self) -> Polynomial:
-        return Polynomial([Ball.of(each, _PREC) for each in self.coefficients])
+    def p(self) -> BallPolynomial:
+        return BallPolynomial([Ball.of(each, _PREC) for each in self.coefficients])
 
     @property
     def reach(self) -> Rational:
         """The largest |t|."""
         return max(self.centre - self.span.low, self.span.high - self.centre) * self.scale
 
-    def over(self, part: Span) -> Polynomial:
+    def over(self, part: Span) -> BallPolynomial:
         """p, in the variable of a part of the span."""
         return self.p.composed(*part.within(Span(self.centre - 1 / self.scale, self.centre + 1 / self.scale)))
 
 
-class Cut(NamedTuple):
+class Partition(NamedTuple):
     """Pieces with a bound on their error. With a `stride`, each holds that many numbers of the format."""
 
-    pieces: list[Piece]
+    pieces: list[RoutinePiece]
     bound: Ball
     stride: int | None
 
@@ -72,7 +72,7 @@ class Cutter:
     tolerance: Rational
     degree: int
 
-    def cut(self, span: Span) -> Cut:
+    def cut(self, span: Span) -> Partition:
         """Even pieces where few enough serve, since a routine finds those without a search."""
         if span.low > 0:
             octaves = log2_size(span.high / span.low)
@@ -81,7 +81,7 @@ class Cutter:
                     return cut
         return self._by_halving(span)
 
-    def _evenly(self, span: Span, count: int) -> Cut | None:
+    def _evenly(self, span: Span, count: int) -> Partition | None:
         first, last = (ordinal(end, self.format) for end in span)
         stride = (last - first) // count + 1
         starts = [_from_ordinal(each, self.format) for each in range(first, last + 1, stride)]
@@ -92,7 +92,7 @@ class Cutter:
             proved.append(found)
         return _joined(proved, stride)
 
-    def _by_halving(self, span: Span) -> Cut:
+    def _by_halving(self, span: Span) -> Partition:
         proved, waiting = [], [span]
         while waiting:
             part = waiting.pop()
@@ -106,7 +106,7 @@ class Cutter:
                 waiting += [Span(middle, part.high), Span(part.low, middle)]
         return _joined(proved, None)
 
-    def _attempt(self, span: Span) -> tuple[Piece, Ball] | None:
+    def _attempt(self, span: Span) -> tuple[RoutinePiece, Ball] | None:
         try:
             piece = self.fit(span)
             error = self.error(piece)
@@ -114,7 +114,7 @@ class Cutter:
             return None
         return (piece, error) if error <= self.tolerance else None
 
-    def fit(self, span: Span) -> Piece:
+    def fit(self, span: Span) -> RoutinePiece:
         """The interpolant of the model, rounded to the format."""
         centre = self.format.nearest(span.at(0))
         scale = dyadic(1, -binary_exponent(max(centre - span.low, span.high - centre)))
@@ -123,10 +123,10 @@ class Cutter:
         if self.is_exponential:
             factor = self._rounded(self._model(centre))
             values = [log(value / factor) for value in values]
-        p = Polynomial.through([(x - centre) * scale for x in points], values)
-        return Piece(span, centre, scale, factor, tuple(map(self._rounded, p.coefficients)))
+        p = BallPolynomial.through([(x - centre) * scale for x in points], values)
+        return RoutinePiece(span, centre, scale, factor, tuple(map(self._rounded, p.coefficients)))
 
-    def error(self, piece: Piece) -> Ball:
+    def error(self, piece: RoutinePiece) -> Ball:
         """A bound on the routine's error, relative or absolute as asked, for every input in the piece."""
         rounding, size = rounding_error(piece, self.format), piece.p.size(piece.reach)
         least_normal, half_largest = normal_range(self.format)
@@ -148,7 +148,7 @@ class Cutter:
             (distance + rounding) * (1 / (1 - distance) if self.is_relative else swing * piece.factor)
         ).magnitude()
 
-    def distance(self, piece: Piece) -> Ball:
+    def distance(self, piece: RoutinePiece) -> Ball:
         """d of Lemma 10.5: how far the piece, without rounding, is from the true value."""
         parts = [
             (panel, Span(max(panel.span.low, piece.span.low), min(panel.span.high, piece.span.high)))
@@ -166,7 +166,7 @@ class Cutter:
         return number if abs(number) >= normal_range(self.format)[0] else mpq(0)
 
 
-def _distance(piece: Piece, panel: Panel, part: Span) -> Ball:
+def _distance(piece: RoutinePiece, panel: Panel, part: Span) -> Ball:
     model, p, factor = panel.polynomial.composed(*part.within(panel.span)), piece.over(part), piece.factor
 
     def weight(value: Ball) -> Ball:
@@ -182,11 +182,11 @@ def _distance(piece: Piece, panel: Panel, part: Span) -> Ball:
         return model.size(reach) * weight((p.coefficients[0] - p.spread(reach)).lower()) + 1
 
     radius = panel.radius * weight(p.hull().lower())
-    grid = Grid.choose(ceiling, radius, density=3)
+    grid = Nodes.choose(ceiling, radius, density=3)
     return grid.bound(map(difference, grid.nodes), ceiling) + radius
 
 
-def rounding_error(piece: Piece, format: Format) -> Ball:
+def rounding_error(piece: RoutinePiece, format: Format) -> Ball:
     """How far the computed p(t) can be from p(t), with or without fused multiply-adds (Lemma 10.6)."""
     u = Ball.of(dyadic(1, -format.bits), _PREC)
     underflow = (piece.scale + 1) * normal_range(format)[0]
@@ -213,5 +213,5 @@ def normal_range(format: Format) -> tuple[Rational, Rational]:
     return dyadic(1, format.least_place + format.bits - 1), dyadic(1, format.top_exponent - 1)
 
 
-def _joined(proved: list[tuple[Piece, Ball]], stride: int | None) -> Cut:
-    return Cut([piece for piece, _ in proved], max(error for _, error in proved), stride)
+def _joined(proved: list[tuple[RoutinePiece, Ball]], stride: int | None) -> Partition:
+    return Partition([piece for piece, _ in proved], max(error for _, error in proved), stride)

@@ -8,7 +8,7 @@ from itertools import pairwise
 from gmpy2 import mpq
 
 from stark_ref.approximations.panels import Panel, Span
-from stark_ref.approximations.polynomials import BOUND_BITS, Polynomial, modulus
+from stark_ref.approximations.polynomials import BOUND_BITS, BallPolynomial, modulus
 from stark_ref.approximations.sampling import chebyshev_nodes
 from stark_ref.approximations.tube import RayGuess, Tube, prove_tube
 from stark_ref.arithmetic.ball import Ball
@@ -68,8 +68,8 @@ class PolePart:
                 raise UndecidedError("the model does not end at the pole that has these labels")
         S = rays[0].W.coefficients
         if self.is_width:
-            return Panel(span, Polynomial([-each.imag.scaled(1) for each in S]), tube.r_W.scaled(1))
-        return Panel(span, Polynomial([each.real for each in S]), tube.r_W)
+            return Panel(span, BallPolynomial([-each.imag.scaled(1) for each in S]), tube.r_W.scaled(1))
+        return Panel(span, BallPolynomial([each.real for each in S]), tube.r_W)
 
     def _pole(self, F: Rational) -> Pole:
         if not self.is_width:
@@ -105,15 +105,17 @@ def guess_rays(span: Span, labels: Labels, bits: int) -> tuple[tuple[RayGuess, R
     """Each pass takes a Newton step at every node and interpolates anew, with about twice the bits."""
     seeds = [mpq(-1), mpq(-1, 2), mpq(1, 2), mpq(1)]
     places = [locate(span.at(t), labels) for t in seeds]
-    S = Polynomial.through(seeds, [ComplexBall.of(place.S, BOUND_BITS) for place in places])
-    z = Polynomial.through(seeds, [ComplexBall.of(place.z_v, BOUND_BITS) for place in places])
+    S = BallPolynomial.through(seeds, [ComplexBall.of(place.S, BOUND_BITS) for place in places])
+    z = BallPolynomial.through(seeds, [ComplexBall.of(place.z_v, BOUND_BITS) for place in places])
     levels, degree, at = [bits], 8, places[0]
     while levels[-1] > _FIRST_LEVEL:
         levels.append(levels[-1] // 2 + 10)
     for _ in range(_MOST_PASSES):
         chosen, nodes = plan(at.S, at.z_v, at.F, labels.mu, levels[-1]), chebyshev_nodes(degree + 1)
         models = [linearise(S(t), z(t), span.at(t), labels.mu, chosen, levels[-1] // 2 + 8) for t in nodes]
-        S, z = (Polynomial.through(nodes, part) for part in zip(*(each.root for each in models), strict=True))
+        S, z = (
+            BallPolynomial.through(nodes, part) for part in zip(*(each.root for each in models), strict=True)
+        )
         radii = chosen.radii
         moved = min(min(radii.W - each.move_W.log2(), radii.z - each.move_z.log2()) for each in models)
         left_out = min(radii.W - _last_term(S), radii.z - _last_term(z))
@@ -127,14 +129,14 @@ def guess_rays(span: Span, labels: Labels, bits: int) -> tuple[tuple[RayGuess, R
     raise UndecidedError("Newton's method did not settle on the panel")
 
 
-def _last_term(polynomial: Polynomial) -> float:
+def _last_term(polynomial: BallPolynomial) -> float:
     """About log2 of the error of an interpolant: that of its last Chebyshev coefficient, or of the next."""
     *lower, last = polynomial.coefficients
     return float(max(last.log2(), lower[-1].log2() - 4) - len(lower))
 
 
 def _ray_guess(
-    nodes: tuple[Rational, ...], models: list[Linearised], index: int, W: Polynomial, z: Polynomial
+    nodes: tuple[Rational, ...], models: list[Linearised], index: int, W: BallPolynomial, z: BallPolynomial
 ) -> RayGuess:
     radii, half_mu = models[0].radii, mpq(models[0].mu, 2)
 
@@ -144,4 +146,6 @@ def _ray_guess(
         return [inverse.scaled(radii.z), sigma, ray.xdM.per_z * inverse + half_mu]
 
     columns = zip(*(parts(model.rays[index]) for model in models), strict=True)
-    return RayGuess(models[0].rays[index].X, W, z, *(Polynomial.through(nodes, column) for column in columns))
+    return RayGuess(
+        models[0].rays[index].X, W, z, *(BallPolynomial.through(nodes, column) for column in columns)
+    )

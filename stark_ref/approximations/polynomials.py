@@ -13,10 +13,10 @@ BOUND_BITS = 64
 
 
 @dataclass(frozen=True)
-class Polynomial:
+class BallPolynomial:
     """The sum of coefficients[k] t^k.
 
-    >>> square = Polynomial.through([-1, 0, 1], [Ball.of(y, 64) for y in (1, 0, 1)])
+    >>> square = BallPolynomial.through([-1, 0, 1], [Ball.of(y, 64) for y in (1, 0, 1)])
     >>> float(square(3)), float(square.composed(1, 2)(1)), float(square.size(2))
     (9.0, 9.0, 4.0)
     """
@@ -24,12 +24,12 @@ class Polynomial:
     coefficients: Sequence[Any]
 
     @staticmethod
-    def through(nodes: Sequence[Rational], values: Sequence[Any]) -> "Polynomial":
+    def through(nodes: Sequence[Rational], values: Sequence[Any]) -> "BallPolynomial":
         """Exact coefficients that interpolate the midpoints, or nearly so. Nothing is claimed of them."""
         if isinstance(values[0], ComplexBall):
-            real = Polynomial.through(nodes, [value.real for value in values])
-            imag = Polynomial.through(nodes, [value.imag for value in values])
-            return Polynomial(list(map(ComplexBall, real.coefficients, imag.coefficients)))
+            real = BallPolynomial.through(nodes, [value.real for value in values])
+            imag = BallPolynomial.through(nodes, [value.imag for value in values])
+            return BallPolynomial(list(map(ComplexBall, real.coefficients, imag.coefficients)))
         prec = values[0].prec + 4 * len(nodes)
         rest = [Ball.of(value.centre(), prec) for value in values]
         points = [Ball.of(node, prec) for node in nodes]
@@ -39,7 +39,7 @@ class Polynomial:
         for order in reversed(range(len(nodes) - 1)):
             for j in range(order, len(nodes) - 1):
                 rest[j] = (rest[j] - points[order] * rest[j + 1]).centre()
-        return Polynomial(rest)
+        return BallPolynomial(rest)
 
     def __call__(self, t: Number) -> Any:
         *lower, total = self.coefficients
@@ -48,28 +48,28 @@ class Polynomial:
             total = total * point + coefficient
         return total
 
-    def mapped(self, factor: Any, constant: Any = 0) -> "Polynomial":
+    def mapped(self, factor: Any, constant: Any = 0) -> "BallPolynomial":
         """This polynomial times `factor`, plus `constant`."""
         first, *others = (each * factor for each in self.coefficients)
-        return Polynomial([first + constant, *others])
+        return BallPolynomial([first + constant, *others])
 
-    def composed(self, shift: Rational, scale: Rational) -> "Polynomial":
+    def composed(self, shift: Rational, scale: Rational) -> "BallPolynomial":
         """The polynomial whose value at t is this one's at shift + scale t."""
         shifted = list(self.coefficients)
         by, factor = (Ball.of(number, shifted[0].prec) for number in (shift, scale))
         for order in range(len(shifted) - 1):
             for j in reversed(range(order, len(shifted) - 1)):
                 shifted[j] += shifted[j + 1] * by
-        return Polynomial([each * factor**k for k, each in enumerate(shifted)])
+        return BallPolynomial([each * factor**k for k, each in enumerate(shifted)])
 
     def size(self, radius: Number = 1) -> Ball:
         """A bound on the modulus, for complex |t| ≤ radius."""
-        size: Ball = Polynomial(self._moduli)(radius)
+        size: Ball = BallPolynomial(self._moduli)(radius)
         return size.magnitude()
 
     def spread(self, radius: Number = 1) -> Ball:
         """A bound on the distance from the value at 0, for complex |t| ≤ radius."""
-        spread: Ball = Polynomial([Ball.of(0, BOUND_BITS), *self._moduli[1:]])(radius)
+        spread: Ball = BallPolynomial([Ball.of(0, BOUND_BITS), *self._moduli[1:]])(radius)
         return spread.magnitude()
 
     def least(self) -> Ball:

@@ -23,7 +23,7 @@ _WEAKEST_F_N3 = 4e-4  # Γ is about exp(-2/(3 F N³)), and no format holds it be
 
 
 @dataclass(frozen=True)
-class Request:
+class Specification:
     """The ends of `span` are numbers of the format, in `input_unit`. `state` is as in a record."""
 
     quantity: str
@@ -113,7 +113,7 @@ def parse_request(
     unit: str | None,
     cutoff: bool,
     name: str,
-) -> Request:
+) -> Specification:
     """`labels` holds n, n_v, n_u and m, each None where it is not given."""
     if quantity not in QUANTITIES:
         raise InputError(f"the quantity must be one of {', '.join(QUANTITIES)}, not {quantity!r:.40}")
@@ -143,7 +143,9 @@ def parse_request(
                 "the interval must start at a positive field; for Gamma, --cutoff gives 0 below it"
             )
     output_unit = _output_unit(quantity, unit, input_unit)
-    return Request(quantity, state, atom, span, FORMATS[format], input_unit, output_unit, bool(cutoff), name)
+    return Specification(
+        quantity, state, atom, span, FORMATS[format], input_unit, output_unit, bool(cutoff), name
+    )
 
 
 def _interval(given: Any, name: str, dimension: units.Dimension, format: Format) -> tuple[Span, units.Unit]:

@@ -11,8 +11,8 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from stark_ref.approximations.pieces import Piece
-from stark_ref.approximations.request import Request
+from stark_ref.approximations.pieces import RoutinePiece
+from stark_ref.approximations.request import Specification
 from stark_ref.approximations.sources import WRITERS, description
 from stark_ref.arithmetic.binary import BINARY64, nearest_double
 from stark_ref.arithmetic.exact import exact, rational_text
@@ -31,8 +31,8 @@ class Approximation:
     The input is first rounded to the routine's format, and the true value is that at the rounded input.
     """
 
-    request: Request
-    pieces: list[Piece]
+    request: Specification
+    pieces: list[RoutinePiece]
     stride: int | None
     is_relative: bool
     stated_bound: Decimal

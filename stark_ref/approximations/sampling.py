@@ -21,7 +21,7 @@ _NODE_BITS = 26
 _MOST_NODES = 4000
 
 
-class Grid(NamedTuple):
+class Nodes(NamedTuple):
     """The nodes, and the K and ρ of Lemma 10.1."""
 
     nodes: tuple[Rational, ...]
@@ -29,7 +29,7 @@ class Grid(NamedTuple):
     rho: Rational
 
     @staticmethod
-    def choose(ceiling: Ceiling, target: Ball, density: float, widest: Rational | int = 2**20) -> "Grid":
+    def choose(ceiling: Ceiling, target: Ball, density: float, widest: Rational | int = 2**20) -> "Nodes":
         """The fewest nodes that leave a tail below `target`, with `density` > 1.2 of them to each degree.
 
         The denser they lie, the nearer is the bound to the true maximum. No disc is wider than `widest`.
@@ -43,7 +43,7 @@ class Grid(NamedTuple):
         if not density * best[0] < _MOST_NODES:
             raise UndecidedError("the panel is too wide for its bound")
         degree = math.ceil(max(best[0], 1))
-        return Grid(chebyshev_nodes(math.ceil(density * degree) + 1), degree, best[1])
+        return Nodes(chebyshev_nodes(math.ceil(density * degree) + 1), degree, best[1])
 
     def bound(self, sizes: Iterable[Ball], ceiling: Ceiling) -> Ball:
         """A bound on |f| over [-1, 1], from bounds on |f| at the nodes."""

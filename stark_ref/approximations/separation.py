@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from gmpy2 import mpq
 
 from stark_ref.approximations.panels import Panel, Span
-from stark_ref.approximations.polynomials import BOUND_BITS, Polynomial
-from stark_ref.approximations.sampling import Grid
+from stark_ref.approximations.polynomials import BOUND_BITS, BallPolynomial
+from stark_ref.approximations.sampling import Nodes
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.exact import Rational, shortened
@@ -71,11 +71,11 @@ class SeparationConstant:
         W, half = span.at(0), span.high - span.at(0)
         eigenvalues = {n: self._solved(W, n, None) for n in self._neighbours}
         disc = self._disc(W, eigenvalues)
-        grid = Grid.choose(lambda _: 4 * disc.swing, radius.scaled(-3), 1.25, widest=disc.radius / half)
+        grid = Nodes.choose(lambda _: 4 * disc.swing, radius.scaled(-3), 1.25, widest=disc.radius / half)
         # Noise in the values grows on the ellipse, but only as the power by which nodes outnumber the degree.
         noise = radius.log2() - 8 - (len(grid.nodes) - grid.degree) * math.log2(grid.rho)
         values = [self._solved(span.at(t), self.n, noise) for t in grid.nodes]
-        model = Polynomial.through(grid.nodes, values)
+        model = BallPolynomial.through(grid.nodes, values)
         moved = model.mapped(1, -eigenvalues[self.n])
         misses = (value - model(t) for t, value in zip(grid.nodes, values, strict=True))
         return Panel(span, model, grid.bound(misses, lambda reach: disc.swing + moved.size(reach)))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from stark_ref.approximations.panels import Span
-from stark_ref.approximations.polynomials import BOUND_BITS, Polynomial, modulus
-from stark_ref.approximations.sampling import Grid
+from stark_ref.approximations.polynomials import BOUND_BITS, BallPolynomial, modulus
+from stark_ref.approximations.sampling import Nodes
 from stark_ref.arithmetic import bounds
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
@@ -23,11 +23,11 @@ class RayGuess(NamedTuple):
     """Polynomials in t for one ray that ends at X. Any will do for the lemmas, which check them."""
 
     X: Rational
-    W: Polynomial
-    z: Polynomial
-    h: Polynomial  # near 1 / (∂M/∂z) at X
-    sigma: Polynomial  # near the slope of the eigenvalue against W
-    k: Polynomial  # near Y_τ/Y of the growing solution
+    W: BallPolynomial
+    z: BallPolynomial
+    h: BallPolynomial  # near 1 / (∂M/∂z) at X
+    sigma: BallPolynomial  # near the slope of the eigenvalue against W
+    k: BallPolynomial  # near Y_τ/Y of the growing solution
 
 
 class Tube(NamedTuple):
@@ -52,7 +52,9 @@ def prove_tube(tube: Tube, plan: RayPlan, step: int) -> None:
     if not all(sector_holds(tube, ray) for ray in tube.rays):
         raise UndecidedError("a ray ends before the solution has begun to decay")
     turned = second.sigma.mapped(rotation(BOUND_BITS))
-    slope = Polynomial([a + b for a, b in zip(first.sigma.coefficients, turned.coefficients, strict=True)])
+    slope = BallPolynomial(
+        [a + b for a, b in zip(first.sigma.coefficients, turned.coefficients, strict=True)]
+    )
     room = (tube.r_W * slope.least()).lower()
     if room.sign() <= 0 or not sum(ray_errors(tube, plan, step, room.scaled(-7))) < room.lower():
         raise UndecidedError("no pole is proved to lie near the model")
@@ -64,7 +66,7 @@ def ray_errors(tube: Tube, plan: RayPlan, step: int, tail: Ball) -> list[Ball]:
     def both(reach: Rational) -> Ball:
         return ceiling(tube, tube.rays[0], reach) + ceiling(tube, tube.rays[1], reach)
 
-    grid, first = Grid.choose(both, tail, density=1.25), tube.rays[0]
+    grid, first = Nodes.choose(both, tail, density=1.25), tube.rays[0]
     models = {t: linearise(first.W(t), first.z(t), tube.span.at(t), tube.mu, plan, step) for t in grid.nodes}
     return [
         grid.bound((defect(tube, ray, t, model, model.rays[j]) for t, model in models.items()), both)

@@ -22,7 +22,7 @@ from stark_ref.cli.options import (
     was_given,
 )
 from stark_ref.cli.record_text import record_lines
-from stark_ref.cli.resonance_inputs import WantedStates, Window
+from stark_ref.cli.resonance_inputs import WantedStates, WindowStates
 from stark_ref.cli.writing import Output, output_options
 from stark_ref.errors import InputError
 from stark_ref.quantities import ask, kind_of, read_row
@@ -147,11 +147,11 @@ def command(
     if method == "peak" and places:
         raise InputError("only the pole method gives a resonance's state, so leave out --at or --method peak")
     chosen = units.by_dimension(building.value_names(unit_names))
-    wanted: WantedStates | Window
+    wanted: WantedStates | WindowStates
     if window is None:
         wanted = WantedStates.parse(F, {"--n-v": n_v, "--n-u": n_u, "-m": m, "--shell": shell}, atom, held)
     else:
-        wanted = Window.search(F, m, window, max_width, atom, held, budget)
+        wanted = WindowStates.search(F, m, window, max_width, atom, held, budget)
         if unit_given := units.ENERGY.unit_given(window):
             chosen.setdefault(units.ENERGY, [unit_given])
     options: dict[str, Any] = {"digits": digits, "method": method, "budget": budget}
@@ -170,7 +170,7 @@ def command(
             )
         unit = named[0].name if len(named := chosen.get(units.ENERGY, [])) == 1 else "hartree"
         return _judge([Claim.parse(claim, unit) for claim in claims], next(iter(wanted)), row, notes)
-    if isinstance(wanted, Window):
+    if isinstance(wanted, WindowStates):
         if as_json or output.path is not None or not wanted:
             click.echo(wanted.note, err=as_json or output.path is not None)
         if not wanted and output.path is None:

@@ -102,7 +102,7 @@ class WantedStates:
 
 
 @dataclass(frozen=True)
-class Window:
+class WindowStates:
     """The states that --window finds, for each field and m, and the options that say so."""
 
     states: list[Record]
@@ -118,7 +118,7 @@ class Window:
         atom: Atom,
         held: Format | None,
         budget: Budget,
-    ) -> "Window":
+    ) -> "WindowStates":
         searched = WantedStates.parse(F, {"-m": m}, atom, held)
         low, high = window_ends(window)
         limit = None if max_width is None else ENERGY.number(max_width, "--max-width")
@@ -139,7 +139,7 @@ class Window:
             f"{found} in the window with Γ up to {shown} {unit.name} (--max-width). That none is missing\n"
             "rests on the usual order of the poles in energy and in width; it is not proved."
         )
-        return Window(states, [*searched.arguments[:2], *words, *atom.arguments], note)
+        return WindowStates(states, [*searched.arguments[:2], *words, *atom.arguments], note)
 
     def __len__(self) -> int:
         return len(self.states)

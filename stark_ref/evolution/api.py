@@ -12,7 +12,7 @@ from stark_ref.arithmetic.exact import Number, Numbers, exact, integer, rational
 from stark_ref.errors import InputError
 from stark_ref.evolution import saving
 from stark_ref.evolution.channel import Channel, Demand
-from stark_ref.evolution.observables import Observable, Survival, WaveFunction, summing_seconds
+from stark_ref.evolution.observables import Observable, PsiAtPoints, Survival, summing_seconds
 from stark_ref.evolution.poles import Poles
 from stark_ref.evolution.question import Question
 from stark_ref.evolution.start import Start
@@ -89,7 +89,7 @@ class Evolution:
             raise InputError(f"a point must lie within {FARTHEST_POINT:g} of the nucleus")
         # Ψ is even or odd in x, as m is, which halves a picture.
         points, rows = np.unique((np.abs(x) + 1j * z).ravel(), return_inverse=True)
-        wave = WaveFunction(self.start, points.real, points.imag)
+        wave = PsiAtPoints(self.start, points.real, points.imag)
         answer = self._answer(wave, rows.reshape(x.shape), t, channel, tolerance)
         if self.initial.m % 2:
             answer.value[x < 0] *= -1

@@ -11,7 +11,7 @@ from numpy.polynomial import chebyshev
 
 from stark_ref.arithmetic.estimate import Array
 from stark_ref.evolution import windows
-from stark_ref.evolution.channel import Channel, Panel
+from stark_ref.evolution.channel import Channel, EnergyPanel
 
 FIRST_CHANNEL = 16
 DEGREES = (2, 4, 8, 16)
@@ -53,12 +53,12 @@ class Band:
         series = np.linalg.inv(self._basis(known, len(known)))
         weights, rough_weights = basis @ series, basis[:, :-1] @ series[:-1]
         frames = [self.window(n) for n in numbers]
-        panels: list[list[Panel]] = [[] for _ in numbers]
+        panels: list[list[EnergyPanel]] = [[] for _ in numbers]
         for index, (low, high, _) in enumerate(solved[0].layout(self.window(known[0]))):
             fine = np.tensordot(weights, [channel.panels[index].coefficients for channel in solved], 1)
             rough = np.tensordot(rough_weights, [channel.panels[index].rough for channel in solved], 1)
             for own, (origin, width), *both in zip(panels, frames, fine, rough, strict=True):
-                own.append(Panel(origin + low * width, origin + high * width, *both))
+                own.append(EnergyPanel(origin + low * width, origin + high * width, *both))
         outside = np.interp(numbers, known, [channel.outside for channel in solved])
         return [
             Channel(n, own, [], float(rest)) for n, own, rest in zip(numbers, panels, outside, strict=True)
@@ -71,9 +71,9 @@ class Band:
         total = 0.0
         for index, panel in enumerate(solved[0].panels):
             change = np.tensordot(last_term, [channel.panels[index].coefficients for channel in solved], 1)
-            total += Panel(panel.low, panel.high, panel.coefficients, panel.coefficients - change).error(
-                power
-            )
+            total += EnergyPanel(
+                panel.low, panel.high, panel.coefficients, panel.coefficients - change
+            ).error(power)
         return total
 
     def _basis(self, numbers: list[int], count: int) -> Array:

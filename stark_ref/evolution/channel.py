@@ -65,7 +65,7 @@ class ChannelData(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Panel:
+class EnergyPanel:
     low: float
     high: float
     coefficients: Array  # by degree, then the four columns of a Node
@@ -105,7 +105,7 @@ class Channel:
     """The panels of one channel in order, and ∫ |A|^power dW over what they leave out below the top."""
 
     n: int
-    panels: list[Panel]
+    panels: list[EnergyPanel]
     poles: list[NarrowPole]
     outside: float
 
@@ -198,7 +198,7 @@ class ChannelBuilder:
         end, inner = (self.solve(self._grid_energy(position + step)).A for step in (0, inwards))
         return max(abs(end), _INNER_WEIGHT * abs(inner)) ** self.demand.power * self.window.width / 2
 
-    def _cover(self, low: float, high: float) -> list[Panel]:
+    def _cover(self, low: float, high: float) -> list[EnergyPanel]:
         for degree in _DEGREES:
             panel = self._fit(low, high, degree)
             if panel.error(self.demand.power, self.poles) <= self.demand.accuracy:
@@ -212,7 +212,7 @@ class ChannelBuilder:
             self._cover(middle, high) if self._energy(middle) < self.demand.top else []
         )
 
-    def _fit(self, low: float, high: float, degree: int) -> Panel:
+    def _fit(self, low: float, high: float, degree: int) -> EnergyPanel:
         """Each degree's nodes include those of the last."""
         finest = _DEGREES[-1]
         fractions = (1 - np.cos(np.pi * np.arange(0, finest + 1, finest // degree) / finest)) / 2
@@ -225,4 +225,4 @@ class ChannelBuilder:
         coefficients = np.linalg.solve(vandermonde, columns)
         rough = coefficients.copy()
         rough[-max(2, degree // 8 + 1) :] = 0
-        return Panel(low, high, coefficients, rough)
+        return EnergyPanel(low, high, coefficients, rough)

@@ -78,7 +78,7 @@ class Survival:
         return np.vander(W, self.rows, increasing=True).T
 
 
-class WaveFunction:
+class PsiAtPoints:
     """A V(v) U(u) at points (x, 0, z) with x ≥ 0."""
 
     power = 1

@@ -12,7 +12,7 @@ _PLACES_IN_A_STEP = 4
 
 
 @dataclass(frozen=True)
-class Span:
+class PlotAxis:
     """An axis. Its points are listed only when `grid` is read, so that a long one can be refused first."""
 
     given: Points

@@ -17,7 +17,7 @@ from stark_ref.errors import InputError
 from stark_ref.figures.catalogue import flag
 from stark_ref.figures.data import DIGITS, Data
 from stark_ref.figures.drawing import DIMENSIONS, Display
-from stark_ref.figures.grids import Span
+from stark_ref.figures.grids import PlotAxis
 from stark_ref.running.budget import Budget
 from stark_ref.running.parallel import ordered_map
 from stark_ref.states import fast
@@ -69,7 +69,7 @@ class Request:
         default: Sequence[Number] = (),
         least: int | None = None,
         log: bool = False,
-    ) -> Span:
+    ) -> PlotAxis:
         """An axis, as a:b or a:b:k, with or without :log. Without k or --points, k is `points`."""
         fields = _text(default if self.options[name] is None else self.options[name], name, ":").split(":")
         suffix = [fields.pop()] if _is_logarithmic(fields[-1]) else ["log"] * log
@@ -78,7 +78,7 @@ class Request:
                 f"{flag(name)} is an axis of this figure: give its ends as a:b, or a:b:k for k points"
             )
         count = fields[2:] or [str(min(self.points or points, MOST_ROWS + 1))]  # `allow` refuses that many
-        span = Span(_points(":".join([*fields[:2], *count, *suffix]), name))
+        span = PlotAxis(_points(":".join([*fields[:2], *count, *suffix]), name))
         low, high = _drawable(span.low, name), _drawable(span.high, name)
         if least is not None and low < least:
             raise InputError(f"{flag(name)} must not go below {least}")

@@ -5,7 +5,7 @@ from stark_ref.arithmetic.exact import Number, rational_text
 from stark_ref.arithmetic.refinement import bits_for, parse_digits, refine
 from stark_ref.errors import UndecidedError
 from stark_ref.paper.choices import choose
-from stark_ref.paper.record import Run, Steps
+from stark_ref.paper.record import PaperRun, Steps
 from stark_ref.paper.settings import Fixed, parse_settings
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.states.problem import Problem, Solution
@@ -26,26 +26,26 @@ def run_steps(
     return run(Problem.parse(F, W, n, m, budget), parse_digits(digits), parse_settings(settings)).steps
 
 
-def run(problem: Problem, digits: int, fixed: Fixed) -> Run:
+def run(problem: Problem, digits: int, fixed: Fixed) -> PaperRun:
     """The steps at the fixed settings. A run with none fixed comes first: it finds the bits that cancel."""
     choose(problem, bits_for(digits), fixed)  # refuses before any work
 
-    def attempt(bits: int) -> tuple[int, Run, Solution]:
-        free = Run(problem, choose(problem, bits, {}))
+    def attempt(bits: int) -> tuple[int, PaperRun, Solution]:
+        free = PaperRun(problem, choose(problem, bits, {}))
         return bits, free, solution_of(free)
 
     if "precision" in fixed:
         digits = min(digits, fixed["precision"] // 3)
     bits, free, solution = refine(attempt, lambda result: result[2].balls(), digits, problem.cancellation)
-    return Run(problem, choose(problem, bits, fixed), solution.z_v) if fixed else free
+    return PaperRun(problem, choose(problem, bits, fixed), solution.z_v) if fixed else free
 
 
 def solve(problem: Problem, digits: int, fixed: Fixed, bits: int) -> Solution:
     """The one solution that fixed settings give; or, with none fixed, an attempt at `bits` bits."""
-    return solution_of(run(problem, digits, fixed) if fixed else Run(problem, choose(problem, bits, {})))
+    return solution_of(run(problem, digits, fixed) if fixed else PaperRun(problem, choose(problem, bits, {})))
 
 
-def solution_of(run: Run) -> Solution:
+def solution_of(run: PaperRun) -> Solution:
     """UndecidedError unless every value has earned an enclosure."""
     steps, settings = run.steps, run.settings
     for name, reason in steps.failures.items():

@@ -20,7 +20,7 @@ from stark_ref.paper.proof.balls import ball_of, complex_ball_of, complex_reachi
 from stark_ref.paper.proof.bound import prove_bracket, true_normalisation
 from stark_ref.paper.proof.cells import Cell, cells
 from stark_ref.paper.proof.outer import SINGULAR, enclosed_delta, true_amplitude, true_envelope, true_h
-from stark_ref.paper.proof.polynomials import Polynomial, polynomials
+from stark_ref.paper.proof.polynomials import PatchPolynomial, polynomials
 from stark_ref.paper.settings import SETTINGS
 from stark_ref.series.envelope import carrier
 from stark_ref.series.equation import Equation
@@ -71,7 +71,7 @@ class Steps:
         return f"<Steps {', '.join(f'{name}={value}' for name, value in self.settings.items())}>"
 
 
-class Run:
+class PaperRun:
     """Runs the five steps, and then proves what it can of them.
 
     Poor settings cannot prove their own bracket. For those, `true_z_v` comes from a run at better ones.
@@ -157,7 +157,7 @@ class Run:
             B = complex_reaching(complex_ball_of(join.B), B)
             self.amplitude = Amplitude(B, fitted(sources, B.log2_radius()))
 
-    def _V_at(self, z: Rational) -> list[Polynomial]:
+    def _V_at(self, z: Rational) -> list[PatchPolynomial]:
         """The patches of step 2 at a trial z."""
         problem, settings = self._problem, self.settings
         W, z, F, p_v, v_far = (

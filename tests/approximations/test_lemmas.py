@@ -10,9 +10,9 @@ from gmpy2 import mpq
 from stark_ref import Ball, Budget, UndecidedError, eigenstate
 from stark_ref.approximations import poles, tube
 from stark_ref.approximations.panels import Panel, Span
-from stark_ref.approximations.pieces import Cutter, Piece
-from stark_ref.approximations.polynomials import Polynomial
-from stark_ref.approximations.sampling import Grid, chebyshev_nodes
+from stark_ref.approximations.pieces import Cutter, RoutinePiece
+from stark_ref.approximations.polynomials import BallPolynomial
+from stark_ref.approximations.sampling import Nodes, chebyshev_nodes
 from stark_ref.approximations.separation import Disc, SeparationConstant
 from stark_ref.arithmetic.binary import BINARY32
 from stark_ref.resonances.labels import Labels
@@ -55,7 +55,7 @@ def test_samples_bound_a_chebyshev_polynomial(who, order, degree, count):
         return math.cosh(order * math.asinh(float(reach)))
 
     if who == "ours":
-        bound = Grid(nodes, degree, mpq(rho)).bound(map(ball, values), lambda reach: ball(ceiling(reach)))
+        bound = Nodes(nodes, degree, mpq(rho)).bound(map(ball, values), lambda reach: ball(ceiling(reach)))
     else:
         sampler = sampling.Sampler.__new__(sampling.Sampler)
         sampler.nodes, sampler._degree, sampler.rho = sampling.nodes(count), degree, fmpq(rho)
@@ -110,7 +110,7 @@ def test_the_defect_at_a_node_is_attained(term):
 
 def test_the_ceiling_holds_off_the_panel():
     case, _ = good_tube()
-    ray = case.rays[0]._replace(z=case.rays[0].z.mapped(-1), h=Polynomial([case.rays[0].k(0)]))
+    ray = case.rays[0]._replace(z=case.rays[0].z.mapped(-1), h=BallPolynomial([case.rays[0].k(0)]))
     assert 1e10 < true_defect(case, ray, mpq(3)) <= float(tube.ceiling(case, ray, mpq(3)))
 
 
@@ -149,7 +149,7 @@ def moved(case, by):
     W[2] += by
     first, second = case.rays
     return case._replace(
-        rays=(first._replace(W=Polynomial(W)), second._replace(W=Polynomial(W).mapped(turn * turn)))
+        rays=(first._replace(W=BallPolynomial(W)), second._replace(W=BallPolynomial(W).mapped(turn * turn)))
     )
 
 
@@ -265,10 +265,10 @@ def test_the_error_of_a_piece(who, name, is_relative):
     if is_relative and not c[0] and factor is None:
         pytest.skip("the value passes through 0")
     c, factor = np.array(c, "f"), factor and float(np.float32(factor))
-    model = p = np.polynomial.Polynomial(c.astype(float))
+    model = p = np.polynomial.BallPolynomial(c.astype(float))
     if factor:
         model = factor * math.exp(c[0]) * sum((p - p.coef[0]) ** k / math.factorial(k) for k in range(14))
-    model = model + np.polynomial.Polynomial(offset or [0])
+    model = model + np.polynomial.BallPolynomial(offset or [0])
 
     t = np.linspace(-1, 1, 100_001).astype("f")
     true = 0
@@ -279,8 +279,10 @@ def test_the_error_of_a_piece(who, name, is_relative):
 
     if who == "ours":
         span = Span(mpq(-1), mpq(1))
-        panel = Panel(span, Polynomial(list(map(ball, model.coef))), ball(radius))
-        piece = Piece(span, mpq(0), mpq(1), factor and mpq(factor), tuple(mpq(float(each)) for each in c))
+        panel = Panel(span, BallPolynomial(list(map(ball, model.coef))), ball(radius))
+        piece = RoutinePiece(
+            span, mpq(0), mpq(1), factor and mpq(factor), tuple(mpq(float(each)) for each in c)
+        )
         bound = Cutter([panel], BINARY32, bool(factor), is_relative, mpq(1), len(c) - 1).error(piece)
     else:
         given = {"quantity": "Gamma" if factor else "S_R", "format": "binary32", "ends": [-1, 1]}

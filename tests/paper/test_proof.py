@@ -15,8 +15,8 @@ from stark_ref.paper.choices import choose
 from stark_ref.paper.proof.bound import prove_bracket, running_integrals, true_normalisation
 from stark_ref.paper.proof.cells import cells
 from stark_ref.paper.proof.outer import true_amplitude
-from stark_ref.paper.proof.polynomials import Polynomial, polynomials
-from stark_ref.paper.record import Run
+from stark_ref.paper.proof.polynomials import PatchPolynomial, polynomials
+from stark_ref.paper.record import PaperRun
 from stark_ref.running.budget import DEFAULT_BUDGET
 from stark_ref.series.envelope import carrier
 from stark_ref.series.equation import Equation
@@ -49,7 +49,7 @@ def set_up(inputs):
 @given(st.lists(st.integers(-99, 99), min_size=2, max_size=12), st.fractions(0, 1), st.integers(0, 3))
 def test_the_calculus_of_polynomials(terms, s, a):
     a, h, s = mpq(a, 3), mpq(5, 7), exact(s)
-    P, x = Polynomial(a, h, list(map(mpz, terms)), ONE), a + h * s
+    P, x = PatchPolynomial(a, h, list(map(mpz, terms)), ONE), a + h * s
     value = sum(term * s**k for k, term in enumerate(terms))
     assert value in P.at(x) and value**2 in P.squared().at(x) and x * value in P.times_x().at(x)
     assert x / h * sum(k * term * s ** (k - 1) for k, term in enumerate(terms) if k) in P.slope_at(x)
@@ -60,7 +60,7 @@ def test_every_floor_is_counted():
     """Each term of this integral loses nearly a unit, and each step of its sum half of one."""
     terms, s = [mpz(1009 * k * (k + 1) + k) for k in range(200)], 1 - mpq(1, 5003)
     true = sum(term * s ** (k + 1) / (k + 1) for k, term in enumerate(terms))
-    assert true in Polynomial(mpq(0), mpq(1), terms, ONE).integral().at(s)
+    assert true in PatchPolynomial(mpq(0), mpq(1), terms, ONE).integral().at(s)
 
 
 @pytest.mark.parametrize("equation", GROWING + WAVY[:2])
@@ -100,7 +100,7 @@ UNIT = ONE.scaled(-60)
     ],
 )
 def test_any_polynomials_at_all(pieces, mu):
-    wrong = [Polynomial(mpq(a), exact(h), [mpz(t) << 60 for t in terms], UNIT) for a, h, terms in pieces]
+    wrong = [PatchPolynomial(mpq(a), exact(h), [mpz(t) << 60 for t in terms], UNIT) for a, h, terms in pieces]
     for cell in cells(FLAT._replace(mu=mu), wrong):
         assert 1 in cell.value() and 0 in cell.slope()
 
@@ -133,8 +133,8 @@ def test_the_integrals_where_P_is_far_from_M(z, dz):
     """The true M is 1. Where P is near 0, the square of the distance is the whole error."""
     equation = FLAT._replace(z=exact(z), W=mpq(0), F=mpq(1, 2**200))
     wrong = [
-        Polynomial(mpq(0), mpq(1, 1024), [mpz(1) << 60, mpz(0)], UNIT),
-        Polynomial(mpq(1, 1024), mpq(4), [mpz(0), mpz(0)], UNIT),
+        PatchPolynomial(mpq(0), mpq(1, 1024), [mpz(1) << 60, mpz(0)], UNIT),
+        PatchPolynomial(mpq(1, 1024), mpq(4), [mpz(0), mpz(0)], UNIT),
     ]
     patches = computed(equation, 30, 4, 4) if dz else wrong
     for X, integrals, end_square in running_integrals(
@@ -204,6 +204,9 @@ def test_a_run_proves_its_own_bracket_or_fails():
     problem, _ = set_up(SPINNING)
     chosen = choose(problem, 4, {})
     for halvings in range(chosen.halvings - 5, chosen.halvings):
-        assert known(SPINNING)["z_v"] in Run(problem, chosen._replace(halvings=halvings)).steps.values["z_v"]
+        assert (
+            known(SPINNING)["z_v"]
+            in PaperRun(problem, chosen._replace(halvings=halvings)).steps.values["z_v"]
+        )
     with pytest.raises(UndecidedError, match="bracket"):
-        Run(problem, chosen._replace(o_v=12, p_v=mpq(4)))
+        PaperRun(problem, chosen._replace(o_v=12, p_v=mpq(4)))

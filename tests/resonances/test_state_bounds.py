@@ -9,7 +9,7 @@ from stark_ref.arithmetic.exact import ComplexRational, exact_complex
 from stark_ref.errors import UndecidedError
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.pole import proved_pole, sharpened
-from stark_ref.resonances.state.curve import Curve, Parameters, exponential, fixed, series_polynomial
+from stark_ref.resonances.state.curve import Curve, ParameterBalls, exponential, fixed, series_polynomial
 from stark_ref.resonances.state.deep import deep_value, from_wronskian, is_deep, log_slope
 from stark_ref.resonances.state.far import FarSeries
 from stark_ref.resonances.state.integrals import Decay, moments, moments_up_to
@@ -33,7 +33,9 @@ def blurred(curve, W=0, z=0):
 
     def parameters(bits):
         shifts = (Ball.of(mpq(radius), 200, mpq(radius)) for radius in (W, z))
-        return Parameters(*(ball + shift for ball, shift in zip(curve.parameters(200), shifts, strict=True)))
+        return ParameterBalls(
+            *(ball + shift for ball, shift in zip(curve.parameters(200), shifts, strict=True))
+        )
 
     return Curve(parameters, curve.F, curve.mu, DEFAULT_BUDGET)
 
@@ -68,7 +70,7 @@ def test_a_curve_allows_for_the_radii_of_its_parameters(blur):
 def test_a_curve_allows_for_the_radius_of_its_point():
     # With W = z = 0 only the third monomial moves.
     zero = ComplexBall.of(0, 200)
-    curve = Curve(lambda bits: Parameters(zero, zero), mpq(1), 0, DEFAULT_BUDGET)
+    curve = Curve(lambda bits: ParameterBalls(zero, zero), mpq(1), 0, DEFAULT_BUDGET)
     value, _ = curve.at(lambda prec: Ball.of(2, 200, "1e-6"), 80)
     assert holds(value, series(0, 0, 1, 0, 2 + context.mpf("1e-6"))[0])
 
@@ -101,7 +103,7 @@ def test_the_sector_condition_asks_for_each_hypothesis():
     assert decay.sector_holds(mpq(46, 10), one) and not decay.sector_holds(mpq(45, 10), one)
     assert not decay.sector_holds(mpq(1, 2), -one)
     # Q = 100 - x falls.
-    decay.curve = Curve(lambda bits: Parameters(one * 2, one * -100), mpq(0), 0, DEFAULT_BUDGET)
+    decay.curve = Curve(lambda bits: ParameterBalls(one * 2, one * -100), mpq(0), 0, DEFAULT_BUDGET)
     assert not decay.sector_holds(mpq(10), one)
 
 
@@ -187,13 +189,15 @@ def true_far(W, F, mu, x):
 def test_the_far_series_is_within_its_error(F, W, mu, x, bits, blur):
     W = exact_complex(W)
     z = ComplexBall.of(0, 200) + Ball.of(mpq(blur), 200, mpq(blur))
-    h, slope, _ = FarSeries.at(Parameters(ComplexBall.of(W, 200), z), mpq(F), mu, Ball.of(x, 200)).sums(bits)
+    h, slope, _ = FarSeries.at(ParameterBalls(ComplexBall.of(W, 200), z), mpq(F), mu, Ball.of(x, 200)).sums(
+        bits
+    )
     true, true_slope = true_far(W, F, mu, x)
     assert holds(h, true) and holds(slope, true_slope)
 
 
 def test_the_far_series_is_refused_too_near_the_nucleus():
-    parameters = Parameters(ComplexBall.of(ComplexRational(mpq(0), mpq(71)), 64), ComplexBall.of(0, 64))
+    parameters = ParameterBalls(ComplexBall.of(ComplexRational(mpq(0), mpq(71)), 64), ComplexBall.of(0, 64))
     with pytest.raises(UndecidedError):
         FarSeries.at(parameters, mpq(1), 0, Ball.of(100, 64)).sums(20)
 

@@ -23,7 +23,7 @@ _FEW_PATCHES = 32  # where V has no more, it can afford eight times as many
 
 
 @dataclass(frozen=True)
-class Cost:
+class Contribution:
     """The errors that one cause gives alone, and in `changes` those that it would give at other settings."""
 
     cause: str
@@ -43,26 +43,30 @@ def predicted_seconds(problem: Problem, settings: Hyperparameters, bits: int) ->
     return 5 * predicted_cost(problem, settings._replace(precision=bits))[0]
 
 
-def costs(variations: Variations, settings: Hyperparameters, digits: int) -> list[Cost]:
+def costs(variations: Variations, settings: Hyperparameters, digits: int) -> list[Contribution]:
     """The four causes, then all together. Changes are tried on those that cost any of `digits`."""
     v, u = Series(settings.o_v, settings.p_v), Series(settings.o_u, settings.p_u)
     bits, u_1, u_2 = settings.precision, settings.u_1, settings.u_2
     given = Setup(settings.envelope_terms, (u_1, u_2), v, u, bits)
     bare, finer_v = Setup(given.terms, given.joins), 8 if settings.v_far <= _FEW_PATCHES * v.size else 2
 
-    def cost(cause: str, settings: str, setup: Setup, without: _Without, changes: dict[str, Setup]) -> Cost:
+    def cost(
+        cause: str, settings: str, setup: Setup, without: _Without, changes: dict[str, Setup]
+    ) -> Contribution:
         def errors(setup: Setup) -> Errors:
             values, reference = variations.values(setup), without(setup)
             return {name: relative_error(name, values.get(name), reference.get(name)) for name in NAMES}
 
         own = errors(setup)
         if not any(_lacks(error, digits) for error in own.values()):
-            return Cost(cause, settings, own)
-        return Cost(cause, settings, own, {options: errors(each) for options, each in changes.items()})
+            return Contribution(cause, settings, own)
+        return Contribution(
+            cause, settings, own, {options: errors(each) for options, each in changes.items()}
+        )
 
     def truncation(
         side: str, series: Series, finer: int, place: Callable[[Series], Setup], whole: Setup
-    ) -> Cost:
+    ) -> Contribution:
         order, size = series
         changes = {
             f"--o-{side} {2 * order}": place(Series(2 * order, size)),
@@ -100,7 +104,7 @@ def costs(variations: Variations, settings: Hyperparameters, digits: int) -> lis
     ]
 
 
-def advice(budget: list[Cost], digits: int) -> list[str]:
+def advice(budget: list[Contribution], digits: int) -> list[str]:
     """The causes that cost any of `digits`, the worst first, each with the change that does most for it."""
     *causes, envelope, _ = budget
     # A singular join loses u0 and δ in every row, but is the envelope's doing.
@@ -109,7 +113,7 @@ def advice(budget: list[Cost], digits: int) -> list[str]:
     return [line for _, line in sorted(filter(None, lines), key=lambda pair: -pair[0])]
 
 
-def _advised(cost: Cost, names: Sequence[str], digits: int) -> tuple[float, str] | None:
+def _advised(cost: Contribution, names: Sequence[str], digits: int) -> tuple[float, str] | None:
     names = [name for name in names if _lacks(cost.errors[name], digits)]
     if not names:
         return None

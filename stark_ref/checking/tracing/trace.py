@@ -10,7 +10,7 @@ from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import Number
 from stark_ref.arithmetic.refinement import bits_for, parse_digits
 from stark_ref.checking.comparison import LOG10_2
-from stark_ref.checking.tracing.error_budget import Cost, costs, predicted_seconds, relative_error
+from stark_ref.checking.tracing.error_budget import Contribution, costs, predicted_seconds, relative_error
 from stark_ref.checking.tracing.variations import Variations
 from stark_ref.paper.algorithm.steps import Hyperparameters
 from stark_ref.paper.choices import Reach, choose
@@ -30,7 +30,7 @@ class Trace:
     fixed: frozenset[str]  # the settings that the user gave
     digits: int
     state: Eigenstate  # proved, by the fast method
-    budget: list[Cost]
+    budget: list[Contribution]
 
     def error(self, name: str) -> Ball | None:
         """The relative error of the value that the settings give."""

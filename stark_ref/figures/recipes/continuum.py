@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from stark_ref.figures.data import DIGITS, CsvRow, Data
 from stark_ref.figures.drawing import DETUNING, legend, looks
-from stark_ref.figures.grids import Span, short
+from stark_ref.figures.grids import PlotAxis, short
 from stark_ref.figures.poles import Peak, peak_of, pole
 from stark_ref.figures.request import MOST_PANELS, Recipe, Request
 from stark_ref.resonances.labels import Labels
@@ -128,7 +128,7 @@ def _draw_log_amplitude(figure: Figure, data: Data) -> None:
         legend(axes)
 
 
-def _sharp_peaks(F: Fraction, n: int, span: Span, budget: Budget) -> Iterator[Peak]:
+def _sharp_peaks(F: Fraction, n: int, span: PlotAxis, budget: Budget) -> Iterator[Peak]:
     """The peaks of channel n in the span that its even grid would not resolve."""
     for N in count(n + 1):
         if F * N**4 > 1:  # far above the barrier, where no state is sharp
@@ -189,7 +189,7 @@ def _background(curve: Data, column: str) -> float:
     return float(sizes[order][np.searchsorted(np.cumsum(widths[order]), widths.sum() / 50)])
 
 
-def _crowd(peak: Peak, span: Span) -> Iterator[Fraction]:
+def _crowd(peak: Peak, span: PlotAxis) -> Iterator[Fraction]:
     core = [short(peak.half_width * Fraction(size), peak.half_width) for size in _CORE]
     flank = [peak.centre - short(peak.centre - span.step * Fraction(size), span.step) for size in _FLANK]
     for offset in core + [offset for offset in flank if offset > core[-1]]:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from stark_ref.arithmetic.exact import exact
 from stark_ref.figures.data import DIGITS, CsvRow, Data
 from stark_ref.figures.drawing import LINE_STYLES, legend, looks
-from stark_ref.figures.grids import Span, extent_of_V, rough, turning_points
+from stark_ref.figures.grids import PlotAxis, extent_of_V, rough, turning_points
 from stark_ref.figures.request import MOST_PANELS, Recipe, Request
 from stark_ref.running.budget import Budget
 from stark_ref.states import Eigenstate, eigenstate
@@ -110,7 +110,7 @@ def _solved(request: Request, energies: list[Fraction], ns: list[int]) -> list[E
     return [eigenstate(F, W, n, digits=DIGITS, budget=request.budget) for W, n in product(energies, ns)]
 
 
-def _along(request: Request, states: list[Eigenstate], coordinate: str, span: Span) -> list[CsvRow]:
+def _along(request: Request, states: list[Eigenstate], coordinate: str, span: PlotAxis) -> list[CsvRow]:
     """Rows of F, W, n, the separation constant, the coordinate, the factor and M."""
     F = states[0].F
     check_point(exact(F), coordinate, span.high)

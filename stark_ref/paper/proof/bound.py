@@ -13,7 +13,7 @@ from stark_ref.arithmetic.exact import Rational
 from stark_ref.arithmetic.functions import sqrt
 from stark_ref.errors import UndecidedError
 from stark_ref.paper.proof.cells import Cell, cells
-from stark_ref.paper.proof.polynomials import Polynomial
+from stark_ref.paper.proof.polynomials import PatchPolynomial
 from stark_ref.series.equation import Equation
 from stark_ref.series.far_field import half_power
 from stark_ref.series.growth import Cubic, growth
@@ -22,7 +22,11 @@ from stark_ref.states.sturm import Integrals, counting_grid, decay_rate, escape_
 
 
 def prove_bracket(
-    problem: Problem, low: Rational, high: Rational, X: Rational, M_at: Callable[[Rational], list[Polynomial]]
+    problem: Problem,
+    low: Rational,
+    high: Rational,
+    X: Rational,
+    M_at: Callable[[Rational], list[PatchPolynomial]],
 ) -> None:
     """Raise UndecidedError unless low < z_v < high. `M_at(z)` gives patches that reach to X."""
     below, above = problem.v_equation(low), problem.v_equation(high)

@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Sources
 from stark_ref.arithmetic.exact import Rational, shortened
-from stark_ref.paper.proof.polynomials import Polynomial
+from stark_ref.paper.proof.polynomials import PatchPolynomial
 from stark_ref.series.equation import Equation
 from stark_ref.series.growth import Drift
 
@@ -25,7 +25,7 @@ class Cell(NamedTuple):
 
     start: Rational
     end: Rational
-    polynomial: Polynomial
+    polynomial: PatchPolynomial
     value_error: Ball  # of P, at the end
     slope_error: Ball  # of x P′, at the end
     sources: Sources  # of value_error
@@ -39,7 +39,9 @@ class Cell(NamedTuple):
         return self.polynomial.slope_at(self.end).widened(self.slope_error)
 
 
-def cells(equation: Equation, polynomials: list[Polynomial], stops: Iterable[Rational] = ()) -> list[Cell]:
+def cells(
+    equation: Equation, polynomials: list[PatchPolynomial], stops: Iterable[Rational] = ()
+) -> list[Cell]:
     """Cells that cover the patches. One ends at each joint, and one at each of the stops."""
     stops, last = sorted(stops), polynomials[-1]
     first_end = min([polynomials[0].h, *stops])
@@ -69,7 +71,7 @@ def cells(equation: Equation, polynomials: list[Polynomial], stops: Iterable[Rat
     return result
 
 
-def _defect_integrals(equation: Equation, P: Polynomial) -> tuple[Polynomial, Polynomial]:
+def _defect_integrals(equation: Equation, P: PatchPolynomial) -> tuple[PatchPolynomial, PatchPolynomial]:
     """Two polynomials whose sum bounds ∫ |R| dx from the centre: for rounding, and for cutting the series."""
     R = P.defect(equation)
     solved = len(P.terms) - (2 if P.a else 1)  # the recurrence made so many terms of R vanish
@@ -78,7 +80,7 @@ def _defect_integrals(equation: Equation, P: Polynomial) -> tuple[Polynomial, Po
     return R._replace(terms=parts[0]).integral(), R._replace(terms=parts[1]).integral()
 
 
-def _is_parasitic(P: Polynomial) -> bool:
+def _is_parasitic(P: PatchPolynomial) -> bool:
     """Whether the terms have stopped falling, and alternate. No order cures that: it is an inherited error.
 
     The second patch is as long as its distance from the origin, where every solution but M is singular.
@@ -87,7 +89,7 @@ def _is_parasitic(P: Polynomial) -> bool:
 
 
 def _cell_ends(
-    equation: Equation, P: Polynomial, first_end: Rational, stops: list[Rational]
+    equation: Equation, P: PatchPolynomial, first_end: Rational, stops: list[Rational]
 ) -> Iterator[Rational]:
     """Each at most 3/2 of the one before, and closer where solutions grow. Any ends would be valid."""
 

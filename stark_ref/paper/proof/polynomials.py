@@ -14,7 +14,7 @@ from stark_ref.paper.proof.balls import ball_of
 from stark_ref.series.equation import Equation
 
 
-class Polynomial(NamedTuple):
+class PatchPolynomial(NamedTuple):
     """P(x) = scale × Σ terms[k] s^k, for s = (x - a)/h from 0 to 1."""
 
     a: Rational
@@ -36,17 +36,17 @@ class Polynomial(NamedTuple):
         terms = [k * term for k, term in enumerate(self.terms)][1:]
         return self._replace(terms=terms).at(x) * (x / self.h)
 
-    def integral(self) -> "Polynomial":
+    def integral(self) -> "PatchPolynomial":
         """∫ P dx from a."""
         terms = [mpz(0), *(term // (k + 1) for k, term in enumerate(self.terms))]
-        return Polynomial(self.a, self.h, terms, self.scale * self.h)
+        return PatchPolynomial(self.a, self.h, terms, self.scale * self.h)
 
-    def times_x(self) -> "Polynomial":
+    def times_x(self) -> "PatchPolynomial":
         d, (a, h) = _over_one_denominator(self.a, self.h)
         terms = [a * here + h * before for before, here in pairwise([0, *self.terms, 0])]
         return self._replace(terms=terms, scale=self.scale * mpq(1, d))
 
-    def squared(self) -> "Polynomial":
+    def squared(self) -> "PatchPolynomial":
         """By one long product, in which each coefficient has a field of bits to itself."""
         count = 2 * len(self.terms) - 1
         width = 2 * max(term.bit_length() for term in self.terms) + count.bit_length() + 1
@@ -56,7 +56,7 @@ class Polynomial(NamedTuple):
         fields = gmpy2.unpack(packed * packed + gmpy2.pack([half] * count, width), width)
         return self._replace(terms=[field - half for field in fields], scale=self.scale * self.scale)
 
-    def defect(self, equation: Equation) -> "Polynomial":
+    def defect(self, equation: Equation) -> "PatchPolynomial":
         """R = x P″ + (μ + 1) P′ + (z + W x/2 - F x²/4) P, which would vanish if P were a solution."""
         (W, z, F, mu), a, h = equation, self.a, self.h
         d, (alpha, g0, g1, g2) = _over_one_denominator(
@@ -71,7 +71,7 @@ class Polynomial(NamedTuple):
         return self._replace(terms=terms, scale=self.scale * (1 / (d * h)))
 
 
-def polynomials(patches: list[Patch], size: Rational, end: Rational) -> list[Polynomial]:
+def polynomials(patches: list[Patch], size: Rational, end: Rational) -> list[PatchPolynomial]:
     """The patches, at the exact centres 0, size, 2 size, ... They cover [0, end], and the first has P(0) = 1.
 
     The proof holds for any polynomials, so these need only be close to the computed ones.
@@ -85,7 +85,7 @@ def polynomials(patches: list[Patch], size: Rational, end: Rational) -> list[Pol
     return result
 
 
-def _polynomial(patch: Patch, a: Rational, h: Rational) -> Polynomial:
+def _polynomial(patch: Patch, a: Rational, h: Rational) -> PatchPolynomial:
     """The terms m_k h^k in fixed point, with a unit far below the rounding of the first two."""
     m = [ball_of(coefficient) for coefficient in patch.m]
     prec = m[0].prec
@@ -95,7 +95,7 @@ def _polynomial(patch: Patch, a: Rational, h: Rational) -> Polynomial:
         term, shift = coefficient.man * top, coefficient.exp - exp
         terms.append((term << shift if shift > 0 else term >> -shift) // bottom)
         top, bottom = top * h.numerator, bottom * h.denominator
-    return Polynomial(a, h, terms, Ball(mpz(1), 0, exp, prec))
+    return PatchPolynomial(a, h, terms, Ball(mpz(1), 0, exp, prec))
 
 
 def _over_one_denominator(*numbers: Rational) -> tuple[Integer, list[Integer]]:

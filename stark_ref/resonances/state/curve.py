@@ -32,14 +32,14 @@ def fixed(x: Rational) -> Coordinate:
     return partial(Ball.of, x)
 
 
-class Parameters(NamedTuple):
+class ParameterBalls(NamedTuple):
     """Balls that hold the true W and z."""
 
     W: ComplexBall
     z: ComplexBall
 
 
-class Polynomial(NamedTuple):
+class SeriesPolynomial(NamedTuple):
     """P(t) = 2^exp Σ (real[k] + i imag[k]) t^k, with t^(μ/2) |P(t) - M(t X)| ≤ error for 0 ≤ t ≤ 1."""
 
     real: list[Integer]
@@ -60,7 +60,9 @@ class _Nearby(NamedTuple):
 class Curve:
     """M(W, z, F | x) on x > 0, where `parameters(bits)` gives W and z to `bits` bits."""
 
-    def __init__(self, parameters: Callable[[int], Parameters], F: Rational, mu: int, budget: Budget) -> None:
+    def __init__(
+        self, parameters: Callable[[int], ParameterBalls], F: Rational, mu: int, budget: Budget
+    ) -> None:
         self.parameters, self.F, self.mu, self.budget = parameters, F, mu, budget
 
     @cached_property
@@ -73,9 +75,9 @@ class Curve:
         return Curve(self._turned, -self.F, self.mu, self.budget)
 
     def conjugate(self) -> "Curve":
-        def parameters(bits: int) -> Parameters:
+        def parameters(bits: int) -> ParameterBalls:
             W, z = self.parameters(bits)
-            return Parameters(W.conjugate(), z.conjugate())
+            return ParameterBalls(W.conjugate(), z.conjugate())
 
         return Curve(parameters, self.F, self.mu, self.budget)
 
@@ -92,15 +94,15 @@ class Curve:
         sample = evaluate(equation, centre, bits)
         return sample.value.widened(value_error), sample.slope.widened(slope_error)
 
-    def polynomial(self, X: Rational, bits: int) -> Polynomial:
+    def polynomial(self, X: Rational, bits: int) -> SeriesPolynomial:
         """M on [0, X], to about 2^-bits (Lemma 9.1)."""
         equation, _, _, moved = self._nearby(fixed(X), bits)
         polynomial = series_polynomial(equation, X, bits)
         return polynomial._replace(error=polynomial.error + moved)
 
-    def _turned(self, bits: int) -> Parameters:
+    def _turned(self, bits: int) -> ParameterBalls:
         (W, z), turn = self.parameters(bits), rotation(bits + 8)
-        return Parameters(turn * turn * W, turn * z)
+        return ParameterBalls(turn * turn * W, turn * z)
 
     def _nearby(self, x: Coordinate, bits: int) -> _Nearby:
         rough_x = x(ROUGH_BITS).rational()
@@ -110,7 +112,7 @@ class Curve:
         leverage = log2_size(rough_x) + math.log2(1 + self.rough.sizes(length).total / float(length))
         prec = max(math.ceil(bits + rise + leverage) + 4, ROUGH_BITS)
         (W, z), point = self.parameters(prec), x(prec)
-        equation, centre = self._centre(Parameters(W, z)), point.rational()
+        equation, centre = self._centre(ParameterBalls(W, z)), point.rational()
         # M depends on the three monomials only, so an error in x is one in them (Lemma 9.1).
         true = z * point, W * (point * point).scaled(-1), (point**3 * self.F).scaled(-2)
         changes = [
@@ -119,12 +121,12 @@ class Curve:
         change = Ball.of(changes[0] + changes[1] + changes[2], 32) / centre
         return _Nearby(equation, centre, *growth(equation, centre, fineness=_FINENESS).variation(change))
 
-    def _centre(self, parameters: Parameters) -> Equation:
+    def _centre(self, parameters: ParameterBalls) -> Equation:
         W, z = (ComplexRational(part.real.rational(), part.imag.rational()) for part in parameters)
         return Equation(W, z, self.F, self.mu)
 
 
-def series_polynomial(equation: Equation, X: Rational, bits: int) -> Polynomial:
+def series_polynomial(equation: Equation, X: Rational, bits: int) -> SeriesPolynomial:
     """The series at the origin of an exact equation, cut where it gives about 2^-bits (Lemma 9.1)."""
     sizes, mu = equation.sizes(X), equation.mu
     a, b, c = equation.monomials(X)
@@ -142,13 +144,13 @@ def series_polynomial(equation: Equation, X: Rational, bits: int) -> Polynomial:
         r3, i3, r2, i2, r1, i1 = r2, i2, r1, i1, r0, i0
         real.append(r0 >> amplification)
         imag.append(i0 >> amplification)
-    return Polynomial(real, imag, -kept, Ball(mpz(5 * K + 48), 0, -kept, 32))
+    return SeriesPolynomial(real, imag, -kept, Ball(mpz(5 * K + 48), 0, -kept, 32))
 
 
 def exponential(beta: Rational, mu: int, budget: Budget) -> Curve:
     """e^(-βx), which is the master function of a ground state in no field."""
 
-    def parameters(bits: int) -> Parameters:
-        return Parameters(ComplexBall.of(-2 * beta * beta, bits), ComplexBall.of(beta * (mu + 1), bits))
+    def parameters(bits: int) -> ParameterBalls:
+        return ParameterBalls(ComplexBall.of(-2 * beta * beta, bits), ComplexBall.of(beta * (mu + 1), bits))
 
     return Curve(parameters, mpq(0), mu, budget)

@@ -11,7 +11,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import Rational, dyadic, shortened
 from stark_ref.errors import UndecidedError
-from stark_ref.resonances.state.curve import ROUGH_BITS, Coordinate, Curve, Parameters, fixed
+from stark_ref.resonances.state.curve import ROUGH_BITS, Coordinate, Curve, ParameterBalls, fixed
 from stark_ref.resonances.state.integrals import Decay
 from stark_ref.series.equation import Equation
 from stark_ref.series.taylor import on_patch
@@ -72,9 +72,9 @@ def from_wronskian(
     most = curve.bound(X)
     shift = dyadic(1, math.floor(math.log2(most.radius / float(X))) - bits - 2)
 
-    def shifted(prec: int) -> Parameters:
+    def shifted(prec: int) -> ParameterBalls:
         W, z = curve.parameters(prec)
-        return Parameters(W, z + shift)
+        return ParameterBalls(W, z + shift)
 
     # The true z is within half of that radius, so the other half is left for Cauchy's estimate.
     twice = Ball.of(2 * shift, 32)

@@ -14,7 +14,7 @@ from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import Rational, shortened
 from stark_ref.arithmetic.functions import cos_sin, exp, sqrt
 from stark_ref.errors import UndecidedError
-from stark_ref.resonances.state.curve import ROUGH_BITS, Coordinate, Curve, Parameters
+from stark_ref.resonances.state.curve import ROUGH_BITS, Coordinate, Curve, ParameterBalls
 
 _SLOPE = mpq(7, 10)  # just below 1/√2
 
@@ -28,7 +28,7 @@ class FarSeries(NamedTuple):
     mu: int
 
     @staticmethod
-    def at(parameters: Parameters, F: Rational, mu: int, x: Ball) -> "FarSeries":
+    def at(parameters: ParameterBalls, F: Rational, mu: int, x: Ball) -> "FarSeries":
         W, z = parameters
         size = sqrt(x * abs(F)) * x
         gamma = ComplexBall(size, size.imag) if F > 0 else ComplexBall(size.imag, -size)

@@ -12,7 +12,7 @@ from stark_ref.arithmetic.exact import Integer, Rational, shortened
 from stark_ref.arithmetic.functions import sqrt
 from stark_ref.errors import NotProvedError
 from stark_ref.resonances.planning import reach
-from stark_ref.resonances.state.curve import ROUGH_BITS, Curve, Polynomial, fixed
+from stark_ref.resonances.state.curve import ROUGH_BITS, Curve, SeriesPolynomial, fixed
 from stark_ref.series.far_field import half_power
 from stark_ref.series.origin import expected_terms
 
@@ -114,7 +114,7 @@ def moments_up_to(
     mu_sum = first.curve.mu + second.curve.mu
     assert mu_sum <= 2 * powers[0] <= 2 * powers[-1] <= mu_sum + 2 * (first.weight + second.weight)
 
-    def approximate(decay: Decay, bits: int) -> tuple[Polynomial, Ball, Ball]:
+    def approximate(decay: Decay, bits: int) -> tuple[SeriesPolynomial, Ball, Ball]:
         polynomial = decay.curve.polynomial(X, bits)
         return polynomial, polynomial.error * half_power(X, decay.curve.mu + 1, 32), decay.tail(X, bits)
 
@@ -133,7 +133,7 @@ def moments_up_to(
     return integrals
 
 
-def _product(P: Polynomial, Q: Polynomial) -> tuple[list[Integer], list[Integer]]:
+def _product(P: SeriesPolynomial, Q: SeriesPolynomial) -> tuple[list[Integer], list[Integer]]:
     """The real and imaginary terms of P Q, exactly, from the values at a large power of two."""
     count = len(P.real) + len(Q.real) - 1
     width = sum(max(map(abs, each.real + each.imag)).bit_length() for each in (P, Q)) + count.bit_length() + 2

@@ -14,7 +14,7 @@ from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.linear import rotation
 from stark_ref.resonances.pole import promises_width, sharpened
 from stark_ref.resonances.rouche import Proof
-from stark_ref.resonances.state.curve import Curve, Parameters, exponential, fixed
+from stark_ref.resonances.state.curve import Curve, ParameterBalls, exponential, fixed
 from stark_ref.resonances.state.factor import DecayingFactor, PoleFactor
 from stark_ref.resonances.state.integrals import Decay, moments
 from stark_ref.running.budget import Budget
@@ -23,7 +23,7 @@ from stark_ref.series.far_field import half_power
 _FARTHEST = 28  # log10 of F x³; past it a double no longer holds the exponent of ψ
 
 
-class Moments(NamedTuple):
+class PoleMoments(NamedTuple):
     """Integrals over u, along u = λs, and over v, for a range of powers."""
 
     of_u: list[ComplexBall]
@@ -53,7 +53,7 @@ class WaveFunction:
             Curve(partial(self._parameters, False), self.F, labels.mu, budget), self._square
         )
         self.u = PoleFactor(Curve(partial(self._parameters, True), -self.F, labels.mu, budget))
-        self._squares: tuple[int, Moments] | None = None
+        self._squares: tuple[int, PoleMoments] | None = None
         self._weight: tuple[int, Ball] | None = None
 
     @property
@@ -132,7 +132,7 @@ class WaveFunction:
         integral = found.dipole() if operator == "z" else found.volume()
         return integral * self.normaliser(bits) * other.normaliser(bits) * pi(bits + 32).scaled(-2)
 
-    def damped_moments(self, beta: Rational, count: int, bits: int) -> Moments:
+    def damped_moments(self, beta: Rational, count: int, bits: int) -> PoleMoments:
         """∫ x^(μ+k) e^(-βx) M dx for k < count."""
         mu = self.labels.mu
         damping = exponential(beta, mu, self.budget)
@@ -156,17 +156,19 @@ class WaveFunction:
     def _square(self, bits: int) -> ComplexBall:
         return self._norms(bits).of_v[0]
 
-    def _norms(self, bits: int) -> Moments:
+    def _norms(self, bits: int) -> PoleMoments:
         if self._squares is None or self._squares[0] < bits:
             self._squares = bits, self._moments(self._decays, range(self.labels.mu, self.labels.mu + 3), bits)
         return self._squares[1]
 
-    def _moments(self, others: tuple[Decay, Decay], powers: range, bits: int) -> Moments:
+    def _moments(self, others: tuple[Decay, Decay], powers: range, bits: int) -> PoleMoments:
         on_ray, of_v = (moments(*pair, powers, bits) for pair in zip(self._decays, others, strict=True))
         turn = rotation(max(integral.prec for integral in on_ray))
-        return Moments([turn ** ((p + 1) % 6) * value for p, value in zip(powers, on_ray, strict=True)], of_v)
+        return PoleMoments(
+            [turn ** ((p + 1) % 6) * value for p, value in zip(powers, on_ray, strict=True)], of_v
+        )
 
-    def _parameters(self, downhill: bool, bits: int) -> Parameters:
+    def _parameters(self, downhill: bool, bits: int) -> ParameterBalls:
         if self._proof is None:
             N, prec = self.labels.N, bits + 8
             S = ComplexBall.of(mpq(-1, 2 * N * N), prec)
@@ -179,7 +181,7 @@ class WaveFunction:
                 )
             S, z_v = self._proof.S, self._proof.z_v
         z = 1 - z_v if downhill else z_v
-        return Parameters(_cut(S * self.scale**2, bits + 4), _cut(z * self.scale, bits + 4))
+        return ParameterBalls(_cut(S * self.scale**2, bits + 4), _cut(z * self.scale, bits + 4))
 
 
 def _cut(value: ComplexBall, bits: int) -> ComplexBall:
