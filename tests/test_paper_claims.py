@@ -16,7 +16,7 @@ JOINS = re.findall(r"^\| (1/100) \| (\S+) \| (\d+), (\d+) \| (\d+) \| (\S+) \|$"
 
 
 def test_the_value_of_S_R_and_its_twelfth_digit(command):
-    assert f"the value is {resonance('1/100', digits=35).S_R:.30f}." in PAGE
+    assert f"the value is {resonance('1/100', digits=35).S_R:.30f}." in " ".join(PAGE.split())
     outcome = command("resonance", "-F", "1/100", "--claim", "-0.500225560455")
     assert outcome.status == 1 and "11 of its 12" in outcome.out
 

@@ -37,7 +37,7 @@ def summary(entries):
     for entry in entries:
         case = entry.get("case", {})
         counts[entry["kind"]] += 1
-        counts["by both methods"] += "methods" in case
+        counts["by both methods"] += len(case.get("methods", [])) > 1
         counts["points"] += len(case.get("points", []))
         counts["further values"] += len(case.get("also", []))
         counts["at 1 to 8 digits"] += case.get("digits", math.inf) <= 8

@@ -115,6 +115,11 @@ _FAMILIES = {
 }
 
 
+def suits_paper(case):
+    F, W = (Fraction(case["inputs"][name]) for name in "FW")
+    return F * 10**5 >= 1 and depth_is_within(F, W, MOST_PAPER_DEPTH) and case["digits"] <= MOST_PAPER_DIGITS
+
+
 def draw(dice):
     family = dice.weighted(_FAMILIES)
     while True:
@@ -126,8 +131,7 @@ def draw(dice):
         "inputs": {"F": str(F), "W": str(W), "n": n, "m": m},
         "digits": dice.digits(_STATE_DIGITS),
     }
-    suits_paper = F * 10**5 >= 1 and depth_is_within(F, W, MOST_PAPER_DEPTH)
-    if suits_paper and case["digits"] <= MOST_PAPER_DIGITS and dice.chance(0.08):
+    if suits_paper(case) and dice.chance(0.08):
         case["methods"] = ["fast", "paper"]
     if dice.chance(0.35):
         case["points"] = [_point(dice, axis, F, W, n, abs(m)) for axis in "vu"]
