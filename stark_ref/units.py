@@ -53,6 +53,14 @@ _NUMBERS = re.compile(
 _RESPELT = str.maketrans(
     {"^": "", "⁻": "-", "−": "-", "¹": "1", "²": "2", "µ": "u", "μ": "u", "\u00c5": "A", "\u212b": "A"}
 )
+_REWORDED = (
+    (re.compile(r"sec(?:ond)?s?"), "s"),
+    (re.compile(r"(?i:angstrom)s?"), "A"),
+    (re.compile(r"(?<=[VW])[\s·⋅*.]+(\w+)-(?:1|(2))$"), r"/\1\2"),  # V m-1, W cm-2
+    (re.compile(r"\bper\b"), "/"),
+    (re.compile(r"^(?:rad)?/"), "1/"),
+    (re.compile(r"\s"), ""),
+)
 
 
 @dataclass(frozen=True)
@@ -99,8 +107,9 @@ class Dimension:
 
     def find(self, name: str) -> Unit | None:
         """The unit with this name, in any usual spelling."""
-        spelling = "".join(name.translate(_RESPELT).split())
-        spelling = "1" * spelling.startswith("/") + spelling
+        spelling = name.translate(_RESPELT).replace("**", "")
+        for pattern, replacement in _REWORDED:
+            spelling = pattern.sub(replacement, spelling.strip())
         return self.units.get(self._aliases.get(spelling, spelling))
 
     def unit(self, name: str) -> Unit:
@@ -240,6 +249,9 @@ AREA = Dimension(
     [Unit(name, size / _METRES**2) for name, size in _powers_of_ten(Mb=-22, cm2=-4, m2=0).items()],
 )
 DIMENSIONS = (ENERGY, FIELD, PER_ENERGY, TIME, RATE, LENGTH, AREA)
+
+IN_SECONDS = {"rate": "1/s", "lifetime": "s"}
+"""The units of these two values where a user names none. All others are then atomic."""
 
 
 def by_dimension(names: Iterable[str]) -> dict[Dimension, list[Unit]]:

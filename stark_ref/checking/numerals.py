@@ -14,6 +14,7 @@ _RESPELLINGS = (
     (re.compile(r"``?[\d.]*|(?<=[\d.])l$"), ""),  # Mathematica's precision, and C's long double
     (re.compile(r"^([+-]?[\d.]+)(?:[qf]|\*\^| ?[*×x] ?10\^)"), r"\1e"),
     (re.compile(r"^([+-]?\d*\.\d*)(?=[+-]\d{3,6}$)"), r"\1e"),  # Fortran drops the letter of a long exponent.
+    (re.compile(r"^([+-]?[\d.]+) ?[(\[]([+-]\d+)[)\]]$"), r"\1e\2"),  # Journals print 2.2(-8) for 2.2e-8.
 )
 _RATIO = re.compile(r"([+-]?\d+) ?//? ?(0*[1-9]\d*)", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([,.'’ \xa0\u202f])\d{3})(?:\1\d{3})*(?!\1)(?:[.,]\d+)?")
@@ -21,8 +22,9 @@ _WRAPPED = re.compile(r"(?:np\.\w+|mpfr?|decimal)\((.*)\)")
 _INFINITE = re.compile(r"[+-]?(?:inf(?:inity)?|∞|1[.,]#inf\d*)")
 _NO_VALUE = re.compile(
     r"[+-]?(?:[qs]?nan[qs]?(?:\(\w*\))?|1[.,]#(?:ind|[qs]nan)\d*)|\*+|#{3,}|#?n/?a|<na>|null|none|missing"
-    r"|indeterminate|complexinfinity|#(?:num|value|div/0|ref|null)!|#name\?|"
+    r"|indeterminate|complexinfinity|(?:over|under)flow\[\]|#[a-z/0¡¿]{3,9}[!?]|#n/?[dv]|"
 )
+_BOUND = re.compile(r"0 ?± ?[\d.]+(?:e[+-]?\d+)?")  # as we write a width that is too small to resolve
 _PAIR = re.compile(r"[(\[]([^,;]+)[,;]([^,;]+)[)\]]")
 _SUM = re.compile(r"\(?(.*[^edq^+-])([+-].+?)\*?(?:im|i|j)\)?", re.IGNORECASE)
 
@@ -35,7 +37,7 @@ class Numeral(NamedTuple):
     digits: int = 0
     power: int = 0  # kept apart, since 10^99999 takes 40 kB
     decimal_mark: str = ""
-    past_limit: str = ""  # the limit that keeps the number from being read
+    past_limit: str = ""  # what keeps the number from being read
 
     @property
     def value(self) -> Fraction | None:
@@ -62,6 +64,8 @@ def parse_numeral(text: str) -> Numeral:
     plain = _plain(text)
     if _NO_VALUE.fullmatch(plain) or _INFINITE.fullmatch(plain):
         return Numeral(text, None)
+    if _BOUND.fullmatch(plain):
+        return Numeral(text, None, past_limit=f"{quoted(text)} is only a bound")
     grouped = _GROUPED.fullmatch(plain)
     if grouped and not re.fullmatch(r"[+-]?\d+[.,]\d+", plain):
         plain = plain.replace(grouped[1], "")
@@ -92,7 +96,7 @@ def complex_parts(text: str) -> tuple[str, str] | None:
     """
     if not text.endswith((")", "]", "i", "j", "I", "J", "im")) or len(text) > 2 * MAX_CHARACTERS:
         return None
-    packed = re.sub(r"^np\.\w+|\s", "", text).replace("−", "-").replace("+-", "-")
+    packed = re.sub(r"^np\.\w+|^Complex|\s", "", text).replace("−", "-").replace("+-", "-")
     match = _PAIR.fullmatch(packed) or (len(re.findall("[+-]", packed)) < 5 and _SUM.fullmatch(packed))
     return (match[1], match[2]) if match else None
 

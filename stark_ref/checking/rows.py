@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import lru_cache
 
 from stark_ref.arithmetic.ball import Ball
@@ -20,6 +21,9 @@ QUANTITIES = tuple(COLUMNS)
 
 PROVABLE = tuple(name for name, value in COLUMNS.items() if value.compute)
 """Those that can be judged. The others are read, and their rows left unjudged."""
+
+SCALES = ("Z", "mass")
+"""The inputs that turn hydrogen into another atom. Not every value is known for those."""
 
 READINGS = {
     "decimal": "the decimals printed",
@@ -42,6 +46,7 @@ class PrintedRow:
     inputs: Inputs
     values: dict[str, Numeral]
     units: Mapping[str, Unit] = field(default_factory=dict)
+    photon: tuple[Unit, Fraction] | None = None  # Where ω is printed for W: its unit, and W - ω.
 
     def inputs_as(self, reading: str) -> Inputs:
         """The inputs under one of READINGS. A program rounds them in the unit in which it prints them."""
@@ -49,9 +54,9 @@ class PrintedRow:
         for name in inputs:
             if reading != "decimal" and name in INPUTS and INPUTS[name].is_real:
                 unit = self.units.get(name, ATOMIC)
-                inputs[name] = fraction(
-                    unit.to_atomic(FORMATS[reading].nearest(unit.from_atomic(inputs[name])))
-                )
+                unit, origin = self.photon if name == "W" and self.photon else (unit, Fraction(0))
+                held = FORMATS[reading].nearest(unit.from_atomic(inputs[name] - origin))
+                inputs[name] = origin + fraction(unit.to_atomic(held))
         return inputs
 
     def in_own_unit(self, quantity: str, atomic: Ball) -> Ball:
@@ -132,5 +137,5 @@ def validate(inputs: Inputs) -> None:
             raise InputError(f"{name} must not be negative")
         if abs(number.numerator) > _LARGEST_INPUT * number.denominator:
             raise InputError(f"the size of {name} is past the limit of 1e309")
-        if (name in ("Z", "mass") and number <= 0) or (name == "F" and not number and "W" in inputs):
+        if (name in SCALES and number <= 0) or (name == "F" and not number and "W" in inputs):
             raise InputError(f"{name} must be positive")

@@ -91,7 +91,7 @@ def command(
         )
     job = building.table_job(W=W, photon_energy=photon_energy, initial=initial or "1s", **options)
     digits = options["digits"] if was_given("digits") or output.path else LABORATORY_DIGITS
-    plain = PlainTable(_columns(options, W, photon_energy), digits)
+    plain = PlainTable(_columns(options, W, photon_energy, initial), digits)
     parts = PlainTable([Column("m"), Column("n"), Column("df_dW"), _MEGABARNS], digits)
     assert isinstance(job.row, building.RowMaker)
     job = replace(job, plain=plain, row=_WithChannels(job.row) if with_channels else job.row)
@@ -113,12 +113,23 @@ def command(
     return output.deliver(job, as_json and not with_channels, as_records if as_json else as_text)
 
 
-def _columns(options: dict[str, Any], W: str | None, photon_energy: str | None) -> list[Column]:
-    """The inputs in the units in which they were given, and the results."""
+def _columns(
+    options: dict[str, Any], W: str | None, photon_energy: str | None, initial: str | None
+) -> list[Column]:
+    """The inputs that were given, in their units, and the results."""
     atom = units.Atom.parse(options["charge"], options["mass"], options["nucleus"])
-    field = Column(
-        "F" if atom.field_factor == 1 else APPLIED, units.FIELD.unit_given(options["F"]) or units.ATOMIC
-    )
+    is_ion = atom.field_factor != 1
+    field_unit = units.FIELD.unit_given(options["F"]) or units.ATOMIC
+    fields = [Column(name, field_unit) for name in (*[APPLIED] * is_ion, "F")]
+    others = ["initial"] * bool(initial) + ["polarisation"] * (options["polarisation"] != "z")
+    others += [*atom.inputs, *["field_factor"] * is_ion]
     photon = [Column("omega", units.PHOTON_ENERGY.unit_given(photon_energy) or units.ATOMIC)]
     energy = Column("W", units.ENERGY.unit_given(W) or units.ATOMIC)
-    return [field, *(photon if W is None else []), energy, Column("df_dW"), _MEGABARNS]
+    return [
+        *fields,
+        *(photon if W is None else []),
+        energy,
+        *map(Column, others),
+        Column("df_dW"),
+        _MEGABARNS,
+    ]

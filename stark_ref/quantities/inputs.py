@@ -36,8 +36,8 @@ N_U = Input(
     "n_u", "a resonance's zeros of U", "--n-u", aliases=("n2",), is_integer=True, minimum=0, default=0
 )
 M = Input("m", "the magnetic number", "-m", is_integer=True, default=0)
-CHARGE = Input("Z", "the charge of the nucleus", default=Fraction(1))
-MASS = Input("mass", "the reduced mass, in electron masses", default=Fraction(1))
+CHARGE = Input("Z", "the charge of the nucleus", aliases=("charge",), default=Fraction(1))
+MASS = Input("mass", "the reduced mass, in electron masses", aliases=("reduced_mass",), default=Fraction(1))
 V = Input("v", "the parabolic coordinate r - z", "-v", LENGTH, minimum=0, default=Fraction(0))
 U = Input("u", "the parabolic coordinate r + z", "-u", LENGTH, minimum=0)
 K = Input("k", "the order of a term in a series", "-k", is_integer=True, minimum=0)

@@ -16,7 +16,7 @@ _NAMES = {
     "s_r": "S_R", "sr": "S_R", "s_i": "S_I", "si": "S_I", "gamma": "Gamma", "γ": "Gamma",
     "rate": "rate", "lifetime": "lifetime",
 }  # fmt: skip
-_TIME_UNITS = {"rate": re.compile(r"(\s1/s|/s|s\^?-1|s⁻¹)$"), "lifetime": re.compile(r"s$")}
+_DIMENSIONS = {"rate": units.RATE, "lifetime": units.TIME}
 _TIMES_TEN = re.compile(r"(?<=[\d.…)\s])[×x*]\s*10\s*\^\s*\{?([+-]?\d+)\}?")
 # What may follow the last digit, before any exponent and unit: dots, or an uncertainty as in 4.0708(2)e-27.
 _AFTER_DIGITS = re.compile(r"([-+\d.\s]*\d)\s*(\.\.\.|…|\(([0-9]{1,100})\))(?=\s+1/|(?!\s*[\d.]))(.*)")
@@ -48,13 +48,9 @@ class Claim:
         parts = _AFTER_DIGITS.fullmatch(number)
         if parts:
             number = parts[1] + parts[4]
-        if name in _TIME_UNITS:
-            number = _TIME_UNITS[name].sub("", number.strip())
-            unit, factor = ("1/s", 1 / units.SECONDS) if name == "rate" else ("s", units.SECONDS)
-        else:
-            number, named, _ = units.split_energy(re.sub(r"\s+(?=[eEdD][+-]?\d)", "", number))
-            unit = named or unit
-            factor = units.ENERGY_UNITS[unit]
+        dimension = _DIMENSIONS.get(name, units.ENERGY)
+        number, named = dimension.split(re.sub(r"\s+(?=[eEdD][+-]?\d)", "", number).strip())
+        own = named or dimension.unit(units.IN_SECONDS.get(name, unit))
         number = "".join(number.split())  # Tables print digits in groups.
         decimal = written(number)
         if decimal is None or decimal.base != 10:
@@ -66,7 +62,7 @@ class Claim:
         uncertainty = int(parts[3]) if parts and parts[3] else None
         if uncertainty is not None:
             number = re.sub("(?=[eEdD])|$", f"({uncertainty})", number, count=1)
-        return Claim(name, number, unit, exact(factor), decimal.count, decimal.place, uncertainty)
+        return Claim(name, number, own.name, exact(1 / own.size), decimal.count, decimal.place, uncertainty)
 
     @property
     def digits(self) -> str:
@@ -103,7 +99,7 @@ def judge(
 
 def mistaken_for(claim: Claim, result: Resonance) -> str | None:
     """The quantity that a failed claim of two digits or more does match. Γ and S_I are often mixed up."""
-    if claim.name in _TIME_UNITS or len(claim.digits) < 2 or result.S_I.absolute:
+    if claim.name in _DIMENSIONS or len(claim.digits) < 2 or result.S_I.absolute:
         return None
     size = abs(claim.count)
     for name, count in (("Gamma", size), ("S_I", -size)):

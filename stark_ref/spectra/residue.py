@@ -17,7 +17,7 @@ from stark_ref.resonances.pole import promises_width
 from stark_ref.resonances.result import Resonance
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.spectra.orbitals import Orbital, orbital
-from stark_ref.units import FIELD
+from stark_ref.units import FIELD, TIME
 
 _SMALL_BUDGET_SECONDS = 5  # for a width, where Im Z need not have its own digits
 _PHASE_DIGITS = 20  # of S beyond those of Z, for e^(-iSt) at long times
@@ -76,7 +76,7 @@ class Residue:
 
     def evolved(self, t: Number) -> ComplexBall:
         """e^(-iSt), with the phase right at any time for which S has the digits."""
-        time = exact(t, "t")
+        time = TIME.number(t, "t")
         cosine, sine = cos_sin(self.S.real * time)
         decay = self.S.imag * time
         size = exp(decay) if decay.upper() > -2000 else Ball.of(0, 64, rad=Fraction(1, 2**2000))

@@ -13,12 +13,13 @@ from stark_ref.arithmetic.printing import correct_digits, interval_text
 from stark_ref.errors import InputError
 from stark_ref.quantities import COLUMNS, INPUTS, implied_values
 from stark_ref.records import Inputs, Row
-from stark_ref.units import ATOMIC, Dimension, Unit
+from stark_ref.units import ATOMIC, IN_SECONDS, Dimension, Unit
 
 APPLIED = "F_applied"
 """The field that was applied to an ion, which its record keeps beside the inputs."""
 
 LABORATORY_DIGITS = 12  # CODATA's constants have no more
+_FILED_DIGITS = 17  # A file is for programs, which may hold the same constants.
 _WITH_UNIT = re.compile(r"(.*?)\s*[\[(](.*)[\])]")
 
 
@@ -54,6 +55,11 @@ class Column(NamedTuple):
         return label if self.unit == ATOMIC else f"{label} [{self.unit.name}]"
 
     @property
+    def heading(self) -> str:
+        """The title in a CSV, where a bare rate or lifetime would be taken to be in seconds."""
+        return f"{self.name} [{ATOMIC.name}]" if self.title in IN_SECONDS else self.title
+
+    @property
     def identifier(self) -> str:
         """The title as a name in a program: rate_per_s."""
         words = re.findall(
@@ -82,12 +88,15 @@ class PlainTable(NamedTuple):
     digits: int
 
     def csv(self, rows: Iterable[Row]) -> Iterator[str]:
-        yield csv_line(column.title for column in self.columns)
-        yield from (csv_line(self._cells(row)) for row in rows)
+        yield csv_line(column.heading for column in self.columns)
+        yield from (csv_line(self._cells(row, _FILED_DIGITS)) for row in rows)
 
     def aligned(self, rows: Iterable[Row]) -> Iterator[str]:
         table = [([column.title for column in self.columns], "")]
-        table += [(self._cells(row), f"  no value, as {row.error}" if row.error else "") for row in rows]
+        table += [
+            (self._cells(row, LABORATORY_DIGITS), f"  no value, as {row.error}" if row.error else "")
+            for row in rows
+        ]
         widths = [max(len(cells[index]) for cells, _ in table) for index in range(len(self.columns))]
         for cells, note in table:
             yield (
@@ -95,12 +104,12 @@ class PlainTable(NamedTuple):
                 + note
             )
 
-    def _cells(self, row: Row) -> list[str]:
+    def _cells(self, row: Row, converted_digits: int) -> list[str]:
         values = implied_values(row)
         return [
             _input_text(each.given(row))
             if each.is_input
-            else _value_text(values.get(each.name), each.unit, self.digits)
+            else _value_text(values.get(each.name), each.unit, self.digits, converted_digits)
             for each in self.columns
         ]
 
@@ -115,13 +124,13 @@ def _input_text(x: Any) -> str:
     return f"{Ball.of(x, 80):.17g}" if isinstance(x, Fraction) else "" if x is None else str(x)
 
 
-def _value_text(value: Enclosure | None, unit: Unit, digits: int) -> str:
+def _value_text(value: Enclosure | None, unit: Unit, digits: int, converted_digits: int) -> str:
     if value is None:
         return ""
     ball = unit.from_atomic(value)
     if ball.err and not ball.sign():
         return f"0±{interval_text(Ball.of(0, 64).widened(ball))[1]}"
-    digits = digits if unit.size == 1 else min(digits, LABORATORY_DIGITS)
+    digits = digits if unit.size == 1 else min(digits, converted_digits)
     # A cut decimal of an exact value, such as 1/8, has no digit that the whole ball shares.
     return (
         f"{ball:.{digits}g}" if ball.has_digits(digits + 1) else correct_digits(ball, digits).replace(" ", "")

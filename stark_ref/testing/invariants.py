@@ -8,6 +8,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import Exact, Number, Rational, dyadic, exact, exact_complex, integer
 from stark_ref.errors import InputError
+from stark_ref.units import ENERGY, FIELD
 
 _RTOL = "1e-13"
 _UNDERFLOW = dyadic(1, -1074)
@@ -109,9 +110,9 @@ def _coefficients(numbers: Iterable[Any], name: str, least: int) -> list[Exact]:
 
 def _parameters(W: Number, z: Number, F: Number) -> tuple[Exact, Exact, Exact]:
     return (
-        exact_complex(W, "W"),
+        exact_complex(ENERGY.converted(W, "W"), "W"),
         exact_complex(z.mid if isinstance(z, Ball) else z, "z"),
-        exact_complex(F, "F"),
+        exact_complex(FIELD.converted(F, "F"), "F"),
     )
 
 

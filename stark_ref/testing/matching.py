@@ -15,7 +15,7 @@ from stark_ref.checking.numerals import Numeral, parse_numeral
 from stark_ref.checking.reading.naming import Hints
 from stark_ref.checking.reading.spellings import PARTS, value_label
 from stark_ref.checking.reference import TrueValues, tabled_values
-from stark_ref.checking.rows import QUANTITIES, READINGS, PrintedRow, inputs_of, is_atomic, validate
+from stark_ref.checking.rows import QUANTITIES, READINGS, SCALES, PrintedRow, inputs_of, is_atomic, validate
 from stark_ref.checking.slips.finding import find_slips
 from stark_ref.checking.tolerances import Tolerances, limits_of
 from stark_ref.checking.wording import failure_lines, inputs_text
@@ -108,6 +108,9 @@ def _judge(row: PrintedRow, criteria: Criteria, tabled: TrueValues, is_thorough:
 
 
 def _format_of(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        formats = set(map(_format_of, value))
+        return formats.pop() if len(formats) == 1 else "binary64"
     if getattr(getattr(value, "dtype", None), "kind", "") not in ("f", "c"):
         return "binary64"
     import numpy
@@ -161,7 +164,9 @@ def _row(values: Mapping[str, Any], inputs: Inputs) -> PrintedRow:
         for part, number in parts.items():
             if part in numerals:
                 raise InputError(f"{part} is given twice")
-            inputs_of(part, inputs)
+            taken = inputs_of(part, inputs)
+            if scales := [scale for scale in SCALES if inputs.get(scale, 1) != 1 and scale not in taken]:
+                raise InputError(f"{part} is known for {scales[0]} = 1 only")
             numerals[part] = _numeral(number, part)
             if not is_atomic(unit := Hints().unit_of(part, label, is_ours=False)):
                 units[part] = unit

@@ -79,7 +79,6 @@ def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
             verdicts.append(Verdict(name, "invalid", "its radius is negative"))
         else:
             verdicts.append(Verdict(name, *_decide(partial(enclosure, name), mid, rad, bits, subject)))
-    verdicts += [Verdict("", "invalid", lack) for kind, _ in offers if (lack := kind.lacks(set(claims)))]
     if all(verdict.outcome == "proved" for verdict in verdicts):
         claimed = {name: (mid - rad, mid + rad) for name, (mid, rad) in exact.items()}
         finest = partial(enclosure, bits=max(last_bits.values()))

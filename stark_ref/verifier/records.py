@@ -29,8 +29,6 @@ class Kind:
     cancels: bool = False
     # How many bits more than it is asked for an encloser gives anyway, by the name of its value.
     surplus: Mapping[str, int] = field(default_factory=dict)
-    # From the names that a record claims to what it lacks, if anything.
-    lacks: Callable[[Set[str]], str] = lambda names: ""
     # Whether proved claims single out one solution of several. It may ask for the enclosure of any value.
     singles_out: Callable[[Inputs, Mapping[str, Ends], Callable[[str], Ends]], bool] = lambda *_: False
 

@@ -67,6 +67,12 @@ LAYOUTS = {
     "R with commas": lambda rows: '"F","W","n","z_v","delta"\n' + lines(rows, ",", '"run {}",'),
     "R's tibble": lambda rows: HEADER + "<dbl> <dbl> <int> <dbl> <dbl>\n" + lines(rows, " ", "{} "),
     "pandas": lambda rows: "  " + HEADER + "run\n" + lines(rows, "  ", "{} "),
+    "Julia": lambda rows: (
+        f"3×5 DataFrame\n Row │ {HEADER}     │{' Float64' * 5}\n─────┼───\n" + lines(rows, "  ", "{} │ ")
+    ),
+    "boxes": lambda rows: "┌─┬─┐\n" + lines([NAMES, ["---"] * 5, ["f64"] * 5, *rows], " ┆ ", "│ ") + "└─┴─┘",
+    "Mathematica": lambda rows: "".join("{" + ", ".join(row) + "}\n" for row in [NAMES, *rows]),
+    "remarks below": lambda rows: HEADER + lines(rows, " ") + "Done.\nTime taken: 0.52 s\n",
     "Fortran": fortran,
     "no header": lambda rows: lines(rows, " "),
     "no header, commas": lambda rows: lines(rows, ","),
@@ -82,6 +88,13 @@ LAYOUTS = {
     "JSON split": as_json(lambda rows: {"columns": NAMES, "index": [0, 1, 2], "data": rows}),
     "JSON table": as_json(lambda rows: {"schema": {"fields": [{"name": "F"}]}, "data": objects(rows)}),
     "no header, JSON under a key": as_json(lambda rows: {"results": rows}),
+    "JSON from Julia": as_json(
+        lambda rows: {"columns": [*columns(rows).values()], "colindex": {"lookup": {"F": 1}, "names": NAMES}}
+    ),
+    "JSON from R": as_json(lambda rows: objects([[cell] for cell in row] for row in rows)),
+    "JSON without gaps": as_json(
+        lambda rows: [{name: x for name, x in row.items() if x != "<null>"} for row in objects(rows)]
+    ),
     "JSON arrays": as_json(lambda rows: [NAMES, *rows]),
 }
 
@@ -155,6 +168,7 @@ def test_with_any_one_cell_spoilt_a_file_does_not_pass(layout, row, column, cell
         ("no header, a title", ["line 1 'My results'"]),
         ("pandas", ["line 2 'run'"]),
         ("JSON under keys", ["the key 'by'"]),
+        ("remarks below", ["line 5 'Done.'", "line 6 'Time taken: 0.52 s'"]),
         ("csv", []),
     ],
 )
@@ -179,6 +193,36 @@ def test_a_second_header_that_cannot_be_read_is_not_ignored(second):
 @pytest.mark.parametrize("first", ["0.025 -0.5", "0.025 failed", "? ? 0 1 1", "nan nan nan nan nan"])
 def test_with_no_header_a_broken_first_row_is_no_title(first):
     assert not passes("no header", [[first], *TABLE])
+
+
+@pytest.mark.parametrize(
+    "last", ["0.025 did not converge", "nan no good", "no good 0.025 -0.5 0 1 1", "a b c d e", "run 0.025"]
+)
+def test_a_broken_last_row_is_no_remark(last):
+    assert not passes("spaces", [*TABLE, [last]])
+
+
+def test_a_flood_of_remarks_hides_no_row():
+    assert not passes("spaces", [*TABLE, *([f"still at step {i}"] for i in range(1100)), ["1"] * 5])
+
+
+@pytest.mark.parametrize("cell", ["#VALEUR!", "#NV", "#¡NUM!"])
+def test_a_spreadsheet_error_in_any_language_starts_no_comment(cell):
+    assert not passes("csv", [*TABLE, [cell, *TABLE[0][1:]]])
+
+
+@pytest.mark.parametrize("nothing", [[], {}])
+def test_a_json_row_with_an_empty_input_is_not_dropped(nothing):
+    row = {"F": 1, "W": 1, "n": 0, "z_v": 1}
+    with pytest.raises(InputError, match="column F"):
+        read_results(json.dumps([row, row | {"F": nothing}]).encode())
+
+
+def test_json_rows_of_other_lists_or_kinds_owe_each_other_nothing():
+    row = {"F": 1, "W": 1, "n": 0, "z_v": 1}
+    document = {"a": [row, row | {"v": 1, "V": 1}], "b": [row | {"u0": 1}]}
+    rows = read_results(json.dumps(document).encode()).rows
+    assert [list(row.values) for row in rows] == [["z_v"], ["z_v", "V"], ["z_v", "u0"]]
 
 
 @pytest.mark.parametrize("comment", ["now z_v at a larger F and W", "F = 1, W = 1, u0 = 2", "n and W vary"])

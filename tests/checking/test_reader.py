@@ -142,7 +142,7 @@ def test_rows_keep_their_line_numbers():
         (f"{FIRST}\n{CLEAN}", "line 1.*is a row"),
         (CLEAN + "0,025,-0,5,0,0,5,0,1", "line 4.*decimal commas"),
         (CLEAN + "0.025,-0.5,0,0.5", "line 4.*4 cell"),
-        (CLEAN + "done in 3 s", "line 4"),
+        (CLEAN + "3 rows are done", "line 4"),
         (CLEAN + "0.025,-0.5,0,0.5,oops", "line 4, column u0: 'oops' is not a number"),
         (CLEAN + "0.025,-0.5,0.5,1,1", "line 4, column n.*integer"),
         (CLEAN + "nan,-0.5,0,1,1", "line 4, column F.*finite"),

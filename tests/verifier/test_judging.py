@@ -116,10 +116,11 @@ def test_the_conjugate_pole_and_swapped_labels_are_false():
     assert outcomes(pole_inputs(("1/200", 1, 0, 0)), claims) == {"S_R": "false", "S_I": "false"}
 
 
-def test_a_resonance_needs_its_position_and_a_width():
+def test_a_position_or_a_width_is_judged_alone():
     key = ("1/200", 0, 1, 0)
     for name, value in POLES[key].items():
-        assert outcomes(pole_inputs(key), {name: claim(value, 9)}) == {name: "proved", "": "invalid"}
+        assert outcomes(pole_inputs(key), {name: claim(value, 9)}) == {name: "proved"}
+        assert outcomes(pole_inputs(("1/200", 1, 0, 0)), {name: claim(value, 9)}) == {name: "false"}
 
 
 def test_a_narrow_claim_singles_out_its_pole_and_a_wide_one_does_not():

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from stark_ref.checking.numerals import complex_parts, is_number, parse_numeral, quoted
 from stark_ref.checking.reading.naming import Hints, resolve
-from stark_ref.checking.reading.spellings import OBSCURE, PARTS, ColumnLabel
-from stark_ref.checking.rows import PROVABLE, PrintedRow, kinds_with, missing_inputs, taken_by
+from stark_ref.checking.reading.spellings import OBSCURE, PARTS, ColumnLabel, folded, split_unit
+from stark_ref.checking.rows import PROVABLE, SCALES, PrintedRow, kinds_with, missing_inputs, taken_by
 from stark_ref.errors import InputError
 from stark_ref.quantities import COLUMNS, INPUTS
 
@@ -23,6 +23,7 @@ class Block:
     labels: list[str]
     rows: list[tuple[int, list[str]]] = field(default_factory=list)
     is_ours: bool = False
+    siblings: int = 0  # the same for JSON rows of one list
 
 
 @dataclass
@@ -55,6 +56,8 @@ def at_line(line: int, column: str = "") -> Iterator[None]:
 def columns_of(block: Block, hints: Hints) -> tuple[dict[str, NamedColumn], bool]:
     """The values that can be judged and their inputs; and whether n_v and n_u are yet to be found."""
     columns = _named_columns(block, hints)
+    if "omega" in columns and "W" not in columns and not columns.keys().isdisjoint(("df_dW", "sigma")):
+        columns["W"] = columns.pop("omega")  # The level is added to each row.
     needs_labels = (
         "W" not in columns and not columns.keys() >= set(LABELS) and any(map(_is_of_poles, columns))
     )
@@ -72,9 +75,15 @@ def columns_of(block: Block, hints: Hints) -> tuple[dict[str, NamedColumn], bool
             )
         if name not in used and name in hints.given:
             raise InputError(f"no value depends on {name}, which --set gives")
-        is_scale = name not in used and column.text in ("Z", "mass")
-        if is_scale and any(x and (not _is_whole(x) or parse_numeral(x).value != 1) for x in column.cells):
+        is_scale = name not in used and name in SCALES and column.text != "z"  # which may be a z_v
+        if is_scale and _has_other_than(1, column.cells):
             raise InputError(f"these values are known for {name} = 1 only; --map {name}=- leaves that out")
+    for index, text in enumerate(block.labels):
+        is_y = "x" in used and folded(split_unit(text)[0]) == "y" and index not in hints.renamed(block.labels)
+        if is_y and _has_other_than(0, [cells[index] for _, cells in block.rows]):
+            raise InputError(
+                "points are judged in the plane y = 0 only, where x is the distance from the axis"
+            )
     return {name: column for name, column in columns.items() if name in used}, needs_labels
 
 
@@ -127,6 +136,10 @@ def _is_whole(cell: str) -> bool:
     numeral = parse_numeral(cell)
     value = numeral.value if abs(numeral.power) < 100 else None
     return value is not None and value.denominator == 1 and abs(value) < 10**4
+
+
+def _has_other_than(number: int, cells: list[str]) -> bool:
+    return any(cell and (not _is_whole(cell) or parse_numeral(cell).value != number) for cell in cells)
 
 
 def _is_of_poles(name: str) -> bool:

@@ -14,7 +14,7 @@ from stark_ref.errors import InputError
 
 MAX_HEADER_LINE = 1000
 
-_BLANK = re.compile(r"[\s,;|\"]*+|[\s|+:,;]*+[-=_─]{2}[-=_─\s|+:,;]*+")
+_BLANK = re.compile(r"[\s,;|\"]*+|[\s|+:,;]*+[-=_]{2}[-=_\s|+:,;]*+")
 _MOST_SEARCHED = 100_000  # characters above a row, for its header
 _MOST_CANDIDATES = 8
 _SAMPLE = 20  # rows, from which the separator of a file with no header is told
@@ -137,10 +137,14 @@ class _Reader:
                 self.titles.add(line.text)
 
     def _settle(self, header: Header, is_end: bool = False) -> None:
-        """Among the rows only titles seen before may stand, and comments that do not name other columns."""
+        """Among the rows only titles seen before may stand, and comments that do not name other columns.
+
+        Below the last row there may also be remarks, such as the time that the program took.
+        """
         for line in self.waiting:
             if not line.is_comment:
-                if line.text not in self.titles and line.text != header.line.text:
+                is_footer = is_end and self.misfits <= MAX_HEADER_LINE and header.is_foreign(line)
+                if not is_footer and line.text not in self.titles and line.text != header.line.text:
                     raise InputError(_no_row(line, header))
                 self.results.passed_over.append(str(line))
             elif not is_end and self.blocks[-1].rows and header.is_contradicted_by(line):
@@ -168,6 +172,6 @@ def _no_header(lines: Sequence[Line]) -> str:
     row = next((line for line in reversed(lines) if line.may_be_row), None)
     if row is None:
         return f"nothing to check: the file has no row of numbers; it starts with {lines[0]}"
-    if not (texts := [line for line in lines if line.number < row.number and not line.may_be_row]):
+    if not (texts := [line for line in lines if line.number < row.number and not any(line.numbers)]):
         return f"no header stands above the first row, {lines[0]}; name its columns, as in --map 1=F"
     return f"no header above the rows has our names; the nearest is {texts[-1]}. Use --map THEIRS=OURS"

@@ -18,6 +18,7 @@ MAX_COLUMNS = 1000
 
 _NUMBER = re.compile(r"(?:^|[\s,;|\"'=])\(?[+−-]?(?:\.?\d|\*\*|(?:nan|inf)\b)", re.IGNORECASE)
 _GAPS = re.compile(r"[\s,;|\"]+")
+_WORD = re.compile(r"\b[^\W\d]{2,}\b")
 _PROSE = {"and", "against", "as", "at", "for", "of", "over", "the", "versus", "vs", "vs.", "with"}
 _TYPE = re.compile(r"<\w{3,4}>|(?:Big|Complex)?(?:Float|Int|F)\d*|[fi]\d\d|String")  # of R, Julia or polars
 _SAMPLE = 20  # cells, from which a line is told to be of numbers
@@ -45,10 +46,14 @@ class Line:
         return COMMENT.sub("", self.text, count=1)
 
     @cached_property
+    def numbers(self) -> list[bool]:
+        """Which of the first words are numbers."""
+        return [is_number(word) for word in _GAPS.split(self.bare, _SAMPLE)[:_SAMPLE] if word]
+
+    @cached_property
     def headers(self) -> list["Header"]:
         """The ways in which the line can be a header."""
-        words = list(filter(None, _GAPS.split(self.bare, _SAMPLE)[:_SAMPLE]))
-        if 2 * sum(map(is_number, words)) > len(words):
+        if 2 * sum(self.numbers) > len(self.numbers):
             return []
         splits = (split for text in dict.fromkeys((self.bare, self.text)) for split in header_cells(text))
         headers = (Header(self, labels, separator) for labels, separator in splits)
@@ -150,6 +155,17 @@ class Header:
             or (bool(inputs) and inputs <= numbers)
             or (0 in numbers and not _is_integer(cells[0]))
             or (len(cells) == len(self.labels) and 2 * sum(map(is_number, cells)) >= len(cells) > 1)
+        )
+
+    def is_foreign(self, line: Line) -> bool:
+        """Whether a line is words that cannot be a row, however damaged."""
+        words = len(_WORD.findall(line.text))
+        has_figures = re.search(r"\d", line.text) is not None
+        return (
+            words > has_figures
+            and not any(line.numbers[:1])
+            and sum(line.numbers) < len(self.names)
+            and len(self.cells_of(line)) != len(self.labels)
         )
 
     def is_over_results(self, line: Line) -> bool:

@@ -2,9 +2,10 @@
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
 from stark_ref.checking.numerals import is_number, quoted
@@ -39,8 +40,9 @@ def is_json(lines: Sequence[str]) -> bool:
 
 
 def json_blocks(lines: Sequence[str], hints: Hints, results: Results) -> list[Block]:
-    results.comment_lines = sum(1 for line in lines if COMMENT.match(line))
-    text = "\n".join("" if COMMENT.match(line) else line for line in lines)
+    kept = ["" if COMMENT.match(line) and not line.lstrip().startswith('"') else line for line in lines]
+    results.comment_lines = sum(map(str.__ne__, lines, kept))
+    text = "\n".join(kept)
     walk, line = _Walk(hints, results), 1
     try:
         for line, document in _documents(_BARE_NON_FINITE.sub(r'\1"\2"', text)):
@@ -51,6 +53,7 @@ def json_blocks(lines: Sequence[str], hints: Hints, results: Results) -> list[Bl
         raise InputError(
             "nothing to check: no JSON object has one of our values; name yours with --map THEIRS=OURS"
         )
+    walk.fill_gaps()
     return walk.blocks
 
 
@@ -91,6 +94,24 @@ class _Walk:
     hints: Hints
     results: Results
     blocks: list[Block] = field(default_factory=list)
+    siblings: int = 0  # rises at each end of a list
+
+    def fill_gaps(self) -> None:
+        """Where a row leaves out a value of the fullest row beside it, as R does NA, the cell is empty."""
+        alike = defaultdict(list)
+        for block in (block for block in self.blocks if not block.is_ours):
+            alike[block.siblings, frozenset(filter(self._is_input, block.labels))].append(block)
+        for blocks in alike.values():
+            values = [list(filter(self._is_value, block.labels)) for block in blocks]
+            fullest = max(values, key=len)
+            for block, own in zip(blocks, values, strict=True):
+                gaps = (
+                    [label for label in fullest if label not in own]
+                    if own and set(own) < set(fullest)
+                    else []
+                )
+                block.labels += gaps
+                block.rows = [(line, cells + [""] * len(gaps)) for line, cells in block.rows]
 
     def visit(self, node: Any, line: int, shared: _Pairs) -> None:
         """Find the rows in a node. `shared` are the inputs that the objects around it give to all of them."""
@@ -105,8 +126,10 @@ class _Walk:
             labels = node[0] if has_header else [f"column {i + 1}" for i in range(len(node[0]))]
             self._add_table(line, labels, node[has_header:], shared)
         else:
+            self.siblings += 1
             for item in node:
                 self.visit(item, line, shared)
+            self.siblings += 1
 
     def _visit_object(self, node: _Object, shared: _Pairs) -> None:
         line, pairs = node
@@ -217,8 +240,9 @@ class _Walk:
             )
         pairs = self._completed(pairs, shared)
         labels = [label for label, _ in pairs]
-        if not self.blocks or (self.blocks[-1].labels, self.blocks[-1].is_ours) != (labels, is_ours):
-            self.blocks.append(Block(line, labels, is_ours=is_ours))
+        last = self.blocks[-1] if self.blocks else None
+        if not last or (last.labels, last.is_ours, last.siblings) != (labels, is_ours, self.siblings):
+            self.blocks.append(Block(line, labels, [], is_ours, self.siblings))
         self.blocks[-1].rows.append((line, [_cell(value) for _, value in pairs]))
 
 
@@ -231,12 +255,18 @@ def _is_frame(node: Any) -> bool:
 def _table(keys: dict[str, Any]) -> tuple[list[Any], list[Any]] | None:
     """The labels and the rows of an object that holds them apart."""
     labels, rows = keys.get("columns"), keys.get("data", keys.get("rows"))
+    if isinstance(index := keys.get("colindex"), _Object) and isinstance(labels, list):  # Julia's data frame
+        columns = [column if isinstance(column, list) else [] for column in labels]
+        labels, rows = dict(index.pairs).get("names"), list(map(list, zip_longest(*columns)))
     is_table = isinstance(labels, list) and isinstance(rows, list) and any(isinstance(x, list) for x in rows)
     return (labels, rows) if is_table and labels and rows else None
 
 
 def _is_column(node: Any) -> bool:
-    return isinstance(node, list) or (isinstance(node, _Object) and _cell(node) == "{...}")
+    """R writes a single number as a list of one. An empty list is a bad cell, not a lack of rows."""
+    if isinstance(node, _Object):
+        return bool(node.pairs) and _cell(node) == "{...}"
+    return isinstance(node, list) and len(node) > 1
 
 
 def _cell(node: Any) -> str:
@@ -247,6 +277,8 @@ def _cell(node: Any) -> str:
             if keys.keys() == {real, imaginary}:
                 return _cell([keys[real], keys[imaginary]])
         return next((_cell(keys[key]) for key in ("mid", "exact") if key in keys), "{...}")
+    if isinstance(node, list) and len(node) == 1:
+        return _cell(node[0])
     if isinstance(node, list):
         return f"({_cell(node[0]) or 'null'},{_cell(node[1]) or 'null'})" if len(node) == 2 else "[...]"
     return "" if node is None else str(node).strip()

@@ -19,11 +19,9 @@ from stark_ref.checking.reading.spellings import (
 from stark_ref.checking.rows import PROVABLE
 from stark_ref.errors import InputError
 from stark_ref.quantities import INPUTS
-from stark_ref.units import ATOMIC, DIMENSIONS, Unit
+from stark_ref.units import ATOMIC, DIMENSIONS, IN_SECONDS, Unit
 
 Renames = Mapping[str, ColumnLabel | None]  # by their name or number for a column; None leaves it out
-
-_LABORATORY_UNITS = {"rate": "1/s", "lifetime": "s"}
 
 
 @dataclass(frozen=True)
@@ -72,7 +70,7 @@ class Hints:
         if own and named and named[-1] and named[-1].size != own.size:
             raise InputError(f"{name} is in {own.name} by its label, but in {named[-1].name} by --unit")
         shared = [dimension.find(text) for each, text in self.units if dimension and not each]
-        usual = None if is_ours else find_unit(name, _LABORATORY_UNITS.get(name, "au"))
+        usual = None if is_ours else find_unit(name, IN_SECONDS.get(name, "au"))
         unit = next(filter(None, (own, *named[::-1], *shared[::-1], usual)), ATOMIC)
         if unit.power != 1 and label.factor != 1:
             raise InputError(f"{name} in {unit.name} can have no sign or factor in its label")
@@ -157,7 +155,8 @@ def resolve(
             free = ["m"] if has_values and is_whole(places[0][0]) else ["M"]
         elif free == ["Z", "z"] and len(places) == 1 and "x" in present:
             free = ["z"]
-        if free and (len(places) == 1 or all(label.rank == OBSCURE for _, label in places)):
+        is_in_several_units = len(free) == 1 and len({label.unit for _, label in places}) == len(places)
+        if free and (len(places) == 1 or is_in_several_units or places[0][1].rank == OBSCURE):
             columns[free[0]] = places[0]
         elif free == ["m", "M"] and sorted(is_whole(index) for index, _ in places) == [False, True]:
             columns.update(zip(free, sorted(places, key=lambda place: not is_whole(place[0])), strict=True))

@@ -1,20 +1,30 @@
 """From a file to its rows. A line is a row, a header, blank, a comment, or named as passed over."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from stark_ref.arithmetic.exact import exact, fraction
-from stark_ref.checking.numerals import Numeral, parse_numeral, quoted
+from stark_ref.checking.numerals import Numeral, complex_parts, parse_numeral, quoted
 from stark_ref.checking.reading.blocks import LABELS, Block, NamedColumn, Results, at_line, columns_of
 from stark_ref.checking.reading.delimited import delimited_blocks
 from stark_ref.checking.reading.json_layouts import is_json, json_blocks
 from stark_ref.checking.reading.naming import Hints, Renames, places_of
 from stark_ref.checking.reading.text import decode_lines
-from stark_ref.checking.rows import PrintedRow, inputs_of, is_atomic, is_infinite, is_own_value, validate
+from stark_ref.checking.rows import (
+    SCALES,
+    PrintedRow,
+    inputs_of,
+    is_atomic,
+    is_infinite,
+    is_own_value,
+    validate,
+)
 from stark_ref.errors import InputError
 from stark_ref.quantities import INPUTS
 from stark_ref.quantities.inputs import default_m
 from stark_ref.records import Inputs
+from stark_ref.spectra.orbitals import orbital
 from stark_ref.units import ATOMIC, Unit
 
 
@@ -41,14 +51,17 @@ def _add_rows(results: Results, block: Block, hints: Hints) -> None:
     with at_line(block.line):
         columns, needs_labels = columns_of(block, hints)
         is_ours = block.is_ours or "inputs_are_doubles" in block.labels  # as in an export
-        units = {name: hints.unit_of(name, column.label, is_ours) for name, column in columns.items()}
+        names = {name: name for name in columns}
+        if "W" in columns and columns["W"].label.names == ("omega",):
+            names["W"] = "omega"
+        units = {names[x]: hints.unit_of(names[x], column.label, is_ours) for x, column in columns.items()}
     units = {name: unit for name, unit in units.items() if not is_atomic(unit)}
     used = {column.text for column in columns.values()}
     results.ignored_columns |= {text: None for text in block.labels if text and text not in used}
     for name, column in columns.items():
         if not column.text and name not in hints.given:
             results.assumptions[f"The file has no {name}, so {column.cells[0]} was assumed."] = None
-        elif column.text and (meaning := _meaning(name, column, units.get(name))):
+        elif column.text and (meaning := _meaning(names[name], column, units.get(names[name]))):
             results.assumptions[f"The column {quoted(column.text)} was read as {meaning}."] = None
 
     for index, (line, _) in enumerate(block.rows):
@@ -60,13 +73,21 @@ def _add_rows(results: Results, block: Block, hints: Hints) -> None:
                 if name not in INPUTS:
                     values[name] = _numeral(cell, line, results)
                 elif cell or (name == "m" and inputs.keys() & {"n", "n_v"}):
-                    inputs[name] = _input(name, cell, units.get(name), line, results)
+                    inputs[name] = _input(name, cell, units.get(names[name]), line, results)
         with at_line(line):
             if "m" not in inputs:
                 inputs["m"] = default_m(inputs) if needs_labels or inputs.keys() & {"n", "n_v"} else 0
-            inputs = _with_labels(inputs, results) if needs_labels else inputs
+            if needs_labels:  # Beside E_k, k is the order and no label.
+                order = {"k": inputs.pop("k")} if "E_k" in values and "k" in inputs else {}
+                inputs = _with_labels(inputs, results) | order
             validate(inputs)
-        results.rows.append(PrintedRow(line, {x: inputs[x] for x in INPUTS if x in inputs}, values, units))
+            photon = None
+            if names.get("W") == "omega" and inputs.keys() >= {"W", "initial"}:
+                level = orbital(inputs["initial"]).level(*(exact(inputs.get(x, 1)) for x in SCALES))
+                photon = units.get("omega", ATOMIC), fraction(level)
+                inputs["W"] += photon[1]
+        inputs = {name: inputs[name] for name in INPUTS if name in inputs}
+        results.rows.append(PrintedRow(line, inputs, values, units, photon))
 
 
 def _meaning(name: str, column: NamedColumn, unit: Unit | None) -> str:
@@ -94,7 +115,8 @@ def _input(name: str, cell: str, unit: Unit | None, line: int, results: Results)
     declared = INPUTS[name]
     if declared.spelling:
         return declared.read(cell)
-    numeral = _numeral(cell, line, results)
+    real, imaginary = complex_parts(cell) or (cell, "0")  # numpy saves every column of a complex array so
+    numeral = _numeral(cell if parse_numeral(imaginary).significand != 0 else real, line, results)
     if (value := numeral.value) is None:
         raise InputError(numeral.past_limit or f"an input must be a finite number, not {quoted(cell)}")
     if unit:
@@ -122,8 +144,13 @@ def _with_labels(inputs: Inputs, results: Results) -> Inputs:
         k = 2 * inputs["n_v"] - total if "n_v" in inputs else total - 2 * inputs["n_u"]
     elif (k := inputs.get("k", None if total else 0)) is None:
         raise InputError(f"N = {inputs['n']} alone names no one state; give n_v and n_u, or k = n_v - n_u")
-    if abs(k) > total or (total + k) % 2:
-        raise InputError(f"no state has N = {inputs['n']}, n_v - n_u = {k} and m = {inputs['m']}")
+    if abs(k) > total or (total + k) % 2 or inputs.get("k", k) != k:
+        labels = (
+            f"{name.upper() if name == 'n' else name} = {inputs[name]}"
+            for name in ("n", "k", *LABELS, "m")
+            if name in inputs
+        )
+        raise InputError(f"no state has {', '.join(labels)}")
     if "k" in inputs:
         results.assumptions["The labels were read as N = n_v + n_u + |m| + 1 and k = n_v - n_u."] = None
     else:
@@ -156,4 +183,4 @@ def _without_gaps(rows: list[PrintedRow]) -> Iterator[PrintedRow]:
                 for name, value in owed.items()
                 if value.significand is not None or value.past_limit or not is_infinite(name, row.inputs)
             }
-            yield PrintedRow(row.line, row.inputs, finite or owed or row.values, row.units)
+            yield replace(row, values=finite or owed or row.values)

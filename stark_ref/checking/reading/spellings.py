@@ -23,10 +23,11 @@ NAMES = tuple(dict.fromkeys((*INPUTS, *QUANTITIES, *PARTS)))
 _ATOMIC = re.compile(
     r"a\.? ?u\.?|at(?:omic|\.) ?units?|hartrees?|ha|e_?h|rad(?:ians?)?|[-–—1]?", re.IGNORECASE
 )
-_MULTIPLE = re.compile(r"(?:10\^|1e)([+-]?\d{1,3})\b[\s*]*(.*)", re.IGNORECASE)
+_MULTIPLE = re.compile(r"[x×]?\s*(?:10\^|1e)\{?([+-]?\d{1,3})\b[\s*}]*(.*)", re.IGNORECASE)
 _ANGLES = dict.fromkeys(("deg", "degree", "degrees", "°"), DEGREES) | dict.fromkeys(("pi", "π"), HALF_TURNS)
 _NUMBERING = re.compile(r"^(?:\d{1,3}[:.)]|[(\[]\d{1,3}[)\]])\s*(?=\D)")  # 1:F, (1) F
 _BRACKETS = re.compile(r"(.+?)[\s/,]*[(\[]([^(\[]*)[)\]]")  # F (V/m), F/[V/m]
+_DOTTED = re.compile(r"(\w+)\.\.(.+)\.")  # F..V.m., which R makes of F (V/m)
 _FACTOR = re.compile(r"([+-]?)\s*(?:([1-9]\d?)\s*\*?\s*)?(.+?)(?:\s*/\s*([1-9]\d?))?")  # -2*S_I, Gamma/2
 _PRIMED = re.compile(r"(.+?)(?:'|[\s_]?prime)", re.IGNORECASE)
 # Re(S), imag S, S.re
@@ -35,7 +36,7 @@ _MARKED = re.compile(r"[\W\d]*([^\W\d][^\W²³]*)(?:[\W\d²³]*|\W*[(\[/].*)")  
 _RESPELT = str.maketrans("−′’（）", "-''()")
 _LONGEST = 80
 
-PLAIN, DECORATED, OBSCURE = range(3)
+PLAIN, DECORATED, BY_UNIT, OBSCURE = range(4)
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,20 @@ def _names_by_spelling() -> dict[str, tuple[str, ...]]:
 
 
 _SPELLINGS = _names_by_spelling()
-_WORDS = {"field": "F", "width": "Gamma"}
+_WORDS = {
+    **dict.fromkeys(("field", "fieldstrength", "electricfield"), "F"),
+    **dict.fromkeys(("width", "[capitalgamma]"), "Gamma"),
+    **dict.fromkeys(("ionisationrate", "ionizationrate"), "rate"),
+    "[delta]": "delta",
+    "er": "S_R",
+    "photonenergy": "omega",
+    "crosssection": "sigma",
+}
+# These words name a column only with a unit that leaves no doubt, as in E (V/m) or I (W/cm2).
+_BY_UNIT = {
+    **dict.fromkeys(("e", "e0", "f0", "i", "intensity"), "F"),
+    **dict.fromkeys(("wavelength", "lambda", "λ"), "omega"),
+}
 
 
 @lru_cache(maxsize=4096)
@@ -81,6 +95,8 @@ def read_label(text: str) -> ColumnLabel | None:
     """
     text = re.sub(r"^'(.+)'$", r"\1", text.strip('" ')).translate(_RESPELT)
     text = _NUMBERING.sub("", text)
+    if dotted := _DOTTED.fullmatch(text):
+        text = f"{dotted[1]} ({dotted[2] if _ATOMIC.fullmatch(dotted[2]) else dotted[2].replace('.', '/')})"
     if not text or len(text) > _LONGEST:
         return None
     if label := _with_factor(text):
@@ -90,6 +106,12 @@ def read_label(text: str) -> ColumnLabel | None:
     if text.isalnum() and text.isascii():
         return None
     for stem, unit in _stems_and_units(text):
+        if (
+            (name := _BY_UNIT.get(folded(stem)))
+            and re.search("[VW].*m|V/|[nuµμ]m", unit)
+            and find_unit(name, unit)
+        ):
+            return ColumnLabel((name,), stem, BY_UNIT, unit)
         if label := _with_factor(stem):
             if any(find_unit(name, unit) for name in label.names):
                 is_plain = _ATOMIC.fullmatch(unit) and not text.startswith(f"{stem}_")

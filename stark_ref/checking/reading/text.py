@@ -13,8 +13,11 @@ MAX_LINE_LENGTH = 100_000
 
 # A spreadsheet's #NUM!, #N/A or ##### at the start of a line is a cell, not a comment.
 _CELL = r"\s*#{4,}(?:[,;\t]|\s*-?\d*\.\d|\s+-?\d+\s+[-\d.])"
-COMMENT = re.compile(rf"^(?!{_CELL})\s*\"?(?:#(?![A-Z/0]{{3,5}}[!?]|N/A)|%|!|//)+")
+_LOCAL_ERROR = r"(?:[A-Z/0¡¿]{3,9}[!?]|N/?[DV])[,;\t]"  # in other languages, as #VALEUR! or #NV
+COMMENT = re.compile(rf"^(?!{_CELL})\s*\"?(?:#(?![A-Z/0]{{3,5}}[!?]|N/A|{_LOCAL_ERROR})|%|!|//)+")
 _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # round a table pasted from Markdown
+_BORDER = re.compile(r"[\u2500-\u257f]")  # of a table that Julia or polars prints
+_BRACED = re.compile(r"^ *\{+([^{}:,\n]*+,[^{}:\n]*+)\}+,? *$", re.MULTILINE)  # a row from Mathematica
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -46,7 +49,7 @@ def decode_lines(data: bytes) -> list[str]:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"line {line}: a zero byte; this is not a text file")
-    return _FENCE.sub("", text).split("\n")
+    return _BRACED.sub(r"\1", _BORDER.sub(" ", _FENCE.sub("", text))).split("\n")
 
 
 def _decode(data: bytes) -> str:

@@ -21,7 +21,7 @@ def input_type(column: Column) -> type:
 def csv_table(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
     """A name alone heads the column of its rounded value. Only an orbital's commas ever need quoting."""
     columns = _flat_columns(layout)
-    yield _line(csv_line(each.title if isinstance(each, Column) else each for each in columns))
+    yield _line(csv_line(each.heading if isinstance(each, Column) else each for each in columns))
     for entry in entries:
         yield _line(csv_line(_flat_cell(entry, each) for each in columns))
 

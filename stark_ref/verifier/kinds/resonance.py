@@ -1,6 +1,6 @@
 """A pole: its position, width, lifetime and separation constant."""
 
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Mapping
 from functools import cache, reduce
 
 from flint import acb, arb, ctx, fmpq
@@ -78,13 +78,6 @@ def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
     return {name: interval(name) for name in names} | {"lifetime": lifetime, "level": exact_level}
 
 
-def _lacks(names: Set[str]) -> str:
-    is_whole = {"S_R", "shift"} & names and {"S_I", "Gamma", "rate", "lifetime"} & names
-    if {"S_R", "S_I", "Gamma"} & names and not is_whole:
-        return "a resonance needs both S_R and a width, S_I or Gamma"
-    return ""
-
-
 def _singles_out(inputs: Inputs, claims: Mapping[str, Ends], enclosure: Callable[[str], Ends]) -> bool:
     resonance = Resonance(inputs)
     if resonance.F == 0:
@@ -105,4 +98,4 @@ def _singles_out(inputs: Inputs, claims: Mapping[str, Ends], enclosure: Callable
         return is_alone(resonance.F, resonance.mu, z_v, acb(S_R, S_I) / resonance.unit)
 
 
-KIND = Kind(LABELS, SCALES | OF_RESIDUE, _enclosers, cancels=True, lacks=_lacks, singles_out=_singles_out)
+KIND = Kind(LABELS, SCALES | OF_RESIDUE, _enclosers, cancels=True, singles_out=_singles_out)

@@ -1,0 +1,129 @@
+"""`check` reads back what our own commands write, and what other programs call the same things."""
+
+from fractions import Fraction
+
+import pytest
+
+from stark_ref import residue
+from stark_ref.checking.reading.results import read_results
+from stark_ref.errors import InputError
+from stark_ref.testing import assert_c_k, assert_matches
+from tests.checking.known import GROUND, STATES
+
+HARTREE = Fraction("27.211386245981")  # eV, from CODATA 2022 like the next two
+FIELD = Fraction("5.14220675112e11")  # V/m
+SECOND = Fraction("2.4188843265864e-17")
+
+
+def row_of(text):
+    (row,) = read_results(text.encode()).rows
+    return row
+
+
+@pytest.mark.parametrize(
+    ("written", "status"),
+    [
+        ("resonance -F 2e14W/cm2 --unit eV,MHz,ns", 0),
+        ("resonance -F 2000MV/cm --nucleus helion", 0),
+        ("resonance -F 1kV/cm", 3),  # The width is only bounded.
+        ("spectrum -F 0.1 --photon-energy 95nm --polarisation x --digits 5", 0),
+        ("spectrum -F 0.4 -W -0.2 --nucleus alpha --initial parabolic:0,1,0 --digits 5", 0),
+    ],
+)
+def test_a_plain_table_is_read_back(command, tmp_path, written, status):
+    path = tmp_path / "table.csv"
+    assert command(*written.split(), "-o", path, "--jobs", 1).status == 0
+    assert command("check", path, *["--rtol", "1e-4"] * ("--digits" in written)).status == status
+
+
+def test_an_exported_rate_in_atomic_units_says_so(command, tmp_path):
+    table, path = tmp_path / "table.jsonl", tmp_path / "rates.csv"
+    command("resonance", "-F", "0.1", "-o", table, "--jobs", 1)
+    command("export", table, "--columns", "F,rate,lifetime", "-o", path, "--jobs", 1)
+    assert path.read_text().splitlines()[0] == "F,rate [au],lifetime [au]"
+    assert command("check", path).status == 0
+
+
+@pytest.mark.parametrize(
+    "label",
+    ["E (V/m)", "F (V m^-1)", "F [V·m⁻¹]", "F..V.m.", "Electric field (V/m)", "F (x10^-10 V/Angstrom)"],
+)
+def test_spellings_of_a_field(label):
+    assert row_of(f"{label},Gamma\n1,1").inputs["F"] == 1 / FIELD
+
+
+@pytest.mark.parametrize("label", ["rate (1/sec)", "rate [s**-1]", "ionization rate", "Gamma (rad/s)"])
+def test_spellings_of_a_rate(label):
+    assert [unit.size for unit in row_of(f"F,{label}\n1,1").units.values()] == [SECOND]
+
+
+def test_a_word_names_the_field_only_by_its_unit_and_yields_to_our_name():
+    assert row_of("I (W/cm2),F (V/m),Gamma\n5,1,1").inputs["F"] == 1 / FIELD
+    with pytest.raises(InputError):
+        row_of("E (a.u.),Gamma\n1,1")
+
+
+def test_numbers_from_journals_mathematica_and_numpy():
+    assert row_of("F Gamma\n1 2.5(-8)").values["Gamma"].value == Fraction("2.5e-8")
+    assert row_of("F\tS\n1\tComplex[-0.5, -2.*^-3]").values["S_I"].value == Fraction("-0.002")
+    assert row_of("F S\n(2.0+0.0j) (1-1j)").inputs["F"] == 2
+    with pytest.raises(InputError, match="not a number"):
+        row_of("F S\n(2.0+1.0j) (1-1j)")
+
+
+def test_a_spectrum_may_be_given_by_the_photon_energy():
+    assert row_of("F,omega (eV),sigma\n1,14,1").inputs["W"] == 14 / HARTREE - Fraction(1, 2)
+    row = row_of("F,omega,initial,Z,sigma\n1,0.6,2s,2,1")
+    assert (row.inputs["W"], list(row.values)) == (Fraction(1, 10), ["sigma"])
+    assert row.inputs_as("binary64")["W"] == Fraction(0.6) - Fraction(1, 2)
+    assert "W" not in row_of("F,omega,rate\n1,0.057,1").inputs
+
+
+def test_k_is_a_label_that_must_agree_or_else_the_order_of_a_term():
+    assert row_of("N,n1,k,E_k\n2,1,3,1").inputs == {"n_v": 1, "n_u": 0, "m": 0, "k": 3}
+    with pytest.raises(InputError, match="no state has N = 2, k = -1, n_v = 1"):
+        row_of("F,N,k,n_v,Gamma\n1,2,-1,1,1")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("F,W,n,charge,z_v\n1,1,0,2,1", "Z = 1 only"),
+        ("F,W,n,Mass,z_v\n1,1,0,2,1", "mass = 1 only"),
+        ("F,W,n,x,y,z,psi\n1,1,0,1,5,1,1", "y = 0 only"),
+    ],
+)
+def test_an_input_that_would_change_the_values_is_not_ignored(text, cause):
+    with pytest.raises(InputError, match=cause):
+        row_of(text)
+
+
+def test_assert_matches_does_not_ignore_the_charge():
+    at = {name: STATES[0][name] for name in ("F", "W", "n")}
+    assert_matches({"z_v": STATES[0]["z_v"]}, at | {"Z": 1})
+    with pytest.raises(InputError, match="Z = 1 only"):
+        assert_matches({"z_v": STATES[0]["z_v"]}, at | {"Z": 2})
+
+
+def test_a_list_of_floats_is_judged_as_floats():
+    numpy = pytest.importorskip("numpy")
+    at = {"F": GROUND[2]["F"], "n_v": 0, "n_u": 0}
+    assert_matches({"Gamma": [numpy.float32(GROUND[2]["Gamma"])]}, at)
+
+
+def test_a_pole_evolves_for_a_time_with_a_unit():
+    pole = residue("1/10", digits=8)
+    assert complex(pole.evolved("1fs")) == complex(pole.evolved(Fraction("1e-15") / SECOND))
+
+
+def test_a_recurrence_takes_units():
+    assert_c_k([1, -0.5, 0.125, -29 / 1440], W="-1Ry", z=0.5, F=f"{FIELD / 40} V/m")
+
+
+@pytest.mark.parametrize(
+    ("claim", "status"),
+    [("lifetime=1.664fs", 0), ("lifetime=1.664ps", 1), ("rate=0.601/fs", 0), ("rate=601 1/fs", 1)],
+)
+def test_a_claim_takes_any_unit_of_time(command, claim, status):
+    assert round(SECOND / Fraction(GROUND[2]["Gamma"]) * 10**18) == 1664
+    assert command("resonance", "-F", "0.1", "--claim", claim).status == status
