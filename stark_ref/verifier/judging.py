@@ -65,6 +65,7 @@ def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
     )
     bits = max(64, *needs)
     subject = "the pole followed from these labels has" if "n_u" in inputs else "the true value is"
+    subject = "the routine's largest error is" if "routine" in inputs else subject
     last_bits = dict.fromkeys(known, bits)
 
     def enclosure(name: str, bits: int) -> Ends:
@@ -131,4 +132,8 @@ def _decide(
 
 def _spelled(low: fmpq, high: fmpq, digits: int) -> str:
     with ctx.workprec(4 * digits + 64):
-        return str(arb(low).union(arb(high)).str(digits))
+        least, most = arb(low), arb(high)
+        if least > 0 and most > 1.01 * least:  # Arb would print so wide a ball with few digits, or none.
+            top = f"to {most.str(3, radius=False)}" if most.is_finite() else "or more"
+            return f"about {least.str(3, radius=False)} {top}"
+        return str(least.union(most).str(digits))

@@ -114,6 +114,12 @@ def test_an_altered_certificate_is_rejected(alter, status, verify):
     assert verify(record).status == status
 
 
+def test_a_false_claim_is_told_how_large_the_error_is(verify):
+    record = routine_of("rate").record()
+    record["routine"]["pieces"][0][2] = "70"  # so Γ comes out e^70 = 2.5e30 times too large
+    assert "the routine's largest error is about 2.52e+30 or more" in verify(record).out
+
+
 @pytest.mark.ci
 def test_a_bound_that_only_lucky_rounding_keeps_is_undecided(verify):
     record = routine_of("helium in floats").record()
