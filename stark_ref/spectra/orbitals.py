@@ -20,6 +20,8 @@ LARGEST_SHELL = 20
 
 _LETTERS = "spdfghiklmnoqrtuvwxy"
 _HYDROGENIC = re.compile(r"(\d{1,9})([a-z])([+-]?\d{1,9})?", re.ASCII)
+_SPLIT_NUMBER = re.compile(r"[\d.] [\d.]")
+_SECOND_PART = re.compile(r"[\d.][+-]")  # of a complex number
 _FORMS = "1s, 2p0, 2p+1, 3d-2, parabolic:N_V,N_U,M or slater:N,L,M,ZETA"
 _R: Polynomial = {(1, 0): mpq(1, 2), (0, 1): mpq(1, 2)}
 _Z: Polynomial = {(1, 0): mpq(1, 2), (0, 1): mpq(-1, 2)}
@@ -142,13 +144,19 @@ def orbital(name: str | Orbital) -> Orbital:
         return name
     if not isinstance(name, str):
         raise InputError(f"an orbital is text such as {_FORMS}, not {name!r:.40}")
-    terms = []
-    for term in " ".join(name.lower().replace("−", "-").split()).replace(" - ", " + -").split(" + "):
-        sign = -1 if term.startswith("-") else 1
-        coefficient, star, label = term.removeprefix("-").replace(" ", "").rpartition("*")
-        number = exact_complex(coefficient.strip("()"), "an orbital's coefficient") if star else mpq(1)
-        terms.append((_basic(label).name, number * sign))
-    return _collected(terms)
+    text = " ".join(name.lower().replace("−", "-").split())
+    return _collected(map(_term, text.replace(" - ", " + -").split(" + ")))
+
+
+def _term(text: str) -> tuple[str, Exact]:
+    """The name and the coefficient of one term. Text that could be read in two ways is refused."""
+    if _SPLIT_NUMBER.search(text):
+        raise InputError(f"the term {text!r:.40} has a space between numbers: write a coefficient as in 3*2s")
+    coefficient, star, label = text.removeprefix("-").replace(" ", "").rpartition("*")
+    number = exact_complex(coefficient.strip("()"), "an orbital's coefficient") if star else mpq(1)
+    if number.imag and _SECOND_PART.search(coefficient) and not coefficient.startswith("("):
+        raise InputError(f"the coefficient in {text!r:.40} needs parentheses, as in (-1+2j)*1s")
+    return _basic(label).name, number * (-1 if text.startswith("-") else 1)
 
 
 def _collected(terms: Iterable[tuple[str, Exact]]) -> Orbital:

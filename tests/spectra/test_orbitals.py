@@ -69,6 +69,14 @@ def test_sums_are_exact_and_read_back():
     assert state.imag == orbital("2*2p-1") and state.m_values == [-1, 0, 1] and state.energy is None
 
 
+@pytest.mark.parametrize(
+    ("text", "coefficient"),
+    [("(-1+2j)*1s", -1 + 2j), ("-(1+2j)*1s", -1 - 2j), ("-25e-2j*1s", -0.25j), ("- 2 * 1s", -2)],
+)
+def test_a_sign_belongs_to_its_whole_term(text, coefficient):
+    assert orbital(text) == coefficient * orbital("1s")
+
+
 def test_what_cancels_leaves_no_source():
     assert orbital("2p+1 + 2p-1").source(0, "x") == ()  # this orbital is odd in y
     assert orbital("1s - slater:1,0,0,1").source(0) == ()
@@ -89,6 +97,10 @@ def test_what_cancels_leaves_no_source():
         ("slater:1,0,0,0", "ZETA"),
         ("2s+2p0", "spaces around"),
         ("x*2s", "coefficient"),
+        ("-1+2j*1s", "needs parentheses"),
+        ("2s - 1+2j*1s", "needs parentheses"),
+        ("1 2s", "space between numbers"),
+        ("1 1/2*2s", "space between numbers"),
         ("", "unknown orbital"),
         (2, "is text"),
     ],
