@@ -16,7 +16,7 @@ from stark_ref.errors import InputError, NotProvedError
 from stark_ref.quantities.inputs import T
 from stark_ref.records import Record, build_record, inputs_text
 from stark_ref.running.budget import Budget
-from stark_ref.tables.building import place
+from stark_ref.tables.axes import place
 
 if TYPE_CHECKING:
     from stark_ref.arithmetic.estimate import Estimate

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import click
@@ -32,36 +33,48 @@ from stark_ref.resonances.claims import Claim, judge
 from stark_ref.resonances.comparison import compare
 from stark_ref.resonances.result import Resonance
 from stark_ref.running.budget import Budget
-from stark_ref.tables import building
+from stark_ref.tables.axes import held_grid, input_format, place, place_arguments
 from stark_ref.tables.columns import LABORATORY_DIGITS, PlainTable
 from stark_ref.tables.grid import WithPoints
+from stark_ref.tables.jobs import Job, RowMaker, command_words, header, require_values, value_names
 
 
 @dataclass(frozen=True)
 class _ResonanceRow:
     """How each record is made. With `shown_units`, its key "text" holds all that is printed of it."""
 
-    plain_row: building.RowMaker
+    plain_row: RowMaker
     compared: bool
     shown_units: Sequence[units.Unit] | None
 
-    def solve(self, inputs: Record, **changes: Any) -> Resonance:
-        return resonance_of(ask(inputs, **{**self.plain_row.options, **changes})[1])
-
     def __call__(self, inputs: Record) -> Record:
-        record, digits = self.plain_row(inputs), self.plain_row.options["digits"]
-        if kind_of(inputs) is not RESONANCE:
-            return record | (
-                {} if self.shown_units is None else {"text": [*record_lines(record, digits), ""]}
-            )
+        record = self.plain_row(inputs)
+        if self.shown_units is not None:
+            return record | {"text": list(self._lines(inputs, record, self.shown_units))}
+        if self.compared and kind_of(inputs) is RESONANCE:
+            return record | {"compare": text.comparison_record(compare(self.solve(inputs)), self.digits)}
+        return record
+
+    @property
+    def digits(self) -> int:
+        return int(self.plain_row.options["digits"])
+
+    def with_digits(self, digits: int) -> "_ResonanceRow":
+        options = {**self.plain_row.options, "digits": digits}
+        return replace(self, plain_row=replace(self.plain_row, options=options))
+
+    def solve(self, inputs: Record) -> Resonance:
+        _, question = ask(inputs, **self.plain_row.options)
+        return resonance_of(question)
+
+    def _lines(self, inputs: Record, record: Record, shown_units: Sequence[units.Unit]) -> Iterator[str]:
+        if kind_of(inputs) is not RESONANCE:  # It is a point of --at.
+            yield from record_lines(record, self.digits)
+            return
         result = self.solve(inputs)
-        comparison = compare(result) if self.compared else None
-        if self.shown_units is None:
-            return record | ({"compare": text.comparison_record(comparison, digits)} if comparison else {})
-        lines = [*text.resonance_lines(result, record, self.shown_units, digits)]
-        return record | {
-            "text": [*lines, *(text.comparison_lines(comparison, digits) if comparison else ()), ""]
-        }
+        yield from text.resonance_lines(result, record, shown_units, self.digits)
+        if self.compared:
+            yield from text.comparison_lines(compare(result), self.digits)
 
 
 @click.command()
@@ -135,18 +148,19 @@ def command(
     stark-ref resonance -F 16.8kV/cm --window -640:-560cm-1
     stark-ref resonance -F 1/10 --also dS_dF,outgoing --at 1,6
     """
-    atom, held = units.Atom.parse(charge, mass, nucleus), building.input_format(binary64, binary32)
+    atom, held = units.Atom.parse(charge, mass, nucleus), input_format(binary64, binary32)
     if window is None and max_width is not None:
         raise InputError("--max-width belongs to --window")
     if window is not None and (n_v or n_u or shell or claims):
         raise InputError("--window finds the labels itself, so leave out --n-v, --n-u, --shell and --claim")
-    if states is not None and method != "peak":
-        raise InputError("--states belongs to --method peak")
-    digits, extra, places = parse_digits(digits), building.value_names(also), list(map(building.place, at))
-    building.require_values(RESONANCE, extra)
+    options = _solver_options(digits, method, states, budget)
+    extra, places = value_names(also), list(map(place, at))
+    require_values(RESONANCE, extra)
     if method == "peak" and places:
         raise InputError("only the pole method gives a resonance's state, so leave out --at or --method peak")
-    chosen = units.by_dimension(building.value_names(unit_names))
+    chosen = units.by_dimension(value_names(unit_names))
+
+    # Which states, and which points of each.
     wanted: WantedStates | WindowStates
     if window is None:
         wanted = WantedStates.parse(F, {"--n-v": n_v, "--n-u": n_u, "-m": m, "--shell": shell}, atom, held)
@@ -154,13 +168,14 @@ def command(
         wanted = WindowStates.search(F, m, window, max_width, atom, held, budget)
         if unit_given := units.ENERGY.unit_given(window):
             chosen.setdefault(units.ENERGY, [unit_given])
-    options: dict[str, Any] = {"digits": digits, "method": method, "budget": budget}
-    options |= {"states": states or "fast"} if method == "peak" else {}
-    inputs = WithPoints(wanted, [building.held_grid(each, held) for each in places])
+    inputs = WithPoints(wanted, [held_grid(each, held) for each in places])
+
+    # For people, each state is shown either in full or as one line of a table.
+    is_text = not as_json and output.path is None
     is_single = window is None and len(wanted) == 1
-    in_full = not as_json and output.path is None and (long or compared or bool(places) or is_single)
+    in_full = is_text and (long or compared or bool(places) or is_single)
     shown_units = text.energy_units(chosen) if in_full else None
-    row = _ResonanceRow(building.RowMaker(extra, options, atom.field_factor), compared, shown_units)
+    row = _ResonanceRow(RowMaker(extra, options, atom.field_factor), compared, shown_units)
     notes = list(text.notes(method, atom))
 
     if claims:
@@ -168,44 +183,72 @@ def command(
             raise InputError(
                 "--claim judges one proved pole: give one state, without --method peak, --at or -o"
             )
-        unit = named[0].name if len(named := chosen.get(units.ENERGY, [])) == 1 else "hartree"
-        return _judge([Claim.parse(claim, unit) for claim in claims], next(iter(wanted)), row, notes)
+        return _judge(_parse_claims(claims, chosen), next(iter(wanted)), row, notes)
+
     if isinstance(wanted, WindowStates):
-        if as_json or output.path is not None or not wanted:
-            click.echo(wanted.note, err=as_json or output.path is not None)
+        if is_text and wanted:
+            notes.insert(0, wanted.note)
+        else:
+            click.echo(wanted.note, err=not is_text)
         if not wanted and output.path is None:
             return 0
-        notes.insert(0, wanted.note)
     elif len(wanted) > 1:
         wanted.check_cost(digits, budget)
 
-    arguments = ["resonance", *wanted.arguments, "--digits", str(digits), "--method", method]
-    arguments += ["--states", states or "fast"] * (method == "peak") + ["--compare"] * compared
-    arguments += ["--also", ",".join(extra)] * bool(extra) + building.place_arguments(places)
+    arguments = [
+        "resonance",
+        *wanted.arguments,
+        *_arguments(options, compared, extra),
+        *place_arguments(places),
+    ]
     columns = text.columns(atom, units.FIELD.unit_given(F), chosen, extra, bool(places))
     plain = PlainTable(columns, digits if was_given("digits") or output.path else LABORATORY_DIGITS)
+    lines = partial(_in_full, digits, notes) if in_full else partial(_as_table, plain, notes)
+    return output.deliver(Job(inputs, row, header(arguments, options, held), plain), as_json, lines)
 
-    def lines(records: Iterator[Record]) -> Iterator[str]:
-        if in_full:
-            for record in records:
-                yield from record.get("text") or [*record_lines(record, digits), ""]
-        else:
-            yield from (*plain.aligned(map(read_row, records)), "", text.TABLE_NOTE)
-        yield from notes
 
-    job = building.Job(inputs, row, building.header(arguments, options, held), plain)
-    return output.deliver(job, as_json, lines)
+def _solver_options(digits: int, method: str, states: str | None, budget: Budget) -> dict[str, Any]:
+    if states is not None and method != "peak":
+        raise InputError("--states belongs to --method peak")
+    options: dict[str, Any] = {"digits": parse_digits(digits), "method": method, "budget": budget}
+    if method == "peak":
+        options["states"] = states or "fast"
+    return options
+
+
+def _arguments(options: dict[str, Any], compared: bool, also: list[str]) -> list[str]:
+    """How a table's header names these options."""
+    solver = {f"--{name}": options.get(name) for name in ("digits", "method", "states")}
+    return command_words({**solver, "--compare": compared, "--also": ",".join(also) or None})
+
+
+def _in_full(digits: int, notes: list[str], records: Iterator[Record]) -> Iterator[str]:
+    for record in records:
+        yield from record.get("text") or record_lines(record, digits)  # A row that failed has no text.
+        yield ""
+    yield from notes
+
+
+def _as_table(table: PlainTable, notes: list[str], records: Iterator[Record]) -> Iterator[str]:
+    yield from table.aligned(map(read_row, records))
+    yield from ("", text.TABLE_NOTE, *notes)
+
+
+def _parse_claims(claims: Sequence[str], chosen: text.UnitsByDimension) -> list[Claim]:
+    """A claim without a unit is in that of --unit, if that names just one of energy."""
+    named = chosen.get(units.ENERGY, [])
+    unit = named[0].name if len(named) == 1 else "hartree"
+    return [Claim.parse(claim, unit) for claim in claims]
 
 
 def _judge(claims: list[Claim], inputs: Record, row: _ResonanceRow, notes: list[str]) -> int:
-    digits = row.plain_row.options["digits"]
-    result, rulings = judge(claims, lambda more: row.solve(inputs, digits=more), digits)
-    longest = max(digits, *(len(claim.digits) + 3 for claim in claims))
-    plain_row = replace(row.plain_row, options={**row.plain_row.options, "digits": longest})
-    record = replace(row, plain_row=plain_row)(inputs)
+    """Print the state, with a few more digits than the longest claim, and the ruling on each claim."""
+    result, rulings = judge(claims, lambda digits: row.with_digits(digits).solve(inputs), row.digits)
+    longest = max(row.digits, *(len(claim.digits) + 3 for claim in claims))
+    record = row.with_digits(longest)(inputs)
     if "text" in record:
         verdicts = (line for each in rulings for line in ruling_lines(each, result))
-        click.echo("\n".join([*record["text"], *notes, "", *verdicts]))
+        click.echo("\n".join([*record["text"], "", *notes, "", *verdicts]))
     else:
         click.echo(json.dumps(record | {"claims": list(map(ruling_record, rulings))}))
     return 0 if all(ruling.holds for ruling in rulings) else 1

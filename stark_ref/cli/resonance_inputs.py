@@ -16,7 +16,7 @@ from stark_ref.resonances.labels import Labels, shell
 from stark_ref.resonances.pole import check_cost
 from stark_ref.resonances.window import labels_in_window, usual_max_width, window_ends
 from stark_ref.running.budget import Budget
-from stark_ref.tables.building import axis, held_grid, scaled
+from stark_ref.tables.axes import axis, held_grid, scaled
 from stark_ref.tables.grid import Grid, countable
 from stark_ref.units import ENERGY, Atom
 

@@ -49,6 +49,6 @@ def command(at: tuple[str, ...], as_json: bool, **arguments: Any) -> None:
 
 
 def _points(at: tuple[str, ...]) -> list[tuple[Rational, Rational]]:
-    from stark_ref.tables.building import place
+    from stark_ref.tables.axes import place
 
     return [(exact(each["x"][0]), exact(each["z"][0])) for each in map(place, at)]

@@ -15,7 +15,7 @@ from stark_ref.records import Record
 from stark_ref.running.cluster import cluster
 from stark_ref.running.files import usable_target
 from stark_ref.running.parallel import ordered_map
-from stark_ref.tables.building import Job
+from stark_ref.tables.jobs import Job
 from stark_ref.tables.writing import MAX_ROWS, attempt
 
 

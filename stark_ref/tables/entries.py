@@ -1,6 +1,6 @@
 """A row as an export shows it, whatever the format."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -69,34 +69,50 @@ class Entry:
 
     def cell(self, column: Column) -> Any:
         """What the column holds for this row, or None."""
-        held = (self.inputs if column.is_input else self.values).get(column._replace(field=None))
-        return held.get(column.field or "value") if isinstance(held, dict) else held
+        by_column = self.inputs if column.is_input else self.values
+        held = by_column.get(column._replace(field=None))
+        if isinstance(held, dict):
+            return held.get(column.field or "value")
+        return held  # An integer or a text has no fields.
 
 
 def entry(row: Row, layout: Layout, conditions: bool, budget: Budget) -> Entry:
+    """The row, rounded to the layout's precision, and with condition numbers if they are asked for."""
     precision = PRECISIONS[layout.precision]
     try:
-        written = _written_values(row, layout, budget)
-        names = [
-            name for name in dict.fromkeys(column.name for column in written) if _is_computable(row, name)
-        ]
-        known = {name: value.ball() for name, value in row.values.items() if value.status == "proved"}
-        moving = conditioning(row.inputs, names, budget, known) if conditions else {}
-        values = {
-            column: _value_fields(row, column, text, precision, budget)
-            | _condition_fields(moving.get(column.name), "W" if "W" in row.inputs else "F", column)
-            for column, text in written.items()
-        }
+        values = _values(row, layout, conditions, budget)
     except InputError as error:
         raise InputError(f"line {row.line}: {error}") from None
-    given = {column: x for column in layout.inputs if (x := column.given(row)) is not None}
-    reals = {column: exact(x) for column, x in given.items() if isinstance(x, Fraction)}
-    return Entry(
-        given | {column: _input_fields(x, precision) for column, x in reals.items()},
-        all(precision.nearest(x) == x and not precision.overflows(x) for x in reals.values()),
-        {column: {key: fields.get(key) for key in VALUE_FIELDS} for column, fields in values.items()},
-        row.error,
-    )
+    inputs: dict[Column, Any] = {}
+    are_exact = True
+    for column in layout.inputs:
+        given = column.given(row)
+        if isinstance(given, Fraction):
+            x = exact(given)
+            inputs[column] = _input_fields(x, precision)
+            are_exact &= precision.nearest(x) == x and not precision.overflows(x)
+        elif given is not None:
+            inputs[column] = given
+    return Entry(inputs, are_exact, values, row.error)
+
+
+def _values(row: Row, layout: Layout, conditions: bool, budget: Budget) -> dict[Column, Record]:
+    """The VALUE_FIELDS of each column that has a value in this row. A field that is not known is None."""
+    intervals = _written_values(row, layout, budget)
+    conditionings = _conditionings(row, intervals, budget) if conditions else {}
+    values = {}
+    for column, written in intervals.items():
+        fields = _value_fields(row, column, written, PRECISIONS[layout.precision], budget)
+        if column.name in conditionings:
+            fields |= _condition_fields(row, column, conditionings[column.name])
+        values[column] = {key: fields.get(key) for key in VALUE_FIELDS}
+    return values
+
+
+def _conditionings(row: Row, columns: Iterable[Column], budget: Budget) -> Mapping[str, Conditioning]:
+    names = dict.fromkeys(column.name for column in columns)  # A value has a column for each unit.
+    known = {name: value.ball() for name, value in row.values.items() if value.status == "proved"}
+    return conditioning(row.inputs, [name for name in names if _is_computable(row, name)], budget, known)
 
 
 def _is_computable(row: Row, name: str) -> bool:
@@ -140,14 +156,18 @@ def _proved_rounding(
 ) -> Rounded:
     """Where the interval does not decide the rounding, a narrower one is computed."""
     best, is_bound = rounded(interval.mid, interval.rad, precision), interval.absolute
-    for digits in _RECOMPUTED_DIGITS if _is_computable(row, column.name) else ():
+    if not _is_computable(row, column.name):
+        return best
+    for digits in _RECOMPUTED_DIGITS:
+        # Of a value that is only bounded, no more can be learned than that it rounds to 0.
         if best.mantissa is not None or (is_bound and best.value is not None):
             break
         try:
             value = compute_values(row.inputs, [column.name], digits=digits, budget=budget)[column.name]
         except NotProvedError:
             break
-        mid, rad = (part.rational() / exact(column.unit.size) for part in (value, value.radius()))
+        unit = exact(column.unit.size)
+        mid, rad = value.rational() / unit, value.radius().rational() / unit
         if abs(exact(interval.mid) - mid) > exact(interval.rad) + rad:
             raise FalseRowError(
                 f"line {row.line}: the interval of {column.title} misses its true value, "
@@ -159,11 +179,16 @@ def _proved_rounding(
     return best
 
 
-def _condition_fields(moving: Conditioning | None, main_input: str, column: Column) -> Record:
-    if moving is None or (main := moving.slopes.get(main_input)) is None:
+def _condition_fields(row: Row, column: Column, found: Conditioning) -> Record:
+    """How the value moves with W, or with F if the row has no W, and with all its inputs at once."""
+    main = found.slopes.get("W" if "W" in row.inputs else "F")
+    if main is None:
         return {}
-    numbers = main._replace(slope=main.slope / exact(column.unit.size))._asdict() | {
-        "total_condition": moving.total
+    numbers = {
+        "condition": main.condition,
+        "slope": main.slope / exact(column.unit.size),
+        "relative_slope": main.relative_slope,
+        "total_condition": found.total,
     }
     estimates = {key: float(scientific(x, _ESTIMATED_DIGITS)) for key, x in numbers.items() if x is not None}
     return estimates | {"condition_status": "estimated"}
