@@ -23,8 +23,9 @@ from stark_ref.errors import InputError
 from stark_ref.quantities import ask, read_row
 from stark_ref.quantities.spectra import cross_section_of
 from stark_ref.records import Record, build_record
-from stark_ref.tables import building
+from stark_ref.tables.building import table_job
 from stark_ref.tables.columns import APPLIED, LABORATORY_DIGITS, Column, PlainTable
+from stark_ref.tables.jobs import RowMaker
 
 _MEGABARNS = Column("sigma", units.AREA.unit("Mb"))
 _NOTE = "Proved sums over all channels. Atomic units, except where a unit is named."
@@ -34,7 +35,7 @@ _NOTE = "Proved sums over all channels. Atomic units, except where a unit is nam
 class _WithChannels:
     """Makes a row whose key "channels" holds a record for each channel that was solved."""
 
-    plain_row: building.RowMaker
+    plain_row: RowMaker
 
     def __call__(self, inputs: Record) -> Record:
         record = self.plain_row(inputs)
@@ -89,11 +90,11 @@ def command(
         raise InputError(
             "--channels is for printing; to save channels, give `table` --polarisation, -n and -m"
         )
-    job = building.table_job(W=W, photon_energy=photon_energy, initial=initial or "1s", **options)
+    job = table_job(W=W, photon_energy=photon_energy, initial=initial or "1s", **options)
     digits = options["digits"] if was_given("digits") or output.path else LABORATORY_DIGITS
     plain = PlainTable(_columns(options, W, photon_energy, initial), digits)
     parts = PlainTable([Column("m"), Column("n"), Column("df_dW"), _MEGABARNS], digits)
-    assert isinstance(job.row, building.RowMaker)
+    assert isinstance(job.row, RowMaker)
     job = replace(job, plain=plain, row=_WithChannels(job.row) if with_channels else job.row)
 
     def as_records(records: Iterator[Record]) -> Iterator[str]:
