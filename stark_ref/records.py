@@ -1,5 +1,6 @@
 """The record: exact inputs and intervals, as JSON. `build_record` makes one, and `read_record` reads one."""
 
+import numbers
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -10,6 +11,7 @@ from stark_ref.arithmetic.binary import nearest_double, scientific
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import MAX_LENGTH, exact, fraction, rational_text, written
+from stark_ref.arithmetic.interplay import as_array
 from stark_ref.errors import InputError, NotProvedError
 
 Record: TypeAlias = dict[str, Any]
@@ -100,6 +102,31 @@ class Interval:
         known = abs(exact(self.mid)) // exact(self.rad) if self.rad else self.mid.numerator
         ball = Ball.of(self.mid, 64 + known.bit_length(), self.rad)
         return Enclosure(ball, status=self.status, absolute=self.absolute)
+
+    # What pytest.approx and numpy's tests of closeness ask of a number. For other arithmetic, take `ball()`.
+
+    def __abs__(self) -> Ball:
+        return abs(self.ball())
+
+    def __sub__(self, other: Any) -> Any:
+        return self.ball() - (other.ball() if isinstance(other, Interval) else other)
+
+    def __rsub__(self, other: Any) -> Any:
+        return other - self.ball()
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        return as_array(self, float, dtype)
+
+    @property
+    def real(self) -> "Interval":
+        return self
+
+    @property
+    def imag(self) -> int:
+        return 0
+
+
+numbers.Complex.register(Interval)
 
 
 @dataclass(frozen=True)

@@ -117,6 +117,11 @@ def is_array(value: object) -> bool:
     )
 
 
+def unboxed(value: Any) -> Any:
+    """The one item of a numpy array of no dimensions. Anything else is returned as it is."""
+    return value[()] if is_array(value) and getattr(value, "ndim", None) == 0 else value
+
+
 def exact(value: Number, name: str = "the number") -> Rational:
     """The real number that `value` spells or holds, exactly.
 
@@ -151,6 +156,8 @@ def _held_by(value: Any, name: str) -> Rational:
             return mpq(*value.as_integer_ratio())
         except (ValueError, OverflowError):
             raise InputError(f"{name} must be finite, not {value}") from None
+    if (item := unboxed(value)) is not value:
+        return exact(item, name)
     if is_array(value):
         raise InputError(
             f"{name} must be one number, not an array: call once for each, or use build_table for a grid. "

@@ -12,7 +12,7 @@ from typing import Any
 
 import gmpy2
 
-from stark_ref.arithmetic.exact import Number, Rational, exact, integer, rational_text
+from stark_ref.arithmetic.exact import Number, Rational, exact, integer, rational_text, unboxed
 from stark_ref.errors import InputError
 
 MAX_POINTS = 10**9
@@ -84,6 +84,7 @@ def numbers(points: Any, name: str, parse: Callable[[str, str], list[Run]] = par
     >>> [str(point) for point in numbers("0:1:3,10:1000:3:log", "W")]
     ['0', '1/2', '1', '10', '100', '1000']
     """
+    points = unboxed(points)
     if isinstance(points, Points):
         return points
     if isinstance(points, str):

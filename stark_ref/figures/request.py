@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 from matplotlib.figure import Figure
 
 from stark_ref import units
-from stark_ref.arithmetic.exact import Number, exact, fraction, integer, rational_text
+from stark_ref.arithmetic.exact import Number, exact, fraction, integer, is_array, rational_text, unboxed
 from stark_ref.arithmetic.ranges import Points, integers, numbers
 from stark_ref.arithmetic.refinement import bits_for
 from stark_ref.errors import InputError
@@ -143,7 +143,8 @@ def _points(given: Any, name: str) -> Points:
 
 
 def _text(given: Any, name: str, separator: str) -> str:
-    items = given if hasattr(given, "__len__") and not isinstance(given, str) else [given]
+    given = unboxed(given)
+    items = given if is_array(given) else [given]
     return separator.join(
         item if isinstance(item, str) else rational_text(exact(item, flag(name))) for item in items
     )

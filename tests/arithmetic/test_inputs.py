@@ -2,6 +2,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import mpmath
+import numpy
 import pytest
 from flint import arb
 
@@ -63,3 +64,11 @@ def test_ranges():
 def test_bad_ranges(bad):
     with pytest.raises(InputError):
         numbers(bad, "W")
+
+
+def test_an_array_of_no_dimensions_is_one_number():
+    assert exact(numpy.array(0.25)) == Fraction(1, 4)
+    assert list(numbers(numpy.array(0.25), "W")) == [Fraction(1, 4)]
+    assert list(integers([numpy.array(3), numpy.array("5:6")], "n")) == [3, 5, 6]
+    with pytest.raises(InputError, match="finite"):
+        numbers(numpy.array(numpy.nan), "W")

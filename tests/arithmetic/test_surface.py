@@ -21,10 +21,12 @@ from stark_ref.arithmetic import functions
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure, product, proved
 from stark_ref.arithmetic.exact import exact, exact_complex
+from stark_ref.records import Interval
 
 THIRD = Ball.of("1/3", 200)
 PROVED = proved(THIRD)
 ESTIMATE = Enclosure(THIRD, status="estimated")
+TABLED = Interval(Fraction(1, 3), Fraction(1, 10**40))
 OPERATIONS = [operator.add, operator.sub, operator.mul, operator.truediv, operator.pow]
 REAL_KINDS = [
     int,
@@ -80,7 +82,9 @@ def test_complex_numbers_of_any_kind(kind):
     assert complex(exact_complex(kind(2j))) == 2j and 1j in THIRD * kind(3j)
 
 
-@pytest.mark.parametrize("ball, right", [(PROVED, 1 / 3), (ESTIMATE, 1 / 3), (proved(THIRD * 1j), 1j / 3)])
+@pytest.mark.parametrize(
+    "ball, right", [(PROVED, 1 / 3), (ESTIMATE, 1 / 3), (proved(THIRD * 1j), 1j / 3), (TABLED, 1 / 3)]
+)
 @pytest.mark.parametrize("error, is_close", [(1e-9, True), (1e-3, False)])
 def test_the_usual_tests_of_closeness(ball, right, error, is_close):
     x = right + error
@@ -92,7 +96,14 @@ def test_the_usual_tests_of_closeness(ball, right, error, is_close):
         else:
             with pytest.raises(AssertionError, match="Not equal to tolerance"):
                 numpy.testing.assert_allclose(ours, theirs)
-    assert "0.333" in repr(pytest.approx(ball, rel=0.1))
+    assert "3333" in repr(pytest.approx(ball, rel=0.1))
+
+
+def test_an_interval_of_a_table_is_close_to_a_ball_or_a_fraction_but_not_equal():
+    for other in PROVED, Fraction(1, 3), Interval(Fraction(1, 3), Fraction(1, 10**30)):
+        assert other == pytest.approx(TABLED) and pytest.approx(other) == TABLED
+        assert other != TABLED
+    assert numpy.array([TABLED])[0] is TABLED
 
 
 def test_an_array_of_balls_keeps_its_digits():
