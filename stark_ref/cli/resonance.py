@@ -11,7 +11,6 @@ import click
 from stark_ref import units
 from stark_ref.arithmetic.refinement import parse_digits
 from stark_ref.cli import resonance_text as text
-from stark_ref.cli.claim_text import ruling_lines, ruling_record
 from stark_ref.cli.options import (
     also_option,
     at_option,
@@ -22,9 +21,8 @@ from stark_ref.cli.options import (
     json_option,
     was_given,
 )
-from stark_ref.cli.record_text import record_lines
 from stark_ref.cli.resonance_inputs import WantedStates, WindowStates
-from stark_ref.cli.writing import Output, output_options
+from stark_ref.cli.writing import Output, output_options, record_lines
 from stark_ref.errors import InputError
 from stark_ref.quantities import ask, kind_of, read_row
 from stark_ref.quantities.resonances import RESONANCE, resonance_of
@@ -247,8 +245,8 @@ def _judge(claims: list[Claim], inputs: Record, row: _ResonanceRow, notes: list[
     longest = max(row.digits, *(len(claim.digits) + 3 for claim in claims))
     record = row.with_digits(longest)(inputs)
     if "text" in record:
-        verdicts = (line for each in rulings for line in ruling_lines(each, result))
+        verdicts = (line for each in rulings for line in text.ruling_lines(each, result))
         click.echo("\n".join([*record["text"], "", *notes, "", *verdicts]))
     else:
-        click.echo(json.dumps(record | {"claims": list(map(ruling_record, rulings))}))
+        click.echo(json.dumps(record | {"claims": list(map(text.ruling_record, rulings))}))
     return 0 if all(ruling.holds for ruling in rulings) else 1

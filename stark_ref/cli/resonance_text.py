@@ -13,6 +13,7 @@ from stark_ref.arithmetic.refinement import bits_for
 from stark_ref.quantities import kind_of, read_row
 from stark_ref.quantities.resonances import RESONANCE
 from stark_ref.records import Record
+from stark_ref.resonances.claims import Ruling, mistaken_for, true_value
 from stark_ref.resonances.comparison import USUAL_ORDER, WeakFieldFormulas
 from stark_ref.resonances.result import Resonance
 from stark_ref.tables.columns import APPLIED, LABORATORY_DIGITS, Column, dimension_of
@@ -44,12 +45,15 @@ def columns(
         units.RATE: [units.RATE.unit("1/s")],
         units.TIME: [units.TIME.unit("s")],
     }
-    names = [*[APPLIED] * (atom.field_factor != 1), "F", "n_v", "n_u", "m", *atom.inputs, *"xz" * has_points]
+    names = [APPLIED] if atom.field_factor != 1 else []
+    names += ["F", "n_v", "n_u", "m", *atom.inputs]
+    if has_points:
+        names += ["x", "z"]
     names += ["S_R", "shift", "Gamma", "rate", "lifetime"]
-    names += [
-        part for name in also for part in RESONANCE.columns if part in (name, f"{name}_re", f"{name}_im")
-    ]
-    names += kind_of(["F", "n_v", "n_u", "x", "z"]).columns if has_points else []
+    for name in also:
+        names += [part for part in RESONANCE.columns if part in (name, f"{name}_re", f"{name}_im")]
+    if has_points:
+        names += kind_of(["F", "n_v", "n_u", "x", "z"]).columns
     shown: dict[Any, Sequence[units.Unit]] = {**usual, **chosen}
     return [
         Column(name, unit)
@@ -138,6 +142,46 @@ def comparison_record(comparison: WeakFieldFormulas, digits: int) -> dict[str, A
             "relative_error": None if width_error is None else _error(width_error),
         },
     }
+
+
+def ruling_lines(ruling: Ruling, result: Resonance) -> Iterator[str]:
+    claim, length = ruling.claim, len(ruling.claim.digits)
+    head = f"Claim {claim.name} = {claim.text} {claim.unit}"
+    if ruling.holds:
+        how = f"in all {length} significant digits" if claim.uncertainty is None else "within its uncertainty"
+        yield f"{head}: right, {how}."
+        return
+    yield f"{head}: wrong. {_fault(ruling)}."
+    value = true_value(claim, result)
+    if value is not None and value.sign():
+        yield f"  The true value is {value:.{length + 3}g} {claim.unit}."
+    if other := mistaken_for(claim, result):
+        yield f"  The claim does match {other}. Name what is claimed, as in Gamma=VALUE; S_I is -Gamma/2."
+
+
+def _fault(ruling: Ruling) -> str:
+    if ruling.reason == "uncertainty":
+        return "The true value lies outside its uncertainty"
+    digits = ruling.claim.digits
+    if ruling.reason == "digit":
+        found, true = digits[ruling.right], ruling.expected
+        why = f"the first wrong one is digit {ruling.right + 1}: it is {found}, and should be {true}"
+    else:
+        why = "the sign is wrong" if ruling.reason == "sign" else "the order of magnitude is wrong"
+    return f"{ruling.right} of its {len(digits)} significant digits are right; {why}"
+
+
+def ruling_record(ruling: Ruling) -> dict[str, Any]:
+    claim = ruling.claim
+    return {
+        "name": claim.name,
+        "claim": claim.text,
+        "unit": claim.unit,
+        "holds": ruling.holds,
+        "digits": len(claim.digits),
+        "right_digits": ruling.right,
+        "first_wrong_digit": None if ruling.holds or ruling.right == len(claim.digits) else ruling.right + 1,
+    } | ({} if claim.uncertainty is None else {"uncertainty": claim.uncertainty})
 
 
 def _heading(result: Resonance) -> str:

@@ -17,8 +17,7 @@ from stark_ref.cli.options import (
     json_option,
     was_given,
 )
-from stark_ref.cli.record_text import record_lines
-from stark_ref.cli.writing import Output, output_options
+from stark_ref.cli.writing import Output, output_options, record_lines
 from stark_ref.errors import InputError
 from stark_ref.quantities import ask, read_row
 from stark_ref.quantities.spectra import cross_section_of
@@ -121,9 +120,13 @@ def _columns(
     atom = units.Atom.parse(options["charge"], options["mass"], options["nucleus"])
     is_ion = atom.field_factor != 1
     field_unit = units.FIELD.unit_given(options["F"]) or units.ATOMIC
-    fields = [Column(name, field_unit) for name in (*[APPLIED] * is_ion, "F")]
-    others = ["initial"] * bool(initial) + ["polarisation"] * (options["polarisation"] != "z")
-    others += [*atom.inputs, *["field_factor"] * is_ion]
+    fields = [Column(name, field_unit) for name in ([APPLIED, "F"] if is_ion else ["F"])]
+    others = ["initial"] if initial else []
+    if options["polarisation"] != "z":
+        others.append("polarisation")
+    others += atom.inputs
+    if is_ion:
+        others.append("field_factor")
     photon = [Column("omega", units.PHOTON_ENERGY.unit_given(photon_energy) or units.ATOMIC)]
     energy = Column("W", units.ENERGY.unit_given(W) or units.ATOMIC)
     return [

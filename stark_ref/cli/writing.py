@@ -9,9 +9,11 @@ from typing import Any
 
 import click
 
+from stark_ref.arithmetic.printing import correct_digits
 from stark_ref.cli.options import Command, jobs_option
 from stark_ref.errors import BudgetError, InputError, NotProvedError
-from stark_ref.records import Record
+from stark_ref.quantities import read_row
+from stark_ref.records import Record, inputs_text
 from stark_ref.running.cluster import cluster
 from stark_ref.running.files import usable_target
 from stark_ref.running.parallel import ordered_map
@@ -77,6 +79,16 @@ class Output:
         if errors:
             raise NotProvedError(f"{len(errors)} of {total} states failed: {errors[0]}")
         return 0
+
+
+def record_lines(record: Record, digits: int) -> Iterator[str]:
+    """The inputs as they were taken, in atomic units, and then the right digits of each value."""
+    row = read_row(record)
+    yield inputs_text({name: row.inputs[name] for name in record["inputs"]}, "  ")
+    for name, value in row.values.items():
+        yield f"{name} = {correct_digits(value.ball(), digits)}  ({value.status})"
+    if row.error:
+        yield f"no value, as {row.error}"
 
 
 def output_options(required: bool = True) -> Callable[[Command], Command]:

@@ -71,9 +71,8 @@ class Band:
         total = 0.0
         for index, panel in enumerate(solved[0].panels):
             change = np.tensordot(last_term, [channel.panels[index].coefficients for channel in solved], 1)
-            total += EnergyPanel(
-                panel.low, panel.high, panel.coefficients, panel.coefficients - change
-            ).error(power)
+            rough = panel.coefficients - change
+            total += EnergyPanel(panel.low, panel.high, panel.coefficients, rough).error(power)
         return total
 
     def _basis(self, numbers: list[int], count: int) -> Array:

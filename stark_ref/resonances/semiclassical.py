@@ -50,8 +50,13 @@ def semiclassical_energy(F: float, labels: Labels) -> float | None:
     return None
 
 
-def _crossing(rising: Callable[[float], float], low: float, high: float) -> float:
-    for _ in range(_HALVINGS):
+def bisect(is_past: Callable[[float], bool], low: float, high: float, halvings: int) -> tuple[float, float]:
+    """A short interval in which `is_past` turns from False to True."""
+    for _ in range(halvings):
         middle = (low + high) / 2
-        low, high = (middle, high) if rising(middle) < 0 else (low, middle)
-    return (low + high) / 2
+        low, high = (low, middle) if is_past(middle) else (middle, high)
+    return low, high
+
+
+def _crossing(rising: Callable[[float], float], low: float, high: float) -> float:
+    return sum(bisect(lambda x: rising(x) >= 0, low, high, _HALVINGS)) / 2

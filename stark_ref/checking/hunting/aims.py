@@ -15,6 +15,7 @@ from stark_ref.errors import StarkError
 from stark_ref.resonances.following import locate
 from stark_ref.resonances.labels import Labels, shell
 from stark_ref.resonances.planning import barrier_bits
+from stark_ref.resonances.semiclassical import bisect
 from stark_ref.running.budget import Budget
 
 ANYWHERE = "a random place"
@@ -47,10 +48,7 @@ def _first_true(holds: Callable[[float], bool], low: float, high: float) -> floa
     """Where `holds` turns from False to True, if it does between these ends."""
     if low >= high or holds(low) or not holds(high):
         return None
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        low, high = (low, middle) if holds(middle) else (middle, high)
-    return high
+    return bisect(holds, low, high, _BISECTIONS)[1]
 
 
 # States at real energies

@@ -22,6 +22,7 @@ from stark_ref.quantities import INPUTS
 from stark_ref.units import ATOMIC, DIMENSIONS, IN_SECONDS, Unit
 
 Renames = Mapping[str, ColumnLabel | None]  # by their name or number for a column; None leaves it out
+_Place = tuple[int, ColumnLabel]  # a column's index and its label
 
 
 @dataclass(frozen=True)
@@ -125,21 +126,16 @@ def _with_own_unit(label: ColumnLabel, text: str) -> ColumnLabel:
     return label
 
 
-def resolve(
-    texts: Sequence[str], hints: Hints, is_whole: Callable[[int], bool]
-) -> dict[str, tuple[int, ColumnLabel]]:
+def resolve(texts: Sequence[str], hints: Hints, is_whole: Callable[[int], bool]) -> dict[str, _Place]:
     """Our name -> the column's index and its label. `is_whole` tells whether a column holds only integers."""
     renamed = hints.renamed(texts)
-    columns: dict[str, tuple[int, ColumnLabel]] = {}
-    for index, label in renamed.items():
-        if label and columns.setdefault(label.names[0], (index, label))[0] != index:
-            raise InputError(f"--map gives the name {label.names[0]} to two columns")
-    groups = defaultdict(list)
+    columns = _mapped_columns(renamed)
+    groups = defaultdict(list)  # the other columns, by the names that each could have
     for index, text in enumerate(texts):
         if index not in renamed and (label := read_label(text)):
             groups[label.names].append((index, label))
     present = {*columns, *hints.given, *(names[0] for names in groups)}
-    # Without another value in the file, a column m of integers must be M.
+    # Without another value in the file, a column m of integers must be M. A second v or u is V or U.
     points = (len(groups.get((x, x.upper()), ())) + (x in hints.given) for x in "vu")
     has_values = not present.isdisjoint(PROVABLE) or max(points) > 1
 
@@ -149,25 +145,46 @@ def resolve(
             names = ("m",)
         free = [name for name in names if name not in columns or columns[name][1].rank == OBSCURE]
         free = [name for name in free if name not in hints.given] or free
-        while len(places) > len(free) and len({label.rank for _, label in places}) > 1:
-            places.remove(max(places, key=lambda place: place[1].rank))
+        places = _plainest(places, len(free))
         if free == ["m", "M"] and len(places) == 1:
             free = ["m"] if has_values and is_whole(places[0][0]) else ["M"]
         elif free == ["Z", "z"] and len(places) == 1 and "x" in present:
             free = ["z"]
-        is_in_several_units = len(free) == 1 and len({label.unit for _, label in places}) == len(places)
-        if free and (len(places) == 1 or is_in_several_units or places[0][1].rank == OBSCURE):
-            columns[free[0]] = places[0]
-        elif free == ["m", "M"] and sorted(is_whole(index) for index, _ in places) == [False, True]:
-            columns.update(zip(free, sorted(places, key=lambda place: not is_whole(place[0])), strict=True))
-        else:
-            columns |= {name: _in_own_case(name, free, places) for name in free}
+        columns |= _shared_out(free, places, is_whole)
     return {name: columns[name] for name in NAMES if name in columns}
 
 
-def _in_own_case(
-    name: str, free: list[str], places: list[tuple[int, ColumnLabel]]
-) -> tuple[int, ColumnLabel]:
+def _mapped_columns(renamed: Mapping[int, ColumnLabel | None]) -> dict[str, _Place]:
+    columns: dict[str, _Place] = {}
+    for index, label in renamed.items():
+        if label is not None:
+            if label.names[0] in columns:
+                raise InputError(f"--map gives the name {label.names[0]} to two columns")
+            columns[label.names[0]] = index, label
+    return columns
+
+
+def _plainest(places: list[_Place], wanted: int) -> list[_Place]:
+    """While there are too many columns, drop the one whose label is least plain, if there is such a one."""
+    kept = list(places)
+    while len(kept) > wanted and len({label.rank for _, label in kept}) > 1:
+        kept.remove(max(kept, key=lambda place: place[1].rank))
+    return kept
+
+
+def _shared_out(free: list[str], places: list[_Place], is_whole: Callable[[int], bool]) -> dict[str, _Place]:
+    """Which of these columns gets which of the names that are still free."""
+    is_in_several_units = len(free) == 1 and len({label.unit for _, label in places}) == len(places)
+    if free and (len(places) == 1 or is_in_several_units or places[0][1].rank == OBSCURE):
+        return {free[0]: places[0]}
+    if free == ["m", "M"] and len(places) == 2:
+        first, second = places
+        if is_whole(first[0]) != is_whole(second[0]):
+            return {"m": first, "M": second} if is_whole(first[0]) else {"m": second, "M": first}
+    return {name: _in_own_case(name, free, places) for name in free}
+
+
+def _in_own_case(name: str, free: list[str], places: list[_Place]) -> _Place:
     alike = [place for place in places if place[1].stem == name.replace("_", "")]
     if len(alike) != 1:
         first, second = (index + 1 for index, _ in places[:2])

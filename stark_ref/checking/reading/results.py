@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from stark_ref.arithmetic.exact import exact, fraction
@@ -51,18 +52,12 @@ def _add_rows(results: Results, block: Block, hints: Hints) -> None:
     with at_line(block.line):
         columns, needs_labels = columns_of(block, hints)
         is_ours = block.is_ours or "inputs_are_doubles" in block.labels  # as in an export
-        names = {name: name for name in columns}
+        names = {name: name for name in columns}  # what each column holds: that of W may hold omega
         if "W" in columns and columns["W"].label.names == ("omega",):
             names["W"] = "omega"
         units = {names[x]: hints.unit_of(names[x], column.label, is_ours) for x, column in columns.items()}
     units = {name: unit for name, unit in units.items() if not is_atomic(unit)}
-    used = {column.text for column in columns.values()}
-    results.ignored_columns |= {text: None for text in block.labels if text and text not in used}
-    for name, column in columns.items():
-        if not column.text and name not in hints.given:
-            results.assumptions[f"The file has no {name}, so {column.cells[0]} was assumed."] = None
-        elif column.text and (meaning := _meaning(names[name], column, units.get(names[name]))):
-            results.assumptions[f"The column {quoted(column.text)} was read as {meaning}."] = None
+    _note_columns(results, block, hints, columns, names, units)
 
     for index, (line, _) in enumerate(block.rows):
         inputs: Inputs = {}
@@ -75,19 +70,48 @@ def _add_rows(results: Results, block: Block, hints: Hints) -> None:
                 elif cell or (name == "m" and inputs.keys() & {"n", "n_v"}):
                     inputs[name] = _input(name, cell, units.get(names[name]), line, results)
         with at_line(line):
-            if "m" not in inputs:
-                inputs["m"] = default_m(inputs) if needs_labels or inputs.keys() & {"n", "n_v"} else 0
-            if needs_labels:  # Beside E_k, k is the order and no label.
-                order = {"k": inputs.pop("k")} if "E_k" in values and "k" in inputs else {}
-                inputs = _with_labels(inputs, results) | order
-            validate(inputs)
+            inputs = _completed(inputs, needs_labels, "E_k" in values, results)
             photon = None
             if names.get("W") == "omega" and inputs.keys() >= {"W", "initial"}:
-                level = orbital(inputs["initial"]).level(*(exact(inputs.get(x, 1)) for x in SCALES))
-                photon = units.get("omega", ATOMIC), fraction(level)
-                inputs["W"] += photon[1]
+                level = _initial_level(inputs)
+                photon = units.get("omega", ATOMIC), level
+                inputs["W"] += level
         inputs = {name: inputs[name] for name in INPUTS if name in inputs}
         results.rows.append(PrintedRow(line, inputs, values, units, photon))
+
+
+def _note_columns(
+    results: Results,
+    block: Block,
+    hints: Hints,
+    columns: dict[str, NamedColumn],
+    names: dict[str, str],
+    units: dict[str, Unit],
+) -> None:
+    """Note for the report which columns were left out, made up or converted."""
+    used = {column.text for column in columns.values()}
+    results.ignored_columns |= {text: None for text in block.labels if text and text not in used}
+    for name, column in columns.items():
+        if not column.text and name not in hints.given:
+            results.assumptions[f"The file has no {name}, so {column.cells[0]} was assumed."] = None
+        elif column.text and (meaning := _meaning(names[name], column, units.get(names[name]))):
+            results.assumptions[f"The column {quoted(column.text)} was read as {meaning}."] = None
+
+
+def _completed(inputs: Inputs, needs_labels: bool, k_is_order: bool, results: Results) -> Inputs:
+    """A row's inputs, checked, with the m and the labels that it leaves out."""
+    if "m" not in inputs:
+        inputs["m"] = default_m(inputs) if needs_labels or inputs.keys() & {"n", "n_v"} else 0
+    if needs_labels:
+        order = {"k": inputs.pop("k")} if k_is_order and "k" in inputs else {}  # Else k is n_v - n_u.
+        inputs = _with_labels(inputs, results) | order
+    validate(inputs)
+    return inputs
+
+
+def _initial_level(inputs: Inputs) -> Fraction:
+    charge, mass = (exact(inputs.get(name, 1)) for name in SCALES)
+    return fraction(orbital(inputs["initial"]).level(charge, mass))
 
 
 def _meaning(name: str, column: NamedColumn, unit: Unit | None) -> str:
