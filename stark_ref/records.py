@@ -119,10 +119,12 @@ class Interval:
 
     @property
     def real(self) -> "Interval":
+        """The interval itself, as for any real number."""
         return self
 
     @property
     def imag(self) -> int:
+        """0, as for any real number."""
         return 0
 
 

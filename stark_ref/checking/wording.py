@@ -36,7 +36,7 @@ def number_text(number: Fraction | int, as_double: bool = False) -> str:
     return f"{'-' * (number < 0)}{digits[:-places]}.{digits[-places:]}"
 
 
-def inputs_text(inputs: Inputs, as_double: bool = False, units: Mapping[str, Unit] = {}) -> str:
+def compact_inputs(inputs: Inputs, as_double: bool = False, units: Mapping[str, Unit] = {}) -> str:
     def text(name: str, x: Fraction | int | str) -> str:
         if isinstance(x, str):
             return _clipped(x)
@@ -49,7 +49,7 @@ def inputs_text(inputs: Inputs, as_double: bool = False, units: Mapping[str, Uni
 
 def row_text(row: PrintedRow) -> str:
     """The row's inputs, in the units of its file."""
-    return inputs_text(row.inputs, units=row.units)
+    return compact_inputs(row.inputs, units=row.units)
 
 
 def size_text(size: Ball | None) -> str:

@@ -20,6 +20,7 @@ from stark_ref.tables.axes import place
 
 if TYPE_CHECKING:
     from stark_ref.arithmetic.estimate import Estimate
+    from stark_ref.evolution.api import Evolution
 
 _MOST_VALUES = 1_000_000
 _PRINTING_MARGIN = 1.1  # a printed radius is rounded up
@@ -66,23 +67,17 @@ def command(
     stark-ref evolve -F 1/40 -t 80:200:61 --at 0,250 --channel 0
     """
     from stark_ref.evolution import saving
-    from stark_ref.evolution.api import Evolution
 
-    times, points = T.points(t), [{name: x[0] for name, x in place(at).items()} for at in places]
+    times = T.points(t)
+    points = [{name: axis[0] for name, axis in place(at).items()} for at in places]
     if len(times) * max(len(points), 1) > _MOST_VALUES:
         raise InputError(f"that is more than the limit of {_MOST_VALUES} values")
     n = None if channel is None else integer(channel, "--channel", 0)
     limit = exact(tolerance, "the tolerance")
     options: dict[str, Any] = {"tolerance": limit / exact(_PRINTING_MARGIN), "jobs": jobs, "budget": budget}
-    options |= {} if initial is None else {"initial": initial}
-    if load is not None:
-        atom = Evolution.load(load, **options)
-    elif F is not None:
-        atom = Evolution(F, **options)
-    else:
-        raise InputError("give the field with -F, or saved spectral data with --load")
-    if F is not None and units.field(F) != atom.F:
-        raise InputError(f"{load} holds the field {rational_text(atom.F)}, not {F}")
+    if initial is not None:
+        options["initial"] = initial
+    atom = _evolution(F, load, options)
     if save:
         saving.kept_in(save, atom.start)
 
@@ -113,6 +108,21 @@ def command(
         raise NotProvedError(_shortfall(missed, tolerance))
 
 
+def _evolution(F: str | None, load: Path | None, options: dict[str, Any]) -> "Evolution":
+    """A new one, or the one that was saved."""
+    from stark_ref.evolution.api import Evolution
+
+    if load is not None:
+        atom = Evolution.load(load, **options)
+    elif F is not None:
+        atom = Evolution(F, **options)
+    else:
+        raise InputError("give the field with -F, or saved spectral data with --load")
+    if F is not None and units.field(F) != atom.F:
+        raise InputError(f"{load} holds the field {rational_text(atom.F)}, not {F}")
+    return atom
+
+
 def _records(
     inputs: Iterator[dict[str, Any]], answer: "Estimate", tolerance: Rational
 ) -> Iterator[tuple[dict[str, Any], Record]]:
@@ -132,7 +142,8 @@ def _records(
 def _line(inputs: dict[str, Any], record: Record) -> str:
     re, im = record["values"]["re"], record["values"]["im"]
     value = f"{re['mid']} + {im['mid']}i".replace("+ -", "- ")
-    name = "Ψ" if "x" in inputs else "⟨initial|Ψ⟩" if "initial" in inputs else "⟨1s|Ψ⟩"
+    survival = "⟨initial|Ψ⟩" if "initial" in inputs else "⟨1s|Ψ⟩"
+    name = "Ψ" if "x" in inputs else survival
     note = "estimated" if record["tolerance_met"] else "estimated, tolerance not met"
     return f"{inputs_text(inputs, '  ')}  {name} = {value} ± {max(re['rad'], im['rad'], key=float)}  ({note})"
 

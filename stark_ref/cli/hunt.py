@@ -20,7 +20,7 @@ from stark_ref.checking.reading.naming import Renames
 from stark_ref.checking.report import totals_lines
 from stark_ref.checking.rows import READINGS
 from stark_ref.checking.summary import CheckSummary, summarise
-from stark_ref.checking.wording import failure_lines, inputs_text
+from stark_ref.checking.wording import compact_inputs, failure_lines
 from stark_ref.cli.criteria import criteria_options
 from stark_ref.cli.options import Command, jobs_option, json_option, with_options
 from stark_ref.errors import InputError
@@ -158,7 +158,7 @@ def _lines(findings: Sequence[Finding], trials: Trials, summary: CheckSummary, s
                 yield f"  It passes if the inputs mean {READINGS[reading]} (--inputs {reading})."
     yield from (f"Likely slip: {slip}" for slip in summary.slips)
     for judgement in [each for each in summary.judgements if each.passed is None][:3]:
-        yield f"Not judged: {inputs_text(judgement.row.inputs)}: {judgement.reason}"
+        yield f"Not judged: {compact_inputs(judgement.row.inputs)}: {judgement.reason}"
     yield from summary.notes
     counts = _counts(trials, summary)
     outcomes = [f"{counts[key]} {key.replace('_', ' ')}" for key in list(counts)[2:] if counts[key]]

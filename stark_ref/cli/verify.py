@@ -48,20 +48,31 @@ def _other_claims(record: dict[str, Any]) -> Iterator[tuple[tuple[str, ...], Any
             waiting += [((*keys, str(index)), inner) for index, inner in enumerate(part)]
 
 
+def _is_on_the_way(keys: tuple[str, ...], value: dict[str, Any]) -> bool:
+    """Whether this is a step of a trace or a stage of the peak method, which the inputs do not determine."""
+    return keys[0] == "steps" or (keys[0] == "stages" and value.get("status") == "estimated")
+
+
+def _value_name(keys: tuple[str, ...]) -> str:
+    """A value's exact fraction, and a trace's proved value, are further claims about that value."""
+    match keys:
+        case ("values", name, "exact") | ("proved", name):
+            return name
+    return "_".join(keys)
+
+
 def _judged(row: Row) -> _Judged:
+    """The verifier takes one claim for each name, so any other claim about a value is judged apart."""
     from stark_ref.verifier import Verdict, judge
 
     claims = {name: (value.mid, value.rad) for name, value in row.values.items()}
     verdicts, repeated, places, not_judged = [], [], {}, 0
     for keys, value in _other_claims(row.record):
         place = ".".join(keys)
-        # A value's exact fraction, and a trace's proved value, are further claims about that value.
-        is_again = keys[2:] == ("exact",) if keys[0] == "values" else keys[0] == "proved" and len(keys) == 2
-        name = keys[1] if is_again else "_".join(keys)
-        # These are numbers on the way, of the peak method and of a trace. The inputs do not determine them.
-        if keys[0] == "steps" or (keys[0] == "stages" and value.get("status") == "estimated"):
+        if _is_on_the_way(keys, value):
             not_judged += 1
             continue
+        name = _value_name(keys)
         try:
             interval = read_interval(value, place)
         except InputError as error:
@@ -71,10 +82,10 @@ def _judged(row: Row) -> _Judged:
             claims[name], places[name] = (interval.mid, interval.rad), place
         elif claims[name] != (interval.mid, interval.rad):
             repeated.append((place, name, (interval.mid, interval.rad)))
-    # The error of an approximation is that of the routine in its record.
     is_routine = "routine" in row.record and not row.inputs.keys().isdisjoint({"F_low", "W_low"})
-    routine = {"routine": json.dumps(row.record["routine"], default=str)} if is_routine else {}
-    subject = row.inputs | routine
+    subject = dict(row.inputs)
+    if is_routine:  # The error of an approximation is that of the routine in its record.
+        subject["routine"] = json.dumps(row.record["routine"], default=str)
     if claims or row.error is None:
         verdicts += [replace(v, name=places.get(v.name, v.name)) for v in judge(subject, claims)]
     for place, name, claim in repeated:

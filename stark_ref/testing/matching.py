@@ -18,7 +18,7 @@ from stark_ref.checking.reference import TrueValues, tabled_values
 from stark_ref.checking.rows import QUANTITIES, READINGS, SCALES, PrintedRow, inputs_of, is_atomic, validate
 from stark_ref.checking.slips.finding import find_slips
 from stark_ref.checking.tolerances import Tolerances, limits_of
-from stark_ref.checking.wording import failure_lines, inputs_text
+from stark_ref.checking.wording import compact_inputs, failure_lines
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.quantities import exact_inputs
 from stark_ref.records import Inputs, Row
@@ -81,7 +81,7 @@ def _assert_in_format(values: Mapping[str, Any], at: Row | Mapping[str, Any], cr
 
     def place(judgement: Judgement) -> str:
         index = indices[id(judgement)]
-        return f"at {inputs_text(judgement.row.inputs, as_double=True)}" + (
+        return f"at {compact_inputs(judgement.row.inputs, as_double=True)}" + (
             f", index {list(index)}" if index else ""
         )
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.checking.tracing.report import bracket_texts, interval_text
+from stark_ref.checking.tracing.report import bracket_texts, rounded_interval
 from tests.checking.known import STATES, series, shifted
 
 STATE = ["-F", "1/40", "-W", "-1/2", "-n", "0"]
@@ -129,7 +129,7 @@ def test_refusals(command, options, status):
 @given(st.fractions(-9, 9), st.fractions(0, 1), st.integers(-90, 90), st.integers(1, 30))
 def test_what_is_printed_encloses(mid, rad, power, digits):
     mid, rad = mid * Fraction(10) ** power, rad * Fraction(10) ** (power - digits)
-    shown, radius = map(Fraction, interval_text(Ball.of(mid, 200, rad), digits).split(" ± "))
+    shown, radius = map(Fraction, rounded_interval(Ball.of(mid, 200, rad), digits).split(" ± "))
     assert abs(shown - mid) + rad <= radius <= 2 * rad + abs(mid) * Fraction(10) ** (1 - digits)
     low, high = map(Fraction, bracket_texts((mid - rad, mid + rad), digits))
     assert low <= mid - rad and mid + rad <= high

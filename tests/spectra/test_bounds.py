@@ -83,7 +83,7 @@ def decaying(request):
 @pytest.mark.parametrize(("X", "by_decay"), [(1, False), (8, True), (20, True)])
 def test_the_far_part_of_V_is_enclosed(decaying, X, by_decay):
     (of, v0, truth), dz = decaying, Ball.of(2.0**-150, 32)
-    assert far_part.past_turning_point(of.equation, mpq(X), dz) == by_decay
+    assert far_part.is_past_turning_point(of.equation, mpq(X), dz) == by_decay
     found = moments.moments_of_V(of, dz, v0, moments.Split.at(of, mpq(X), 100))
     assert largest(found.sources) == "far part"
     assert all(map(holds, found.values, truth))

@@ -82,8 +82,8 @@ def test_the_far_part_of_V():
 
 def test_V_may_still_oscillate():
     # q(8) = -1.9, and the second q is negative at 1 but positive at 20.
-    assert not far_part.past_turning_point(integrand("-1/2", "1/2", "1/40").equation, mpq(8), 2 * ONE)
-    assert not far_part.past_turning_point(integrand(1, -2, "1/40").equation, mpq(1), EXACT)
+    assert not far_part.is_past_turning_point(integrand("-1/2", "1/2", "1/40").equation, mpq(8), 2 * ONE)
+    assert not far_part.is_past_turning_point(integrand(1, -2, "1/40").equation, mpq(1), EXACT)
 
 
 @pytest.mark.parametrize(("W", "z", "L", "D"), [(1, 1, 0, 0), (1, 6, 0, 1 / 4), ("-1/4", -1, 0.32 / 1.5, 0)])

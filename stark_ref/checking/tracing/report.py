@@ -12,7 +12,7 @@ from stark_ref.arithmetic.printing import correct_digits
 from stark_ref.checking.comparison import LOG10_2
 from stark_ref.checking.tracing.error_budget import NAMES, Errors, advice, relative_error
 from stark_ref.checking.tracing.trace import Trace
-from stark_ref.checking.wording import aligned, inputs_text, number_text, size_text
+from stark_ref.checking.wording import aligned, compact_inputs, number_text, size_text
 from stark_ref.series.far_field import half_power
 from stark_ref.states.problem import VALUE_NAMES
 
@@ -21,10 +21,10 @@ Item = TypeVar("Item")
 _FIRST_ROWS = 6
 
 
-def interval_text(ball: Ball, digits: int) -> str:
+def rounded_interval(ball: Ball, digits: int) -> str:
     """The midpoint to so many digits, however wide the ball, and a radius that still encloses it.
 
-    >>> interval_text(Ball.of("1/3", 64, rad="1/8"), 5), interval_text(Ball.of("1/4", 64), 5)
+    >>> rounded_interval(Ball.of("1/3", 64, rad="1/8"), 5), rounded_interval(Ball.of("1/4", 64), 5)
     ('0.33333 ± 1.3e-01', '0.25 ± 0')
     """
     text, prec = f"{ball:.{digits}g}", ball.prec + 4 * digits + 64
@@ -68,10 +68,10 @@ class Report:
 
     def _inputs(self) -> Iterator[str]:
         state, used = self._trace.state, self._steps.settings
-        yield f"Step 1: {inputs_text({'F': state.F, 'W': state.W, 'n': state.n, 'm': state.m})}"
+        yield f"Step 1: {compact_inputs({'F': state.F, 'W': state.W, 'n': state.n, 'm': state.m})}"
         for title, is_fixed in (("given", True), ("chosen", False)):
             if some := {name: x for name, x in used.items() if (name in self._trace.fixed) == is_fixed}:
-                yield f"  {title}: {inputs_text(some)}"
+                yield f"  {title}: {compact_inputs(some)}"
 
     def _bisection(self) -> Iterator[str]:
         brackets = self._steps.brackets
@@ -157,7 +157,7 @@ class Report:
         return size_text(error) if not error.man or error.log2() * LOG10_2 > -floor else f"<1e-{floor}"
 
     def _text(self, ball: Ball) -> str:
-        return interval_text(ball, self._digits)
+        return rounded_interval(ball, self._digits)
 
     def _parts(self, ball: ComplexBall) -> list[str]:
         return [self._text(ball.real), self._text(ball.imag)]

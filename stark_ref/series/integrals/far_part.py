@@ -25,7 +25,7 @@ def decay_length(power: int, rate: Rational, X: Rational) -> Ball:
     return Ball.of(total / rate, _BOUND_BITS)
 
 
-def past_turning_point(equation: Equation, X: Rational, dz: Ball) -> bool:
+def is_past_turning_point(equation: Equation, X: Rational, dz: Ball) -> bool:
     """Whether z + W x/2 - F x²/4 < 0 on all of [X, ∞), for every z within dz."""
     W, z, F, _ = equation
     return bool(F * X >= W and z + dz.magnitude().rational() + W * X / 2 - F * X * X / 4 < 0)
@@ -36,7 +36,7 @@ def bound_for_V(integrand: Integrand, X: Rational, k: int, dz: Ball, value: Ball
     beta, mu = integrand.beta, integrand.equation.mu
     weight = sqrt(decay_length(mu + 2 * k, 2 * beta, X) / X**mu) * exp(Ball.of(-beta * X, _BOUND_BITS))
     by_norm = (weight / Ball.of(v0, _BOUND_BITS)).magnitude()
-    if not past_turning_point(integrand.equation, X, dz):
+    if not is_past_turning_point(integrand.equation, X, dz):
         return by_norm
     return min(by_norm, (value.magnitude() * decay_length(mu + k, beta, X)).magnitude())
 

@@ -25,7 +25,7 @@ def split_for_V(integrand: Integrand, v0: Ball, bits: int) -> Split:
         if min(size, by_norm) > peak - bits:
             continue
         by_decay = size + (far_part.decay_length(power, beta, X) / X).log2()
-        if by_decay < peak - bits and far_part.past_turning_point(integrand.equation, X, _NO_ERROR):
+        if by_decay < peak - bits and far_part.is_past_turning_point(integrand.equation, X, _NO_ERROR):
             break
         if by_norm + (far_part.decay_length(2 * power - mu, 2 * beta, X) / X**2).log2() / 2 < peak - bits:
             break
