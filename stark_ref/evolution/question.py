@@ -85,19 +85,26 @@ class Question:
     def _missed(self, step: int) -> Array:
         return self.observable.missed(Cut(self._top(step)), self.times)
 
+    @property
+    def _solving_seconds(self) -> float:
+        """The states' share of the budget. The sums have the rest."""
+        return self.budget.seconds * 2 / 3
+
     def _seconds(self, step: int) -> float:
         top = self._top(step)
-        return self.store.seconds_below(top) + self._summing_seconds(self.store.count_below(top))
+        return self.store.seconds_below(top, self._solving_seconds) + self._summing_seconds(
+            self.store.count_below(top)
+        )
 
     def _summing_seconds(self, channels: int) -> float:
         return summing_seconds(self.observable, len(self.times), channels)
 
     def _with_cut(self, cut: Cut, accuracy: float) -> Estimate:
         demand = Demand(accuracy, self.observable.power, cut.top)
-        channels = self.store.channels(self.store.count_below(cut.top), demand)
+        channels = self.store.channels(self.store.count_below(cut.top), demand, self._solving_seconds)
         # Past the last channel with z_u > 0, each has under half the weight of the one before.
         while (last := sum(self._weight(channel, cut) for channel in channels[-2:])) > accuracy:
-            channels = self.store.channels(len(channels) + _MORE_CHANNELS, demand)
+            channels = self.store.channels(len(channels) + _MORE_CHANNELS, demand, self._solving_seconds)
 
         total = Sum(self.observable, self.times, cut, accuracy)
         plain = [channel for channel in channels if not channel.poles]

@@ -6,17 +6,18 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from scipy.special import loggamma
+from scipy.special import digamma, loggamma
 
 from stark_ref.arithmetic.estimate import Array
 from stark_ref.arithmetic.exact import rational_text
 from stark_ref.errors import BudgetError, InputError
 from stark_ref.spectra.orbitals import Orbital
-from stark_ref.spectra.sources import Piece
+from stark_ref.spectra.sources import Piece, Source
 
 _LARGEST_SHELL = 5
 _STRONGEST_FIELD = Fraction(1, 2)
 _TRIED = Fraction(1, 200), Fraction(10)  # F N⁴
+_NEWTON_STEPS = 8
 _Z_GRID = np.linspace(-1, 1, 241)
 _Z_REACH = 12  # in momenta beyond 0 and 1; each takes e^-2π off the integrand
 _SLOWEST, _FASTEST = 0.3, 1e6  # momenta, times N
@@ -62,18 +63,49 @@ class Start:
         return max(round(float(1 / (2 * slowest))), 1)
 
     def density(self, W: Array) -> Array:
-        """Σ A_n² for W > 0, to lowest order in F. For an eigenstate of energy E, A = F ⟨z⟩/(E - W)."""
-        k, m = np.sqrt(2 * W)[:, None], self.orbital.m
+        """Σ A_n² for W > 0, to lowest order in F."""
+        k = np.sqrt(2 * W)[:, None]
         reach = 0.5 + _Z_REACH * k
         z = 0.5 + reach * _Z_GRID
-        A = np.zeros(z.shape)
-        for piece in self.orbital.source(m, "z"):
-            A -= float(self.F) * _free_overlap(piece, k, z) / (W[:, None] + 2 * float(piece.beta) ** 2)
-        if self.orbital.energy is None:
-            A += sum(_free_overlap(piece, k, z) for piece in self.orbital.source(m))
+        A = self._reduced_overlap(k, z)
         weights = _free_weight(self.mu, k, z) * _free_weight(self.mu, k, 1 - z) / np.pi
         density: Array = (weights * A * A * reach).sum(axis=1) * (_Z_GRID[1] - _Z_GRID[0])
         return density
+
+    def high_channel(self, n: int, W: float) -> tuple[float, float, float, float]:
+        """z_v, log v0, log u0 and A/(v0 u0) at W > 0, with relative errors of the order of 1/n.
+
+        Near the nucleus the state is a free Coulomb wave. V's phase from there to its turning point is
+        k³/3F + η ln(4k³/F) - arg Γ((μ + 1)/2 + iη), with η = z_v/k, and must be π (n + 1/2 + μ/4).
+        """
+        k, half, eta = np.sqrt(np.array(2 * W)), (self.mu + 1) / 2, 0.0
+        cube = float(k) ** 3 / float(self.F)
+        for _ in range(_NEWTON_STEPS):
+            phase = cube / 3 + eta * math.log(4 * cube) - loggamma(half + 1j * eta).imag
+            slope = math.log(4 * cube) - digamma(half + 1j * eta).real
+            eta -= (phase - math.pi * (n + 1 / 2 + self.mu / 4)) / slope
+        z = eta * k
+        v0_squared = _free_weight(self.mu, k, z) * np.pi * k / slope
+        u0_squared = _free_weight(self.mu, k, 1 - z) / np.pi
+        return (
+            float(z),
+            float(np.log(v0_squared)) / 2,
+            float(np.log(u0_squared)) / 2,
+            float(self._reduced_overlap(k, z)),
+        )
+
+    def _reduced_overlap(self, k: Array, z: Array) -> Array:
+        """A/(v0 u0) to lowest order in F. For an orbital of energy E = -2β², A = F ⟨z⟩/(E - W)."""
+        A = np.zeros(z.shape)
+        for piece in self._dipole:
+            A -= float(self.F) * _free_overlap(piece, k, z) / (k * k / 2 + 2 * float(piece.beta) ** 2)
+        if self.orbital.energy is None:
+            A += sum(_free_overlap(piece, k, z) for piece in self.orbital.source(self.orbital.m))
+        return A
+
+    @functools.cached_property
+    def _dipole(self) -> Source:
+        return self.orbital.source(self.orbital.m, "z")
 
     def amplitude(self, k: Array) -> Array:
         """The largest amplitude at momentum k, in any direction. No wave has l > N."""

@@ -17,6 +17,8 @@ from stark_ref.running.parallel import ordered_map
 from stark_ref.spectra.overlap import state_and_overlap
 
 _DIGITS = 14
+_LIMIT_SHARE = 25  # the error of all channels that take their limit, over the accuracy of one panel
+_LEAST_LIMIT_ENERGY = 3  # in F^(2/3); below it the field bends the wave near the nucleus
 
 Nodes = dict[float, Node]
 
@@ -48,20 +50,30 @@ class Store:
         """One channel, from its own states."""
         return self._made([self._alone(n, demand)])[0]
 
-    def channels(self, count: int, demand: Demand) -> list[Channel]:
-        """The first `count` channels, the high ones interpolated in n."""
-        bands = self._bands(count)
-        low = [self._alone(n, demand) for n in range(min(count, FIRST_CHANNEL))]
-        made = self._made([*(self._in_band(band, band.first, demand) for band in bands), *low])
-        channels = made[len(bands) :]
-        for band, leader in zip(bands, made, strict=False):
-            layout = leader.layout(band.window(band.first))
+    def channels(self, count: int, demand: Demand, seconds: float = math.inf) -> list[Channel]:
+        """The first `count` channels. The high ones are interpolated in n, and the highest take their limit.
+
+        Bands are solved until that limit is accurate enough, or until they would cost more than `seconds`.
+        """
+        channels = self._made([self._alone(n, demand) for n in range(min(count, FIRST_CHANNEL))])
+        anchor, mismatch, is_limit = 0, math.inf, False
+        for band in self._bands(count):
+            # A channel's weight falls faster than 1/n, and so does the limit's relative error.
+            is_limit = is_limit or mismatch * anchor <= _LIMIT_SHARE * demand.accuracy
+            is_limit = is_limit or (mismatch < math.inf and self._seconds_up_to(band.last) > seconds)
+            if not is_limit:
+                (leader,) = self._made([self._in_band(band, band.first, demand)])
+                layout = leader.layout(band.window(band.first))
             for degree in DEGREES:
                 orders = [self._in_band(band, n, demand, layout) for n in band.solved_at(degree)]
-                solved = self._made(orders)
-                if band.error(solved, demand.power) <= len(layout) * orders[0].demand.accuracy:
+                known = [self._limit(order) for order in orders] if is_limit else self._made(orders)
+                if band.error(known, demand.power) <= len(layout) * orders[0].demand.accuracy:
                     break
-            channels += band.channels(solved, range(band.first, min(band.last, count)))
+            for channel in band.channels(known, range(band.first, min(band.last, count))):
+                error = mismatch * (anchor / channel.n) ** 2 if is_limit else 0
+                channels.append(replace(channel, outside=channel.outside + error))
+            if not is_limit:
+                anchor, mismatch = band.last, self._mismatch(known[-1], orders[-1])
         return channels
 
     def count_below(self, top: float) -> int:
@@ -75,10 +87,27 @@ class Store:
         seconds_each = 0.01 + 1e-3 * n
         return states * seconds_each
 
-    def seconds_below(self, top: float) -> float:
+    def seconds_below(self, top: float, most: float) -> float:
+        """The predicted cost of the channels below this energy. Past `most` seconds they take their limit."""
         count = self.count_below(top)
+        return max(min(self._seconds_up_to(count), most), self._seconds_up_to(min(count, 2 * FIRST_CHANNEL)))
+
+    def _seconds_up_to(self, count: int) -> float:
         high = [n for band in self._bands(count) for n in band.solved_at(DEGREES[1])[1:]]
         return sum(map(self.seconds, [*range(min(count, FIRST_CHANNEL)), *high]))
+
+    def _limit(self, order: _Order) -> Channel:
+        """The channel from its limit for large n, with no state solved."""
+        assert order.layout
+        node = functools.cache(lambda W: Node(*self.start.high_channel(order.n, W)))
+        return ChannelBuilder(order.n, order.demand, order.window, node, []).follow(order.layout)
+
+    def _mismatch(self, solved: Channel, order: _Order) -> float:
+        """∫ |error of A^power| dW, had this channel been taken from the limit."""
+        if solved.breaks[0] < _LEAST_LIMIT_ENERGY * float(self.start.F) ** (2 / 3):
+            return math.inf
+        pairs = zip(solved.panels, self._limit(order).panels, strict=True)
+        return sum(replace(true, rough=limit.coefficients).error(order.demand.power) for true, limit in pairs)
 
     def _bands(self, count: int) -> list[Band]:
         return Band.covering(float(self.start.F), self.start.mu, count)

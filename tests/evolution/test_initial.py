@@ -1,6 +1,7 @@
 """Other initial states, and the ends of the range of fields, against direct solutions."""
 
 import json
+import math
 from fractions import Fraction
 from pathlib import Path
 
@@ -8,6 +9,9 @@ import numpy as np
 import pytest
 
 from stark_ref import BudgetError, Evolution, InputError, orbital, residue
+from stark_ref.evolution.channel import Demand
+from stark_ref.evolution.store import solve
+from stark_ref.evolution.windows import moving_window
 from tests.evolution.direct import Direct, hydrogenic
 from tests.evolution.test_evolution import holds
 
@@ -59,24 +63,26 @@ def test_the_radii_cover_a_propagation(initial, F, tolerance):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("initial", "F", "N"),
+    ("initial", "F", "N", "basis"),
     [
-        ("1s", "0.35", 1),
-        ("1s", "0.15", 1),
-        ("2p-1", "1/1600", 2),
-        ("3s", "1/8100", 3),
-        ("3d-2", "7/1620", 3),
-        ("slater:1,0,0,1.2", "1/20", 1),
-        ("3/5*1s + 4/5*2p0", "1/100", 1.5),
+        ("1s", "0.35", 1, (130, 14, 10)),
+        ("1s", "0.15", 1, (130, 12, 10)),
+        ("2p-1", "1/1600", 2, (150, 5, 3)),
+        ("3s", "1/8100", 3, (200, 5, 3)),
+        ("3d-2", "7/1620", 3, (120, 14, 2)),
+        ("slater:1,0,0,1.2", "1/20", 1, (280, 5, 10)),
+        ("3/5*1s + 4/5*2p0", "1/100", 1.5, (130, 8, 6)),
     ],
 )
-def test_the_radii_cover_a_direct_solution(initial, F, N):
-    direct = Direct(float(Fraction(F)), 70, 16, 5 / N**1.5, *RADIAL[initial])
+def test_the_radii_cover_a_direct_solution(initial, F, N, basis):
+    direct = Direct(float(Fraction(F)), *basis, *RADIAL[initial])
     atom, times = Evolution(F, jobs=1, initial=initial), np.array([1, 2.5]) * N**2.5
-    assert holds(atom.survival(times, tolerance=1e-5), [direct.survival(t) for t in times], 1e-7)
+    assert holds(atom.survival(times, tolerance=1e-5), [direct.survival(t) for t in times])
+    if initial.startswith("slater"):  # Its wrong cusp sends out electrons too fast for the direct basis.
+        return
     x, z = np.array([[-1, 0.5, 2], [1, -2, 3]]) * N**1.5
     true = [[direct.psi(*point, t) for t in times] for point in zip(x, z, strict=True)]
-    assert holds(atom.psi(x, z, times, tolerance=1e-3 / N**3), true, 1e-5 / N**3)
+    assert holds(atom.psi(x, z, times, tolerance=1e-3 / N**3), true)
 
 
 @pytest.mark.slow
@@ -88,6 +94,29 @@ def test_each_narrow_pole_decays_at_its_own_rate():
     two = [sum(complex(pole.Z * pole.evolved(t)) for pole in poles) for t in times]
     rest = 1 - sum(complex(pole.Z).real for pole in poles)
     assert rest < 0.02 and holds(atom.survival(times), two, rest)
+
+
+@pytest.mark.parametrize(
+    ("initial", "F"), [("2p+1", "1/200"), ("3s", "1/8100"), ("slater:1,0,0,1.2", "1/20")]
+)
+def test_a_high_channel_tends_to_its_limit(initial, F):
+    start = Evolution(F, initial=initial).start
+    for n in 30, 120:
+        origin, width = moving_window(float(start.F), n)
+        W = origin + width / 4
+        true, limit = np.array(solve(start, n, W)), np.array(start.high_channel(n, W))
+        assert limit[:3] == pytest.approx(true[:3], abs=0.3 / n)
+        assert limit[3] == pytest.approx(true[3], rel=2 / n)
+
+
+@pytest.mark.slow
+def test_channels_that_take_their_limit_say_what_that_costs(atom):
+    demand, shortest = Demand(1e-8, power=1), 0
+    solved, limit = (atom._store.channels(50, demand, seconds)[45] for seconds in (math.inf, shortest))
+    W = np.linspace(limit.breaks[0], limit.breaks[-1], 400)
+    inside = (solved.breaks[0] < W) & (solved.breaks[-1] > W)
+    error = np.abs(limit.at(W[inside]).A - solved.at(W[inside]).A).sum() * (W[1] - W[0])
+    assert solved.outside < error <= limit.outside < 20 * error
 
 
 def test_the_states_that_an_earlier_release_saved_load_whole(tmp_path):
