@@ -14,7 +14,7 @@ from stark_ref.evolution import saving
 from stark_ref.evolution.channel import Channel, Demand
 from stark_ref.evolution.observables import Observable, PsiAtPoints, Survival, summing_seconds
 from stark_ref.evolution.poles import Poles
-from stark_ref.evolution.question import Question
+from stark_ref.evolution.question import EvolutionQuestion
 from stark_ref.evolution.start import Start
 from stark_ref.evolution.store import Store
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
@@ -161,7 +161,7 @@ class Evolution:
             200 + _MEGABYTES_PER_VALUE * rows.size * times.size,
         )
         exact_times = np.asarray(t, dtype=object).ravel()
-        question = Question(self._store, observable, times.ravel(), exact_times, aim, self._budget)
+        question = EvolutionQuestion(self._store, observable, times.ravel(), exact_times, aim, self._budget)
         answer = question.all_channels() if n is None else question.one_channel(n)
         shape = rows.shape + times.shape
         return Estimate(

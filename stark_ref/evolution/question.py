@@ -33,7 +33,7 @@ _CHANNELS_AT_ONCE = 24
 
 
 @dataclass(frozen=True)
-class Question:
+class EvolutionQuestion:
     store: Store
     observable: Observable
     times: Array
