@@ -265,10 +265,10 @@ def test_the_error_of_a_piece(who, name, is_relative):
     if is_relative and not c[0] and factor is None:
         pytest.skip("the value passes through 0")
     c, factor = np.array(c, "f"), factor and float(np.float32(factor))
-    model = p = np.polynomial.BallPolynomial(c.astype(float))
+    model = p = np.polynomial.Polynomial(c.astype(float))
     if factor:
         model = factor * math.exp(c[0]) * sum((p - p.coef[0]) ** k / math.factorial(k) for k in range(14))
-    model = model + np.polynomial.BallPolynomial(offset or [0])
+    model = model + np.polynomial.Polynomial(offset or [0])
 
     t = np.linspace(-1, 1, 100_001).astype("f")
     true = 0
