@@ -159,7 +159,7 @@ def reference_page():
         "[results](#results) that those return. The [guide](guide.md#conventions) defines the symbols."
     )
     parts = ["# Reference", NOTICE, introduction, "## Commands"]
-    root = click.Context(cli, info_name="stark-ref")
+    root = click.Context(cli, info_name="stark-ref", **cli.context_settings)
     for name in cli.list_commands(root):
         command = cli.get_command(root, name)
         context = click.Context(command, root, info_name=name, terminal_width=116, max_content_width=116)
