@@ -74,6 +74,11 @@ class Residue:
         psi: ComplexBall = self.resonance.psi(0, 0, 0)
         return self.amplitude * psi
 
+    def slope_ratio(self, u: float) -> complex:
+        """U′/U of the pole's state."""
+        state = self.resonance.rough
+        return complex(state.dU(u) / state.U(u))
+
     def evolved(self, t: Number) -> ComplexBall:
         """e^(-iSt), with the phase right at any time for which S has the digits."""
         time = TIME.number(t, "t")

@@ -12,7 +12,7 @@ PARTS = {
     "spectrum": comparisons.spectrum_points,
     "table": comparisons.long_table,
     "check": comparisons.long_check,
-    "verify": comparisons.verify_a_table,
+    "verify": comparisons.reading_a_table,
     "process": comparisons.whole_process,
     "landau": routines.against_landau,
 }

@@ -172,18 +172,19 @@ def check_a_table(folder):
         )
 
 
-def verify_a_table(folder, options):
+def reading_a_table(folder, options):
     path, grid = folder / "v.jsonl", ["-F", "1/100,1/40,1/20", "-W", "-0.6:0.6:21", "-n", "0,2,4"]
-    commands = ["table", *grid, "--force", "-o", path], ["verify", path]
+    commands = ["table", *grid, "--force", "-o", path], ["verify", path], ["export", path]
     runs = [[process_usage([*STARK_REF, *each, "--jobs", 1]).cpu for each in commands] for _ in range(3)]
-    table, verify = map(min, zip(*runs, strict=True))
-    yield (
-        "`verify` of 189 states",
-        shown(verify),
-        "`table`",
-        shown(table),
-        f"{verify / table:.1f} times its time",
-    )
+    table, *others = map(min, zip(*runs, strict=True))
+    for name, time in zip(("verify", "export"), others, strict=True):
+        yield (
+            f"`{name}` of 189 states",
+            shown(time),
+            "`table`",
+            shown(table),
+            f"{time / table:.1f} times its time",
+        )
 
 
 def whole_process(folder, options):
