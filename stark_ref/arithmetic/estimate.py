@@ -12,6 +12,8 @@ from stark_ref.errors import InputError
 
 Array: TypeAlias = NDArray[Any]
 
+MOST_POINTS = 10**7
+
 
 @dataclass(frozen=True, repr=False)
 class Estimate:
@@ -53,6 +55,7 @@ def real_array(values: Numbers, name: str) -> Array:
         given = np.asarray(values)
     except ValueError:
         raise InputError(f"{name} must be a number or a rectangular array of numbers") from None
+    _check_size(given, name)
     if given.dtype.kind not in "iuf":
         try:
             doubles = [float(exact(value, name)) for value in given.ravel().tolist()]
@@ -68,7 +71,14 @@ def broadcast(**coordinates: Numbers) -> list[Array]:
     """The coordinates as arrays of doubles, all of one shape."""
     arrays = [real_array(values, name) for name, values in coordinates.items()]
     try:
-        return list(np.broadcast_arrays(*arrays))
+        together = np.broadcast_arrays(*arrays)
     except ValueError:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in zip(coordinates, arrays, strict=True))
         raise InputError(f"the coordinates must broadcast together, but have the shapes {shapes}") from None
+    _check_size(together[0], "the grid")
+    return list(together)
+
+
+def _check_size(array: Array, name: str) -> None:
+    if array.size > MOST_POINTS:
+        raise InputError(f"{name} has {array.size} points, past the limit of {MOST_POINTS}; take it in parts")

@@ -124,3 +124,9 @@ def test_a_table_gives_its_columns(command, tmp_path):
     )
     with pytest.raises(KeyError, match="it has F, W"):
         table["Gamma"]
+
+
+def test_a_grid_past_the_limit_is_refused_before_it_is_made():
+    side = np.zeros(10**5)
+    with pytest.raises(InputError, match="10000000000 points, past the limit"):
+        eigenstate("1/40", "-1/10", digits=5).psi(side[:, None], 0, side)
