@@ -76,7 +76,7 @@ def test_a_width_may_be_a_mere_bound_only_below_the_range(monkeypatch, F, expect
 def test_a_pole_without_its_width_is_not_passed(monkeypatch):
     answer_with(monkeypatch, S_R={"mid": POLES["1", 0, 0, 0]["S_R"], "rad": "1e-9"})
     case = {"inputs": {"F": "1", "n_v": 0, "n_u": 0, "m": 0}, "digits": 2}
-    assert [fault for fault, _ in faults(case)] == ["undecided"]
+    assert [fault for fault, _ in faults(case)] == ["wide"]
 
 
 def refuse(*_, **__):

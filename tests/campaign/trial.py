@@ -28,6 +28,8 @@ def faults_of(case, enter=lambda stage: None):
 
 
 def _faults_of_row(row, digits):
+    if "S_R" in row.values and "S_I" not in row.values:
+        yield "wide", "the pole has no width"
     for name, value in row.values.items():
         is_bound = value.absolute and abs(value.mid) <= value.rad and _may_be_a_bound(name, row.inputs)
         if value.status != "proved":
