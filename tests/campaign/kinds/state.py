@@ -1,6 +1,7 @@
 """Eigenstates and their points. The verifier finds the hard places, so a change to the solver moves none."""
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 
 from flint import acb, arb, ctx
@@ -160,7 +161,8 @@ def _point(dice, axis, F, W, n, mu):
     x = dice.spelt(places[place])
     if place == "node":
         state = State(rational(F), rational(W), n, mu, 128)
-        x = _secant(lambda x: _fraction(state.wave(axis, rational(x), 0)), x, x / 1000, x / 12, 8)
+        with suppress(ValueError):  # On a narrow resonance, these bits leave U undetermined.
+            x = _secant(lambda x: _fraction(state.wave(axis, rational(x), 0)), x, x / 1000, x / 12, 8)
     if dice.chance(0.15):
         return {axis: str(x if place != "far" else 0), "k": round(dice.spread(1, 300)) - 1}
     return {axis: str(x)}
