@@ -14,6 +14,7 @@ from stark_ref.cli.options import jobs_option
 from stark_ref.errors import InputError, MissingExtraError
 from stark_ref.quantities import CONVENTIONS
 from stark_ref.records import Row, read_interval
+from stark_ref.running.files import printable
 from stark_ref.running.parallel import ordered_map
 from stark_ref.tables.reading import TableReader
 
@@ -119,7 +120,7 @@ def _readable_rows(path: str, faults: list[InputError], foreign: Counter[str]) -
 
 
 def _say(line: str, err: bool = False) -> None:
-    click.echo("".join(c if c.isprintable() else ascii(c)[1:-1] for c in line), err=err)
+    click.echo(printable(line), err=err)
 
 
 def _rows(count: int) -> str:

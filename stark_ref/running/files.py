@@ -55,3 +55,8 @@ def whole_file(path: FileName) -> Iterator[BinaryIO]:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def printable(text: object) -> str:
+    """Text from a file, without the codes that would steer a terminal."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in str(text))

@@ -14,7 +14,7 @@ from typing import Any
 
 from stark_ref.errors import BudgetError, InputError, NotProvedError, StarkError
 from stark_ref.records import Record, build_record
-from stark_ref.running.files import explained_write, usable_target
+from stark_ref.running.files import explained_write, printable, usable_target
 from stark_ref.running.parallel import ordered_map
 from stark_ref.tables.format import encode, is_sealed, seal
 from stark_ref.tables.grid import RowInputs
@@ -52,7 +52,7 @@ class _Tally:
         self.rows += 1
         if error is not None:
             self.unproved += 1
-            self.first_error = self.first_error or f"line {self.rows + 1}: {_printable(error)}"
+            self.first_error = self.first_error or f"line {self.rows + 1}: {printable(error)}"
 
 
 def write_table(
@@ -130,7 +130,7 @@ def _starts_with(file: PartialFile, header_line: bytes, force: bool) -> bool:
         theirs = json.loads(first)
         holds_nothing = theirs["format"] == json.loads(header_line)["format"] and not any(lines)
         same_command = theirs["command"] == json.loads(header_line)["command"]
-        whose = "other versions or settings" if same_command else f"`{_printable(theirs['command']):.300}`"
+        whose = "other versions or settings" if same_command else f"`{printable(theirs['command']):.300}`"
     except (ValueError, LookupError, TypeError):
         holds_nothing, whose = header_line.startswith(first.rstrip(b"\0")), "something else"
     if not holds_nothing and not force:
@@ -138,11 +138,6 @@ def _starts_with(file: PartialFile, header_line: bytes, force: bool) -> bool:
             f"{file.path} holds unfinished work of {whose}; finish it, or discard it with --force"
         )
     return False
-
-
-def _printable(text: object) -> str:
-    """Text from a file, without the codes that would steer a terminal."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in str(text))
 
 
 def _resume(file: PartialFile, inputs: Iterator[Record], tally: _Tally) -> Iterable[Record]:
