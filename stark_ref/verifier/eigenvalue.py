@@ -66,6 +66,6 @@ def eigenvalue(F: fmpq, W: fmpq, n: int, mu: int, bits: int) -> Ball:
         bracket = z + within(spacing * tiny(bits))
         low, high = (Equation(W, end, F, mu) for end in (bracket.lower(), bracket.upper()))
         X = cutoff(high, bits + 16)
-        signs = [_final_sign(sharp(end, bits + 32), X) for end in (low, high)]
+        signs = [_final_sign(sharp(end, bits // 2 + 32), X) for end in (low, high)]
         require(wide.contains(low.z) and wide.contains(high.z) and signs[0] != signs[1], "a bracket on z_v")
         return low.z.union(high.z)

@@ -42,7 +42,7 @@ def cutoff(equation: Equation, bits: float, start: float = 0.0) -> float:
     raise OutOfReachError("found no point where the solution decays")
 
 
-def _crossing(f: Callable[[float], float], inside: float, outside: float, steps: int = 32) -> float:
+def _crossing(f: Callable[[float], float], inside: float, outside: float, steps: int = 24) -> float:
     """Where f turns positive, by bisection."""
     for _ in range(steps):
         middle = (inside + outside) / 2
@@ -50,7 +50,7 @@ def _crossing(f: Callable[[float], float], inside: float, outside: float, steps:
     return outside
 
 
-def _first_positive(f: Callable[[float], float], start: float, step: float, steps: int = 32) -> float:
+def _first_positive(f: Callable[[float], float], start: float, step: float, steps: int = 24) -> float:
     while f(start + step) <= 0:
         step *= 2
     return _crossing(f, start, start + step, steps)
@@ -88,8 +88,9 @@ def refined(F: fmpq, W: fmpq, mu: int, z: Ball, spacing: float, known: int, bits
         z = refined(F, W, mu, z, spacing, known, coarse)
     with ctx.workprec(bits + 96):
         X, step = cutoff(Equation(W, z, F, mu), bits + 12), spacing * tiny(coarse)
+        # Out at X, an error of 2^-bits in z has grown to about 2^(-bits/2).
         low, middle, high = (
-            sharp(Equation(W, (z + j * step).mid(), F, mu), bits + 32).at(X)[0].mid() for j in (-1, 0, 1)
+            sharp(Equation(W, (z + j * step).mid(), F, mu), bits // 2 + 32).at(X)[0].mid() for j in (-1, 0, 1)
         )
         z += step * (low - high).sgn() * middle / (middle * middle - low * high).sqrt()
     require(z.is_finite(), "that the search for z_v converges")

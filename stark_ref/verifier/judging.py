@@ -16,6 +16,7 @@ from stark_ref.verifier.records import Ends, Inputs, ends, rational
 Outcome = Literal["proved", "false", "undecided", "invalid"]
 Claims = Mapping[str, tuple[Fraction, Fraction]]
 
+_LEAST_BITS, _BIT_STEP = 32, 16
 _EXTRA_BITS = 20_000  # how far the precision may rise past four times its start
 
 
@@ -63,13 +64,12 @@ def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
         _first_bits(mid, rad, absolute=name in cancelling and abs(mid) < 1) - surplus.get(name, 0)
         for name, (mid, rad) in exact.items()
     )
-    bits = max(64, *needs)
+    bits = max(_LEAST_BITS, *needs)
     subject = "the pole followed from these labels has" if "n_u" in inputs else "the true value is"
     subject = "the routine's largest error is" if "routine" in inputs else subject
-    last_bits = dict.fromkeys(known, bits)
+    most = 4 * bits + _EXTRA_BITS
 
     def enclosure(name: str, bits: int) -> Ends:
-        last_bits[name] = bits
         return ends(known[name](bits))
 
     verdicts = []
@@ -79,10 +79,13 @@ def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
         elif rad < 0:
             verdicts.append(Verdict(name, "invalid", "its radius is negative"))
         else:
-            verdicts.append(Verdict(name, *_decide(partial(enclosure, name), mid, rad, bits, subject)))
+            outcome, reason, last_bits = _decide(partial(enclosure, name), mid, rad, bits, most, subject)
+            verdicts.append(Verdict(name, outcome, reason))
+            if outcome == "proved":  # Values share their work, which is now done at this precision.
+                bits = last_bits
     if all(verdict.outcome == "proved" for verdict in verdicts):
         claimed = {name: (mid - rad, mid + rad) for name, (mid, rad) in exact.items()}
-        finest = partial(enclosure, bits=max(last_bits.values()))
+        finest = partial(enclosure, bits=bits)
         kinds = (kind for kind, offer in offers if set(offer) & set(claims))
         with suppress(ArithmeticError):
             if any(kind.singles_out(inputs, claimed, finest) for kind in kinds):
@@ -100,34 +103,42 @@ def _first_bits(mid: fmpq, rad: fmpq, absolute: bool) -> int:
         return 64
     needed = (0 if absolute else _log2(mid)) - _log2(rad)
     spelt = int((mid.q if absolute else mid.p).bit_length()) + (64 if abs(mid) > rad else 4000)
-    return 32 * max(2, (min(needed, spelt) + 44) // 32)
+    return _with_room(min(needed, spelt))
+
+
+def _with_room(bits: int) -> int:
+    """Some bits more, rounded so that neighbouring rows are likely to ask for the same."""
+    return (bits + 28) // _BIT_STEP * _BIT_STEP
 
 
 def _decide(
-    enclose: Callable[[int], Ends], mid: fmpq, rad: fmpq, bits: int, subject: str
-) -> tuple[Outcome, str]:
-    most = 4 * bits + _EXTRA_BITS
+    enclose: Callable[[int], Ends], mid: fmpq, rad: fmpq, bits: int, most: int, subject: str
+) -> tuple[Outcome, str, int]:
+    """The outcome, its reason, and the precision that gave it."""
     while True:
+        more = bits
         try:
             low, high = enclose(bits)
         except RecordError as error:
-            return "invalid", str(error)
+            return "invalid", str(error), bits
         except OutOfReachError as error:
-            return "undecided", str(error)
+            return "undecided", str(error), bits
         except (OverflowError, ZeroDivisionError):  # of the doubles that choose steps and precisions
-            return "undecided", "the inputs are too large or too small for the verifier"
+            return "undecided", "the inputs are too large or too small for the verifier", bits
         except TooWideError as error:
             obstacle = str(error)
         else:
             if mid - rad <= low and high <= mid + rad:
-                return "proved", ""
+                return "proved", "", bits
             if high < mid - rad or mid + rad < low:
                 digits = 10 + min(max(_log2(mid) - _log2(abs(mid - low)), 0) // 3 - 4, 70)
-                return "false", f"{subject} {_spelled(low, high, max(digits, 10))}"
+                return "false", f"{subject} {_spelled(low, high, max(digits, 10))}", bits
             obstacle = "the true value lies too near an end of the interval"
-        if 2 * bits > most:
-            return "undecided", f"{obstacle}, at {bits} bits"
-        bits *= 2
+            if 0 < rad < high - low:  # Something cancels, and the width tells how much.
+                more = max(bits // 4, _with_room(_log2(high - low) - _log2(rad)))
+        if bits >= most:
+            return "undecided", f"{obstacle}, at {bits} bits", bits
+        bits = min(bits + more, most)
 
 
 def _spelled(low: fmpq, high: fmpq, digits: int) -> str:

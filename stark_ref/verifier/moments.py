@@ -1,13 +1,11 @@
 """The moments ∫ x^(μ+k) e^(-βx) M dx of the two sides of a state (lemmas 6 and 11)."""
 
-from functools import cached_property
 from itertools import chain, count
 
-from flint import acb, arb, arb_poly, ctx, fmpq
+from flint import acb, arb, arb_poly, fmpq
 
 from stark_ref.verifier.balls import Ball, disc, require, tiny, within
 from stark_ref.verifier.decaying import Decaying
-from stark_ref.verifier.eigenvalue import eigenvalue
 from stark_ref.verifier.master import Equation, Patch, Solution
 from stark_ref.verifier.sources import Piece
 from stark_ref.verifier.states import State
@@ -98,19 +96,11 @@ def _adjoint(equation: Equation, beta: Ball, X: float, k: int, bits: int) -> tup
 
 
 class Moments:
-    """The moments of one state, kept by β. To be used at the state's working precision."""
+    """The moments of a state made `for_overlaps`, kept by β. To be used at its working precision."""
 
     def __init__(self, state: State, pieces: list[Piece]) -> None:
         self._state, self._pieces = state, pieces
         self._known: dict[fmpq, tuple[list[Ball], list[Ball]]] = {}
-
-    @cached_property
-    def _long_v(self) -> Decaying:
-        """V is not squared here, so it has to fall twice as far as for its norm."""
-        state = self._state
-        with ctx.workprec(state.precision + state.bits):
-            z_v = eigenvalue(state.F, state.W, state.n, state.mu, 2 * (state.bits + state.reach))
-            return Decaying(Equation(state.W, z_v, state.F, state.mu), 2 * state.bits, state.reach)
 
     def of(self, beta: fmpq) -> tuple[list[Ball], list[Ball]]:
         """Those of U and of V, each times its amplitude u0 or v0."""
@@ -120,7 +110,7 @@ class Moments:
             u0, v0 = state.u.amplitude, state.v.amplitude
             self._known[beta] = (
                 [u0 * J for J in moments_of_U(state.u, arb(beta), length, state.bits + 8 * length)],
-                [v0 * J for J in moments_of_V(self._long_v, arb(beta), length)],
+                [v0 * J for J in moments_of_V(state.v, arb(beta), length)],
             )
         return self._known[beta]
 

@@ -16,22 +16,23 @@ from stark_ref.verifier.travelling import Travelling, cancellation
 class State:
     """The state (F, W, n, μ). Most values come out good to about 2^-bits; all come out true.
 
-    The sides `v` and `u` are to be used at the working precision `precision`.
+    The sides `v` and `u` are to be used at the working precision `precision`. An overlap does not square V,
+    so `for_overlaps` follows V until it has fallen twice as far as for its norm.
     """
 
-    def __init__(self, F: fmpq, W: fmpq, n: int, mu: int, bits: int) -> None:
+    def __init__(self, F: fmpq, W: fmpq, n: int, mu: int, bits: int, for_overlaps: bool = False) -> None:
         self.F, self.W, self.n, self.mu, self.bits = F, W, n, mu, bits
-        self.reach = 64 + bits // 4
+        self.reach, self._fall = 64 + bits // 4, 2 * bits if for_overlaps else bits
         rough = Equation(W, 1 - wide_bracket(F, W, n, mu)[0], -F, mu)
         # A series magnifies the radius of z_v by 2^reach; the tail of V and the wave lose more.
-        accuracy = bits + self.reach + max(16 + bits // 4, cancellation(rough, bits))
+        accuracy = self.reach + max(self._fall + 16 + bits // 4, bits + cancellation(rough, bits))
         self.precision = accuracy + self.reach + 128
         self.z_v = eigenvalue(F, W, n, mu, accuracy)
         self._points: dict[tuple[str, fmpq], tuple[Ball, Ball]] = {}
 
     @cached_property
     def v(self) -> Decaying:
-        return Decaying(Equation(self.W, self.z_v, self.F, self.mu), self.bits, self.reach)
+        return Decaying(Equation(self.W, self.z_v, self.F, self.mu), self._fall, self.reach)
 
     @cached_property
     def u(self) -> Travelling:

@@ -10,10 +10,12 @@ from stark_ref.verifier.sources import real_source
 
 def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
     pieces = real_source(inputs)
-    enclosers = of_state(inputs, {"A": lambda state: Moments(state, pieces).overlap(pieces)})
+    enclosers = of_state(
+        inputs, {"A": lambda state: Moments(state, pieces).overlap(pieces)}, for_overlaps=True
+    )
     levels = {piece.shell and fmpq(-1, 2 * piece.shell**2) for piece in pieces}
     at_its_level = inputs.get("operator") == "z" and levels == {number(inputs, "W")}
     return {"A": lambda bits: arb(0)} if at_its_level or not pieces else enclosers
 
 
-KIND = Kind({"F", "W", "n"}, {"m", "initial", "operator"}, _enclosers, cancels=True)
+KIND = Kind({"F", "W", "n"}, {"m", "initial", "operator"}, _enclosers)

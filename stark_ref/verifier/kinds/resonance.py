@@ -23,17 +23,16 @@ class Resonance:
         self.unit = self.mass * self.Z**2
         self.N = self.n_v + self.n_u + self.mu + 1
         self.level = fmpq(-1, 2 * self.N**2)  # hydrogen's, at F = 0
-        self._found: dict[int, tuple[Ball, Ball]] = {}
+        self._bits, self._found = 0, (acb(arb(0, "inf"), arb(0, "inf")),) * 2
 
     def at(self, bits: int) -> tuple[Ball, Ball]:
-        """Hydrogen's z_v and S, to about 2^-bits, where F > 0."""
-        if bits not in self._found:
-            self._found[bits] = pole(self.F, self.n_v, self.n_u, self.mu, bits)
-        # Two values may be judged at different precisions, and must be those of one pole.
-        finest = self._found[max(self._found)]
-        same = all(z.contains(finest[0]) and S.contains(finest[1]) for z, S in self._found.values())
-        require(same, "that the pole is the same")
-        return self._found[bits]
+        """Hydrogen's z_v and S, to about 2^-bits or better, where F > 0."""
+        if bits > self._bits:
+            finer = pole(self.F, self.n_v, self.n_u, self.mu, bits)
+            # Two values may be judged at different precisions, and must be those of one pole.
+            require(all(map(acb.contains, self._found, finer)), "that the pole is the same")
+            self._bits, self._found = bits, finer
+        return self._found
 
 
 def _enclosers(inputs: Inputs) -> dict[str, Encloser]:

@@ -14,7 +14,7 @@ from stark_ref.verifier.states import State
 _FINE_STRUCTURE = fmpq(72973525643, 10**13)
 _CELLS = 200
 _MOST_CHANNELS = 400
-_SURPLUS_BITS = 24  # the sum is asked for more bits than a claim needs; the channels left out may use these
+_SPARE_BITS = 8  # the channels left out may be this much less accurate than asked, and the others are more so
 
 
 def barrier_bounds(F: fmpq, W: fmpq, zeta: Ball, mu: int, beta: fmpq, length: int) -> list[Ball]:
@@ -71,7 +71,7 @@ def channel_sum(F: fmpq, W: fmpq, sources: list[list[Piece]], bits: int, only: i
     pieces = [piece for each in sources for piece in each]
     remainders, total = [list(map(_Remainder, each)) for each in sources], arb(0)
     for n in count(only or 0):
-        state = State(F, W, n, abs(pieces[0].m), bits)
+        state = State(F, W, n, abs(pieces[0].m), bits + _SPARE_BITS, for_overlaps=True)
         with ctx.workprec(state.precision):
             moments = Moments(state, pieces)
             added = sum(A * A for A in map(moments.overlap, sources))
@@ -80,7 +80,7 @@ def channel_sum(F: fmpq, W: fmpq, sources: list[list[Piece]], bits: int, only: i
                 return total
             for remainder in (remainder for each in remainders for remainder in each):
                 remainder.remove(moments.of(remainder.piece.beta)[1])
-            zeta, goal = (state.z_v - 1).lower(), total.abs_upper() * tiny(bits - _SURPLUS_BITS)
+            zeta, goal = (state.z_v - 1).lower(), total.abs_upper() * tiny(bits - _SPARE_BITS)
             if zeta > 0 and abs(arb(added).mid()) < 256 * goal:
                 rest = sum(sum(remainder.bound(F, W, zeta) for remainder in each) ** 2 for each in remainders)
                 if rest < goal:

@@ -10,12 +10,14 @@ from stark_ref.verifier.records import Encloser, Inputs, Kind, number, positive,
 from stark_ref.verifier.states import State, state
 
 
-def of_state(inputs: Inputs, formulas: dict[str, Callable[[State], Ball]]) -> dict[str, Encloser]:
+def of_state(
+    inputs: Inputs, formulas: dict[str, Callable[[State], Ball]], for_overlaps: bool = False
+) -> dict[str, Encloser]:
     """Each formula, applied to the state with these inputs at its working precision."""
     at = partial(state, positive(inputs, "F"), number(inputs, "W"), whole(inputs, "n"), whole(inputs, "m"))
 
     def enclose(formula: Callable[[State], Ball], bits: int) -> Ball:
-        found = at(bits)
+        found = at(bits, for_overlaps)
         with ctx.workprec(found.precision):
             return formula(found)
 
