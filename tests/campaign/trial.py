@@ -36,11 +36,15 @@ def _faults_of_row(row, digits):
             yield "wide", f"{name} is only {value.status}"
         elif value.rad * 10**digits > abs(value.mid) and not is_bound:
             yield "wide", f"{name} = {value!r} lacks {digits} digits"
-    for verdict in judge(row.inputs, {name: (value.mid, value.rad) for name, value in row.values.items()}):
+    yield from faults_in(
+        judge(row.inputs, {name: (value.mid, value.rad) for name, value in row.values.items()})
+    )
+
+
+def faults_in(verdicts):
+    for verdict in verdicts:
         if verdict.outcome != "proved":
-            claim = row.values.get(verdict.name, "")
-            fault = "miss" if verdict.outcome == "false" else "undecided"
-            yield fault, f"{verdict.name} {claim}: {verdict.reason}"
+            yield "miss" if verdict.outcome == "false" else "undecided", f"{verdict.name}: {verdict.reason}"
 
 
 def _may_be_a_bound(name, inputs):

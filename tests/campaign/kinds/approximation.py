@@ -6,6 +6,7 @@ from fractions import Fraction
 from stark_ref import StarkError, approximate
 from stark_ref.quantities import read_row
 from stark_ref.verifier import judge
+from tests.campaign.trial import faults_in
 
 # For N = 1 to 5, the F N⁴ at which the broadest state has Γ < 1e-30; in floats, the narrowest has 1e-34.
 _WEAKEST = {"binary64": (0.0088, 0.016, 0.022, 0.027, 0.031), "binary32": (0.008, 0.016, 0.024, 0.031, 0.037)}
@@ -48,9 +49,7 @@ def faults_of(case, enter=lambda stage: None):
     verdicts = judge(whole, {name: (error.mid, error.rad)})
     for share in case["at"]:
         verdicts += _at_one_input(routine, row, share)
-    for verdict in verdicts:
-        if verdict.outcome != "proved":
-            yield "miss" if verdict.outcome == "false" else "undecided", f"{verdict.name}: {verdict.reason}"
+    yield from faults_in(verdicts)
 
 
 def _at_one_input(routine, row, share):

@@ -27,18 +27,18 @@ def draw(dice):
         Z, mass = dice.randint(1, 10), dice.spelt(dice.spread(0.5, 200))
         inputs |= {"F": str(F * mass**2 * Z**3), "Z": str(Z), "mass": str(mass)}
     case = {"family": family, "inputs": inputs, "digits": dice.digits(_POLE_DIGITS)}
-    if family != "weak" and case["digits"] <= 100 and (also := dice.further_values(inputs, 0.1)):
+    if family != "weak" and (also := dice.further_values(inputs, 0.1)):
         case["also"] = also
-    if family != "weak" and case["digits"] <= 100:
+    if family != "weak":
         _add_state(dice, case, family, N, F)
     return case
 
 
 def _add_state(dice, case, family, N, F):
     """Points of the pole's state, and a source for its residue, which is hydrogen's only."""
-    inputs, is_narrow = case["inputs"], family.endswith("narrow")
+    inputs = case["inputs"]
     scale = int(inputs.get("Z", 1)) * Fraction(inputs.get("mass", 1))
-    if "Z" in inputs or is_narrow:  # The verifier takes minutes for the imaginary part of a narrow residue.
+    if "Z" in inputs:
         case["also"] = [name for name in case.get("also", []) if name != "Z"]
     elif dice.chance(0.2):
         operator = dice.weighted({None: 4, "z": 3, "x": 3})
@@ -54,6 +54,6 @@ def _add_state(dice, case, family, N, F):
     if dice.chance(0.25):
         size = N * N * dice.spread(0.01, 5)
         x, z = dice.choice(((size, size), (size, -size), (0, size), (size, 0), (0, 0)))
-        if not is_narrow and dice.chance(0.4):  # past the barrier, or deep in V's tail
+        if dice.chance(0.1 if family.endswith("narrow") else 0.4):  # past the barrier, or deep in V's tail
             z = dice.choice((dice.spread(1, 1000), -dice.spread(1, 20))) * (1 / (F * N * N) + F ** (-1 / 3))
         case["points"] = [{"x": str(dice.sign() * dice.spelt(x) / scale), "z": str(dice.spelt(z) / scale)}]
