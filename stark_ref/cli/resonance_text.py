@@ -13,7 +13,7 @@ from stark_ref.arithmetic.refinement import bits_for
 from stark_ref.quantities import kind_of, read_row
 from stark_ref.quantities.resonances import RESONANCE
 from stark_ref.records import Record
-from stark_ref.resonances.claims import Ruling, mistaken_for, true_value
+from stark_ref.resonances.claims import UNDECIDED, Ruling, mistaken_for, true_value
 from stark_ref.resonances.comparison import USUAL_ORDER, WeakFieldFormulas
 from stark_ref.resonances.result import Resonance
 from stark_ref.tables.columns import APPLIED, LABORATORY_DIGITS, Column, dimension_of
@@ -147,6 +147,9 @@ def comparison_record(comparison: WeakFieldFormulas, digits: int) -> dict[str, A
 def ruling_lines(ruling: Ruling, result: Resonance) -> Iterator[str]:
     claim, length = ruling.claim, len(ruling.claim.digits)
     head = f"Claim {claim.name} = {claim.text} {claim.unit}"
+    if ruling.holds is None:
+        yield f"{head}: undecided, as {UNDECIDED}."
+        return
     if ruling.holds:
         how = f"in all {length} significant digits" if claim.uncertainty is None else "within its uncertainty"
         yield f"{head}: right, {how}."
@@ -173,6 +176,7 @@ def _fault(ruling: Ruling) -> str:
 
 def ruling_record(ruling: Ruling) -> dict[str, Any]:
     claim = ruling.claim
+    has_wrong_digit = ruling.holds is False and ruling.right < len(claim.digits)
     return {
         "name": claim.name,
         "claim": claim.text,
@@ -180,7 +184,7 @@ def ruling_record(ruling: Ruling) -> dict[str, Any]:
         "holds": ruling.holds,
         "digits": len(claim.digits),
         "right_digits": ruling.right,
-        "first_wrong_digit": None if ruling.holds or ruling.right == len(claim.digits) else ruling.right + 1,
+        "first_wrong_digit": ruling.right + 1 if has_wrong_digit else None,
     } | ({} if claim.uncertainty is None else {"uncertainty": claim.uncertainty})
 
 

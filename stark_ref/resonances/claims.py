@@ -19,7 +19,13 @@ _NAMES = {
 _DIMENSIONS = {"rate": units.RATE, "lifetime": units.TIME}
 _TIMES_TEN = re.compile(r"(?<=[\d.…)\s])[×x*]\s*10\s*\^\s*\{?([+-]?\d+)\}?")
 # What may follow the last digit, before any exponent and unit: dots, or an uncertainty as in 4.0708(2)e-27.
-_AFTER_DIGITS = re.compile(r"([-+\d.\s]*\d)\s*(\.\.\.|…|\(([0-9]{1,100})\))(?=\s+1/|(?!\s*[\d.]))(.*)")
+_AFTER_DIGITS = re.compile(r"([-+\d.\s]*\d)\s*(\.\.\.|…|\(([0-9]{1,100})\))(?!\s*[\d.])(.*)")
+_ONE_OVER = re.compile(r"(?<=[\d.…)])\s+1\s*/")  # The 1 of "2.5 1/s" is no last group of digits.
+_MANTISSA = re.compile(r"^[-+\d.\s]*")
+UNDECIDED = (
+    "the value is only bounded, or lies too near the edge of the claim's last digit; "
+    "a larger --max-seconds may resolve a tiny width"
+)
 
 
 @dataclass(frozen=True)
@@ -44,14 +50,15 @@ class Claim:
         name = _NAMES.get(given.strip().lower() or "s_r")
         if name is None:
             raise InputError(f"a claim is about S_R, S_I, Gamma, rate or lifetime, not {given!r:.40}")
-        number = _TIMES_TEN.sub(r"e\1", number.replace("−", "-"))
+        number = _ONE_OVER.sub(" /", _TIMES_TEN.sub(r"e\1", number.replace("−", "-")))
         parts = _AFTER_DIGITS.fullmatch(number)
         if parts:
             number = parts[1] + parts[4]
         dimension = _DIMENSIONS.get(name, units.ENERGY)
-        number, named = dimension.split(re.sub(r"\s+(?=[eEdD][+-]?\d)", "", number).strip())
+        # Tables print digits in groups, but never those of an exponent.
+        number, named = dimension.split(_MANTISSA.sub(lambda found: "".join(found[0].split()), number))
         own = named or dimension.unit(units.IN_SECONDS.get(name, unit))
-        number = "".join(number.split())  # Tables print digits in groups.
+        number = number.strip()
         decimal = written(number)
         if decimal is None or decimal.base != 10:
             raise InputError(
@@ -75,7 +82,7 @@ class Ruling:
     """`right` leading digits are correct. If the claim fails, `expected` is the true digit after them."""
 
     claim: Claim
-    holds: bool
+    holds: bool | None  # None if it is undecided
     right: int
     reason: str = ""  # "sign", "magnitude", "digit" or "uncertainty", where the claim fails
     expected: str = ""
@@ -84,17 +91,19 @@ class Ruling:
 def judge(
     claims: list[Claim], solve: Callable[[int], Resonance], digits: int
 ) -> tuple[Resonance, list[Ruling]]:
-    """Judge each claim against `solve(digits)`, with as many more digits as that takes."""
+    """Judge each claim against `solve(digits)`, with as many more digits as that takes.
+
+    A claim that stays undecided raises NotProvedError, unless another one fails: that is the graver news.
+    """
     digits = max([digits] + [len(claim.digits) + 5 for claim in claims])
     for factor in (1, 2, 8):
         result = solve(digits * factor)
         rulings = [_ruling(claim, result) for claim in claims]
-        if None not in rulings:
-            return result, [ruling for ruling in rulings if ruling]
-    raise NotProvedError(
-        "could not decide the claim: the value is only bounded, or lies too near the edge of the claim's "
-        "last digit; a larger --max-seconds may resolve a tiny width"
-    )
+        if all(rulings):
+            break
+    if not all(rulings) and all(ruling.holds for ruling in rulings if ruling):
+        raise NotProvedError(f"could not decide the claim: {UNDECIDED}")
+    return result, [ruling or Ruling(claim, None, 0) for claim, ruling in zip(claims, rulings, strict=True)]
 
 
 def mistaken_for(claim: Claim, result: Resonance) -> str | None:
@@ -154,13 +163,13 @@ def _against(claim: Claim, true: Rational) -> Ruling:
     if true * claim.count < 0:
         return Ruling(claim, False, 0, "sign")
     # Below a power of ten, as many digits reach one place further: 9.7 is not 10. Nothing but 0 is 0.
-    is_power_of_ten = digits.rstrip("0") == "1"
-    if (is_power_of_ten and abs(true) < count - mpq(1, 20)) or (count == 0 and true):
+    least = count if digits.rstrip("0") == "1" else min(count, 1)
+    if abs(true) < least - mpq(1, 20) or (count == 0 and true):
         return Ruling(claim, False, 0, "magnitude")
     if count - mpq(1, 2) <= abs(true) < count + 1:
         return Ruling(claim, True, len(digits))
     spellings = [str(mpz(abs(true) // 1)), str(mpz((abs(true) + mpq(1, 2)) // 1))]
-    alike = [text for text in spellings if len(text) == len(digits) and count]
+    alike = [text for text in spellings if len(text) == len(digits) and text != "0"]
     if not alike:
         return Ruling(claim, False, 0, "magnitude")
     shared = {text: next(i for i, digit in enumerate(digits) if text[i] != digit) for text in alike}

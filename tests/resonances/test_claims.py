@@ -1,5 +1,6 @@
 """At F = 1/100, S_R = -0.50022556045795993948 and Γ = 4.0707740881913335356e-27 (PyORBIT's tables)."""
 
+import json
 from functools import cache
 
 import pytest
@@ -23,6 +24,8 @@ def verdict_on(text, F="1/100", labels=(0, 0, 0), digits=30):
         "S_I=-2.035e-27", "S_R=-13.6118 eV", "S_R=-109786.82/cm", "lifetime=5.942e9 s", "rate=1.683e-10 1/s",
         "Gamma=4.0707…e-27", "Gamma=4.0707...×10^-27", "S_R=-13.6118... eV", "Gamma=4.07 x 10^-27",
         "Gamma=1.1077×10^−25 eV", "S_R=-109786.8(1) 1/cm", "rate=1.683(1)e-10 1/s", "-0.500 225 6 (1)",
+        "rate=1.68e-16 1/µs", "rate=1.68e-10 1 / s", "S_R=-109 786.8 1/ cm", "S_R=-109786.8(1) 1 / cm",
+        "Gamma=4.07 e-27 ", " - 0.5002",
     ],
 )  # fmt: skip
 def test_a_value_rounded_or_cut_holds(text):
@@ -40,6 +43,7 @@ def test_a_value_rounded_or_cut_holds(text):
         ("0.5002", 0, "sign", ""),
         ("Gamma=4.08e-27", 2, "digit", "7"),
         ("Gamma=4.07e-26", 0, "magnitude", ""),
+        ("-5", 0, "magnitude", ""),
         ("S_I=2.035e-27", 0, "sign", ""),
     ],
 )
@@ -109,6 +113,15 @@ def test_a_bound_refutes_a_width_but_never_confirms_one():
         verdict_on("Gamma=1e-5000", "1e-9")
 
 
+def test_an_undecided_claim_does_not_hide_a_wrong_one(command):
+    arguments = "resonance", "-F", "1e-9", "--claim", "Gamma=1e-5000", "--claim"
+    assert command(*arguments, "-0.5").status == 3
+    status, out, _ = command(*arguments, "-0.6")
+    assert status == 1 and "1e-5000 hartree: undecided" in out and "-0.6 hartree: wrong" in out
+    rulings = json.loads(command(*arguments, "-0.6", "--json").out)["claims"]
+    assert [(each["holds"], each["first_wrong_digit"]) for each in rulings] == [(None, None), (False, 1)]
+
+
 @pytest.mark.parametrize(
     ("text", "other"),
     [
@@ -144,6 +157,8 @@ def test_a_width_under_the_wrong_name_is_recognised(text, other):
         "-0.5002(-1)",
         "Gamma=4e-2...7",
         "Gamma=4.07e-27(1)",
+        "Gamma=4.07e-2 7",
+        "Gamma=4.07×10^-27 1",
     ],
 )
 def test_bad_claims(text):
