@@ -5,17 +5,20 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from stark_ref.arithmetic.binary import BINARY32, BINARY64, scientific
 from stark_ref.cli.options import jobs_option
 from stark_ref.errors import InputError, MissingExtraError
 from stark_ref.quantities import CONVENTIONS
 from stark_ref.records import Row, read_interval
 from stark_ref.running.files import printable
 from stark_ref.running.parallel import ordered_map
+from stark_ref.tables.columns import APPLIED, given_inputs
 from stark_ref.tables.reading import TableReader
 
 if TYPE_CHECKING:
@@ -23,6 +26,8 @@ if TYPE_CHECKING:
 
 # From the gravest outcome down, with the exit status of each.
 _STATUS = {"false": 1, "invalid": 2, "undecided": 3, "proved": 0}
+# The keys beside `values` under which a record holds nothing but intervals.
+_OF_INTERVALS = {"lifetime", "z_v", "proved"}
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,7 @@ class _Judged:
     is_resonance: bool
     is_routine: bool
     not_judged: int
+    roundings: int  # of an export
 
 
 def _other_claims(record: dict[str, Any]) -> Iterator[tuple[tuple[str, ...], Any]]:
@@ -44,9 +50,12 @@ def _other_claims(record: dict[str, Any]) -> Iterator[tuple[tuple[str, ...], Any
         elif isinstance(part, dict):
             if not is_value and ("status" in part or {"mid", "rad"} <= set(part)):
                 yield keys, part
+                part = {key: inner for key, inner in part.items() if isinstance(inner, dict | list)}
             waiting += [((*keys, key), inner) for key, inner in part.items()]
         elif isinstance(part, list):
             waiting += [((*keys, str(index)), inner) for index, inner in enumerate(part)]
+        elif part is not None and keys[0] in _OF_INTERVALS:
+            yield keys, part  # A bare number, which must not pass for proved.
 
 
 def _is_on_the_way(keys: tuple[str, ...], value: dict[str, Any]) -> bool:
@@ -60,6 +69,24 @@ def _value_name(keys: tuple[str, ...]) -> str:
         case ("values", name, "exact") | ("proved", name):
             return name
     return "_".join(keys)
+
+
+def _check_applied_field(row: Row) -> None:
+    """Exports show F_applied as the field, so it must be the one that the inputs imply."""
+    if APPLIED not in row.record or "F" not in row.inputs:
+        return
+    applied = given_inputs(row)[APPLIED]
+    scales = {name: row.inputs[name] for name in ("Z", "mass", "field_factor") if name in row.inputs}
+    Z, mass = scales.get("Z", 1), scales.get("mass", 1)
+    factor = scales.get("field_factor", mass + Z * (1 - mass))
+    # --binary32 and --binary64 round the scales after the factor has been found.
+    roundings = [
+        Fraction(2, 2**held.bits) * (1 + Z)
+        for held in (BINARY32, BINARY64)
+        if scales and all(held.nearest(x) == x for x in scales.values())
+    ]
+    if abs(row.inputs["F"] - factor * applied) > max(roundings, default=0) * applied:
+        raise InputError(f"for this atom, F is {scientific(factor, 17)} times the applied field")
 
 
 def _judged(row: Row) -> _Judged:
@@ -83,6 +110,10 @@ def _judged(row: Row) -> _Judged:
             claims[name], places[name] = (interval.mid, interval.rad), place
         elif claims[name] != (interval.mid, interval.rad):
             repeated.append((place, name, (interval.mid, interval.rad)))
+    try:
+        _check_applied_field(row)
+    except InputError as error:
+        verdicts.append(Verdict(APPLIED, "invalid", str(error)))
     is_routine = "routine" in row.record and not row.inputs.keys().isdisjoint({"F_low", "W_low"})
     subject = dict(row.inputs)
     if is_routine:  # The error of an approximation is that of the routine in its record.
@@ -94,7 +125,9 @@ def _judged(row: Row) -> _Judged:
     if row.error is not None:
         verdicts.append(Verdict("", "undecided", f"it records a failure: {row.error!r:.200}"))
     inputs = ", ".join(f"{name} = {value!s:.60}" for name, value in row.record["inputs"].items())
-    return _Judged(f"line {row.line} ({inputs})", verdicts, "n_u" in row.inputs, is_routine, not_judged)
+    roundings = sum("rounding" in value for value in row.record["values"].values())
+    place = f"line {row.line} ({inputs})"
+    return _Judged(place, verdicts, "n_u" in row.inputs, is_routine, not_judged, roundings)
 
 
 def _foreign_convention(holder: dict[str, Any] | None) -> str:
@@ -132,7 +165,7 @@ def _verify_file(path: str, jobs: int | None) -> set[str]:
     faults: list[InputError] = []
     rows: Counter[str] = Counter()
     foreign: Counter[str] = Counter()
-    followed = poles = alone = not_judged = 0
+    followed = poles = alone = not_judged = roundings = 0
     with closing(ordered_map(_judged, _readable_rows(path, faults, foreign), jobs=jobs)) as results:
         for row in results:
             for verdict in row.verdicts:
@@ -142,6 +175,7 @@ def _verify_file(path: str, jobs: int | None) -> set[str]:
             gravest = min((verdict.outcome for verdict in row.verdicts), key=list(_STATUS).index)
             rows[gravest] += 1
             not_judged += row.not_judged
+            roundings += row.roundings
             if row.is_resonance and gravest == "proved":
                 followed += 1
                 poles += not row.is_routine
@@ -155,6 +189,7 @@ def _verify_file(path: str, jobs: int | None) -> set[str]:
             "resonance labels were followed from zero field, which is unproved": followed,
             f"in {alone} of {poles} the pole is proved to be the only one around the claim": poles,
             f"{not_judged} numbers on the way, under 'stages' or 'steps', were not judged": not_judged,
+            "only the intervals were judged, and not the export's rounded numbers": roundings,
         }
         _say("; ".join([f"{path}: {_rows(rows.total())}, {counts}", *filter(notes.get, notes)]))
     elif not faults:

@@ -87,6 +87,15 @@ EXACT = interval("-0.125", exact="-1/8")
         (with_pole(lifetime=interval(LIFETIME + 1)), 1, "lifetime is false"),
         (with_pole(z_v={"re": interval("0.9"), "im": interval("0", "1")}), 1, "z_v.re is false"),
         (with_pole(z_v={"im": interval("0.1")}), 1, "z_v.im is false"),
+        (with_pole(lifetime="1"), 2, "lifetime is invalid"),
+        (with_pole(lifetime=None), 0, "1 proved"),
+        (with_pole(lifetime={"mid": "1"}), 2, "lifetime.mid is invalid"),
+        (with_pole(lifetime=interval(LIFETIME, note="mine")), 0, "1 proved"),
+        (with_pole(z_v={"re": 9}), 2, "z_v.re is invalid"),
+        (with_pole(z_v=[9, 0]), 2, "z_v.0 is invalid"),
+        (with_pole(F_applied="0.005"), 0, "1 proved"),
+        (with_pole(F_applied="0.005000000000000000001"), 2, "F_applied is invalid"),
+        (with_pole(F_applied="strong"), 2, "F_applied is invalid"),
         (with_pole(S_R=interval("-0.14")), 1, "S_R is false"),
         (with_pole(level="-1/8"), 2, "level is invalid"),
         (with_pole(details=[{"dipole": interval("1", status="proved")}]), 3, "details.0.dipole is undecided"),
@@ -115,6 +124,32 @@ def test_every_claim_in_a_record_is_judged_or_named(command, write, row, status,
     outcome = command("verify", write(row), "--jobs", 1)
     assert outcome.status == status
     assert words in outcome.out
+
+
+@pytest.mark.parametrize(
+    ("held", "slip"), [((), "1e-30"), (["--binary64"], "1e-14"), (["--binary32"], "1e-6")]
+)
+@pytest.mark.parametrize(
+    "made_by",
+    [["resonance"], pytest.param(["table", "-W", "-2", "--polarisation", "z"], marks=pytest.mark.ci)],
+)
+def test_the_applied_field_of_an_ion_must_fit_its_inputs(command, write, tmp_path, made_by, held, slip):
+    path = tmp_path / "ion.jsonl"
+    command(*made_by, "-F", "0.9", "--nucleus", "alpha", "--digits", 3, *held, "--jobs", 1, "-o", path)
+    assert command("verify", path, "--jobs", 1).status == 0
+    row = json.loads(path.read_text().splitlines()[1])
+    moved = Fraction(row["F_applied"]) + Fraction(slip)
+    outcome = command("verify", write(row | {"F_applied": str(moved)}), "--jobs", 1)
+    # 1 + 1/(1 + 7294.29954171) = 1.00013707
+    assert outcome.status == 2 and "F_applied is invalid: for this atom, F is 1.000137" in outcome.out
+
+
+def test_the_rounded_numbers_of_an_export_are_reported_as_not_judged(command, write, tmp_path):
+    path = tmp_path / "export.json"
+    command("export", write(TRUE), "--no-conditions", "--jobs", 1, "-o", path)
+    outcome = command("verify", path, "--jobs", 1)
+    assert outcome.status == 0 and "not the export's rounded numbers" in outcome.out
+    assert "export" not in command("verify", write(TRUE), "--jobs", 1).out.partition(": ")[2]
 
 
 @pytest.mark.parametrize("change", [{"delta": "0 <= delta < 2 pi"}, {"sign": "F < 0"}, {"units": None}])
