@@ -15,6 +15,7 @@ from stark_ref.resonances.state.far import FarSeries
 from stark_ref.resonances.state.integrals import Decay, moments, moments_up_to
 from stark_ref.running.budget import DEFAULT_BUDGET
 from stark_ref.series.equation import Equation
+from stark_ref.series.growth import Growth
 from tests.resonances.oracle import context, number, series
 
 TURN = context.expjpi(context.mpf(1) / 3)
@@ -95,6 +96,19 @@ def test_the_tail_and_the_norm_are_bounds(mu, weight, X):
         decay = Decay(curve, weight)
         assert true_tail(rate, mu, weight, X) <= decay.tail(mpq(X), 400).mid
         assert true_tail(rate, mu, 0, 1e-9) <= decay.norm.mid
+
+
+@pytest.mark.parametrize("mu", [0, 6])
+def test_the_norm_needs_its_head_where_the_bounds_on_M_are_sharp(mu, monkeypatch):
+    """Lemma 2.8 also covers growing solutions. With its bounds, the tail's term alone exceeds the norm."""
+
+    def sharp_bound(_, x):
+        X, peak = number(x).real, context.mpf(mu) / 2
+        anywhere = max((peak / X) ** peak * context.exp(-peak), X * context.exp(-X))
+        return Growth(Ball.of(context.exp(-X), 64), Ball.of(anywhere, 64), x, 0)
+
+    monkeypatch.setattr(Curve, "bound", sharp_bound)
+    assert 1 <= Decay(damping(1, mu)).norm.mid / true_tail(1, mu, 0, 1e-9) < 5
 
 
 def test_the_sector_condition_asks_for_each_hypothesis():
