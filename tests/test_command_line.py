@@ -121,3 +121,40 @@ def test_a_type_checker_refuses_a_name_that_is_not_exported(tmp_path):
         [sys.executable, "-m", "mypy", *options, "-c", code], capture_output=True, text=True
     )
     assert 'no attribute "no_such_name"' in done.stdout and '"eigenstate"' not in done.stdout
+
+
+@pytest.mark.parametrize(
+    "arguments, words",
+    [(["state", "-F", "5714", "V/cm", "-W", "0"], "without spaces"), (["chek", "results.csv"], " check,")],
+)
+def test_a_slip_in_typing_gets_a_hint(command, arguments, words):
+    status, out, err = command(*arguments)
+    assert (status, out) == (2, "") and words in err and err.count("\n") == 1
+
+
+def test_the_list_of_commands_has_whole_sentences(command):
+    listing = command("--help").out.partition("Commands:")[2]
+    assert "approximate" in listing and "..." not in listing
+
+
+@pytest.mark.parametrize(
+    "arguments, words",
+    [
+        # The Bohr radius is 0.0529177210544 nm, and the atomic unit of field 5.14220675112e11 V/m.
+        (["state", "-F", "1/40", "-W", "-1/2", "--at", "1nm,1nm"], "≈ 18.8972612590"),
+        (["overlap", "-F", "1e10V/m", "-W", "0"], "≈ 0.0194469037983"),
+        (["overlap", "-F", "1e10V/m", "--pole"], "≈ 0.0194469037983"),
+    ],
+)
+def test_a_converted_input_is_shown_with_its_decimal(command, arguments, words):
+    assert words in command(*arguments, "--digits", 5).out
+
+
+def test_a_suffix_that_names_no_format_gets_a_note(command, tmp_path):
+    table = ["table", "-F", "1/40", "-W", "0", "-o"]
+    status, _, err = command(*table, tmp_path / "a.tsv")
+    assert status == 0 and "JSON Lines" in err and (tmp_path / "a.tsv").read_text().startswith("{")
+    assert [command(*table, tmp_path / name).err for name in ("a.jsonl", "a.CSV", "a")] == [""] * 3
+    export = ["export", tmp_path / "a.tsv", "-o", tmp_path / "b.tsv"]
+    assert "CSV" in command(*export).err and (tmp_path / "b.tsv").read_text().startswith("F,W,")
+    assert command(*export, "--format", "csv", "--force") == (0, "", "")

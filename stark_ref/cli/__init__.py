@@ -13,8 +13,7 @@ from stark_ref.errors import InputError
 
 COMMANDS = (
     "state", "table", "resonance", "verify", "export", "check", "hunt", "trace", "overlap", "spectrum",
-    "evolve", "plot",
-    "perturbation", "approximate",
+    "evolve", "plot", "perturbation", "approximate",
 )  # fmt: skip
 INTERRUPTED = 130
 

@@ -55,7 +55,11 @@ from stark_ref.cli.options import atom_options, budget_options, jobs_option, jso
 def command(paths: tuple[str, ...], force: bool, as_json: bool, **arguments: Any) -> None:
     """A routine for Gamma(F), S_R(F) or z_v(W), in C, Fortran or numpy.
 
-    Its error, rounding included, is proved for every floating-point input of the interval.
+    Its error, rounding included, is proved for every floating-point input of the interval. Outside the
+    interval it returns NaN.
+
+    \b
+    stark-ref approximate Gamma -F 1e10:1e11V/m --cutoff -o rate.h
     """
     for path in paths:
         checked_suffix(path, force)

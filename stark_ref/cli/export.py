@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from stark_ref.cli.options import budget_options, jobs_option
+from stark_ref.cli.writing import note_unknown_suffix
 from stark_ref.errors import NotProvedError
 from stark_ref.tables.dialects import DIALECTS
 from stark_ref.tables.exporting import export_table
@@ -52,6 +53,8 @@ def command(source: str, format: str | None, path: str | None, **options: Any) -
       stark-ref export golden.jsonl -o golden.h
       stark-ref export poles.jsonl --columns 'F[V/m],rate[1/s]' --precision single -o rates.f90
     """
+    if path and not format:
+        note_unknown_suffix(path, "CSV")
     if lacking := export_table(source, format, path, **options):
         raise NotProvedError(
             f"exported, but marked as unproved or as having an undecided rounding: {lacking} of the rows"

@@ -12,6 +12,10 @@ from stark_ref.errors import StarkError
 from stark_ref.version import __version__
 
 _PIPE_CLOSED = 141
+_HINTS = (
+    ("Got unexpected extra argument", "; write a unit or a list without spaces, as in 1,2kV/cm"),
+    ("No such command", f" The commands are {', '.join(COMMANDS)}."),
+)
 
 
 @contextmanager
@@ -39,6 +43,7 @@ class _LazyGroup(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = import_module(f"stark_ref.cli.{cmd_name}").command
+        command.short_help = (command.help or "").partition("\n\n")[0]  # click would cut it short
         return command
 
 
@@ -64,7 +69,8 @@ def exit_status(arguments: list[str] | None, when_loaded: Callable[[], object] |
             error.show()
         return 2
     except click.ClickException as error:
-        return _fail(error.format_message(), 2)
+        message = error.format_message()
+        return _fail(message + "".join(hint for start, hint in _HINTS if message.startswith(start)), 2)
     except (click.Abort, KeyboardInterrupt):
         return _fail("interrupted", INTERRUPTED)
     except MemoryError:

@@ -6,11 +6,12 @@ from typing import Any
 
 import click
 
-from stark_ref.paper.settings import SETTINGS
+from stark_ref.paper.settings import SETTINGS, Setting
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.units import NUCLEAR_MASSES
 
 Command = Callable[..., Any]
+Decorator = Callable[[Command], Command]
 
 digits_option = click.option(
     "--digits", type=int, default=30, show_default=True, help="Significant digits of every value."
@@ -21,7 +22,7 @@ method_option = click.option(
     type=click.Choice(["fast", "paper"]),
     default="fast",
     show_default=True,
-    help="The tuned path, or the paper's five steps.",
+    help="The fast solver, or the paper's five steps in mpmath. Both are proved.",
 )
 jobs_option = click.option(
     "--jobs", type=click.IntRange(min=1), help="Number of worker processes.  [default: all cores]"
@@ -46,7 +47,19 @@ at_option = click.option(
     "--at", multiple=True, metavar="X,Z", help="Add the wave function at (x, 0, z). May be repeated."
 )
 
-_STATE_OPTIONS = (
+
+def with_options(options: Sequence[Decorator], function: Command) -> Command:
+    """The command with these options, listed in this order."""
+    for option in reversed(options):
+        function = option(function)
+    return function
+
+
+def option_group(*options: Decorator) -> Decorator:
+    return functools.partial(with_options, options)
+
+
+state_options = option_group(
     field_option,
     click.option(
         "-W", "W", required=True, metavar="NUMBER", help="Energy: -1/2 in atomic units, or -0.02eV."
@@ -54,17 +67,20 @@ _STATE_OPTIONS = (
     click.option("-n", "n", default="0", show_default=True, metavar="INTEGER", help="Number of zeros of V."),
     click.option("-m", "m", default="0", show_default=True, metavar="INTEGER", help="Magnetic number."),
 )
-_PAPER_OPTIONS = [
-    click.option(
+
+
+def _setting_option(setting: Setting) -> Decorator:
+    return click.option(
         setting.option,
         setting.name,
         type=None if setting.least is None else int,
         metavar="NUMBER" if setting.least is None else None,
         help=f"Paper method: {setting.meaning}.",
     )
-    for setting in SETTINGS
-]
-_ATOM_OPTIONS = (
+
+
+paper_options = option_group(*map(_setting_option, SETTINGS))
+atom_options = option_group(
     click.option("--charge", metavar="Z", help="Charge of the nucleus.  [default: 1, or that of --nucleus]"),
     click.option("--mass", metavar="NUMBER", help="Reduced mass, in electron masses.  [default: 1]"),
     click.option(
@@ -73,36 +89,10 @@ _ATOM_OPTIONS = (
         help=f"A nucleus of finite mass: {', '.join(NUCLEAR_MASSES)}, or a number of electron masses.",
     ),
 )
-_BINARY_OPTIONS = (
+binary_options = option_group(
     click.option("--binary64", is_flag=True, help="Certify at the doubles nearest to the inputs."),
     click.option("--binary32", is_flag=True, help="Certify at the floats nearest to the inputs."),
 )
-
-
-def with_options(options: Sequence[Callable[[Command], Command]], function: Command) -> Command:
-    """The command with these options, listed in this order."""
-    for option in reversed(options):
-        function = option(function)
-    return function
-
-
-def state_options(function: Command) -> Command:
-    """-F, -W, -n and -m of one state, as text."""
-    return with_options(_STATE_OPTIONS, function)
-
-
-def paper_options(function: Command) -> Command:
-    """The paper's hyper-parameters, named as the keywords of `eigenstate`; None where not given."""
-    return with_options(_PAPER_OPTIONS, function)
-
-
-def atom_options(function: Command) -> Command:
-    """--charge, --mass and --nucleus, for `units.Atom.parse`."""
-    return with_options(_ATOM_OPTIONS, function)
-
-
-def binary_options(function: Command) -> Command:
-    return with_options(_BINARY_OPTIONS, function)
 
 
 def was_given(name: str) -> bool:

@@ -19,7 +19,7 @@ from stark_ref.cli.options import (
 )
 from stark_ref.errors import InputError
 from stark_ref.quantities import INPUTS, compute_values, exact_inputs
-from stark_ref.records import build_record
+from stark_ref.records import Record, build_record, inputs_text
 from stark_ref.running.budget import Budget
 
 _NEARLY_REAL_BITS = 3
@@ -41,21 +41,7 @@ _NEARLY_REAL_BITS = 3
 @digits_option
 @json_option
 @budget_options
-def command(
-    F: str,
-    W: str | None,
-    n: str | None,
-    m: str | None,
-    initial: str | None,
-    operator: str | None,
-    pole: bool,
-    n_v: str | None,
-    n_u: str | None,
-    fit: bool,
-    digits: int,
-    as_json: bool,
-    budget: Budget,
-) -> None:
+def command(pole: bool, fit: bool, digits: int, as_json: bool, budget: Budget, **inputs: str | None) -> None:
     """The overlap A = ⟨Ψ_nWm | operator | initial⟩ of an eigenstate with an orbital, or its dipole.
 
     \b
@@ -63,33 +49,22 @@ def command(
     stark-ref overlap -F 1/100 -W -1/20 -m 1 --initial 1s --operator x
     stark-ref overlap -F 1/40 --pole --fit
     """
+    given = {name: x for name, x in inputs.items() if x is not None}
     if pole:
-        if W is not None or n is not None:
+        if "W" in given or "n" in given:
             raise InputError("--pole takes --n-v and --n-u, not -W or -n")
-        labels = integer(n_v or 0, "n_v", 0), integer(n_u or 0, "n_u", 0)
-        source = {
-            name: x for name, x in (("m", m), ("initial", initial), ("operator", operator)) if x is not None
-        }
-        record, lines = _pole(F, labels, source, fit, digits, budget)
-    elif W is None:
+        record, lines = _pole(given, fit, digits, budget)
+    elif "W" not in given:
         raise InputError("give an energy with -W, or ask for a pole's residue with --pole")
-    elif fit or n_v is not None or n_u is not None:
+    elif fit or "n_v" in given or "n_u" in given:
         raise InputError("--n-v, --n-u and --fit go with --pole")
     else:
-        given = {
-            "F": F,
-            "W": W,
-            "n": "0" if n is None else n,
-            "m": m,
-            "initial": initial,
-            "operator": operator,
-        }
-        record, lines = _amplitude({name: x for name, x in given.items() if x is not None}, digits, budget)
-    heading = "  ".join(f"{name} = {value}" for name, value in record["inputs"].items())
+        record, lines = _amplitude({"n": "0"} | given, digits, budget)
+    heading = inputs_text(exact_inputs(record["inputs"]), "  ")
     click.echo(json.dumps(record) if as_json else "\n".join([heading, *lines]))
 
 
-def _amplitude(given: dict[str, str], digits: int, budget: Budget) -> tuple[dict[str, Any], list[str]]:
+def _amplitude(given: dict[str, str], digits: int, budget: Budget) -> tuple[Record, list[str]]:
     parsed = exact_inputs(given)
     inputs = {name: parsed[name] for name in INPUTS if name in parsed}
     A = compute_values(inputs, ["A"], digits=digits, budget=budget)["A"]
@@ -104,18 +79,18 @@ def _why_zero(given: dict[str, str]) -> str:
     return "light along x changes m by 1, so give -m" if wants_m else "exactly"
 
 
-def _pole(
-    F: str, labels: tuple[int, int], source: dict[str, Any], fit: bool, digits: int, budget: Budget
-) -> tuple[dict[str, Any], list[str]]:
+def _pole(given: dict[str, Any], fit: bool, digits: int, budget: Budget) -> tuple[Record, list[str]]:
     from stark_ref.spectra.lorentzian import lorentzian_fit
     from stark_ref.spectra.residue import residue
 
+    F, labels = given["F"], (integer(given.get("n_v", 0), "n_v", 0), integer(given.get("n_u", 0), "n_u", 0))
+    source = {name: given[name] for name in ("m", "initial", "operator") if name in given}
     if fit and (any(labels) or exact_inputs({"m": 0} | source) not in ({"m": 0}, {"m": 0, "initial": "1s"})):
         raise InputError("--fit is for the ground state's pole, and the 1s state")
     found = residue(F, *labels, digits, budget, **source)
     record, Z = found.record(), found.Z
     if Z == 0:
-        meaning = _why_zero(source)
+        meaning = _why_zero(given)
     elif Z.imag.log2() >= Z.real.log2() - _NEARLY_REAL_BITS:
         meaning = "too broad a pole for a " + ("line strength" if found.operator else "probability")
     else:

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from stark_ref.cli.options import Command, budget_options, jobs_option, with_options
+from stark_ref.cli.options import budget_options, jobs_option, option_group
 from stark_ref.errors import NotProvedError
 from stark_ref.figures import saving
 from stark_ref.figures.api import FORMATS, plot, resolution
@@ -18,10 +18,10 @@ _OPTIONS = {
     "u": "The axis of U.",
     "t": "Time: the axis of arrival, or the moment of a snapshot.",
     "x": "Across the field: the point of arrival, or an axis.",
-    "z": "Along the field: likewise.",
+    "z": "Along the field: the point of arrival, or an axis.",
     "k": "momentum: the axis.",
     "n_v": "density, momentum: the same as -n.",
-    "n_u": "Which resonance of channel n.",
+    "n_u": "Zeros of U in the well, which pick a resonance.",
     "part": "density: density or real.",
     "detuning": "peak: the axis, in half-widths from S_R.",
     "joins": "peak: two pairs of join points.",
@@ -39,11 +39,6 @@ _OPTIONS = {
 }
 
 
-def _figure_options(function: Command) -> Command:
-    options = [click.option(flag(name), name, metavar="VALUES", help=text) for name, text in _OPTIONS.items()]
-    return with_options(options, function)
-
-
 def _listed(listing: Listing) -> str:
     options = (f"{flag(name)} {value or 'auto'}" for name, value in listing.defaults.items())
     return f"{listing.number or '':>2}  {listing.name:<12} {listing.shows}\n      {' '.join(options)}"
@@ -57,9 +52,11 @@ def _listed(listing: Listing) -> str:
     "-o", "--output", "paths", required=True, multiple=True, metavar="FILE",
     help="A .png, .svg or .pdf picture, or the numbers as .csv (- prints them). May be repeated.",
 )  # fmt: skip
-@_figure_options
+@option_group(
+    *(click.option(flag(name), name, metavar="VALUES", help=text) for name, text in _OPTIONS.items())
+)
 @click.option(
-    "--unit", multiple=True, metavar="UNIT", help="Of the picture, as eV or kV/cm. May be repeated."
+    "--unit", multiple=True, metavar="UNIT", help="Unit in the picture, as eV or kV/cm. May be repeated."
 )
 @click.option("--points", metavar="COUNT", help="Points on each axis; those at peaks are added.")
 @click.option("--dpi", default=str(saving.DPI), show_default=True, metavar="DOTS", help="Dots per inch.")

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from stark_ref.arithmetic.exact import Rational, exact, rational_text
+from stark_ref.arithmetic.exact import Rational, exact
 from stark_ref.arithmetic.printing import correct_digits
 from stark_ref.cli.options import (
     at_option,
@@ -16,7 +16,7 @@ from stark_ref.cli.options import (
     paper_options,
     state_options,
 )
-from stark_ref.records import build_record
+from stark_ref.records import build_record, inputs_text
 from stark_ref.states import eigenstate
 
 
@@ -31,6 +31,9 @@ from stark_ref.states import eigenstate
 def command(at: tuple[str, ...], as_json: bool, **arguments: Any) -> None:
     """Prove one eigenstate. Every digit printed is right.
 
+    The state is Ψ = V(v) U(u) e^(imφ), with v = r - z and u = r + z. z_v and z_u are the separation constants
+    of its two factors, v0 and u0 their amplitudes at the origin, and delta the phase shift of U.
+
     \b
     stark-ref state -F 1/40 -W -1/2 -n 0
     stark-ref state -F 1/40 -W -1/2 --at 1,250
@@ -41,10 +44,9 @@ def command(at: tuple[str, ...], as_json: bool, **arguments: Any) -> None:
     for x, z in points:
         psi = state.psi(x, 0, z).real
         record = build_record(state.record()["inputs"] | {"x": x, "z": z}, {"psi": psi}, method=state.method)
-        place = f"x = {rational_text(x)}, z = {rational_text(z)}"
-        lines.append(
-            json.dumps(record) if as_json else f"psi      {correct_digits(psi, state.digits)}  at {place}"
-        )
+        value = correct_digits(psi, state.digits)
+        text = f"psi      {value if value[0] == '-' else ' ' + value}  at {inputs_text({'x': x, 'z': z})}"
+        lines.append(json.dumps(record) if as_json else text)
     click.echo("\n".join(lines))
 
 

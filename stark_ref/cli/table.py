@@ -5,15 +5,15 @@ from typing import Any
 import click
 
 from stark_ref.cli.options import (
-    Command,
+    Decorator,
     also_option,
     at_option,
     atom_options,
     binary_options,
     budget_options,
     digits_option,
+    option_group,
     paper_options,
-    with_options,
 )
 from stark_ref.cli.writing import Output, output_options
 from stark_ref.quantities import INPUTS, KINDS
@@ -21,19 +21,15 @@ from stark_ref.quantities.declaring import Input
 from stark_ref.tables.building import table_job
 
 
-def _input_option(each: Input) -> Any:
+def _input_option(each: Input) -> Decorator:
     default = "" if each.default is None or each.name == "v" else f"  [default: {each.default}]"
     metavar = "TEXT" if each.spelling else "INTEGERS" if each.is_integer else "NUMBERS"
     meaning = f"{each.meaning[0].upper()}{each.meaning[1:]}.{default}"
     return click.option(each.option, each.name, metavar=metavar, help=meaning)
 
 
-def _input_options(function: Command) -> Command:
-    return with_options([_input_option(each) for each in INPUTS.values() if each.option], function)
-
-
 @click.command()
-@_input_options
+@option_group(*(_input_option(each) for each in INPUTS.values() if each.option))
 @click.option("--photon-energy", metavar="NUMBERS", help="For a spectrum, in place of -W.")
 @at_option
 @click.option("--centre-v", metavar="NUMBERS", help="Centres in v for -k: c_k at 0, m_k elsewhere.")
@@ -46,7 +42,7 @@ def _input_options(function: Command) -> Command:
 @click.option(
     "--method",
     type=click.Choice(list(dict.fromkeys(method for kind in KINDS for method in kind.methods))),
-    help="For eigenstates, the tuned path or the paper's five steps.  [default: fast; for resonances, pole]",
+    help="For eigenstates fast (the default) or paper; for resonances pole (the default) or peak.",
 )
 @atom_options
 @binary_options

@@ -4,19 +4,21 @@ import functools
 import json
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any
 
 import click
 
 from stark_ref.arithmetic.printing import correct_digits
-from stark_ref.cli.options import Command, jobs_option
+from stark_ref.cli.options import Command, Decorator, jobs_option
 from stark_ref.errors import BudgetError, InputError, NotProvedError
 from stark_ref.quantities import read_row
 from stark_ref.records import Record, inputs_text
 from stark_ref.running.cluster import cluster
 from stark_ref.running.files import usable_target
 from stark_ref.running.parallel import ordered_map
+from stark_ref.tables.dialects import dialect_of
 from stark_ref.tables.jobs import Job
 from stark_ref.tables.writing import MAX_ROWS, attempt
 
@@ -35,6 +37,7 @@ class Output:
         """Write the table, say how it went, and return the exit status."""
         assert self.path is not None
         usable_target(self.path, self.force)
+        note_unknown_suffix(self.path, "JSON Lines; for columns, end the name in .csv")
         with ExitStack() as stack:
             executor, jobs = None, self.jobs
             if self.scheduler is not None:
@@ -81,6 +84,12 @@ class Output:
         return 0
 
 
+def note_unknown_suffix(path: str, written: str) -> None:
+    """No error, since scripts may give a file any name."""
+    if (suffix := Path(path).suffix).lower() not in ("", ".jsonl") and not dialect_of(path):
+        click.echo(f"stark-ref: {suffix} names no format, so {path} will hold {written}", err=True)
+
+
 def record_lines(record: Record, digits: int) -> Iterator[str]:
     """The inputs as they were taken, in atomic units, and then the right digits of each value."""
     row = read_row(record)
@@ -91,7 +100,7 @@ def record_lines(record: Record, digits: int) -> Iterator[str]:
         yield f"no value, as {row.error}"
 
 
-def output_options(required: bool = True) -> Callable[[Command], Command]:
+def output_options(required: bool = True) -> Decorator:
     """-o, --force, --jobs, --scheduler and --max-rows, passed to the command as `output`."""
 
     def decorate(function: Command) -> Command:
@@ -101,7 +110,7 @@ def output_options(required: bool = True) -> Callable[[Command], Command]:
             "path",
             required=required,
             metavar="FILE",
-            help="The table to write. A suffix that `export` knows, such as .csv, gives that format.",
+            help="The table to write: .jsonl, which `verify` takes, or .csv, .json, .h, .f90 or .npz.",
         )
         @click.option("--force", is_flag=True, help="Replace FILE, or another job's FILE.partial.")
         @jobs_option
@@ -110,17 +119,11 @@ def output_options(required: bool = True) -> Callable[[Command], Command]:
             "--max-rows", type=int, default=MAX_ROWS, show_default=True, help="Refuse a longer table."
         )
         @functools.wraps(function)
-        def with_output(
-            path: str | None,
-            force: bool,
-            jobs: int | None,
-            scheduler: str | None,
-            max_rows: int,
-            **options: Any,
-        ) -> Any:
-            if path is None and scheduler is not None:
+        def with_output(**options: Any) -> Any:
+            output = Output(*(options.pop(each.name) for each in fields(Output)))
+            if output.path is None and output.scheduler is not None:
                 raise InputError("--scheduler is for writing a table; name one with -o")
-            return function(output=Output(path, force, jobs, scheduler, max_rows), **options)
+            return function(output=output, **options)
 
         return with_output
 

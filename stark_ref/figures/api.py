@@ -40,7 +40,7 @@ class Plot:
 
     def csv(self) -> str:
         """The numbers, a line for each point."""
-        return "".join(self._data.csv_lines())
+        return self._data.csv()
 
     def save(self, path: FileName, dpi: Number = saving.DPI) -> None:
         """Write a .png, .svg or .pdf picture, or the numbers as .csv."""

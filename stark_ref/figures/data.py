@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Context, Decimal, Inexact
 from fractions import Fraction
@@ -48,10 +48,8 @@ class Data:
             groups[tuple(row[index] for index in indices)].append(row)
         return [replace(self, rows=rows) for rows in groups.values()]
 
-    def csv_lines(self) -> Iterator[str]:
-        yield ",".join(self.columns) + "\n"
-        for row in self.rows:
-            yield ",".join(map(cell_text, row)) + "\n"
+    def csv(self) -> str:
+        return "".join(",".join(map(cell_text, row)) + "\n" for row in (self.columns, *self.rows))
 
 
 def cell_text(cell: Any) -> str:

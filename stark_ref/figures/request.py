@@ -1,7 +1,6 @@
 """A figure's options, parsed as its recipe asks for them, and the means to compute it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
@@ -119,8 +118,7 @@ class Request:
         return max(_LEAST_STATE_SECONDS, *costs)
 
     def map(self, function: Callable[[Any], Result], items: Sequence[Any], label: str) -> list[Result]:
-        with closing(ordered_map(function, items, jobs=self.jobs, label=label)) as results:
-            return list(results)
+        return list(ordered_map(function, items, jobs=self.jobs, label=label))
 
     def _single(self, name: str) -> Any:
         return _few(_points(self.options[name], name), name, most=1)[0]

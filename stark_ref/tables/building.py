@@ -88,9 +88,8 @@ def table_job(
     kind = _kind({*given, *atom.inputs, *(("x", "z") if places else ())}, wanted)
     axes = _axes(kind, given)
     centres = _centres(kind, axes, centre_v, centre_u)
-    settings = _settings(others)
     options = {"digits": parse_digits(digits), "method": method or kind.methods[0], "budget": budget}
-    options |= settings
+    options |= _settings(others)
     held = input_format(binary64, binary32)
 
     arguments = [

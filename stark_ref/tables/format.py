@@ -11,7 +11,6 @@ import gmpy2
 
 from stark_ref.quantities import CONVENTIONS
 from stark_ref.records import Record
-from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.version import __version__
 
 FORMAT = "stark-ref table"
@@ -20,8 +19,8 @@ VERSION = 1
 _SEAL_LENGTH = len(',"crc32":"00000000"}')
 
 
-def make_header(arguments: Sequence[str] | None, **facts: Any) -> Record:
-    """The first line of the table that `stark-ref ARGUMENTS -o FILE` writes; None if no command does.
+def make_header(arguments: Sequence[str], **facts: Any) -> Record:
+    """The first line of the table that `stark-ref ARGUMENTS -o FILE` writes.
 
     >>> make_header(["table", "-F", "1/40", "-W", "0"], digits=30, method="fast")["command"]
     'stark-ref table -F 1/40 -W 0'
@@ -30,7 +29,7 @@ def make_header(arguments: Sequence[str] | None, **facts: Any) -> Record:
         "format": FORMAT,
         "version": VERSION,
         "program": f"stark-ref {__version__}",
-        "command": None if arguments is None else shlex.join(["stark-ref", *arguments]),
+        "command": shlex.join(["stark-ref", *arguments]),
         **facts,
         "libraries": {
             "mpmath": metadata.version("mpmath"),
@@ -40,20 +39,6 @@ def make_header(arguments: Sequence[str] | None, **facts: Any) -> Record:
         },
         "conventions": CONVENTIONS,
     }
-
-
-def budget_arguments(budget: Budget) -> list[str]:
-    """The options that give this budget.
-
-    >>> budget_arguments(Budget(seconds=3600))
-    ['--max-seconds', '3600.0']
-    """
-    arguments = []
-    if budget.seconds != DEFAULT_BUDGET.seconds:
-        arguments += ["--max-seconds", repr(float(budget.seconds))]
-    if budget.megabytes != DEFAULT_BUDGET.megabytes:
-        arguments += ["--max-memory", repr(float(budget.megabytes))]
-    return arguments
 
 
 def encode(record: Mapping[str, Any]) -> bytes:

@@ -1,6 +1,5 @@
 """A table that is still to be computed: its inputs, the maker of its rows, and its header."""
 
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,11 +11,12 @@ from stark_ref.errors import InputError
 from stark_ref.quantities import compute_record, exact_inputs, kind_of
 from stark_ref.quantities.declaring import Kind
 from stark_ref.records import Record
-from stark_ref.running.files import whole_file
+from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+from stark_ref.running.files import FileName, whole_file
 from stark_ref.tables.columns import APPLIED, PlainTable
 from stark_ref.tables.dialects import dialect_of
 from stark_ref.tables.exporting import export_table
-from stark_ref.tables.format import budget_arguments, make_header
+from stark_ref.tables.format import make_header
 from stark_ref.tables.grid import RowInputs
 from stark_ref.tables.reading import TableReader
 from stark_ref.tables.writing import Summary, write_table
@@ -52,7 +52,7 @@ class Job:
     header: Record
     plain: PlainTable | None = None
 
-    def write(self, path: str | os.PathLike[str], **options: Any) -> Summary:
+    def write(self, path: FileName, **options: Any) -> Summary:
         """Write the table, or the export that the suffix names. `options` are those of `write_table`."""
 
         def convert(finished: Path) -> None:
@@ -70,16 +70,17 @@ class Job:
 
 def header(arguments: list[str], options: Mapping[str, Any], held: Format | None) -> Record:
     """The header of a job. The options for its budget and its format are added to `arguments`."""
-    words = [*arguments, f"--{held.name}"] if held else arguments
-    facts = {"binary64": held is BINARY64}
+    budget: Budget = options["budget"]
+    further = {
+        "--binary64": held is BINARY64,
+        "--binary32": held is BINARY32,
+        "--max-seconds": budget.seconds != DEFAULT_BUDGET.seconds and float(budget.seconds),
+        "--max-memory": budget.megabytes != DEFAULT_BUDGET.megabytes and float(budget.megabytes),
+    }
+    facts = {"digits": options["digits"], "method": options["method"], "binary64": held is BINARY64}
     if held is BINARY32:
         facts["binary32"] = True
-    return make_header(
-        words + budget_arguments(options["budget"]),
-        digits=options["digits"],
-        method=options["method"],
-        **facts,
-    )
+    return make_header(arguments + command_words(further), **facts)
 
 
 def command_words(options: Mapping[str, object]) -> list[str]:

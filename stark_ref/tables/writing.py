@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
@@ -14,7 +13,7 @@ from typing import Any
 
 from stark_ref.errors import BudgetError, InputError, NotProvedError, StarkError
 from stark_ref.records import Record, build_record
-from stark_ref.running.files import explained_write, printable, usable_target
+from stark_ref.running.files import FileName, explained_write, printable, usable_target
 from stark_ref.running.parallel import ordered_map
 from stark_ref.tables.format import encode, is_sealed, seal
 from stark_ref.tables.grid import RowInputs
@@ -56,7 +55,7 @@ class _Tally:
 
 
 def write_table(
-    path: str | os.PathLike[str],
+    path: FileName,
     inputs: RowInputs,
     row: RowFunction,
     header: Record,
@@ -166,7 +165,5 @@ def attempt(
 def _row_line(row: RowFunction, method: str | None, version: str, inputs: Record) -> tuple[bytes, str | None]:
     if version != __version__:
         raise InputError(f"a worker runs stark-ref {__version__}, not {version}; install one version on all")
-    record = attempt(
-        row, method, inputs, StarkError
-    )  # One bad row must not keep the table from ever finishing.
+    record = attempt(row, method, inputs, StarkError)  # One bad row must not keep the table from finishing.
     return seal(encode(record)) + b"\n", record.get("error")

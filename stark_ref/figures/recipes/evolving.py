@@ -54,12 +54,7 @@ def _draw_arrival(figure: Figure, data: Data) -> None:
 
 def _snapshot(request: Request) -> Data:
     """Figures 9 and 10: one channel of Ψ over the plane y = 0, as a surface and from above."""
-    atom, n, t, cut = (
-        _atom_of(request),
-        request.whole("n"),
-        request.number("t"),
-        request.number("cut"),
-    )
+    atom, n, t, cut = _atom_of(request), request.whole("n"), request.number("t"), request.number("cut")
     if t < 0 or cut <= 0:
         raise InputError("-t must not be negative" if t < 0 else "--cut must be positive")
     front = min(float(20 + t / 4 + atom.F * t**2 / 2), _FARTHEST_DEFAULT)
