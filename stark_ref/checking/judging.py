@@ -1,15 +1,14 @@
 """The judgement of each row."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from functools import partial
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.binary import BINARY64, FORMATS
-from stark_ref.checking.comparison import Comparison, compare, difference, hull
+from stark_ref.arithmetic.binary import FORMATS
+from stark_ref.checking.comparison import Comparison, compare, hull
 from stark_ref.checking.reference import TableValues, TrueValues, condition_numbers, proved_values
 from stark_ref.checking.rows import PrintedRow, inputs_of
 from stark_ref.checking.tolerances import Tolerance, Tolerances
@@ -28,7 +27,6 @@ _SPARE_DIGITS = 6
 _MOST_DIGITS = 1100
 _UNDERFLOW_DIGITS = 340  # enough to show that a value is below the least double
 _DOUBLINGS = 2
-_TIGHT_BITS = 45  # rounding the inputs to doubles may well use up a relative margin below 2^-45
 
 
 @dataclass(frozen=True)
@@ -60,6 +58,10 @@ class Judgement:
         return {name: each for name, each in self.comparisons.items() if each.passed is False}
 
     @property
+    def badness(self) -> tuple[bool, float]:
+        return max((each.badness for each in self.comparisons.values()), default=(False, -math.inf))
+
+    @property
     def passed(self) -> bool | None:
         """True only if every value was compared and passed; None if the row could not be judged."""
         if self.fault or self.failures:
@@ -85,38 +87,24 @@ def judge_rows(
     label: str | None = "rows",
 ) -> Iterator[Judgement]:
     tasks = ((row, table.lookup(row) if table else None) for row in rows)
-    is_few = len(rows) < FEW_ROWS
-    jobs = 1 if jobs is None and (len(rows) == 1 or (is_few and all("n" in x.inputs for x in rows))) else jobs
-    work = partial(_judge_task, criteria, is_few)
-    with closing(ordered_map(work, tasks, jobs=jobs, total=len(rows), label=label)) as judgements:
-        yield from judgements
+    work = partial(_judge_task, criteria)
+    return ordered_map(work, tasks, jobs=jobs_for(rows, jobs), total=len(rows), label=label)
 
 
-def _judge_task(
-    criteria: Criteria, is_thorough: bool, task: tuple[PrintedRow, TrueValues | None]
-) -> Judgement:
-    return judge(task[0], criteria, task[1], is_thorough)
+def jobs_for(rows: Sequence[PrintedRow], jobs: int | None) -> int | None:
+    """A few states are solved sooner than workers start."""
+    return 1 if jobs is None and len(rows) < FEW_ROWS and all("n" in row.inputs for row in rows) else jobs
 
 
-def judge(
-    row: PrintedRow, criteria: Criteria, tabled: TrueValues | None = None, is_thorough: bool = True
-) -> Judgement:
+def _judge_task(criteria: Criteria, task: tuple[PrintedRow, TrueValues | None]) -> Judgement:
+    return judge(task[0], criteria, task[1])
+
+
+def judge(row: PrintedRow, criteria: Criteria, tabled: TrueValues | None = None) -> Judgement:
     """Judge a row against `tabled` values, or else against values computed to the digits that it takes."""
     if row.inputs.get("F", 0) < 0:
         return Judgement(row, fault="F is negative")
-    judgement = _judge_as(row, criteria, criteria.reading, tabled)
-    if judgement.reason or criteria.tolerances.of_largest:
-        return judgement
-    # A table is there to save computing, so with one only failures are looked at again.
-    if judgement.passed and (tabled is not None or not (is_thorough or _is_delicate(judgement))):
-        return judgement
-    return replace(judgement, other_readings=tuple(_opposite_readings(judgement, criteria)))
-
-
-def _judge_as(
-    row: PrintedRow, criteria: Criteria, reading: str, tabled: TrueValues | None = None
-) -> Judgement:
-    inputs = row.inputs_as(reading)
+    inputs = row.inputs_as(criteria.reading)
     obstacles = {
         name: f"{name}: {value.past_limit}" for name, value in row.values.items() if value.past_limit
     }
@@ -179,45 +167,6 @@ def _compare_to_computed(
             digits = _UNDERFLOW_DIGITS
         else:
             return comparisons
-
-
-def _is_delicate(judgement: Judgement) -> bool:
-    """Whether a passing row is worth solving again: it passes narrowly, or its inputs are no doubles."""
-    for each in judgement.comparisons.values():
-        if each.margin is None or each.absolute is None:
-            continue
-        if each.margin.log2() < max(each.absolute.log2() + 2, each.reference.log2() - _TIGHT_BITS):
-            return True
-    row = judgement.row
-    printed = (x for name, x in row.inputs.items() if isinstance(x, Fraction) and name not in row.units)
-    return any(abs(x.numerator) >= 10**BINARY64.round_trip_digits for x in printed)
-
-
-def _opposite_readings(judgement: Judgement, criteria: Criteria) -> Iterator[str]:
-    row = judgement.row
-    by_inputs = {tuple(row.inputs_as(criteria.reading).values()): judgement}
-    # Doubles lie farthest from the other two readings: if that move is small beside the margins, so are all.
-    for reading in ("binary64", "decimal", "binary80"):
-        key = tuple(row.inputs_as(reading).values())
-        if key not in by_inputs:
-            by_inputs[key] = _judge_as(row, criteria, reading)
-        other = by_inputs[key]
-        if other.passed is (not judgement.passed):
-            yield reading
-        elif other is not judgement and _is_far_from_flipping(judgement, other):
-            return
-
-
-def _is_far_from_flipping(judgement: Judgement, other: Judgement) -> bool:
-    def is_firm(name: str) -> bool:
-        own, moved = judgement.comparisons[name], other.comparisons.get(name)
-        if own.margin is None or moved is None:
-            return own.margin is None
-        return difference(name, moved.reference, own.reference).log2() + 2 < own.margin.log2()
-
-    if judgement.passed:
-        return all(map(is_firm, judgement.comparisons))
-    return any(map(is_firm, judgement.failures))
 
 
 def against_largest(judgements: Iterable[Judgement], criteria: Criteria) -> list[Judgement]:

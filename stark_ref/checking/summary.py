@@ -14,6 +14,7 @@ from stark_ref.checking.judging import (
     judge_rows,
     largest_values,
 )
+from stark_ref.checking.meanings import with_meanings_tried
 from stark_ref.checking.reading.blocks import Results
 from stark_ref.checking.reference import TableValues
 from stark_ref.checking.rows import QUANTITIES, READINGS
@@ -58,6 +59,8 @@ def check_results(
 ) -> CheckSummary:
     table = TableValues(against, results.rows, criteria.reading) if against is not None else None
     judgements = against_largest(judge_rows(results.rows, criteria, table, jobs), criteria)
+    # A table is there to save computing, so with one only the failures are solved again.
+    judgements = with_meanings_tried(judgements, criteria, passes_too=table is None, jobs=jobs)
     notes = _reading_notes(judgements)
     if table and table.rounded_lines:
         notes.append(

@@ -10,7 +10,8 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.binary import FORMATS
 from stark_ref.arithmetic.exact import Number, exact, fraction
 from stark_ref.checking.comparison import LOG10_2
-from stark_ref.checking.judging import FEW_ROWS, Criteria, Judgement, against_largest, judge
+from stark_ref.checking.judging import Criteria, Judgement, against_largest, judge
+from stark_ref.checking.meanings import with_other_readings
 from stark_ref.checking.numerals import Numeral, parse_numeral
 from stark_ref.checking.reading.naming import Hints
 from stark_ref.checking.reading.spellings import PARTS, value_label
@@ -74,9 +75,7 @@ def _assert_in_format(values: Mapping[str, Any], at: Row | Mapping[str, Any], cr
     elements = list(_elements(values, at.inputs if isinstance(at, Row) else at))
     tabled = tabled_values(at) if isinstance(at, Row) else {}
     rows = [_row(own, exact_inputs(inputs)) for _, own, inputs in elements]
-    judgements = against_largest(
-        (_judge(row, criteria, tabled, len(rows) < FEW_ROWS) for row in rows), criteria
-    )
+    judgements = against_largest((_judge(row, criteria, tabled) for row in rows), criteria)
     indices = {id(each): index for each, (index, _, _) in zip(judgements, elements, strict=True)}
 
     def place(judgement: Judgement) -> str:
@@ -86,25 +85,24 @@ def _assert_in_format(values: Mapping[str, Any], at: Row | Mapping[str, Any], cr
         )
 
     if failed := [each for each in judgements if each.passed is False]:
-        worst = max(
-            failed, key=lambda each: max((x.badness for x in each.failures.values()), default=(False, 0))
-        )
+        worst = max(failed, key=lambda each: each.badness)
         lines = failure_lines(worst)
         for name, each in worst.failures.items():
             scale = "" if each.condition is None else f", times a condition number of {each.condition:.1e}"
             lines.append(f"allowed for {name}: {criteria.tolerance(name)}{scale}")
         lines += [f"likely slip in {slip.message}" for slip in find_slips(judgements, criteria)]
-        lines += [f"it would pass with the inputs rounded to {READINGS[x]}" for x in worst.other_readings]
+        readings = with_other_readings(worst, criteria).other_readings
+        lines += [f"it would pass with the inputs rounded to {READINGS[x]}" for x in readings]
         count = f"{len(failed)} of {len(rows)} elements fail; the worst is " if rows[1:] else ""
         raise AssertionError("\n  ".join([count + place(worst), *lines]))
     if unjudged := [each for each in judgements if not each.passed]:
         raise NotProvedError(f"{place(unjudged[0])}: {unjudged[0].reason}")
 
 
-def _judge(row: PrintedRow, criteria: Criteria, tabled: TrueValues, is_thorough: bool) -> Judgement:
+def _judge(row: PrintedRow, criteria: Criteria, tabled: TrueValues) -> Judgement:
     if row.values.keys() <= tabled.keys() and (judgement := judge(row, criteria, tabled)).passed is not None:
         return judgement
-    return judge(row, criteria, is_thorough=is_thorough)
+    return judge(row, criteria)
 
 
 def _format_of(value: Any) -> str:

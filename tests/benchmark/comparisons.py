@@ -158,18 +158,25 @@ def long_check(folder, options):
 def check_a_table(folder):
     states = ["-F", "0.01,0.025,0.05", "-W", "-0.6:0.6:49", "-n", "0,2,4"]
     poles = ["-F", "0.0001:0.003:291", "--n-v", "1", "--n-u", "2"]
-    for work, grid in ("441 states", states), ("one N = 4 resonance at 291 fields", poles):
-        path, export = folder / "c.jsonl", folder / "c.csv"
+    lines = (f"{F} {W / 40} {n}\n" for F in (0.01, 0.025, 0.05) for W in range(-24, 25) for n in (0, 2, 4))
+    path, export, client = folder / "c.jsonl", folder / "c.csv", folder / "client.csv"
+    client.write_text(process_usage([peers.compiled_client(folder)], "".join(lines)).output)
+    # The client fails in every row, and so do an export's doubles at a tolerance of 1e-20.
+    for work, grid, failing in (
+        ("441 states", states, [client]),
+        ("one N = 4 resonance at 291 fields", poles, [export, "--rtol", "1e-20"]),
+    ):
         table = process_usage([*STARK_REF, "table", *grid, "--force", "-o", path, "--jobs", 1]).cpu
         process_usage([*STARK_REF, "export", path, "--no-conditions", "--force", "-o", export, "--jobs", 1])
-        check = process_usage([*STARK_REF, "check", export, "--jobs", 1]).cpu
-        yield (
-            f"`check` of {work}",
-            shown(check),
-            "`table`",
-            shown(table),
-            f"{check / table:.1f} times its time",
-        )
+        for verdict, arguments, status in ("pass", [export], 0), ("fail", failing, 1):
+            check = process_usage([*STARK_REF, "check", *arguments, "--jobs", 1], status=status).cpu
+            yield (
+                f"`check` of {work}, if all rows {verdict}",
+                shown(check),
+                "`table`",
+                shown(table),
+                f"{check / table:.2f} times its time",
+            )
 
 
 def reading_a_table(folder, options):

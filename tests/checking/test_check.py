@@ -233,6 +233,22 @@ def test_a_long_file_solves_a_row_again_only_if_it_is_delicate(check, monkeypatc
     assert sum(inputs["W"] == 0 for inputs in asked) == len(rows)
 
 
+def test_a_long_file_solves_a_failing_row_once_but_for_a_sample(check, monkeypatch):
+    asked = []
+    monkeypatch.setattr(judging, "proved_values", lambda *x: asked.append(x[0]) or proved_values(*x))
+    rows = changed(Z_V[:1], z_v=lambda x: 2 * float(x)) * 50
+    assert check(rows)[1]["counts"]["failed"] == 50
+    assert len(asked) == 50 + 8
+
+
+def test_if_the_meaning_matters_in_the_sample_every_failing_row_is_tried(check):
+    # On the peak u0 is 7e12, but it is smaller by many powers of ten at the nearest double.
+    wrong = changed([{name: STATES[1][name] for name in ON_RESONANCE[0]}], u0=off_by("1e-3"))
+    rows = wrong * 30 + ON_RESONANCE * 10
+    document = check(rows, "--inputs", "binary64")[1]
+    assert [row.get("verdict_changes_with") for row in document["rows"]] == [None] * 30 + [["decimal"]] * 10
+
+
 def test_a_table_too_coarse_for_the_tolerance_decides_nothing(command, table):
     assert command("check", table, "--against", table).status == 0
     assert command("check", table, "--against", table, "--rtol", "1e-60").status == 3

@@ -106,7 +106,7 @@ def read(layout, rows):
 
 def passes(layout, rows):
     try:
-        return all(judge(row, Criteria(), is_thorough=False).passed for row in read(layout, rows).rows)
+        return all(judge(row, Criteria()).passed for row in read(layout, rows).rows)
     except InputError:
         return False
 
