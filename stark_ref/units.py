@@ -27,6 +27,7 @@ ENERGY_UNITS = {
     "Ry": Fraction(2),
     "eV": _ELECTRONVOLTS,
     "meV": _ELECTRONVOLTS * 1000,
+    "ueV": _ELECTRONVOLTS * 10**6,
     "cm-1": Fraction("2.1947463136314e5"),
     "Hz": _HERTZ,
     "kHz": _HERTZ / 10**3,

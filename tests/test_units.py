@@ -16,7 +16,7 @@ HARTREE_IN_JOULES, BOHR_IN_METRES = 4.3597447222060e-18, 5.29177210544e-11
     [
         ("eV", CHARGE), ("meV", CHARGE / 1e3), ("cm-1", 100 * PLANCK * LIGHT), ("Ry", HARTREE_IN_JOULES / 2),
         ("Hz", PLANCK), ("kHz", PLANCK * 1e3), ("MHz", PLANCK * 1e6), ("GHz", PLANCK * 1e9),
-        ("THz", PLANCK * 1e12),
+        ("THz", PLANCK * 1e12), ("ueV", CHARGE / 1e6),
     ],
 )  # fmt: skip
 def test_energies_agree_with_the_definitions_of_the_SI(unit, joules):

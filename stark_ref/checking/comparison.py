@@ -58,12 +58,8 @@ def difference(quantity: str, value: Fraction | Ball, reference: Ball, radian: B
     """value - reference; for an angle, the one of least size modulo 2π. `radian` is 1 rad in their unit."""
     prec = reference.prec + 64
     result = Ball.of(value, prec) - reference
-    if (
-        quantity in COLUMNS
-        and COLUMNS[quantity].is_angle
-        and (radian is not None or result.log2() > 1)
-        and result.log2() < prec
-    ):
+    is_angle = quantity in COLUMNS and COLUMNS[quantity].is_angle
+    if is_angle and (radian is not None or result.log2() > 1) and result.log2() < prec:
         turn = 2 * pi(2 * prec) if radian is None else 2 * pi(2 * prec) * abs(radian)
         if turns := round((result / turn).rational()):
             result -= turns * turn
@@ -104,9 +100,8 @@ def compare(
     # A number printed to round-trip stands for the format's nearest number, and that is what ULPs count.
     stored_error = error
     if value.digits <= number_format.round_trip_digits:
-        stored_error = abs(
-            difference(quantity, Ball.of(number_format.nearest(number), prec), reference, radian)
-        )
+        stored = Ball.of(number_format.nearest(number), prec)
+        stored_error = abs(difference(quantity, stored, reference, radian))
     spacing = ulp(reference, number_format)
     factor = condition if condition is not None and condition.log2() > 0 else Ball.of(1, prec)
     added = Ball.of(tolerance.atol, prec)

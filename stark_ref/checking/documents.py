@@ -19,16 +19,10 @@ from stark_ref.units import ATOMIC, Unit
 def json_document(summary: CheckSummary, worst_rows: int) -> dict[str, Any]:
     criteria, quantities = summary.criteria, json_quantities(summary)
     for quantity, statistics in summary.statistics.items():
-        quantities[quantity]["worst_lines"] = [
-            judgement.row.line for judgement in statistics.ranked[:worst_rows]
-        ]
+        quantities[quantity]["worst_lines"] = [each.row.line for each in statistics.ranked[:worst_rows]]
     return {
         "passed": summary.exit_status == 0,
-        "counts": {
-            "passed": summary.count(True),
-            "failed": summary.count(False),
-            "not_judged": summary.count(None),
-        },
+        "counts": summary.counts,
         "inputs_mean": criteria.reading,
         "ulps_of": criteria.number_format,
         "quantities": quantities,
@@ -57,10 +51,7 @@ def json_row(judgement: Judgement, reading: str) -> dict[str, Any]:
     row: dict[str, Any] = {
         "inputs": spelled_inputs(judgement.row.inputs),
         "passed": judgement.passed is True,
-        "errors": {
-            name: _json_error(each, judgement.row.units.get(name))
-            for name, each in judgement.comparisons.items()
-        },
+        "errors": {x: _json_error(y, judgement.row.units.get(x)) for x, y in judgement.comparisons.items()},
     }
     if reading != "decimal":
         row["inputs_taken"] = spelled_inputs(judgement.row.inputs_as(reading))
@@ -98,11 +89,8 @@ def _digits(digits: float) -> float | None:
 def junit_xml(summary: CheckSummary, name: str) -> bytes:
     """One test case a row; a row that could not be judged is an error."""
     name = "".join(character if character.isprintable() else "?" for character in name)
-    counts = {
-        "tests": str(len(summary.judgements)),
-        "failures": str(summary.count(False)),
-        "errors": str(summary.count(None)),
-    }
+    total, failed, unjudged = len(summary.judgements), summary.count(False), summary.count(None)
+    counts = {"tests": str(total), "failures": str(failed), "errors": str(unjudged)}
     root = ElementTree.Element("testsuites", counts)
     suite = ElementTree.SubElement(root, "testsuite", counts, name=f"stark-ref check {name}", skipped="0")
     for judgement in summary.judgements:

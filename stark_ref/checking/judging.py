@@ -66,10 +66,7 @@ class Judgement:
         """True only if every value was compared and passed; None if the row could not be judged."""
         if self.fault or self.failures:
             return False
-        return (
-            all(name in self.comparisons and self.comparisons[name].passed for name in self.row.values)
-            or None
-        )
+        return all(x in self.comparisons and self.comparisons[x].passed for x in self.row.values) or None
 
     @property
     def reason(self) -> str:
@@ -105,9 +102,7 @@ def judge(row: PrintedRow, criteria: Criteria, tabled: TrueValues | None = None)
     if row.inputs.get("F", 0) < 0:
         return Judgement(row, fault="F is negative")
     inputs = row.inputs_as(criteria.reading)
-    obstacles = {
-        name: f"{name}: {value.past_limit}" for name, value in row.values.items() if value.past_limit
-    }
+    obstacles = {name: f"{name}: {x.past_limit}" for name, x in row.values.items() if x.past_limit}
     names = [name for name in row.values if name not in obstacles]
     missing = [] if tabled is None else [name for name in names if name not in tabled]
     groups = [[name for name in names if name not in missing]]
@@ -155,9 +150,8 @@ def _compare_to_computed(
     printed_digits = min(max(row.values[name].digits for name in names) + _SPARE_DIGITS, _MOST_DIGITS)
     digits, doublings = _FIRST_DIGITS, 0
     while True:
-        comparisons = _compare_all(
-            row, proved_values(inputs, names, digits, criteria.budget), criteria, conditions
-        )
+        proved = proved_values(inputs, names, digits, criteria.budget)
+        comparisons = _compare_all(row, proved, criteria, conditions)
         undecided = [name for name, each in comparisons.items() if each.passed is None]
         if digits < printed_digits and not all(each.is_measured for each in comparisons.values()):
             digits = printed_digits
@@ -176,22 +170,18 @@ def against_largest(judgements: Iterable[Judgement], criteria: Criteria) -> list
         return judgements
     largest = largest_values(judgements)
 
-    def again(row: PrintedRow, name: str, old: Comparison) -> Comparison:
-        return _compare(row, name, old.reference, criteria, old.condition, largest[function_of(row, name)])
+    def again(row: PrintedRow, comparisons: dict[str, Comparison]) -> dict[str, Comparison]:
+        return {
+            name: _compare(row, name, old.reference, criteria, old.condition, largest[function_of(row, name)])
+            for name, old in comparisons.items()
+        }
 
-    return [
-        replace(
-            each, comparisons={name: again(each.row, name, old) for name, old in each.comparisons.items()}
-        )
-        for each in judgements
-    ]
+    return [replace(each, comparisons=again(each.row, each.comparisons)) for each in judgements]
 
 
 def function_of(row: PrintedRow, quantity: str) -> tuple[object, ...]:
     """What rows share that hold one function at different points. A complex one is one function."""
-    state = (
-        item for item in inputs_of(quantity, row.inputs).items() if INPUTS[item[0]].dimension is not LENGTH
-    )
+    state = ((x, y) for x, y in inputs_of(quantity, row.inputs).items() if INPUTS[x].dimension is not LENGTH)
     sides = row.inputs.keys() & {"u", "v"} if quantity in ("M", "dM", "c_k", "m_k") else ()
     return COLUMNS[quantity].name, row.units.get(quantity), frozenset(sides), *state
 
@@ -202,6 +192,4 @@ def largest_values(judgements: Iterable[Judgement]) -> dict[tuple[object, ...], 
     for judgement in judgements:
         for name, each in judgement.comparisons.items():
             sizes[function_of(judgement.row, name)].append(abs(each.reference))
-    return {
-        key: hull(max(x.lower() for x in all_), max(x.upper() for x in all_)) for key, all_ in sizes.items()
-    }
+    return {key: hull(max(map(Ball.lower, x)), max(map(Ball.upper, x))) for key, x in sizes.items()}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from stark_ref.arithmetic.exact import MAX_EXPONENT, Rational, exact, fraction, rational_text, written
 from stark_ref.errors import InputError
 
-MAX_CHARACTERS = 20_000
+_LONGEST = 20_000
 
 _RESPELLINGS = (
     (re.compile(r"``?[\d.]*|(?<=[\d.])l$"), ""),  # Mathematica's precision, and C's long double
@@ -71,10 +71,8 @@ def parse_numeral(text: str) -> Numeral:
         plain = plain.replace(grouped[1], "")
     mark = "," if "," in plain else "." if "." in plain else ""
     plain = plain.replace(",", ".")
-    if len(text) > MAX_CHARACTERS and re.fullmatch(r"[\d.ed+/-]+", plain):
-        return Numeral(
-            text, None, past_limit=f"{len(text)} characters are past the limit of {MAX_CHARACTERS}"
-        )
+    if len(text) > _LONGEST and re.fullmatch(r"[\d.ed+/-]+", plain):
+        return Numeral(text, None, past_limit=f"{len(text)} characters are past the limit of {_LONGEST}")
     if ratio := _RATIO.fullmatch(plain):
         return Numeral(text, fraction(exact(f"{ratio[1]}/{ratio[2]}")), len(plain))
     if (number := written(plain) or written(_respelled(plain))) is None:
@@ -83,9 +81,8 @@ def parse_numeral(text: str) -> Numeral:
         return Numeral(text, None, past_limit=f"the exponent of {quoted(text)} is past the limit of ±{limit}")
     if number.base == 2:
         return Numeral(text, fraction(number.value()), number.count.bit_length() * 5 // 16 + 1)
-    return Numeral(
-        text, Fraction(int(number.count)), len(rational_text(abs(number.count))), number.place, mark
-    )
+    digits = len(rational_text(abs(number.count)))
+    return Numeral(text, Fraction(int(number.count)), digits, number.place, mark)
 
 
 def complex_parts(text: str) -> tuple[str, str] | None:
@@ -94,7 +91,7 @@ def complex_parts(text: str) -> tuple[str, str] | None:
     >>> complex_parts("(-0.5, 1e-8)"), complex_parts("-0.5 - 1e-8im"), complex_parts("-0.5")
     (('-0.5', '1e-8'), ('-0.5', '-1e-8'), None)
     """
-    if not text.endswith((")", "]", "i", "j", "I", "J", "im")) or len(text) > 2 * MAX_CHARACTERS:
+    if not text.endswith((")", "]", "i", "j", "I", "J", "im")) or len(text) > 2 * _LONGEST:
         return None
     packed = re.sub(r"^np\.\w+|^Complex|\s", "", text).replace("−", "-").replace("+-", "-")
     match = _PAIR.fullmatch(packed) or (len(re.findall("[+-]", packed)) < 5 and _SUM.fullmatch(packed))
@@ -111,6 +108,13 @@ def is_number(text: str) -> bool:
     except InputError:
         return False
     return True
+
+
+def whole_number(text: str) -> int | None:
+    """The integer in a cell, such as 2 or 2.0, if it holds one."""
+    numeral = parse_numeral(text) if is_number(text) and not complex_parts(text) else None
+    value = numeral.value if numeral and abs(numeral.power) < 100 else None
+    return int(value) if value is not None and value.denominator == 1 else None
 
 
 def quoted(text: str, limit: int = 50) -> str:

@@ -18,12 +18,9 @@ from stark_ref.checking.wording import (
 def report_lines(summary: CheckSummary, worst_rows: int) -> Iterator[str]:
     if summary.statistics:
         yield from totals_lines(summary)
-    for quantity, statistics in summary.statistics.items():
-        if worst_rows:
-            yield from ("", f"Worst rows of {quantity}:")
-            yield from aligned(_worst(quantity, statistics, worst_rows))
-    uncompared = [judgement for judgement in summary.judgements if judgement.reason]
-    if uncompared:
+    for quantity, statistics in summary.statistics.items() if worst_rows else ():
+        yield from ("", f"Worst rows of {quantity}:", *aligned(_worst(quantity, statistics, worst_rows)))
+    if uncompared := [judgement for judgement in summary.judgements if judgement.reason]:
         shown = max(worst_rows, 10)
         yield from ("", "Rows that could not be compared:")
         for judgement in uncompared[:shown]:
@@ -40,10 +37,8 @@ def totals_lines(summary: CheckSummary) -> Iterator[str]:
     criteria = summary.criteria
     heading = ("quantity", "rows", "failed", "worst error", "RMS error", "digits", "ULPs", "tolerance")
     yield from aligned([heading, *(_totals(*item) for item in summary.statistics.items())], indent="")
-    yield (
-        f"Errors are relative, ULPs are of {criteria.number_format}, and the inputs mean "
-        f"{READINGS[criteria.reading]}."
-    )
+    meaning = READINGS[criteria.reading]
+    yield f"Errors are relative, ULPs are of {criteria.number_format}, and the inputs mean {meaning}."
     if criteria.condition:
         yield "rtol and ulps are multiplied by each value's condition number, where that is above 1."
 
@@ -72,11 +67,7 @@ def _worst(quantity: str, statistics: Statistics, count: int) -> Iterator[list[s
             f"yours {value_text(comparison)}",
             f"proved {reference_text(comparison)}",
         ]
-        yield (
-            cells
-            if comparison.condition is None
-            else [*cells, f"condition {size_text(comparison.condition)}"]
-        )
+        yield cells + [f"condition {size_text(comparison.condition)}"] * (comparison.condition is not None)
 
 
 def _conclusion(summary: CheckSummary) -> str:

@@ -50,6 +50,10 @@ class CheckSummary:
         return sum(judgement.passed is passed for judgement in self.judgements)
 
     @property
+    def counts(self) -> dict[str, int]:
+        return {"passed": self.count(True), "failed": self.count(False), "not_judged": self.count(None)}
+
+    @property
     def exit_status(self) -> int:
         return 1 if self.count(False) else 3 if self.count(None) else 0
 
@@ -61,7 +65,7 @@ def check_results(
     judgements = against_largest(judge_rows(results.rows, criteria, table, jobs), criteria)
     # A table is there to save computing, so with one only the failures are solved again.
     judgements = with_meanings_tried(judgements, criteria, passes_too=table is None, jobs=jobs)
-    notes = _reading_notes(judgements)
+    notes = list(_reading_notes(judgements))
     if table and table.rounded_lines:
         notes.append(
             f"On {_lines(sorted(table.rounded_lines))} the inputs are roundings of the table's, "
@@ -86,37 +90,27 @@ def summarise(judgements: list[Judgement], criteria: Criteria, notes: list[str])
     return CheckSummary(criteria, judgements, statistics, find_slips(judgements, criteria), notes)
 
 
-def _reading_notes(judgements: Sequence[Judgement]) -> list[str]:
+def _reading_notes(judgements: Sequence[Judgement]) -> Iterator[str]:
     """Where another meaning of the printed inputs would change a verdict."""
-    notes = []
     for reading, meaning in READINGS.items():
         for passed, outcome in ((False, "pass"), (True, "fail")):
-            lines = [
-                each.row.line
-                for each in judgements
-                if reading in each.other_readings and each.passed is passed
-            ]
+            lines = [x.row.line for x in judgements if reading in x.other_readings and x.passed is passed]
             if lines:
-                notes.append(
-                    f"If the inputs mean {meaning} (--inputs {reading}), {_lines(lines)} would {outcome}."
-                )
-    return notes
+                yield f"If the inputs mean {meaning} (--inputs {reading}), {_lines(lines)} would {outcome}."
 
 
 def _largest_notes(judgements: Sequence[Judgement], criteria: Criteria) -> Iterator[str]:
     """Where a function fails only because it is small at some points."""
-    failures = [(each.row, *failure) for each in judgements for failure in each.failures.items()]
-    largest = largest_values(judgements) if failures and not criteria.tolerances.of_largest else {}
-    shares = defaultdict(list)
-    for row, name, each in failures if largest else ():
-        size = largest[function_of(row, name)]
-        shares[name].append(each.absolute / size.centre() if each.absolute is not None and size.man else None)
+    if criteria.tolerances.of_largest or not any(each.failures for each in judgements):
+        return
+    largest, shares = largest_values(judgements), defaultdict(list)
+    for judgement in judgements:
+        for name, each in judgement.failures.items():
+            size = largest[function_of(judgement.row, name)].centre()
+            shares[name].append(each.absolute / size if each.absolute is not None and size.man else None)
     for name, found in shares.items():
-        known = [share for share in found if share is not None]
-        if (
-            len(known) == len(found)
-            and (worst := max(known, key=Ball.log2)).centre() < criteria.tolerance(name).rtol
-        ):
+        known = [share.centre() for share in found if share is not None]
+        if len(known) == len(found) and (worst := max(known, key=Ball.log2)) < criteria.tolerance(name).rtol:
             yield f"{name} fails by at most {size_text(worst)} of its largest value; see --of-largest."
 
 
@@ -129,9 +123,7 @@ def _statistics(quantity: str, judgements: list[Judgement], criteria: Criteria) 
     squares = sum((error * error for error in errors), Ball.of(0, 64)).centre()
     return Statistics(
         tolerance=criteria.tolerance(quantity),
-        ranked=sorted(
-            judgements, key=lambda judgement: judgement.comparisons[quantity].badness, reverse=True
-        ),
+        ranked=sorted(judgements, key=lambda each: each.comparisons[quantity].badness, reverse=True),
         failed=sum(each.passed is False for each in comparisons),
         worst=max(errors, key=Ball.log2) if is_finite else None,
         rms=(sqrt(squares / len(errors)) if squares.man else squares) if is_finite else None,

@@ -80,16 +80,13 @@ def reference_text(comparison: Comparison) -> str:
 
 def failure_lines(judgement: Judgement) -> list[str]:
     """Why a row does not pass."""
-    lines = [
-        f"{name} is {value_text(each)}, proved {reference_text(each)}: "
-        + (
-            f"relative error {size_text(each.relative)}, {digits_text(each.digits)} correct digits, "
-            f"{ulps_text(each.ulps)} ULPs"
-            if each.relative is not None
-            else f"absolute error {size_text(each.absolute)}"
-        )
-        for name, each in judgement.failures.items()
-    ]
+    lines = []
+    for name, each in judgement.failures.items():
+        error = f"absolute error {size_text(each.absolute)}"
+        if each.relative is not None:
+            digits, ulps = digits_text(each.digits), ulps_text(each.ulps)
+            error = f"relative error {size_text(each.relative)}, {digits} correct digits, {ulps} ULPs"
+        lines.append(f"{name} is {value_text(each)}, proved {reference_text(each)}: {error}")
     return [*lines, judgement.reason] if judgement.reason else lines
 
 

@@ -16,7 +16,7 @@ from stark_ref.checking.hunting.region import HUNTED, Region
 from stark_ref.checking.hunting.search import Finding, hunt
 from stark_ref.checking.hunting.trials import Trials
 from stark_ref.checking.judging import Criteria
-from stark_ref.checking.reading.naming import Renames
+from stark_ref.checking.reading.naming import Hints, Renames
 from stark_ref.checking.report import totals_lines
 from stark_ref.checking.rows import READINGS
 from stark_ref.checking.summary import CheckSummary, summarise
@@ -92,7 +92,7 @@ def command(
         raise InputError(f"--timeout must be above 0 and at most {_LONGEST_TIMEOUT} seconds")
     region = Region.parse(kind, **ranges)
     with _stopping_cleanly(), progress("inputs", count) as advance:
-        trials = Trials(Program(shell_command, renames, timeout), criteria, count, jobs, advance)
+        trials = Trials(Program(shell_command, Hints(renames), timeout), criteria, count, jobs, advance)
         findings = hunt(trials, region, seed)
     summary = summarise(list(trials.judgements.values()), criteria, list(trials.program.assumptions))
     if as_json:
@@ -121,9 +121,7 @@ def _counts(trials: Trials, summary: CheckSummary) -> dict[str, int]:
     return {
         "tried": len(trials.aims),
         "runs": trials.program.runs,
-        "passed": summary.count(True),
-        "failed": summary.count(False),
-        "not_judged": summary.count(None),
+        **summary.counts,
         "unanswered": len(trials.aims) - len(trials.judgements),
     }
 

@@ -45,6 +45,8 @@ def read(text, maps=(), given=(), units=()):
         (GROUND[2:], "Gamma", "Γ/2", Fraction(1, 2)),
         (GROUND[2:], "Gamma", "Im(E)", Fraction(-1, 2)),
         (GROUND[2:], "Gamma", "-2*S_I (meV)", 1000 * ELECTRONVOLTS),
+        (GROUND[2:], "Gamma", "Γ (µeV)", 10**6 * ELECTRONVOLTS),
+        (GROUND[2:], "Gamma", "Gamma (×10^-3)", 1000),
         (GROUND[2:], "Gamma", "Gamma (s^-1)", 1 / SECONDS),
         (GROUND[2:], "Gamma", "rate", 1 / SECONDS),
         (GROUND[2:], "Gamma", "rate_per_fs", 1 / SECONDS / 10**15),
@@ -169,6 +171,12 @@ def test_the_labels_of_a_resonance(header, cells, given, labels):
         ("F,W,n,x,z,psi\n1,1,1,1,1,1+1j", "psi is real"),
         ("F,W,n,Z,z_v\n1,1,1,2,1", "Z = 1 only"),
         ("F,Gamma\nkV/cm,furlongs\n1,1", "line 2"),
+        ("F,mu,Gamma\n1,0.5,1", "reduced mass"),
+        ("F,Gamma x 10^3\n1,1", "not understood"),
+        ("F,Gamma × 10^3\n1,1", "not understood"),
+        ("F,S_R,log10(Gamma)\n1,1,1", "logarithm; print the number itself"),
+        ("F= 0.1 Gamma= 0.0145", "line 1.*print the names once"),
+        ("F S_R Gamma\n0.1 -0.5\n0.0145", "line 2.*each row on one line"),
     ],
 )
 def test_what_cannot_be_known_is_not_guessed(text, message):
@@ -179,6 +187,21 @@ def test_what_cannot_be_known_is_not_guessed(text, message):
 def test_the_report_says_that_the_ground_state_was_assumed(check):
     status, document = check(GROUND)
     assert status == 0 and any("ground state was assumed" in note for note in document["notes"])
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("# m = 1\nF,W,n,z_v\n1,1,0,1", "mentions m = 1"),
+        ("n1=2, n2=0\nF,Gamma\n1,1", "mentions n1 = 2"),
+        ('{"F": 1, "Gamma": 1, "atom": {"Z": 2}}', "mentions Z = 2"),
+        ("F,E,Gamma\n1,1,1", "--map E=S_R"),
+        ("# m = 1, Z = 1, beam = 2, m = 0.5\nF,m,Gamma\n1,1,1", None),
+    ],
+)
+def test_what_the_user_may_think_is_read_gets_a_note(text, note):
+    notes = [each for each in read(text).assumptions if "has no labels" not in each]
+    assert [note in each for each in notes] == [True] if note else not notes
 
 
 def test_rate_lifetime_and_shift(check):

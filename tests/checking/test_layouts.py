@@ -72,6 +72,11 @@ LAYOUTS = {
     ),
     "boxes": lambda rows: "┌─┬─┐\n" + lines([NAMES, ["---"] * 5, ["f64"] * 5, *rows], " ┆ ", "│ ") + "└─┴─┘",
     "Mathematica": lambda rows: "".join("{" + ", ".join(row) + "}\n" for row in [NAMES, *rows]),
+    "LaTeX": lambda rows: (
+        "\\begin{tabular}{ccccc}\n\\toprule\n$F$ & $W$ & $n$ & $z_v$ & $\\delta$ \\\\ \\hline\n"
+        + " \\\\\n".join("&".join(row) for row in rows)
+        + "\n\\bottomrule\n\\end{tabular}\n"
+    ),
     "remarks below": lambda rows: HEADER + lines(rows, " ") + "Done.\nTime taken: 0.52 s\n",
     "Fortran": fortran,
     "no header": lambda rows: lines(rows, " "),
@@ -237,6 +242,16 @@ def test_json_rows_have_the_inputs_that_stand_around_them():
     }
     rows = read_results(json.dumps(document).encode()).rows
     assert [row.inputs for row in rows] == [{"F": F, "W": 3, "n": 0, "m": 1} for F in (2, 4)]
+
+
+def test_a_json_list_of_inputs_beside_the_rows_is_named():
+    document = {"m": [0, 1], "rows": [{"F": 1, "Gamma": 1}]}
+    assert read_results(json.dumps(document).encode()).passed_over == ["the key 'm'"]
+
+
+def test_a_power_of_ten_in_latex():
+    [row] = read_results(rb"F & $\Gamma$ \\" + b"\n" + rb"0.1 & $1.5 \times 10^{-2}$ \\").rows
+    assert row.values["Gamma"].value == Fraction("0.015")
 
 
 def test_an_empty_cell_is_excused_only_if_another_kind_of_row_owns_it():

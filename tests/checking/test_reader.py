@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from stark_ref.checking.numerals import parse_numeral
 from stark_ref.checking.reading import text
-from stark_ref.checking.reading.naming import parse_renames
+from stark_ref.checking.reading.naming import Hints, parse_renames
 from stark_ref.checking.reading.results import read_results
 from stark_ref.errors import InputError
 
@@ -32,7 +32,7 @@ FLAT = [dict(zip(HEADER.split(","), map(float, row.split(",")), strict=True)) fo
 
 def read(content, *maps):
     data = content.encode() if isinstance(content, str) else content
-    rows = read_results(data, parse_renames(maps)).rows
+    rows = read_results(data, Hints(parse_renames(maps))).rows
     return [(row.inputs, {name: cell.value for name, cell in row.values.items()}) for row in rows]
 
 

@@ -155,9 +155,8 @@ def small_widths(region: Region, random: Random) -> Iterator[Probe]:
 
 def _is_wider(labels: Labels, bits: float, log_F: float) -> bool:
     F, log2_period = math.exp(log_F), math.log2(2 * math.pi * labels.N**3)
-    return (
-        barrier_bits(_first_order(F, labels), _z_u_at_zero_field(labels), F, labels.mu) + log2_period < bits
-    )
+    barrier = barrier_bits(_first_order(F, labels), _z_u_at_zero_field(labels), F, labels.mu)
+    return barrier + log2_period < bits
 
 
 def barrier_fields(region: Region, random: Random) -> Iterator[Probe]:
@@ -203,11 +202,7 @@ _AIMS: dict[str, Aims] = {
 
 def first_probes(region: Region, random: Random, count: int) -> dict[Probe, str]:
     """Up to `count` different probes, each with its aim. The aims take turns, so a small budget has all."""
-    aims: Aims = {
-        "the edge of the ranges": (corners, 2),
-        **_AIMS[region.kind.name],
-        ANYWHERE: (anywhere, 4),
-    }
+    aims: Aims = {"the edge of the ranges": (corners, 2), **_AIMS[region.kind.name], ANYWHERE: (anywhere, 4)}
     sources = {aim: source(region, Random(random.random())) for aim, (source, _) in aims.items()}
     probes: dict[Probe, str] = {}
     for _ in range(count):
@@ -228,7 +223,6 @@ def neighbour(region: Region, random: Random, probe: Probe) -> Probe:
         moved["F"] = rounded(probe["F"] * (1 + 3 * step_F), places + 2)
     if "W" in region.axes:
         step = step_W * (region.axes["W"].high - region.axes["W"].low)
-        moved["W"] = rounded(
-            probe["W"] + step, MAX_DIGITS if abs(step) < abs(probe["W"]) / 10**7 else places + 3
-        )
+        digits = MAX_DIGITS if abs(step) < abs(probe["W"]) / 10**7 else places + 3
+        moved["W"] = rounded(probe["W"] + step, digits)
     return region.probe(probe, **moved)

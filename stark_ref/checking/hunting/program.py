@@ -12,7 +12,7 @@ from stark_ref.checking.hunting.region import Probe
 from stark_ref.checking.numerals import quoted
 from stark_ref.checking.reading.blocks import Results
 from stark_ref.checking.reading.delimited import OnlyHeaderError
-from stark_ref.checking.reading.naming import Renames
+from stark_ref.checking.reading.naming import Hints
 from stark_ref.checking.reading.results import read_results
 from stark_ref.checking.rows import PrintedRow
 from stark_ref.errors import InputError
@@ -34,7 +34,7 @@ _NO_ROW = Trouble("missing", "it printed no row")
 @dataclass
 class Program:
     command: str
-    renames: Renames
+    hints: Hints
     timeout: float
     runs: int = 0
     slowest: float = 0  # of the runs that went well
@@ -51,7 +51,7 @@ class Program:
         if ending.status is None:
             return {}, Trouble("hang", f"it had not ended after {timeout:g} s")
         try:
-            results = read_results(ending.stdout, self.renames) if ending.stdout.strip() else Results()
+            results = read_results(ending.stdout, self.hints) if ending.stdout.strip() else Results()
             answers = _matched(probes, results.rows)
             self.assumptions |= results.assumptions
             trouble = _NO_ROW if len(answers) < len(probes) else None
@@ -82,12 +82,11 @@ def _matched(probes: Sequence[Probe], rows: Sequence[PrintedRow]) -> dict[Probe,
     owners = [probe for probe in exact if probe]
     if not len(set(owners)) == len(rows) == len(probes):
         owners = _nearest_owners(probes, rows)
-    return {
-        probe: replace(
-            row, inputs=probe.inputs, units={x: row.units[x] for x in row.units if x in row.values}
-        )
-        for probe, row in zip(owners, rows, strict=True)
-    }
+    answers = {}
+    for probe, row in zip(owners, rows, strict=True):
+        units = {name: unit for name, unit in row.units.items() if name in row.values}
+        answers[probe] = replace(row, inputs=probe.inputs, units=units)
+    return answers
 
 
 def _nearest_owners(probes: Sequence[Probe], rows: Sequence[PrintedRow]) -> list[Probe]:

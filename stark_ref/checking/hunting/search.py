@@ -1,6 +1,6 @@
 """The hunt: aim at what is hard, climb towards larger errors, and simplify what fails."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from random import Random
 
@@ -37,21 +37,18 @@ def hunt(trials: Trials, region: Region, seed: int) -> list[Finding]:
         chosen = (starts[step % len(starts)] for step in range(steps))
         trials.run((neighbour(region, random, start), trials.aims[start]) for start in list(chosen))
     wrong = _wrong_values(trials, region)
-    return [*_troubles(trials, region), *wrong]
+    kinds = dict.fromkeys(trouble.kind for trouble in trials.troubles.values())
+    return [*(_simplest_trouble(trials, region, kind) for kind in kinds), *wrong]
 
 
 def _quantities(trials: Trials) -> list[str]:
-    return [
-        name for name in QUANTITIES if any(name in each.comparisons for each in trials.judgements.values())
-    ]
+    return [x for x in QUANTITIES if any(x in each.comparisons for each in trials.judgements.values())]
 
 
-def _ranked(trials: Trials, quantity: str) -> list[Probe]:
+def _ranked(trials: Trials, name: str) -> list[Probe]:
     """The probes at which the quantity was judged, the worst first."""
-    judged = {
-        probe: each.comparisons for probe, each in trials.judgements.items() if quantity in each.comparisons
-    }
-    return sorted(judged, key=lambda probe: judged[probe][quantity].badness, reverse=True)
+    judged = {probe: x.comparisons[name] for probe, x in trials.judgements.items() if name in x.comparisons}
+    return sorted(judged, key=lambda probe: judged[probe].badness, reverse=True)
 
 
 def _by_complexity(probes: Iterable[Probe]) -> list[Probe]:
@@ -102,11 +99,6 @@ def _wrong_values(trials: Trials, region: Region) -> list[Finding]:
         Finding("wrong", probe, trials.aims[probe], ", ".join(role), judged[probe])
         for probe, role in roles.items()
     ]
-
-
-def _troubles(trials: Trials, region: Region) -> Iterator[Finding]:
-    for kind in dict.fromkeys(trouble.kind for trouble in trials.troubles.values()):
-        yield _simplest_trouble(trials, region, kind)
 
 
 def _simplest_trouble(trials: Trials, region: Region, kind: str) -> Finding:

@@ -9,12 +9,14 @@ from stark_ref.checking.numerals import quoted
 from stark_ref.checking.reading.blocks import Block, Results, at_line
 from stark_ref.checking.reading.headers import Header, Line
 from stark_ref.checking.reading.naming import Hints
+from stark_ref.checking.reading.splitting import SPACES
 from stark_ref.checking.reading.text import MAX_LINE_LENGTH
 from stark_ref.errors import InputError
 
 MAX_HEADER_LINE = 1000
 
 _BLANK = re.compile(r"[\s,;|\"]*+|[\s|+:,;]*+[-=_]{2}[-=_\s|+:,;]*+")
+_NAMED_NUMBER = re.compile(r"[\w)\]] *[=:] *[-+.\d]")
 _MOST_SEARCHED = 100_000  # characters above a row, for its header
 _MOST_CANDIDATES = 8
 _SAMPLE = 20  # rows, from which the separator of a file with no header is told
@@ -77,9 +79,12 @@ class _Reader:
 
     def finish(self) -> list[Block]:
         if self.header is None:
+            last = next((line for line in reversed(self.waiting) if line.may_be_row), None)
+            if last and len(_NAMED_NUMBER.findall(last.text)) > 1:
+                raise InputError(f"{last} has names among its numbers; print the names once, as a header")
             self._search()
             if not self.candidates:
-                raise InputError(_no_header(self.waiting))
+                raise InputError(_no_header(self.waiting, last))
             self._start(self.candidates[0])
         assert self.header is not None
         self._settle(self.header, is_end=True)
@@ -102,9 +107,7 @@ class _Reader:
 
     def _start(self, header: Header) -> None:
         if self.header and header.line.hints.is_positional and header.own_names != self.header.own_names:
-            raise InputError(
-                f"{header.line} heads other columns, but --map gives one list for the whole file"
-            )
+            raise InputError(f"{header.line} heads other columns, but --map numbers them for the whole file")
         self._pass_over([line for line in self.waiting if line.number < header.line.number], header)
         self.waiting = [line for line in self.waiting if line.number > header.line.number]
         labels = header.with_units(self.waiting[0]) if self.waiting else None
@@ -129,9 +132,7 @@ class _Reader:
                 if above and above.could_head(line):
                     raise InputError(_no_row(line, above))
                 if below.is_over_results(line):
-                    raise InputError(
-                        f"{line} is a row, but its header is below it, on line {below.line.number}"
-                    )
+                    raise InputError(f"{line} is a row, but its header is below, on line {below.line.number}")
             self.results.passed_over.append(str(line))
             if not line.may_be_row or not below.numbers_in(below.cells_of(line)):
                 self.titles.add(line.text)
@@ -162,14 +163,15 @@ def _no_row(line: Line, header: Header) -> str:
         return f"{start} is no row of numbers; {hint}"
     if len(cells) > len(header.labels) and header.separator == ",":
         hint = "decimal commas need another separator, or quotes"
+    elif len(cells) < len(header.labels) and header.separator == SPACES:
+        hint += ", and keep each row on one line (Fortran's `print *` may wrap it; give a format)"
     others = f"the header on line {header.line.number} has" if header.line.text else "a row should have"
     return f"{start} has {len(cells)} cell(s), but {others} {len(header.labels)}; {hint}"
 
 
-def _no_header(lines: Sequence[Line]) -> str:
+def _no_header(lines: Sequence[Line], row: Line | None) -> str:
     if not lines:
         return "nothing to check: the file is empty"
-    row = next((line for line in reversed(lines) if line.may_be_row), None)
     if row is None:
         return f"nothing to check: the file has no row of numbers; it starts with {lines[0]}"
     if not (texts := [line for line in lines if line.number < row.number and not any(line.numbers)]):

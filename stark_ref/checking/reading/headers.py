@@ -1,12 +1,12 @@
 """Whether a line of text can be a header, and whether another line can be a row under it."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from statistics import mode
 
-from stark_ref.checking.numerals import is_number, parse_numeral, quoted
+from stark_ref.checking.numerals import is_number, quoted, whole_number
 from stark_ref.checking.reading.naming import Hints
 from stark_ref.checking.reading.spellings import find_unit, read_label
 from stark_ref.checking.reading.splitting import SEPARATORS, SPACES, WIDE_GAPS, header_cells, row_cells
@@ -74,10 +74,7 @@ class Header:
         counts = {key: sum(sum(map(is_number, x[:_SAMPLE])) for x in split) for key, split in splits.items()}
         separator = max(counts, key=counts.__getitem__)
         hints = rows[0].hints
-        width = max(
-            Counter(map(len, splits[separator])).most_common(1)[0][0],
-            *(int(x) for x in hints.renames if hints.renames[x]),
-        )
+        width = max(mode(map(len, splits[separator])), *(int(x) for x in hints.renames if hints.renames[x]))
         labels = [f"column {i + 1}" for i in range(min(width, MAX_COLUMNS))]
         return Header(Line(rows[0].number, "", hints), labels, separator)
 
@@ -153,7 +150,7 @@ class Header:
         return (
             len(numbers) >= max(1, len(self.names) - 1)
             or (bool(inputs) and inputs <= numbers)
-            or (0 in numbers and not _is_integer(cells[0]))
+            or (0 in numbers and whole_number(cells[0]) is None)
             or (len(cells) == len(self.labels) and 2 * sum(map(is_number, cells)) >= len(cells) > 1)
         )
 
@@ -173,7 +170,7 @@ class Header:
         cells = self.cells_of(line)
         if self.numbers_in(cells) < max(1, len(self.names) - 1):
             return False
-        broken = {names[0] for i, names in self.names.items() if not _is_integer(cells[i])}
+        broken = {names[0] for i, names in self.names.items() if whole_number(cells[i]) is None}
         return bool(broken - INPUTS.keys()) and not any(INPUTS[x].is_integer for x in broken & INPUTS.keys())
 
     def is_contradicted_by(self, comment: Line) -> bool:
@@ -194,13 +191,11 @@ class Header:
             return self.labels
         for separator in SEPARATORS:
             units = [cell.strip("()[] ") for cell in _cells(line.bare, separator, len(self.labels))]
-            if len(units) == len(self.labels) and all(
-                find_unit(x[0], units[i]) for i, x in self.names.items()
-            ):
-                return [
-                    f"{label} ({unit})" if unit.strip("-") and i in self.names else label
-                    for i, (label, unit) in enumerate(zip(self.labels, units, strict=True))
-                ]
+            if len(units) != len(self.labels):
+                continue
+            if all(find_unit(names[0], units[i]) for i, names in self.names.items()):
+                stated = {i for i in self.names if units[i].strip("-")}
+                return [f"{x} ({units[i]})" if i in stated else x for i, x in enumerate(self.labels)]
         return None
 
 
@@ -210,8 +205,3 @@ def _cells(text: str, separator: str, width: int | None = None) -> list[str]:
         return row_cells(text, separator, width, ['"']) or [""]
     except InputError:
         return [text]
-
-
-def _is_integer(cell: str) -> bool:
-    value = parse_numeral(cell).value if re.fullmatch(r"[-+\d.]{1,30}", cell) and is_number(cell) else None
-    return value is not None and value.denominator == 1

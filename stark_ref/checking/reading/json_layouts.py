@@ -50,9 +50,7 @@ def json_blocks(lines: Sequence[str], hints: Hints, results: Results) -> list[Bl
     except RecursionError:
         raise InputError(f"line {line}: the JSON is nested too deeply") from None
     if not walk.blocks:
-        raise InputError(
-            "nothing to check: no JSON object has one of our values; name yours with --map THEIRS=OURS"
-        )
+        raise InputError("nothing to check: no JSON object has a value of ours; use --map THEIRS=OURS")
     walk.fill_gaps()
     return walk.blocks
 
@@ -105,11 +103,7 @@ class _Walk:
             values = [list(filter(self._is_value, block.labels)) for block in blocks]
             fullest = max(values, key=len)
             for block, own in zip(blocks, values, strict=True):
-                gaps = (
-                    [label for label in fullest if label not in own]
-                    if own and set(own) < set(fullest)
-                    else []
-                )
+                gaps = [label for label in fullest if label not in own and own and set(own) < set(fullest)]
                 block.labels += gaps
                 block.rows = [(line, cells + [""] * len(gaps)) for line, cells in block.rows]
 
@@ -119,9 +113,7 @@ class _Walk:
             self._visit_object(node, shared)
         elif not isinstance(node, list):
             raise InputError(f"line {line}: a row must be a JSON object, not {quoted(_cell(node) or 'null')}")
-        elif (
-            node and isinstance(node[0], list) and not any(isinstance(x, _Object | list) for x in node[0][:1])
-        ):
+        elif node and isinstance(node[0], list) and not isinstance(next(iter(node[0]), 0), _Object | list):
             has_header = not any(is_number(_cell(cell)) for cell in node[0])
             labels = node[0] if has_header else [f"column {i + 1}" for i in range(len(node[0]))]
             self._add_table(line, labels, node[has_header:], shared)
@@ -134,16 +126,13 @@ class _Walk:
     def _visit_object(self, node: _Object, shared: _Pairs) -> None:
         line, pairs = node
         keys = dict(pairs)
-        parts = [
-            x.pairs for key, x in pairs if key.lower() in ("inputs", "values") and isinstance(x, _Object)
-        ]
+        parts = [x.pairs for k, x in pairs if k.lower() in ("inputs", "values") and isinstance(x, _Object)]
         inner = [pair for part in parts for pair in part]
         own_values = [x for key, x in pairs if self._is_value(key) and not self._has_values(x)]
         if len(parts) > 1:
             if not all(parts) and "error" in keys:
-                raise InputError(
-                    f"line {line}: the record has no value, but the error {quoted(_cell(keys['error']))}"
-                )
+                error = quoted(_cell(keys["error"]))
+                raise InputError(f"line {line}: the record has no value, but the error {error}")
             is_ours = any(isinstance(x, _Object) and "status" in dict(x.pairs) for _, x in inner)
             self._add(line, inner, shared, is_ours)
         elif _is_frame(node):
@@ -163,7 +152,7 @@ class _Walk:
         for key, child in node.pairs:
             if self._has_values(child):
                 self.visit(child, node.line, shared)
-            elif child is not None and not self._is_input(key) and not _is_frame(child):
+            elif child is not None and not self._is_setting(key, child) and not _is_frame(child):
                 self.results.passed_over.append(f"the key {quoted(key)}")
 
     def _label(self, key: str) -> ColumnLabel | None:
@@ -177,6 +166,10 @@ class _Walk:
     def _is_input(self, key: str) -> bool:
         return not INPUTS.keys().isdisjoint(self._names(key))
 
+    def _is_setting(self, key: str, node: Any) -> bool:
+        """Whether this is one input for all the rows."""
+        return self._is_input(key) and not _is_column(node)
+
     def _is_value(self, key: str) -> bool:
         label = self._label(key)
         return label is not None and label.by_case in _VALUES
@@ -184,9 +177,7 @@ class _Walk:
     def _has_values(self, node: Any) -> bool:
         if isinstance(node, _Object) and not _is_frame(node):
             is_table = _table(dict(node.pairs)) is not None
-            return is_table or any(
-                self._is_value(key) or self._has_values(child) for key, child in node.pairs
-            )
+            return is_table or any(self._is_value(key) or self._has_values(x) for key, x in node.pairs)
         if not isinstance(node, list) or not node:
             return False
         if isinstance(node[0], list) and all(isinstance(cell, str) for cell in node[0]):
@@ -196,12 +187,7 @@ class _Walk:
     def _with_inputs(self, pairs: _Pairs, shared: _Pairs) -> _Pairs:
         """The inputs beside the rows, or in an object of settings beside them."""
         settings = [x.pairs for _, x in pairs if isinstance(x, _Object) and not self._has_values(x)]
-        found = [
-            (key, x)
-            for part in (pairs, *settings)
-            for key, x in part
-            if self._is_input(key) and not _is_column(x)
-        ]
+        found = [pair for part in (pairs, *settings) for pair in part if self._is_setting(*pair)]
         return self._completed(found, shared)
 
     def _completed(self, pairs: _Pairs, shared: _Pairs) -> _Pairs:
@@ -222,22 +208,16 @@ class _Walk:
         ]
         for key, cells in columns:
             if [index for index, _ in cells] != [index for index, _ in columns[0][1]]:
-                raise InputError(
-                    f"line {line}: the columns {quoted(columns[0][0])} and {quoted(key)} have different rows"
-                )
+                both = f"{quoted(columns[0][0])} and {quoted(key)}"
+                raise InputError(f"line {line}: the columns {both} have different rows")
         others = [(key, x) for key, x in pairs if not (self._names(key) and _is_column(x))]
+        shared = self._with_inputs(others, shared)
         for row in range(len(columns[0][1])):
-            self._add(
-                line,
-                [*((key, cells[row][1]) for key, cells in columns), *others],
-                self._with_inputs(others, shared),
-            )
+            self._add(line, [*((key, cells[row][1]) for key, cells in columns), *others], shared)
 
     def _add(self, line: int, pairs: _Pairs, shared: _Pairs, is_ours: bool = False) -> None:
         if hidden := [key for key, x in pairs if self._has_values(x) and isinstance(x, list)]:
-            raise InputError(
-                f"line {line}: the object has values of its own, and more under {quoted(hidden[0])}"
-            )
+            raise InputError(f"line {line}: the object has its own values, and more in {quoted(hidden[0])}")
         pairs = self._completed(pairs, shared)
         labels = [label for label, _ in pairs]
         last = self.blocks[-1] if self.blocks else None

@@ -1,6 +1,7 @@
 """From a file to its rows. A line is a row, a header, blank, a comment, or named as passed over."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -10,7 +11,8 @@ from stark_ref.checking.numerals import Numeral, complex_parts, parse_numeral, q
 from stark_ref.checking.reading.blocks import LABELS, Block, NamedColumn, Results, at_line, columns_of
 from stark_ref.checking.reading.delimited import delimited_blocks
 from stark_ref.checking.reading.json_layouts import is_json, json_blocks
-from stark_ref.checking.reading.naming import Hints, Renames, places_of
+from stark_ref.checking.reading.naming import Hints, places_of
+from stark_ref.checking.reading.spellings import read_label
 from stark_ref.checking.reading.text import decode_lines
 from stark_ref.checking.rows import (
     SCALES,
@@ -28,16 +30,17 @@ from stark_ref.records import Inputs
 from stark_ref.spectra.orbitals import orbital
 from stark_ref.units import ATOMIC, Unit
 
+_SETTING = re.compile(r"""\b(m|n_?[vu12]|Z)"? *[=:] *(-?\d{1,3})(?![\w/]|\.\d)""")
 
-def read_results(data: bytes, hints: Hints | Renames | None = None) -> Results:
+
+def read_results(data: bytes, hints: Hints | None = None) -> Results:
     r"""Every row of a file, or an InputError that names the line and the cause.
 
     >>> row = read_results(b"W;F;N;ZV\n-0,5;0,025;0;5,1D-1\n").rows[0]
     >>> row.line, row.inputs["F"], row.values["z_v"].value
     (2, Fraction(1, 40), Fraction(51, 100))
     """
-    hints = hints if isinstance(hints, Hints) else Hints(hints or {})
-    lines, results = decode_lines(data), Results()
+    lines, results, hints = decode_lines(data), Results(), hints or Hints()
     blocks = (json_blocks if is_json(lines) else delimited_blocks)(lines, hints, results)
     for theirs, ours in hints.renames.items():
         if (ours or not theirs.isdecimal()) and not any(places_of(theirs, block.labels) for block in blocks):
@@ -45,7 +48,17 @@ def read_results(data: bytes, hints: Hints | Renames | None = None) -> Results:
     for block in (block for block in blocks if block.rows):
         _add_rows(results, block, hints)
     results.rows = list(_without_gaps(results.rows))
+    _note_unread_settings(results, lines)
     return results
+
+
+def _note_unread_settings(results: Results, lines: Sequence[str]) -> None:
+    """A comment such as `# m = 1` is not read, so say if no row was taken to have that value."""
+    for text, number in dict.fromkeys(_SETTING.findall("\n".join(lines))[:1000]):
+        name = label.by_case if (label := read_label(text)) else text
+        if not any(row.inputs.get(name, INPUTS[name].default) == int(number) for row in results.rows):
+            note = f"The file mentions {text} = {number}, but no row was judged at that value; see --set."
+            results.assumptions[note] = None
 
 
 def _add_rows(results: Results, block: Block, hints: Hints) -> None:
@@ -91,6 +104,8 @@ def _note_columns(
     """Note for the report which columns were left out, made up or converted."""
     used = {column.text for column in columns.values()}
     results.ignored_columns |= {text: None for text in block.labels if text and text not in used}
+    if "E" in results.ignored_columns and columns.keys().isdisjoint(("W", "S_R")):
+        results.assumptions["If the column 'E' is the resonance's energy, add --map E=S_R."] = None
     for name, column in columns.items():
         if not column.text and name not in hints.given:
             results.assumptions[f"The file has no {name}, so {column.cells[0]} was assumed."] = None
@@ -154,9 +169,7 @@ def _with_labels(inputs: Inputs, results: Results) -> Inputs:
     """n_v and n_u from N, here called n, with one of them or k = n_v - n_u; or else the lowest state."""
     if "n" not in inputs:
         if inputs.keys() & {"n_v", "n_u"}:
-            raise InputError(
-                "a resonance needs both n_v and n_u, or N beside one of them; --set gives an input"
-            )
+            raise InputError("a resonance needs both n_v and n_u, or N beside one; --set gives an input")
         if "F" in inputs and inputs.get("k"):
             raise InputError("k = n_v - n_u names a resonance only beside N; give that with --set N=VALUE")
         lowest = "lowest state of each m" if inputs["m"] else "ground state"
@@ -169,12 +182,8 @@ def _with_labels(inputs: Inputs, results: Results) -> Inputs:
     elif (k := inputs.get("k", None if total else 0)) is None:
         raise InputError(f"N = {inputs['n']} alone names no one state; give n_v and n_u, or k = n_v - n_u")
     if abs(k) > total or (total + k) % 2 or inputs.get("k", k) != k:
-        labels = (
-            f"{name.upper() if name == 'n' else name} = {inputs[name]}"
-            for name in ("n", "k", *LABELS, "m")
-            if name in inputs
-        )
-        raise InputError(f"no state has {', '.join(labels)}")
+        labels = (f"{name} = {inputs[name]}" for name in ("k", *LABELS, "m") if name in inputs)
+        raise InputError(f"no state has N = {inputs['n']}, {', '.join(labels)}")
     if "k" in inputs:
         results.assumptions["The labels were read as N = n_v + n_u + |m| + 1 and k = n_v - n_u."] = None
     else:
@@ -189,17 +198,13 @@ def _without_gaps(rows: list[PrintedRow]) -> Iterator[PrintedRow]:
     belongs to another kind of row in the file, and no row of this kind has it.
     """
     kinds = [(tuple(row.inputs), tuple(x for x in row.values if is_own_value(x, row.inputs))) for row in rows]
-    filled = {
-        (kind, x) for kind, row in zip(kinds, rows, strict=True) for x in row.values if row.values[x].text
-    }
+    paired = list(zip(kinds, rows, strict=True))
+    filled = {(kind, name) for kind, row in paired for name, value in row.values.items() if value.text}
     owned = {name for _, own in kinds for name in own}
-    for kind, row in zip(kinds, rows, strict=True):
+    for kind, row in paired:
         with at_line(row.line):
-            owed = {
-                name: value
-                for name, value in row.values.items()
-                if name in kind[1] or (kind, name) in filled or name not in owned
-            }
+            excused = {name for name in owned if name not in kind[1] and (kind, name) not in filled}
+            owed = {name: value for name, value in row.values.items() if name not in excused}
             for name in owed or row.values:
                 inputs_of(name, row.inputs)
             finite = {

@@ -24,6 +24,7 @@ _ATOMIC = re.compile(
     r"a\.? ?u\.?|at(?:omic|\.) ?units?|hartrees?|ha|e_?h|rad(?:ians?)?|[-–—1]?", re.IGNORECASE
 )
 _MULTIPLE = re.compile(r"[x×]?\s*(?:10\^|1e)\{?([+-]?\d{1,3})\b[\s*}]*(.*)", re.IGNORECASE)
+_TIMES = re.compile(r"[x×] ?1[\d^e{}+-]*")
 _ANGLES = dict.fromkeys(("deg", "degree", "degrees", "°"), DEGREES) | dict.fromkeys(("pi", "π"), HALF_TURNS)
 _NUMBERING = re.compile(r"^(?:\d{1,3}[:.)]|[(\[]\d{1,3}[)\]])\s*(?=\D)")  # 1:F, (1) F
 _BRACKETS = re.compile(r"(.+?)[\s/,]*[(\[]([^(\[]*)[)\]]")  # F (V/m), F/[V/m]
@@ -32,7 +33,8 @@ _FACTOR = re.compile(r"([+-]?)\s*(?:([1-9]\d?)\s*\*?\s*)?(.+?)(?:\s*/\s*([1-9]\d
 _PRIMED = re.compile(r"(.+?)(?:'|[\s_]?prime)", re.IGNORECASE)
 # Re(S), imag S, S.re
 _PART = re.compile(r"(re|im)(?:al|ag)?[\s_]*[(\[]?(\w+?)[)\]]?|(\w+?)[\s_.]+(re|im)(?:al|ag)?", re.IGNORECASE)
-_MARKED = re.compile(r"[\W\d]*([^\W\d][^\W²³]*)(?:[\W\d²³]*|\W*[(\[/].*)")  # a word among other signs
+_MARKED = re.compile(r"[\W\d]*([^\W\d][^\W²³]*)(?:[\W\d²³]*|\W*[(\[/].*| x ?1.*)")  # a word among other signs
+_LOGARITHM = re.compile(r"-?(?:log(?:_?10|2)?|ln|lg)[\s_]*\(?(.+?)\)?", re.IGNORECASE)
 _RESPELT = str.maketrans("−′’（）", "-''()")
 _LONGEST = 80
 
@@ -48,7 +50,7 @@ class ColumnLabel:
     rank: int = PLAIN
     unit: str | None = None
     factor: Fraction = Fraction(1)  # the column holds this multiple of the quantity
-    obscurity: str = "has a mark or a unit that is not understood"
+    obscurity: str = ""  # what is wrong with an OBSCURE label, and what to do
 
     @property
     def by_case(self) -> str:
@@ -84,6 +86,7 @@ _BY_UNIT = {
     **dict.fromkeys(("e", "e0", "f0", "i", "intensity"), "F"),
     **dict.fromkeys(("wavelength", "lambda", "λ"), "omega"),
 }
+_TELLING_UNIT = re.compile("[VW].*m|V/|[nuµμ]m")
 
 
 @lru_cache(maxsize=4096)
@@ -99,28 +102,38 @@ def read_label(text: str) -> ColumnLabel | None:
         text = f"{dotted[1]} ({dotted[2] if _ATOMIC.fullmatch(dotted[2]) else dotted[2].replace('.', '/')})"
     if not text or len(text) > _LONGEST:
         return None
-    if label := _with_factor(text):
-        return label
-    if text.lower() in ("mu", "μ", "µ"):
-        return ColumnLabel(("m",), "m", OBSCURE, obscurity="may be |m| or the reduced mass")
-    if text.isalnum() and text.isascii():
-        return None
+    return _with_factor(text) or _with_unit(text) or _obscure(text)
+
+
+def _with_unit(text: str) -> ColumnLabel | None:
+    """A name with a unit, or with its argument."""
     for stem, unit in _stems_and_units(text):
-        if (
-            (name := _BY_UNIT.get(folded(stem)))
-            and re.search("[VW].*m|V/|[nuµμ]m", unit)
-            and find_unit(name, unit)
-        ):
+        name = _BY_UNIT.get(folded(stem))
+        if name and _TELLING_UNIT.search(unit) and find_unit(name, unit):
             return ColumnLabel((name,), stem, BY_UNIT, unit)
-        if label := _with_factor(stem):
-            if any(find_unit(name, unit) for name in label.names):
-                is_plain = _ATOMIC.fullmatch(unit) and not text.startswith(f"{stem}_")
-                return replace(label, unit=unit, rank=label.rank if is_plain else DECORATED)
-            if all(name.strip() in INPUTS for name in unit.split(",")) and stem + "(" in text:  # as in V(v)
-                return replace(label, names=label.names[-1:])
-    marked = _MARKED.fullmatch(text)
-    label = _with_factor(split_unit(text)[0]) or (_named(marked[1]) if marked else None)
-    return label and replace(label, rank=OBSCURE)
+        if (label := _with_factor(stem)) is None:
+            continue
+        if any(find_unit(name, unit) for name in label.names):
+            is_plain = _ATOMIC.fullmatch(unit) and not text.startswith(f"{stem}_")
+            return replace(label, unit=unit, rank=label.rank if is_plain else DECORATED)
+        if all(name.strip() in INPUTS for name in unit.split(",")) and stem + "(" in text:  # as in V(v)
+            return replace(label, names=label.names[-1:])
+    return None
+
+
+def _obscure(text: str) -> ColumnLabel | None:
+    """One of our names among other marks. Such a column is refused, unless a plain one stands beside it."""
+    marked, logarithm = _MARKED.fullmatch(text), _LOGARITHM.fullmatch(text)
+    if text.lower() in ("mu", "μ", "µ"):
+        label: ColumnLabel | None = ColumnLabel(("m",), "m")
+        obscurity = f"may be |m| or the reduced mass; say which with --map {text}=NAME"
+    elif logarithm and (label := read_label(logarithm[1])):
+        obscurity = "is a logarithm; print the number itself"
+    else:
+        label = _with_factor(split_unit(text)[0]) or (_named(marked[1]) if marked else None)
+        option = quoted(f"{text}=NAME (UNIT)", 2 * _LONGEST)
+        obscurity = f"has a mark or a unit that is not understood; say what it is with --map {option}"
+    return label and replace(label, rank=OBSCURE, obscurity=obscurity)
 
 
 def split_unit(text: str) -> tuple[str, str | None]:
@@ -135,8 +148,8 @@ def _stems_and_units(text: str) -> Iterator[tuple[str, str]]:
         yield stem, unit
     for gap in re.finditer(r"\s+in\s+|\s*[/,]\s*|[\s_]+", text):
         unit = re.sub(r"(?:^|[\s_])per[\s_]|_(?=c?m$)", "/", text[gap.end() :])
-        # u0_1 is a second u0, and delta_rad the radius in an export.
-        if unit[:2].strip("1-") and (unit != "rad" or gap[0] != "_"):
+        # u0_1 is a second u0, and delta_rad the radius in an export. Γ × 10^3 may mean 1000 Γ.
+        if unit[:2].strip("1-") and (unit != "rad" or gap[0] != "_") and not _TIMES.fullmatch(unit):
             yield text[: gap.start()], unit
 
 

@@ -1,6 +1,6 @@
 """From the bytes of a file to its lines."""
 
-import codecs
+import json
 import re
 import sys
 from pathlib import Path
@@ -18,12 +18,9 @@ COMMENT = re.compile(rf"^(?!{_CELL})\s*\"?(?:#(?![A-Z/0]{{3,5}}[!?]|N/A|{_LOCAL_
 _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # round a table pasted from Markdown
 _BORDER = re.compile(r"[\u2500-\u257f]")  # of a table that Julia or polars prints
 _BRACED = re.compile(r"^ *\{+([^{}:,\n]*+,[^{}:\n]*+)\}+,? *$", re.MULTILINE)  # a row from Mathematica
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_LATEX_ROW = re.compile(r"^[^&\n]*+&.*\\\\(?: *\\hline)? *$", re.MULTILINE)
+_LATEX_MARKUP = re.compile(r"\$|\\\\(?=(?: *\\hline)? *$)|\\hline|\\(?:top|mid|bottom)rule", re.MULTILINE)
+_LATEX_POWER = re.compile(r"\\times *10\^\{([+-]?\d+)\}")
 _CONTAINERS = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"\x89HDF", b"\x93NUMPY")
 
 
@@ -49,17 +46,16 @@ def decode_lines(data: bytes) -> list[str]:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"line {line}: a zero byte; this is not a text file")
+    if _LATEX_ROW.search(text):
+        text = _LATEX_POWER.sub(r"×10^\1", _LATEX_MARKUP.sub("", text)).replace("&", ";")
     return _BRACED.sub(r"\1", _BORDER.sub(" ", _FENCE.sub("", text))).split("\n")
 
 
 def _decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    start = data[:400]
-    if encoding is None and start.count(0) > len(start) / 4:
-        encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    encoding = json.detect_encoding(data)
     try:
-        return data.decode(encoding or "utf-8")
+        return data.decode(encoding)
     except UnicodeDecodeError:
-        if encoding:
+        if not encoding.startswith("utf-8"):
             raise InputError(f"the file starts as {encoding.upper()} text, but is not") from None
         return data.decode("cp1252", errors="replace")

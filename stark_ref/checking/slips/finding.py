@@ -20,6 +20,8 @@ _PATTERN_ROWS = 300
 _TRIAL_ROWS = 6
 _TRIAL_SECONDS = 10
 
+_Predictor = Callable[[Suspicion, Judgement], TrueValues]
+
 
 @dataclass(frozen=True)
 class Slip:
@@ -53,10 +55,8 @@ def find_slips(judgements: Sequence[Judgement], criteria: Criteria) -> list[Slip
         holding = [each for each in judgements if quantity in each.row.values]
         suspects = [each for each in holding if _is_suspect(each, quantity)]
         if suspects and len(suspects) >= _LEAST_SHARE * len(holding):
-            slip = _by_pattern(quantity, suspects, len(holding)) or _by_suspicion(
-                quantity, suspects, criteria, predicted
-            )
-            if slip:
+            slip = _by_pattern(quantity, suspects, len(holding))
+            if slip := slip or _by_suspicion(quantity, suspects, criteria, predicted):
                 found[slip.kind, slip.message].append(slip)
     return [_merged(slips) for slips in found.values()]
 
@@ -68,10 +68,8 @@ def _merged(slips: list[Slip]) -> Slip:
 
 def _is_suspect(judgement: Judgement, quantity: str) -> bool:
     """Whether the value is a number that is wrong, or whose inputs are out of reach."""
-    is_wrong = quantity in judgement.failures or quantity in judgement.obstacles
-    return (is_wrong or judgement.row.inputs.get("F", 0) < 0) and judgement.row.values[
-        quantity
-    ].significand is not None
+    row, is_wrong = judgement.row, quantity in judgement.failures or quantity in judgement.obstacles
+    return (is_wrong or row.inputs.get("F", 0) < 0) and row.values[quantity].significand is not None
 
 
 def _pair(judgement: Judgement, quantity: str, true: Ball) -> Pair:
@@ -89,44 +87,35 @@ def _by_pattern(quantity: str, suspects: Sequence[Judgement], total: int) -> Sli
     return Slip(best.kind, (quantity,), best.message, best.explained, len(best.misses))
 
 
-def _by_suspicion(
-    quantity: str,
-    suspects: list[Judgement],
-    criteria: Criteria,
-    predicted: Callable[[Suspicion, Judgement], TrueValues],
-) -> Slip | None:
+def _by_suspicion(name: str, rows: list[Judgement], criteria: Criteria, predict: _Predictor) -> Slip | None:
+    def error(judgement: Judgement) -> float | None:
+        return judgement.comparisons[name].badness[1] if name in judgement.comparisons else None
+
     # Larger errors are the more telling; the sample spans the upper half of them.
-    suspects.sort(
-        key=lambda x: x.comparisons[quantity].badness[1] if quantity in x.comparisons else 0, reverse=True
-    )
-    sample = suspects[: max(_TRIAL_ROWS, len(suspects) // 2)][:: max(1, len(suspects) // (2 * _TRIAL_ROWS))]
+    rows = sorted(rows, key=lambda judgement: error(judgement) or 0, reverse=True)
+    sample = rows[: max(_TRIAL_ROWS, len(rows) // 2)][:: max(1, len(rows) // (2 * _TRIAL_ROWS))]
     typical = sample[len(sample) // 2]
-    error = typical.comparisons[quantity].badness[1] if quantity in typical.comparisons else None
-    for suspicion in suspicions(quantity, typical.row, criteria.reading, error):
-        trials = (
-            _fit(each, quantity, suspicion, predicted(suspicion, each).get(quantity)) for each in sample
-        )
+    for suspicion in suspicions(name, typical.row, criteria.reading, error(typical)):
+        trials = (_fit(each, name, suspicion, predict(suspicion, each).get(name)) for each in sample)
         if tally := _tally(trials):
             besides, *counts = tally
-            return Slip(suspicion.kind, (quantity,), suspicion.message + besides, *counts)
+            return Slip(suspicion.kind, (name,), suspicion.message + besides, *counts)
     return None
 
 
-def _fit(
-    judgement: Judgement, quantity: str, suspicion: Suspicion, predicted: Ball | None
-) -> str | bool | None:
+def _fit(judgement: Judgement, name: str, suspicion: Suspicion, predicted: Ball | None) -> str | bool | None:
     """If the value is as predicted, what else is amiss; else False; None if there is no prediction."""
     if predicted is None:
         return None
-    pair = _pair(judgement, quantity, predicted)
-    comparison = judgement.comparisons.get(quantity)
+    pair = _pair(judgement, name, predicted)
+    comparison = judgement.comparisons.get(name)
     error = comparison.absolute.log2() if comparison and comparison.absolute is not None else math.inf
     close = math.inf if suspicion.is_rough else predicted.log2() + math.log2(CLOSE)
-    if difference(quantity, pair.printed, predicted).log2() < min(error - suspicion.gain, close):
+    if difference(name, pair.printed, predicted).log2() < min(error - suspicion.gain, close):
         return ""
     # Who leaves out the unit of the field may leave out that of the value too.
     if suspicion.kind == "unit":
-        for pattern in (*of_units(quantity, [pair]), *of_rough_units(quantity, [pair])):
+        for pattern in (*of_units(name, [pair]), *of_rough_units(name, [pair])):
             if pattern.explained:
                 return f", and {pattern.message}"
     return False

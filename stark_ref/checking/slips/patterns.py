@@ -26,22 +26,18 @@ _FACTORS = {
 }  # fmt: skip
 _OFFSETS = {"π": math.pi, "π/4": math.pi / 4, "π/2": math.pi / 2, "3π/4": 3 * math.pi / 4}
 _POWERS = [
-    sign * Fraction(x) for x in ("1", "1/2", "2", "3/2", "1/4", "1/3", "2/3", "1/6", "3") for sign in (1, -1)
+    Fraction(sign + x) for x in ("1", "1/2", "2", "3/2", "1/4", "1/3", "2/3", "1/6", "3") for sign in "+-"
 ]
-_WIDTH_SLIPS = {
-    ("S_I", "2"): "holds -Γ for -Γ/2",
-    ("S_I", "-2"): "holds Γ for -Γ/2",
-    ("S_I", "-1"): "holds +Γ/2 for -Γ/2",
-    ("lifetime", "2"): "holds 2ħ/Γ for ħ/Γ, as when Γ/2 is taken for Γ",
-    **{
-        (name, factor): message
-        for name in ("Gamma", "rate")
-        for factor, message in (
-            ("1/2", "holds Γ/2 for Γ"),
-            ("-1/2", "holds S_I = -Γ/2 for Γ"),
-            ("2", "holds 2Γ for Γ, as when Γ is taken for Γ/2"),
-        )
-    },
+_OF_GAMMA = {
+    "1/2": "holds Γ/2 for Γ",
+    "-1/2": "holds S_I = -Γ/2 for Γ",
+    "2": "holds 2Γ for Γ, as when Γ is taken for Γ/2",
+}
+_WIDTH_SLIPS = {  # by the factor that each gives
+    "Gamma": _OF_GAMMA,
+    "rate": _OF_GAMMA,
+    "S_I": {"2": "holds -Γ for -Γ/2", "-2": "holds Γ for -Γ/2", "-1": "holds +Γ/2 for -Γ/2"},
+    "lifetime": {"2": "holds 2ħ/Γ for ħ/Γ, as when Γ/2 is taken for Γ"},
 }
 _POWER_OF_WIDTH = {"Gamma": 1, "rate": 1, "S_I": 1, "lifetime": -1}
 
@@ -90,9 +86,8 @@ class Pattern(NamedTuple):
 
     @property
     def explained(self) -> int:
-        return sum(
-            abs(miss) < (CLOSE if len(self.misses) >= _FEW else _CLOSE_FOR_FEW) for miss in self.misses
-        )
+        close = CLOSE if len(self.misses) >= _FEW else _CLOSE_FOR_FEW
+        return sum(abs(miss) < close for miss in self.misses)
 
 
 def patterns(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
@@ -110,8 +105,8 @@ def patterns(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
         yield from of_units(quantity, far_off)
     for name, factor in _named_factors():
         message = f"the proved value times a constant factor {name}"
-        if (quantity, name) in _WIDTH_SLIPS:
-            message = f"{_WIDTH_SLIPS[quantity, name]}, a factor {name}"
+        if slip := _WIDTH_SLIPS.get(quantity, {}).get(name):
+            message = f"{slip}, a factor {name}"
         yield Pattern("factor", message, [ratio / factor - 1 for ratio in ratios])
     yield from of_units(quantity, far_off)
     yield from _of_other_values(quantity, far_off)
@@ -131,11 +126,7 @@ def of_units(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
     if quantity in _POWER_OF_WIDTH and dimension in (ENERGY, RATE):
         units = [ATOMIC, *RATE.units.values(), *ENERGY.units.values()]
     ratios = [_ratio(pair.printed, pair.atomic(quantity)) for pair in pairs]
-    slips = [
-        (float(Fraction(factor)), f", and {text}")
-        for (name, factor), text in _WIDTH_SLIPS.items()
-        if name == quantity
-    ]
+    slips = [(float(Fraction(x)), f", and {text}") for x, text in _WIDTH_SLIPS.get(quantity, {}).items()]
     for factor, besides in ((1.0, ""), *slips):
         for unit in (unit for unit in units if unit.power == 1):
             misses = [ratio * float(unit.size) / factor - 1 for ratio in ratios]

@@ -23,6 +23,9 @@ _SUBTLE_BITS, _FLOAT_BITS = 33, 40  # smaller errors come from no wrong input, a
 _USUAL_FIELD = Fraction(1, 2)  # a smaller number is taken to be in atomic units
 _FIELD_UNITS = ("au", "V/m", "V/cm", "kV/cm", "MV/cm", "MV/m", "V/nm", "V/A", "W/cm2", "W/m2")
 _ENERGY_UNITS = ("au", "eV", "cm-1", "meV")
+_COUNTS = ("n", "n_v", "n_u", "k")
+
+_InputsOf = Callable[[PrintedRow], Inputs | None]
 
 
 def _at(inputs: Inputs, quantities: Sequence[str], budget: Budget) -> TrueValues:
@@ -34,7 +37,7 @@ class Suspicion(NamedTuple):
 
     kind: str
     message: str
-    inputs: Callable[[PrintedRow], Inputs | None]
+    inputs: _InputsOf
     values: Callable[[Inputs, Sequence[str], Budget], TrueValues] = _at
     gain: int = 6  # the bits by which it must explain a value better than the truth does
     is_rough: bool = False  # whether its values are only approximate
@@ -45,7 +48,7 @@ def suspicions(quantity: str, row: PrintedRow, reading: str, log2_error: float |
     own = inputs_of(quantity, row.inputs)
     if own.get("F", 0) < 0:
         message = "the sign of F: these are the values for |F|, and here F > 0"
-        yield Suspicion("sign of F", message, partial(_changed, {"F": lambda x: -x["F"]}, reading))
+        yield Suspicion("sign of F", message, partial(_moved, reading, ["F"], -1, 0))
         return
     is_gross = log2_error is None or log2_error > -_SUBTLE_BITS
     if is_gross and "F" in own:
@@ -58,63 +61,52 @@ def suspicions(quantity: str, row: PrintedRow, reading: str, log2_error: float |
 
 
 def _of_meanings(quantity: str, own: Inputs, reading: str) -> Iterator[Suspicion]:
-    def changed(**changes: Callable[[Inputs], Any]) -> Callable[[PrintedRow], Inputs | None]:
-        return partial(_changed, changes, reading)
+    def moved(*names: str, factor: Fraction | int = 1, step: int = 0) -> _InputsOf:
+        return partial(_moved, reading, names, factor, step)
 
+    as_printed = partial(PrintedRow.inputs_as, reading=reading)
     if "n_v" in own:
-        swapped = changed(n_v=lambda x: x["n_u"], n_u=lambda x: x["n_v"])
-        yield Suspicion(
-            "swapped labels", "n_v and n_u are swapped, which the other sign of F also does", swapped
-        )
+        message = "n_v and n_u are swapped, which the other sign of F also does"
+        yield Suspicion("swapped labels", message, partial(_swapped, reading))
     elif quantity in ("z_v", "z_u"):
         message = "z_v and z_u are swapped, as when the sign of F exchanges u and v"
-        yield Suspicion("sign of F", message, changed(), _other_constant)
-    yield Suspicion("m ignored", "m is ignored: these are the values for m = 0", changed(m=lambda x: 0))
-    labels = [(name,) for name in ("n", "n_v", "n_u", "k") if name in own]
-    for names in labels + [("n_v", "n_u")] * ("n_v" in own):
-        for step, sign in ((-1, "-"), (1, "+")):
-            moved = " and ".join(f"{name} {sign} 1" for name in names)
-            message = f"{' and '.join(names)} off by one: these are the values for {moved}"
-            yield Suspicion("off by one", message, changed(**{x: partial(_plus, x, step) for x in names}))
+        yield Suspicion("sign of F", message, as_printed, _other_constant)
+    yield Suspicion("m ignored", "m is ignored: these are the values for m = 0", moved("m", factor=0))
+    labels = [(name,) for name in _COUNTS if name in own] + [("n_v", "n_u")] * ("n_v" in own)
+    for names, (step, sign) in product(labels, ((-1, "-"), (1, "+"))):
+        others = " and ".join(f"{name} {sign} 1" for name in names)
+        message = f"{' and '.join(names)} off by one: these are the values for {others}"
+        yield Suspicion("off by one", message, moved(*names, step=step))
     if "n" in own:
         message = "the sign of F: these are the values of the equation with -F for F"
         is_rough = quantity in ("z_v", "z_u")
-        yield Suspicion("sign of F", message, changed(), _with_other_sign, 4 if is_rough else 6, is_rough)
-    for name in (name for name in ("F", "W") if name in own):
-        for factor, word, text in ((2, "doubled", f"2{name}"), (Fraction(1, 2), "halved", f"{name}/2")):
-            message = f"{name} is {word}: these are the values for {text}"
-            yield Suspicion(f"{name} {word}", message, changed(**{name: partial(_times, name, factor)}))
+        yield Suspicion("sign of F", message, as_printed, _with_other_sign, 4 if is_rough else 6, is_rough)
+    for x in (name for name in ("F", "W") if name in own):
+        for factor, word, text in ((2, "doubled", f"2{x}"), (Fraction(1, 2), "halved", f"{x}/2")):
+            message = f"{x} is {word}: these are the values for {text}"
+            yield Suspicion(f"{x} {word}", message, moved(x, factor=factor))
     if "W" in own:
-        yield Suspicion(
-            "sign of W", "the sign of W: these are the values for -W", changed(W=lambda x: -x["W"])
-        )
+        yield Suspicion("sign of W", "the sign of W: these are the values for -W", moved("W", factor=-1))
 
 
-def _changed(changes: dict[str, Callable[[Inputs], Any]], reading: str, row: PrintedRow) -> Inputs | None:
+def _moved(reading: str, names: Sequence[str], factor: Any, step: int, row: PrintedRow) -> Inputs | None:
     inputs = row.inputs_as(reading)
-    if not changes.keys() <= inputs.keys():
-        return None
-    moved = inputs | {name: change(inputs) for name, change in changes.items()}
-    is_new = not changes or moved != inputs
-    return moved if is_new and all(moved.get(name, 0) >= 0 for name in ("n", "n_v", "n_u", "k")) else None
+    moved = inputs | {name: factor * inputs[name] + step for name in names if name in inputs}
+    return moved if moved != inputs and all(moved.get(name, 0) >= 0 for name in _COUNTS) else None
 
 
-def _plus(name: str, step: int, inputs: Inputs) -> Any:
-    return inputs[name] + step
-
-
-def _times(name: str, factor: Fraction | int, inputs: Inputs) -> Any:
-    return inputs[name] * factor
+def _swapped(reading: str, row: PrintedRow) -> Inputs | None:
+    inputs = row.inputs_as(reading)
+    n_v, n_u = inputs.get("n_v", 0), inputs.get("n_u", 0)
+    return inputs | {"n_v": n_u, "n_u": n_v} if n_v != n_u else None
 
 
 def _of_units(row: PrintedRow, own: Inputs) -> Iterator[Suspicion]:
     """Only units that put this row where people work are tried, since each costs a solution."""
     fields = _FIELD_UNITS if "F" in row.units or own["F"] > _USUAL_FIELD else ["au"]
     for field, energy in product(fields, _ENERGY_UNITS if "W" in own else ["au"]):
-        units = {"F": FIELD.unit(field), "W": ENERGY.unit(energy)}
-        units = {
-            x: unit for x, unit in units.items() if x in own and unit.size != row.units.get(x, ATOMIC).size
-        }
+        tried = {"F": FIELD.unit(field), "W": ENERGY.unit(energy)}
+        units = {x: y for x, y in tried.items() if x in own and y.size != row.units.get(x, ATOMIC).size}
         if units and (inputs := _in_units(units, row)) and _is_usual(inputs):
             message = " and ".join(unit_message(name, unit) for name, unit in units.items())
             yield Suspicion("unit", message, partial(_in_units, units))

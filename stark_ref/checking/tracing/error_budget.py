@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Rational, fraction
@@ -10,8 +10,6 @@ from stark_ref.checking.comparison import LOG10_2, difference
 from stark_ref.checking.tracing.variations import Series, Setup, Values, Variations
 from stark_ref.checking.wording import digits_text, number_text
 from stark_ref.paper.algorithm.steps import Hyperparameters
-from stark_ref.paper.choices import predicted_cost
-from stark_ref.states.problem import Problem
 
 NAMES = ("z_v", "v0", "u0", "delta")
 
@@ -29,18 +27,13 @@ class Contribution:
     cause: str
     settings: str
     errors: Errors
-    changes: dict[str, Errors] = field(default_factory=dict)  # by options, the cheapest first
+    changes: dict[str, Errors]  # by options, the cheapest first
 
 
 def relative_error(name: str, value: Ball | None, reference: Ball | None) -> Ball | None:
     if value is None or reference is None or not reference.man:
         return None
     return abs(difference(name, value.centre(), reference.centre()) / reference.centre()).centre()
-
-
-def predicted_seconds(problem: Problem, settings: Hyperparameters, bits: int) -> float:
-    """The time of `costs` if it tries every change, at ample `bits`."""
-    return 5 * predicted_cost(problem, settings._replace(precision=bits))[0]
 
 
 def costs(variations: Variations, settings: Hyperparameters, digits: int) -> list[Contribution]:
@@ -58,25 +51,22 @@ def costs(variations: Variations, settings: Hyperparameters, digits: int) -> lis
             return {name: relative_error(name, values.get(name), reference.get(name)) for name in NAMES}
 
         own = errors(setup)
-        if not any(_lacks(error, digits) for error in own.values()):
-            return Contribution(cause, settings, own)
-        return Contribution(
-            cause, settings, own, {options: errors(each) for options, each in changes.items()}
-        )
+        tried = changes if any(_lacks(error, digits) for error in own.values()) else {}
+        return Contribution(cause, settings, own, {options: errors(each) for options, each in tried.items()})
 
-    def truncation(
-        side: str, series: Series, finer: int, place: Callable[[Series], Setup], whole: Setup
-    ) -> Contribution:
+    def truncation(side: str, series: Series, finer: int, whole: Setup) -> Contribution:
+        def alone(order: int, size: Rational) -> Setup:
+            changed = Series(order, size)
+            return bare._replace(v=changed) if side == "v" else bare._replace(u=changed)
+
         order, size = series
         changes = {
-            f"--o-{side} {2 * order}": place(Series(2 * order, size)),
-            f"--p-{side} {_text(size / finer)}": place(Series(order, size / finer)),
+            f"--o-{side} {2 * order}": alone(2 * order, size),
+            f"--p-{side} {_text(size / finer)}": alone(order, size / finer),
         }
-        cause, settings = (
-            f"order and patch size of {side.upper()}",
-            f"--o-{side} {order} --p-{side} {_text(size)}",
-        )
-        return cost(cause, settings, place(series), lambda _: variations.values(whole), changes)
+        cause = f"order and patch size of {side.upper()}"
+        options = f"--o-{side} {order} --p-{side} {_text(size)}"
+        return cost(cause, options, alone(order, size), lambda _: variations.values(whole), changes)
 
     # Long patches cancel, so their size also costs by rounding.
     against_rounding = {
@@ -85,19 +75,16 @@ def costs(variations: Variations, settings: Hyperparameters, digits: int) -> lis
     }
     counts = [count for count in (2 * given.terms, 10 * given.terms) if count <= 2 * given.terms + 50]
     against_envelope = {f"--envelope-terms {count}": bare._replace(terms=count) for count in counts}
-    against_envelope[f"--u1 {_text(2 * u_1)} --u2 {_text(u_1 + u_2)}"] = bare._replace(
-        joins=(2 * u_1, u_1 + u_2)
-    )
+    farther = 2 * u_1, u_1 + u_2
+    against_envelope["--u1 {} --u2 {}".format(*map(_text, farther))] = bare._replace(joins=farther)
     envelope = f"--envelope-terms {given.terms} --u1 {_text(u_1)} --u2 {_text(u_2)}"
 
     def unrounded(setup: Setup) -> Values:
         return variations.values(setup._replace(precision=None))
 
     return [
-        truncation(
-            "v", v, finer_v, lambda series: bare._replace(v=series), bare._replace(v=variations.whole_series)
-        ),
-        truncation("u", u, 2, lambda series: bare._replace(u=series), bare),
+        truncation("v", v, finer_v, bare._replace(v=variations.whole_series)),
+        truncation("u", u, 2, bare),
         cost("working precision", f"--precision {bits}", given, unrounded, against_rounding),
         cost("envelope", envelope, bare, lambda _: variations.proved, against_envelope),
         cost("all together", "", given, lambda _: variations.proved, {}),

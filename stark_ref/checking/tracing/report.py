@@ -55,10 +55,8 @@ class Report:
     def lines(self) -> Iterator[str]:
         yield from self._inputs()
         yield from self._bisection()
-        yield from (
-            "",
-            "Step 3: V. From here on, z_v is the bisection's result, and each enclosure is for that z.",
-        )
+        yield ""
+        yield "Step 3: V. From here on, z_v is the bisection's result, and each enclosure is for that z."
         yield from self._series("v")
         yield from ("", "Step 4: U, with z_u = 1 - z_v.")
         yield from self._series("u")
@@ -80,9 +78,7 @@ class Report:
             for k, (low, high) in self._sample(brackets)
         ]
         yield from ("", "Step 2: bisection on z_v.")
-        yield from self._table(
-            "Brackets proved to hold z_v", ["step", "low", "high", "width"], rows, brackets
-        )
+        yield from _table("Brackets proved to hold z_v", ["step", "low", "high", "width"], rows, brackets)
         if "bracket" not in self._steps.values["z_v"].shares:
             yield "  After the last one, the errors of these settings give M a wrong sign."
         yield f"  z_v = {Ball.of(self._steps.z, 4 * self._digits + 64):.{self._digits}g}"
@@ -91,14 +87,14 @@ class Report:
         steps = self._steps
         c, points = (steps.c_v, steps.v_points) if side == "v" else (steps.c_u, steps.u_points)
         rows = [[str(k), self._text(each)] for k, each in self._sample(c)]
-        yield from self._table("The series at the origin", ["k", "c_k"], rows, c)
-        rows = []
+        yield from _table("The series at the origin", ["k", "c_k"], rows, c)
+        rows, true_master = [], self._trace.state.master_v if side == "v" else self._trace.state.master_u
         for _, point in self._sample(points):
-            error = relative_error("M", point.M, self._trace.proved_at(side, point)[0])
+            error = relative_error("M", point.M, true_master(point.x)[0])
             rows.append([number_text(point.x), self._text(point.M), self._text(point.dM), size_text(error)])
         last = "the end of the integral" if side == "v" else "the join points"
         heading = [side, "M", "M′", "M is off the true state's by"]
-        yield from self._table(f"The patch centres and {last}", heading, rows, points)
+        yield from _table(f"The patch centres and {last}", heading, rows, points)
 
     def _outer(self) -> Iterator[str]:
         steps = self._steps
@@ -108,7 +104,7 @@ class Report:
             for k, h in self._sample(steps.h)
         ]
         heading = ["k", "Re h_k", "Im h_k", "size at u_1, beside the first"]
-        yield from self._table("The envelope's terms, H = Σ h_k u^(-(k+1)/2)", heading, rows, steps.h)
+        yield from _table("The envelope's terms, H = Σ h_k u^(-(k+1)/2)", heading, rows, steps.h)
         rows = []
         for join in steps.joins:
             rows += [
@@ -117,7 +113,7 @@ class Report:
                 ["", "envelope H", *self._parts(join.envelope)],
             ]
         title = "The join, u0 u^(|m|/2) M = Re(Ci⁺ H e^(iδ)) / N_U"
-        yield from self._table(title, ["u", "", "real", "imaginary"], rows, rows)
+        yield from _table(title, ["u", "", "real", "imaginary"], rows, rows)
 
     def _results(self) -> Iterator[str]:
         trace, steps, digits = self._trace, self._steps, self._digits
@@ -169,11 +165,7 @@ class Report:
             if self._in_full or k < _FIRST_ROWS or k == len(items) - 1 or k.bit_count() == 1
         ]
 
-    @staticmethod
-    def _table(
-        title: str, heading: list[str], rows: list[list[str]], items: Sequence[object]
-    ) -> Iterator[str]:
-        yield f"  {title}" + (
-            f" ({len(rows)} of {len(items)}; --all shows each):" if items[len(rows) :] else ":"
-        )
-        yield from aligned([heading, *rows], indent="    ")
+
+def _table(title: str, heading: list[str], rows: list[list[str]], items: Sequence[object]) -> list[str]:
+    sampled = f" ({len(rows)} of {len(items)}; --all shows each)" if len(rows) < len(items) else ""
+    return [f"  {title}{sampled}:", *aligned([heading, *rows], indent="    ")]

@@ -6,16 +6,15 @@ from typing import Any
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import BITS_PER_NAT
-from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import Number
 from stark_ref.arithmetic.refinement import bits_for, parse_digits
 from stark_ref.checking.comparison import LOG10_2
-from stark_ref.checking.tracing.error_budget import Contribution, costs, predicted_seconds, relative_error
+from stark_ref.checking.tracing.error_budget import Contribution, costs, relative_error
 from stark_ref.checking.tracing.variations import Variations
 from stark_ref.paper.algorithm.steps import Hyperparameters
-from stark_ref.paper.choices import Reach, choose
+from stark_ref.paper.choices import Reach, choose, predicted_cost
 from stark_ref.paper.method import run
-from stark_ref.paper.record import PatchEnd, Steps
+from stark_ref.paper.record import Steps
 from stark_ref.paper.settings import parse_settings
 from stark_ref.running.budget import Budget
 from stark_ref.states import Eigenstate, eigenstate
@@ -37,10 +36,6 @@ class Trace:
         value = self.steps.estimates.get(name)
         return relative_error(name, None if value is None else Ball.of(value, 64), self.state.values[name])
 
-    def proved_at(self, side: str, point: PatchEnd) -> tuple[Enclosure, Enclosure]:
-        """M and M′ of the true state."""
-        return (self.state.master_v if side == "v" else self.state.master_u)(point.x)
-
 
 def trace(F: Number, W: Number, n: Number, m: Number, digits: Number, budget: Budget, **given: Any) -> Trace:
     problem, digits, fixed = Problem.parse(F, W, n, m, budget), parse_digits(digits), parse_settings(given)
@@ -58,5 +53,6 @@ def _ample_bits(problem: Problem, settings: Hyperparameters) -> int:
     """A precision at which rounding is negligible, if the error budget can afford it."""
     V = Reach(problem.v_equation(settings.guess[1]), settings.v_far)
     ample = settings.precision + settings.halvings + 64 + int(V.cancellation(V.end) * 2 * BITS_PER_NAT)
-    problem.budget.allow("the error budget", predicted_seconds(problem, settings, ample))
+    one_run = predicted_cost(problem, settings._replace(precision=ample))[0]
+    problem.budget.allow("the error budget", 5 * one_run)  # if it tries every change
     return ample

@@ -81,10 +81,8 @@ class Variations:
         W, z_u, F, mu = problem.W, 1 - z_v, problem.F, problem.mu
         if setup.u:
             with gmpy2.context(precision=precision):
-                parameters, points = (
-                    Parameters(mpfr(W), mpfr(z_u), mpfr(-F), mu),
-                    list(map(mpfr, setup.joins)),
-                )
+                parameters = Parameters(mpfr(W), mpfr(z_u), mpfr(-F), mu)
+                points = list(map(mpfr, setup.joins))
                 patches = continuation(parameters, setup.u.order, mpfr(setup.u.size), max(points))
                 inner = [mpq(M(patches, u)) for u in points]
         else:
