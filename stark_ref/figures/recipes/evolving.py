@@ -73,7 +73,8 @@ def _snapshot(request: Request) -> Data:
 
 def _draw_snapshot(figure: Figure, data: Data) -> None:
     figure.set_size_inches(10, 4.2)
-    grid = figure.add_gridspec(1, 2, wspace=0.12)
+    figure.set_layout_engine("none")  # matplotlib 3.8 to 3.10.0 cannot lay out the surface's ticks
+    grid = figure.add_gridspec(1, 2, left=0, right=0.92, bottom=0.12, top=0.9, wspace=0.25)
     figure.suptitle(data.named("F", "t", "n"))
     x, z, real = (data.shown(column).reshape(len(data.by("x")), -1) for column in ("x", "z", "re"))
     cut, label = float(data.first("cut")), f"Re $\\Psi_{{{data.first('n')}}}$ (a.u.)"
