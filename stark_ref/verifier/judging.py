@@ -58,19 +58,21 @@ def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
         return [Verdict("", "undecided", "the row holds no value")]
 
     exact = {name: (rational(mid), rational(rad)) for name, (mid, rad) in claims.items()}
-    cancelling = {name for kind, offer in offers if kind.cancels for name in offer}
-    surplus = {name: more for kind, _ in offers for name, more in kind.surplus.items()}
-    needs = (
-        _first_bits(mid, rad, absolute=name in cancelling and abs(mid) < 1) - surplus.get(name, 0)
-        for name, (mid, rad) in exact.items()
-    )
-    bits = max(_LEAST_BITS, *needs)
+    # The values of one kind share their work, so they start from one precision.
+    bits: dict[str, int] = {}
+    for kind, offer in offers:
+        needs = (
+            _first_bits(mid, rad, absolute=kind.cancels and abs(mid) < 1) - kind.surplus.get(name, 0)
+            for name, (mid, rad) in exact.items()
+            if name in offer
+        )
+        bits |= dict.fromkeys(offer, max([_LEAST_BITS, *needs]))
     subject = "the pole followed from these labels has" if "n_u" in inputs else "the true value is"
     subject = "the routine's largest error is" if "routine" in inputs else subject
-    most = 4 * bits + _EXTRA_BITS
 
-    def enclosure(name: str, bits: int) -> Ends:
-        return ends(known[name](bits))
+    def enclosure(name: str, at_bits: int) -> Ends:
+        bits[name] = at_bits
+        return ends(known[name](at_bits))
 
     verdicts = []
     for name, (mid, rad) in exact.items():
@@ -79,13 +81,10 @@ def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
         elif rad < 0:
             verdicts.append(Verdict(name, "invalid", "its radius is negative"))
         else:
-            outcome, reason, last_bits = _decide(partial(enclosure, name), mid, rad, bits, most, subject)
-            verdicts.append(Verdict(name, outcome, reason))
-            if outcome == "proved":  # Values share their work, which is now done at this precision.
-                bits = last_bits
+            verdicts.append(Verdict(name, *_decide(partial(enclosure, name), mid, rad, bits[name], subject)))
     if all(verdict.outcome == "proved" for verdict in verdicts):
         claimed = {name: (mid - rad, mid + rad) for name, (mid, rad) in exact.items()}
-        finest = partial(enclosure, bits=bits)
+        finest = partial(enclosure, at_bits=max(bits.values()))
         kinds = (kind for kind, offer in offers if set(offer) & set(claims))
         with suppress(ArithmeticError):
             if any(kind.singles_out(inputs, claimed, finest) for kind in kinds):
@@ -112,32 +111,32 @@ def _with_room(bits: int) -> int:
 
 
 def _decide(
-    enclose: Callable[[int], Ends], mid: fmpq, rad: fmpq, bits: int, most: int, subject: str
-) -> tuple[Outcome, str, int]:
-    """The outcome, its reason, and the precision that gave it."""
+    enclose: Callable[[int], Ends], mid: fmpq, rad: fmpq, bits: int, subject: str
+) -> tuple[Outcome, str]:
+    most = 4 * bits + _EXTRA_BITS
     while True:
         more = bits
         try:
             low, high = enclose(bits)
         except RecordError as error:
-            return "invalid", str(error), bits
+            return "invalid", str(error)
         except OutOfReachError as error:
-            return "undecided", str(error), bits
+            return "undecided", str(error)
         except (OverflowError, ZeroDivisionError):  # of the doubles that choose steps and precisions
-            return "undecided", "the inputs are too large or too small for the verifier", bits
+            return "undecided", "the inputs are too large or too small for the verifier"
         except TooWideError as error:
             obstacle = str(error)
         else:
             if mid - rad <= low and high <= mid + rad:
-                return "proved", "", bits
+                return "proved", ""
             if high < mid - rad or mid + rad < low:
                 digits = 10 + min(max(_log2(mid) - _log2(abs(mid - low)), 0) // 3 - 4, 70)
-                return "false", f"{subject} {_spelled(low, high, max(digits, 10))}", bits
+                return "false", f"{subject} {_spelled(low, high, max(digits, 10))}"
             obstacle = "the true value lies too near an end of the interval"
             if 0 < rad < high - low:  # Something cancels, and the width tells how much.
                 more = max(bits // 4, _with_room(_log2(high - low) - _log2(rad)))
         if bits >= most:
-            return "undecided", f"{obstacle}, at {bits} bits", bits
+            return "undecided", f"{obstacle}, at {bits} bits"
         bits = min(bits + more, most)
 
 

@@ -41,7 +41,7 @@ class PoleState:
     @contextmanager
     def _sharp(self, lost: int) -> Iterator[tuple[Ball, Ball, int]]:
         """z_v and S with `lost` bits to spare, their accuracy, and a working precision to match."""
-        accuracy = 256 * math.ceil((self._bits + lost + 2 * self._reach) / 256)
+        accuracy = 256 * math.ceil((self._bits + lost + self._reach + 96) / 256)
         if accuracy > _MOST_BITS:
             raise OutOfReachError("the proof would take too long")
         z, S = self._pole.at(accuracy)
@@ -51,7 +51,7 @@ class PoleState:
     @contextmanager
     def rays(self, fall: int) -> Iterator[list[Ray]]:
         """Those of V and of U, as far as the square of M has fallen by 2^-fall."""
-        with self._sharp(fall // 2) as (z, S, accuracy):
+        with self._sharp(fall - self._bits) as (z, S, accuracy):
             yield [Ray(side(self._F, self._mu, z, S), accuracy, fall + 32, self._reach) for side in SIDES]
 
     @cached_property
@@ -65,7 +65,7 @@ class PoleState:
 
     def dS_dF(self) -> Ball:
         v, u = self._squares
-        with self._sharp(self._bits // 2) as (_, S, _):
+        with self._sharp(0) as (_, S, _):
             return (2 * S + 2 / (v[1] / v[0] + u[1] / u[0])) / (3 * self._F)
 
     def psi(self, x: fmpq, z: fmpq) -> Ball:

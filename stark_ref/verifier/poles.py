@@ -49,8 +49,9 @@ def _linear_model(
     s = tiny(near)
     X = cutoff(side(F, mu, z, W), bits)
     corners = [side(F, mu, z + dz, W + dW) for dz, dW in ((0, 0), (s * R[0], 0), (0, s * R[1]))]
+    # A solution that does not decay has grown by about 2^(bits/2) at X.
     (Y0, dY0), (Y1, dY1), (Y2, dY2) = (
-        sharp(corner, max(bits, 2 * near) + 16).log_at(X) for corner in corners
+        sharp(corner, max(bits, 2 * near) - bits // 2 + 48).log_at(X) for corner in corners
     )
     kappa = ((dY1 - dY0) / (Y1 - Y0)).mid()
     g0, g1, g2 = dY0 - kappa * Y0, dY1 - kappa * Y1, dY2 - kappa * Y2

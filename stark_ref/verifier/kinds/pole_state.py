@@ -7,23 +7,13 @@ from functools import lru_cache
 from flint import acb, arb, ctx, fmpq
 
 from stark_ref.verifier.balls import Ball, RecordError
-from stark_ref.verifier.kinds.resonance import LABELS, OF_RESIDUE, SCALES, Resonance
+from stark_ref.verifier.kinds.resonance import LABELS, OF_RESIDUE, SCALES, Resonance, resonance_of
 from stark_ref.verifier.pole_state import PoleState
 from stark_ref.verifier.records import Encloser, Inputs, Kind, number, real_and_imaginary
 from stark_ref.verifier.space import parabolic
 
-
-@lru_cache(maxsize=2)
-def _resonance(*inputs: tuple[str, object]) -> Resonance:
-    return Resonance(dict(inputs))  # type: ignore[arg-type]
-
-
 # Neighbouring rows of a table often share their pole.
 _state = lru_cache(maxsize=2)(PoleState)
-
-
-def resonance_of(inputs: Inputs) -> Resonance:
-    return _resonance(*((name, value) for name, value in inputs.items() if name in LABELS | SCALES))
 
 
 def of_pole(

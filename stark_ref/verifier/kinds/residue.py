@@ -3,8 +3,8 @@
 from flint import acb, arb
 
 from stark_ref.verifier.balls import Ball, RecordError
-from stark_ref.verifier.kinds.pole_state import of_pole, resonance_of
-from stark_ref.verifier.kinds.resonance import LABELS, OF_RESIDUE, SCALES
+from stark_ref.verifier.kinds.pole_state import of_pole
+from stark_ref.verifier.kinds.resonance import LABELS, OF_RESIDUE, SCALES, resonance_of
 from stark_ref.verifier.pole_state import PoleState, turn
 from stark_ref.verifier.records import Encloser, Inputs, Kind
 from stark_ref.verifier.sources import real_source

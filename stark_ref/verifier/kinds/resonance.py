@@ -1,7 +1,8 @@
 """A pole: its position, width, lifetime and separation constant."""
 
 from collections.abc import Callable, Mapping
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
+from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
@@ -35,8 +36,18 @@ class Resonance:
         return self._found
 
 
+def resonance_of(inputs: Inputs) -> Resonance:
+    """The values of a record share their pole, and so do neighbouring rows."""
+    return _resonance(*((name, value) for name, value in inputs.items() if name in LABELS | SCALES))
+
+
+@lru_cache(maxsize=2)
+def _resonance(*inputs: tuple[str, Any]) -> Resonance:
+    return Resonance(dict(inputs))
+
+
 def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
-    resonance = Resonance(inputs)
+    resonance = resonance_of(inputs)
     level, zero = resonance.level, fmpq(0)
 
     @cache
@@ -78,7 +89,7 @@ def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
 
 
 def _singles_out(inputs: Inputs, claims: Mapping[str, Ends], enclosure: Callable[[str], Ends]) -> bool:
-    resonance = Resonance(inputs)
+    resonance = resonance_of(inputs)
     if resonance.F == 0:
         return False
 
