@@ -70,7 +70,7 @@ def export_table(
             yield each
 
     with _opened_output(path, force, format == "npz") as write, tempfile.TemporaryFile() as copy:
-        layout = _survey(source, copy, chosen, precision, name)
+        layout = _survey(source, copy, chosen, precision, name, keeps_inputs=format == "json")
         copy.seek(0)
         rows = (read_row(*json.loads(line)) for line in copy)
         compute = partial(entry, layout=layout, conditions=conditions, budget=budget)
@@ -92,9 +92,17 @@ def _chosen(columns: str | Iterable[str]) -> list[Column]:
 
 
 def _survey(
-    source: str | os.PathLike[str], copy: IO[bytes], chosen: Sequence[Column], precision: str, name: str
+    source: str | os.PathLike[str],
+    copy: IO[bytes],
+    chosen: Sequence[Column],
+    precision: str,
+    name: str,
+    keeps_inputs: bool,
 ) -> Layout:
-    """Read to the end, so that nothing is exported from a damaged table; keep the checked rows on disk."""
+    """Read to the end, so that nothing is exported from a damaged table; keep the checked rows on disk.
+
+    An export that is read back as records `keeps_inputs`, as one that is left out would get its default.
+    """
     reader = TableReader(source)
     present: set[str] = set()
     possible: set[str] = set()
@@ -111,7 +119,10 @@ def _survey(
         if column.name not in present | possible:
             raise InputError(f"no row of {os.fspath(source)} has {column.name}")
     every = [Column(each) for each in (*INPUTS, APPLIED, *COLUMNS) if each in present]
-    whole = list(dict.fromkeys(column._replace(field=None) for column in chosen)) or every
+    kept = [each for each in every if each.is_input and keeps_inputs]
+    whole = (
+        list(dict.fromkeys(column._replace(field=None) for column in (*chosen, *kept))) if chosen else every
+    )
     inputs, values = [each for each in whole if each.is_input], [each for each in whole if not each.is_input]
     return Layout(inputs, values, chosen, precision, rows, reader.header, name)
 

@@ -129,12 +129,14 @@ def _unpacked(found: Iterator[tuple[int, str, Any]]) -> Iterator[tuple[int, str,
             and document.keys() == {"source", "rows"}
             and isinstance(document["rows"], list)
         ):
+            header = document["source"] if isinstance(document["source"], dict) else {}
             for number, row in enumerate(document["rows"], line + 2):
                 if isinstance(row, dict) and isinstance(row.get("inputs"), dict):
                     row["inputs"] = {
                         name: x.get("exact") if isinstance(x, dict) else x
                         for name, x in row["inputs"].items()
                     }
+                    row.setdefault("conventions", header.get("conventions", {}))
                     row |= {APPLIED: row["inputs"].pop(APPLIED)} if APPLIED in row["inputs"] else {}
                 yield number, spelling, row
         else:

@@ -152,6 +152,19 @@ def test_the_rounded_numbers_of_an_export_are_reported_as_not_judged(command, wr
     assert "export" not in command("verify", write(TRUE), "--jobs", 1).out.partition(": ")[2]
 
 
+def test_an_export_keeps_what_its_values_mean(command, tmp_path):
+    table, path = tmp_path / "ion.jsonl", tmp_path / "ion.json"
+    command("resonance", "-F", "1/2", "--nucleus", "alpha", "--digits", 5, "-o", table, "--jobs", 1)
+    command("export", table, "--columns", "F,S_R", "--no-conditions", "--jobs", 1, "-o", path)
+    assert command("verify", path, "--jobs", 1).status == 0
+    export = json.loads(path.read_text())
+    assert list(export["rows"][0]["values"]) == ["S_R"]
+    export["source"]["conventions"]["units"] = "SI"
+    path.write_text(json.dumps(export))
+    outcome = command("verify", path, "--jobs", 1)
+    assert outcome.status == 3 and "'units'" in outcome.out
+
+
 @pytest.mark.parametrize("change", [{"delta": "0 <= delta < 2 pi"}, {"sign": "F < 0"}, {"units": None}])
 def test_a_header_with_other_conventions_is_not_proved(command, tmp_path, change):
     header = make_header(["table"], digits=20, method="fast")
