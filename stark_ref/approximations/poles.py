@@ -29,6 +29,7 @@ _MODEL_GUARD = 14  # bits by which the polynomials are better than the tube is w
 _FIRST_LEVEL = 30
 _MOST_PASSES = 12
 _SECONDS_FOR_ENERGY = 2
+_POLES_PER_BIT = 2  # a panel costs about this many poles for each of its bits
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,14 @@ class PolePart:
         count = max(math.ceil(_PANELS_PER_OCTAVE * octaves), 1)
         cuts = [shortened(span.low * mpq(2 ** (octaves * j / count)), 10) for j in range(1, count)]
         spans = [Span(*ends) for ends in pairwise([span.low, *cuts, span.high])]
-        # The weakest field is the dearest, and the panels above it together cost a few times as much.
-        at = locate(span.low, self.labels)
-        bits = self._bits(at, self._absolute(span, radius))
-        seconds, megabytes = pole_cost(at.S, at.z_v, at.F, self.labels.mu, bits)
-        self.budget.allow("this approximation", 2 * min(count, 3) * bits * seconds, megabytes)
+        # The first panels are the dearest, as Γ is least there. The others cost about as much as the last.
+        seconds = 0.0
+        for each, panels in (spans[0], min(count, 3)), (spans[-1], max(count - 3, 0)):
+            at = locate(each.low, self.labels)
+            bits = self._bits(at, self._absolute(each, radius))
+            per_pole, megabytes = pole_cost(at.S, at.z_v, at.F, self.labels.mu, bits)
+            seconds += panels * _POLES_PER_BIT * bits * per_pole
+            self.budget.allow("this approximation", seconds, megabytes)
         return spans
 
     def panel(self, span: Span, radius: Ball) -> Panel:

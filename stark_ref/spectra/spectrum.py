@@ -23,6 +23,8 @@ from stark_ref.spectra.sources import Source
 from stark_ref.states.problem import Problem
 from stark_ref.units import AREA, ENERGY, FIELD, FINE_STRUCTURE, PHOTON_ENERGY, Atom
 
+_MOST_POINTS = 10**6
+
 
 def _parts_by_m(initial: Orbital, operator: str | None) -> list[Source]:
     reached = range(min(initial.m_values) - 1, max(initial.m_values) + 2)
@@ -217,11 +219,13 @@ def spectrum(
     start = initial.level(atom.charge, atom.mass)
     field = FIELD.number(F, "F") * atom.field_factor
     first = Absorption(field, start, initial, polarisation, atom.charge, atom.mass, atom.field_factor)
-    given = photon_energy if W is None else W
     if W is None:
-        energies = [start + omega for omega in PHOTON_ENERGY.points(given, "the photon energy")]
+        given, origin, listed = photon_energy, start, PHOTON_ENERGY.points(photon_energy, "the photon energy")
     else:
-        energies = list(ENERGY.points(given, "W"))
+        given, origin, listed = W, exact(0), ENERGY.points(W, "W")
+    if len(listed) > _MOST_POINTS:
+        raise InputError(f"{len(listed)} energies are past a spectrum's limit of {_MOST_POINTS}")
+    energies = [origin + energy for energy in listed]
     points = [replace(first, W=energy) for energy in energies]
     total = partial(Absorption.total, digits=digits, budget=budget)
     if not _is_list(given):

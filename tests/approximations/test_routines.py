@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import pytest
 
-from stark_ref import BudgetError, InputError, approximate, eigenstate, resonance
+from stark_ref import Budget, BudgetError, InputError, approximate, eigenstate, resonance
 from tests.approximations.programs import LANGUAGES, results, suffix_of
 
 np = pytest.importorskip("numpy")
@@ -227,6 +227,7 @@ def test_the_energy_needs_no_width(F):
     assert routine(F) == pytest.approx(-1 / 2 - 9 / 4 * F**2, abs=routine.bound + 60 * F**4, rel=0)
 
 
-def test_work_past_the_budget_is_refused():
+@pytest.mark.parametrize("arguments", [("z_v", "1e-6", "0.5:0.6"), ("S_R", "1e-30:1e-3")])
+def test_work_past_the_budget_is_refused(arguments):
     with pytest.raises(BudgetError):
-        approximate("z_v", "1e-6", "0.5:0.6")
+        approximate(*arguments, budget=Budget(10))

@@ -177,6 +177,11 @@ def test_work_past_the_budget_is_refused(options):
         spectrum("1e-7", **options)
 
 
+def test_too_many_energies_are_refused_before_they_are_listed():
+    with pytest.raises(InputError, match="past a spectrum's limit of 1000000"):
+        spectrum("1/100", "0:1:1000000000")
+
+
 def test_the_command_prints_a_record_and_its_channels(command):
     status, out, _ = command("spectrum", "-F", "1/100", "-W", "1/50", "--digits", 12, "--json", "--channels")
     total, *parts = map(json.loads, out.splitlines())
