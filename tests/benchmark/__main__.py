@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from tests.benchmark import comparisons, growth, routines
+from tests.benchmark import comparisons, growth, routines, sizes
 
 PARTS = {
     "client": comparisons.against_the_client,
@@ -16,6 +16,7 @@ PARTS = {
     "process": comparisons.whole_process,
     "landau": routines.against_landau,
 }
+WITHOUT_PEERS = {"sizes": sizes.rows, "growth": growth.rows}
 
 
 def print_table(header, rows):
@@ -28,18 +29,20 @@ def print_table(header, rows):
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.benchmark", description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}, growth; by default all")
+    names = [*PARTS, *WITHOUT_PEERS]
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(names)}; by default all")
     parser.add_argument("--heyoka", metavar="PYTHON", help="the Python of an environment with heyoka.py")
     options = parser.parse_args()
-    parts = options.parts or [*PARTS, "growth"]
-    if unknown := set(parts) - {*PARTS, "growth"}:
+    parts = options.parts or names
+    if unknown := set(parts) - set(names):
         parser.error(f"no such part: {', '.join(unknown)}")
     if compared := [PARTS[name] for name in parts if name in PARTS]:
         with tempfile.TemporaryDirectory() as folder:
             rows = (row for part in compared for row in part(Path(folder), options))
             print_table(["work", "ours", "peer", "theirs", "ratio"], rows)
-    if "growth" in parts:
-        print_table(["changed", "time", "peak memory"], growth.rows())
+    for name, rows in WITHOUT_PEERS.items():
+        if name in parts:
+            print_table(["work", "time", "peak memory"], rows())
 
 
 if __name__ == "__main__":
