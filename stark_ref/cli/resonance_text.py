@@ -106,6 +106,8 @@ def notes(method: str, atom: units.Atom) -> Iterator[str]:
         yield "Estimated, not proved: from the peak of u0² at real energies, by a polynomial fit of 1/u0²."
     hamiltonian = "-∇²/(2 mass) - Z/r - F z" if atom.inputs else "-∇²/2 - 1/r - F z"
     yield f"H = {hamiltonian}: the field pulls the electron to +z, and n_u > n_v is the downhill state."
+    if atom.mass == 1:
+        yield "The nucleus is taken as infinitely heavy; --nucleus gives it its mass."
     if atom.field_factor != 1:
         factor = _number(atom.field_factor)
         yield f"F is the field felt by the relative motion: the applied one times {factor}."
