@@ -2,9 +2,9 @@
 
 from functools import cached_property
 
-from flint import arb, arb_poly, fmpq
+from flint import acb, arb, arb_poly, fmpq
 
-from stark_ref.verifier.balls import Ball, require, within
+from stark_ref.verifier.balls import Ball, disc, require, within
 from stark_ref.verifier.guesses import cutoff
 from stark_ref.verifier.master import Equation, Solution, decay_rate
 from stark_ref.verifier.tail import Tail, tail_start
@@ -14,7 +14,7 @@ class Decaying:
     """M(W, z_v, F | v), where the equation's z is a ball that holds an eigenvalue."""
 
     def __init__(self, equation: Equation, bits: int, reach: int) -> None:
-        self.equation, self._bits, self._reach = equation, bits, reach
+        self.equation, self._bits = equation, bits
         self.solution = Solution(equation, bits + 2 * reach, reach)
         self._far = cutoff(equation, bits + 16)
         self.solution.extend(self._far)
@@ -46,7 +46,7 @@ class Decaying:
     def at(self, v: fmpq) -> tuple[Ball, Ball]:
         """M and M'."""
         if not arb(v) > tail_start(self.equation, self._bits):
-            return self._by_patches(v)
+            return past_the_well(self.solution, self._bits, v)
         tail, at_start = self._tail
         ratio, slope = tail.at(v)
         return at_start * ratio, at_start * slope
@@ -54,25 +54,31 @@ class Decaying:
     @cached_property
     def _tail(self) -> tuple[Tail, Ball]:
         a = tail_start(self.equation, self._bits)
-        at_start = self._by_patches(fmpq(*a.as_integer_ratio()))[0]
+        at_start = past_the_well(self.solution, self._bits, fmpq(*a.as_integer_ratio()))[0]
         return Tail(self.equation, a, self._bits + 16), at_start
 
-    def _by_patches(self, v: fmpq) -> tuple[Ball, Ball]:
-        """Past the last turning point, M and M' come from growing solutions, which lose no digits."""
-        X = cutoff(self.equation, 8)
-        if not arb(v) > X * 1.01:
-            return self.solution.at(v)
-        a = float(v) * (1 - 1e-15)
-        end = cutoff(self.equation, self._bits + 16, start=a)
-        decay_rate(self.equation, end)
-        even, odd = self._from(a, (1, 0)), self._from(a, (0, 1))
-        (A, dA), (B, dB) = even.log_at(end), odd.log_at(end)
-        require(B * dB > 0, "that the solution grows")
-        ratio = (-A / B).union(-dA / dB)
-        g, dg = self._from(X, (0, 1)).at(a)
-        value = (arb(X) / a) ** (self.equation.mu + 1) * self.solution.at(X)[0] / (dg - ratio * g)
-        (A, dA), (B, dB) = even.at(v), odd.at(v)
-        return value * (A + ratio * B), value * (dA + ratio * dB)
 
-    def _from(self, start: float, initial: tuple[int, int]) -> Solution:
-        return Solution(self.equation, self._bits + 64, self._reach, start, initial)
+def past_the_well(solution: Solution, bits: int, v: fmpq) -> tuple[Ball, Ball]:
+    """M and M', where the equation's balls, real or complex, hold parameters for which M decays.
+
+    Past the last turning point they come from growing solutions, which lose no digits.
+    """
+    equation = solution.equation
+
+    def starting(start: float, value: int, slope: int) -> Solution:
+        return Solution(equation, bits + 64, solution.reach, start, (value, slope))
+
+    X = cutoff(equation, 8)
+    if not arb(v) > X * 1.01:
+        return solution.at(v)
+    a = float(v) * (1 - 1e-15)
+    end = cutoff(equation, bits + 16, start=a)
+    even, odd = starting(a, 1, 0), starting(a, 0, 1)
+    (A, dA), (B, dB) = even.log_at(end), odd.log_at(end)
+    kappa, spread = (dB / B).mid(), disc if isinstance(B, acb) else within
+    inverse = spread(1 / decay_rate(equation, end, kappa))
+    ratio = -(A + (dA - kappa * A) * inverse) / (B + (dB - kappa * B) * inverse)
+    g, dg = starting(X, 0, 1).at(a)
+    value = (arb(X) / a) ** (equation.mu + 1) * solution.at(X)[0] / (dg - ratio * g)
+    (A, dA), (B, dB) = even.at(v), odd.at(v)
+    return value * (A + ratio * B), value * (dA + ratio * dB)

@@ -7,16 +7,15 @@ from flint import arb, arb_poly, ctx, fmpq
 
 from stark_ref.verifier.balls import Ball, require, tiny, within
 from stark_ref.verifier.guesses import cutoff, refined, semiclassical, small_x
-from stark_ref.verifier.master import Equation, Solution, decay_rate, sharp
+from stark_ref.verifier.master import Equation, decay_rate, sharp, sharp_at
 
 _WIDE_BITS = 12
 _ROUGH_BITS = 20  # of the wide bracket's centre
 
 
-def _final_sign(solution: Solution, X: float) -> int:
-    """The sign that M keeps on all of [X, ∞)."""
-    decay_rate(solution.equation, X)
-    value, slope = solution.log_at(X)
+def _final_sign(equation: Equation, X: float, value: Ball, slope: Ball) -> int:
+    """The sign that M keeps on all of [X, ∞), from its `log_at(X)`."""
+    decay_rate(equation, X)
     require(value * slope > 0, "that the solution grows")
     return 1 if value > 0 else -1
 
@@ -30,7 +29,7 @@ def _holds_one_zero_at_most(equation: Equation, a: float, b: float) -> bool:
 def eigenvalues_below(equation: Equation, X: float) -> int:
     """The number of eigenvalues below z: that of the zeros of M."""
     solution = sharp(equation, 64)
-    _final_sign(solution, X)
+    _final_sign(equation, X, *solution.log_at(X))
     a, first = small_x(equation), solution.patches[0]
     near_origin = arb(0).union(a / first.h)
     require(a < first.h and first.polynomial()(near_origin) > 0, "that M starts positive")
@@ -66,6 +65,6 @@ def eigenvalue(F: fmpq, W: fmpq, n: int, mu: int, bits: int) -> Ball:
         bracket = z + within(spacing * tiny(bits))
         low, high = (Equation(W, end, F, mu) for end in (bracket.lower(), bracket.upper()))
         X = cutoff(high, bits + 16)
-        signs = [_final_sign(sharp(end, bits // 2 + 32), X) for end in (low, high)]
+        signs = [_final_sign(end, X, *sharp_at(end, X, bits + 32, bits // 2)) for end in (low, high)]
         require(wide.contains(low.z) and wide.contains(high.z) and signs[0] != signs[1], "a bracket on z_v")
         return low.z.union(high.z)

@@ -8,7 +8,7 @@ from flint import acb, acb_mat, ctx, fmpq
 
 from stark_ref.verifier.balls import Ball, OutOfReachError, tiny
 from stark_ref.verifier.guesses import cutoff
-from stark_ref.verifier.master import Equation, sharp
+from stark_ref.verifier.master import Equation, sharp_at
 
 Side = Callable[[fmpq, int, Ball, Ball], Equation]
 
@@ -43,7 +43,7 @@ def _newton(F: fmpq, mu: int, z: Ball, W: Ball, bits: int) -> tuple[Ball, Ball]:
         for side in SIDES:
             X = cutoff(side(F, mu, z, W), bits)
             corners = (side(F, mu, z + dz, W + dW) for dz, dW in ((0, 0), (h, 0), (0, h)))
-            M0, M1, M2 = (sharp(corner, bits // 2 + 64).at(X)[0].mid() for corner in corners)
+            M0, M1, M2 = (sharp_at(corner, X, bits + 64, bits // 2)[0].mid() for corner in corners)
             rows.append([(M1 - M0) / h, (M2 - M0) / h])
             values.append([M0])
         dz, dW = acb_mat(rows).solve(acb_mat(values), nonstop=True).entries()

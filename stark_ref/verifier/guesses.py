@@ -7,7 +7,7 @@ from collections.abc import Callable
 from flint import arb, ctx, fmpq
 
 from stark_ref.verifier.balls import Ball, OutOfReachError, require, tiny
-from stark_ref.verifier.master import Equation, sharp
+from stark_ref.verifier.master import Equation, sharp_at
 
 
 def small_x(equation: Equation) -> float:
@@ -88,9 +88,9 @@ def refined(F: fmpq, W: fmpq, mu: int, z: Ball, spacing: float, known: int, bits
         z = refined(F, W, mu, z, spacing, known, coarse)
     with ctx.workprec(bits + 96):
         X, step = cutoff(Equation(W, z, F, mu), bits + 12), spacing * tiny(coarse)
-        # Out at X, an error of 2^-bits in z has grown to about 2^(-bits/2).
         low, middle, high = (
-            sharp(Equation(W, (z + j * step).mid(), F, mu), bits // 2 + 32).at(X)[0].mid() for j in (-1, 0, 1)
+            sharp_at(Equation(W, (z + j * step).mid(), F, mu), X, bits + 32, bits // 2)[0].mid()
+            for j in (-1, 0, 1)
         )
         z += step * (low - high).sgn() * middle / (middle * middle - low * high).sqrt()
     require(z.is_finite(), "that the search for z_v converges")

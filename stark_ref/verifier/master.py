@@ -151,7 +151,7 @@ class Solution:
         while a < end:
             value, slope = patch.at(arb(a)) if patch else self._initial
             b = min(end, a * (1 + _LONGEST_STEP)) if a else end
-            while (loss := self._loss(a, b)) > self.reach:
+            while (loss := self.loss(a, b)) > self.reach:
                 b = a + 0.85 * (b - a)
             with ctx.workprec(self.bits + int(loss) + 64):
                 patch = self._patch(arb(a), arb(b) - a, value, slope)
@@ -163,7 +163,7 @@ class Solution:
         parts = [(weight, Series(self.equation, a, h, self.bits, *first)) for weight, *first in starts]
         return Patch(a, h, parts, ctx.prec)
 
-    def _loss(self, a: float, b: float) -> float:
+    def loss(self, a: float, b: float) -> float:
         """About how many bits the series from a to b can lose by cancellation."""
         if a:
             return 2 * math.sqrt(size(self.equation.multipliers(arb(a), arb(b - a))))
@@ -172,7 +172,7 @@ class Solution:
 
     def afford(self, end: float, *, kept: bool = True) -> None:
         """Refuse to go as far as `end` if that would take too long, or too much memory."""
-        loss = max(0, self._loss(0, end) - self._loss(0, self.end))
+        loss = max(0, self.loss(0, end) - self.loss(0, self.end))
         terms = 2 * loss + self.bits * (1 + loss / self.reach)
         microseconds = 5 + 1.5 * ((self.bits + min(loss, self.reach)) / 2000) ** 1.5
         if not terms * microseconds < _MOST_SECONDS * 1e6:
@@ -186,9 +186,18 @@ def sharp(equation: Equation, bits: int) -> Solution:
     return Solution(equation, bits, reach=2 * bits + 1000)
 
 
+def sharp_at(equation: Equation, X: float, bits: int, grown: int) -> tuple[Ball, Ball]:
+    """`sharp(equation, bits).log_at(X)`, where any change in z has grown by about 2^grown."""
+    solution = sharp(equation, bits)
+    # The error of a single series does not grow, but those of earlier patches do.
+    if solution.loss(0, X) <= solution.reach:
+        solution.bits -= grown
+    return solution.log_at(X)
+
+
 def decay_rate(equation: Equation, X: float, direction: Ball = 1) -> Ball:
     """The c > 0 of lemma 2 on [X, ∞), where ψ is the argument of `direction`."""
     turn = acb(direction).conjugate() / abs(direction)
     parts = [(turn * coefficient).real for coefficient in equation.cubic(arb(X))]
     require(turn.real > 0 and all(part > 0 for part in parts), "that a solution decays")
-    return (parts[0] * turn.real).sqrt().lower()
+    return (parts[0] * turn.real).sqrt().lower().max(0)

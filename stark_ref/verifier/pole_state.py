@@ -1,14 +1,15 @@
 """The state of one of hydrogen's poles, in a field F > 0 (lemmas 14 to 17)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Protocol
 
 from flint import acb, arb, ctx, fmpq
 
 from stark_ref.verifier.balls import Ball, OutOfReachError, require
+from stark_ref.verifier.decaying import past_the_well
 from stark_ref.verifier.following import SIDES
 from stark_ref.verifier.master import Equation, Solution
 from stark_ref.verifier.outgoing import far_solution, far_start, rise
@@ -81,7 +82,7 @@ class PoleState:
             start = far_start(self._rough(axis), self._bits)
             with self._sharp(self._lost(axis, start)) as (z, S, accuracy):
                 equation = self._equation(axis, z, S)
-                M = Solution(equation, accuracy, self._reach).at(start)[0]
+                M = self._at(axis, equation, accuracy)(fmpq(*start.as_integer_ratio()))[0]
                 self._amplitudes[axis] = M / far_solution(equation, arb(start), self._bits)
         return self._amplitudes[axis]
 
@@ -97,11 +98,15 @@ class PoleState:
             equation, point = self._equation(axis, z_v, S), parabolic(x, z)[axis]
             if is_far:
                 return self.amplitude(axis) * far_solution(equation, point, self._bits)
-            return on_ball(equation, Solution(equation, accuracy, self._reach).at, point, accuracy)
+            return on_ball(equation, self._at(axis, equation, accuracy), point, accuracy)
+
+    def _at(self, axis: str, equation: Equation, accuracy: int) -> Callable[[fmpq], tuple[Ball, Ball]]:
+        solution = Solution(equation, accuracy, self._reach)
+        return partial(past_the_well, solution, self._bits + self._reach) if axis == "v" else solution.at
 
     def _lost(self, axis: str, x: float) -> int:
-        """An error in z_v rises as far as M falls."""
-        return 2 * rise(self._rough(axis), x)
+        """An error in z_v rises as far as U falls under its barrier."""
+        return 2 * rise(self._rough(axis), x) if axis == "u" else 0
 
     def _rough(self, axis: str) -> Equation:
         return self._equation(axis, *self._pole.at(256))

@@ -11,7 +11,7 @@ from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq
 from stark_ref.verifier.balls import Ball, TooWideError, disc, require, tiny, within
 from stark_ref.verifier.following import SIDES, Side, follow, polished, working_precision
 from stark_ref.verifier.guesses import cutoff, small_x
-from stark_ref.verifier.master import Equation, Solution, decay_rate, sharp
+from stark_ref.verifier.master import Equation, Solution, decay_rate, sharp_at
 
 _CELL = 1.02  # the ratio of the ends of a cell of lemma 9
 _SPARE_BITS = 64  # for the amount by which lemma 9 overshoots
@@ -49,9 +49,8 @@ def _linear_model(
     s = tiny(near)
     X = cutoff(side(F, mu, z, W), bits)
     corners = [side(F, mu, z + dz, W + dW) for dz, dW in ((0, 0), (s * R[0], 0), (0, s * R[1]))]
-    # A solution that does not decay has grown by about 2^(bits/2) at X.
     (Y0, dY0), (Y1, dY1), (Y2, dY2) = (
-        sharp(corner, max(bits, 2 * near) - bits // 2 + 48).log_at(X) for corner in corners
+        sharp_at(corner, X, max(bits, 2 * near) + 48, bits // 2) for corner in corners
     )
     kappa = ((dY1 - dY0) / (Y1 - Y0)).mid()
     g0, g1, g2 = dY0 - kappa * Y0, dY1 - kappa * Y1, dY2 - kappa * Y2

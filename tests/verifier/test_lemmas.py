@@ -5,10 +5,11 @@ from fractions import Fraction
 import pytest
 from flint import acb, arb, ctx, fmpq
 
+from stark_ref import eigenstate
 from stark_ref.verifier import eigenvalue, following, guesses, poles, tail
 from stark_ref.verifier.balls import TooWideError
-from stark_ref.verifier.decaying import Decaying
-from stark_ref.verifier.master import Equation, Series, decay_rate
+from stark_ref.verifier.decaying import Decaying, past_the_well
+from stark_ref.verifier.master import Equation, Series, Solution, decay_rate
 from stark_ref.verifier.records import rational
 from stark_ref.verifier.tail import Tail
 from stark_ref.verifier.travelling import Travelling, Wave
@@ -125,6 +126,25 @@ def test_slope_of_the_decaying_solution():
     assert_holds_roughly(dM, ball(taylor(*parameters(EXCITED), 100, 1)))
 
 
+@pytest.mark.parametrize("W", [-1 + 1j, 2 - 3j])
+def test_the_decaying_solution_at_a_complex_energy(W):
+    # For F = 4, μ = 1 and z = 0, M is Ai(x - W/2)/x but for a factor. Only ratios past the well are compared.
+    def M(x):
+        return (x - acb(W) / 2).airy_ai() / x
+
+    regular = Solution(Equation(acb(W), acb(0), fmpq(4), 1), 200, 96)
+    value, slope = past_the_well(regular, 0, fmpq(30))
+    true = (30 - acb(W) / 2).airy_ai(derivative=1) / 30 / M(30) - fmpq(1, 30)
+    assert (slope / value).contains(true)
+    assert abs((slope / value).mid() - true) > (slope / value).rad() / 100
+
+
+def test_an_eigenvalue_whose_well_takes_several_patches():
+    F, W = fmpq(48, 10**6), fmpq(542, 10**4)
+    true = eigenstate(F=str(F), W=str(W), n=80, m=1, digits=70).z_v
+    assert abs(eigenvalue.eigenvalue(F, W, 80, 1, 220) - ball(true.mid)) < 1e-65
+
+
 @pytest.mark.parametrize("W", [-1, 0, 1])
 @pytest.mark.parametrize("bits", [0, 12, 30])
 @pytest.mark.parametrize("x", ["16.01", "20"])
@@ -155,7 +175,7 @@ def test_deep_tail_allows_for_a_wrong_series(monkeypatch, x):
 def test_deep_tail_agrees_with_the_patches(key):
     side = Decaying(sides(key)[0], 96, 96)
     v = fmpq(int(2 * tail.tail_start(side.equation, 96)))
-    for by_tail, by_patches in zip(side.at(v), side._by_patches(v), strict=True):
+    for by_tail, by_patches in zip(side.at(v), past_the_well(side.solution, 96, v), strict=True):
         assert abs(by_tail / by_patches - 1) < 1e-28
 
 
