@@ -27,6 +27,9 @@ _MISSED_AT_MOST, _MISSED_AT_FIRST, _CUT_SHARE = 0.8, 0.6, 0.7
 # A step of the ladder divides the cut's error by about the first, and never by more than the second.
 _USUAL_GAIN, _BEST_GAIN = 2.5, 4.0
 _MOST_STEPS_AT_ONCE = 4
+_CEILING_SHARE = 0.05  # of the tolerance
+_CONTINUUM_SHARE = 1 / 6  # of the budget
+_MOST_RISE = 1e23  # of a ceiling over the cut; a wrong cusp's error falls only as its square root
 _MOST_GROWTH = 3
 _MORE_CHANNELS = 4
 _CHANNELS_AT_ONCE = 24
@@ -56,10 +59,12 @@ class EvolutionQuestion:
 
     def all_channels(self) -> Estimate:
         lowest = _LOWEST_STEP[self.observable.power]
+        while Cut(self._top(lowest)).bottom < self.store.start.slowest:
+            lowest += 1
         self.budget.allow("the time evolution", self._seconds(lowest))
         highest = max(step for step in range(len(_TOPS)) if self._seconds(step) <= self.budget.seconds)
         hopeful = self._missed(highest) <= _MISSED_AT_MOST * self.tolerance
-        step = lowest if hopeful.all() else min(_HOPELESS_STEP, highest)
+        step = lowest if hopeful.all() else min(max(_HOPELESS_STEP, lowest), highest)
         while step < highest and (self._missed(step)[hopeful] > _MISSED_AT_FIRST * self.tolerance).any():
             step += 1
         accuracy = self._first_accuracy()
@@ -83,7 +88,24 @@ class EvolutionQuestion:
         return max(10.0 ** (round(math.log10(self.tolerance)) - 2), _FINEST)
 
     def _missed(self, step: int) -> Array:
-        return self.observable.missed(Cut(self._top(step)), self.times)
+        """With the highest ceilings."""
+        cut = Cut(self._top(step))
+        return self.observable.missed(cut, self._highest_ceilings(cut), self.times)
+
+    def _highest_ceilings(self, cut: Cut) -> Array:
+        """In whole octaves, so that many rows share each ceiling's cells."""
+        highest = self.observable.highest_ceilings(cut, _CONTINUUM_SHARE * self.budget.seconds)
+        ceilings: Array = cut.top * 2 ** np.floor(np.log2(np.clip(highest / cut.top, 1, _MOST_RISE)))
+        return ceilings
+
+    def _ceilings(self, cut: Cut) -> Array:
+        """Each row's ceiling doubles while the highest would gain more than a share of the tolerance."""
+        highest = self._highest_ceilings(cut)
+        enough = self.observable.missed(cut, highest, self.times) + _CEILING_SHARE * self.tolerance
+        ceilings = np.full(len(highest), cut.top)
+        while (low := (self.observable.missed(cut, ceilings, self.times) > enough).any(axis=1)).any():
+            ceilings[low] *= 2
+        return ceilings
 
     @property
     def _solving_seconds(self) -> float:
@@ -116,8 +138,10 @@ class EvolutionQuestion:
             for group in groups:
                 total.add_channels(group, self._terms(group[0]))
                 advance()
-        total.add_tail()
-        of_cut = _CUT_SAFETY * np.abs(total.values[1:]).max(axis=0) + self.observable.missed(cut, self.times)
+        ceilings = self._ceilings(cut)
+        total.add_continuum(self.store.start, ceilings)
+        of_cut = _CUT_SAFETY * np.abs(total.values[1:]).max(axis=0)
+        of_cut += self.observable.missed(cut, ceilings, self.times)
         of_channels = last + sum(channel.outside for channel in channels)
         return self._estimate(total, {"cut in W": of_cut, "cut in n": np.array(of_channels)})
 

@@ -11,16 +11,14 @@ from scipy.special import digamma, loggamma
 from stark_ref.arithmetic.estimate import Array
 from stark_ref.arithmetic.exact import rational_text
 from stark_ref.errors import BudgetError, InputError
+from stark_ref.evolution.continuum import Wave, separation_constants
 from stark_ref.spectra.orbitals import Orbital
-from stark_ref.spectra.sources import Piece, Source
 
 _LARGEST_SHELL = 5
 _STRONGEST_FIELD = Fraction(1, 2)
 _TRIED = Fraction(1, 200), Fraction(10)  # F N⁴
 _NEWTON_STEPS = 8
-_Z_GRID = np.linspace(-1, 1, 241)
-_Z_REACH = 12  # in momenta beyond 0 and 1; each takes e^-2π off the integrand
-_SLOWEST, _FASTEST = 0.3, 1e6  # momenta, times N
+_FASTEST = 1e13  # momentum
 
 
 @dataclass(frozen=True)
@@ -62,50 +60,46 @@ class Start:
         slowest = min((piece.beta for piece in self.orbital.source(self.orbital.m)), default=1)
         return max(round(float(1 / (2 * slowest))), 1)
 
-    def density(self, W: Array) -> Array:
-        """Σ A_n² for W > 0, to lowest order in F."""
+    @property
+    def slowest(self) -> float:
+        """The least energy at which the `continuum` is of use. For m = 0 it is minus that of the saddle."""
+        return (2 + self.mu / 4) * math.sqrt(self.F)
+
+    def continuum(self, W: Array) -> tuple[Array, Array, Array, Array]:
+        """z_v, v0, u0 and A, by energy and node. At a high energy a sum over the nodes is one over n."""
         k = np.sqrt(2 * W)[:, None]
-        reach = 0.5 + _Z_REACH * k
-        z = 0.5 + reach * _Z_GRID
-        A = self._reduced_overlap(k, z)
-        weights = _free_weight(self.mu, k, z) * _free_weight(self.mu, k, 1 - z) / np.pi
-        density: Array = (weights * A * A * reach).sum(axis=1) * (_Z_GRID[1] - _Z_GRID[0])
-        return density
+        z = separation_constants(k, float(self.F))
+        v_weight, u_weight, reduced = self._fast_states(k, z)
+        v0, u0 = np.sqrt(v_weight * (z[:, 1:2] - z[:, :1])), np.sqrt(u_weight / np.pi)
+        return z, v0, u0, reduced * v0 * u0
 
     def high_channel(self, n: int, W: float) -> tuple[float, float, float, float]:
-        """z_v, log v0, log u0 and A/(v0 u0) at W > 0, with relative errors of the order of 1/n.
+        """z_v, log v0, log u0 and A/(v0 u0) at a high W, with relative errors of the order of 1/n².
 
-        Near the nucleus the state is a free Coulomb wave. V's phase from there to its turning point is
-        k³/3F + η ln(4k³/F) - arg Γ((μ + 1)/2 + iη), with η = z_v/k, and must be π (n + 1/2 + μ/4).
+        Near the nucleus V is a `Wave`. Its phase from there to its turning point must be π (n + 1/2 + μ/4).
+        The terms in ε = F/k³ are the first of their series. A solved channel shows what the rest amount to.
         """
-        k, half, eta = np.sqrt(np.array(2 * W)), (self.mu + 1) / 2, 0.0
-        cube = float(k) ** 3 / float(self.F)
+        k, mu, eta = np.sqrt(np.array(2 * W)), self.mu, 0.0
+        epsilon, half = float(self.F) / float(k) ** 3, (mu + 1) / 2
         for _ in range(_NEWTON_STEPS):
-            phase = cube / 3 + eta * math.log(4 * cube) - loggamma(half + 1j * eta).imag
-            slope = math.log(4 * cube) - digamma(half + 1j * eta).real
-            eta -= (phase - math.pi * (n + 1 / 2 + self.mu / 4)) / slope
-        z = eta * k
-        v0_squared = _free_weight(self.mu, k, z) * np.pi * k / slope
-        u0_squared = _free_weight(self.mu, k, 1 - z) / np.pi
-        return (
-            float(z),
-            float(np.log(v0_squared)) / 2,
-            float(np.log(u0_squared)) / 2,
-            float(self._reduced_overlap(k, z)),
-        )
+            phase = 1 / (3 * epsilon) + eta * math.log(4 / epsilon) - loggamma(half + 1j * eta).imag
+            phase += epsilon * (204 * eta**2 + 9 * mu**2 - 19) / 48
+            slope = math.log(4 / epsilon) - digamma(half + 1j * eta).real + epsilon * 17 * eta / 2
+            eta -= (phase - math.pi * (n + 1 / 2 + mu / 4)) / slope
+        z = float(k * (eta + epsilon * (12 * eta**2 + mu**2 - 1) / 8))
+        spacing = math.pi * k * (1 + 3 * epsilon * eta) / slope  # dz_v/dn
+        v_weight, u_weight, reduced = self._fast_states(k, np.array(z))
+        return z, math.log(v_weight * spacing) / 2, math.log(u_weight / math.pi) / 2, float(reduced)
 
-    def _reduced_overlap(self, k: Array, z: Array) -> Array:
-        """A/(v0 u0) to lowest order in F. For an orbital of energy E = -2β², A = F ⟨z⟩/(E - W)."""
-        A = np.zeros(z.shape)
-        for piece in self._dipole:
-            A -= float(self.F) * _free_overlap(piece, k, z) / (k * k / 2 + 2 * float(piece.beta) ** 2)
-        if self.orbital.energy is None:
-            A += sum(_free_overlap(piece, k, z) for piece in self.orbital.source(self.orbital.m))
-        return A
-
-    @functools.cached_property
-    def _dipole(self) -> Source:
-        return self.orbital.source(self.orbital.m, "z")
+    def _fast_states(self, k: Array, z: Array) -> tuple[Array, Array, Array]:
+        """The weights of V and of U, and A/(v0 u0)."""
+        V, U = Wave.of(self.mu, k, z, float(self.F)), Wave.of(self.mu, k, 1 - z, -float(self.F))
+        reduced = np.zeros(z.shape)
+        for piece in self.orbital.source(self.orbital.m):
+            of_v, of_u = V.moments(piece), U.moments(piece)
+            total = sum(float(c) * of_u[i] * of_v[j] for (i, j), c in piece.weighted.items())
+            reduced += total * math.sqrt(math.pi * float(piece.radicand)) / 2
+        return V.weight, U.weight, reduced
 
     def amplitude(self, k: Array) -> Array:
         """The largest amplitude at momentum k, in any direction. No wave has l > N."""
@@ -116,32 +110,7 @@ class Start:
     @functools.cached_property
     def _amplitudes(self) -> tuple[Array, Array]:
         """The logarithms of k and of the amplitude, which is made to fall with k."""
-        k = np.geomspace(_SLOWEST, _FASTEST, 200) / self.N
-        squares = (2 * self.N + 1) * self.density(k * k / 2) / (4 * np.pi * k)
+        k = np.geomspace(math.sqrt(2 * self.slowest), _FASTEST, 80)
+        *_, A = self.continuum(k * k / 2)
+        squares = (2 * self.N + 1) * (A * A).sum(axis=1) / (4 * np.pi * k)
         return np.log(k), np.log(np.maximum.accumulate(squares[::-1])[::-1] + 1e-300) / 2
-
-
-def _free_weight(mu: int, k: Array, z: Array) -> Array:
-    """At F = 0 and momentum k, z is continuous: this is v0² dn/dz, and also π u0²."""
-    log_gamma = loggamma((mu + 1) / 2 + 1j * z / k).real - math.lgamma(mu + 1)
-    weight: Array = k**mu * np.exp(2 * log_gamma + np.pi * z / k) / (2 * np.pi)
-    return weight
-
-
-def _free_overlap(piece: Piece, k: Array, z: Array) -> Array:
-    """A/(v0 u0) at F = 0, where z_v = z."""
-    of_v, of_u = _free_moments(piece, k, z), _free_moments(piece, k, 1 - z)
-    total = sum(float(c) * of_u[i] * of_v[j] for (i, j), c in piece.weighted.items())
-    # The moments' factors exp(-2 z arctan(k/2β)/k), which join to one of z_v + z_u = 1.
-    overlap: Array = total * np.exp(-2 * np.arctan(k / (2 * float(piece.beta))) / k)
-    return overlap * math.sqrt(math.pi * float(piece.radicand)) / 2
-
-
-def _free_moments(piece: Piece, k: Array, z: Array) -> list[Array]:
-    """∫ x^(μ+j) e^(-βx) M dx at F = 0 for each j, without their common exponential."""
-    mu, beta = abs(piece.m), float(piece.beta)
-    square = beta * beta + k * k / 4
-    moments = [np.zeros(z.shape), math.factorial(mu) * square ** (-(mu + 1) / 2)]
-    for j in range(piece.moment_count - 1):
-        moments.append(((beta * (2 * j + mu + 1) - z) * moments[-1] - j * (j + mu) * moments[-2]) / square)
-    return moments[1:]

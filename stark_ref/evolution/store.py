@@ -18,7 +18,6 @@ from stark_ref.spectra.overlap import state_and_overlap
 
 _DIGITS = 14
 _LIMIT_SHARE = 25  # the error of all channels that take their limit, over the accuracy of one panel
-_LEAST_LIMIT_ENERGY = 3  # in F^(2/3); below it the field bends the wave near the nucleus
 
 Nodes = dict[float, Node]
 
@@ -58,7 +57,7 @@ class Store:
         channels = self._made([self._alone(n, demand) for n in range(min(count, FIRST_CHANNEL))])
         anchor, mismatch, is_limit = 0, math.inf, False
         for band in self._bands(count):
-            # A channel's weight falls faster than 1/n, and so does the limit's relative error.
+            # A channel's weight falls, and the limit's relative error falls as 1/n².
             is_limit = is_limit or mismatch * anchor <= _LIMIT_SHARE * demand.accuracy
             is_limit = is_limit or (mismatch < math.inf and self._seconds_up_to(band.last) > seconds)
             if not is_limit:
@@ -104,7 +103,7 @@ class Store:
 
     def _mismatch(self, solved: Channel, order: _Order) -> float:
         """∫ |error of A^power| dW, had this channel been taken from the limit."""
-        if solved.breaks[0] < _LEAST_LIMIT_ENERGY * float(self.start.F) ** (2 / 3):
+        if solved.breaks[0] < self.start.slowest:
             return math.inf
         pairs = zip(solved.panels, self._limit(order).panels, strict=True)
         return sum(replace(true, rough=limit.coefficients).error(order.demand.power) for true, limit in pairs)

@@ -1,16 +1,19 @@
 """The sum over channels and the integral over W, with each source of error kept apart."""
 
 import functools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from stark_ref.arithmetic.estimate import Array
+from stark_ref.evolution import continuum
 from stark_ref.evolution.channel import Channel, ChannelData
 from stark_ref.evolution.cut import Cut
 from stark_ref.evolution.filon import NODES, Cells, pole_integral
 from stark_ref.evolution.observables import Observable
+from stark_ref.evolution.start import Start
 
 _PHASE_PER_CELL = 20.0
 _MOST_HALVINGS = 6
@@ -86,20 +89,28 @@ class Sum:
         if cells := Cells.joined(groups):
             self._integrate(cells, functools.partial(self._sample, channels), inside)
 
-    def add_tail(self) -> None:
-        """Put back what the cut removed, if the observable knows the form of its tail."""
+    def add_continuum(self, start: Start, ceilings: Array) -> None:
+        """Put back what the cut removed, up to each row's ceiling."""
         assert self.cut
-        cut, tail = self.cut, self.observable.tail
-        if tail(cut.breaks) is None:
-            return
+        cut = self.cut
+        tops, which = np.unique(ceilings, return_inverse=True)
+        at_once = np.clip(_ELEMENTS_AT_ONCE // (continuum.NODES * len(ceilings)), 1, NODES)
 
         def sample(cells: Cells) -> tuple[Array, Array, Array]:
-            values = tail(cells.energies)
-            assert values is not None
-            return values, values, 1 - cut.factors(cells.energies)
+            W = cells.energies
+            values = np.zeros((len(ceilings), len(W)))
+            for part in np.array_split(np.arange(len(W)), math.ceil(len(W) / at_once)):
+                rows, columns = ceilings > max(W[part].min(), cut.top), start.continuum(W[part])
+                data = ChannelData(np.repeat(W[part], continuum.NODES), *map(np.ravel, columns))
+                terms = self.observable.integrand(data, rows)
+                values[np.ix_(rows, part)] = terms.reshape(len(terms), len(part), -1).sum(axis=2)
+            factors = np.stack([Cut(top).factors(W) - cut.factors(W) for top in tops], axis=1)
+            return values, values, factors[:, which]
 
-        breaks = np.concatenate([cut.breaks, cut.top * 2.0 ** np.arange(1, 24)])
-        self._integrate(Cells.between(breaks, np.inf), sample, ())
+        if tops[-1] > cut.top:
+            ladder = cut.top * 4.0 ** np.arange(math.log(tops[-1] / cut.top, 4))
+            breaks = np.unique(np.concatenate([ladder, cut.breaks, *(Cut(top).breaks for top in tops)]))
+            self._integrate(Cells.between(breaks, np.inf), sample, ())
 
     def _sample(self, channels: list[Channel], cells: Cells) -> tuple[Array, Array, Array]:
         """f, f from the rough interpolants, and the factors of the cuts."""
@@ -139,7 +150,7 @@ class Sum:
             self.values[0] += _product(smooth, weights)
             for index, lower in enumerate(factors[1:], 1):
                 if (lower != factors[0]).any():
-                    self.values[index] += _product(values, weights * (lower - factors[0])[:, None])
+                    self.values[index] += _product(values * (lower - factors[0]), weights)
             self.errors["interpolation"] += _SAFETY * noise @ done
             self.errors["quadrature"] += _SAFETY * unresolved @ done
             self.errors["rounding"] += rounding @ done

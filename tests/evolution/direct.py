@@ -1,25 +1,25 @@
 """The time-dependent equation solved directly, in spherical coordinates. It shares nothing with the package.
 
-The basis is r^l e^(-x/2) L_n^(2l+2)(x) Y_lm with x = 6r, or another scale. At 6 it carries an electron
-of momentum k = 3 as far as r = size / 3, so it serves for short times:
-Ψ is good to 3e-6 up to t = 2, and off the nucleus up to t = 4.
+r Ψ is a polynomial on each radial element, and the elements shrink towards the nucleus. Past the last of them
+r turns complex, which absorbs what leaves. Each time is reached in equal steps of a Padé approximant, which
+damps the energies that it cannot follow. With the defaults, Ψ from 1s is good to about 1e-8 for r ≤ 5.
 """
 
+import math
+from itertools import pairwise
+
 import numpy as np
-from scipy.linalg import eigh
-from scipy.special import eval_genlaguerre, factorial, gammaln, lpmv, roots_genlaguerre
+from numpy.polynomial import legendre
+from scipy import sparse
+from scipy.sparse.linalg import splu
+from scipy.special import eval_genlaguerre, factorial, lpmv
 
-
-def _laguerre(size, order, x):
-    """Orthonormal x^(order/2) e^(-x/2) L_n^order(x), by n and x; and x times their derivatives."""
-    values = np.zeros((size + 1, len(x)))
-    values[0] = np.exp(order / 2 * np.log(x) - x / 2 - gammaln(order + 1) / 2)
-    for n in range(size - 1):
-        values[n + 1] = (2 * n + 1 + order - x) * values[n] - np.sqrt(n * (n + order)) * values[n - 1]
-        values[n + 1] /= np.sqrt((n + 1) * (n + 1 + order))
-    n = np.arange(size)[:, None]
-    previous = np.roll(values, 1, axis=0)[:size]
-    return values[:size], (n + order / 2 - x / 2) * values[:size] - np.sqrt(n * (n + order)) * previous
+_DEGREE = 12
+_NODES = np.array([-1, *legendre.Legendre.basis(_DEGREE).deriv().roots(), 1])  # Gauss-Lobatto
+_WEIGHTS = 2 / (_DEGREE * (_DEGREE + 1) * legendre.Legendre.basis(_DEGREE)(_NODES) ** 2)
+_CARDINALS = np.linalg.inv(legendre.legvander(_NODES, _DEGREE))
+_SLOPES = legendre.legval(_NODES, legendre.legder(_CARDINALS))  # by function and node
+_ABSORBER = np.exp(0.4j) * 2.0 ** np.arange(-1, 7)
 
 
 def hydrogenic(N, ell, factor=1):
@@ -30,47 +30,71 @@ def hydrogenic(N, ell, factor=1):
     )
 
 
-class Direct:
-    def __init__(self, F, size=60, waves=10, scale=6, m=0, start=None):
-        """`start` gives the radial function of each l in the initial state, which by default is 1s."""
-        self.size, self.scale, self.m, self.ells = size, scale, m, range(abs(m), abs(m) + waves)
-        x = roots_genlaguerre(size + waves + abs(m) + 2, 0)[0]
-        weights = 1 / (_laguerre(len(x), 0, x)[0] ** 2).sum(axis=0)
-        r = x / scale
-        radial = [_laguerre(size, 2 * ell + 2, x) for ell in self.ells]
-        H = np.zeros((waves, size, waves, size))
-        for i, (ell, (values, slopes)) in enumerate(zip(self.ells, radial, strict=True)):
-            potential = ell * (ell + 1) / (2 * r * r) - 1 / r
-            H[i, :, i] = slopes * weights / (2 * r * r) @ slopes.T + values * weights * potential @ values.T
-            if i:
-                coupling = (
-                    -F
-                    * np.sqrt((ell * ell - m * m) / (4 * ell * ell - 1))
-                    * (values * weights * r)
-                    @ radial[i - 1][0].T
-                )
-                H[i, :, i - 1], H[i - 1, :, i] = coupling, coupling.T
-        self.energies, self.vectors = eigh(H.reshape(waves * size, -1), driver="evd")
-        initial = np.zeros((waves, size))
-        for ell, R in (start or {0: hydrogenic(1, 0)}).items():
-            initial[ell - abs(m)] = radial[ell - abs(m)][0] * weights @ (r * R(r)) / np.sqrt(scale)
-        self.start = initial.ravel() @ self.vectors
+def _pade(degree):
+    """The poles and residues of the approximant of e^x whose numerator has one degree less."""
+    above, below = (
+        np.polynomial.Polynomial(
+            [sign**j * math.comb(top, j) / math.perm(2 * degree - 1, j) for j in range(top + 1)]
+        )
+        for top, sign in ((degree - 1, 1), (degree, -1))
+    )
+    poles = below.roots()
+    return poles, above(poles) / below.deriv()(poles)
 
-    def _coefficients(self, t):
-        return self.vectors @ (self.start * np.exp(-1j * self.energies * t))
+
+class Direct:
+    def __init__(self, F, reach=24, waves=10, width=0.5, m=0, start=None, steps=16):
+        """`start` gives the radial function of each l in the initial state, which by default is 1s."""
+        self.m, self.ells, self.steps, self._states = m, np.arange(abs(m), abs(m) + waves), steps, {}
+        self.edges = [0, width / 16, width / 4]
+        while self.edges[-1] < reach:
+            self.edges.append(self.edges[-1] + max(width, self.edges[-1] / 12))
+        size = _DEGREE * (len(self.edges) + len(_ABSORBER) - 1) + 1
+        r, weights, kinetic = (
+            np.zeros(size, complex),
+            np.zeros(size, complex),
+            np.zeros((size, size), complex),
+        )
+        for index, (low, high) in enumerate(pairwise([*self.edges, *(self.edges[-1] + _ABSORBER)])):
+            own, half = slice(index * _DEGREE, (index + 1) * _DEGREE + 1), (high - low) / 2
+            r[own] = low + half * (_NODES + 1)
+            weights[own] += half * _WEIGHTS
+            kinetic[own, own] += _SLOPES * _WEIGHTS @ _SLOPES.T / (2 * half)
+        r, self.weights, ells = r[1:-1], weights[1:-1], self.ells
+        cosine = np.sqrt((ells[1:] ** 2 - m * m) / (4 * ells[1:] ** 2 - 1))
+        # In the absorber the field's potential is held at its last value, or it would amplify uphill.
+        field = sparse.diags(-F * np.where(r.imag > 0, self.edges[-1], r))
+        self.H = (
+            sparse.kron(sparse.csr_matrix(kinetic[1:-1, 1:-1] / self.weights[:, None]), sparse.eye(waves))
+            + sparse.diags((np.outer(0.5 / r**2, ells * (ells + 1)) - 1 / r[:, None]).ravel())
+            + sparse.kron(field, sparse.diags([cosine, cosine], [-1, 1]))
+        )
+        self.start = np.zeros((len(r), waves), complex)
+        for ell, R in (start or {0: hydrogenic(1, 0)}).items():
+            self.start[:, ell - abs(m)] = r * R(r)
+
+    def _state(self, t):
+        """r Ψ, by node and l."""
+        if t not in self._states:
+            state, (poles, residues) = self.start.ravel(), _pade(5)
+            step, one = -1j * t / self.steps * self.H, sparse.eye(len(state))
+            solvers = [splu((step - pole * one).tocsc()) for pole in poles]
+            for _ in range(self.steps):
+                state = residues @ [solver.solve(state) for solver in solvers]
+            self._states[t] = state.reshape(self.start.shape)
+        return self._states[t]
 
     def survival(self, t):
-        return self.start**2 @ np.exp(-1j * self.energies * t)
+        return (self.weights @ (self.start * self._state(t))).sum()
 
     def psi(self, x, z, t):
-        r = max(np.hypot(x, z), 1e-14)
-        basis = [
-            _laguerre(self.size, 2 * ell + 2, np.array([self.scale * r]))[0][:, 0]
-            * np.sqrt(
-                self.scale * (2 * ell + 1) / (4 * np.pi) * factorial(ell - self.m) / factorial(ell + self.m)
-            )
-            * lpmv(self.m, ell, z / r)
-            * np.copysign(1, x) ** self.m
-            for ell in self.ells
-        ]
-        return np.concatenate(basis) @ self._coefficients(t) / r
+        r, ells, mu = np.hypot(x, z), self.ells, abs(self.m)
+        index = np.searchsorted(self.edges, r, "right") - 1
+        low, high = self.edges[index : index + 2]
+        values = np.pad(self._state(t), ((1, 0), (0, 0)))[index * _DEGREE :][: _DEGREE + 1]
+        if r:
+            radial = legendre.legval(2 * (r - low) / (high - low) - 1, _CARDINALS) @ values / r
+        else:
+            radial = _SLOPES[:, 0] @ values * 2 / high * (ells == 0)
+        norms = np.sqrt((2 * ells + 1) / (4 * np.pi) * factorial(ells - self.m) / factorial(ells + self.m))
+        return radial @ (norms * lpmv(self.m, ells, z / r if r else 1)) * np.copysign(1, x) ** mu

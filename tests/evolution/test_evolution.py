@@ -44,11 +44,10 @@ def test_the_survival_amplitude(atom, direct):
 
 @pytest.mark.ci
 def test_the_wave_function(atom, direct):
-    true = [[direct.psi(x, z, t) for t in (0.3, 1)] for x, z in zip(X, Z, strict=True)]
-    assert holds(atom.psi(X, Z, [0.3, 1], tolerance=1e-3), true)
-    assert holds(
-        atom.psi(X[1:], Z[1:], 4), [direct.psi(x, z, 4) for x, z in zip(X[1:], Z[1:], strict=True)], 3e-6
-    )
+    times = [0.3, 1, 4]
+    true = [[direct.psi(x, z, t) for t in times] for x, z in zip(X, Z, strict=True)]
+    for tolerance in (1e-3, 1e-6):
+        assert holds(atom.psi(X, Z, times, tolerance=tolerance), true)
 
 
 def test_the_wave_function_starts_as_1s(atom):
@@ -143,6 +142,17 @@ def test_the_survival_amplitude_at_the_papers_field(papers_atom):
 @pytest.mark.parametrize(("x", "z", "t", "true", "error"), PSI)
 def test_the_wave_function_at_the_papers_field(papers_atom, x, z, t, true, error):
     assert holds(papers_atom.psi(x, z, t), true, error)
+
+
+@pytest.mark.ci
+def test_early_times_at_the_nucleus_need_no_high_channel():
+    atom = Evolution("1/20", 1e-4, jobs=1, initial="slater:1,0,0,1.2")
+    # A wrong cusp is a potential (ζ - 1)/r that is switched on, and at first nothing else matters.
+    t = np.array([0, 1e-12, 1e-6])
+    assert holds(atom.psi(0, 0, t), np.sqrt(1.2**3 / np.pi) * (1 - 0.4 * np.sqrt(2j * t / np.pi)), 2e-6)
+    direct = Direct(1 / 20, 8, 4, 0.15, start={0: lambda r: 2 * 1.2**1.5 * np.exp(-1.2 * r)})
+    assert holds(atom.psi(X, Z, 0.1), [direct.psi(x, z, 0.1) for x, z in zip(X, Z, strict=True)], 1e-6)
+    assert max(atom._store.nodes) <= 32
 
 
 @pytest.mark.ci

@@ -65,24 +65,22 @@ def test_the_radii_cover_a_propagation(initial, F, tolerance):
 @pytest.mark.parametrize(
     ("initial", "F", "N", "basis"),
     [
-        ("1s", "0.35", 1, (130, 14, 10)),
-        ("1s", "0.15", 1, (130, 12, 10)),
-        ("2p-1", "1/1600", 2, (150, 5, 3)),
-        ("3s", "1/8100", 3, (200, 5, 3)),
-        ("3d-2", "7/1620", 3, (120, 14, 2)),
-        ("slater:1,0,0,1.2", "1/20", 1, (280, 5, 10)),
-        ("3/5*1s + 4/5*2p0", "1/100", 1.5, (130, 8, 6)),
+        ("1s", "0.35", 1, (24, 20, 0.5)),
+        ("1s", "0.15", 1, (24, 14, 0.5)),
+        ("2p-1", "1/1600", 2, (60, 6, 1)),
+        ("3s", "1/8100", 3, (120, 7, 1.5)),
+        ("3d-2", "7/1620", 3, (120, 16, 1.5)),
+        ("slater:1,0,0,1.2", "1/20", 1, (24, 9, 0.4)),
+        ("3/5*1s + 4/5*2p0", "1/100", 1.5, (50, 9, 0.7)),
     ],
 )
 def test_the_radii_cover_a_direct_solution(initial, F, N, basis):
     direct = Direct(float(Fraction(F)), *basis, *RADIAL[initial])
     atom, times = Evolution(F, jobs=1, initial=initial), np.array([1, 2.5]) * N**2.5
     assert holds(atom.survival(times, tolerance=1e-5), [direct.survival(t) for t in times])
-    if initial.startswith("slater"):  # Its wrong cusp sends out electrons too fast for the direct basis.
-        return
-    x, z = np.array([[-1, 0.5, 2], [1, -2, 3]]) * N**1.5
+    x, z = np.array([[0, -1, 0.5, 2], [0, 1, -2, 3]]) * N**1.5
     true = [[direct.psi(*point, t) for t in times] for point in zip(x, z, strict=True)]
-    assert holds(atom.psi(x, z, times, tolerance=1e-3 / N**3), true)
+    assert holds(atom.psi(x, z, times, tolerance=1e-5), true)
 
 
 @pytest.mark.slow
@@ -105,8 +103,8 @@ def test_a_high_channel_tends_to_its_limit(initial, F):
         origin, width = moving_window(float(start.F), n)
         W = origin + width / 4
         true, limit = np.array(solve(start, n, W)), np.array(start.high_channel(n, W))
-        assert limit[:3] == pytest.approx(true[:3], abs=0.3 / n)
-        assert limit[3] == pytest.approx(true[3], rel=2 / n)
+        assert limit[:3] == pytest.approx(true[:3], abs=0.5 / n**2)
+        assert limit[3] == pytest.approx(true[3], rel=1 / n**2, abs=0)
 
 
 @pytest.mark.slow
@@ -116,7 +114,7 @@ def test_channels_that_take_their_limit_say_what_that_costs(atom):
     W = np.linspace(limit.breaks[0], limit.breaks[-1], 400)
     inside = (solved.breaks[0] < W) & (solved.breaks[-1] > W)
     error = np.abs(limit.at(W[inside]).A - solved.at(W[inside]).A).sum() * (W[1] - W[0])
-    assert solved.outside < error <= limit.outside < 20 * error
+    assert error <= limit.outside - solved.outside < 20 * error
 
 
 def test_the_states_that_an_earlier_release_saved_load_whole(tmp_path):

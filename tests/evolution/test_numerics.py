@@ -10,6 +10,8 @@ from scipy.integrate import quad
 from stark_ref import orbital
 from stark_ref.evolution.filon import Cells, pole_integral
 from stark_ref.evolution.start import Start
+from stark_ref.evolution.store import solve
+from stark_ref.evolution.windows import moving_window
 from stark_ref.series import doubles
 from tests.spectra import oracle
 
@@ -60,15 +62,32 @@ def test_V_decays_although_z_is_rounded():
 
 
 @pytest.mark.parametrize(
-    ("names", "share"), [(["1s"], 0.4350), (["2s"], 0.3511), (["2p0", "2p+1", "2p-1"], 0.1905)]
+    ("initial", "F"), [("1s", "1/20"), ("2p+1", "1/100"), ("3d-2", "1/300"), ("slater:4,3,3,1", "1/20")]
 )
-def test_the_tail_has_the_continuum_oscillator_strength(names, share):
-    """The share of the Thomas-Reiche-Kuhn sum that lies in the continuum."""
-    F = Fraction(1, 100)
+def test_the_series_for_fast_electrons_matches_proved_states(initial, F):
+    start = Start(Fraction(F), orbital(initial))
+    origin, width = moving_window(float(start.F), 30 + start.mu / 2)
+    W = origin + width / 8
+    true = solve(start, 30, W)
+    _, u_weight, reduced = start._fast_states(np.sqrt(np.array(2 * W)), np.array(true.z_v))
+    assert u_weight / np.pi == pytest.approx(np.exp(2 * true.log_u0), rel=1e-10, abs=0)
+    assert reduced == pytest.approx(true.reduced, rel=1e-6, abs=0)
 
-    def strength(k, start):
-        W = np.array([k * k / 2])
-        return 2 * (W[0] - float(start.orbital.energy)) ** 3 * start.density(W)[0] / float(F) ** 2 * k
 
-    shares = [quad(strength, 0, np.inf, args=(Start(F, orbital(name)),))[0] for name in names]
-    assert np.mean(shares) == pytest.approx(share, abs=1e-3)
+@pytest.mark.parametrize(
+    ("initial", "F"), [("1s", "1/2"), ("3s", "1/8100"), ("5g+4", "1/63"), ("slater:11,10,10,1", "1/2")]
+)
+def test_the_series_is_tame_down_to_the_slowest_electron(initial, F):
+    start = Start(Fraction(F), orbital(initial))
+    W = start.slowest * np.geomspace(1, 2, 8)
+    *_, A = start.continuum(W)
+    assert np.isfinite(A).all()
+
+
+@pytest.mark.parametrize("W", [2.0, 50.0, 1e4])
+def test_the_continuum_of_1s_has_the_known_oscillator_strength(W):
+    """In a weak field Σ A² is F² (df/dW) / 2ω³, with the df/dW of the photoelectric effect."""
+    F, k, omega = 1 / 200, np.sqrt(2 * W), W + 0.5
+    strength = 2**8 / 3 / (2 * omega) ** 4 * np.exp(-4 * np.arctan(k) / k) / (1 - np.exp(-2 * np.pi / k))
+    *_, A = Start(Fraction(1, 200), orbital("1s")).continuum(np.array([W]))
+    assert (A * A).sum() == pytest.approx(F * F * strength / (2 * omega**3), rel=1e-3, abs=0)
