@@ -19,7 +19,7 @@ _REACH = 10  # in momenta beyond z_v = 0 and 1; each takes at least e^-π off th
 _ORDER = 6
 
 
-class Wave(NamedTuple):
+class FastWave(NamedTuple):
     """M(k²/2, z, F | x) as the real part of a sum of field-free Coulomb waves, each 1 at x = 0.
 
     Wave j has k (η - ij) in place of z. The shares run by j from 0, and then as z does.
@@ -31,7 +31,7 @@ class Wave(NamedTuple):
     shares: Array
 
     @staticmethod
-    def of(mu: int, k: Array, z: Array, F: float) -> "Wave":
+    def of(mu: int, k: Array, z: Array, F: float) -> "FastWave":
         """Perturbation theory in the term F x²/4. Each round gains an order, and reaches 2 further in ±j."""
         half, eta, shares = (mu + 1) / 2, z / k, np.ones((1, *z.shape), complex)
         for centre in range(2, 2 * _ORDER + 1, 2):
@@ -42,7 +42,7 @@ class Wave(NamedTuple):
             shares = forcing / detunings
         shares = shares[2 * _ORDER :]
         shares[1:] *= 2  # wave -j is the conjugate of wave j
-        return Wave(mu, k, eta, shares / shares.sum(axis=0).real)
+        return FastWave(mu, k, eta, shares / shares.sum(axis=0).real)
 
     @property
     def weight(self) -> Array:

@@ -11,7 +11,7 @@ from scipy.special import digamma, loggamma
 from stark_ref.arithmetic.estimate import Array
 from stark_ref.arithmetic.exact import rational_text
 from stark_ref.errors import BudgetError, InputError
-from stark_ref.evolution.continuum import Wave, separation_constants
+from stark_ref.evolution.continuum import FastWave, separation_constants
 from stark_ref.spectra.orbitals import Orbital
 
 _LARGEST_SHELL = 5
@@ -76,7 +76,7 @@ class Start:
     def high_channel(self, n: int, W: float) -> tuple[float, float, float, float]:
         """z_v, log v0, log u0 and A/(v0 u0) at a high W, with relative errors of the order of 1/n².
 
-        Near the nucleus V is a `Wave`. Its phase from there to its turning point must be π (n + 1/2 + μ/4).
+        Near the nucleus V is a `FastWave`. Its phase from there to where it turns must be π (n + 1/2 + μ/4).
         The terms in ε = F/k³ are the first of their series. A solved channel shows what the rest amount to.
         """
         k, mu, eta = np.sqrt(np.array(2 * W)), self.mu, 0.0
@@ -93,7 +93,7 @@ class Start:
 
     def _fast_states(self, k: Array, z: Array) -> tuple[Array, Array, Array]:
         """The weights of V and of U, and A/(v0 u0)."""
-        V, U = Wave.of(self.mu, k, z, float(self.F)), Wave.of(self.mu, k, 1 - z, -float(self.F))
+        V, U = FastWave.of(self.mu, k, z, float(self.F)), FastWave.of(self.mu, k, 1 - z, -float(self.F))
         reduced = np.zeros(z.shape)
         for piece in self.orbital.source(self.orbital.m):
             of_v, of_u = V.moments(piece), U.moments(piece)
