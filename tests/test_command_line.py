@@ -17,6 +17,13 @@ def test_a_legacy_encoding_does_not_stop_the_output():
     assert done.returncode == 0 and "Γ" in done.stdout.decode()
 
 
+def test_a_crash_does_not_look_like_a_verdict():
+    broken = "from stark_ref.cli import main, state; state.command.callback = lambda **_: 1 / 0; main()"
+    command = [sys.executable, "-c", broken, "state", "-F", "1/40", "-W", "0"]
+    done = subprocess.run(command, capture_output=True)
+    assert done.returncode == 70 and b"ZeroDivisionError" in done.stderr
+
+
 def test_help_needs_no_extra():
     code = "import sys; sys.modules.update(numpy=None, flint=None); import stark_ref; help(stark_ref)"
     assert "eigenstate" in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout

@@ -16,6 +16,7 @@ COMMANDS = (
     "evolve", "plot", "perturbation", "approximate",
 )  # fmt: skip
 INTERRUPTED = 130
+_CRASHED = 70
 
 
 def run(arguments: list[str] | None = None) -> int:
@@ -57,7 +58,11 @@ def main() -> None:
 
     from stark_ref.cli.group import exit_status
 
-    status = exit_status(None, lambda: signal.signal(signal.SIGINT, usual))
+    try:
+        status = exit_status(None, lambda: signal.signal(signal.SIGINT, usual))
+    except Exception:  # Python would exit with 1, which here means that a claim is false.
+        sys.excepthook(*sys.exc_info())
+        status = _CRASHED
     for stream in streams:
         try:
             stream.flush()
