@@ -133,8 +133,9 @@ def _decide(
                 digits = 10 + min(max(_log2(mid) - _log2(abs(mid - low)), 0) // 3 - 4, 70)
                 return "false", f"{subject} {_spelled(low, high, max(digits, 10))}"
             obstacle = "the true value lies too near an end of the interval"
-            if 0 < rad < high - low:  # Something cancels, and the width tells how much.
-                more = max(bits // 4, _with_room(_log2(high - low) - _log2(rad)))
+            # Something cancels, and a finite width tells how much. But a false claim may show much sooner.
+            if isinstance(high, fmpq) and 0 < rad < high - low:
+                more = min(max(bits // 4, _with_room(_log2(high - low) - _log2(rad))), 3 * bits)
         if bits >= most:
             return "undecided", f"{obstacle}, at {bits} bits"
         bits = min(bits + more, most)

@@ -187,7 +187,10 @@ def sharp(equation: Equation, bits: int) -> Solution:
 
 
 def sharp_at(equation: Equation, X: float, bits: int, grown: int) -> tuple[Ball, Ball]:
-    """`sharp(equation, bits).log_at(X)`, where any change in z has grown by about 2^grown."""
+    """`sharp(equation, bits).log_at(X)`, where any change in z has grown by about 2^grown.
+
+    `grown` decides the width of the result, never its truth.
+    """
     solution = sharp(equation, bits)
     # The error of a single series does not grow, but those of earlier patches do.
     if solution.loss(0, X) <= solution.reach:
@@ -196,7 +199,7 @@ def sharp_at(equation: Equation, X: float, bits: int, grown: int) -> tuple[Ball,
 
 
 def decay_rate(equation: Equation, X: float, direction: Ball = 1) -> Ball:
-    """The c > 0 of lemma 2 on [X, ∞), where ψ is the argument of `direction`."""
+    """A lower bound on the c of lemma 2 on [X, ∞), where ψ is the argument of `direction`."""
     turn = acb(direction).conjugate() / abs(direction)
     parts = [(turn * coefficient).real for coefficient in equation.cubic(arb(X))]
     require(turn.real > 0 and all(part > 0 for part in parts), "that a solution decays")

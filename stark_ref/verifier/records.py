@@ -10,7 +10,7 @@ from flint import fmpq
 from stark_ref.verifier.balls import Ball, OutOfReachError, RecordError, require
 
 Inputs = Mapping[str, Fraction | int | str]
-Ends = tuple[fmpq, fmpq]
+Ends = tuple[fmpq, fmpq]  # but a routine's error may have an infinite ball for its upper end
 # From a precision in bits to a real ball that holds the true value, or to the exact ends of an interval.
 Encloser = Callable[[int], Ball | Ends]
 

@@ -1,6 +1,7 @@
 from fractions import Fraction
 
 import pytest
+from flint import fmpq
 
 from stark_ref.verifier import judge, judging
 from tests.verifier.known import (
@@ -176,6 +177,17 @@ def test_the_precision_rises_until_a_close_call_is_decided():
         assert outcomes(state_inputs(GROUND), {"z_v": (z + 1 + gap, Fraction(1))}) == {"z_v": expected}
     for rad in (Fraction(0), Fraction(1, 10**100000)):
         assert outcomes(state_inputs(GROUND), {"z_v": (z, rad)}) == {"z_v": "false"}
+
+
+def test_a_false_claim_is_refuted_long_before_the_precision_of_its_radius():
+    asked = []
+
+    def enclose(bits):
+        asked.append(bits)
+        return fmpq(1, 2**170) - fmpq(1, 2**bits), fmpq(1, 2**170) + fmpq(1, 2**bits)
+
+    assert judging._decide(enclose, fmpq(0), fmpq(1, 10**6000), 64, "")[0] == "false"
+    assert max(asked) < 4 * 170
 
 
 def test_a_call_too_close_for_the_highest_precision_is_undecided(monkeypatch):
