@@ -37,11 +37,17 @@ def head_moments(solution: Solution, X: float, beta: Ball, length: int) -> tuple
 
 
 def _weights(decay: Ball, last: int) -> list[Ball]:
-    """The integrals of t^k e^(-decay t) over [0, 1], by parts from k = last down to 0."""
-    weights, edge = [decay.gamma_lower(last + 1) / decay ** (last + 1)], (-decay).exp()
-    for k in range(last, 0, -1):
-        weights.append((decay * weights[-1] + edge) / k)
-    return weights[::-1]
+    """The integrals of t^k e^(-decay t) over [0, 1] for k ≤ last, by parts.
+
+    The recurrence is stable upwards as far as k = |decay|, and downwards as far as there.
+    """
+    edge, middle = (-decay).exp(), int(min(float(abs(decay)), last))
+    rising, falling = [(1 - edge) / decay], [decay.gamma_lower(last + 1) / decay ** (last + 1)]
+    for k in range(1, middle):
+        rising.append((k * rising[-1] - edge) / decay)
+    for k in range(last, middle, -1):
+        falling.append((decay * falling[-1] + edge) / k)
+    return rising[:middle] + falling[::-1]
 
 
 def _beyond(X: float, beta: Ball, power: int) -> Ball:

@@ -8,7 +8,7 @@ from flint import acb, arb, ctx, fmpq
 from stark_ref.verifier import judge
 from stark_ref.verifier.kinds import spectrum
 from stark_ref.verifier.master import Equation, Solution
-from stark_ref.verifier.moments import Moments, head_moments, moments_of_U, moments_of_V
+from stark_ref.verifier.moments import Moments, _weights, head_moments, moments_of_U, moments_of_V
 from stark_ref.verifier.sources import orbitals, source, squared_norm
 from stark_ref.verifier.states import State
 from tests.spectra.test_overlap import OF_ORBITALS
@@ -108,6 +108,16 @@ def test_the_head_of_a_moment(beta, kept):
         true = (rate * X).gamma_lower(k + 3) / rate ** (k + 3)
         assert head.contains(true) and head.rad() < 1e-9
     assert solution.end == kept
+
+
+@pytest.mark.parametrize("decay", [arb(0.25), arb(150), acb(75, 130), acb(500, 866)], ids=str)
+def test_the_weights_of_a_patch_keep_their_digits(decay):
+    weights = _weights(decay, 300)
+    assert len(weights) == 301
+    for k in 0, 1, 149, 150, 151, 300:
+        with ctx.workprec(2000):
+            true = decay.gamma_lower(k + 1) / decay ** (k + 1)
+        assert weights[k].contains(true) and weights[k].rad() < 1e-80
 
 
 def test_the_far_parts_of_the_moments_are_enclosed():
