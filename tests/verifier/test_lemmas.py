@@ -126,7 +126,8 @@ def test_slope_of_the_decaying_solution():
     assert_holds_roughly(dM, ball(taylor(*parameters(EXCITED), 100, 1)))
 
 
-@pytest.mark.parametrize("W", [-1 + 1j, 2 - 3j])
+# Arb's rectangles widen least near the real axis, so the last case is the sharp one.
+@pytest.mark.parametrize("W", [-1 + 1j, 2 - 3j, 1 + 0.01j])
 def test_the_decaying_solution_at_a_complex_energy(W):
     # For F = 4, μ = 1 and z = 0, M is Ai(x - W/2)/x but for a factor. Only ratios past the well are compared.
     def M(x):
