@@ -1,5 +1,8 @@
 """The errors that the package raises on purpose, each with the command's exit status."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 _PACKAGES = {
     "verify": "python-flint",
     "dynamics": "numpy scipy",
@@ -31,6 +34,15 @@ class MissingExtraError(StarkError, ImportError):
             f"this needs the '{self.extra}' extra: run pip install '.[{self.extra}]' in the checkout, "
             f"or pip install {_PACKAGES[self.extra]}"
         )
+
+
+@contextmanager
+def needs_extra(extra: str) -> Iterator[None]:
+    """Goes round the import of an optional dependency, and says how to install it if it is missing."""
+    try:
+        yield
+    except ImportError as error:
+        raise MissingExtraError(extra) from error
 
 
 class NotProvedError(StarkError, ArithmeticError):
