@@ -10,6 +10,7 @@ import click
 
 from stark_ref import units
 from stark_ref.arithmetic.refinement import parse_digits
+from stark_ref.checking.claims import Claim, judge
 from stark_ref.cli import resonance_text as text
 from stark_ref.cli.options import (
     also_option,
@@ -27,7 +28,6 @@ from stark_ref.errors import InputError
 from stark_ref.quantities import ask, kind_of, read_row
 from stark_ref.quantities.resonances import RESONANCE, resonance_of
 from stark_ref.records import Record
-from stark_ref.resonances.claims import Claim, judge
 from stark_ref.resonances.comparison import compare
 from stark_ref.resonances.result import Resonance
 from stark_ref.running.budget import Budget

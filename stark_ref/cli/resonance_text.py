@@ -10,10 +10,10 @@ from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import Rational, exact, rational_text
 from stark_ref.arithmetic.printing import interval_text
 from stark_ref.arithmetic.refinement import bits_for
+from stark_ref.checking.claims import UNDECIDED, Ruling, mistaken_for, true_value
 from stark_ref.quantities import kind_of, read_row
 from stark_ref.quantities.resonances import RESONANCE
 from stark_ref.records import Record
-from stark_ref.resonances.claims import UNDECIDED, Ruling, mistaken_for, true_value
 from stark_ref.resonances.comparison import USUAL_ORDER, WeakFieldFormulas
 from stark_ref.resonances.result import Resonance
 from stark_ref.tables.columns import APPLIED, LABORATORY_DIGITS, Column, dimension_of

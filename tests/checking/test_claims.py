@@ -6,8 +6,8 @@ from functools import cache
 import pytest
 
 from stark_ref import InputError, NotProvedError
+from stark_ref.checking.claims import Claim, judge, mistaken_for
 from stark_ref.resonances.api import resonance
-from stark_ref.resonances.claims import Claim, judge, mistaken_for
 
 solve = cache(resonance)
 
