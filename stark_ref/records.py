@@ -13,6 +13,7 @@ from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import MAX_LENGTH, exact, fraction, rational_text, written
 from stark_ref.arithmetic.interplay import as_array
 from stark_ref.errors import InputError, NotProvedError
+from stark_ref.units import Unit
 
 Record: TypeAlias = dict[str, Any]
 Inputs: TypeAlias = dict[str, Any]  # a Fraction, an int or text, by name
@@ -40,16 +41,23 @@ def spelled_inputs(inputs: Mapping[str, Any]) -> Record:
     return {name: x if isinstance(x, int | str) else rational_text(x) for name, x in inputs.items()}
 
 
-def inputs_text(inputs: Mapping[str, Any], between: str = ", ") -> str:
-    """The inputs for people. A long fraction, as from a laboratory unit, has its decimal beside it.
+def inputs_text(inputs: Mapping[str, Any], between: str = ", ", units: Mapping[str, Unit | None] = {}) -> str:
+    """The inputs for people, as they were given. A long fraction has its decimal beside it.
+
+    `units` holds the unit in which an input was typed, which `Dimension.unit_given` finds.
 
     >>> inputs_text({"F": Fraction(1, 40), "W": Fraction(-1, 3_000_000), "n": 0})
     'F = 1/40, W = -1/3000000 ≈ -3.33333333333333e-07, n = 0'
+    >>> from stark_ref.units import ENERGY
+    >>> inputs_text({"W": Fraction(-1, 2)}, units={"W": ENERGY.unit_given("-1Ry")})
+    'W = -1 Ry = -1/2'
     """
     spelled = spelled_inputs(inputs)
     for name, x in inputs.items():
         if getattr(x, "denominator", 1) > _LONG_DENOMINATOR:
             spelled[name] += f" ≈ {Ball.of(x, 80):.15g}"
+        if (unit := units.get(name)) and unit.size != 1:
+            spelled[name] = f"{unit.input_text(x)} {unit.name} = {spelled[name]}"
     return between.join(f"{name} = {text}" for name, text in spelled.items())
 
 

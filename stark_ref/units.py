@@ -4,10 +4,14 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
-from stark_ref.arithmetic.exact import Number, Rational, exact, fraction, rational_text
+from stark_ref.arithmetic.binary import scientific
+from stark_ref.arithmetic.exact import Number, Rational, exact, fraction
+from stark_ref.arithmetic.printing import decimal_text
 from stark_ref.arithmetic.ranges import Points, Run, numbers, parse_run, rounded_power
+from stark_ref.atom import NUCLEAR_MASSES as NUCLEAR_MASSES
+from stark_ref.atom import Atom
 from stark_ref.errors import InputError
 
 CODATA = "CODATA 2022"
@@ -36,16 +40,6 @@ ENERGY_UNITS = {
     "THz": _HERTZ / 10**12,
 }
 """One hartree in each unit. A frequency is E/h."""
-
-NUCLEAR_MASSES = {
-    "proton": Fraction("1836.152673426"),
-    "deuteron": Fraction("3670.482967655"),
-    "triton": Fraction("5496.92153551"),
-    "helion": Fraction("5495.88527984"),
-    "alpha": Fraction("7294.29954171"),
-}
-"""In electron masses."""
-_NUCLEAR_CHARGES = {"helion": 2, "alpha": 2}
 
 # All that can come before a unit: numbers, fractions, and the colons and `log` of a range.
 _NUMBERS = re.compile(
@@ -86,6 +80,22 @@ class Unit:
     def from_atomic(self, number: Any) -> Any:
         """A fraction, a float or a ball, in this unit."""
         return (number if self.power == 1 else number ** int(1 / self.power)) * (1 / self.size)
+
+    def as_given(self, number: Rational | Fraction) -> Fraction:
+        """An exact input in this unit, as it was typed: the rounding of an intensity's root is undone."""
+        back = fraction(self.from_atomic(number))
+        if self.power.denominator == 1 or number <= 0:
+            return back
+        decimals = (exact(scientific(back, digits)) for digits in range(1, 18))
+        return next((fraction(x) for x in decimals if self.to_atomic(x) == number), back)
+
+    def input_text(self, number: Rational | Fraction, digits: int = 17) -> str:
+        """The same as a decimal, without the unit's name. One that does not end has `digits` digits.
+
+        >>> FIELD.unit("W/cm2").input_text(field("1e13 W/cm2")), ATOMIC.input_text(Fraction(1, 40))
+        ('1e+13', '0.025')
+        """
+        return decimal_text(self.as_given(number), digits)
 
 
 ATOMIC = Unit("au")
@@ -287,82 +297,3 @@ def finite_nucleus(nucleus: Number, charge: Number | None = None) -> tuple[Fract
     """
     atom = Atom.parse(charge, None, nucleus)
     return fraction(atom.mass), fraction(atom.field_factor)
-
-
-class Atom(NamedTuple):
-    """A hydrogen-like atom. `field_factor` is the field felt by the relative motion over the applied one.
-
-    >>> Atom.parse(nucleus="alpha").charge, Atom.parse(charge=3, mass=0.5).inputs
-    (mpq(2,1), {'Z': '3', 'mass': '1/2'})
-    """
-
-    charge: Rational
-    mass: Rational
-    field_factor: Rational
-    arguments: tuple[str, ...]  # the options that give this atom
-
-    @staticmethod
-    def parse(
-        charge: Number | None = None, mass: Number | None = None, nucleus: Number | None = None
-    ) -> "Atom":
-        """A named nucleus implies its charge, unless one is given."""
-        name = nucleus.strip().lower() if isinstance(nucleus, str) else ""
-        implied = _NUCLEAR_CHARGES.get(name, 1)
-        Z = _positive(implied if charge is None else charge, "the charge")
-        arguments: tuple[str, ...] = ("--charge", rational_text(Z)) if Z != 1 or implied != 1 else ()
-        if nucleus is None:
-            reduced = _positive(1 if mass is None else mass, "the mass")
-            return Atom(Z, reduced, exact(1), arguments + ("--mass", rational_text(reduced)) * (reduced != 1))
-        if mass is not None:
-            raise InputError("--nucleus sets the reduced mass, so give it or --mass, not both")
-        if name.isalpha() and name not in NUCLEAR_MASSES:
-            names = ", ".join(NUCLEAR_MASSES)
-            raise InputError(
-                f"unknown nucleus {name!r:.40}: give its mass in electron masses, or one of {names}"
-            )
-        heavy = _positive(NUCLEAR_MASSES.get(name, nucleus), "the nuclear mass")
-        arguments += ("--nucleus", name or rational_text(heavy))
-        return Atom(Z, heavy / (heavy + 1), 1 + (Z - 1) / (heavy + 1), arguments)
-
-    @property
-    def inputs(self) -> dict[str, str]:
-        """The charge and the mass as they stand in a record, which leaves out a 1."""
-        return {name: rational_text(x) for name, x in (("Z", self.charge), ("mass", self.mass)) if x != 1}
-
-
-def _positive(value: Number, name: str) -> Rational:
-    if (number := exact(value, name)) <= 0:
-        raise InputError(f"{name} must be positive")
-    return number
-
-
-# The released spellings of `FIELD.split`, `ENERGY.split` and `ENERGY.unit`.
-
-
-class Quantity(NamedTuple):
-    """Text split into its numbers and its unit, with the unit's size in atomic units."""
-
-    numbers: str
-    unit: str
-    size: Fraction
-
-
-def split_field(text: str) -> Quantity:
-    """Take a trailing unit of field, if there is one, off `text`."""
-    return _quantity(*FIELD.split(text))
-
-
-def split_energy(text: str) -> Quantity:
-    """Take a trailing unit of energy, if there is one, off `text`."""
-    return _quantity(*ENERGY.split(text.strip()))
-
-
-def energy_unit(name: str) -> str:
-    """The key in ENERGY_UNITS of a unit's name."""
-    return ENERGY.unit(name).name
-
-
-def _quantity(figures: str, unit: Unit | None) -> Quantity:
-    if unit and unit.power != 1:
-        raise InputError(f"{unit.name} is no multiple of the atomic unit; convert it with `field`")
-    return Quantity(figures, unit.name if unit else "", (unit or ATOMIC).size)

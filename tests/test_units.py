@@ -58,7 +58,7 @@ def test_a_field_without_a_unit_is_atomic(value):
 def test_milli_is_not_mega():
     assert units.field("1 MV/m") == 10**9 * units.field("1 mV/m")
     with pytest.raises(InputError):
-        units.energy_unit("MeV")
+        units.ENERGY.unit("MeV")
 
 
 @pytest.mark.parametrize("text", ["", "V/cm", "1 V", "1 V/inch", "1 xV/m", "1 T"])
@@ -69,10 +69,10 @@ def test_bad_fields(text):
 
 @pytest.mark.parametrize(
     ("text", "numbers", "unit"),
-    [("-172.81/cm", "-172.81", "cm-1"), ("2 1/cm", "2", "cm-1"), ("3meV", "3", "meV"), ("1e3", "1e3", "")],
+    [("-172.81/cm", "-172.81", "cm-1"), ("2 1/cm", "2", "cm-1"), ("3meV", "3", "meV"), ("1e3", "1e3", None)],
 )
 def test_an_energy_is_split_from_its_unit(text, numbers, unit):
-    assert units.split_energy(text)[:2] == (numbers, unit)
+    assert units.ENERGY.split(text) == (numbers, unit and units.ENERGY.unit(unit))
 
 
 def test_hydrogen_has_its_measured_rydberg_constant():

@@ -65,7 +65,7 @@ class Specification:
                 Problem.parse(F, 0, 0, 0, budget).F, self.state["n"], self.state["m"], budget
             )
         labels = Labels(**self.state)
-        check_inputs(self.span.high * self.input_size, labels.N, Z, mass)
+        check_inputs(self.span.high * self.input_size, labels.N, self.atom)
         if self.quantity == "Gamma" and self.span.low / self.scales()[0] * labels.N**3 < _WEAKEST_F_N3:
             raise self.too_weak()
         return PolePart(labels, self.quantity == "Gamma", budget)

@@ -3,15 +3,17 @@
 import math
 import re
 from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple, Protocol
 
-from gmpy2 import bit_scan1, mpz
+from gmpy2 import bit_scan1, mpq, mpz, remove
 
 from stark_ref.arithmetic.exact import Integer, Rational, dyadic, log2_dyadic
 
 _LOG10_2 = math.log10(2)
 _RADIUS_DIGITS = 1.3  # the last place shown is at most 1/20 of the radius
 _LONGEST_EXACT = 100_000  # bits; past this an exact ball is printed like any other
+_LONGEST_INPUT = 40  # digits; the decimal of a double is mostly longer, and nobody typed it
 _SPEC = re.compile(
     r"(?:(?P<fill>.)?(?P<align>[<>^=]))?(?P<sign>[-+ ]?)(?P<z>z?)(?P<alternate>#?)(?P<zero>0?)(?P<width>\d*)"
     r"(?P<grouping>[,_]?)(?:\.(?P<places>\d+))?(?P<kind>[eEfFgGn%]?)",
@@ -79,6 +81,39 @@ def correct_digits(ball: Printable, digits: int) -> str:
     agreeing = (count for count in range(digits, min(shared, digits + 8)) if near[count] < "5")
     count = next(agreeing, min(shared, digits))
     return "-" * (ball.man < 0) + _decimal(mpz(near[:count], 10), place + len(near) - count)
+
+
+def rounded_text(ball: Printable, digits: int) -> str:
+    """The value rounded to `digits` digits, or to as many as are known; 'mid±rad' if none is.
+
+    The text is within one unit in its last place of every number in the ball. This serves estimates too.
+
+    >>> from stark_ref import Ball
+    >>> [rounded_text(Ball.of(x, 64, rad=2e-6), 12) for x in (0.123456789, 1e-7)]
+    ['0.12346', '1e-7±2.1e-6']
+    """
+    if ball.err and ball.man:
+        leading = math.floor(log2_dyadic(abs(ball.man), ball.exp) * _LOG10_2 - 1e-9)
+        last = math.ceil(log2_dyadic(2 * ball.err, ball.exp) * _LOG10_2 + 1e-9)
+        digits = min(digits, leading - last + 1)
+    if ball.err and (digits < 1 or abs(ball.man) <= ball.err):
+        return "±".join(interval_text(ball))
+    return formatted(ball, f".{digits}g")
+
+
+def decimal_text(number: Rational | Fraction, digits: int = 17) -> str:
+    """An exact number: in full if it is a decimal such as people type, and else rounded to `digits` digits.
+
+    >>> [decimal_text(Fraction(x), 5) for x in ("0.1234567", "1/3", "5714", "1e13")]
+    ['0.1234567', '0.33333', '5714', '1e+13']
+    """
+    x = mpq(number.numerator, number.denominator)
+    odd, twos = remove(x.denominator, 2)
+    rest, fives = remove(odd, 5)
+    length = len(str(abs(x) * mpz(10) ** max(twos, fives)).rstrip("0")) if rest == 1 else math.inf
+    shown = max(int(length), 6) if length <= max(digits, _LONGEST_INPUT) else digits
+    exp = x.numerator.bit_length() - x.denominator.bit_length() - 4 * shown - 64
+    return formatted(_Midpoint(x // dyadic(1, exp), exp, 4 * shown + 64), f".{shown}g")
 
 
 def formatted(ball: Printable, spec: str) -> str:

@@ -75,7 +75,7 @@ class WantedStates:
     def check_cost(self, digits: int, budget: Budget) -> None:
         """Refuse now if the highest shell is past the budget at an end of the fields."""
         for F in filter(None, self.field_ends):
-            reduced = F / (self.atom.mass**2 * self.atom.charge**3)
+            reduced = F / self.atom.field_scale
             check_cost(reduced, Labels(self._highest_N - 1, 0, 0), digits, budget)
 
     @property
@@ -93,7 +93,7 @@ class WantedStates:
     def _check(self) -> None:
         """Refuse now what any row would refuse."""
         for F in self.field_ends:
-            check_inputs(F, self._highest_N, self.atom.charge, self.atom.mass)
+            check_inputs(F, self._highest_N, self.atom)
         if "--shell" in self.labels:
             if max(self._largest.values()) > MAX_N or max(map(len, self.labels.values())) > 2 * MAX_N + 1:
                 raise InputError(f"--shell and its -m are past the limit of {MAX_N}")

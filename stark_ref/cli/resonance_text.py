@@ -11,12 +11,12 @@ from stark_ref.arithmetic.exact import Rational, exact, rational_text
 from stark_ref.arithmetic.printing import interval_text
 from stark_ref.arithmetic.refinement import bits_for
 from stark_ref.checking.claims import UNDECIDED, Ruling, mistaken_for, true_value
-from stark_ref.quantities import kind_of, read_row
+from stark_ref.quantities import dimension_of, kind_of, read_row
 from stark_ref.quantities.resonances import RESONANCE
 from stark_ref.records import Record
 from stark_ref.resonances.comparison import USUAL_ORDER, WeakFieldFormulas
 from stark_ref.resonances.result import Resonance
-from stark_ref.tables.columns import APPLIED, LABORATORY_DIGITS, Column, dimension_of
+from stark_ref.tables.columns import APPLIED, LABORATORY_DIGITS, Column
 
 UnitsByDimension = Mapping[units.Dimension, Sequence[units.Unit]]
 
@@ -192,10 +192,10 @@ def ruling_record(ruling: Ruling) -> dict[str, Any]:
 
 def _heading(result: Resonance) -> str:
     heading = f"{result.labels}, N = {result.labels.N}, F = {_field(exact(result.F))}"
-    if result.charge != 1:
-        heading += f", Z = {_number(result.charge)}"
-    if result.mass != 1:
-        heading += f", reduced mass = {_number(result.mass)} electron masses"
+    if result.atom.charge != 1:
+        heading += f", Z = {_number(result.atom.charge)}"
+    if result.atom.mass != 1:
+        heading += f", reduced mass = {_number(result.atom.mass)} electron masses"
     return heading
 
 

@@ -8,12 +8,14 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from stark_ref.arithmetic.enclosure import Enclosure, error_shares
+from stark_ref.atom import APPLIED
 from stark_ref.errors import InputError, UndecidedError
 from stark_ref.quantities import approximations, evolution, perturbation, resonances, spectra, states
 from stark_ref.quantities.declaring import Input, Kind, Question, Value
 from stark_ref.quantities.inputs import IN_ORDER, default_m
 from stark_ref.records import Inputs, Record, Row, build_record, read_record, real_parts
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+from stark_ref.units import Dimension
 
 KINDS: tuple[Kind, ...] = (
     *states.KINDS,
@@ -59,6 +61,12 @@ def kind_of(names: Iterable[str]) -> Kind:
     raise InputError(
         f"no kind of record has the inputs {', '.join(given):.200}; they start from {'; '.join(needs)}"
     )
+
+
+def dimension_of(name: str) -> Dimension | None:
+    """The dimension of an input, of a value or a part of one, or of the applied field."""
+    declared = INPUTS.get("F" if name == APPLIED else name) or COLUMNS.get(name) or COLUMNS[f"{name}_re"]
+    return declared.dimension
 
 
 def exact_inputs(inputs: Mapping[str, Any]) -> Inputs:

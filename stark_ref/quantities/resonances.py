@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import exact
+from stark_ref.atom import Atom
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.quantities.declaring import Kind, Question, Value, always
 from stark_ref.quantities.inputs import CHARGE, INITIAL, MASS, N_U, N_V, OPERATOR, F, M, X, Z
@@ -46,7 +47,7 @@ def _about(question: Question) -> Record:
 def _check(question: Question) -> None:
     from stark_ref.resonances.api import check_inputs
 
-    check_inputs(exact(question["F"]), _shell(question.inputs), exact(question["Z"]), exact(question["mass"]))
+    check_inputs(exact(question["F"]), _shell(question.inputs), Atom.of(question.inputs))
 
 
 def _shell(inputs: Inputs) -> int:
@@ -54,7 +55,7 @@ def _shell(inputs: Inputs) -> int:
 
 
 def _from_level(S_R: Ball, inputs: Inputs) -> Ball:
-    level = -inputs["mass"] * inputs["Z"] ** 2 / (2 * _shell(inputs) ** 2)
+    level = Atom.of(inputs).level(_shell(inputs))
     return S_R - level if inputs["F"] else Ball.of(0, S_R.prec)
 
 

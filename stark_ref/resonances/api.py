@@ -9,7 +9,8 @@ from stark_ref import units
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import proved
-from stark_ref.arithmetic.exact import Number, Rational, exact, fraction, integer
+from stark_ref.arithmetic.exact import Number, Rational, fraction, integer
+from stark_ref.atom import HYDROGEN, Atom
 from stark_ref.errors import BudgetError, InputError
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.pole import proved_pole
@@ -29,8 +30,9 @@ def resonance(
     digits: int = 30,
     method: str = "pole",
     *,
-    charge: Number = 1,
-    mass: Number = 1,
+    charge: Number | None = None,
+    mass: Number | None = None,
+    nucleus: Number | None = None,
     states: str = "fast",
     budget: Budget = DEFAULT_BUDGET,
 ) -> Resonance:
@@ -38,23 +40,24 @@ def resonance(
 
     F is in atomic units, or text with a unit such as "808 V/cm". The method "pole" proves `digits` digits
     of S_R and of S_I; a width too small for the budget is only bounded, and flagged `absolute`. The method
-    "peak" estimates them from real-energy eigenstates, computed by the method `states`.
+    "peak" estimates them from real-energy eigenstates, computed by the method `states`. A `nucleus`, such
+    as "proton", sets the reduced mass; F is then the applied field, and the result's F the effective one.
 
     >>> r = resonance(F="1/100", digits=20)
     >>> f"{r.S_R:.18f}", f"{r.Gamma:.6e}", r.S_I.status
     ('-0.500225560457959939', '4.070774e-27', 'proved')
     """
-    field = exact(units.field(F))
+    atom = Atom.parse(charge, mass, nucleus)
+    field = atom.effective_field(units.field(F))
     labels = Labels(integer(n_v, "n_v", 0), integer(n_u, "n_u", 0), integer(m, "m"))
     digits = integer(digits, "digits", 1)
-    Z, M = exact(charge, "the charge"), exact(mass, "the mass")
     if method not in ("pole", "peak"):
         raise InputError(f"method must be 'pole' or 'peak', not {method!r}")
     if states not in ("fast", "paper"):
         raise InputError(f"states must be 'fast' or 'paper', not {states!r}")
-    check_inputs(field, labels.N, Z, M)
-    reduced, scale = field / (M * M * Z**3), M * Z * Z
-    result = partial(Resonance, fraction(field), *labels, fraction(Z), fraction(M), method, digits=digits)
+    check_inputs(field, labels.N, atom)
+    reduced, scale = field / atom.field_scale, atom.energy_scale
+    result = partial(Resonance, fraction(field), *labels, atom, method, digits=digits)
     if method == "peak":
         from stark_ref.resonances.peak import estimated_peak
 
@@ -64,12 +67,12 @@ def resonance(
     if field == 0:
         budget.allow("the digits of the level", min(digits, 10**15) * 2e-6, min(digits, 10**15) * 2e-5)
         prec = 4 * digits + 16
-        level, z_v = -scale / (2 * labels.N**2), mpq(2 * labels.n_v + labels.mu + 1, 2 * labels.N)
+        level, z_v = atom.level(labels.N), mpq(2 * labels.n_v + labels.mu + 1, 2 * labels.N)
         S_R, S_I = proved(Ball.of(level, prec)), proved(Ball.of(0, prec))
-        state = WaveFunction(reduced, labels, None, M * Z, budget)
+        state = WaveFunction(reduced, labels, None, 1 / atom.length_scale, budget)
         return result(S_R, S_I, proved(ComplexBall.of(z_v, prec)), fraction(level), _wave_function=state)
     pole = proved_pole(reduced, labels, digits, budget)
-    state = WaveFunction(reduced, labels, pole.proof, M * Z, budget)
+    state = WaveFunction(reduced, labels, pole.proof, 1 / atom.length_scale, budget)
     S_R, S_I = times(pole.S_R, scale), times(pole.S_I, scale)
     return result(S_R, S_I, pole.z_v, details=pole.details, _wave_function=state)
 
@@ -84,13 +87,11 @@ def quick_resonance(F: Number, labels: Labels, digits: int, seconds: float, budg
     return replace(found, _wave_function=found.wave_function.within(budget))
 
 
-def check_inputs(F: Rational, N: int, charge: Rational, mass: Rational) -> None:
+def check_inputs(F: Rational, N: int, atom: Atom = HYDROGEN) -> None:
     """Refuse what makes no sense, or lies past the limits."""
     if F < 0:
         raise InputError("F must not be negative: the pole at -F is the pole at F with the z axis reversed")
-    if charge <= 0 or mass <= 0:
-        raise InputError(f"the {'charge' if charge <= 0 else 'mass'} must be positive")
     if F and N > MAX_N:
         raise InputError(f"N = n_v + n_u + |m| + 1 is past the limit of {MAX_N}")
-    if F * N**4 / (mass**2 * charge**3) > MAX_F_N4:
+    if F * N**4 / atom.field_scale > MAX_F_N4:
         raise InputError(f"F N⁴ is past the limit of {MAX_F_N4:.0e} atomic units")

@@ -24,8 +24,8 @@ class WeakFieldFormulas(NamedTuple):
 
 
 def compare(result: Resonance) -> WeakFieldFormulas:
-    scale = exact(result.mass * result.charge**2)
-    F = exact(result.F / (result.mass**2 * result.charge**3))
+    scale = result.atom.energy_scale
+    F = exact(result.F) / result.atom.field_scale
     for order in _ORDERS_TRIED:
         terms = (E * F**k * scale for k, E in enumerate(energy_coefficients(result.labels, order)))
         sums = [Ball.of(total, result.S_R.prec) for total in accumulate(terms)]

@@ -11,6 +11,7 @@ from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure, error_shares, proved
 from stark_ref.arithmetic.exact import Number, Numbers, Rational, bit_length, exact, is_array, rational_text
 from stark_ref.arithmetic.refinement import bits_for, refine
+from stark_ref.atom import Atom
 from stark_ref.errors import InputError
 from stark_ref.records import build_record
 from stark_ref.resonances.labels import Labels
@@ -44,8 +45,7 @@ class Resonance:
     n_v: int
     n_u: int
     m: int
-    charge: Fraction
-    mass: Fraction
+    atom: Atom
     method: str
     S_R: Enclosure
     S_I: Enclosure
@@ -140,9 +140,7 @@ class Resonance:
         """⟨self|z|other⟩ or ⟨self|x|other⟩, for two resonances of one atom in one field."""
         if operator not in ("z", "x"):
             raise InputError(f"the operator must be z or x, not {operator!r:.40}")
-        if not isinstance(other, Resonance) or any(
-            getattr(self, name) != getattr(other, name) for name in ("F", "charge", "mass")
-        ):
+        if not isinstance(other, Resonance) or (self.F, self.atom.inputs) != (other.F, other.atom.inputs):
             raise InputError("a dipole needs two resonances with the same F, charge and mass")
         attempt = partial(self.wave_function.dipole, other.wave_function, operator)
         # The broader of the two sets the size of the imaginary part.
@@ -165,7 +163,7 @@ class Resonance:
         """What the state's values are computed from. It is internal."""
         if self._wave_function is None:
             raise InputError("only the pole method gives a resonance's state")
-        if not 1 <= self.mass * self.charge * _MOST_SCALE <= _MOST_SCALE**2 or self.labels.N > _LARGEST_SHELL:
+        if not 1 <= self.atom.length_scale * _MOST_SCALE <= _MOST_SCALE**2 or self.labels.N > _LARGEST_SHELL:
             raise InputError(f"a state needs N ≤ {_LARGEST_SHELL}, and mass × charge from 1e-20 to 1e20")
         return self._wave_function
 
@@ -209,12 +207,11 @@ class Resonance:
 
     def record(self) -> dict[str, Any]:
         """The resonance as `--json` prints it."""
-        scales = {name: x for name, x in (("Z", self.charge), ("mass", self.mass)) if x != 1}
         stages = {
             name: {"S_R": S_R.record(), "S_I": S_I.record()} for name, (S_R, S_I) in self.stages.items()
         }
         return build_record(
-            {"F": self.F, **self.labels._asdict(), **scales},
+            {"F": self.F, **self.labels._asdict(), **self.atom.inputs},
             self.values,
             method=self.method,
             label="followed" if self.method == "pole" else "estimated",
@@ -224,6 +221,7 @@ class Resonance:
             level=None if self.level is None else rational_text(self.level),
             stages=stages or None,
             details=self.details or None,
+            **self.atom.applied_fact(self.F),
         )
 
     def __str__(self) -> str:

@@ -13,6 +13,7 @@ from itertools import count
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Number, Rational, exact, integer
 from stark_ref.arithmetic.functions import root
+from stark_ref.atom import HYDROGEN, Atom
 from stark_ref.errors import InputError
 from stark_ref.resonances.api import MAX_N, check_inputs, quick_resonance, resonance
 from stark_ref.resonances.following import locate
@@ -21,7 +22,7 @@ from stark_ref.resonances.planning import following_cost
 from stark_ref.resonances.result import Resonance
 from stark_ref.resonances.semiclassical import quantum_number
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
-from stark_ref.units import ENERGY, FIELD, Atom
+from stark_ref.units import ENERGY, FIELD
 
 _RESOLUTION = 1e-12  # of a located pole, against |S|
 _DECIDING_DIGITS, _DECIDING_SECONDS = 30, 30
@@ -36,8 +37,9 @@ def find_resonances(
     max_width: Number | None = None,
     digits: int = 30,
     *,
-    charge: Number = 1,
-    mass: Number = 1,
+    charge: Number | None = None,
+    mass: Number | None = None,
+    nucleus: Number | None = None,
     budget: Budget = DEFAULT_BUDGET,
 ) -> list[Resonance]:
     """The resonances of this m with S_R in the window and Γ ≤ max_width, by rising S_R.
@@ -50,10 +52,14 @@ def find_resonances(
     """
     field, digits = FIELD.number(F, "F"), integer(digits, "digits", 1)
     limit = None if max_width is None else ENERGY.number(max_width, "the largest width")
+    atom = Atom.parse(charge, mass, nucleus)
     found = labels_in_window(
-        field, *window_ends(window), integer(m, "m"), limit, budget, Atom.parse(charge, mass)
+        atom.effective_field(field), *window_ends(window), integer(m, "m"), limit, budget, atom
     )
-    return [resonance(field, *labels, digits, charge=charge, mass=mass, budget=budget) for labels in found]
+    return [
+        resonance(field, *labels, digits, charge=charge, mass=mass, nucleus=nucleus, budget=budget)
+        for labels in found
+    ]
 
 
 def window_ends(window: Sequence[Number] | str) -> tuple[Rational, Rational]:
@@ -67,9 +73,9 @@ def window_ends(window: Sequence[Number] | str) -> tuple[Rational, Rational]:
     return low, high
 
 
-def usual_max_width(F: Rational, atom: Atom) -> Rational:
+def usual_max_width(F: Rational, atom: Atom = HYDROGEN) -> Rational:
     """2 F^(3/4) for hydrogen. A broader pole is lost in the background."""
-    return (2 * root(Ball.of(F**3 / (atom.mass**2 * atom.charge), 64), 4)).rational()
+    return (2 * root(Ball.of((F / atom.field_scale) ** 3, 64), 4)).rational() * atom.energy_scale
 
 
 def labels_in_window(
@@ -79,17 +85,17 @@ def labels_in_window(
     m: int,
     max_width: Rational | None = None,
     budget: Budget = DEFAULT_BUDGET,
-    atom: Atom = Atom.parse(),  # noqa: B008
+    atom: Atom = HYDROGEN,
 ) -> list[Labels]:
     """The labels of `find_resonances`. A pole is proved only where doubles cannot tell whether it belongs."""
-    check_inputs(F, 1, atom.charge, atom.mass)
+    check_inputs(F, 1, atom)
     if not F:
         raise InputError("a window needs F > 0; at F = 0 the levels are -1/(2N²)")
     if max_width is not None and max_width <= 0:
         raise InputError("the largest width must be positive")
-    limit, unit = usual_max_width(F, atom) if max_width is None else max_width, atom.mass * atom.charge**2
+    limit, unit = usual_max_width(F, atom) if max_width is None else max_width, atom.energy_scale
     bounds = (max(-_FARTHEST, min(energy / unit, _FARTHEST)) for energy in (low, high, limit))
-    search = _Search(F / (unit * atom.mass * atom.charge), m, budget, *bounds)
+    search = _Search(F / atom.field_scale, m, budget, *bounds)
     return [labels for _, labels in sorted(search.inside())]
 
 

@@ -9,14 +9,12 @@ from typing import Any, NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Enclosure
-from stark_ref.arithmetic.printing import correct_digits, interval_text
+from stark_ref.arithmetic.printing import decimal_text, interval_text, rounded_text
+from stark_ref.atom import APPLIED as APPLIED
 from stark_ref.errors import InputError
-from stark_ref.quantities import COLUMNS, INPUTS, implied_values
+from stark_ref.quantities import COLUMNS, INPUTS, dimension_of, implied_values
 from stark_ref.records import Inputs, Row
-from stark_ref.units import ATOMIC, IN_SECONDS, Dimension, Unit
-
-APPLIED = "F_applied"
-"""The field that was applied to an ion, which its record keeps beside the inputs."""
+from stark_ref.units import ATOMIC, IN_SECONDS, Unit
 
 LABORATORY_DIGITS = 12  # CODATA's constants have no more
 _FILED_DIGITS = 17  # A file is for programs, which may hold the same constants.
@@ -70,15 +68,11 @@ class Column(NamedTuple):
     def given(self, row: Row) -> Any:
         """The row's input in this unit, or None."""
         x = given_inputs(row).get(self.name)
-        return x if x is None or self.unit == ATOMIC else self.unit.from_atomic(x)
+        return x if x is None or self.unit == ATOMIC else self.unit.as_given(x)
 
 
 def given_inputs(row: Row) -> Inputs:
     return row.inputs | ({APPLIED: INPUTS["F"].read(row.record[APPLIED])} if APPLIED in row.record else {})
-
-
-def dimension_of(name: str) -> Dimension | None:
-    return (INPUTS.get("F" if name == APPLIED else name) or COLUMNS[name]).dimension
 
 
 class PlainTable(NamedTuple):
@@ -121,7 +115,7 @@ def csv_line(cells: Iterable[object]) -> str:
 
 
 def _input_text(x: Any) -> str:
-    return f"{Ball.of(x, 80):.17g}" if isinstance(x, Fraction) else "" if x is None else str(x)
+    return decimal_text(x) if isinstance(x, Fraction) else "" if x is None else str(x)
 
 
 def _value_text(value: Enclosure | None, unit: Unit, digits: int, converted_digits: int) -> str:
@@ -130,8 +124,4 @@ def _value_text(value: Enclosure | None, unit: Unit, digits: int, converted_digi
     ball = unit.from_atomic(value)
     if ball.err and not ball.sign():
         return f"0±{interval_text(Ball.of(0, 64).widened(ball))[1]}"
-    digits = digits if unit.size == 1 else min(digits, converted_digits)
-    # A cut decimal of an exact value, such as 1/8, has no digit that the whole ball shares.
-    return (
-        f"{ball:.{digits}g}" if ball.has_digits(digits + 1) else correct_digits(ball, digits).replace(" ", "")
-    )
+    return rounded_text(ball, digits if unit.size == 1 else min(digits, converted_digits))

@@ -58,7 +58,7 @@ def test_a_limit_below_what_doubles_resolve_is_decided_by_the_proved_widths():
 
 def test_the_window_is_in_the_energies_of_the_atom_asked_for():
     found = find_resonances("8/1000", "-0.5:-0.48", digits=5, charge=2)
-    assert [(r.labels, r.charge) for r in found] == [((1, 0, 0), 2)]
+    assert [(r.labels, r.atom.charge) for r in found] == [((1, 0, 0), 2)]
 
 
 @pytest.mark.parametrize(

@@ -143,7 +143,7 @@ def _shells(request: Request) -> dict[int, list[Labels]]:
 
 def _allow_poles(request: Request, states: list[Labels], strongest: Fraction, points: int) -> None:
     highest = max(states, key=lambda labels: labels.N)
-    check_inputs(exact(strongest), highest.N, exact(1), exact(1))
+    check_inputs(exact(strongest), highest.N)
     seconds = _LEAST_POLE_SECONDS + following_cost(float(strongest * highest.N**4), highest) / 2
     request.allow(len(states) * points, seconds)
 
