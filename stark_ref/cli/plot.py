@@ -52,6 +52,7 @@ def _listed(listing: Listing) -> str:
     "-o", "--output", "paths", required=True, multiple=True, metavar="FILE",
     help="A .png, .svg or .pdf picture, or the numbers as .csv (- prints them). May be repeated.",
 )  # fmt: skip
+@click.option("--force", is_flag=True, help="Replace FILE. Without it, only a picture replaces its like.")
 @option_group(
     *(click.option(flag(name), name, metavar="VALUES", help=text) for name, text in _OPTIONS.items())
 )
@@ -62,7 +63,7 @@ def _listed(listing: Listing) -> str:
 @click.option("--dpi", default=str(saving.DPI), show_default=True, metavar="DOTS", help="Dots per inch.")
 @jobs_option
 @budget_options
-def command(figure: str, paths: tuple[str, ...], dpi: str, **options: Any) -> None:
+def command(figure: str, paths: tuple[str, ...], force: bool, dpi: str, **options: Any) -> None:
     """Draw a figure of the paper, the widths, a Stark map, a state, or a spectrum.
 
     FIGURE is a name from the list below, or the figure's number in the paper. An axis is a:b, or a:b:k for
@@ -74,15 +75,15 @@ def command(figure: str, paths: tuple[str, ...], dpi: str, **options: Any) -> No
     stark-ref plot 6 -F 1/30 -W -0.3:0.3 -n 0:2 -o A.pdf -o A.csv
     stark-ref plot stark-map --shell 10 -F 0:60kV/cm:13 --unit cm-1 -o map.png
     """
-    dots = resolution(dpi)
+    dots, paths = resolution(dpi), tuple(dict.fromkeys(paths))
     for path in paths:
         if path != "-":
-            saving.format_of(path, FORMATS)
+            saving.format_of(path, FORMATS, force)
     drawn = plot(figure, **options)
     for path in paths:
         if path == "-":
             click.echo(drawn.csv(), nl=False)
         else:
-            drawn.save(path, dots)
+            drawn.save(path, dots, force)
     if drawn.shortfall:
         raise NotProvedError(drawn.shortfall)

@@ -10,7 +10,7 @@ from stark_ref.errors import InputError
 from stark_ref.figures import saving
 from stark_ref.figures.catalogue import find, flag
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
-from stark_ref.running.files import FileName, whole_file
+from stark_ref.running.files import PICTURE, FileName, write_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from stark_ref.arithmetic.estimate import Array
     from stark_ref.figures.data import Data
 
-FORMATS = (*saving.PICTURES, "csv")
+FORMATS = (*PICTURE.suffixes, ".csv")
 _SCREEN_DPI = 90
 
 
@@ -42,13 +42,15 @@ class Plot:
         """The numbers, a line for each point."""
         return self._data.csv()
 
-    def save(self, path: FileName, dpi: Number = saving.DPI) -> None:
-        """Write a .png, .svg or .pdf picture, or the numbers as .csv."""
-        if saving.format_of(path, FORMATS) == "csv":
-            with whole_file(path) as file:
-                file.write(self.csv().encode())
+    def save(self, path: FileName, dpi: Number = saving.DPI, force: bool = False) -> None:
+        """Write a .png, .svg or .pdf picture, or the numbers as .csv.
+
+        A picture replaces an earlier picture. Any other file that exists is replaced only with `force`.
+        """
+        if saving.format_of(path, FORMATS, force) == "csv":
+            write_file(path, self.csv(), force)
         else:
-            saving.save_figure(self.figure, path, resolution(dpi))
+            saving.save_figure(self.figure, path, resolution(dpi), force)
 
     def __repr__(self) -> str:
         return f"<Plot {self.name}: {len(self._data.rows)} rows of {', '.join(self.columns)}>"

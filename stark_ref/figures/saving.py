@@ -6,34 +6,28 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from stark_ref.errors import InputError, MissingExtraError
-from stark_ref.running.files import FileName, require_folder, usable_target, whole_file
+from stark_ref.errors import InputError, needs_extra
+from stark_ref.running.files import PICTURE, FileName, usable_target, write_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PICTURES = ("png", "svg", "pdf")
 DPI = 150
 # Without a date, and with fixed ids, the same picture has the same bytes.
 _METADATA = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def require_matplotlib() -> None:
-    try:
+    with needs_extra("plot"):
         import matplotlib  # noqa: F401
-    except ImportError:
-        raise MissingExtraError("plot") from None
 
 
-def format_of(path: FileName, formats: Sequence[str] = PICTURES) -> str:
-    """The format that the name asks for. Call it early: it refuses a file that cannot be written."""
-    kind = Path(path).suffix.lower()[1:]
-    if kind not in formats:
-        suffixes = ", ".join(f".{each}" for each in formats)
-        raise InputError(f"the name of a plot must end in {suffixes}, unlike {os.fspath(path)}")
-    usable_target(path, force=True)
-    require_folder(path)
-    return kind
+def format_of(path: FileName, suffixes: Sequence[str] = PICTURE.suffixes, force: bool = False) -> str:
+    """The format that the name asks for. Call it early: it refuses a file that may not be written."""
+    if (suffix := Path(path).suffix.lower()) not in suffixes:
+        raise InputError(f"the name of a plot must end in {', '.join(suffixes)}, unlike {os.fspath(path)}")
+    usable_target(path, force, PICTURE)
+    return suffix[1:]
 
 
 def rendered(figure: "Figure", kind: str, dpi: float = DPI) -> bytes:
@@ -45,7 +39,5 @@ def rendered(figure: "Figure", kind: str, dpi: float = DPI) -> bytes:
     return content.getvalue()
 
 
-def save_figure(figure: "Figure", path: FileName, dpi: float = DPI) -> None:
-    picture = rendered(figure, format_of(path), dpi)
-    with whole_file(path) as file:
-        file.write(picture)
+def save_figure(figure: "Figure", path: FileName, dpi: float = DPI, force: bool = False) -> None:
+    write_file(path, rendered(figure, format_of(path, force=force), dpi), force, PICTURE)

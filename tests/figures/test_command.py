@@ -48,6 +48,18 @@ def test_one_run_writes_every_format(command, tmp_path):
     assert len(list(tmp_path.iterdir())) == 4
 
 
+def test_only_a_picture_replaces_its_like_without_force(command, tmp_path):
+    for name in "mine.csv", "mine.png":
+        (tmp_path / name).write_text("my data")
+        refused = command("plot", *SMALL, "-o", "new.png", "-o", name)
+        assert refused.status == 2 and "--force" in refused.err
+        assert (tmp_path / name).read_text() == "my data" and not (tmp_path / "new.png").exists()
+    assert command("plot", *SMALL, "-o", "mine.csv", "-o", "mine.png", "--force", "--jobs", 1).status == 0
+    assert (tmp_path / "mine.csv").read_text().startswith("F,W,n,z_v")
+    assert command("plot", *SMALL, "-o", "mine.png", "--dpi", 50, "--jobs", 1).status == 0
+    assert imread(tmp_path / "mine.png").shape[:2] == (220, 350)
+
+
 def test_the_bytes_do_not_depend_on_the_run_or_the_jobs(command, tmp_path):
     for jobs in 1, 2:
         assert command("plot", *SMALL, "-o", f"{jobs}.svg", "-o", f"{jobs}.pdf", "--jobs", jobs).status == 0
@@ -99,11 +111,11 @@ def test_the_bytes_do_not_depend_on_the_run_or_the_jobs(command, tmp_path):
     ],
 )
 def test_bad_input_gets_one_line_and_spoils_no_file(command, tmp_path, arguments, status, words):
-    (tmp_path / "a.png").write_text("earlier")
+    (tmp_path / "a.png").write_bytes(earlier := b"\x89PNG")
     outcome = command("plot", "-o", "a.png", *arguments.split())
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (status, "", 1)
     assert words in outcome.err
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [earlier]
 
 
 def test_a_missed_tolerance_is_drawn_and_said(command, tmp_path):
