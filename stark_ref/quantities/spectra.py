@@ -109,7 +109,7 @@ CHANNEL = SPECTRUM.extended(
         replace(SPECTRUM.columns["sigma"], compute=lambda question: _part_of(question).sigma),
     ),
     about=lambda question: {"method": question.method},
-    check=lambda question: None,
+    check=lambda question: _absorption(question).problem(question.budget),
 )
 
 KINDS = (SPECTRUM, CHANNEL)

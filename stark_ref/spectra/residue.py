@@ -66,18 +66,13 @@ class Residue:
     @cached_property
     def amplitude(self) -> ComplexEnclosure:
         """⟨ψ|operator|initial⟩, whose square is Z. The pole adds amplitude × ψ e^(-iSt) to Ψ(t)."""
-        return self.resonance.refined(partial(_amplitude, self.resonance, self.initial, self.operator))
+        return amplitude_of(self.resonance, self.initial, self.operator)
 
     @property
     def at_nucleus(self) -> ComplexBall:
         """The pole's term of Ψ at the origin and t = 0."""
         psi: ComplexBall = self.resonance.psi(0, 0, 0)
         return self.amplitude * psi
-
-    def slope_ratio(self, u: float) -> complex:
-        """U′/U of the pole's state."""
-        state = self.resonance.rough
-        return complex(state.dU(u) / state.U(u))
 
     def evolved(self, t: Number) -> ComplexBall:
         """e^(-iSt), with the phase right at any time for which S has the digits."""
@@ -127,6 +122,10 @@ def residue(
         pole = quick_resonance(F, labels, pole_digits, _SMALL_BUDGET_SECONDS, budget)
     pole = replace(pole, digits=digits, each_part=each_part)
     return Residue(pole, start, operator, residue_of(pole, start, operator))
+
+
+def amplitude_of(pole: Resonance, initial: Orbital, operator: str | None) -> ComplexEnclosure:
+    return pole.refined(partial(_amplitude, pole, initial, operator))
 
 
 def residue_of(pole: Resonance, initial: Orbital, operator: str | None) -> ComplexEnclosure:

@@ -1,6 +1,5 @@
 """The photoionisation spectrum in a field: df/dW and the cross-section σ, proved (proofs, section 7)."""
 
-import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -24,6 +23,7 @@ from stark_ref.states.problem import Problem
 from stark_ref.units import AREA, ENERGY, FIELD, FINE_STRUCTURE, PHOTON_ENERGY, Atom
 
 _MOST_POINTS = 10**6
+_MOST_F_N4 = 10
 
 
 def _parts_by_m(initial: Orbital, operator: str | None) -> list[Source]:
@@ -75,14 +75,14 @@ class Absorption:
 
     def check(self, digits: int, budget: Budget) -> None:
         """Raise, at once, what `total` would raise about its inputs or their cost."""
-        problem = self._problem(budget, digits)
+        problem = self.problem(budget)
         if self.photon_energy:
             channels.check_cost(problem, self._sources(problem), bits_for(digits))
 
     def total(self, digits: int, budget: Budget) -> "CrossSection":
         """The sum over all channels."""
         self.check(digits, budget)
-        problem = self._problem(budget, digits)
+        problem = self.problem(budget)
         light = self._sources(problem) if self.photon_energy else []
 
         def attempt(bits: int) -> CrossSection:
@@ -104,7 +104,7 @@ class Absorption:
 
     def part(self, m: int, n: int, digits: int, budget: Budget) -> ChannelPart:
         """One channel's part, to digits of its own."""
-        problem = self._problem(budget, digits)
+        problem = self.problem(budget)
         to_df, to_sigma = self._factors(bits_for(digits))
         amplitudes = (
             overlap(
@@ -119,16 +119,15 @@ class Absorption:
     def _hydrogen_level(self) -> Rational:
         return self.initial.level(exact(1), exact(1))
 
-    def _problem(self, budget: Budget, digits: int) -> Problem:
+    def problem(self, budget: Budget) -> Problem:
         """The same question for hydrogen with a fixed nucleus."""
         energy_unit = self.mass * self.charge**2
         F, W = self.F * self.charge / energy_unit**2, self.W / energy_unit
-        if F > 10**100:  # the barrier is measured in doubles
-            raise InputError("F is past a spectrum's limit of 1e100")
-        # The strongest fields of the stated range need a thousand channels, and must not be refused.
-        is_in_range = exact("1e-7") <= F <= 1 and abs(W) ** 3 <= (300 * F) ** 2 and digits <= 30
-        if budget == DEFAULT_BUDGET and is_in_range and self._hydrogen_level <= exact("-1/32"):
-            budget = replace(budget, seconds=math.inf)
+        if F / (2 * self._hydrogen_level) ** 2 > _MOST_F_N4:
+            raise InputError(
+                f"F N⁴ is past a spectrum's limit of {_MOST_F_N4} for the shell of {self.initial!s:.80}: "
+                "in such a field the state is gone before it absorbs"
+            )
         return Problem.parse(F, W, 0, 0, budget)
 
     def _sources(self, problem: Problem) -> list[Source]:

@@ -89,9 +89,3 @@ def test_the_command_gives_the_residue_and_the_fit(command):
     assert status == 0 and abs(Fraction(record["values"]["Z_re"]["mid"]) - 0.9964406489747) < 1e-12
     assert record["fit"]["area"] == pytest.approx(0.9964406489747, abs=1e-12)
     assert "Re Z = 0.99644064" in command("overlap", "-F", "1/40", "--pole", "--fit", "--digits", "12").out
-
-
-def test_the_slope_ratio_is_that_of_the_series_at_the_origin():
-    """U′/U = c_1 = -z_u there."""
-    found = residue("1/10", digits=10)
-    assert found.slope_ratio(0) == pytest.approx(complex(found.z_v) - 1, rel=1e-9)

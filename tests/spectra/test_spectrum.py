@@ -99,13 +99,15 @@ def test_in_a_strong_field_too_the_parts_are_the_z_dipoles():
     assert spectrum("1/2", "1/4", digits=4).channels[1].df_dW.overlaps(A * A * Fraction(3, 2))
 
 
-def test_the_range_is_never_refused_but_a_budget_of_one_s_own_holds():
-    corner = {"F": 1, "W": -44, "initial": "4s", "polarisation": "x"}
-    kind, question = ask(corner, digits=30)
-    kind.check(question)
-    for options in {"digits": 31}, {"budget": Budget(599)}:
-        with pytest.raises(BudgetError, match="this spectrum would take"):
-            kind.check(ask(corner, **options)[1])
+@pytest.mark.parametrize(("initial", "F"), [("2p+1", Fraction(10, 16)), ("4s", Fraction(10, 256))])
+def test_the_range_ends_where_the_initial_state_is_gone(initial, F):
+    corner = {"F": F, "W": int((300 * F) ** (2 / 3)), "initial": initial, "polarisation": "x"}
+    for channel in {}, {"n": 0, "m": 1}:
+        kind, question = ask(corner | channel, digits=30)
+        kind.check(question)
+        with pytest.raises(InputError, match="F N⁴ is past a spectrum's limit of 10"):
+            kind.check(ask(corner | channel | {"F": F + Fraction(1, 10**9)})[1])
+    kind.check(ask(corner | {"F": 8 * F, "Z": 2})[1])
 
 
 def test_a_sum_of_orbitals_is_normalised():
@@ -251,7 +253,7 @@ def test_a_table_takes_the_orbital_s_m_and_lists_channels(command, tmp_path):
     ("arguments", "cause"),
     [
         ("-F 1/40", "--photon-energy"),
-        ("-F 1e400 -W 0", "limit of 1e100"),
+        ("-F 1e400 -W 0", "limit of 10 for the shell of 1s"),
         ("-F 0 -W 1", "F must be positive"),
         ("-F 1/40 -W 0 --initial 2p", "2p-1, 2p0, 2p+1"),
         ("-F 1/40 -W 0 --initial slater:1,0,0,1", "eigenstate at F = 0"),

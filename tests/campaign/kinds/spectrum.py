@@ -18,8 +18,9 @@ _CROWDED = 30
 def draw(dice):
     while True:
         N, digits = dice.weighted({1: 4, 2: 3, 3: 2, 4: 1}), dice.digits(_DIGITS)
-        F = dice.choice((Fraction(1, 10**7), 1)) if dice.chance(0.1) else dice.spelt(dice.spread(1e-7, 1))
-        if dice.chance(_CROWDED / (F * N**4 * digits)):
+        ends = Fraction(1, 10**7), min(Fraction(10, N**4), 1)
+        F = dice.choice(ends) if dice.chance(0.1) else dice.spelt(dice.spread(*map(float, ends)))
+        if F * N**4 <= 10 and dice.chance(_CROWDED / (F * N**4 * digits)):
             break
     side = dice.weighted({-1: 6, 0: 1, 1: 3})
     depth = dice.spread(30, 299) if dice.chance(0.2 if side < 0 else 0.1) else dice.spread(0.01, 30)
