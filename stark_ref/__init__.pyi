@@ -1,6 +1,8 @@
 from .approximations.api import approximate as approximate
 from .approximations.result import Approximation as Approximation
 from .arithmetic.ball import Ball as Ball
+from .eigenstates import Eigenstate as Eigenstate
+from .eigenstates import eigenstate as eigenstate
 from .errors import BudgetError as BudgetError
 from .errors import InputError as InputError
 from .errors import NotProvedError as NotProvedError
@@ -22,8 +24,6 @@ from .spectra.orbitals import orbital as orbital
 from .spectra.overlap import overlap as overlap
 from .spectra.residue import residue as residue
 from .spectra.spectrum import spectrum as spectrum
-from .states import Eigenstate as Eigenstate
-from .states import eigenstate as eigenstate
 from .tables.building import build_table as build_table
 from .tables.exporting import export_table as export_table
 from .tables.loading import Table as Table

@@ -16,8 +16,8 @@ from stark_ref.cli.options import (
     paper_options,
     state_options,
 )
+from stark_ref.eigenstates import eigenstate
 from stark_ref.records import build_record, inputs_text
-from stark_ref.states import eigenstate
 
 
 @click.command()

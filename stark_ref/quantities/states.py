@@ -7,11 +7,11 @@ from typing import Any
 
 from stark_ref.arithmetic.enclosure import Enclosure, proved
 from stark_ref.arithmetic.exact import integer
+from stark_ref.eigenstates import Eigenstate, check_state, eigenstate
 from stark_ref.errors import InputError
 from stark_ref.quantities.declaring import Input, Kind, Question, Value, always
 from stark_ref.quantities.inputs import INITIAL, OPERATOR, F, K, M, N, U, V, W, X, Z
 from stark_ref.records import Inputs
-from stark_ref.states.api import Eigenstate, check_state, eigenstate
 from stark_ref.states.problem import check_point
 from stark_ref.units import PER_ENERGY
 

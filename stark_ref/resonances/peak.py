@@ -9,13 +9,13 @@ import mpmath
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import Rational, exact
+from stark_ref.eigenstates import eigenstate
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.perturbation import energy_coefficients, perturbed_energy
 from stark_ref.resonances.planning import barrier_bits, pole_cost
 from stark_ref.resonances.semiclassical import nodes_of_U, semiclassical_energy
 from stark_ref.running.budget import Budget
-from stark_ref.states.api import eigenstate
 
 POINTS = 15
 _SPACING = 7  # samples per half-width, so that the outer two lie at half height

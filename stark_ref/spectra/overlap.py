@@ -10,6 +10,7 @@ from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import Enclosure, amplified, combined, proved
 from stark_ref.arithmetic.exact import Number, Rational, bit_length, exact
 from stark_ref.arithmetic.refinement import parse_digits, refine
+from stark_ref.eigenstates import Eigenstate, eigenstate
 from stark_ref.errors import InputError
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.series.integrals import moments, planning
@@ -17,7 +18,6 @@ from stark_ref.series.integrals.damped import Integrand
 from stark_ref.series.integrals.moments import Moments, Split
 from stark_ref.spectra.orbitals import Orbital, orbital
 from stark_ref.spectra.sources import Source
-from stark_ref.states.api import Eigenstate, eigenstate
 from stark_ref.states.problem import Problem
 
 _BITS_PER_DIGIT = math.log2(10)

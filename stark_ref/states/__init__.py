@@ -1,5 +1,1 @@
-"""Eigenstates of real energy: z_v, v0, the join and the wave functions."""
-
-from stark_ref.states.api import Eigenstate, eigenstate
-
-__all__ = ["Eigenstate", "eigenstate"]
+"""The eigenvalue z_v of a real energy, and the fast method's norm and join."""

@@ -18,7 +18,7 @@ import pytest
 from stark_ref.checking.hunting.aims import first_probes
 from stark_ref.checking.hunting.process import MAX_OUTPUT, run_command
 from stark_ref.checking.hunting.region import Region, labels_of
-from stark_ref.states.api import eigenstate
+from stark_ref.eigenstates import eigenstate
 from tests.checking.rate_program import rate
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="hunt needs process groups")

@@ -11,13 +11,13 @@ from stark_ref.arithmetic.refinement import bits_for, parse_digits
 from stark_ref.checking.comparison import LOG10_2
 from stark_ref.checking.tracing.error_budget import Contribution, costs, relative_error
 from stark_ref.checking.tracing.variations import Variations
+from stark_ref.eigenstates import Eigenstate, eigenstate
 from stark_ref.paper.algorithm.steps import Hyperparameters
 from stark_ref.paper.choices import Reach, choose, predicted_cost
 from stark_ref.paper.method import run
 from stark_ref.paper.record import Steps
 from stark_ref.paper.settings import parse_settings
 from stark_ref.running.budget import Budget
-from stark_ref.states import Eigenstate, eigenstate
 from stark_ref.states.problem import Problem
 
 _SPARE_DIGITS = 12

@@ -8,6 +8,7 @@ from gmpy2 import mpfr, mpq
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Rational
+from stark_ref.eigenstates import Eigenstate
 from stark_ref.paper.algorithm.bound import normalisation, separation_constant
 from stark_ref.paper.algorithm.outer import join
 from stark_ref.paper.algorithm.series import M, Parameters, continuation
@@ -15,7 +16,6 @@ from stark_ref.paper.algorithm.steps import Hyperparameters, context, rounded
 from stark_ref.paper.choices import Reach
 from stark_ref.paper.proof.balls import ball_of
 from stark_ref.series.master import master
-from stark_ref.states import Eigenstate
 from stark_ref.states.problem import Problem
 
 Values = dict[str, Ball]  # a value that the settings lose altogether is left out

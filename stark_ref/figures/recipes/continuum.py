@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from stark_ref.eigenstates import eigenstate
 from stark_ref.figures.data import DIGITS, CsvRow, Data
 from stark_ref.figures.drawing import DETUNING, legend, looks
 from stark_ref.figures.grids import PlotAxis, short
@@ -19,7 +20,6 @@ from stark_ref.figures.request import MOST_PANELS, Recipe, Request
 from stark_ref.resonances.labels import Labels
 from stark_ref.running.budget import Budget
 from stark_ref.spectra.overlap import overlap
-from stark_ref.states import eigenstate
 
 Values = Callable[[Fraction, Fraction, int, Budget], CsvRow]
 

@@ -8,12 +8,12 @@ from itertools import product
 from matplotlib.figure import Figure
 
 from stark_ref.arithmetic.exact import exact
+from stark_ref.eigenstates import Eigenstate, eigenstate
 from stark_ref.figures.data import DIGITS, CsvRow, Data
 from stark_ref.figures.drawing import LINE_STYLES, legend, looks
 from stark_ref.figures.grids import PlotAxis, extent_of_V, rough, turning_points
 from stark_ref.figures.request import MOST_PANELS, Recipe, Request
 from stark_ref.running.budget import Budget
-from stark_ref.states import Eigenstate, eigenstate
 from stark_ref.states.problem import check_point
 
 _POINTS_PER_STATE = 5  # that cost as much as the state

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import exact
+from stark_ref.eigenstates import Eigenstate, eigenstate
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.figures.data import DIGITS, CsvRow, Data
 from stark_ref.figures.drawing import DETUNING, legend
@@ -24,7 +25,6 @@ from stark_ref.paper.proof.outer import SINGULAR
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.peak import POINTS, lorentzian_pole
 from stark_ref.running.budget import Budget
-from stark_ref.states import Eigenstate, eigenstate
 from stark_ref.states.problem import check_point
 
 _HALF_WIDTHS = 300  # over which u0² changes by five orders of magnitude, as in the paper

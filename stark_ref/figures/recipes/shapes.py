@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.colors import AsinhNorm, LogNorm, Normalize
 from matplotlib.figure import Figure
 
+from stark_ref.eigenstates import Eigenstate, eigenstate
 from stark_ref.errors import InputError
 from stark_ref.figures.data import DIGITS, CsvRow, Data
 from stark_ref.figures.drawing import legend, looks
@@ -17,7 +18,6 @@ from stark_ref.figures.poles import pole
 from stark_ref.figures.request import Recipe, Request
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.result import Resonance
-from stark_ref.states.api import Eigenstate, eigenstate
 
 State = Eigenstate | Resonance
 
