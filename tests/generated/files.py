@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from tests.generated.pages import quantities_page, reference_page
+from tests.generated.pages import reference_page
 from tests.generated.schema import schema
 
 ROOT = Path(__file__).parents[2]
@@ -24,6 +24,5 @@ def compact(item, indent=""):
 
 FILES = {
     "stark_ref/tables/certificate.schema.json": lambda: compact(schema()) + "\n",
-    "docs/quantities.md": quantities_page,
     "docs/reference.md": reference_page,
 }

@@ -1,35 +1,31 @@
-"""The pages of the manual that follow from the declarations and the docstrings."""
+"""The reference page, which follows from the declarations and the docstrings."""
 
 import inspect
 import re
 import textwrap
-from functools import cached_property
+from functools import cache, cached_property
 from importlib import import_module
+from pathlib import Path
 
 import click
+import lazy_loader
 
+import stark_ref
 from stark_ref.cli.group import cli
 from stark_ref.quantities import INPUTS, KINDS
 
 NOTICE = "<!-- Made by `python -m tests.generated`. Change the source, not this page. -->"
-MODULES = ("stark_ref", "stark_ref.testing", "stark_ref.verifier")
-UNLISTED = {"stark_ref": ["Evolution"], "stark_ref.units": ["field", "finite_nucleus"]}  # in no __all__
+PUBLIC = {
+    "stark_ref": lazy_loader.attach_stub("stark_ref", stark_ref.__file__)[2],
+    **{home: import_module(home).__all__ for home in ("stark_ref.testing", "stark_ref.verifier")},
+    "stark_ref.units": ["field", "finite_nucleus"],
+}
 CONSTRUCTED = ("Budget", "Evolution")  # the classes that users call
+# The classes of results that are no public names.
 RESULTS = (
-    "arithmetic.enclosure.Enclosure",
-    "arithmetic.enclosure.ComplexEnclosure",
-    "arithmetic.estimate.Estimate",
-    "spectra.orbitals.Orbital",
-    "spectra.spectrum.CrossSection",
-    "spectra.spectrum.ChannelPart",
-    "spectra.residue.Residue",
-    "spectra.lorentzian.LorentzianFit",
-    "paper.record.Steps",
-    "figures.api.Plot",
-    "tables.writing.Summary",
-    "records.Row",
-    "records.Interval",
-)
+    "Enclosure", "ComplexEnclosure", "Estimate", "Orbital", "CrossSection", "ChannelPart", "Residue",
+    "LorentzianFit", "Steps", "Plot", "Summary", "Row", "Interval",
+)  # fmt: skip
 # Members that only the package itself calls.
 INTERNAL = {
     "allow",
@@ -59,18 +55,18 @@ def dimension(each):
     return each.dimension.name if each.dimension else ""
 
 
-def quantities_page():
+def quantities_part():
     introduction = (
         "The names of a record's inputs tell its kind. Records are in atomic units, and a complex value is "
         "two real ones. `table` and `resonance` add any proved value with `--also NAME`, `export` takes "
         "any with `--columns`, and `check` judges all that can be proved. A quantity with a dimension also "
-        "takes [laboratory units](units.md)."
+        "takes [laboratory units](guide.md#units)."
     )
     inputs = [
         [names([name]), each.meaning, dimension(each), "" if each.default is None else str(each.default)]
         for name, each in INPUTS.items()
     ]
-    parts = ["# Inputs and values", NOTICE, textwrap.fill(introduction, 120), "## Inputs"]
+    parts = ["## Inputs and values", textwrap.fill(introduction, 120), "### Inputs"]
     parts.append(table(["name", "meaning", "dimension", "default"], inputs))
     for kind in KINDS:
         needed = [each.name for each in kind.required]
@@ -85,10 +81,10 @@ def quantities_page():
             ]
             for value in kind.values
         ]
-        parts.append(f"## {kind.meaning[0].upper()}{kind.meaning[1:]}")
+        parts.append(f"### {kind.meaning[0].upper()}{kind.meaning[1:]}")
         parts.append(f"Inputs: {names(needed)}" + (f"; optional: {names(optional)}." if optional else "."))
         parts.append(table(["value", "meaning", "dimension"], rows))
-    return "\n\n".join(parts) + "\n"
+    return parts
 
 
 def prose(item):
@@ -129,18 +125,23 @@ def member_entry(name, member):
 
 def public_items():
     """A function stands just before the class that it returns, as `resonance` before `Resonance`."""
-    for home in dict.fromkeys([*MODULES, *UNLISTED]):
+    for home, listed in PUBLIC.items():
         module = import_module(home)
-        listed = [*(module.__all__ if home in MODULES else []), *UNLISTED.get(home, [])]
         for name in sorted(listed, key=lambda name: (name.lower(), name.swapcase())):
             if callable(item := getattr(module, name)):
                 yield f"{home}.{name}", item
 
 
+@cache
 def result_classes():
-    for path in RESULTS:
-        module, _, name = path.rpartition(".")
-        yield name, getattr(import_module(f"stark_ref.{module}"), name)
+    """Each is found by its name, which no other class outside the verifier has."""
+    package, found = Path(stark_ref.__file__).parent, {}
+    for path in package.rglob("*.py"):
+        parts = path.relative_to(package.parent).with_suffix("").parts
+        for name in re.findall(r"(?m)^class (\w+)", path.read_text("utf-8")):
+            if name in RESULTS and "verifier" not in parts:
+                found[name] = getattr(import_module(".".join(parts)), name)
+    return [(name, found[name]) for name in RESULTS]
 
 
 def python_entry(title, item):
@@ -155,10 +156,11 @@ def python_entry(title, item):
 
 def reference_page():
     introduction = (
-        "This page has every [command](#commands), every public [function and class](#python), and the\n"
-        "[results](#results) that those return. The [guide](guide.md#conventions) defines the symbols."
+        "This page has every [input and value](#inputs-and-values), every [command](#commands), every\n"
+        "public [function and class](#python), and the [results](#results) that those return. The\n"
+        "[guide](guide.md#conventions) defines the symbols."
     )
-    parts = ["# Reference", NOTICE, introduction, "## Commands"]
+    parts = ["# Reference", NOTICE, introduction, *quantities_part(), "## Commands"]
     root = click.Context(cli, info_name="stark-ref", **cli.context_settings)
     for name in cli.list_commands(root):
         command = cli.get_command(root, name)

@@ -1,32 +1,24 @@
-"""What a release offers and prints. `python -m tests.released.recording FILE` records it."""
+"""Record what the user docs of a release show: python -m tests.released.recording CHECKOUT FOLDER
 
-import contextlib
-import inspect
-import io
+The folder gets `shown.json`, and the files that the release wrote when it ran `CALLS`.
+"""
+
+import ast
+import doctest
 import json
+import os
+import re
 import shlex
+import subprocess
 import sys
-import tempfile
-from importlib import import_module
+from collections import defaultdict
 from pathlib import Path
 
-from stark_ref.cli import run
+from stark_ref.cli import COMMANDS
+from tests.generated.files import compact
 
-MODULES = ("stark_ref", "stark_ref.testing", "stark_ref.verifier")
-COMMANDS = (
-    "state",
-    "table",
-    "resonance",
-    "verify",
-    "export",
-    "check",
-    "hunt",
-    "trace",
-    "overlap",
-    "evolve",
-    "plot",
-)
-# Later ones read the files of earlier ones.
+NOT_FOR_USERS = ("development.md", "campaign.md", "proofs.md")
+# Later ones read the files of earlier ones. Those that a release does not know are left out of its recording.
 CALLS = (
     "state -F 1/40 -W -1/2 -n 1 -m -1 --digits 8 --json",
     "state -F 1/20 -W -1/10 --digits 8 --method paper --json",
@@ -35,38 +27,63 @@ CALLS = (
     "resonance -F 1/10 --digits 8 --claim Gamma=0.01454 --json",
     "overlap -F 1/40 -W -1/10 --digits 8 --json",
     "overlap -F 1/20 --pole --fit --digits 8 --json",
-    "evolve -F 1/40 -t 60 --tolerance 1e-3 --json --jobs 1",
+    "spectrum -F 1/20 -W 1/10 --digits 4 --json --jobs 1",
     "trace -F 1/20 -W -1/10 --digits 6 --json",
-    "table -F 1/40 -W -1/2 -v 3 -u 2 -k 2 --centre-u 1 --overlap --binary64 --digits 20 --jobs 1 -o t.jsonl",
-    "export t.jsonl --format json --jobs 1",
-    "export t.jsonl --format csv --jobs 1",
-    "check t.jsonl --json --jobs 1",
+    "evolve -F 1/20 -t 10 --channel 1 --tolerance 1e-3 --json --jobs 1 --save spectrum-1s.json",
+    "evolve -F 1/20 -t 10 --channel 2 --tolerance 1e-2 --initial 2p1 --json --jobs 1 --save spectrum-2p.json",
+    "table -F 1/40 -W -1/2 -v 3 -u 2 -k 2 --centre-u 1 --overlap --binary64 --digits 20 -o table.jsonl",
+    "resonance -F 3000MV/cm --charge 2 --nucleus alpha --digits 20 --jobs 1 -o poles.jsonl",
+    "export table.jsonl --jobs 1 -o export.json",
+    "export table.jsonl --jobs 1 -o export.csv",
+    "approximate Gamma -F 4e10:5e10V/m --rtol 1e-3 --cutoff --jobs 1 -o routine.jsonl",
+    "check table.jsonl --json --worst 1 --jobs 1",
 )
 
 
-def output_of(call):
-    with contextlib.redirect_stdout(io.StringIO()) as out:
-        status = run(shlex.split(call))
-    text = Path("t.jsonl").read_text("utf-8") if call.startswith("table") else out.getvalue()
-    if "--format csv" in call:
-        return {"status": status, "columns": text.splitlines()[0].split(",")[:-1]}
-    try:
-        return {"status": status, "printed": [json.loads(text)]}
-    except ValueError:
-        return {"status": status, "printed": list(map(json.loads, text.splitlines()))}
+def options(text):
+    """The options of each command, from the examples and from the help that the reference quotes."""
+    found = defaultdict(set)
+    for name, line in re.findall(r"(?m)^(?:\$ )?stark-ref (\w+)([^|#\n]*)", text.replace("\\\n", "")):
+        found[name].update(re.findall(r" (--?[A-Za-z][\w-]*)", re.sub(r"'[^']*'|\"[^\"]*\"", "", line)))
+    for name, usage in re.findall(r"(?s)Usage: stark-ref (\w+)(.*?)```", text):
+        for flags in re.findall(r"(?m)^  (-[-\w]+(?:(?:, | / )-[-\w]+)*)", usage.partition("Options:")[2]):
+            found[name].update(re.split(", | / ", flags))
+    return {name: " ".join(sorted(flags)) for name, flags in sorted(found.items()) if name in COMMANDS}
+
+
+def parameters(call):
+    """The names that may be passed by position, then "*", then the other keywords."""
+    given = ast.parse(f"def _{call[call.index('(') :].strip()}: ...").body[0].args
+    return " ".join([*(each.arg for each in given.args), "*", *(each.arg for each in given.kwonlyargs)])
+
+
+def names(text):
+    """Each Python name that is imported or listed, with its parameters if they are shown."""
+    found = {}
+    for module, imported in re.findall(r"from (stark_ref[\w.]*) import ([\w, ]+)", text):
+        found |= {f"{module}.{name}": "" for name in imported.split(", ")}
+    for title, entry in re.findall(r"(?ms)^### `([\w.]+)`\n(.*?)(?=^##|\Z)", text):
+        call = re.match(r"(?s)\n```python\n(.*?)```", entry)
+        found[title] = parameters(call[1]) if call else ""
+        for member, call in re.findall(r"(?m)^- `(\w+)(\([^`]*\))?`:", entry):
+            found[f"{title}.{member}"] = call and parameters(call)
+    return dict(sorted(found.items()))
+
+
+def examples(text):
+    parsed = doctest.DocTestParser().get_examples(re.sub(r"(?m)^```.*$", "", text))
+    return [each.source.rstrip() for each in parsed if not each.exc_msg]
 
 
 def facts(item, path=""):
-    """Each key, with the lists on the way to it cut short; an interval or a double keeps its value."""
-    if isinstance(item, dict) and {"mid", "rad"} <= item.keys() and "/steps/" not in path:
-        yield path, [item["mid"], item["rad"]]
+    """Each key, with the lists on its way cut short. Intervals, inputs and doubles keep their values."""
+    if isinstance(item, dict) and {"mid", "rad"} <= item.keys():
+        yield path, None if "/steps/" in path else [item["mid"], item["rad"]]
     if isinstance(item, dict):
         for key, inner in item.items():
             # The sources of a radius, and a run's advice, are those of the method of the day.
-            if key in ("shares", "parts", "with"):
-                yield f"{path}/{key}", None
-            else:
-                yield from facts(inner, f"{path}/{key}")
+            if key not in ("mid", "rad"):
+                yield from facts(None if key in ("shares", "parts", "with") else inner, f"{path}/{key}")
     elif isinstance(item, list) and item:
         for index, inner in enumerate(item[: 1 if "/steps/" in path else 5]):
             yield from facts(inner, f"{path}/{index}")
@@ -74,37 +91,35 @@ def facts(item, path=""):
         yield path, item if path.endswith(("/double", "/hex", "/exact")) or "/inputs/" in path else None
 
 
-def outputs():
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        found = {call: output_of(call) for call in CALLS}
-    return {call: each | {"printed": dict(facts(each.get("printed")))} for call, each in found.items()}
+def output_facts(call, printed, folder):
+    """Those of the file that the call wrote, or else of what it printed."""
+    text = (folder / call.split()[-1]).read_text("utf-8") if " -o " in call else printed
+    if call.endswith(".csv"):
+        return {f"/{column}": None for column in text.splitlines()[0].split(",")}
+    documents = [text] if call.endswith("-o export.json") else text.splitlines()
+    return dict(facts(list(map(json.loads, documents))))
 
 
-def surface():
-    """The flags of each command, the parameters of each function, and the members of each class."""
-    found = {
-        name: [
-            flag
-            for option in import_module(f"stark_ref.cli.{name}").command.params
-            for flag in option.opts + option.secondary_opts
-            if flag[0] == "-"
-        ]
-        for name in COMMANDS
-    }
-    for module in map(import_module, MODULES):
-        for name in {*module.__all__, *["Evolution"] * (module.__name__ == "stark_ref")}:
-            item, key = getattr(module, name), f"{module.__name__}.{name}"
-            members = [each for each in dir(item) if each[0] != "_"] if inspect.isclass(item) else []
-            found[key] = members
-            for label, function in [
-                (key, item),
-                *((f"{key}.{each}", getattr(item, each)) for each in members),
-            ]:
-                if inspect.isfunction(function) or inspect.ismethod(function):
-                    found[f"{label}()"] = list(inspect.signature(function).parameters)
-    return dict(sorted(found.items()))
+def record(checkout, folder):
+    paths = [checkout / "README.md", *sorted(checkout.glob("docs/*.md"))]
+    pages = {path.name: path.read_text("utf-8") for path in paths if path.name not in NOT_FOR_USERS}
+    text = "\n".join(pages.values())
+    in_code = set(re.findall(r"\w+", " ".join(re.findall(r"(?s)```.*?```|`[^`]+`", text))))
+    folder.mkdir()
+    outputs, environment = {}, os.environ | {"PYTHONPATH": str(checkout)}
+    for call in CALLS:
+        command = [sys.executable, "-m", "stark_ref", *shlex.split(call)]
+        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, encoding="utf-8")
+        if done.returncode == 0:
+            outputs[call] = {
+                key: value
+                for key, value in output_facts(call, done.stdout, folder).items()
+                if all(part in in_code or part.isdigit() for part in key.split("/")[1:])
+            }
+    programs = {name: lines for name, page in pages.items() if (lines := examples(page))}
+    shown = {"options": options(text), "names": names(text), "examples": programs, "outputs": outputs}
+    (folder / "shown.json").write_text(compact(shown) + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":
-    lines = [{"surface": surface()}, *({"call": call, **each} for call, each in outputs().items())]
-    Path(sys.argv[1]).write_text("".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines))
+    record(*(Path(argument).resolve() for argument in sys.argv[1:]))
