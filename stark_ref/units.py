@@ -261,8 +261,8 @@ AREA = Dimension(
 )
 DIMENSIONS = (ENERGY, FIELD, PER_ENERGY, TIME, RATE, LENGTH, AREA)
 
-IN_SECONDS = {"rate": "1/s", "lifetime": "s"}
-"""The units of these two values where a user names none. All others are then atomic."""
+IN_SECONDS = {"rate": "1/s", "cycle_rate": "1/s", "lifetime": "s"}
+"""The units of these values where a user names none. All others are then atomic."""
 
 
 def by_dimension(names: Iterable[str]) -> dict[Dimension, list[Unit]]:

@@ -1,11 +1,12 @@
 """What is declared of an input, of a value and of a kind of record."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import exact, fraction, integer
 from stark_ref.arithmetic.ranges import Points, integers, numbers
 from stark_ref.errors import InputError
@@ -90,6 +91,7 @@ class Value:
     aliases: tuple[str, ...] = ()
     is_angle: bool = False
     is_complex: bool = False
+    is_estimated: bool = False  # `compute` gives only an estimate
     is_usual: Callable[[Inputs], bool] = never  # whether a record has it without being asked
     is_infinite: Callable[[Inputs], bool] = never
     inputs: tuple[Input, ...] = ()  # optional inputs that the kind's other values do not depend on
@@ -118,6 +120,10 @@ class Kind:
     convention: str = ""
     parent: "Kind | None" = None
     made_by: str = ""  # the one command that proves such records, where no `compute` does
+    # Where values have no digits of their own: those named, for many inputs, to an absolute tolerance.
+    enclose: Callable[[Sequence[Inputs], Sequence[str], float, Budget], list[dict[str, Enclosure]]] | None = (
+        None
+    )
 
     def extended(self, name: str, meaning: str, more: Iterable[Input], **changes: Any) -> "Kind":
         """The kind with `more` inputs, as for a point of a state. Its rows follow each of ours."""

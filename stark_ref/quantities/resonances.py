@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import exact
-from stark_ref.atom import Atom
+from stark_ref.atom import HYDROGEN, Atom
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.quantities.declaring import Kind, Question, Value, always
 from stark_ref.quantities.inputs import CHARGE, INITIAL, MASS, N_U, N_V, OPERATOR, F, M, X, Z
 from stark_ref.records import Inputs, Record
+from stark_ref.spectra.orbitals import Orbital, orbital
 from stark_ref.units import ENERGY, RATE, TIME
 
 if TYPE_CHECKING:
@@ -84,13 +85,22 @@ def _separation_constant(question: Question) -> Any:
     return pole.refined(pole.wave_function.z_v) if pole.F else pole.z_v
 
 
+def _source(question: Question) -> tuple["Resonance", Orbital, str | None]:
+    if not question["F"] or Atom.of(question.inputs) != HYDROGEN:
+        raise InputError("the residue Z and its amplitude are for hydrogen in a field F > 0")
+    return resonance_of(question), orbital(question["initial"]), question["operator"]
+
+
 def _residue(question: Question) -> Any:
-    from stark_ref.spectra.orbitals import orbital
     from stark_ref.spectra.residue import residue_of
 
-    if not question["F"] or question["Z"] != 1 or question["mass"] != 1:
-        raise InputError("the residue Z is for hydrogen in a field F > 0")
-    return residue_of(resonance_of(question), orbital(question["initial"]), question["operator"])
+    return residue_of(*_source(question))
+
+
+def _amplitude(question: Question) -> Any:
+    from stark_ref.spectra.residue import amplitude_of
+
+    return amplitude_of(*_source(question))
 
 
 RESONANCE = Kind(
@@ -126,6 +136,14 @@ RESONANCE = Kind(
             follows=("Gamma", lambda Gamma, _: Gamma),
         ),
         Value(
+            "cycle_rate",
+            "the mean rate over a cycle of linearly polarised light with the peak field F",
+            lambda question: resonance_of(question).cycle_rate,
+            RATE,
+            is_estimated=True,
+            convention="the mean of Gamma(|F cos phi|) over phi, n_v and n_u exchanged where cos phi < 0",
+        ),
+        Value(
             "lifetime",
             "ħ/Γ",
             _lifetime,
@@ -142,6 +160,14 @@ RESONANCE = Kind(
             is_complex=True,
             convention="Z_re + i Z_im = <psi|operator|initial>^2 for a resonance's psi; "
             "as an input, Z is the charge",
+        ),
+        Value(
+            "amplitude",
+            "⟨ψ | operator | initial⟩, whose square is Z",
+            _amplitude,
+            inputs=(INITIAL, OPERATOR),
+            is_complex=True,
+            convention="of a resonance, <psi|operator|initial>, with the sign of psi",
         ),
         Value(
             "dS_dF",

@@ -57,7 +57,7 @@ def resonance(
         raise InputError(f"states must be 'fast' or 'paper', not {states!r}")
     check_inputs(field, labels.N, atom)
     reduced, scale = field / atom.field_scale, atom.energy_scale
-    result = partial(Resonance, fraction(field), *labels, atom, method, digits=digits)
+    result = partial(Resonance, fraction(field), *labels, atom, method, digits=digits, budget=budget)
     if method == "peak":
         from stark_ref.resonances.peak import estimated_peak
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, cast
 
 from stark_ref.arithmetic.ball import Ball
@@ -14,10 +14,12 @@ from stark_ref.arithmetic.refinement import bits_for, refine
 from stark_ref.atom import Atom
 from stark_ref.errors import InputError
 from stark_ref.records import build_record
+from stark_ref.resonances.cycle import cycle_average
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.state.curve import fixed
 from stark_ref.resonances.state.refining import refined
 from stark_ref.resonances.state.wave_function import WaveFunction
+from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 
 if TYPE_CHECKING:
     from stark_ref.states.arrays import Sampler
@@ -55,6 +57,7 @@ class Resonance:
     details: dict[str, Any] = field(default_factory=dict)
     digits: int = field(default=30, compare=False)
     each_part: bool = field(default=True, compare=False)
+    budget: Budget = field(default=DEFAULT_BUDGET, compare=False)
     _wave_function: WaveFunction | None = field(default=None, compare=False)
 
     @property
@@ -76,6 +79,14 @@ class Resonance:
     def lifetime(self) -> Enclosure | None:
         """1/Γ, or None where Γ is zero or only bounded."""
         return None if self.S_I.absolute else like(self.S_I, 1 / self.Gamma)
+
+    @cached_property
+    def cycle_rate(self) -> Enclosure:
+        """The mean of Γ over a cycle of linearly polarised light whose peak field is F. It is estimated."""
+        if not self.F:
+            return Enclosure(self.Gamma, status="estimated")
+        F = exact(self.F) / self.atom.field_scale
+        return times(cycle_average(F, self.labels, self.digits, self.budget), self.atom.energy_scale)
 
     @property
     def values(self) -> dict[str, Enclosure]:

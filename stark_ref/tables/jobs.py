@@ -40,7 +40,7 @@ class RowMaker:
         kind, given = kind_of(inputs), exact_inputs(inputs)
         asked = [name for name in self.also if (value := kind.value(name)) and not value.is_infinite(given)]
         called_for = [value.name for value in kind.values if any(each.name in given for each in value.inputs)]
-        return kind.usual(given) + asked + called_for
+        return kind.usual(given) + asked + called_for[:1]
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,21 @@
-"""Reading tables and files of bare records, a row at a time."""
+"""The reader of tables and of files of bare records."""
 
 import hashlib
+import json
 import os
+import re
+import sys
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
+from stark_ref.atom import APPLIED
 from stark_ref.errors import InputError
 from stark_ref.quantities import read_row
 from stark_ref.records import Record, Row
-from stark_ref.tables.columns import APPLIED
-from stark_ref.tables.documents import documents, opened
+from stark_ref.running.text import decoded
 from stark_ref.tables.format import FORMAT, VERSION, is_sealed
+from stark_ref.tables.json_stream import json_values
 
 
 class DamagedTableError(InputError):
@@ -35,39 +40,38 @@ class TableReader:
         self.header = None
         seals = _Seals()
         rows = 0
-        with opened(self.path) as text:
-            for line, spelling, document in _unpacked(documents(text)):
-                try:
-                    row = self._take(line, spelling, document, seals)
-                except InputError as error:
-                    raise InputError(f"{self.path}, line {line}: {error}") from None
-                if row is not None:
-                    rows += 1
-                    yield row
+        for line, spelling, value in _unpacked(json_values(_text_of(self.path), _DECODER)):
+            try:
+                row = self._take(line, spelling, value, seals)
+            except InputError as error:
+                raise InputError(f"{self.path}, line {line}: {error}") from None
+            if row is not None:
+                rows += 1
+                yield row
         if damage := seals.verdict():
             raise DamagedTableError(f"{self.path} {damage}")
         if not rows and self.header is None:
             raise InputError(f"{self.path} holds no records")
 
-    def _take(self, line: int, spelling: str, document: Any, seals: "_Seals") -> Row | None:
-        if not isinstance(document, dict):
+    def _take(self, line: int, spelling: str, value: Any, seals: "_Seals") -> Row | None:
+        if not isinstance(value, dict):
             if seals.is_open:
                 seals.note(f"is cut short or edited: line {line} is not a whole record")
                 return None
-            if isinstance(document, Exception):
-                raise InputError(f"not a JSON record ({document})")
+            if isinstance(value, Exception):
+                raise InputError(f"not a JSON record ({value}); a table is plain text, not compressed")
             raise InputError('expected a JSON object with "inputs" and "values"')
-        if "inputs" not in document and "values" not in document:
-            if "format" in document:
-                _check_version(document)
-                self.header = document
+        if "inputs" not in value and "values" not in value:
+            if "format" in value:
+                _check_version(value)
+                self.header = value
                 seals.open(line, spelling)
                 return None
-            if "sha256" in document:
-                seals.close(line, document)
+            if "sha256" in value:
+                seals.close(line, value)
                 return None
         seals.add(line, spelling)
-        return read_row(document, line)
+        return read_row(value, line)
 
 
 class _Seals:
@@ -121,26 +125,54 @@ class _Seals:
         return self._damage
 
 
+def _text_of(path: str) -> str:
+    try:
+        text = decoded(sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes())
+    except OSError as error:
+        unfinished = isinstance(error, FileNotFoundError) and os.path.exists(f"{path}.partial")
+        hint = f"; {path}.partial is unfinished, and the command that began it carries on" * unfinished
+        raise InputError(f"cannot read {path}: {error.strerror or error}{hint}") from None
+    array = re.fullmatch(
+        r"(\s*)\[(.*)\]\s*", text := text.replace("\r\n", "\n").replace("\r", "\n"), re.DOTALL
+    )
+    return array[1] + array[2] if array else text
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    value = dict(pairs)
+    if len(value) < len(pairs):
+        keys = [key for key, _ in pairs]
+        raise ValueError(f"the key {next(key for key in value if keys.count(key) > 1)!r:.40} is repeated")
+    return value
+
+
+# Numbers stay text, so that none passes through a double.
+_DECODER = json.JSONDecoder(
+    parse_float=str,
+    parse_int=lambda text: int(text) if len(text) < 100 else text,
+    parse_constant=str,
+    object_pairs_hook=_without_repeats,
+)
+
+
 def _unpacked(found: Iterator[tuple[int, str, Any]]) -> Iterator[tuple[int, str, Any]]:
     """The rows of a JSON export keep their exact inputs and intervals, so they are read as bare records."""
-    for line, spelling, document in found:
-        if (
-            isinstance(document, dict)
-            and document.keys() == {"source", "rows"}
-            and isinstance(document["rows"], list)
-        ):
-            header = document["source"] if isinstance(document["source"], dict) else {}
-            for number, row in enumerate(document["rows"], line + 2):
+    for line, spelling, value in found:
+        if isinstance(value, dict) and value.keys() == {"source", "rows"} and isinstance(value["rows"], list):
+            header = value["source"] if isinstance(value["source"], dict) else {}
+            for number, row in enumerate(value["rows"], line + 2):
                 if isinstance(row, dict) and isinstance(row.get("inputs"), dict):
+                    row["exported_inputs"] = row["inputs"]
                     row["inputs"] = {
                         name: x.get("exact") if isinstance(x, dict) else x
                         for name, x in row["inputs"].items()
+                        if "[" not in name  # It repeats an input, in a unit.
                     }
                     row.setdefault("conventions", header.get("conventions", {}))
                     row |= {APPLIED: row["inputs"].pop(APPLIED)} if APPLIED in row["inputs"] else {}
                 yield number, spelling, row
         else:
-            yield line, spelling, document
+            yield line, spelling, value
 
 
 def _check_version(header: Record) -> None:

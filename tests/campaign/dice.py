@@ -43,7 +43,6 @@ class Dice(random.Random):
     def further_values(self, inputs, probability):
         """Each, by chance, of the declared values that a record with these inputs has only when asked."""
         kind = kind_of(inputs)
-        names = (
-            value.name for value in kind.values if value.compute and value.name not in kind.usual(inputs)
-        )
+        proved = (value.name for value in kind.values if value.compute and not value.is_estimated)
+        names = (name for name in proved if name not in kind.usual(inputs))
         return [name for name in names if self.chance(probability)]

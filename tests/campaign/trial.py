@@ -30,15 +30,19 @@ def faults_of(case, enter=lambda stage: None):
 def _faults_of_row(row, digits):
     if "S_R" in row.values and "S_I" not in row.values:
         yield "wide", "the pole has no width"
+    estimates = [name for name in row.values if kind_of(row.inputs).columns[name].is_estimated]
+    for name in estimates:
+        finer = read_row(compute_record(row.inputs, [name], digits=digits + 5))[name]
+        if abs(finer.mid - row[name].mid) > row[name].rad:
+            yield "miss", f"{name} = {row[name]!r}, but with five more digits {finer!r}"
     for name, value in row.values.items():
         is_bound = value.absolute and abs(value.mid) <= value.rad and _may_be_a_bound(name, row.inputs)
-        if value.status != "proved":
+        if value.status != "proved" and name not in estimates:
             yield "wide", f"{name} is only {value.status}"
         elif value.rad * 10**digits > abs(value.mid) and not is_bound:
             yield "wide", f"{name} = {value!r} lacks {digits} digits"
-    yield from faults_in(
-        judge(row.inputs, {name: (value.mid, value.rad) for name, value in row.values.items()})
-    )
+    claims = {name: (value.mid, value.rad) for name, value in row.values.items() if name not in estimates}
+    yield from faults_in(judge(row.inputs, claims))
 
 
 def faults_in(verdicts):

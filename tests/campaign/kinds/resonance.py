@@ -39,7 +39,7 @@ def _add_state(dice, case, family, N, F):
     inputs = case["inputs"]
     scale = int(inputs.get("Z", 1)) * Fraction(inputs.get("mass", 1))
     if "Z" in inputs:
-        case["also"] = [name for name in case.get("also", []) if name != "Z"]
+        case["also"] = [name for name in case.get("also", []) if name not in ("Z", "amplitude")]
     elif dice.chance(0.2):
         operator = dice.weighted({None: 4, "z": 3, "x": 3})
         mu = abs(inputs["m"] - (operator == "x"))
