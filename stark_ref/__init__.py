@@ -3,6 +3,7 @@
 import lazy_loader
 
 # __init__.pyi lists the names. Each is imported on first use, so a command loads only what it needs.
-__getattr__, __dir__, _names = lazy_loader.attach_stub(__name__, __file__)
-# `from stark_ref import *` must work without numpy.
+__getattr__, _, _names = lazy_loader.attach_stub(__name__, __file__)
+# `import *` and `help` touch every listed name, and must work without numpy.
 __all__ = [name for name in _names if name != "Evolution"]
+__dir__ = __all__.copy

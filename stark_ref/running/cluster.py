@@ -5,10 +5,12 @@ import re
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from pkgutil import resolve_name
 from typing import Any
 
-from stark_ref.errors import InputError, MissingExtraError
+from stark_ref.errors import InputError, needs_extra
 from stark_ref.running.workers import WatchedExecutor, WorkerLostError
+from stark_ref.version import __version__
 
 _CONNECT_SECONDS = 10
 # Given less than a host and a port, Dask would fill in defaults or start a cluster of its own.
@@ -18,10 +20,8 @@ _ADDRESS = re.compile(r"(\w+://)?[^\s/]+:\d+(/\S*)?")
 @contextmanager
 def cluster(address: str) -> Iterator[tuple[Executor, int]]:
     """Connect to the Dask scheduler at `address`; give an executor, and the number of its threads."""
-    try:
+    with needs_extra("cluster"):
         import distributed
-    except ImportError:
-        raise MissingExtraError("cluster") from None
     dask: Any = distributed
 
     if not _ADDRESS.fullmatch(address):
@@ -38,16 +38,34 @@ def cluster(address: str) -> Iterator[tuple[Executor, int]]:
 
     with _without_logged_tracebacks(), client:
         try:
+            _require_our_package(client)
             yield (
                 WatchedExecutor(client.get_executor(pure=False), is_connected),
                 sum(client.nthreads().values()),
             )
-        except dask.KilledWorker as error:
-            raise WorkerLostError("the cluster's workers keep dying on the same piece of work") from error
         except Exception as error:
-            if is_connected():
-                raise
-            raise WorkerLostError(f"lost the scheduler at {address}; the same command carries on") from error
+            if not is_connected():
+                raise WorkerLostError(
+                    f"lost the scheduler at {address}; the same command carries on"
+                ) from error
+            _require_our_package(client)  # Workers may have joined meanwhile.
+            if isinstance(error, dask.KilledWorker):
+                raise WorkerLostError("the cluster's workers keep dying on the same piece of work") from error
+            raise
+
+
+def _require_our_package(client: Any) -> None:
+    """The scheduler unpickles each task, so it needs the package too."""
+    question = resolve_name, "stark_ref:__version__"
+    advice = f"install stark-ref {__version__} for its scheduler and every worker"
+    try:
+        versions = {client.run_on_scheduler(*question), *client.run(*question).values()}
+    except ImportError as error:
+        raise InputError(f"the cluster cannot import stark_ref ({error}); {advice}") from None
+    except OSError:  # A worker is leaving. If work was lost with it, Dask does that again.
+        return
+    if others := versions - {__version__}:
+        raise InputError(f"the cluster runs stark-ref {min(others)}; {advice}")
 
 
 @contextmanager

@@ -1,25 +1,27 @@
 """An ordered map over many cores or machines, in bounded memory."""
 
-import heapq
-import multiprocessing
 import os
+import time
+import traceback
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sized
-from concurrent.futures import Executor
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from contextlib import closing
-from itertools import islice
-from typing import Any, TypeVar
+from itertools import chain, islice
+from typing import Any, NamedTuple, TypeVar
 
 from stark_ref.errors import InputError
+from stark_ref.running import workers
 from stark_ref.running.progress import progress
-from stark_ref.running.workers import Batch, ExecutorWorkers, Outcome, ProcessWorkers, WorkerLostError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _BATCH_SECONDS = 0.1
+_LONGEST_BATCH_SECONDS = 0.5  # A batch that turns out slow is handed back in part, so results keep coming.
 _LARGEST_BATCH = 64
-_ITEMS_AHEAD_PER_SLOT = 4 * _LARGEST_BATCH
-_MOST_DEATHS = 4
+_ITEMS_AHEAD_PER_WORKER = 4 * _LARGEST_BATCH
+_MOST_LOSSES = 4
 
 
 def cores() -> int:
@@ -55,88 +57,123 @@ def ordered_map(
     if total is None and isinstance(items, Sized):
         total = done + len(items)
 
+    size = jobs or getattr(executor, "_max_workers", None) or cores()
+    size = size if total is None else min(size, max(1, total - done))
+
+    errors: list[Exception] = []
+    items = _up_to_an_error(items, errors)
     results: Generator[Result, None, None]
     if executor is not None:
-        size = jobs or getattr(executor, "_max_workers", None) or cores()
-        # Twice its size, so that no worker waits for its next batch to arrive.
-        results = _Schedule(items, ExecutorWorkers(function, 2 * size, executor)).results()
-    elif (jobs or cores()) == 1 or total == done + 1 or multiprocessing.current_process().daemon:
+        results = _in_batches(function, items, executor, size)
+    elif size == 1 or workers.is_worker():
         results = (function(item) for item in items)
     else:
-        results = _Schedule(items, ProcessWorkers(function, jobs or cores())).results()
-
+        results = _in_processes(function, items, size)
     with progress(label, total, done) as advance, closing(results):
         for result in results:
             advance()
             yield result
+    if errors:
+        raise errors[0]
 
 
-class _Schedule:
-    """Deals items out in batches, and puts the results back in order."""
+def _up_to_an_error(items: Iterable[Item], errors: list[Exception]) -> Iterator[Item]:
+    try:
+        for item in items:  # noqa: UP028 (`yield from` would close the caller's generator)
+            yield item
+    except Exception as error:
+        errors.append(error)
 
-    def __init__(self, items: Iterable[Any], workers: ProcessWorkers | ExecutorWorkers) -> None:
-        self._items: Iterator[Any] = iter(items)
-        self._workers = workers
-        self._batch_size = 1
-        self._taken = 0
-        self._delivered = 0
-        self._returned: list[tuple[int, Batch]] = []
-        self._results: dict[int, Any] = {}
-        self._errors: dict[int, Exception] = {}
 
-    def results(self) -> Generator[Any, None, None]:
-        with closing(self._workers):
-            while True:
-                self._deal()
-                if self._delivered in self._results:
-                    while self._delivered in self._results:
-                        yield self._results.pop(self._delivered)
-                        self._delivered += 1
-                elif self._delivered in self._errors:
-                    raise self._errors[self._delivered]
-                elif self._workers.running:
-                    for batch, outcome in self._workers.finished():
-                        self._collect(batch, outcome)
-                else:
-                    return
+def _in_processes(
+    function: Callable[[Item], Result], items: Iterator[Item], size: int
+) -> Generator[Result, None, None]:
+    """A worker's death breaks its pool, so a new pool takes over all that is unanswered."""
+    unanswered: deque[Item] = deque()
 
-    def _deal(self) -> None:
-        while len(self._workers.running) < self._workers.slots and (batch := self._next_batch()):
-            self._workers.start(batch)
+    def remembered(item: Item) -> Item:
+        unanswered.append(item)
+        return item
 
-    def _next_batch(self) -> Batch | None:
-        if self._returned:
-            return heapq.heappop(self._returned)[1]
-        if self._errors or self._taken - self._delivered >= _ITEMS_AHEAD_PER_SLOT * self._workers.slots:
-            return None
-        batch = Batch(self._taken, [])
+    losses = 0
+    while losses < _MOST_LOSSES:
         try:
-            for item in islice(self._items, self._batch_size):
-                batch.items.append(item)
-                self._taken += 1
+            with workers.process_pool(function, size) as pool:
+                waiting = chain(list(unanswered), map(remembered, items))
+                for result in _in_batches(workers.work_of_the_pool, waiting, pool, size):
+                    unanswered.popleft()
+                    losses = 0
+                    yield result
+            return
+        except workers.WorkerLostError:
+            losses += 1
+    guard = '. Each worker imports the main script, so its work must stand under `if __name__ == "__main__":`'
+    raise workers.WorkerLostError(
+        f"a worker was lost {losses} times on the same piece of work; if memory ran out, use fewer --jobs"
+        + ("" if workers.can_fork() else guard)
+    )
+
+
+class _Failure(NamedTuple):
+    error: Exception
+
+
+def _run_batch(function: Callable[[Any], Any], items: list[Any]) -> tuple[list[Any], float]:
+    """The results of the first items, and the seconds that they took."""
+    results, began = [], time.monotonic()
+    for item in items:
+        try:
+            results.append(function(item))
         except Exception as error:
-            self._errors[self._taken] = error
-        return batch if batch.items else None
+            error.add_note("In a worker:\n" + "".join(traceback.format_tb(error.__traceback__)))
+            results.append(_Failure(error))
+        if time.monotonic() - began > _LONGEST_BATCH_SECONDS:
+            break
+    return results, time.monotonic() - began
 
-    def _collect(self, batch: Batch, outcome: Outcome | None) -> None:
-        if outcome is None:
-            if batch.deaths + 1 < _MOST_DEATHS:
-                self._return_singly(batch.start, batch.items, batch.deaths + 1)
-            else:
-                self._errors[batch.start] = WorkerLostError(
-                    f"a worker was lost {_MOST_DEATHS} times on the same piece of work; "
-                    "if memory ran out, use fewer --jobs"
-                )
-            return
-        count = len(outcome.results)
-        self._results.update(enumerate(outcome.results, batch.start))
-        if outcome.error is not None:
-            self._errors[batch.start + count] = outcome.error
-            return
-        self._return_singly(batch.start + count, batch.items[count:], batch.deaths)
-        fitting = int(count * _BATCH_SECONDS / max(outcome.seconds, 1e-9))
-        self._batch_size = max(1, min(fitting, 2 * self._batch_size, _LARGEST_BATCH))
 
-    def _return_singly(self, start: int, items: list[Any], deaths: int) -> None:
-        for position, item in enumerate(items, start):
-            heapq.heappush(self._returned, (position, Batch(position, [item], deaths)))
+def _in_batches(
+    function: Callable[[Any], Any], items: Iterator[Any], executor: Executor, size: int
+) -> Generator[Any, None, None]:
+    """Deal the items out, cheap ones in batches, and put the results back in order."""
+    is_alive = executor.is_alive if isinstance(executor, workers.WatchedExecutor) else lambda: True
+    running: dict[Future[Any], tuple[int, list[Any]]] = {}
+    finished: dict[int, Any] = {}
+    batch_size, taken, delivered = 1, 0, 0
+
+    def start(position: int, batch: list[Any]) -> None:
+        running[executor.submit(_run_batch, function, batch)] = position, batch
+
+    try:
+        while True:
+            # Two batches for each worker, so that none waits for its next to arrive.
+            while len(running) < 2 * size and taken - delivered < _ITEMS_AHEAD_PER_WORKER * size:
+                if not (batch := list(islice(items, batch_size))):
+                    break
+                start(taken, batch)
+                taken += len(batch)
+            if not running:
+                return
+            # `wait` alone sleeps through a future that its executor cancelled without running it.
+            while not (future := next((each for each in running if each.done()), None)):
+                if not is_alive():
+                    raise BrokenExecutor
+                wait(running, 1, FIRST_COMPLETED)
+            (position, batch), (results, seconds) = running.pop(future), future.result()
+            finished.update(enumerate(results, position))
+            for index in range(len(results), len(batch)):
+                start(position + index, [batch[index]])
+            fitting = int(len(results) * _BATCH_SECONDS / max(seconds, 1e-9))
+            batch_size = max(1, min(fitting, 2 * batch_size, _LARGEST_BATCH))
+            while delivered in finished:
+                if isinstance(result := finished.pop(delivered), _Failure):
+                    raise result.error
+                delivered += 1
+                yield result
+    except (BrokenExecutor, CancelledError) as error:
+        raise workers.WorkerLostError("the executor has stopped") from error
+    finally:
+        # Our own pool is stopped whole. A dead executor would never answer.
+        if function is not workers.work_of_the_pool and is_alive():
+            for future in running:
+                future.cancel()

@@ -13,7 +13,7 @@ from typing import Any
 
 from stark_ref.errors import BudgetError, InputError, NotProvedError, StarkError
 from stark_ref.records import Record, build_record
-from stark_ref.running.files import FileName, explained_write, printable, usable_target
+from stark_ref.running.files import FileName, explained_write, printable, put_in_place, usable_target
 from stark_ref.running.parallel import ordered_map
 from stark_ref.tables.format import encode, is_sealed, seal
 from stark_ref.tables.grid import RowInputs
@@ -85,8 +85,7 @@ def write_table(
     header_line = encode(header) + b"\n"
     tally = _Tally(header_line)
     with explained_write(path):
-        target = usable_target(path, force)
-        file = PartialFile(target)
+        file = PartialFile(usable_target(path, force))
 
     def append(line: bytes) -> None:
         with explained_write(path, f"; {tally.rows} rows are kept, and the same command carries on"):
@@ -110,12 +109,12 @@ def write_table(
                 tally.add(line, error)
         append(encode({"rows": tally.rows, "sha256": tally.hash.hexdigest()}) + b"\n")
         with explained_write(path, "; the rows are kept, and the same command carries on"):
-            usable_target(path, force)  # A file may have appeared there meanwhile.
             if convert is None:
-                file.publish()
+                put_in_place(file.finish(), path, force)
             else:
-                convert(file.path)
-                file.discard()
+                usable_target(path, force)  # A file may have appeared there meanwhile.
+                convert(file.finish())
+                file.path.unlink()
     return Summary(tally.rows, tally.unproved, tally.resumed, tally.first_error)
 
 

@@ -6,7 +6,10 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection
 from pathlib import Path
+
+from stark_ref.running.parallel import ordered_map
 
 ROOT = Path(__file__).parents[2]
 
@@ -41,6 +44,20 @@ def die_once_at_fifty(marker, x):
     if x == 50:
         die_once(marker)
     return x
+
+
+def die_once_while_answering(marker, x):
+    def send_a_part(connection, data):
+        os.write(connection.fileno(), len(data).to_bytes(4) + data[:1])
+        die_once(marker)
+
+    if x == 5 and not Path(marker).exists():
+        Connection._send_bytes = lambda connection, data: send_a_part(connection, bytes(data))
+    return x
+
+
+def has_own_workers(_):
+    return set(ordered_map(lambda _: os.getpid(), range(2), jobs=2)) != {os.getpid()}
 
 
 def always_die_at_three(x):

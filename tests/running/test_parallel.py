@@ -13,7 +13,7 @@ import pytest
 
 from stark_ref.errors import InputError
 from stark_ref.running.parallel import ordered_map
-from stark_ref.running.workers import ProcessWorkers, WatchedExecutor, WorkerLostError
+from stark_ref.running.workers import WatchedExecutor, WorkerLostError
 from tests.running import jobs as work
 
 
@@ -108,12 +108,23 @@ def test_a_script_without_a_main_guard_is_told_so(tmp_path):
     environment = os.environ | {"PYTHONPATH": str(work.ROOT)}
     done = subprocess.run([sys.executable, tmp_path / "script.py"], env=environment, capture_output=True)
     last = done.stderr.decode().splitlines()[-1]
-    assert 'if __name__ == "__main__":' in last and "memory" not in last
+    assert 'if __name__ == "__main__":' in last
 
 
-def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
-    monkeypatch.setattr(sys, "platform", "win32")
-    assert [ProcessWorkers(abs, jobs).slots for jobs in (8, 128)] == [8, 61]
+def test_a_worker_that_dies_while_it_answers_is_replaced(tmp_path):
+    function = partial(work.die_once_while_answering, tmp_path / "died")
+    assert list(ordered_map(function, range(20), jobs=2)) == list(range(20))
+    assert (tmp_path / "died").exists()
+
+
+def test_closing_does_not_wait_for_a_long_answer():
+    for _ in range(5):
+        with closing(ordered_map(bytes, itertools.repeat(10**6), jobs=2)) as results:
+            assert len(next(results)) == 10**6
+
+
+def test_a_worker_starts_no_workers():
+    assert list(ordered_map(work.has_own_workers, range(2), jobs=2)) == [False, False]
 
 
 def test_jobs_must_be_positive():

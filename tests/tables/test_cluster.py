@@ -70,6 +70,22 @@ def test_ctrl_c_or_a_lost_scheduler_keeps_the_rows(tmp_path, lose_scheduler, sta
     assert unfinished.exists() and not (tmp_path / "t").exists()
 
 
+@pytest.mark.ci
+@pytest.mark.parametrize(
+    "spoil, words",
+    [
+        ("import sys; sys.modules['stark_ref'] = None", "cannot import stark_ref"),
+        ("import stark_ref; stark_ref.__version__ = '0.9'", "runs stark-ref 0.9"),
+    ],
+)
+def test_a_cluster_without_our_package_is_told_to_install_it(command, tmp_path, spoil, words):
+    with local_cluster(1) as cluster, distributed.Client(cluster, set_as_default=False) as client:
+        client.run(lambda: exec(spoil))
+        table = ["table", "-F", "1/40", "-W", "0", "-o", tmp_path / "t"]
+        status, _, message = command(*table, "--scheduler", cluster.scheduler_address)
+    assert status == 2 and words in message and "install" in message and message.count("\n") == 1
+
+
 def test_a_scheduler_that_does_not_answer(monkeypatch):
     monkeypatch.setattr(connection, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
