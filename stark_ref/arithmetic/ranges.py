@@ -4,9 +4,11 @@
 points in equal ratios.
 """
 
+import math
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -127,6 +129,11 @@ def parse_run(fields: Sequence[Number], name: str) -> Run:
         raise InputError(f"the ends of a logarithmic range of {name} must have one sign, and not be 0")
     length = integer(fields[2], f"the number of points of {name}", 1 if first == last else 2)
     return Run(f"{text}:{length}" + ":log" * logarithmic, first, last, length, logarithmic)
+
+
+def short(value: Fraction, step: Fraction | float) -> Fraction:
+    """The value without the decimals that are far below `step`, so that a CSV can name it in full."""
+    return round(value, 4 - math.floor(math.log10(step)))
 
 
 def rounded_power(base: Rational, exponent: Rational, factor: Rational | int = 1) -> Rational:

@@ -18,7 +18,7 @@ from scipy.special import wofz
 from stark_ref import units
 from stark_ref.arithmetic.estimate import Array
 from stark_ref.arithmetic.exact import exact, fraction
-from stark_ref.figures.grids import short
+from stark_ref.arithmetic.ranges import short
 from stark_ref.figures.request import Request
 from stark_ref.resonances.api import quick_resonance
 from stark_ref.resonances.labels import Labels

@@ -8,8 +8,6 @@ from functools import cached_property
 from stark_ref.arithmetic.exact import fraction
 from stark_ref.arithmetic.ranges import Points
 
-_PLACES_IN_A_STEP = 4
-
 
 @dataclass(frozen=True)
 class PlotAxis:
@@ -37,11 +35,6 @@ class PlotAxis:
     @cached_property
     def grid(self) -> list[Fraction]:
         return sorted(map(fraction, self.given))
-
-
-def short(value: Fraction, step: Fraction | float) -> Fraction:
-    """The value without the decimals that are far below `step`, so that a CSV can name it in full."""
-    return round(value, _PLACES_IN_A_STEP - math.floor(math.log10(step)))
 
 
 def rough(value: float) -> Fraction:

@@ -5,9 +5,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from stark_ref.arithmetic.exact import fraction
+from stark_ref.arithmetic.ranges import short
 from stark_ref.errors import BudgetError
 from stark_ref.figures.data import DIGITS
-from stark_ref.figures.grids import short
 from stark_ref.resonances.api import quick_resonance
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.result import Resonance

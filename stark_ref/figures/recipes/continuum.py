@@ -11,10 +11,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from stark_ref.arithmetic.ranges import short
 from stark_ref.eigenstates import eigenstate
 from stark_ref.figures.data import DIGITS, CsvRow, Data
 from stark_ref.figures.drawing import DETUNING, legend, looks
-from stark_ref.figures.grids import PlotAxis, short
+from stark_ref.figures.grids import PlotAxis
 from stark_ref.figures.poles import Peak, peak_of, pole
 from stark_ref.figures.request import MOST_PANELS, Recipe, Request
 from stark_ref.resonances.labels import Labels

@@ -11,11 +11,12 @@ from matplotlib.figure import Figure
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import exact
+from stark_ref.arithmetic.ranges import short
 from stark_ref.eigenstates import Eigenstate, eigenstate
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.figures.data import DIGITS, CsvRow, Data
 from stark_ref.figures.drawing import DETUNING, legend
-from stark_ref.figures.grids import rough, short
+from stark_ref.figures.grids import rough
 from stark_ref.figures.poles import peak_of
 from stark_ref.figures.request import Recipe, Request
 from stark_ref.paper.algorithm.outer import join
