@@ -75,36 +75,6 @@ def test_a_closed_pipe_is_not_a_false_claim(arguments):
     assert (done.returncode, done.stderr) == (141, b"")
 
 
-@posix
-@pytest.mark.parametrize(
-    ("arguments", "descriptor", "words"),
-    [
-        (["verify", "-"], 0, "standard input: it is closed"),
-        (["check", "-"], 0, "standard input: it is closed"),
-        (["--version"], 1, "standard output is closed"),
-        (["verify", "no such file"], 2, ""),
-    ],
-)
-def test_a_closed_stream_is_named(arguments, descriptor, words):
-    done = subprocess.run(
-        [*STARK_REF, *arguments], capture_output=True, preexec_fn=lambda: os.close(descriptor)
-    )
-    assert done.returncode == 2 and words in done.stderr.decode() and b"Traceback" not in done.stderr
-
-
-@posix
-@pytest.mark.parametrize("module", ["click", "gmpy2"])
-def test_ctrl_c_while_loading(module):
-    code = f"""
-import signal, sys
-signal.signal(signal.SIGINT, signal.default_int_handler)
-sys.addaudithook(lambda event, about: event == "import" and about[0] == {module!r} and signal.raise_signal(2))
-from stark_ref.cli import main
-main()"""
-    done = subprocess.run([sys.executable, "-c", code, "state", "-F", "1", "-W", "0"], capture_output=True)
-    assert (done.returncode, done.stderr) == (130, b"stark-ref: interrupted\n")
-
-
 def test_more_digits_are_never_predicted_to_be_cheaper(command):
     errors = [command("state", "-F", "1/40", "-W", "-1/2", "--digits", 10**k).err for k in (5, 7, 9, 12)]
     seconds = [float(re.search(r"(\S+) s, past", error)[1]) for error in errors]

@@ -11,7 +11,7 @@ import click
 import lazy_loader
 
 import stark_ref
-from stark_ref.cli.group import cli
+from stark_ref.cli import cli
 from stark_ref.quantities import INPUTS, KINDS
 
 NOTICE = "<!-- Made by `python -m tests.generated`. Change the source, not this page. -->"
