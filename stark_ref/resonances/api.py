@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from gmpy2 import mpq
 
@@ -77,13 +78,15 @@ def resonance(
     return result(S_R, S_I, pole.z_v, details=pole.details, _wave_function=state)
 
 
-def quick_resonance(F: Number, labels: Labels, digits: int, seconds: float, budget: Budget) -> Resonance:
+def quick_resonance(
+    F: Number, labels: Labels, digits: int, seconds: float, budget: Budget, **atom: Any
+) -> Resonance:
     """For work that can do without a tiny width, which under a budget of `seconds` is only bounded."""
     small = Budget(min(budget.seconds, seconds), budget.megabytes)
     try:
-        found = resonance(F, *labels, digits=digits, budget=small)
+        found = resonance(F, *labels, digits=digits, budget=small, **atom)
     except BudgetError:
-        return resonance(F, *labels, digits=digits, budget=budget)
+        return resonance(F, *labels, digits=digits, budget=budget, **atom)
     return replace(found, _wave_function=found.wave_function.within(budget))
 
 
