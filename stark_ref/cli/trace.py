@@ -5,11 +5,8 @@ from typing import Any
 
 import click
 
-from stark_ref.checking.tracing.document import json_record
-from stark_ref.checking.tracing.report import Report
-from stark_ref.checking.tracing.trace import trace
+from stark_ref.checking.tracing.api import trace
 from stark_ref.cli.options import budget_options, json_option, paper_options, state_options
-from stark_ref.paper.settings import PAPER_SETTINGS
 
 
 @click.command("trace")
@@ -20,19 +17,14 @@ from stark_ref.paper.settings import PAPER_SETTINGS
 @click.option("--all", "in_full", is_flag=True, help="List every coefficient, bracket and patch.")
 @json_option
 @budget_options
-def command(paper_settings: bool, in_full: bool, as_json: bool, **arguments: Any) -> None:
-    """Show each step of the paper method, and an error budget.
+def command(in_full: bool, as_json: bool, **options: Any) -> None:
+    """Show each step of the paper method, and the error that each setting causes.
 
-    Compare the steps with your port's to find the first that departs; the budget tells which setting to
+    Compare the steps with your port's to find the first that departs; the errors tell which setting to
     change. Settings that are not given are chosen. A long double has --precision 64, a double 53.
 
     \b
     stark-ref trace -F 1/40 -W -1/2 -n 0 --paper-settings --precision 64
     """
-    if paper_settings:
-        arguments |= {name: value for name, value in PAPER_SETTINGS.items() if arguments[name] is None}
-    traced = trace(**arguments)
-    if as_json:
-        click.echo(json.dumps(json_record(traced), allow_nan=False))
-    else:
-        click.echo("\n".join(Report(traced, in_full).lines()))
+    traced = trace(**options)
+    click.echo(json.dumps(traced.record(), allow_nan=False) if as_json else traced.report(in_full))

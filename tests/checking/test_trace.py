@@ -1,6 +1,7 @@
 """`stark-ref trace`: its steps against exact series, and its budget against what the settings really give."""
 
 import json
+import re
 from fractions import Fraction
 
 import mpmath
@@ -9,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stark_ref.arithmetic.ball import Ball
+from stark_ref.checking.tracing import api
 from stark_ref.checking.tracing.report import bracket_texts, rounded_interval
 from tests.checking.known import STATES, series, shifted
 
@@ -133,3 +135,12 @@ def test_what_is_printed_encloses(mid, rad, power, digits):
     assert abs(shown - mid) + rad <= radius <= 2 * rad + abs(mid) * Fraction(10) ** (1 - digits)
     low, high = map(Fraction, bracket_texts((mid - rad, mid + rad), digits))
     assert low <= mid - rad and mid + rad <= high
+
+
+def test_laboratory_inputs_are_shown_as_given_and_python_has_what_the_command_prints(command):
+    traced = api.trace("2.5TW/cm2", "-13eV", digits=6)
+    first, second = str(traced).splitlines()[:2]
+    assert first == "Step 1: F=2.5TW/cm2 W=-13eV n=0" and second.endswith("F=0.00844016 W=-0.477741")
+    assert not re.search(r"\d{9}/\d", traced.report(all=True))
+    call = ["trace", "-F", "2.5TW/cm2", "-W", "-13eV", "--digits", 6]
+    assert command(*call).out == f"{traced}\n" and json.loads(command(*call, "--json").out) == traced.record()

@@ -3,18 +3,21 @@
 from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import exact
 from stark_ref.arithmetic.printing import correct_digits
 from stark_ref.checking.comparison import LOG10_2
-from stark_ref.checking.tracing.error_budget import NAMES, Errors, advice, relative_error
-from stark_ref.checking.tracing.trace import Trace
-from stark_ref.checking.wording import aligned, compact_inputs, number_text, size_text
+from stark_ref.checking.tracing.causes import NAMES, Errors, relative_error
+from stark_ref.checking.wording import compact_inputs, number_text, size_text
+from stark_ref.running.text import aligned
 from stark_ref.series.far_field import half_power
 from stark_ref.states.problem import VALUE_NAMES
+
+if TYPE_CHECKING:
+    from stark_ref.checking.tracing.api import Trace
 
 Item = TypeVar("Item")
 
@@ -49,7 +52,7 @@ def bracket_texts(bracket: tuple[Fraction, Fraction], digits: int) -> list[str]:
 class Report:
     """Long lists show their first rows and then ever fewer, unless `in_full`."""
 
-    def __init__(self, trace: Trace, in_full: bool) -> None:
+    def __init__(self, trace: "Trace", in_full: bool) -> None:
         self._trace, self._steps, self._digits, self._in_full = trace, trace.steps, trace.digits, in_full
 
     def lines(self) -> Iterator[str]:
@@ -62,11 +65,18 @@ class Report:
         yield from self._series("u")
         yield from self._outer()
         yield from self._results()
-        yield from self._budget()
+        yield from self._causes()
 
     def _inputs(self) -> Iterator[str]:
         state, used = self._trace.state, self._steps.settings
-        yield f"Step 1: {compact_inputs({'F': state.F, 'W': state.W, 'n': state.n, 'm': state.m})}"
+        inputs = {"F": state.F, "W": state.W, "n": state.n, "m": state.m}
+        units = {name: unit for name, unit in self._trace.units.items() if unit and unit.size != 1}
+        yield f"Step 1: {compact_inputs(inputs, units=units)}"
+        if units:
+            converted = (
+                f"{name}={Ball.of(inputs[name], 4 * self._digits + 64):.{self._digits}g}" for name in units
+            )
+            yield f"  in atomic units: {' '.join(converted)}"
         for title, is_fixed in (("given", True), ("chosen", False)):
             if some := {name: x for name, x in used.items() if (name in self._trace.fixed) == is_fixed}:
                 yield f"  {title}: {compact_inputs(some)}"
@@ -129,21 +139,24 @@ class Report:
                 radius = f"± {_bound_text(earned.radius())} ({sources})"
             proved = correct_digits(trace.state.values[name], digits)
             rows.append([name, given, proved, self._error(trace.error(name)), radius])
-        yield from ("", "Result.", *aligned(rows))
+        yield from ("", "Result.", *aligned(rows, "  "))
 
-    def _budget(self) -> Iterator[str]:
+    def _causes(self) -> Iterator[str]:
         def cells(errors: Errors) -> list[str]:
             return [self._error(errors[name]) for name in NAMES]
 
         rows = [["cause", "settings", *NAMES]]
-        for cost in self._trace.budget:
+        for cost in self._trace.causes:
             rows.append([cost.cause, cost.settings, *cells(cost.errors)])
             rows += [["", f"  with {options}", *cells(errors)] for options, errors in cost.changes.items()]
-        yield from ("", "Error budget: the relative error that each cause gives alone. These are not bounds,")
+        yield from (
+            "",
+            "Errors by cause: the relative error that each gives alone. These are not bounds,",
+        )
         end = number_text(self._steps.v_points[-1].x)
         yield f"but measured by running the same steps again. They carry V to v = {end}."
-        yield from aligned(rows)
-        if lines := advice(self._trace.budget, self._digits):
+        yield from aligned(rows, "  ")
+        if lines := self._trace.advice:
             yield from ("", "What to change, the worst first:", *(f"  {line}" for line in lines))
 
     def _error(self, error: Ball | None) -> str:
