@@ -4,14 +4,18 @@
 !
 ! Units: F is in atomic units, and the result is in atomic units.
 !
-! Interval: 0.01 <= F <= 10.0. For any other input, and for NaN, the result is NaN.
+! Interval: 0.01 <= |F| <= 10.0. For 0 <= |F| < 0.01 the result is 0; that part is a cut-off, and has no
+! bound. The largest rate that is cut off, the one at its upper end, is below 4.1e-27 (atomic units). For
+! any other input, and for NaN, the result is NaN.
 !
 ! Bound: the relative error is at most 2.5e-13, rounding included. This is proved for every binary64 number
-! of the interval, with or without fused multiply-adds. It assumes IEEE arithmetic that rounds to nearest
-! and keeps the order of operations (no -ffast-math). It assumes that exp is within 4 units of the last
-! place. The labels n_v and n_u are followed from zero field, which is no proof.
+! of the interval, with or without fused multiply-adds or excess precision. It assumes IEEE arithmetic that
+! rounds to nearest and keeps the order of operations: no -ffast-math, and with Intel's compilers
+! -fp-model=precise. It assumes that exp is within 4 units of the last place. The labels n_v and n_u are
+! followed from zero field, which is no proof.
 !
-! Made by stark-ref 1.1.0: stark-ref approximate Gamma -F 0.01:10.0 --n-v 0 --n-u 0 -m 0 --rtol 1e-12
+! Made by stark-ref 1.1.0: stark-ref approximate Gamma -F 0.01:10.0 --n-v 0 --n-u 0 -m 0 --cutoff --rtol
+! 1e-12
 module stark_ref_Gamma_module
   use, intrinsic :: iso_fortran_env, only: wp => real64, ip => int64
   implicit none
@@ -41,9 +45,9 @@ module stark_ref_Gamma_module
       -0.00012187130563995167_wp, 1.4634252593870251e-05_wp, -1.7766651659040194e-06_wp, &
       2.1328906795298105e-07_wp, 3.43099187603401e-16_wp, &
     0.018654947916666678_wp, 512.0_wp, -1.8759944515481558e-13_wp, 3.6179929587038653_wp, &
-      -0.38635013084454223_wp, 0.0406282892390856_wp, -0.004263981243825072_wp, 0.0004470493167348898_wp, &
-      -4.684668557390104e-05_wp, 4.907993690549573e-06_wp, -5.204181111145077e-07_wp, &
-      5.4507531683016723e-08_wp, 5.446153621767513e-14_wp, &
+      -0.38635013084454223_wp, 4.0628289239085603e-02_wp, -0.004263981243825072_wp, &
+      0.0004470493167348898_wp, -4.684668557390104e-05_wp, 4.907993690549573e-06_wp, &
+      -5.204181111145077e-07_wp, 5.4507531683016723e-08_wp, 5.446153621767513e-14_wp, &
     0.021251302083333347_wp, 512.0_wp, -4.452163250073689e-14_wp, 2.7721134474785023_wp, &
       -0.26086677499718125_wp, 0.02409187396367794_wp, -0.002220444416332192_wp, 0.00020439085311348539_wp, &
       -1.8804748654616004e-05_wp, 1.7295624096700529e-06_wp, -1.6054851670589125e-07_wp, &
@@ -266,16 +270,19 @@ contains
 
   elemental function stark_ref_Gamma(F) result(y)
     real(wp), intent(in) :: F
-    real(wp) :: y, t, s, even, odd
+    real(wp) :: y, x, t, s, even, odd
     integer :: i
-    if (F >= 0.01_wp .and. F <= 10.0_wp) then
+    x = abs(F)
+    if (x >= 0.01_wp .and. x <= 10.0_wp) then
       ! The bits of a positive number rise with it, and each piece holds equally many numbers.
-      i = int((transfer(F, 0_ip) - 4576918229304087675_ip) / 748348138081398_ip) + 1
-      t = (F - pieces(0, i)) * pieces(1, i)
+      i = int((transfer(x, 0_ip) - 4576918229304087675_ip) / 748348138081398_ip) + 1
+      t = (x - pieces(0, i)) * pieces(1, i)
       s = t * t
       even = pieces(2, i) + s * (pieces(4, i) + s * (pieces(6, i) + s * (pieces(8, i) + s * pieces(10, i))))
       odd = pieces(3, i) + s * (pieces(5, i) + s * (pieces(7, i) + s * (pieces(9, i) + s * pieces(11, i))))
       y = pieces(12, i) * exp(even + t * odd)
+    else if (x >= 0 .and. x < 0.01_wp) then
+      y = 0
     else
       y = transfer(-1_ip, y)  ! NaN
     end if

@@ -5,14 +5,18 @@
  *
  * Units: F is in atomic units, and the result is in atomic units.
  *
- * Interval: 0.01 <= F <= 10.0. For any other input, and for NaN, the result is NaN.
+ * Interval: 0.01 <= |F| <= 10.0. For 0 <= |F| < 0.01 the result is 0; that part is a cut-off, and has no
+ * bound. The largest rate that is cut off, the one at its upper end, is below 4.1e-27 (atomic units). For
+ * any other input, and for NaN, the result is NaN.
  *
  * Bound: the relative error is at most 2.5e-13, rounding included. This is proved for every binary64 number
- * of the interval, with or without fused multiply-adds. It assumes IEEE arithmetic that rounds to nearest
- * and keeps the order of operations (no -ffast-math). It assumes that exp is within 4 units of the last
- * place. The labels n_v and n_u are followed from zero field, which is no proof.
+ * of the interval, with or without fused multiply-adds or excess precision. It assumes IEEE arithmetic that
+ * rounds to nearest and keeps the order of operations: no -ffast-math, and with Intel's compilers
+ * -fp-model=precise. It assumes that exp is within 4 units of the last place. The labels n_v and n_u are
+ * followed from zero field, which is no proof.
  *
- * Made by stark-ref 1.1.0: stark-ref approximate Gamma -F 0.01:10.0 --n-v 0 --n-u 0 -m 0 --rtol 1e-12
+ * Made by stark-ref 1.1.0: stark-ref approximate Gamma -F 0.01:10.0 --n-v 0 --n-u 0 -m 0 --cutoff --rtol
+ * 1e-12
  */
 #ifndef stark_ref_Gamma_H
 #define stark_ref_Gamma_H
@@ -44,7 +48,7 @@ static inline double stark_ref_Gamma(double F)
          0.07022335524271058, -0.008445050270701823, 0.0010147252215703506, -0.00012187130563995167,
          1.4634252593870251e-05, -1.7766651659040194e-06, 2.1328906795298105e-07, 3.43099187603401e-16},
         {0.018654947916666678, 512.0, -1.8759944515481558e-13, 3.6179929587038653, -0.38635013084454223,
-         0.0406282892390856, -0.004263981243825072, 0.0004470493167348898, -4.684668557390104e-05,
+         4.0628289239085603e-02, -0.004263981243825072, 0.0004470493167348898, -4.684668557390104e-05,
          4.907993690549573e-06, -5.204181111145077e-07, 5.4507531683016723e-08, 5.446153621767513e-14},
         {0.021251302083333347, 512.0, -4.452163250073689e-14, 2.7721134474785023, -0.26086677499718125,
          0.02409187396367794, -0.002220444416332192, 0.00020439085311348539, -1.8804748654616004e-05,
@@ -209,6 +213,9 @@ static inline double stark_ref_Gamma(double F)
          0.00038317779045442984, -3.197623514815517e-05, 2.832684206194189e-06, -2.6053734537880794e-07,
          2.458997721207508e-08, -2.3902678770646875e-09, 2.3323193343619454e-10, 10.532799095788176},
     };
+    const double low = 0.01;
+    F = fabs(F);
+    if (F < low) return 0;
     /* The bits of a positive number rise with it, and each piece holds equally many numbers. */
     uint64_t bits;
     memcpy(&bits, &F, sizeof bits);

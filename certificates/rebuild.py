@@ -49,7 +49,7 @@ def recipes() -> dict[str, str]:
         "resonance-shells": f"resonance -F 1/1000,1/200,1/100 --shell 1:5 {pole}",
         "resonance-shells-weak": f"resonance -F 1/10000 --shell 2:5 {pole}",
         "resonance-1000-digits": f"resonance -F 1/100 {ground} --digits 1000 --method pole",
-        "ground_rate": f"approximate Gamma -F 0.01:10.0 {ground} --rtol 1e-12",
+        "ground_rate": f"approximate Gamma -F 0.01:10.0 {ground} --cutoff --rtol 1e-12",
     }
 
 

@@ -28,4 +28,5 @@ from .tables.building import build_table as build_table
 from .tables.exporting import export_table as export_table
 from .tables.loading import Table as Table
 from .tables.loading import load_table as load_table
+from .tables.verifying import verify as verify
 from .version import __version__ as __version__

@@ -14,9 +14,9 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.binary import BINARY64, binary_exponent
 from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.exact import Number, Rational, dyadic, exact
+from stark_ref.atom import Atom
 from stark_ref.errors import InputError
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
-from stark_ref.units import Atom
 
 _MARGIN = mpq(21, 20)  # of the stated bound over the proved one, so that the verifier's own proof fits too
 _LOOSEST = mpq(1, 100)  # a looser tolerance would save next to nothing
@@ -48,6 +48,7 @@ def approximate(
 
     An interval is text such as "0.01:1" or "5e9:5e11 V/m", or a pair. The error, rounding included, is
     proved to be at most `rtol` times the value, or at most `atol`, for every input in the interval.
+    With `cutoff`, Γ is 0 from zero field up to the interval, and a state with n_v = n_u takes |F|.
 
     >>> rate = approximate("Gamma", F="0.1:0.11", rtol=1e-9, jobs=1)
     >>> f"{rate(0.1):.8f}", rate(0.2), rate.bound <= 1e-9
@@ -82,9 +83,11 @@ def approximate(
     cut = Cutter(panels, request.format, quantity == "Gamma", is_relative, aim, degree).cut(request.span)
     bound = _rounded_up(cut.bound.rational() * _MARGIN)
     options = [word for key, value in asked.items() for word in (f"--{key}", f"{_rounded_down(value):.2g}")]
-    return Approximation(
-        request, cut.pieces, cut.stride, is_relative, bound, (*request.arguments(), *options)
-    )
+    cut_off = None
+    if cutoff:
+        cut_off = _rounded_up(subject.value(request.span.low / of_input).upper().rational() * of_value)
+    arguments = (*request.arguments(), *options)
+    return Approximation(request, cut.pieces, cut.stride, is_relative, bound, arguments, cut_off)
 
 
 def _positive(value: Number, name: str) -> Rational:

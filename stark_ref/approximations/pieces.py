@@ -138,7 +138,7 @@ class Cutter:
             return ((distance + rounding) / (least if self.is_relative else 1)).magnitude()
         if not size < _LARGEST_EXPONENT:
             raise UndecidedError("the argument of exp is too large")
-        u, swing, distance = dyadic(1, -self.format.bits), exp(size), self.distance(piece)
+        u, swing, distance = _rounding_unit(self.format), exp(size), self.distance(piece)
         rounding = exp(rounding) * (1 + 2 * EXP_ULPS * u) * (1 + u) - 1
         if not (
             2 * least_normal * swing < piece.factor < half_largest / swing and distance + rounding < 0.25
@@ -188,7 +188,7 @@ def _distance(piece: RoutinePiece, panel: Panel, part: Span) -> Ball:
 
 def rounding_error(piece: RoutinePiece, format: Format) -> Ball:
     """How far the computed p(t) can be from p(t), with or without fused multiply-adds (Lemma 10.6)."""
-    u = Ball.of(dyadic(1, -format.bits), _PREC)
+    u = Ball.of(_rounding_unit(format), _PREC)
     underflow = (piece.scale + 1) * normal_range(format)[0]
     if not (underflow <= u and piece.scale > normal_range(format)[0]):
         raise UndecidedError("the piece is too short or too long for the format")
@@ -196,6 +196,11 @@ def rounding_error(piece: RoutinePiece, format: Format) -> Ball:
     for k, size in enumerate(map(abs, piece.coefficients)):
         total += ((1 + u) ** (3 * k + 2) - 1) * size * piece.reach**k + 4 * underflow * (k * size + 1)
     return total.magnitude()
+
+
+def _rounding_unit(format: Format) -> Rational:
+    """u of Lemma 10.6. With excess precision a result may be rounded twice, first to 11 bits more."""
+    return dyadic(2**10 + 1, -format.bits - 10)
 
 
 def ordinal(number: Rational, format: Format) -> int:

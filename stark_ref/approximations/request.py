@@ -8,8 +8,9 @@ from stark_ref import units
 from stark_ref.approximations.panels import Span, Subject
 from stark_ref.approximations.poles import PolePart
 from stark_ref.approximations.separation import SeparationConstant
-from stark_ref.arithmetic.binary import BINARY32, BINARY64, Format
+from stark_ref.arithmetic.binary import BINARY32, BINARY64, BINARY80, Format
 from stark_ref.arithmetic.exact import Number, Rational, exact, integer, rational_text
+from stark_ref.atom import Atom
 from stark_ref.errors import InputError
 from stark_ref.resonances.api import check_inputs
 from stark_ref.resonances.labels import Labels
@@ -28,7 +29,7 @@ class Specification:
 
     quantity: str
     state: dict[str, Any]
-    atom: units.Atom
+    atom: Atom
     span: Span
     format: Format
     input_unit: units.Unit
@@ -45,22 +46,25 @@ class Specification:
         return f"{self.prefix}_{self.quantity}"
 
     @property
+    def takes_modulus(self) -> bool:
+        """The opposite field exchanges n_v and n_u, so where they are equal the rate is even in F."""
+        return self.cutoff and self.state["n_v"] == self.state["n_u"]
+
+    @property
     def input_size(self) -> Rational:
         """The routine's input times this is the W, or the effective F, of a record."""
         return exact(self.input_unit.size) * (self.atom.field_factor if self.variable == "F" else 1)
 
     def scales(self) -> tuple[Rational, Rational]:
         """Hydrogen's input and value, in atomic units, times these are the routine's."""
-        Z, mass = self.atom.charge, self.atom.mass
         if self.quantity == "z_v":
-            return mass * Z**2 / self.input_size, exact(1)
-        return mass**2 * Z**3 / self.input_size, mass * Z**2 / exact(self.output_unit.size)
+            return self.atom.energy_scale / self.input_size, exact(1)
+        return self.atom.field_scale / self.input_size, self.atom.energy_scale / exact(self.output_unit.size)
 
     def subject(self, budget: Budget) -> Subject:
         """The value of hydrogen that is to be modelled, if it lies within the limits."""
-        Z, mass = self.atom.charge, self.atom.mass
         if self.quantity == "z_v":
-            F = self.state["F"] * self.atom.field_factor / (mass**2 * Z**3)
+            F = self.atom.effective_field(self.state["F"]) / self.atom.field_scale
             return SeparationConstant(
                 Problem.parse(F, 0, 0, 0, budget).F, self.state["n"], self.state["m"], budget
             )
@@ -77,12 +81,12 @@ class Specification:
         )
 
     def text(self, number: Rational) -> str:
-        """Short decimal text that rounds to this number of the format, directly or by way of a double."""
+        """Short decimal text that rounds to this number of the format, directly or by way of a wider one."""
         for digits in range(1 if self.format == BINARY32 else 17, 18):
-            double = float(f"{float(number):.{digits}g}")
-            if self.format.nearest(double) == number == self.format.nearest(repr(double)):
-                break
-        return repr(double)
+            text = repr(float(f"{float(number):.{digits}g}"))
+            if all(self.format.nearest(x) == number for x in (text, float(text), BINARY80.nearest(text))):
+                return text
+        return f"{float(number):.16e}"
 
     def arguments(self) -> list[str]:
         """The command line that asks for this, but for the tolerance."""
@@ -108,7 +112,7 @@ def parse_request(
     F: Any,
     W: Any,
     labels: dict[str, Number | None],
-    atom: units.Atom,
+    atom: Atom,
     format: str,
     unit: str | None,
     cutoff: bool,

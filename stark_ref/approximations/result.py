@@ -2,89 +2,44 @@
 
 import math
 import os
-import shlex
 from bisect import bisect_right
-from dataclasses import dataclass
-from decimal import ROUND_FLOOR, Context, Decimal
-from functools import cached_property
+from decimal import ROUND_FLOOR, Context
 from numbers import Real
+from operator import pos
 from pathlib import Path
 from typing import Any
 
-from stark_ref.approximations.pieces import RoutinePiece
-from stark_ref.approximations.request import Specification
+from stark_ref.approximations.routine import Routine
 from stark_ref.approximations.sources import WRITERS, description
 from stark_ref.arithmetic.binary import BINARY64, nearest_double
 from stark_ref.arithmetic.exact import exact, rational_text
-from stark_ref.errors import InputError, MissingExtraError
+from stark_ref.errors import InputError, needs_extra
 from stark_ref.records import Record, build_record
-from stark_ref.running.files import FileName, require_folder, usable_target, whole_file
+from stark_ref.running.files import FileName, usable_target, write_file
 from stark_ref.tables.format import make_header
 from stark_ref.tables.writing import write_table
 
 
-@dataclass(frozen=True, repr=False)
-class Approximation:
+class Approximation(Routine):
     """A routine with a proved error. Call it on a number or an array; outside its interval it gives NaN.
 
     Its error is at most `bound` times the true value if `is_relative`, and otherwise at most `bound`.
     The input is first rounded to the routine's format, and the true value is that at the rounded input.
     """
 
-    request: Specification
-    pieces: list[RoutinePiece]
-    stride: int | None
-    is_relative: bool
-    stated_bound: Decimal
-    arguments: tuple[str, ...]
-
-    @property
-    def bound(self) -> float:
-        """The proved bound on the error, rounding included."""
-        return float(self.stated_bound)
-
-    @property
-    def interval(self) -> tuple[float, float]:
-        """The least and the greatest input for which the bound holds, in the routine's unit."""
-        return float(self.request.span.low), float(self.request.span.high)
-
-    @property
-    def command(self) -> str:
-        """The command that makes this routine."""
-        return shlex.join(["stark-ref", *self.arguments])
-
-    @cached_property
-    def joints(self) -> list[float]:
-        """Where each piece but the first begins."""
-        return [float(piece.span.low) for piece in self.pieces[1:]]
-
-    @cached_property
-    def rows(self) -> list[list[float]]:
-        """For each piece: its centre and scale, its coefficients, and for Γ its factor."""
-        return [
-            [
-                float(x)
-                for x in (piece.centre, piece.scale, *piece.coefficients, piece.factor)
-                if x is not None
-            ]
-            for piece in self.pieces
-        ]
-
     def __call__(self, x: Any) -> Any:
-        low, high = self.interval
+        (low, high), folded = self.interval, abs if self.request.takes_modulus else pos
         if isinstance(x, Real):
-            x = nearest_double(self.request.format.nearest(x)) if math.isfinite(x) else math.nan
+            x = folded(nearest_double(self.request.format.nearest(x))) if math.isfinite(x) else math.nan
             if low <= x <= high:
                 return self._evaluate(self.rows[bisect_right(self.joints, x)], x, math.exp)
             return 0.0 if self.request.cutoff and 0 <= x < low else math.nan
-        try:
+        with needs_extra("dynamics"):
             import numpy as np
-        except ImportError:
-            raise MissingExtraError("dynamics") from None
         real = np.float64 if self.request.format == BINARY64 else np.float32
         if np.asarray(x).dtype.kind not in "fiuO":
             raise InputError(f"{self.request.variable} must be a real number, or an array of them")
-        x = np.asarray(x, real)
+        x = np.asarray(folded(np.asarray(x, real)))
         inside = (x >= low) & (x <= high)
         result = np.where(self.request.cutoff & (x >= 0) & (x < low), real(0), real("nan"))
         rows = np.array(self.rows, real)[np.searchsorted(self.joints, x[inside], side="right")]
@@ -105,26 +60,33 @@ class Approximation:
         ends = {
             f"{request.variable}_{end}": x * request.input_size for end, x in request.span._asdict().items()
         }
-        field = {"F": request.state["F"] * request.atom.field_factor} if request.variable == "W" else {}
+        field = {"F": request.atom.effective_field(request.state["F"])} if request.variable == "W" else {}
         output_size = exact(request.output_unit.size)
         # Rounded down, so that it implies the stated bound. The margin of that bound has room for this.
         claim = exact(self.stated_bound) * (1 if self.is_relative else output_size)
         rad = Context(prec=6, rounding=ROUND_FLOOR).divide(int(claim.numerator), int(claim.denominator))
-        routine = {
+        routine: Record = {
+            "name": request.function,
             "quantity": request.quantity,
             "format": request.format.name,
+            "takes": request.input_unit.name,
+            "gives": request.output_unit.name,
             "input_unit": rational_text(request.input_size),
             "output_unit": rational_text(output_size),
             "ends": [text(piece.span.low) for piece in self.pieces] + [text(request.span.high)],
             "pieces": [[text(exact(number)) for number in row] for row in self.rows],
         }
+        if request.atom.field_factor != 1:
+            routine["field_factor"] = rational_text(request.atom.field_factor)
+        if self.cut_off_rate is not None:
+            routine["cutoff"] = {"rate": f"{self.cut_off_rate:e}", "takes_modulus": request.takes_modulus}
         inputs = {**field, **ends, **request.state, **field, **request.atom.inputs}
         error = {"mid": "0", "rad": f"{rad.normalize():e}", "status": "proved"}
         record = build_record(inputs, {}, label=None if field else "followed", routine=routine)
         return record | {"values": {"relative_error" if self.is_relative else "absolute_error": error}}
 
     def save(self, path: FileName, force: bool = False) -> None:
-        """Write the routine as C (.h), Fortran (.f90) or numpy (.py), or its certificate (.jsonl)."""
+        """Write the routine as C (.h, .c), Fortran (.f90) or numpy (.py), or its certificate (.jsonl)."""
         suffix = checked_suffix(path, force)
         if suffix == ".jsonl":
             record = self.record()
@@ -132,8 +94,7 @@ class Approximation:
                 path, [record["inputs"]], lambda _: record, make_header(self.arguments), force=force, jobs=1
             )
         else:
-            with whole_file(path) as file:
-                file.write(WRITERS[suffix](self).encode("ascii"))
+            write_file(path, WRITERS[suffix](self), force)
 
     def __str__(self) -> str:
         return "\n".join(description(self))
@@ -150,5 +111,4 @@ def checked_suffix(path: FileName, force: bool) -> str:
             f"cannot tell the language of {os.fspath(path)}: end it in {', '.join(WRITERS)} or .jsonl"
         )
     usable_target(path, force)
-    require_folder(path)
     return suffix

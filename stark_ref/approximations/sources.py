@@ -2,16 +2,14 @@
 
 import textwrap
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
+from functools import partial
 
 from stark_ref import units
 from stark_ref.approximations.pieces import EXP_ULPS, ordinal
+from stark_ref.approximations.routine import Routine
 from stark_ref.arithmetic.binary import BINARY64
 from stark_ref.arithmetic.exact import exact
 from stark_ref.version import __version__
-
-if TYPE_CHECKING:
-    from stark_ref.approximations.result import Approximation
 
 _WIDTH = 108
 _MEANINGS = {
@@ -20,9 +18,24 @@ _MEANINGS = {
     "z_v": "the separation constant z_v, where z_v + z_u = 1,",
 }
 _FORTRAN_LINES = 250  # a statement may have 256
+_INLINE = """\
+#if defined(__CUDACC__) || defined(__HIPCC__)
+__host__ __device__
+#endif
+static inline {0}"""
+_LINKED = """\
+#ifdef __cplusplus
+extern "C"
+#endif
+#ifdef _WIN32
+__declspec(dllexport)
+#endif
+{0};
+
+{0}"""
 
 
-def description(routine: "Approximation") -> list[str]:
+def description(routine: Routine) -> list[str]:
     """What each file says of itself, in paragraphs."""
     request, x = routine.request, routine.request.variable
     low, high = map(request.text, request.span)
@@ -38,13 +51,14 @@ def description(routine: "Approximation") -> list[str]:
         "in a static electric field F.",
     ]
     in_units = [f"Units: {x} is in {takes}, and {'F' if x == 'W' else 'the result'} is in {gives}."]
-    interval = [f"Interval: {low} <= {x} <= {high}.", "For any other input, and for NaN, the result is NaN."]
+    size = "|F|" if request.takes_modulus else x
+    interval = [f"Interval: {low} <= {size} <= {high}."]
     bound = [
         f"Bound: the {'relative' if routine.is_relative else 'absolute'} error is at most",
         f"{routine.bound:.1e}, rounding included.",
         f"This is proved for every {request.format.name} number of the interval, with or",
-        "without fused multiply-adds. It assumes IEEE arithmetic that rounds to nearest and keeps the order",
-        "of operations (no -ffast-math).",
+        "without fused multiply-adds or excess precision. It assumes IEEE arithmetic that rounds to nearest",
+        "and keeps the order of operations: no -ffast-math, and with Intel's compilers -fp-model=precise.",
     ]
     if request.quantity == "Gamma":
         subject.append("The rate is static: it is not averaged over the cycle of a wave.")
@@ -54,7 +68,13 @@ def description(routine: "Approximation") -> list[str]:
     if {takes, gives} != {"atomic units"} or "--nucleus" in options:
         in_units.append(f"The constants of {units.CODATA} are taken as exact.")
     if request.cutoff:
-        interval.insert(1, f"For 0 <= F < {low} the result is 0; that part is a cut-off, and has no bound.")
+        interval += [
+            f"For 0 <= {size} < {low} the result is 0; that part is a cut-off, and has no bound. The largest",
+            f"rate that is cut off, the one at its upper end, is below {routine.cut_off_rate:.1e} ({gives}).",
+        ]
+    interval.append("For any other input, and for NaN, the result is NaN.")
+    if request.cutoff and not request.takes_modulus:
+        interval.append("For F < 0, give -F to the routine that has n_v and n_u exchanged.")
     origin = [f"Made by stark-ref {__version__}: {routine.command}"]
     return [" ".join(paragraph) for paragraph in (subject, in_units, interval, bound, origin)]
 
@@ -62,7 +82,7 @@ def description(routine: "Approximation") -> list[str]:
 class _Parts:
     """What the languages share. `suffix` marks a literal's type, and `entry` spells an entry of a row."""
 
-    def __init__(self, routine: "Approximation", suffix: str, entry: Callable[[int], str], exp: str) -> None:
+    def __init__(self, routine: Routine, suffix: str, entry: Callable[[int], str], exp: str) -> None:
         request, degree = routine.request, len(routine.pieces[0].coefficients) - 1
 
         def literals(numbers: Iterable[float]) -> list[str]:
@@ -76,7 +96,8 @@ class _Parts:
         self.low, self.high = literals(routine.interval)
         self.rows, self.joints = [literals(row) for row in routine.rows], literals(routine.joints)
         self.first, self.last = (ordinal(end, request.format) for end in request.span)
-        self.t, self.even, self.odd = f"({self.x} - {entry(0)}) * {entry(1)}", horner(0), horner(1)
+        self.taken = f"abs({self.x})" if request.takes_modulus else self.x
+        self.even, self.odd = horner(0), horner(1)
         self.result = "even + t * odd"
         self.layout = f"For each piece of the interval: centre, scale, coefficients of t^0 to t^{degree}"
         if request.quantity == "Gamma":
@@ -84,7 +105,8 @@ class _Parts:
             self.layout += ", factor"
 
 
-def c_source(routine: "Approximation") -> str:
+def c_source(routine: Routine, is_linked: bool = False) -> str:
+    """A header with an inline function, or a file whose function other languages can link to."""
     real, f, bits = ("double", "", 64) if routine.request.format == BINARY64 else ("float", "f", 32)
     p = _Parts(routine, f, "c[{}]".format, f"exp{f}")
     if routine.stride:
@@ -100,7 +122,7 @@ def c_source(routine: "Approximation") -> str:
     static const {real} ends[] = {{
 {_filled(", ".join([*p.joints, p.high]), " " * 8)}
     }};
-    if (!({p.x} >= {p.low} && {p.x} <= {p.high})) return NAN;
+    if (!({p.x} >= low && {p.x} <= ends[{len(p.joints)}])) return NAN;
     int first = 0, last = {len(p.joints)};
     while (first < last) {{
         const int middle = (first + last) / 2;
@@ -108,7 +130,13 @@ def c_source(routine: "Approximation") -> str:
     }}
     const {real} *c = pieces[first];"""
     rows = "\n".join(_filled("{" + ", ".join(row) + "},", " " * 8, " " * 9) for row in p.rows)
-    cutoff = f"    if (F >= 0 && F < {p.low}) return 0;\n" * routine.request.cutoff
+    # With excess precision, as on the x87, a literal is not rounded to its type until it is stored.
+    start = f"    const {real} low = {p.low};\n" * (routine.request.cutoff or not routine.stride)
+    if routine.request.takes_modulus:
+        start += f"    F = fabs{f}(F);\n    if (F < low) return 0;\n"
+    elif routine.request.cutoff:
+        start += "    if (F >= 0 && F < low) return 0;\n"
+    head = (_LINKED if is_linked else _INLINE).format(f"{real} {p.name}({real} {p.x})")
     return f"""\
 /*
 {_comment(routine, " * ")}
@@ -120,17 +148,14 @@ def c_source(routine: "Approximation") -> str:
 #include <stdint.h>
 #include <string.h>
 
-#if defined(__CUDACC__) || defined(__HIPCC__)
-__host__ __device__
-#endif
-static inline {real} {p.name}({real} {p.x})
+{head}
 {{
     /* {p.layout}. */
     static const {real} pieces[{len(p.rows)}][{len(p.rows[0])}] = {{
 {rows}
     }};
-{cutoff}{lookup}
-    const {real} t = {p.t}, s = t * t;
+{start}{lookup}
+    const {real} t = ({p.x} - c[0]) * c[1], s = t * t;
     const {real} even = {p.even};
     const {real} odd = {p.odd};
     return {p.result};
@@ -140,22 +165,22 @@ static inline {real} {p.name}({real} {p.x})
 """
 
 
-def fortran_source(routine: "Approximation") -> str:
+def fortran_source(routine: Routine) -> str:
     p = _Parts(routine, "_wp", "pieces({}, i)".format, "exp")
     bits = 64 if p.is_double else 32
     tables = _fortran_array("numbers", p.rows)
     if routine.stride:
         lookup = f"""\
       ! The bits of a positive number rise with it, and each piece holds equally many numbers.
-      i = int((transfer({p.x}, 0_ip) - {p.first}_ip) / {routine.stride}_ip) + 1"""
+      i = int((transfer(x, 0_ip) - {p.first}_ip) / {routine.stride}_ip) + 1"""
     else:
         tables += "\n" + _fortran_array("starts", [[p.low, *p.joints]])
-        lookup = f"      i = count({p.x} >= starts)"
+        lookup = "      i = count(x >= starts)"
     sums = (
         _filled(line, " " * 6, " " * 8).replace("\n", " &\n")
         for line in (f"even = {p.even}", f"odd = {p.odd}")
     )
-    cutoff = f"    else if (F >= 0 .and. F < {p.low}) then\n      y = 0\n" * routine.request.cutoff
+    cutoff = f"    else if (x >= 0 .and. x < {p.low}) then\n      y = 0\n" * routine.request.cutoff
     width, count = len(p.rows[0]), len(p.rows)
     return f"""\
 {_comment(routine, "! ")}
@@ -173,11 +198,12 @@ contains
 
   elemental function {p.name}({p.x}) result(y)
     real(wp), intent(in) :: {p.x}
-    real(wp) :: y, t, s, even, odd
+    real(wp) :: y, x, t, s, even, odd
     integer :: i
-    if ({p.x} >= {p.low} .and. {p.x} <= {p.high}) then
+    x = {p.taken}
+    if (x >= {p.low} .and. x <= {p.high}) then
 {lookup}
-      t = {p.t}
+      t = (x - pieces(0, i)) * pieces(1, i)
       s = t * t
 {next(sums)}
 {next(sums)}
@@ -191,7 +217,7 @@ end module {p.name}_module
 """
 
 
-def numpy_source(routine: "Approximation") -> str:
+def numpy_source(routine: Routine) -> str:
     p = _Parts(routine, "", "c[{}]".format, "np.exp")
     real = "np.float64" if p.is_double else "np.float32"
     rows = "\n".join(_filled("[" + ", ".join(row) + "],", " " * 4, " " * 5) for row in p.rows)
@@ -216,7 +242,8 @@ _STARTS = np.array([
 
 def {p.name}({p.x}):
     """Takes a number or an array.{rounding}"""
-    x = np.asarray({p.x}, {real})
+    {p.x} = np.asarray({p.x}, {real})
+    x = np.asarray({p.taken})
     y = np.full(x.shape, np.nan, {real})
 {cutoff}    inside = (x >= _STARTS[0]) & (x <= {real}({p.high}))
     c = _PIECES[np.searchsorted(_STARTS, x[inside], side="right") - 1].T
@@ -229,7 +256,12 @@ def {p.name}({p.x}):
 '''
 
 
-WRITERS = {".h": c_source, ".f90": fortran_source, ".py": numpy_source}
+WRITERS: dict[str, Callable[[Routine], str]] = {
+    **dict.fromkeys((".h", ".hpp", ".cuh"), c_source),
+    ".c": partial(c_source, is_linked=True),
+    ".f90": fortran_source,
+    ".py": numpy_source,
+}
 
 
 def _fortran_array(name: str, rows: list[list[str]]) -> str:
@@ -245,7 +277,7 @@ def _fortran_array(name: str, rows: list[list[str]]) -> str:
     return "\n".join([*(statement(*part) for part in parts.items()), _fortran_array(name, [list(parts)])])
 
 
-def _comment(routine: "Approximation", margin: str) -> str:
+def _comment(routine: Routine, margin: str) -> str:
     return f"\n{margin.rstrip()}\n".join(_filled(paragraph, margin) for paragraph in description(routine))
 
 

@@ -38,7 +38,9 @@ from stark_ref.cli.options import atom_options, budget_options, jobs_option, jso
     help="Unit of the result: au, 1/s, 1/fs, eV, ...  [default: au; for Gamma, 1/s if F has a unit]",
 )
 @atom_options
-@click.option("--cutoff", is_flag=True, help="Gamma is 0, not NaN, from zero field up to the interval.")
+@click.option(
+    "--cutoff", is_flag=True, help="Gamma is 0, not NaN, below the interval. If n_v = n_u, it takes |F|."
+)
 @click.option("--name", default="stark_ref", show_default=True, help="Prefix of the function's name.")
 @click.option(
     "-o",
@@ -46,7 +48,7 @@ from stark_ref.cli.options import atom_options, budget_options, jobs_option, jso
     "paths",
     multiple=True,
     metavar="FILE",
-    help="C (.h), Fortran (.f90), numpy (.py) or the certificate (.jsonl). May be repeated.",
+    help="C (.h, or .c to link), Fortran (.f90), numpy (.py) or the certificate (.jsonl). May be repeated.",
 )
 @click.option("--force", is_flag=True, help="Replace files that exist.")
 @json_option

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.printing import decimal_text, interval_text, rounded_text
-from stark_ref.atom import APPLIED as APPLIED
+from stark_ref.atom import APPLIED, Atom
 from stark_ref.errors import InputError
 from stark_ref.quantities import COLUMNS, INPUTS, dimension_of, implied_values
 from stark_ref.records import Inputs, Row
+from stark_ref.running.text import aligned
 from stark_ref.units import ATOMIC, IN_SECONDS, Unit
 
 LABORATORY_DIGITS = 12  # CODATA's constants have no more
@@ -22,18 +23,23 @@ _WITH_UNIT = re.compile(r"(.*?)\s*[\[(](.*)[\])]")
 
 
 class Column(NamedTuple):
-    """An input or a value, in a unit. A `field`, such as "rad", picks what is told of it."""
+    """An input or a value, in a unit. A `field`, such as "rad", picks what is told of it.
+
+    A name such as omega, which is an input of one kind of record and a value of another, means the value
+    unless the column takes it `as_input`.
+    """
 
     name: str
     unit: Unit = ATOMIC
     field: str | None = None
+    as_input: bool = False
 
     @staticmethod
     def parse(text: str, fields: Iterable[str] = ()) -> "Column":
         """A column as in "F[kV/cm]", "rate [1/s]" or "Gamma_rad"."""
         label, unit = found.groups() if (found := _WITH_UNIT.fullmatch(text.strip())) else (text.strip(), "")
-        readings = [(label, None), *((label.removesuffix(f"_{field}"), field) for field in fields)]
-        for name, field in readings:
+        meanings = [(label, None), *((label.removesuffix(f"_{field}"), field) for field in fields)]
+        for name, field in meanings:
             if name in (*INPUTS, APPLIED, *COLUMNS):
                 dimension = dimension_of(name)
                 if unit and dimension is None:
@@ -45,7 +51,7 @@ class Column(NamedTuple):
 
     @property
     def is_input(self) -> bool:
-        return self.name not in COLUMNS
+        return self.as_input or self.name not in COLUMNS
 
     @property
     def title(self) -> str:
@@ -72,7 +78,11 @@ class Column(NamedTuple):
 
 
 def given_inputs(row: Row) -> Inputs:
-    return row.inputs | ({APPLIED: INPUTS["F"].read(row.record[APPLIED])} if APPLIED in row.record else {})
+    """The row's inputs, and the applied field where that is not F."""
+    stated = row.record if APPLIED in row.record else {}
+    if not stated and {"F", "field_factor"} <= row.inputs.keys():
+        stated = Atom.of(row.inputs).applied_fact(row.inputs["F"])
+    return row.inputs | ({APPLIED: INPUTS["F"].read(stated[APPLIED])} if stated else {})
 
 
 class PlainTable(NamedTuple):
@@ -86,17 +96,12 @@ class PlainTable(NamedTuple):
         yield from (csv_line(self._cells(row, _FILED_DIGITS)) for row in rows)
 
     def aligned(self, rows: Iterable[Row]) -> Iterator[str]:
-        table = [([column.title for column in self.columns], "")]
-        table += [
-            (self._cells(row, LABORATORY_DIGITS), f"  no value, as {row.error}" if row.error else "")
-            for row in rows
-        ]
-        widths = [max(len(cells[index]) for cells, _ in table) for index in range(len(self.columns))]
-        for cells, note in table:
-            yield (
-                "  ".join((cell or "-").rjust(width) for cell, width in zip(cells, widths, strict=True))
-                + note
-            )
+        rows = list(rows)
+        cells = ([cell or "-" for cell in self._cells(row, LABORATORY_DIGITS)] for row in rows)
+        heading, *lines = aligned([[column.title for column in self.columns], *cells], right=True)
+        yield heading
+        for line, row in zip(lines, rows, strict=True):
+            yield line + (f"  no value, as {row.error}" if row.error else "")
 
     def _cells(self, row: Row, converted_digits: int) -> list[str]:
         values = implied_values(row)

@@ -10,7 +10,7 @@ from stark_ref.arithmetic.binary import Format, scientific
 from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import Rational, exact, rational_text
 from stark_ref.errors import InputError, NotProvedError, StarkError
-from stark_ref.quantities import KINDS, compute_values, implied_values
+from stark_ref.quantities import INPUTS, KINDS, compute_values, implied_values
 from stark_ref.quantities.conditioning import Conditioning, conditioning
 from stark_ref.records import Interval, Record, Row, read_interval
 from stark_ref.running.budget import Budget
@@ -39,7 +39,10 @@ class FalseRowError(StarkError):
 
 @dataclass(frozen=True)
 class Layout:
-    """What an export holds, and how. `chosen` are the columns that the user asked for, if any."""
+    """What an export holds, and how. `chosen` are the columns that the user asked for, if any.
+
+    `longest_text` is the length of the longest input that is text.
+    """
 
     inputs: list[Column]
     values: list[Column]
@@ -48,6 +51,7 @@ class Layout:
     rows: int
     header: Record | None
     name: str
+    longest_text: int
 
     @property
     def exact_inputs_title(self) -> str:
@@ -74,6 +78,11 @@ class Entry:
         if isinstance(held, dict):
             return held.get(column.field or "value")
         return held  # An integer or a text has no fields.
+
+
+def input_type(column: Column) -> type:
+    declared = INPUTS.get(column.name, INPUTS["F"])
+    return float if declared.is_real else int if declared.is_integer else str
 
 
 def entry(row: Row, layout: Layout, conditions: bool, budget: Budget) -> Entry:
@@ -166,8 +175,8 @@ def _proved_rounding(
             value = compute_values(row.inputs, [column.name], digits=digits, budget=budget)[column.name]
         except NotProvedError:
             break
-        unit = exact(column.unit.size)
-        mid, rad = value.rational() / unit, value.radius().rational() / unit
+        shown = value if column.unit == ATOMIC else column.unit.from_atomic(value)
+        mid, rad = shown.rational(), shown.radius().rational()
         if abs(exact(interval.mid) - mid) > exact(interval.rad) + rad:
             raise FalseRowError(
                 f"line {row.line}: the interval of {column.title} misses its true value, "

@@ -10,13 +10,14 @@ from contextlib import closing, contextmanager
 from functools import partial
 from typing import IO
 
+from stark_ref.atom import APPLIED
 from stark_ref.errors import InputError
 from stark_ref.quantities import COLUMNS, INPUTS, KINDS, read_row
 from stark_ref.records import Row
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
-from stark_ref.running.files import explained_write, is_same_file, usable_target, whole_file
+from stark_ref.running.files import new_file, usable_target
 from stark_ref.running.parallel import ordered_map
-from stark_ref.tables.columns import APPLIED, Column, given_inputs
+from stark_ref.tables.columns import Column, given_inputs
 from stark_ref.tables.dialects import DIALECTS, dialect_of
 from stark_ref.tables.entries import INPUT_FIELDS, VALUE_FIELDS, Entry, Layout, entry
 from stark_ref.tables.reading import TableReader
@@ -48,8 +49,6 @@ def export_table(
     F,W,n,n_v,n_u,m,v,u,k,z_v,v0,u0,delta,...
     0
     """
-    if path is not None and is_same_file(source, path):
-        raise InputError(f"{os.fspath(path)} is the table itself; choose another output")
     if format is None and os.fspath(path or "").lower().endswith(".jsonl"):
         raise InputError(".jsonl is the format that a table already has; copy it, or choose another suffix")
     format = format or dialect_of(path) or "csv"
@@ -69,7 +68,7 @@ def export_table(
             lacking += not each.is_whole
             yield each
 
-    with _opened_output(path, force, format == "npz") as write, tempfile.TemporaryFile() as copy:
+    with _opened_output(path, source, force, format == "npz") as write, tempfile.TemporaryFile() as copy:
         layout = _survey(source, copy, chosen, precision, name, keeps_inputs=format == "json")
         copy.seek(0)
         rows = (read_row(*json.loads(line)) for line in copy)
@@ -84,11 +83,7 @@ def _chosen(columns: str | Iterable[str]) -> list[Column]:
     texts = [
         text for each in ([columns] if isinstance(columns, str) else columns) for text in each.split(",")
     ]
-    chosen = [Column.parse(text, [*VALUE_FIELDS, *INPUT_FIELDS]) for text in texts]
-    for column in chosen:
-        if column.field not in (None, *(INPUT_FIELDS if column.is_input else VALUE_FIELDS)):
-            raise InputError(f"{column.name} has no field {column.field}")
-    return list(dict.fromkeys(chosen))
+    return [Column.parse(text, [*VALUE_FIELDS, *INPUT_FIELDS]) for text in texts]
 
 
 def _survey(
@@ -104,27 +99,43 @@ def _survey(
     An export that is read back as records `keeps_inputs`, as one that is left out would get its default.
     """
     reader = TableReader(source)
-    present: set[str] = set()
+    given: set[str] = set()
+    held: set[str] = set()
     possible: set[str] = set()
-    rows = 0
+    rows = longest_text = 0
     for row in reader:
         _check_exportable(row)
-        present.update(given_inputs(row), row.values)
+        given.update(given_inputs(row))
+        held.update(row.values)
         possible.update(name for kind in KINDS if kind.accepts(row.inputs) for name in kind.columns)
+        longest_text = max([longest_text, *(len(x) for x in row.inputs.values() if isinstance(x, str))])
         copy.write(json.dumps([row.record, row.line]).encode() + b"\n")
         rows += 1
     if not rows:
         raise InputError(f"{os.fspath(source)} has no rows")
-    for column in chosen:
-        if column.name not in present | possible:
-            raise InputError(f"no row of {os.fspath(source)} has {column.name}")
-    every = [Column(each) for each in (*INPUTS, APPLIED, *COLUMNS) if each in present]
-    kept = [each for each in every if each.is_input and keeps_inputs]
-    whole = (
-        list(dict.fromkeys(column._replace(field=None) for column in (*chosen, *kept))) if chosen else every
-    )
+    if both := given & held:
+        raise InputError(f"{both.pop()} is an input of some rows and a value of others; export them apart")
+    chosen = _completed(chosen, given, held | possible)
+    every = [Column(name, as_input=True) for name in (*INPUTS, APPLIED) if name in given]
+    every += [Column(name) for name in COLUMNS if name in held]
+    kept = [each for each in every if each.is_input and keeps_inputs] if chosen else every
+    whole = list(dict.fromkeys(column._replace(field=None) for column in (*chosen, *kept)))
     inputs, values = [each for each in whole if each.is_input], [each for each in whole if not each.is_input]
-    return Layout(inputs, values, chosen, precision, rows, reader.header, name)
+    return Layout(inputs, values, chosen, precision, rows, reader.header, name, longest_text)
+
+
+def _completed(chosen: Sequence[Column], inputs: set[str], values: set[str]) -> list[Column]:
+    """The columns that were chosen for such a table. An ion's F never stands without the applied field."""
+    columns = []
+    for column in (each._replace(as_input=each.name in inputs) for each in chosen):
+        if column.name not in inputs | values:
+            raise InputError(f"no row of the table has {column.name}")
+        if column.field not in (None, *(INPUT_FIELDS if column.is_input else VALUE_FIELDS)):
+            raise InputError(f"{column.name} has no field {column.field}")
+        if column.name == "F" and APPLIED in inputs and all(each.name != APPLIED for each in chosen):
+            columns.append(column._replace(name=APPLIED))
+        columns.append(column)
+    return list(dict.fromkeys(columns))
 
 
 def _check_exportable(row: Row) -> None:
@@ -133,6 +144,9 @@ def _check_exportable(row: Row) -> None:
         for name in names:
             if name not in known:
                 raise InputError(f"line {row.line}: unknown name {name!r:.40}; known are {', '.join(known)}")
+    for name, value in row.record["values"].items():
+        if not {"unit", "units"}.isdisjoint(value):
+            raise InputError(f"line {row.line}: {name} states a unit, but a record is in atomic units")
     for name, x in row.inputs.items():
         if isinstance(x, int) and abs(x) > _LARGEST_INTEGER:
             raise InputError(f"line {row.line}: {name} is too large for an int")
@@ -140,15 +154,13 @@ def _check_exportable(row: Row) -> None:
 
 @contextmanager
 def _opened_output(
-    path: str | os.PathLike[str] | None, force: bool, is_binary: bool
+    path: str | os.PathLike[str] | None, source: str | os.PathLike[str], force: bool, is_binary: bool
 ) -> Iterator[Callable[[bytes], object]]:
     if path is None or path in ("-", "/dev/stdout"):
         if is_binary:
             raise InputError("an archive is not text; name a file for it with -o")
         yield lambda piece: sys.stdout.write(piece.decode())
         return
-    with explained_write(path):
-        usable_target(path, force)
-    with whole_file(path) as file:
+    usable_target(path, force, sources=[source])
+    with new_file(path, force) as file:
         yield file.write
-        usable_target(path, force)  # A file may have appeared there meanwhile.

@@ -1,11 +1,11 @@
 """Verdicts: the verifier's own interval lies inside the claim, or outside it, or the precision rises."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from flint import arb, ctx, fmpq
 
@@ -34,6 +34,16 @@ class Verdict:
     alone: bool = field(default=False, repr=False, compare=False)
 
 
+class Claim(NamedTuple):
+    """That the value `name` is within `rad` of `mid`, in atomic units. `place` is what a verdict calls it."""
+
+    place: str
+    name: str
+    mid: Fraction
+    rad: Fraction
+    was_converted: bool = False
+
+
 def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
     """Judge each claim, a pair (mid, rad), about the record with these inputs. The list is never empty.
 
@@ -43,6 +53,11 @@ def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
     >>> judge(state, {"v0": (Fraction("1.0176"), Fraction("1e-4"))})
     [Verdict(name='v0', outcome='false', reason='the true value is [1.017401674 +/- 3.17e-10]')]
     """
+    return judge_claims(inputs, [Claim(name, name, *claim) for name, claim in claims.items()])
+
+
+def judge_claims(inputs: Inputs, claims: Sequence[Claim]) -> list[Verdict]:
+    """Like `judge`, where a value may have several claims."""
     try:
         offers = [(kind, kind.enclosers(inputs)) for kind in KINDS if kind.fits(inputs)]
     except RecordError as error:
@@ -51,19 +66,20 @@ def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
         return [Verdict("", "undecided", str(error))]
     known = {name: enclose for _, offer in offers for name, enclose in offer.items()}
     if not known:
-        return [
-            Verdict("", "undecided", f"the verifier knows no record with the inputs {sorted(inputs)!s:.100}")
-        ]
+        why = f"the verifier knows no record with the inputs {sorted(inputs)!s:.100}"
+        if {"population", "ionised", "amplitude_re", "amplitude_im"} & {claim.name for claim in claims}:
+            why = why if "n_u" in inputs else "the verifier cannot repeat the run of a pulse on Arb"
+        return [Verdict("", "undecided", f"it was not judged, as {why}")]
     if not claims:
         return [Verdict("", "undecided", "the row holds no value")]
 
-    exact = {name: (rational(mid), rational(rad)) for name, (mid, rad) in claims.items()}
+    exact = [(claim.name, rational(claim.mid), rational(claim.rad)) for claim in claims]
     # The values of one kind share their work, so they start from one precision.
     bits: dict[str, int] = {}
     for kind, offer in offers:
         needs = (
             _first_bits(mid, rad, absolute=kind.cancels and abs(mid) < 1) - kind.surplus.get(name, 0)
-            for name, (mid, rad) in exact.items()
+            for name, mid, rad in exact
             if name in offer
         )
         bits |= dict.fromkeys(offer, max([_LEAST_BITS, *needs]))
@@ -74,18 +90,21 @@ def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
         bits[name] = at_bits
         return ends(known[name](at_bits))
 
-    verdicts = []
-    for name, (mid, rad) in exact.items():
+    verdicts, claimed = [], dict[str, Ends]()
+    for claim, (name, mid, rad) in zip(claims, exact, strict=True):
+        claimed.setdefault(name, (mid - rad, mid + rad))
         if name not in known:
-            verdicts.append(Verdict(name, "undecided", f"such a record holds only {', '.join(known)}"))
+            verdicts.append(Verdict(claim.place, "undecided", f"such a record holds only {', '.join(known)}"))
         elif rad < 0:
-            verdicts.append(Verdict(name, "invalid", "its radius is negative"))
+            verdicts.append(Verdict(claim.place, "invalid", "its radius is negative"))
         else:
-            verdicts.append(Verdict(name, *_decide(partial(enclosure, name), mid, rad, bits[name], subject)))
+            lead = f"in atomic units {subject}" if claim.was_converted else subject
+            verdicts.append(
+                Verdict(claim.place, *_decide(partial(enclosure, name), mid, rad, bits[name], lead))
+            )
     if all(verdict.outcome == "proved" for verdict in verdicts):
-        claimed = {name: (mid - rad, mid + rad) for name, (mid, rad) in exact.items()}
         finest = partial(enclosure, at_bits=max(bits.values()))
-        kinds = (kind for kind, offer in offers if set(offer) & set(claims))
+        kinds = (kind for kind, offer in offers if set(offer) & set(claimed))
         with suppress(ArithmeticError):
             if any(kind.singles_out(inputs, claimed, finest) for kind in kinds):
                 return [replace(verdict, alone=True) for verdict in verdicts]

@@ -1,6 +1,6 @@
 """Solutions of x M'' + (μ + 1) M' + (z + W x/2 - F x²/4) M = 0, as chains of Taylor polynomials.
 
-The lemmas are those of docs/verifier.md. Floats only choose step lengths and precisions.
+The lemmas are those of section 14 of docs/proofs.md. Floats only choose step lengths and precisions.
 """
 
 import math

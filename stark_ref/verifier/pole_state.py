@@ -64,6 +64,12 @@ class PoleState:
         v, u = self._squares
         return 2 / (arb.pi() * (u[1] * v[0] + u[0] * v[1]))
 
+    def normaliser(self) -> Ball:
+        """The root whose real part is positive."""
+        square = self.squared_normaliser()
+        require(square.real > 0 or square.imag != 0, "the sign of the normalising constant")
+        return square.sqrt()
+
     def dS_dF(self) -> Ball:
         v, u = self._squares
         with self._sharp(0) as (_, S, _):
@@ -72,9 +78,7 @@ class PoleState:
     def psi(self, x: fmpq, z: fmpq) -> Ball:
         """At (x, 0, z)."""
         with ctx.workprec(self._bits + 64):
-            square = self.squared_normaliser()
-            require(square.real > 0 or square.imag != 0, "the sign of the normalising constant")
-            return square.sqrt() * x**self._mu * self._master("v", x, z) * self._master("u", x, z)
+            return self.normaliser() * x**self._mu * self._master("v", x, z) * self._master("u", x, z)
 
     def amplitude(self, axis: str) -> Ball:
         """M over the far solution."""

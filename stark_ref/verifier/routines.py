@@ -94,7 +94,8 @@ class Routine:
     def most_error(self, index: int, model: Model, is_relative: bool) -> Ball:
         """An upper bound on the error of this piece at every input of the model's interval."""
         centre, scale, *c = map(_exact, self.rows[index])
-        factor, u, normal = c.pop() if self._has_exp else None, tiny(self.bits), tiny(-self._least)
+        factor, normal = c.pop() if self._has_exp else None, tiny(-self._least)
+        u = tiny(self.bits) + tiny(self.bits + 10)  # Excess precision may round a result twice.
         reach = max(abs(_exact(end) - centre) for end in self.ends[index : index + 2]) * scale
         size, underflow = top(arb_poly(c), reach), (scale + 1) * normal
         is_exact = math.frexp(float(scale))[0] == 0.5 and normal < scale and underflow <= u

@@ -42,6 +42,7 @@ _FUSED = ["-O2", "-ffp-contract=fast"] + ["-march=native"] * (platform.machine()
 COMPILERS = {
     "C": ["gcc", "-std=c99", *_STRICT, "-ffp-contract=off"],
     "C, fused": ["gcc", "-std=c99", *_FUSED],
+    "C, excess precision": ["gcc", "-std=c99", "-O2"] + ["-mfpmath=387"] * (platform.machine() == "x86_64"),
     "C++": ["g++", "-x", "c++", "-std=c++11", *_STRICT],
     "Fortran": ["gfortran", "-std=f2008", *_STRICT, *_FUSED],
 }

@@ -72,6 +72,10 @@ def scaled(*keys, by):
     return alter
 
 
+def stating(**facts):
+    return lambda record: record["routine"].update(facts)
+
+
 def longer(record):
     record["routine"]["ends"][-1], record["inputs"]["F_high"] = "0.078125", "5/64"
 
@@ -103,6 +107,15 @@ def overflowing(record):
         (lambda record: record["routine"].update(input_unit=0), 2),
         (lambda record: record.update(routine=[]), 2),
         (lambda record: record.pop("routine"), 2),
+        (stating(takes="V/m"), 2),
+        (stating(gives="1/s"), 2),
+        (stating(gives="furlongs"), 2),
+        (stating(name="stark_ref_S_R"), 2),
+        (stating(field_factor="2"), 2),
+        (stating(averaged=True), 3),
+        (stating(cutoff={"rate": "2.5e-4", "takes_modulus": True}), 0),  # Γ(0.055) = 2.2e-4
+        (stating(cutoff={"rate": "2e-4", "takes_modulus": True}), 1),
+        (stating(cutoff=True), 2),
         pytest.param(longer, 1, marks=pytest.mark.ci),
         pytest.param(lambda record: record["inputs"].update(Z="1.000001"), 1, marks=pytest.mark.ci),
     ],
@@ -157,6 +170,7 @@ def test_the_shipped_routine_agrees_with_the_shipped_poles():
     # Rounding F to a double moves Γ by up to 1e-14.
     expected = pytest.approx([float(row["Gamma"]) for row in rows], rel=shipped()[1] + 1e-14, abs=0)
     assert list(rate([float(row.inputs["F"]) for row in rows])) == expected
+    assert list(rate([-0.05, -0.005, 0, 0.005])) == [rate(0.05), 0, 0, 0]
 
 
 @pytest.mark.ci

@@ -1,8 +1,11 @@
 """The routines, compiled and run, against values that are proved one at a time."""
 
+import ctypes
 import math
 import pickle
 import random
+import shutil
+import subprocess
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -84,11 +87,12 @@ def assert_right(case, evaluate):
     routine, real = routine_of(case), real_of(case)
     low, high = routine.interval
     below, above = beside(low, real)[0], beside(high, real)[1]
-    outside = [below, 0.0 if low > 0 else -1.0, above, -9.0, math.inf, -math.inf, math.nan]
-    found = evaluate([*outside, *truth(case)])
-    expected = [0 if "helium" in case else math.nan] * 2 + [math.nan] * 5
-    np.testing.assert_array_equal(found[:7], expected)
-    for y, true in zip(found[7:], truth(case).values(), strict=True):
+    outside = [below, 0.0 if low > 0 else -1.0, -9.0, above, -9 * above, math.inf, -math.inf, math.nan]
+    signs = [(-1) ** j if "helium" in case else 1 for j in range(len(truth(case)))]  # It takes |F|.
+    found = evaluate([*outside, *(sign * x for sign, x in zip(signs, truth(case), strict=True))])
+    expected = [0 if "helium" in case else math.nan] * 3 + [math.nan] * 5
+    np.testing.assert_array_equal(found[:8], expected)
+    for y, true in zip(found[8:], truth(case).values(), strict=True):
         assert abs(Fraction(float(y)) - true) <= routine.bound * (abs(true) if routine.is_relative else 1)
 
 
@@ -107,6 +111,59 @@ def test_the_object_takes_numbers_and_arrays(case):
     assert_right(case, lambda inputs: [routine(x) for x in inputs])
     assert_right(case, routine)
     assert routine(np.full((2, 3), routine.interval[0])).shape == (2, 3)
+
+
+def run_compiler(*words):
+    if not shutil.which(words[0]):
+        pytest.skip(f"needs {words[0]}")
+    subprocess.run(words, check=True)
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "g++"])
+@pytest.mark.parametrize(("case", "real"), [("rate", ctypes.c_double), ("helium in floats", ctypes.c_float)])
+def test_a_c_file_can_be_linked_from_python(compiler, case, real, tmp_path):
+    routine_of(case).save(tmp_path / "rate.c")
+    strict = ["-Wall", "-Wextra", "-pedantic", "-Werror", "-Wmissing-declarations"]
+    run_compiler(
+        compiler, *strict, "-O2", "-shared", "-fPIC", tmp_path / "rate.c", "-o", tmp_path / "rate.so", "-lm"
+    )
+    rate = ctypes.CDLL(tmp_path / "rate.so")[routine_of(case).request.function]
+    rate.argtypes, rate.restype = [real], real
+    assert_right(case, lambda inputs: [rate(x) for x in inputs])
+
+
+@pytest.mark.ci
+def test_a_kernel_can_call_the_routines(tmp_path):
+    for name, case in ("he", "helium in floats"), ("z_v", "z_v"):
+        routine_of(case).save(tmp_path / f"{name}.cuh")
+    (tmp_path / "k.cu").write_text(
+        '#include "he.cuh"\n#include "z_v.cuh"\n'
+        "__global__ void k(double *y) { y[0] = he_Gamma(y[0]) + stark_ref_z_v(y[1]); }\n"
+    )
+    run_compiler("nvcc", "-Werror", "all-warnings", "-c", tmp_path / "k.cu", "-o", tmp_path / "k.o")
+
+
+def test_the_rate_that_is_cut_off_is_stated_to_two_digits():
+    routine = routine_of("helium in floats")
+    assert 1 <= Fraction(routine.cut_off_rate) / helium_rate(Fraction(routine.interval[0])) < 1.1
+
+
+def test_a_state_that_is_not_even_in_the_field_takes_no_modulus():
+    routine = approximate("Gamma", "0.01:0.0101", n_u=1, rtol=1e-3, cutoff=True, jobs=1)
+    assert math.isnan(routine(-0.01)) and routine(0.001) == 0
+    assert (
+        "n_v and n_u exchanged" in str(routine) and not routine.record()["routine"]["cutoff"]["takes_modulus"]
+    )
+
+
+def test_no_literal_is_misrounded_by_way_of_a_long_double():
+    """The shortest decimal of this double lies within 2^-12 of a last place from a tie."""
+    from stark_ref.arithmetic.binary import BINARY64, BINARY80
+
+    request, dice = routine_of("rate").request, random.Random(1)
+    x = next(x for x in iter(dice.random, None) if BINARY64.nearest(BINARY80.nearest(repr(x))) != x)
+    text = request.text(BINARY64.nearest(x))
+    assert float(text) == x == BINARY64.nearest(BINARY80.nearest(text))
 
 
 def test_the_bounds_are_those_asked_for_and_both_lookups_are_tried():
@@ -131,8 +188,10 @@ def test_a_file_says_what_it_is(suffix, tmp_path):
         "F is in V/m",
         "the result is in 1/s",
         "The rate is static",
-        "120000000000.0 <= F <= 160000000000.0",
+        "120000000000.0 <= |F| <= 160000000000.0",
         "is a cut-off",
+        f"is below {routine.cut_off_rate:.1e} (1/s)",
+        "-fp-model=precise",
         f"at most {routine.bound:.1e}",
         "exp is within 4",
         routine.command,
@@ -181,7 +240,7 @@ def test_the_stated_command_makes_the_same_files(case, command, tmp_path):
         ("S_R -F 0.1:1 --cutoff", "only Gamma"),
         ("z_v -F 0.1", "an interval of W"),
         ("z_v -F 0 -W 0:1", "F must be positive"),
-        ("Gamma -F 0.1:1 -o rate.c", "cannot tell the language"),
+        ("Gamma -F 0.1:1 -o rate.jl", "cannot tell the language"),
         ("Gamma -F 0.1:1 -o missing/rate.h", "folder is missing"),
         ("Gamma -F 0.1:1 -o new.h -o kept.h", "exists"),
     ],

@@ -28,8 +28,11 @@ RESULTS = (
 )  # fmt: skip
 # Members that only the package itself calls.
 INTERNAL = {
+    "add_foreign_row",
+    "add_row",
     "allow",
     "as_complex",
+    "gravity",
     "joints",
     "log2",
     "log2_parts",
@@ -110,7 +113,7 @@ def members(cls):
     """Its methods and properties, but not those that it has from a public class."""
     for name, member in inspect.getmembers(cls):
         owner = next((base for base in cls.__mro__ if name in vars(base)), object)
-        is_own = owner is cls or owner.__name__.startswith("_")
+        is_own = owner is cls or owner.__name__.startswith("_") or owner.__name__ == "Routine"
         is_code = isinstance(member, property | cached_property) or inspect.isroutine(member)
         if is_own and is_code and not name.startswith("_") and name not in INTERNAL:
             yield name, member

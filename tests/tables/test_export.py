@@ -189,7 +189,7 @@ def test_no_file_is_replaced_unasked_and_the_table_never(source, command, tmp_pa
     assert command(*arguments, tmp_path / "t.csv").status == 2
     assert (tmp_path / "t.csv").read_text() == "mine"
     assert command(*arguments, tmp_path / "t.csv", "--force").status == 0
-    assert "the table itself" in command(*arguments, source, "--force").err
+    assert "is an input" in command(*arguments, source, "--force", "--format", "csv").err
 
 
 def test_names_that_would_become_code_are_refused(export):

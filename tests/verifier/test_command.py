@@ -1,15 +1,23 @@
 import ast
 import json
+import math
 import subprocess
 import sys
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+import gmpy2
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import stark_ref.verifier
+from stark_ref import build_table, export_table, verify
 from stark_ref.tables.format import make_header
 from stark_ref.tables.writing import write_table
+from stark_ref.verifier.rounding import FORMATS
 from tests.verifier.known import GROUND, POLES, STATES
 
 INPUTS = {"F": "1/40", "W": "-1/2", "n": 0}
@@ -117,6 +125,19 @@ EXACT = interval("-0.125", exact="-1/8")
         ),
         (TRUE | {"steps": {"c_v": [interval("9", status="proved")]}}, 0, "'steps', were not judged"),
         (TRUE | {"proved": {"v0": interval("1.0174")}}, 1, "proved.v0 is false"),
+        (with_pole(label="proved"), 3, "label is undecided"),
+        (with_pole(Gamma=0.5), 2, "Gamma is invalid"),
+        (with_pole(Z=2), 2, "Z is invalid"),
+        (with_pole(routine={}), 3, "routine is undecided"),
+        (with_pole(Units="SI"), 3, "'Units': 'SI'"),
+        (with_pole(units="atomic", author="me"), 0, "1 proved"),
+        (with_pole(lifetime=interval(LIFETIME, unit="s")), 1, "lifetime is false: in atomic units"),
+        (with_pole(lifetime=interval(LIFETIME, unit="au")), 0, "1 proved"),
+        (with_pole(lifetime=interval(LIFETIME, unit="eV")), 2, "unknown unit of time"),
+        (with_pole(lifetime=interval(LIFETIME, Unit="s")), 3, "does not know its key 'Unit'"),
+        (with_pole(lifetime=interval(LIFETIME, scale=10)), 3, "does not know its key 'scale'"),
+        (AT_ZERO | {"values": {"S_R": interval("-0.25", unit="Ry")}}, 0, "1 proved"),
+        (AT_ZERO | {"values": {"S_R": interval("-0.125", unit="Ry")}}, 1, "S_R is false"),
         (TRUE | {"conventions": {"units": "SI"}}, 3, "'units': 'SI'"),
     ],
 )
@@ -144,12 +165,92 @@ def test_the_applied_field_of_an_ion_must_fit_its_inputs(command, write, tmp_pat
     assert outcome.status == 2 and "F_applied is invalid: for this atom, F is 1.000137" in outcome.out
 
 
-def test_the_rounded_numbers_of_an_export_are_reported_as_not_judged(command, write, tmp_path):
-    path = tmp_path / "export.json"
-    command("export", write(TRUE), "--no-conditions", "--jobs", 1, "-o", path)
-    outcome = command("verify", path, "--jobs", 1)
-    assert outcome.status == 0 and "not the export's rounded numbers" in outcome.out
-    assert "export" not in command("verify", write(TRUE), "--jobs", 1).out.partition(": ")[2]
+@cache
+def exported(precision="double"):
+    with TemporaryDirectory() as folder:
+        source, path = Path(folder, "ion.jsonl"), Path(folder, "ion.json")
+        build_table(source, F="1e16W/cm2", n_v=0, n_u=0, nucleus="alpha", digits=12, jobs=1)
+        columns = "F[W/cm2],S_R[eV],Gamma,rate[1/s]"
+        export_table(source, path=path, columns=columns, precision=precision, conditions=False, jobs=1)
+        return path.read_text()
+
+
+def moved(key, by):
+    """Moves a number of an export, and its hex with it."""
+
+    def alter(fields):
+        fields[key] = by(fields[key])
+        if key == "double":
+            fields["hex"] = fields[key].hex()
+
+    return alter
+
+
+def next_up(x):
+    return math.nextafter(x, math.inf)
+
+
+@pytest.mark.parametrize("precision", ["single", "double", "quad"])
+def test_an_export_is_proved_whole(write, precision):
+    result = verify(write(json.loads(exported(precision))), jobs=1)
+    assert result.passed and result and result.counts == {"proved": 1}
+
+
+@pytest.mark.parametrize(
+    ("part", "title", "alter", "status", "place"),
+    [
+        ("values", "Gamma", moved("double", next_up), 1, "Gamma.double"),
+        ("values", "S_R [eV]", moved("double", next_up), 1, "S_R [eV].double"),
+        ("values", "Gamma", moved("hex", lambda _: "0x1p-3"), 1, "Gamma"),
+        ("values", "Gamma", moved("residual", lambda x: x * 1.000001), 1, "Gamma.residual"),
+        ("values", "Gamma", moved("residual_error", lambda x: 0), 1, "Gamma.residual"),
+        ("values", "Gamma", moved("mantissa", next_up), 1, "Gamma.mantissa"),
+        ("values", "Gamma", moved("exponent", lambda x: x + 1), 1, "Gamma.mantissa"),
+        ("values", "Gamma", moved("mantissa_residual", lambda x: -x), 1, "Gamma.mantissa_residual"),
+        ("values", "Gamma", moved("range", lambda _: "subnormal"), 1, "Gamma"),
+        ("values", "Gamma", lambda x: x.update(double=None, hex="inf", range="overflow"), 1, "Gamma.double"),
+        ("values", "Gamma", lambda x: x.update(double=1.0, hex=None, rounding="estimated"), 1, "Gamma"),
+        ("values", "Gamma", lambda x: x.update(single=1.0), 2, "Gamma"),
+        ("values", "Gamma", lambda x: x.update(unit="eV"), 1, "Gamma"),
+        ("values", "S_R [eV]", lambda x: x.update(unit="Ry"), 2, "S_R [eV]"),
+        ("inputs", "F", moved("double", next_up), 1, "F"),
+        ("inputs", "F", lambda x: x.update(unit="V/m"), 2, "F"),
+        ("inputs", "F_applied [W/cm2]", lambda x: x.update(exact="1e13"), 2, "F_applied [W/cm2]"),
+    ],
+)
+def test_each_number_of_an_export_is_judged(write, part, title, alter, status, place):
+    export = json.loads(exported())
+    alter(export["rows"][0][part][title])
+    result = verify(write(export), jobs=1)
+    assert not result and result.exit_status == status
+    assert result.findings[0].verdict.name == place and f"{place} is" in str(result)
+
+
+def test_an_export_cannot_call_rounded_inputs_exact(write):
+    export = json.loads(exported())
+    export["rows"][0]["inputs_are_doubles"] = True
+    assert verify(write(export), jobs=1).exit_status == 1
+
+
+def test_the_far_ends_of_a_format_and_its_ties_are_judged(command, write, tmp_path):
+    """In singles V(118) is subnormal, V(1200) underflows, M(0) is 1, E_40 overflows and E_6 has 28 bits."""
+    build_table(tmp_path / "t", "1/20", "-1/10", 0, 2, v="0,118,1200", digits=8, jobs=1)
+    series = command("perturbation", "--order", 40, "--json").out
+    for source in tmp_path / "t", write(*map(json.loads, series.splitlines())):
+        export_table(source, "json", tmp_path / "e", precision="single", conditions=False, force=True, jobs=1)
+        assert verify(tmp_path / "e", jobs=1).passed
+    assert '"overflow"' in (tmp_path / "e").read_text()
+
+
+@given(st.integers(2**24 - 8, 2**24 + 8), st.sampled_from([-175, -174, -150, 0]), st.sampled_from([-1, 1]))
+def test_a_cell_holds_just_what_mpfr_rounds_to_it(units, exponent, sign):
+    x, single = sign * units * Fraction(2) ** exponent, FORMATS["single"]
+    with gmpy2.ieee(32):
+        nearest = Fraction(*map(int, (gmpy2.mpfr(gmpy2.mpq(x)) + 0).as_integer_ratio()))
+    assert single.nearest(x) == nearest
+    for held in {single.nearest(x + j * single.spacing(x) / 2) for j in range(-3, 4)}:
+        low, high = single.cell(held)
+        assert (low <= x <= high) == (held == nearest)
 
 
 def test_an_export_keeps_what_its_values_mean(command, tmp_path):
@@ -237,7 +338,7 @@ def test_the_verifier_imports_only_itself_arb_and_the_standard_library():
                 imported |= {alias.name for alias in node.names}
             elif isinstance(node, ast.ImportFrom):
                 imported.add("." * node.level + (node.module or ""))
-    roots = {name.split(".")[0] for name in imported if not name.startswith("stark_ref.verifier.")}
+    roots = {name.split(".")[0] for name in imported if not name.startswith("stark_ref.verifier")}
     assert roots - (sys.stdlib_module_names - {"importlib"}) == {"flint"}
 
 

@@ -33,6 +33,14 @@ def test_known_values(inputs, name, real, imag):
     assert_sharp(inputs, {f"{name}_re": real, f"{name}_im": imag}, 18)
 
 
+def test_the_amplitude_is_the_root_of_Z_that_the_free_atom_has():
+    """At F = 0 the state (0, 1, 0) is (2s - 2p0)/√2, as it is positive at the origin and has a node in u."""
+    root = mp.sqrt(mp.mpc("4.40123166532246629307927e-1", "-1.04823178252401191606245e-1"))
+    assert_sharp(EXCITED | {"initial": "2s"}, parts("amplitude", root), 18)
+    near = {"amplitude_re": (Fraction(-7, 10), Fraction(1, 5))}
+    assert outcomes(EXCITED | {"initial": "2p0"}, near) == {"amplitude_re": "proved"}
+
+
 def test_psi_of_a_resonance():
     psi = mp.sqrt(mp.mpc("-6.31036153009873081838097e-4", "3.96910017793615498774407e-4"))
     assert_sharp(GROUND | {"x": 1, "z": 6}, parts("psi", psi), 18)

@@ -1,4 +1,4 @@
-"""Entries as a header for C99 and C++17."""
+"""Entries as a header for C99, C++17 and CUDA."""
 
 import math
 import re
@@ -7,13 +7,12 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from stark_ref.arithmetic.binary import BINARY80
-from stark_ref.tables.dialects.data import input_type
-from stark_ref.tables.entries import VALUE_FIELDS, Entry, Layout
+from stark_ref.tables.entries import VALUE_FIELDS, Entry, Layout, input_type
 from stark_ref.tables.rounding import Quad
 
 _LONGEST_STRING = 4095  # that C99 asks a compiler to take
 _TOP = """\
-/* Reference values from stark-ref, for C99 and C++17. docs/tables.md describes the fields.
+/* Reference values from stark-ref, for C99, C++17 and CUDA. docs/tables.md describes the fields.
  * A number that a row lacks is NAN, an integer 0, and a string NULL, as is one that is too long for C99. */
 #ifndef {NAME}_H
 #define {NAME}_H
@@ -54,8 +53,29 @@ struct {name}_row {{
     const char *error;        /* why the row has no values */
 }};
 
+/* Within a function, the rows are compiled both for the host and for a GPU. */
+#if {for_gpu}
+typedef const struct {name}_row {name}_table[{NAME}_ROW_COUNT];
+{NAME}_MAYBE_UNUSED __host__ __device__ static inline {name}_table &{name}_get_rows() {{
+#endif
 {NAME}_MAYBE_UNUSED static const struct {name}_row {name}_rows[{NAME}_ROW_COUNT] = {{
 """
+_BOTTOM = """\
+}};
+#if {for_gpu}
+return {name}_rows;
+}}
+#define {name}_rows ({name}_get_rows())
+#endif
+
+#endif
+"""
+_OPERATOR = """\
+#ifdef __cplusplus
+    const char *operator_;
+#else
+    const char *operator;
+#endif"""
 # Compilers spell a quad's literal in different ways, but all add two long doubles exactly.
 _QUAD = """#include <float.h>
 
@@ -83,7 +103,15 @@ def c_header(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
         texts = (_literal(text, str) for text in (" ".join(exact), entry.error))
         lines.append(f"     {int(entry.inputs_are_exact)}, {', '.join(texts)}}},\n")
         yield "\n".join(lines).encode()
-    yield b"};\n\n#endif\n"
+    yield _BOTTOM.format(name=layout.name, for_gpu=_for_gpu(layout)).encode()
+
+
+def _for_gpu(layout: Layout) -> str:
+    return (
+        "0 /* GPUs lack quads */"
+        if layout.precision == "quad"
+        else "defined(__CUDACC__) || defined(__HIPCC__)"
+    )
 
 
 def _top(layout: Layout) -> str:
@@ -104,7 +132,8 @@ def _top(layout: Layout) -> str:
         preamble=_QUAD.format(name=name, NAME=macro) * (layout.precision == "quad"),
         rows=layout.rows,
         value_member=f"{real} value;",
-        members="\n".join(members),
+        members="\n".join(members).replace("    const char *operator;", _OPERATOR),
+        for_gpu=_for_gpu(layout),
         exact_inputs=layout.exact_inputs_title,
         command=literal,
         none=_value({}, layout),

@@ -7,15 +7,9 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from stark_ref.errors import MissingExtraError
-from stark_ref.quantities import INPUTS
+from stark_ref.errors import needs_extra
 from stark_ref.tables.columns import Column, csv_line
-from stark_ref.tables.entries import INPUT_FIELDS, VALUE_FIELDS, Entry, Layout
-
-
-def input_type(column: Column) -> type:
-    declared = INPUTS.get(column.name, INPUTS["F"])
-    return float if declared.is_real else int if declared.is_integer else str
+from stark_ref.tables.entries import INPUT_FIELDS, VALUE_FIELDS, Entry, Layout, input_type
 
 
 def csv_table(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
@@ -28,10 +22,8 @@ def csv_table(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
 
 def numpy_archive(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
     """An array for each column of the CSV. numpy has no quad, so a quad is text that reads back exactly."""
-    try:
+    with needs_extra("dynamics"):
         import numpy
-    except ImportError:
-        raise MissingExtraError("dynamics") from None
 
     held: Any = {"single": numpy.float32, "double": float, "quad": str}[layout.precision]
     rows, arrays = list(entries), dict[str, Any]()
@@ -82,15 +74,13 @@ def _flat_columns(layout: Layout) -> list[Column | str]:
     if layout.chosen:
         return list(layout.chosen)
     reals = [column for column in layout.inputs if input_type(column) is float]
-    details = [field for field in VALUE_FIELDS if field not in ("value", "total_condition")]
+    details = [field for field in VALUE_FIELDS if field != "value"]
     return [
         *layout.inputs,
         *layout.values,
         layout.exact_inputs_title,
         *(column._replace(field=field) for column in reals for field in INPUT_FIELDS),
         *(column._replace(field=field) for column in layout.values for field in details),
-        # After the others, whose places programs may rely on.
-        *(column._replace(field="total_condition") for column in layout.values),
         "error",
     ]
 

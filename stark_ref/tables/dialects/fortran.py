@@ -7,10 +7,12 @@ from typing import Any
 
 from stark_ref.errors import InputError
 from stark_ref.tables.columns import Column
-from stark_ref.tables.dialects.data import input_type
-from stark_ref.tables.entries import VALUE_FIELDS, Entry, Layout
+from stark_ref.tables.entries import VALUE_FIELDS, Entry, Layout, input_type
 
-_LONGEST_NAME, _LONGEST_TEXT = 32, 100
+_LONGEST_NAME = 32
+_TAKEN_NAMES = ("dp", "wp", "huge", "iso_fortran_env")
+_LEAST_TEXT = 100  # so that most tables have one type of row
+_PIECE = 50  # characters of a text on one line; a quote among them is doubled
 _TOP = """\
 ! Reference values from stark-ref. docs/tables.md describes the fields.
 ! What a row lacks is 0 or blank, and what overflows is huge(). An unknown condition number is -1.
@@ -18,7 +20,8 @@ _TOP = """\
   use, intrinsic :: iso_fortran_env, only: dp => real64, wp => {kind}
   implicit none
   private
-  integer, parameter, public :: {name}_kind = wp, {name}_row_count = {rows}
+  integer, parameter, public :: {name}_kind = wp
+  integer, parameter, public :: {name}_row_count = {rows}
 
   type, public :: {name}_value
     real(wp) :: value              ! the true value, rounded to nearest
@@ -38,7 +41,7 @@ _TOP = """\
     logical :: {exact_inputs}  ! if not, the inputs are only the numbers nearest to the true ones
   end type
 
-  type({name}_row), public, protected :: {name}_rows({name}_row_count)
+  type({name}_row), public, protected :: {name}_rows({rows})
 
 """
 _DETAILS = (
@@ -49,11 +52,21 @@ _DETAILS = (
 
 def fortran_module(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
     """A data statement for each row, since one statement may not run past 255 lines."""
-    if len(layout.name) > _LONGEST_NAME:
-        raise InputError(f"the name of a Fortran module is limited to {_LONGEST_NAME} characters")
+    if len(layout.name) > _LONGEST_NAME or layout.name.lower() in _TAKEN_NAMES:
+        taken = ", ".join(_TAKEN_NAMES)
+        raise InputError(
+            f"a Fortran module's name has at most {_LONGEST_NAME} characters, and is not {taken}"
+        )
     yield _top(layout).encode()
     for number, entry in enumerate(entries, 1):
-        items = [_literal(entry.cell(each), input_type(each), "wp") for each in layout.inputs]
+        items = []
+        for column in layout.inputs:
+            if input_type(column) is str and (text := entry.cell(column)):
+                *declarations, name = _text_constant(f"{layout.name}_{number}_{len(items)}", text)
+                yield "".join(declarations).encode()
+                items.append(name)
+            else:
+                items.append(_literal(entry.cell(column), input_type(column), "wp"))
         items += [_value(entry.values.get(each, {}), layout.name) for each in layout.values]
         items.append(".true." if entry.inputs_are_exact else ".false.")
         statement = f"data {layout.name}_rows({number}) / {layout.name}_row({', '.join(items)}) /"
@@ -64,8 +77,20 @@ def fortran_module(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
     yield b"end module\n"
 
 
+def _text_constant(name: str, text: str) -> Iterator[str]:
+    """The statements that declare a text of any length, each adding up to 200 lines; and last its name."""
+    plain = "".join(each if " " <= each <= "~" else "?" for each in text)
+    pieces = [plain[j : j + _PIECE].replace("'", "''") for j in range(0, len(plain), _PIECE)]
+    earlier: list[str] = []
+    for first in range(0, len(pieces), 200):
+        terms = " // &\n    ".join([*earlier, *(f"'{piece}'" for piece in pieces[first : first + 200])])
+        earlier = [f"{name}_{first}"]
+        yield f"  character(*), parameter :: {earlier[0]} = &\n    {terms}\n"
+    yield earlier[0]
+
+
 def _top(layout: Layout) -> str:
-    types = {float: "real(wp)", int: "integer", str: f"character({_LONGEST_TEXT})"}
+    types = {float: "real(wp)", int: "integer", str: f"character({max(layout.longest_text, _LEAST_TEXT)})"}
     members = (
         f"    {types[input_type(column)] if column.is_input else f'type({layout.name}_value)'} :: {member}"
         for column, member in _members([*layout.inputs, *layout.values]).items()
@@ -99,8 +124,6 @@ def _value(fields: dict[str, Any], name: str) -> str:
 
 def _literal(item: Any, kind: type, real: str) -> str:
     if kind is str:
-        if len(item or "") > _LONGEST_TEXT:
-            raise InputError(f"{item:.40}... is past a Fortran module's limit of {_LONGEST_TEXT} characters")
         return f"'{item or ''}'"
     if kind is int:
         return str(item or 0)

@@ -74,19 +74,21 @@ def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
     positive(inputs, "F" if variable == "W" else "F_low")
 
     def encloser(is_relative: bool) -> Encloser:
-        found: list[Ends] = []
+        found: dict[int, Ends] = {}
 
         def enclose(bits: int) -> Ends:
             """More bits would not help, since most of the gap is rounding that may or may not happen."""
-            if found:
-                least, most = (arb(end).str(3, radius=False) for end in found[0])
-                known = f"lie from {least} to {most}" if arb(found[0][1]).is_finite() else f"reach {least}"
-                raise OutOfReachError(f"the largest error is only known to {known}")
-            try:
-                found.append(_largest_error(inputs, routine, is_relative))
-            except (TooWideError, ZeroDivisionError) as error:
-                raise OutOfReachError(str(error)) from None
-            return found[0]
+            if not found:
+                try:
+                    found[bits] = _largest_error(inputs, routine, is_relative)
+                except (TooWideError, ZeroDivisionError) as error:
+                    raise OutOfReachError(str(error)) from None
+            if bits in found:
+                return found[bits]
+            ((least, most),) = found.values()
+            low, high = (arb(end).str(3, radius=False) for end in (least, most))
+            known = f"lie from {low} to {high}" if arb(most).is_finite() else f"reach {low}"
+            raise OutOfReachError(f"the largest error is only known to {known}")
 
         return enclose
 

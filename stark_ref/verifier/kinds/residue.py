@@ -1,4 +1,6 @@
-"""The residue Z of a pole, for an orbital, or for z or x times one (lemmas 14 and 17)."""
+"""A pole's amplitude and its square, the residue Z, for an orbital or z or x times one (lemmas 14 and 17)."""
+
+from functools import cache
 
 from flint import acb, arb
 
@@ -13,7 +15,8 @@ from stark_ref.verifier.sources import real_source
 def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
     resonance, pieces = resonance_of(inputs), real_source(inputs)
 
-    def residue(state: PoleState, bits: int) -> Ball:
+    @cache
+    def integral(state: PoleState, bits: int) -> Ball:
         if resonance.F == 0 or resonance.Z != 1 or resonance.mass != 1:
             raise RecordError("the residue is defined for hydrogen in a field F > 0")
         if not pieces:
@@ -28,9 +31,16 @@ def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
                     for k, value in enumerate(u.damped(beta * turn(1), count))
                 ]
                 total += piece.projection(of_u, v.damped(acb(beta), count))
-        return total * total * state.squared_normaliser()
+        return total
 
-    return of_pole("Z", resonance, residue)
+    def residue(state: PoleState, bits: int) -> Ball:
+        total = integral(state, bits)
+        return total * total * state.squared_normaliser() if pieces else total
+
+    def amplitude(state: PoleState, bits: int) -> Ball:
+        return integral(state, bits) * (state.normaliser() if pieces else 1)
+
+    return of_pole("Z", resonance, residue) | of_pole("amplitude", resonance, amplitude)
 
 
 KIND = Kind(LABELS, SCALES | OF_RESIDUE, _enclosers)
