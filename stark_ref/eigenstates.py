@@ -24,6 +24,7 @@ from stark_ref.paper.settings import Fixed, parse_settings
 from stark_ref.records import build_record, inputs_text
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.states import fast
+from stark_ref.states.planning import state_plan, survey
 from stark_ref.states.problem import VALUE_NAMES, Problem
 from stark_ref.states.solver import Solver
 from stark_ref.states.waves import Bound, Factor, Free, psi
@@ -213,7 +214,7 @@ def eigenstate(
 
         attempt = partial(solve, problem, digits, fixed)
     else:
-        attempt = partial(fast.solve, problem, fast.survey(problem, bits_for(digits)))
+        attempt = partial(fast.solve, problem, survey(problem, bits_for(digits)))
     return Eigenstate(Solver(problem, digits, attempt, is_fixed=bool(fixed)), method)
 
 
@@ -229,7 +230,7 @@ def check_state(
 
         choose(problem, bits, fixed)
     else:
-        budget.allow("this state", *fast.predicted_cost(problem, fast.survey(problem, bits), bits))
+        budget.allow("this state", *state_plan(problem, survey(problem, bits), bits).cost)
 
 
 def _parsed(

@@ -14,8 +14,9 @@ from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.exact import Rational, shortened
 from stark_ref.errors import NotProvedError, UndecidedError
 from stark_ref.running.budget import Budget
-from stark_ref.states.fast import separation_cost, solve_v, survey
+from stark_ref.states.planning import bracket_plan, survey
 from stark_ref.states.problem import Problem
+from stark_ref.states.separation import separate
 
 _ROUGH_BITS = 24
 _WIDTHS_PER_DISC = 3
@@ -62,7 +63,7 @@ class SeparationConstant:
             spans.append(
                 Span(low, low := min(low + shortened(2 * disc.radius / _WIDTHS_PER_DISC), span.high))
             )
-            cost = separation_cost(self._problem(low, self.n), wells[self.n], bits, 8)
+            cost = bracket_plan(self._problem(low, self.n), wells[self.n], bits, 8).cost
             seconds += bits / 2 * (cost.seconds + 1e-3)
             self.budget.allow("this approximation", seconds, cost.megabytes, is_floor=True)
         return spans
@@ -97,7 +98,9 @@ class SeparationConstant:
         well = survey(problem, _ROUGH_BITS)
         bits = 0 if log2_radius is None else math.ceil(log2_size(well.spacing) - log2_radius)
         for spare in (0, 48, 192):
+            plan = bracket_plan(problem, well, max(bits, 2 * _ROUGH_BITS) + spare, 8 + spare)
+            self.budget.allow("this approximation", *plan.cost)
             with suppress(UndecidedError):
-                z_v = solve_v(problem, well, max(bits, 2 * _ROUGH_BITS) + spare, 8 + spare).z_v
+                z_v = separate(problem, well, plan).z_v
                 return Ball.of(z_v, z_v.prec + _ROUGH_BITS)
         raise NotProvedError(f"could not prove z_v at W = {float(W):.6g}")

@@ -19,7 +19,7 @@ from stark_ref.figures.drawing import DIMENSIONS, Display
 from stark_ref.figures.grids import PlotAxis
 from stark_ref.running.budget import Budget
 from stark_ref.running.parallel import ordered_map
-from stark_ref.states import fast
+from stark_ref.states.planning import state_plan, survey
 from stark_ref.states.problem import Problem
 
 Result = TypeVar("Result")
@@ -114,7 +114,7 @@ class Request:
         """The predicted cost of the dearest of these states."""
         bits = bits_for(DIGITS)
         problems = [Problem.parse(F, W, max(ns), 0, self.budget) for F, W in product(fields, energies)]
-        costs = (fast.predicted_cost(each, fast.survey(each, bits), bits).seconds for each in problems)
+        costs = (state_plan(each, survey(each, bits), bits).cost.seconds for each in problems)
         return max(_LEAST_STATE_SECONDS, *costs)
 
     def map(self, function: Callable[[Any], Result], items: Sequence[Any], label: str) -> list[Result]:

@@ -4,12 +4,18 @@ import cmath
 import math
 from typing import NamedTuple
 
+from gmpy2 import mpq
+
+from stark_ref.arithmetic.exact import ComplexRational, shortened
 from stark_ref.resonances.labels import Labels
+from stark_ref.series.cost import Cost, cost
+from stark_ref.series.equation import Equation
 
 GUARD_BITS = 24
 _MOST_BITS = 10**12
 _GRID_RATIO = 1.07
 _OSCILLATING = 0.25  # of Re √r / |√r|
+_SUMS_PER_RAY = 2.5
 _LN2 = math.log(2)
 
 
@@ -104,17 +110,16 @@ def barrier_bits(W: float, z_u: float, F: float, mu: int) -> float:
     return 2 * action / _LN2 if 4 * z_u * F < W * W else 0.0
 
 
-def pole_cost(S: complex, z_v: complex, F: float, mu: int, bits: float) -> tuple[float, float]:
+def pole_cost(S: complex, z_v: complex, F: float, mu: int, bits: float) -> Cost:
     """Of refining a located pole to `bits` bits, and proving it."""
     if not bits < _MOST_BITS:
-        return math.inf, math.inf
-    seconds = megabytes = 0.0
+        return Cost(math.inf, math.inf)
+    W, z = (ComplexRational(mpq(number.real), mpq(number.imag)) for number in (S, z_v))
+    total = Cost(0, 0)
     for end in plan(S, z_v, F, mu, int(bits)).reaches:
-        length = bits + 2 * end.majorant - end.size
-        terms = 1.2 * end.majorant + 0.6 * bits
-        seconds += 3 * terms * _term_seconds(length, bits / 2 + end.rise)
-        megabytes = max(megabytes, 40 * length / 8e6)
-    return seconds, megabytes
+        one = cost(Equation(W, z, mpq(F), mu), shortened(mpq(end.X), 12), bits, bits / 2 + end.rise)
+        total = total.then(one.times(_SUMS_PER_RAY))
+    return total
 
 
 def following_cost(F_N4: float, labels: Labels) -> float:

@@ -20,9 +20,10 @@ from stark_ref.arithmetic.exact import (
 )
 from stark_ref.arithmetic.refinement import parse_digits, refine
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+from stark_ref.series.cost import cost
 from stark_ref.series.envelope import nearest_point, nearest_wave
 from stark_ref.series.equation import Equation, Sample, value_and_derivative
-from stark_ref.series.evaluate import cost, evaluate_relative
+from stark_ref.series.evaluate import evaluate_relative
 from stark_ref.series.far_field import far_sample, wronskian_amplitude
 from stark_ref.series.growth import growth
 from stark_ref.series.taylor import at_origin, on_patch

@@ -8,6 +8,7 @@ from gmpy2 import mpz
 
 from stark_ref.arithmetic.bounds import times_above
 from stark_ref.arithmetic.exact import ComplexRational, Exact, Integer, log2_dyadic
+from stark_ref.series.cost import expected_terms
 from stark_ref.series.equation import Equation, Sample, Scalar, Sizes
 from stark_ref.series.fixed_point import ball, integer_factors
 from stark_ref.series.tails import geometric_tail, origin_ratio
@@ -53,12 +54,6 @@ def sum_series(equation: Equation, x: Exact, bits: int, sizes: Sizes, guard: int
         count,
         scale,
     )
-
-
-def expected_terms(sizes: Sizes, bits: int) -> int:
-    """A guess: the terms peak near k = √total, are back to 1 near e times that, and then fall ever faster."""
-    peak, bits = math.sqrt(sizes.total), max(bits, 1)
-    return int(2.8 * peak + bits / max(1, math.log(1 + bits / (peak + 1)))) + 4
 
 
 def _fall_bits(sizes: Sizes, divisor: int) -> float:

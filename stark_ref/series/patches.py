@@ -8,16 +8,12 @@ from gmpy2 import mpq, mpz
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import BITS_PER_NAT, UP, log2_size, times_above
 from stark_ref.arithmetic.exact import ComplexRational, Exact, Integer, Rational, dyadic, shortened
+from stark_ref.series.cost import step_phase
 from stark_ref.series.equation import Equation, Sample
 from stark_ref.series.fixed_point import ball, integer_factors, modulus_bound
 from stark_ref.series.growth import Cubic, Drift
 from stark_ref.series.origin import sum_series
 from stark_ref.series.tails import forces, geometric_tail, patch_ratio, patch_sizes
-
-
-def step_phase(bits: int) -> float:
-    """The phase, or growth in nats, that one patch should span."""
-    return 16 + bits / 6
 
 
 class Chain:

@@ -12,7 +12,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.spectra.left_out import Barrier, Remainders
 from stark_ref.spectra.overlap import projector
 from stark_ref.spectra.sources import Source
-from stark_ref.states import fast
+from stark_ref.states.planning import state_plan, survey
 from stark_ref.states.problem import Problem
 
 _SECONDS_PER_CHANNEL = 0.01  # beside the cost of its state
@@ -89,7 +89,7 @@ def _add_channels(
 
 def _afford(channel: Problem, bits: int) -> mpq:
     """Refuses if the channels up to this one are past the budget. Returns a guess at its z_v."""
-    well = fast.survey(channel, bits)
-    seconds, megabytes = fast.predicted_cost(channel, well, bits)
+    well = survey(channel, bits)
+    seconds, megabytes = state_plan(channel, well, bits).cost
     channel.budget.allow("this spectrum", (channel.n + 1) * (seconds / 2 + _SECONDS_PER_CHANNEL), megabytes)
     return well.z

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.bounds import NATS_PER_BIT, log2_size
+from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.enclosure import Enclosure, amplified, combined, proved
 from stark_ref.arithmetic.exact import Rational, dyadic
 from stark_ref.errors import UndecidedError
@@ -15,6 +15,7 @@ from stark_ref.series.evaluate import evaluate
 from stark_ref.series.growth import growth
 from stark_ref.states.counting import count_zeros, isolate
 from stark_ref.states.guess import sharpened
+from stark_ref.states.planning import BracketPlan
 from stark_ref.states.problem import Problem
 from stark_ref.states.sturm import Integrals, decay_rate, escape_sign, normalise
 from stark_ref.states.wkb import Well
@@ -24,51 +25,36 @@ class Separation(NamedTuple):
     z_v: Enclosure
     v0: Enclosure
     dz_v_dW: Enclosure
-    end: Rational
     sample: Sample
 
 
-def separate(problem: Problem, well: Well, z_bits: int, bits: int) -> Separation:
-    """z_v to 2^-z_bits of the distance between eigenvalues, and the other two to `bits` bits at most."""
+def separate(problem: Problem, well: Well, plan: BracketPlan) -> Separation:
+    radius = well.spacing / 2**plan.z_bits
     try:
-        return _prove(problem, well, sharpened(problem, well, well.z, z_bits + 3), z_bits, bits)
+        return _prove(problem, sharpened(problem, well, well.z, plan.z_bits + 3), radius, plan)
     except UndecidedError:
         # The search went astray, which counting cannot, or stopped too soon.
         low, high = isolate(problem, well, halvings=8)
-        guess = sharpened(problem, well, (low + high) / 2, z_bits * 5 // 4 + 32)
-        return _prove(problem, well, guess, z_bits, bits)
+        guess = sharpened(problem, well, (low + high) / 2, plan.z_bits * 5 // 4 + 32)
+        return _prove(problem, guess, radius, plan)
 
 
-def end_point(well: Well, z_bits: int) -> Rational:
-    """Where an error of 2^-z_bits in z_v has outgrown V itself."""
-    return well.reach((z_bits + 3) * NATS_PER_BIT / 2)
-
-
-def overshoot_bits(bits: int) -> int:
-    """What v0 loses, beyond the usual guard, because the end point lies about 1% farther than it must."""
-    return max(bits - 256, 0) // 64
-
-
-def _prove(problem: Problem, well: Well, guess: Rational, z_bits: int, bits: int) -> Separation:
+def _prove(problem: Problem, guess: Rational, radius: Rational, plan: BracketPlan) -> Separation:
     """Prove a bracket by the signs and zeros of M at its two ends, and get the norm from the same sums."""
-    radius = well.spacing / 2**z_bits
     centre = (guess / radius * 4 + mpq(1, 2)) // 1 * radius / 4  # no longer than it need be
-    low, high = problem.v_equation(centre - radius), problem.v_equation(centre + radius)
-    X = end_point(well, z_bits)
+    low, high, X = problem.v_equation(centre - radius), problem.v_equation(centre + radius), plan.X
     kappa = decay_rate(high, X)
-    # The difference of the two sums is only about 2^(-z_bits/2), and must keep `bits` bits.
-    sum_bits = bits + z_bits // 2 + 14 + overshoot_bits(bits) + kappa.bit_length() + well.sum_bits(low, X)
-    below, above = evaluate(low, X, sum_bits), evaluate(high, X, sum_bits)
+    below, above = evaluate(low, X, plan.sum_bits), evaluate(high, X, plan.sum_bits)
 
     sign = (-1) ** (problem.n % 2)
     signs = [escape_sign(sample.value, sample.slope, problem.mu) for sample in (below, above)]
     if signs != [sign, -sign] or count_zeros(low, X, sign) != problem.n:  # Lemma 3.1
         raise UndecidedError("the bracket of z_v was not proved")
 
-    z_v = Ball.of(centre, z_bits + 8 + int(abs(centre) / well.spacing).bit_length(), radius)
-    integrals, end_square = _integrals(low, X, 2 * radius, below, above, sum_bits, z_bits + 32)
+    z_v = Ball.of(centre, max(int(abs(centre) / radius).bit_length(), plan.z_bits) + 8, radius)
+    integrals, end_square = _integrals(low, X, 2 * radius, below, above, plan.sum_bits, plan.z_bits + 32)
     v0, dz_v_dW = normalise(integrals, X, kappa, end_square)
-    return Separation(proved(z_v, {"bracket": 0}), v0, dz_v_dW, X, below)
+    return Separation(proved(z_v, {"bracket": 0}), v0, dz_v_dW, below)
 
 
 def _integrals(

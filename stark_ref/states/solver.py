@@ -9,7 +9,9 @@ from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.refinement import bits_for, refine
 from stark_ref.errors import NotProvedError, UndecidedError
 from stark_ref.states import fast
+from stark_ref.states.planning import bracket_plan
 from stark_ref.states.problem import Problem, Solution
+from stark_ref.states.separation import separate
 from stark_ref.states.wkb import Well
 
 Method = Callable[[int], Solution]  # one attempt at so many bits
@@ -67,7 +69,9 @@ class Solver:
             return z_v
         z_bits = _rounded_up(wanted)
         if z_bits not in self._brackets:
-            self._brackets[z_bits] = fast.solve_v(self.problem, self.well, z_bits, 8).z_v
+            plan = bracket_plan(self.problem, self.well, z_bits, 8)
+            self.problem.budget.allow("V at this point", *plan.cost)
+            self._brackets[z_bits] = separate(self.problem, self.well, plan).z_v
         return self._brackets[z_bits]
 
 

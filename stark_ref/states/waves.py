@@ -15,9 +15,10 @@ from stark_ref.arithmetic.exact import Number, Rational
 from stark_ref.arithmetic.functions import sqrt
 from stark_ref.errors import InputError, UndecidedError
 from stark_ref.series.coefficients import origin_coefficients, patch_coefficients
+from stark_ref.series.cost import cost
 from stark_ref.series.envelope import nearest_point, nearest_wave, wave_at
 from stark_ref.series.equation import Equation, Sample, value_and_derivative
-from stark_ref.series.evaluate import cost, evaluate_near
+from stark_ref.series.evaluate import evaluate_near
 from stark_ref.series.far_field import far_sample, from_wave, half_power
 from stark_ref.series.growth import excess_bits
 from stark_ref.series.master import over_x

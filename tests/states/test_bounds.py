@@ -10,6 +10,7 @@ from stark_ref.series.equation import Equation
 from stark_ref.series.evaluate import evaluate
 from stark_ref.states import separation, tail
 from stark_ref.states.counting import count_zeros, isolate
+from stark_ref.states.planning import bracket_plan
 from stark_ref.states.problem import Problem
 from stark_ref.states.sturm import Integrals, decay_rate, escape_sign, normalise
 from stark_ref.states.wkb import Well
@@ -53,9 +54,9 @@ def test_a_bracket_that_misses_or_holds_another_eigenvalue_is_not_proved(inputs,
     if shift == 2:  # the eigenvalue with two more zeros, where the signs alone would agree
         other = Problem.parse(inputs[0], inputs[1], inputs[2] + 2, inputs[3], DEFAULT_BUDGET)
         well = Well(other)
-        guess = separation.separate(other, well, 80, 8).z_v.rational()
+        guess = separation.separate(other, well, bracket_plan(other, well, 80, 8)).z_v.rational()
     with pytest.raises(UndecidedError):
-        separation._prove(problem, well, guess, 60, 30)
+        separation._prove(problem, guess, well.spacing / 2**60, bracket_plan(problem, well, 60, 30))
 
 
 @pytest.mark.parametrize("inputs", STATES)
@@ -65,7 +66,7 @@ def test_a_bad_guess_is_mended_by_counting(inputs, error):
     well.z += error * well.spacing
     low, high = isolate(problem, well)
     assert low < equation.z < high
-    assert true["z_v"] in separation.separate(problem, well, 60, 30).z_v
+    assert true["z_v"] in separation.separate(problem, well, bracket_plan(problem, well, 60, 30)).z_v
 
 
 @pytest.mark.parametrize("inputs", STATES)
@@ -101,7 +102,8 @@ def test_the_wronskians_hold_across_the_bracket(inputs, X, width, share_below):
 @pytest.mark.parametrize("side", [-1, 1])
 def test_z_v_anywhere_in_its_bracket(inputs, side):
     problem, well, equation, true = set_up(inputs)
-    proved = separation._prove(problem, well, equation.z + side * mpq(3, 4) * well.spacing / 2**40, 40, 100)
+    radius, plan = well.spacing / 2**40, bracket_plan(problem, well, 40, 100)
+    proved = separation._prove(problem, equation.z + side * mpq(3, 4) * radius, radius, plan)
     assert all(true[name] in getattr(proved, name) for name in ("z_v", "v0", "dz_v_dW"))
 
 

@@ -13,11 +13,11 @@ from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import ComplexRational, Integer, Rational
 from stark_ref.resonances.linear import rotation
 from stark_ref.running.budget import Budget
+from stark_ref.series.cost import cost, expected_terms
 from stark_ref.series.equation import Equation
-from stark_ref.series.evaluate import cost, evaluate
+from stark_ref.series.evaluate import evaluate
 from stark_ref.series.fixed_point import integer_factors
 from stark_ref.series.growth import Growth, growth
-from stark_ref.series.origin import expected_terms
 
 ROUGH_BITS = 48
 _FINENESS = 0.5

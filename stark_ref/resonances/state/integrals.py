@@ -13,8 +13,8 @@ from stark_ref.arithmetic.functions import sqrt
 from stark_ref.errors import NotProvedError
 from stark_ref.resonances.planning import reach
 from stark_ref.resonances.state.curve import ROUGH_BITS, Curve, SeriesPolynomial, fixed
+from stark_ref.series.cost import expected_terms
 from stark_ref.series.far_field import half_power
-from stark_ref.series.origin import expected_terms
 
 _FIRST_FALL_BITS = 8
 _SECTOR_TRIALS = 40

@@ -9,6 +9,7 @@ from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.enclosure import Sources, amplified
 from stark_ref.arithmetic.exact import Rational
 from stark_ref.errors import UndecidedError
+from stark_ref.series.cost import cost
 from stark_ref.series.integrals import damped, far_part
 from stark_ref.series.integrals.damped import Head, Integrand
 
@@ -48,12 +49,10 @@ class Split:
 
     @property
     def seconds(self) -> float:
-        """The predicted time of the head."""
-        amplification = damped.amplification_bits(self.integrand, self.X)
-        words, z_words = (max(self.bits, 0) + 2 * amplification) / 64, max(self.z_bits / 64, 1)
-        long_product = 1e-9 * min(z_words, 4 * math.pow(z_words, 0.55))
-        terms = 1.5 * amplification + max(self.bits, 0) / 3
-        return terms * (1e-6 + words * (1e-8 + 4e-9 * self.integrand.moments + long_product))
+        """The predicted time of the head. The damping lengthens its series as a larger |W| would."""
+        equation, beta, moments = self.integrand
+        alike = equation._replace(W=abs(equation.W) + 18 * beta * beta)
+        return cost(alike, self.X, self.bits, self.z_bits).seconds * (1 + moments / 4)
 
 
 def moments_of_V(integrand: Integrand, dz: Ball, v0: Ball, split: Split) -> Moments:
