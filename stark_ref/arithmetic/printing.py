@@ -101,6 +101,11 @@ def rounded_text(ball: Printable, digits: int) -> str:
     return formatted(ball, f".{digits}g")
 
 
+def upper_bound_text(ball: Printable) -> str:
+    """Two digits of an upper bound on the absolute value."""
+    return formatted(_Midpoint((abs(ball.man) + ball.err) * 18, ball.exp - 4, 64), ".2g")
+
+
 def decimal_text(number: Rational | Fraction, digits: int = 17) -> str:
     """An exact number: in full if it is a decimal such as people type, and else rounded to `digits` digits.
 

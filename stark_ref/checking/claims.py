@@ -1,15 +1,17 @@
 """Judge a quoted value: is it the true one rounded, or cut, or within its stated uncertainty?"""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 from gmpy2 import mpq, mpz
 
 from stark_ref import units
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.exact import Integer, Rational, exact, written
+from stark_ref.arithmetic.exact import Integer, Number, Rational, exact, written
 from stark_ref.errors import InputError, NotProvedError
+from stark_ref.resonances.api import resonance
 from stark_ref.resonances.result import Resonance
 
 _NAMES = {
@@ -86,6 +88,76 @@ class Ruling:
     right: int
     reason: str = ""  # "sign", "magnitude", "digit" or "uncertainty", where the claim fails
     expected: str = ""
+    true_value: Ball | None = None  # in the claim's unit
+    mistaken_for: str | None = None
+
+    def record(self) -> dict[str, Any]:
+        """The ruling as `--json` prints it."""
+        claim = self.claim
+        has_wrong_digit = self.holds is False and self.right < len(claim.digits)
+        return {
+            "name": claim.name,
+            "claim": claim.text,
+            "unit": claim.unit,
+            "holds": self.holds,
+            "digits": len(claim.digits),
+            "right_digits": self.right,
+            "first_wrong_digit": self.right + 1 if has_wrong_digit else None,
+        } | ({} if claim.uncertainty is None else {"uncertainty": claim.uncertainty})
+
+    def __str__(self) -> str:
+        claim, length = self.claim, len(self.claim.digits)
+        head = f"Claim {claim.name} = {claim.text} {claim.unit}"
+        if self.holds is None:
+            return f"{head}: undecided, as {UNDECIDED}."
+        if self.holds:
+            how = (
+                f"in all {length} significant digits"
+                if claim.uncertainty is None
+                else "within its uncertainty"
+            )
+            return f"{head}: right, {how}."
+        text = f"{head}: wrong. {self._fault()}."
+        if self.true_value is not None and self.true_value.sign():
+            text += f"\n  The true value is {self.true_value:.{length + 3}g} {claim.unit}."
+        if self.mistaken_for:
+            text += f"\n  The claim does match {self.mistaken_for}. "
+            text += "Name what is claimed, as in Gamma=VALUE; S_I is -Gamma/2."
+        return text
+
+    def _fault(self) -> str:
+        if self.reason == "uncertainty":
+            return "The true value lies outside its uncertainty"
+        digits = self.claim.digits
+        if self.reason == "digit":
+            found, true = digits[self.right], self.expected
+            why = f"the first wrong one is digit {self.right + 1}: it is {found}, and should be {true}"
+        else:
+            why = "the sign is wrong" if self.reason == "sign" else "the order of magnitude is wrong"
+        return f"{self.right} of its {len(digits)} significant digits are right; {why}"
+
+
+def judge_claims(
+    claims: str | Iterable[str], F: Number, *, unit: str = "hartree", digits: int = 30, **options: Any
+) -> list[Ruling]:
+    """Judge quoted values of a resonance, as `resonance --claim` does. `options` are those of `resonance`.
+
+    Each ruling has `holds`, which is None if it cannot be decided, and prints as the command shows it.
+    An energy without a unit is in `unit`.
+
+    >>> [each.holds for each in judge_claims(["-0.500225560458", "Gamma=4.08e-27"], F="1/100")]
+    [True, False]
+    """
+    if options.get("method") == "peak":
+        raise InputError("a claim is judged against a proved pole, and the method peak gives an estimate")
+    parsed = [Claim.parse(claim, unit) for claim in ([claims] if isinstance(claims, str) else claims)]
+    result, rulings = judge(parsed, lambda more: resonance(F, digits=more, **options), digits)
+    return [
+        replace(
+            each, true_value=true_value(each.claim, result), mistaken_for=mistaken_for(each.claim, result)
+        )
+        for each in rulings
+    ]
 
 
 def judge(

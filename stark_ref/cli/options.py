@@ -89,6 +89,19 @@ atom_options = option_group(
         help=f"A nucleus of finite mass: {', '.join(NUCLEAR_MASSES)}, or a number of electron masses.",
     ),
 )
+choosing_options = option_group(
+    click.option("--shell", metavar="N", help="Every resonance with this principal quantum number."),
+    click.option(
+        "--window", metavar="A:B", help="Every resonance of this m with S_R from A to B, as in -640:-560cm-1."
+    ),
+    click.option("--min-width", metavar="ENERGY", help="With --window: leave out narrower ones."),
+    click.option(
+        "--max-width", metavar="ENERGY", help="With --window: leave out broader ones.  [default: 2 F^(3/4)]"
+    ),
+)
+states_option = click.option(
+    "--states", type=click.Choice(["fast", "paper"]), help="Peak method: how its states are computed."
+)
 binary_options = option_group(
     click.option("--binary64", is_flag=True, help="Certify at the doubles nearest to the inputs."),
     click.option("--binary32", is_flag=True, help="Certify at the floats nearest to the inputs."),

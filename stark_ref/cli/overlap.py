@@ -7,7 +7,7 @@ import click
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Enclosure, proved
-from stark_ref.arithmetic.exact import integer, rational_text
+from stark_ref.arithmetic.exact import integer
 from stark_ref.arithmetic.printing import correct_digits
 from stark_ref.cli.options import (
     budget_options,
@@ -18,9 +18,10 @@ from stark_ref.cli.options import (
     operator_option,
 )
 from stark_ref.errors import InputError
-from stark_ref.quantities import INPUTS, compute_values, exact_inputs
-from stark_ref.records import Record, build_record, inputs_text
+from stark_ref.quantities import INPUTS, compute_record, exact_inputs, read_row
+from stark_ref.records import Record, inputs_text
 from stark_ref.running.budget import Budget
+from stark_ref.units import ENERGY, FIELD
 
 _NEARLY_REAL_BITS = 3
 
@@ -60,18 +61,18 @@ def command(pole: bool, fit: bool, digits: int, as_json: bool, budget: Budget, *
         raise InputError("--n-v, --n-u and --fit go with --pole")
     else:
         record, lines = _amplitude({"n": "0"} | given, digits, budget)
-    heading = inputs_text(exact_inputs(record["inputs"]), "  ")
+    units = {"F": FIELD.unit_given(given["F"]), "W": ENERGY.unit_given(given.get("W"))}
+    heading = inputs_text(exact_inputs(record["inputs"]), "  ", units)
     click.echo(json.dumps(record) if as_json else "\n".join([heading, *lines]))
 
 
 def _amplitude(given: dict[str, str], digits: int, budget: Budget) -> tuple[Record, list[str]]:
     parsed = exact_inputs(given)
-    inputs = {name: parsed[name] for name in INPUTS if name in parsed}
-    A = compute_values(inputs, ["A"], digits=digits, budget=budget)["A"]
-    line = _line("A", A, digits)
-    if not A.err and not A.man:
-        line += f": {_why_zero(given)}"
-    return build_record(inputs, {"A": A}, method="fast"), [line]
+    record = compute_record(
+        {name: parsed[name] for name in INPUTS if name in parsed}, ["A"], digits=digits, budget=budget
+    )
+    A = read_row(record)["A"].ball()
+    return record, [_line("A", A, digits) + ("" if A.err or A.man else f": {_why_zero(given)}")]
 
 
 def _why_zero(given: dict[str, str]) -> str:
@@ -100,11 +101,7 @@ def _pole(given: dict[str, Any], fit: bool, digits: int, budget: Budget) -> tupl
     lines = [_line("Re Z", proved(Z.real), digits) + f": {meaning}", _line("Im Z", proved(Z.imag), digits)]
     if fit:
         peak = lorentzian_fit(F, budget=budget)
-        record["fit"] = {
-            "centre": rational_text(peak.centre),
-            "half_width": peak.half_width,
-            "area": peak.area,
-        }
+        record["fit"] = peak.record()
         lines.append(
             f"Lorentzian fit of A_0²: area {peak.area:.12f}, half-width {peak.half_width:.9e}, "
             f"centre {Ball.of(peak.centre, 128):.15f}"

@@ -11,8 +11,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import rational_text
 from stark_ref.arithmetic.refinement import parse_digits
 from stark_ref.cli.options import budget_options, digits_option, json_option
-from stark_ref.quantities.perturbation import PERTURBATION, ExactValue
-from stark_ref.records import build_record
+from stark_ref.quantities.perturbation import series_records
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.perturbation import checked, perturbation
 from stark_ref.running.budget import Budget
@@ -47,14 +46,10 @@ def command(n_v: str, n_u: str, m: str, order: str, digits: int, as_json: bool, 
     """
     digits, (labels, highest) = parse_digits(digits), checked(n_v, n_u, m, order, budget=budget)
     series = perturbation(*labels, highest, budget=budget)
-    if not as_json:
+    if as_json:
+        click.echo("\n".join(map(json.dumps, series_records(labels, series, digits, budget))))
+    else:
         click.echo("\n".join(_lines(labels, series, min(digits, _SHOWN_DIGITS))))
-        return
-    for k, E in enumerate(series):
-        values = {"E_k": ExactValue(E, digits, budget)}
-        click.echo(
-            json.dumps(build_record(labels._asdict() | {"k": k}, values, method=PERTURBATION.methods[0]))
-        )
 
 
 def _lines(labels: Labels, series: list[Fraction], digits: int) -> Iterator[str]:

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import click
 
 from stark_ref import units
+from stark_ref.atom import APPLIED, Atom
 from stark_ref.cli.options import (
     atom_options,
     binary_options,
@@ -19,30 +20,13 @@ from stark_ref.cli.options import (
 )
 from stark_ref.cli.writing import Output, output_options, record_lines
 from stark_ref.errors import InputError
-from stark_ref.quantities import ask, read_row
-from stark_ref.quantities.spectra import cross_section_of
-from stark_ref.records import Record, build_record
+from stark_ref.quantities import read_row
+from stark_ref.records import Record
 from stark_ref.tables.building import table_job
-from stark_ref.tables.columns import APPLIED, LABORATORY_DIGITS, Column, PlainTable
-from stark_ref.tables.jobs import RowMaker
+from stark_ref.tables.columns import LABORATORY_DIGITS, Column, PlainTable
 
 _MEGABARNS = Column("sigma", units.AREA.unit("Mb"))
 _NOTE = "Proved sums over all channels. Atomic units, except where a unit is named."
-
-
-@dataclass(frozen=True)
-class _WithChannels:
-    """Makes a row whose key "channels" holds a record for each channel that was solved."""
-
-    plain_row: RowMaker
-
-    def __call__(self, inputs: Record) -> Record:
-        record = self.plain_row(inputs)
-        parts = [
-            build_record(inputs | {"n": n, "m": m}, {"df_dW": df_dW, "sigma": sigma}, method=record["method"])
-            for m, n, df_dW, sigma in cross_section_of(ask(inputs, **self.plain_row.options)[1]).channels
-        ]
-        return record | {"channels": parts}
 
 
 @click.command()
@@ -89,12 +73,12 @@ def command(
         raise InputError(
             "--channels is for printing; to save channels, give `table` --polarisation, -n and -m"
         )
-    job = table_job(W=W, photon_energy=photon_energy, initial=initial or "1s", **options)
+    extras = ["channels"] * with_channels
+    job = table_job(W=W, photon_energy=photon_energy, initial=initial or "1s", extras=extras, **options)
     digits = options["digits"] if was_given("digits") or output.path else LABORATORY_DIGITS
     plain = PlainTable(_columns(options, W, photon_energy, initial), digits)
     parts = PlainTable([Column("m"), Column("n"), Column("df_dW"), _MEGABARNS], digits)
-    assert isinstance(job.row, RowMaker)
-    job = replace(job, plain=plain, row=_WithChannels(job.row) if with_channels else job.row)
+    given = {"F": units.FIELD.unit_given(options["F"]), "W": units.ENERGY.unit_given(W)}
 
     def as_records(records: Iterator[Record]) -> Iterator[str]:
         for record in records:
@@ -105,19 +89,26 @@ def command(
         if len(job.inputs) > 1 and not with_channels:
             yield from (*plain.aligned(map(read_row, records)), "")
         for record in records:
-            yield from (*record_lines(record, options["digits"]), "", *plain.aligned([read_row(record)]), "")
+            yield from (
+                *record_lines(record, options["digits"], given),
+                "",
+                *plain.aligned([read_row(record)]),
+                "",
+            )
             if record.get("channels"):
                 yield from (*parts.aligned(map(read_row, record["channels"])), "")
         yield _NOTE
 
-    return output.deliver(job, as_json and not with_channels, as_records if as_json else as_text)
+    return output.deliver(
+        replace(job, plain=plain), as_json and not with_channels, as_records if as_json else as_text
+    )
 
 
 def _columns(
     options: dict[str, Any], W: str | None, photon_energy: str | None, initial: str | None
 ) -> list[Column]:
     """The inputs that were given, in their units, and the results."""
-    atom = units.Atom.parse(options["charge"], options["mass"], options["nucleus"])
+    atom = Atom.parse(options["charge"], options["mass"], options["nucleus"])
     is_ion = atom.field_factor != 1
     field_unit = units.FIELD.unit_given(options["F"]) or units.ATOMIC
     fields = [Column(name, field_unit) for name in ([APPLIED, "F"] if is_ion else ["F"])]

@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from stark_ref.arithmetic.exact import Rational, exact
 from stark_ref.arithmetic.printing import correct_digits
 from stark_ref.cli.options import (
     at_option,
@@ -16,8 +15,9 @@ from stark_ref.cli.options import (
     paper_options,
     state_options,
 )
-from stark_ref.eigenstates import eigenstate
-from stark_ref.records import build_record, inputs_text
+from stark_ref.eigenstates import Eigenstate, eigenstate
+from stark_ref.records import inputs_text
+from stark_ref.units import ENERGY, FIELD, LENGTH
 
 
 @click.command()
@@ -34,23 +34,29 @@ def command(at: tuple[str, ...], as_json: bool, **arguments: Any) -> None:
     The state is Ψ = V(v) U(u) e^(imφ), with v = r - z and u = r + z. z_v and z_u are the separation constants
     of its two factors, v0 and u0 their amplitudes at the origin, and delta the phase shift of U.
 
+    The atom is hydrogen. For a charge Z and a reduced mass M, divide F by M² Z³ and W by M Z², and multiply
+    lengths by M Z.
+
     \b
     stark-ref state -F 1/40 -W -1/2 -n 0
     stark-ref state -F 1/40 -W -1/2 --at 1,250
     """
-    points = _points(at) if at else []
+    given = {"F": FIELD.unit_given(arguments["F"]), "W": ENERGY.unit_given(arguments["W"])}
     state = eigenstate(**arguments)
-    lines = [json.dumps(state.record()) if as_json else str(state)]
-    for x, z in points:
-        psi = state.psi(x, 0, z).real
-        record = build_record(state.record()["inputs"] | {"x": x, "z": z}, {"psi": psi}, method=state.method)
-        value = correct_digits(psi, state.digits)
-        text = f"psi      {value if value[0] == '-' else ' ' + value}  at {inputs_text({'x': x, 'z': z})}"
-        lines.append(json.dumps(record) if as_json else text)
-    click.echo("\n".join(lines))
+    typed = [f"{name} = {x.input_text(getattr(state, name))} {x.name}" for name, x in given.items() if x]
+    lines = [json.dumps(state.record())] if as_json else [", ".join(typed)] * bool(typed) + [str(state)]
+    click.echo("\n".join([*lines, *(_point_line(state, each, as_json) for each in at)]))
 
 
-def _points(at: tuple[str, ...]) -> list[tuple[Rational, Rational]]:
+def _point_line(state: Eigenstate, at: str, as_json: bool) -> str:
+    from stark_ref.quantities import read_row
+    from stark_ref.quantities.states import point_record
     from stark_ref.tables.axes import place
 
-    return [(exact(each["x"][0]), exact(each["z"][0])) for each in map(place, at)]
+    point = {name: points[0] for name, points in place(at).items()}
+    record = point_record(state, **point)
+    value = correct_digits(read_row(record)["psi"].ball(), state.digits)
+    where = inputs_text(point, units=dict.fromkeys(point, LENGTH.unit_given(at)))
+    return (
+        json.dumps(record) if as_json else f"psi      {value if value[0] == '-' else ' ' + value}  at {where}"
+    )

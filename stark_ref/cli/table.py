@@ -11,9 +11,11 @@ from stark_ref.cli.options import (
     atom_options,
     binary_options,
     budget_options,
+    choosing_options,
     digits_option,
     option_group,
     paper_options,
+    states_option,
 )
 from stark_ref.cli.writing import Output, output_options
 from stark_ref.quantities import INPUTS, KINDS
@@ -30,6 +32,7 @@ def _input_option(each: Input) -> Decorator:
 
 @click.command()
 @option_group(*(_input_option(each) for each in INPUTS.values() if each.option))
+@choosing_options
 @click.option("--photon-energy", metavar="NUMBERS", help="For a spectrum, in place of -W.")
 @at_option
 @click.option("--centre-v", metavar="NUMBERS", help="Centres in v for -k: c_k at 0, m_k elsewhere.")
@@ -44,6 +47,7 @@ def _input_option(each: Input) -> Decorator:
     type=click.Choice(list(dict.fromkeys(method for kind in KINDS for method in kind.methods))),
     help="For eigenstates fast (the default) or paper; for resonances pole (the default) or peak.",
 )
+@states_option
 @atom_options
 @binary_options
 @output_options()
@@ -53,7 +57,7 @@ def command(output: Output, **options: Any) -> int:
     """Write a table of proved values.
 
     The inputs decide what is computed: eigenstates for -F and -W, resonances for -F with --n-v and --n-u,
-    a spectrum for -F and -W with --polarisation.
+    --shell or --window, a spectrum for -F and -W with --polarisation.
     There is a row for every combination, and -v, -u, -k and --at add rows after each. An input takes a
     number, a:b (the integers from a to b), a:b:k (k equally spaced points), a:b:k:log, or several of these
     with commas, in atomic units unless a unit follows. After a break, the same command carries on.

@@ -2,7 +2,7 @@
 
 import functools
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -10,17 +10,19 @@ from typing import Any
 
 import click
 
-from stark_ref.arithmetic.printing import correct_digits
+from stark_ref.arithmetic.printing import rounded_text
+from stark_ref.atom import APPLIED
 from stark_ref.cli.options import Command, Decorator, jobs_option
-from stark_ref.errors import BudgetError, InputError, NotProvedError
+from stark_ref.errors import InputError, NotProvedError
 from stark_ref.quantities import read_row
 from stark_ref.records import Record, inputs_text
 from stark_ref.running.cluster import cluster
 from stark_ref.running.files import usable_target
-from stark_ref.running.parallel import ordered_map
+from stark_ref.tables.columns import given_inputs
 from stark_ref.tables.dialects import dialect_of
 from stark_ref.tables.jobs import Job
-from stark_ref.tables.writing import MAX_ROWS, attempt
+from stark_ref.tables.writing import MAX_ROWS, check_length
+from stark_ref.units import Unit
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class Output:
     def write(self, job: Job) -> int:
         """Write the table, say how it went, and return the exit status."""
         assert self.path is not None
+        if job.note:
+            click.echo(job.note, err=True)
         usable_target(self.path, self.force)
         note_unknown_suffix(self.path, "JSON Lines; for columns, end the name in .csv")
         with ExitStack() as stack:
@@ -62,10 +66,9 @@ class Output:
         if self.path is not None:
             return self.write(job)
         total, errors = len(job.inputs), []
-        if total > self.max_rows:
-            raise BudgetError(
-                f"that is {total} rows, past the budget of {self.max_rows}; raise it with --max-rows"
-            )
+        check_length(job.inputs, self.max_rows)
+        if job.note and as_json:
+            click.echo(job.note, err=True)
 
         def watched(records: Iterator[Record]) -> Iterator[Record]:
             for record in records:
@@ -74,9 +77,8 @@ class Output:
                     raise NotProvedError(errors[0])
                 yield record
 
-        compute = functools.partial(attempt, job.row, job.header["method"])
-        jobs, label = 1 if total == 1 else self.jobs, None if as_json or total == 1 else "rows"
-        with closing(ordered_map(compute, job.inputs, jobs=jobs, total=total, label=label)) as records:
+        label = None if as_json or total == 1 else "rows"
+        with closing(job.records(jobs=self.jobs, label=label)) as records:
             for line in map(json.dumps, watched(records)) if as_json else text(watched(records)):
                 click.echo(line)
         if errors:
@@ -90,12 +92,14 @@ def note_unknown_suffix(path: str, written: str) -> None:
         click.echo(f"stark-ref: {suffix} names no format, so {path} will hold {written}", err=True)
 
 
-def record_lines(record: Record, digits: int) -> Iterator[str]:
-    """The inputs as they were taken, in atomic units, and then the right digits of each value."""
-    row = read_row(record)
-    yield inputs_text({name: row.inputs[name] for name in record["inputs"]}, "  ")
+def record_lines(record: Mapping[str, Any], digits: int, units: Mapping[str, Unit | None]) -> Iterator[str]:
+    """The inputs, with the `units` in which they were given, and then each value, rounded."""
+    row = read_row(dict(record))
+    given = given_inputs(row)
+    names = [APPLIED] * (APPLIED in given) + list(record["inputs"])
+    yield inputs_text({name: given[name] for name in names}, "  ", {APPLIED: units.get("F"), **units})
     for name, value in row.values.items():
-        yield f"{name} = {correct_digits(value.ball(), digits)}  ({value.status})"
+        yield f"{name} = {rounded_text(value.ball(), digits)}  ({value.status})"
     if row.error:
         yield f"no value, as {row.error}"
 

@@ -116,6 +116,7 @@ class Kind:
     methods: tuple[str, ...] = ()  # the first is the default
     about: Callable[[Question], Record] = lambda question: {"method": question.method}
     check: Callable[[Question], None] = lambda question: None  # refuses, without work, what is past a limit
+    extras: Mapping[str, Callable[[Question], Any]] = field(default_factory=dict)  # keys given on request
     ranges: Mapping[str, str] = field(default_factory=dict)  # where `hunt` and the strategies look by default
     convention: str = ""
     parent: "Kind | None" = None
@@ -129,7 +130,13 @@ class Kind:
         """The kind with `more` inputs, as for a point of a state. Its rows follow each of ours."""
         required = (*self.required, *more)
         return replace(
-            self, name=name, meaning=meaning, required=required, convention="", parent=self, **changes
+            self,
+            name=name,
+            meaning=meaning,
+            required=required,
+            convention="",
+            parent=self,
+            **{"extras": {}, **changes},
         )
 
     @cached_property
@@ -151,6 +158,12 @@ class Kind:
         """The names of the values that a record has without being asked."""
         whole = self.with_defaults(inputs)
         return [value.name for value in self.values if value.is_usual(whole) and not value.is_infinite(whole)]
+
+    def require(self, names: Iterable[str]) -> None:
+        for name in names:
+            if not self.value(name):
+                known = ", ".join(value.name for value in self.values)
+                raise InputError(f"{name!r:.40} is no value of {self.meaning}, which has {known}")
 
     def value(self, name: str) -> Value | None:
         """The value with this name, or of which this names a part."""

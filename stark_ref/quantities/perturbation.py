@@ -9,6 +9,8 @@ from stark_ref.arithmetic.exact import rational_text
 from stark_ref.arithmetic.refinement import bits_for, parse_digits
 from stark_ref.quantities.declaring import Kind, Question, Value, always
 from stark_ref.quantities.inputs import N_U, N_V, K, M
+from stark_ref.records import Record, build_record
+from stark_ref.resonances.labels import Labels
 from stark_ref.running.budget import Budget
 
 _SECONDS_PER_DIGIT, _MEGABYTES_PER_DIGIT = 2e-6, 2e-5
@@ -35,6 +37,14 @@ def _coefficient(question: Question) -> ExactValue:
 
     labels, k = checked(*question.take("n_v", "n_u", "m", "k"), budget=question.budget)
     return ExactValue(energy_coefficient(labels, k), question.digits, question.budget)
+
+
+def series_records(labels: Labels, series: list[Fraction], digits: int, budget: Budget) -> list[Record]:
+    """The records of what `perturbation` gives."""
+    return [
+        build_record(labels._asdict() | {"k": k}, {"E_k": ExactValue(E, digits, budget)}, method="exact")
+        for k, E in enumerate(series)
+    ]
 
 
 def _check(question: Question) -> None:

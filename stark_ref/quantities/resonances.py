@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Enclosure
-from stark_ref.arithmetic.exact import exact
+from stark_ref.arithmetic.exact import Rational, exact, integer
 from stark_ref.atom import HYDROGEN, Atom
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.quantities.declaring import Kind, Question, Value, always
 from stark_ref.quantities.inputs import CHARGE, INITIAL, MASS, N_U, N_V, OPERATOR, F, M, X, Z
 from stark_ref.records import Inputs, Record
+from stark_ref.resonances.labels import Labels
 from stark_ref.spectra.orbitals import Orbital, orbital
 from stark_ref.units import ENERGY, RATE, TIME
 
@@ -21,22 +22,20 @@ _MOST_CANCELLED_DIGITS = 4000
 
 
 def resonance_of(question: Question, more_digits: int = 0) -> "Resonance":
-    return _resonance(
-        *question.take("F", "n_v", "n_u", "m"),
-        question.digits + more_digits,
-        question.method,
-        charge=question["Z"],
-        mass=question["mass"],
-        budget=question.budget,
-        **question.settings,
-    )
+    arguments = question.digits + more_digits, question.budget, question.method
+    return _resonance(*_state(question.inputs), *arguments, **question.settings)
+
+
+def _state(inputs: Inputs) -> tuple[Atom, Rational, Labels]:
+    labels = Labels(integer(inputs["n_v"], "n_v", 0), integer(inputs["n_u"], "n_u", 0), inputs["m"])
+    return Atom.of(inputs), exact(inputs["F"]), labels
 
 
 @lru_cache(maxsize=8)
 def _resonance(*arguments: Any, **options: Any) -> "Resonance":
-    from stark_ref.resonances.api import resonance
+    from stark_ref.resonances.api import resonance_in
 
-    return resonance(*arguments, **options)
+    return resonance_in(*arguments, **options)
 
 
 def _about(question: Question) -> Record:
@@ -47,17 +46,17 @@ def _about(question: Question) -> Record:
 
 def _check(question: Question) -> None:
     from stark_ref.resonances.api import check_inputs
+    from stark_ref.resonances.pole import check_cost
 
-    check_inputs(exact(question["F"]), _shell(question.inputs), Atom.of(question.inputs))
-
-
-def _shell(inputs: Inputs) -> int:
-    return int(inputs["n_v"] + inputs["n_u"] + abs(inputs["m"]) + 1)
+    atom, field, labels = _state(question.inputs)
+    check_inputs(field, labels.N, atom)
+    if field:
+        check_cost(field / atom.field_scale, labels, question.digits, question.budget)
 
 
 def _from_level(S_R: Ball, inputs: Inputs) -> Ball:
-    level = Atom.of(inputs).level(_shell(inputs))
-    return S_R - level if inputs["F"] else Ball.of(0, S_R.prec)
+    atom, field, labels = _state(inputs)
+    return S_R - atom.level(labels.N) if field else Ball.of(0, S_R.prec)
 
 
 def _shift(question: Question) -> Enclosure:
@@ -188,6 +187,7 @@ RESONANCE = Kind(
     methods=("pole", "peak"),
     about=_about,
     check=_check,
+    extras={"compare": lambda question: resonance_of(question).compare()},
     ranges={"F": "1e-9:10", "n_v": "0:2", "n_u": "0:2", "m": "0:2"},
     convention="S = S_R + i S_I, S_I = -Gamma/2; the labels n_v, n_u are followed from F = 0",
 )

@@ -11,6 +11,7 @@ from stark_ref.arithmetic.exact import exact, integer
 from stark_ref.arithmetic.refinement import bits_for
 from stark_ref.quantities.declaring import Input, Kind, Question, Value, always
 from stark_ref.quantities.inputs import CHARGE, INITIAL, MASS, F, M, N, W, choice
+from stark_ref.records import Record, build_record
 from stark_ref.running.budget import Budget
 from stark_ref.units import AREA, PER_ENERGY, PHOTON_ENERGY
 
@@ -57,6 +58,17 @@ def _part(absorption: "Absorption", m: int, n: int, digits: int, budget: Budget)
     return absorption.part(m, n, digits, budget)
 
 
+def _channel_records(question: Question) -> list[Record]:
+    """One for each channel that was solved."""
+    found = cross_section_of(question)
+    return [
+        build_record(
+            found.absorption.inputs | {"n": n, "m": m}, {"df_dW": df_dW, "sigma": sigma}, method="fast"
+        )
+        for m, n, df_dW, sigma in found.channels
+    ]
+
+
 def _photon_energy(question: Question) -> Enclosure:
     return proved(Ball.of(_absorption(question).photon_energy, bits_for(question.digits) + 32))
 
@@ -96,6 +108,7 @@ SPECTRUM = Kind(
         ),
     ),
     methods=("fast",),
+    extras={"channels": _channel_records},
     about=lambda question: {"method": question.method, "details": cross_section_of(question).details},
     check=lambda question: _absorption(question).check(question.digits, question.budget),
 )

@@ -11,7 +11,7 @@ from stark_ref.eigenstates import Eigenstate, check_state, eigenstate
 from stark_ref.errors import InputError
 from stark_ref.quantities.declaring import Input, Kind, Question, Value, always
 from stark_ref.quantities.inputs import INITIAL, OPERATOR, F, K, M, N, U, V, W, X, Z
-from stark_ref.records import Inputs
+from stark_ref.records import Inputs, Record, build_record
 from stark_ref.states.problem import check_point
 from stark_ref.units import PER_ENERGY
 
@@ -155,17 +155,30 @@ def _coefficients(side: str) -> tuple[Value, Value]:
     )
 
 
-def _psi(question: Question) -> Enclosure:
-    psi = state_of(question).psi(question["x"], 0, question["z"])
+def _psi(state: Eigenstate, x: Fraction, z: Fraction) -> Enclosure:
+    psi = state.psi(x, 0, z)
     real: Enclosure = proved(psi.real, psi.sources)
     return real
+
+
+def point_record(state: Eigenstate, x: Fraction, z: Fraction) -> Record:
+    """The record of Ψ(x, 0, z), for a state that is at hand."""
+    inputs = state.record()["inputs"] | {"x": x, "z": z}
+    return build_record(inputs, {"psi": _psi(state, x, z)}, method=state.method)
 
 
 IN_SPACE = STATE.extended(
     "state in space",
     "an eigenstate at (x, 0, z)",
     (X, Z),
-    values=(Value("psi", "Ψ(x, 0, z), which is real", _psi, is_usual=always),),
+    values=(
+        Value(
+            "psi",
+            "Ψ(x, 0, z), which is real",
+            lambda question: _psi(state_of(question), *question.take("x", "z")),
+            is_usual=always,
+        ),
+    ),
 )
 
 KINDS = (

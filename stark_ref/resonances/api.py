@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from gmpy2 import mpq
 
@@ -51,7 +50,19 @@ def resonance(
     atom = Atom.parse(charge, mass, nucleus)
     field = atom.effective_field(units.field(F))
     labels = Labels(integer(n_v, "n_v", 0), integer(n_u, "n_u", 0), integer(m, "m"))
-    digits = integer(digits, "digits", 1)
+    return resonance_in(atom, field, labels, integer(digits, "digits", 1), budget, method, states)
+
+
+def resonance_in(
+    atom: Atom,
+    field: Rational,
+    labels: Labels,
+    digits: int,
+    budget: Budget,
+    method: str = "pole",
+    states: str = "fast",
+) -> Resonance:
+    """Like `resonance`, from exact inputs and the effective field."""
     if method not in ("pole", "peak"):
         raise InputError(f"method must be 'pole' or 'peak', not {method!r}")
     if states not in ("fast", "paper"):
@@ -79,15 +90,16 @@ def resonance(
 
 
 def quick_resonance(
-    F: Number, labels: Labels, digits: int, seconds: float, budget: Budget, **atom: Any
+    F: Number, labels: Labels, digits: int, seconds: float, budget: Budget, **of_atom: Number | None
 ) -> Resonance:
     """For work that can do without a tiny width, which under a budget of `seconds` is only bounded."""
-    small = Budget(min(budget.seconds, seconds), budget.megabytes)
+    atom = Atom.parse(**of_atom)
+    solve = partial(resonance_in, atom, atom.effective_field(units.field(F)), labels, digits)
     try:
-        found = resonance(F, *labels, digits=digits, budget=small, **atom)
+        found = solve(Budget(min(budget.seconds, seconds), budget.megabytes))
     except BudgetError:
-        return resonance(F, *labels, digits=digits, budget=budget, **atom)
-    return replace(found, _wave_function=found.wave_function.within(budget))
+        return solve(budget)
+    return replace(found, budget=budget, _wave_function=found.wave_function.within(budget))
 
 
 def check_inputs(F: Rational, N: int, atom: Atom = HYDROGEN) -> None:

@@ -216,6 +216,12 @@ class Resonance:
         x = self.wave_function.point(exact(cast(Number, at), axis), axis)
         return self.refined(partial(self.wave_function.wave, axis, x, order), 4 * bit_length(x))
 
+    def compare(self) -> dict[str, Any]:
+        """Perturbation theory and the weak-field width, with their errors, as `--compare --json` has them."""
+        from stark_ref.resonances.comparison import weak_field_formulas
+
+        return weak_field_formulas(self)
+
     def record(self) -> dict[str, Any]:
         """The resonance as `--json` prints it."""
         stages = {

@@ -9,20 +9,21 @@ Taken as given, for one m:
 import math
 from collections.abc import Iterator, Sequence
 from itertools import count
+from typing import NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Number, Rational, exact, integer
 from stark_ref.arithmetic.functions import root
 from stark_ref.atom import HYDROGEN, Atom
 from stark_ref.errors import InputError
-from stark_ref.resonances.api import MAX_N, check_inputs, quick_resonance, resonance
+from stark_ref.resonances.api import MAX_N, check_inputs, quick_resonance, resonance_in
 from stark_ref.resonances.following import locate
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.planning import following_cost
 from stark_ref.resonances.result import Resonance
 from stark_ref.resonances.semiclassical import quantum_number
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
-from stark_ref.units import ENERGY, FIELD
+from stark_ref.units import ENERGY, FIELD, Unit
 
 _RESOLUTION = 1e-12  # of a located pole, against |S|
 _DECIDING_DIGITS, _DECIDING_SECONDS = 30, 30
@@ -37,12 +38,13 @@ def find_resonances(
     max_width: Number | None = None,
     digits: int = 30,
     *,
+    min_width: Number | None = None,
     charge: Number | None = None,
     mass: Number | None = None,
     nucleus: Number | None = None,
     budget: Budget = DEFAULT_BUDGET,
 ) -> list[Resonance]:
-    """The resonances of this m with S_R in the window and Γ ≤ max_width, by rising S_R.
+    """The resonances of this m with S_R in the window and min_width ≤ Γ ≤ max_width, by rising S_R.
 
     The window is a pair of energies, or text such as "-640:-560 cm-1". By default `max_width` is 2 F^(3/4),
     about half the spacing of the levels at threshold. Each resonance is proved; completeness is not.
@@ -50,27 +52,56 @@ def find_resonances(
     >>> [tuple(r.labels) for r in find_resonances("1/1000", ("-0.07", "-0.05"), digits=5)]
     [(0, 2, 0), (1, 1, 0), (0, 3, 0)]
     """
-    field, digits = FIELD.number(F, "F"), integer(digits, "digits", 1)
-    limit = None if max_width is None else ENERGY.number(max_width, "the largest width")
-    atom = Atom.parse(charge, mass, nucleus)
-    found = labels_in_window(
-        atom.effective_field(field), *window_ends(window), integer(m, "m"), limit, budget, atom
-    )
-    return [
-        resonance(field, *labels, digits, charge=charge, mass=mass, nucleus=nucleus, budget=budget)
-        for labels in found
-    ]
+    atom, digits = Atom.parse(charge, mass, nucleus), integer(digits, "digits", 1)
+    field = atom.effective_field(FIELD.number(F, "F"))
+    found = Window.parse(window, min_width, max_width).labels(field, integer(m, "m"), atom, budget)
+    return [resonance_in(atom, field, labels, digits, budget) for labels in found]
 
 
-def window_ends(window: Sequence[Number] | str) -> tuple[Rational, Rational]:
-    if isinstance(window, str):
-        return ENERGY.interval(window, "the window")
-    if not isinstance(window, Sequence) or len(window) != 2:
-        raise InputError('the window is a pair of energies, or text such as "-0.07:-0.05"')
-    low, high = sorted(ENERGY.number(end, "an end of the window") for end in window)
-    if low == high:
-        raise InputError("the two ends of the window must differ")
-    return low, high
+class Window(NamedTuple):
+    """The limits of S_R and of Γ, in atomic units, and the unit in which people are told of them."""
+
+    low: Rational
+    high: Rational
+    min_width: Rational | None
+    max_width: Rational | None
+    unit: Unit
+
+    @staticmethod
+    def parse(ends: Sequence[Number] | str, min_width: Number | None, max_width: Number | None) -> "Window":
+        if isinstance(ends, str):
+            low, high = ENERGY.interval(ends, "the window")
+        elif not isinstance(ends, Sequence) or len(ends) != 2:
+            raise InputError('the window is a pair of energies, or text such as "-0.07:-0.05"')
+        else:
+            low, high = sorted(ENERGY.number(end, "an end of the window") for end in ends)
+        if low == high:
+            raise InputError("the two ends of the window must differ")
+        least, most = (x if x is None else ENERGY.number(x, "a width") for x in (min_width, max_width))
+        unit = next(
+            filter(None, map(ENERGY.unit_given, (max_width, min_width, ends))), ENERGY.unit("hartree")
+        )
+        return Window(low, high, least, most, unit)
+
+    @property
+    def options(self) -> dict[str, object]:
+        return {
+            "--window": f"{self.low}:{self.high}",
+            "--min-width": self.min_width,
+            "--max-width": self.max_width,
+        }
+
+    def labels(self, F: Rational, m: int, atom: Atom, budget: Budget) -> list[Labels]:
+        return labels_in_window(F, self.low, self.high, m, self.max_width, budget, atom, self.min_width)
+
+    def widths_text(self, fields: Sequence[Rational], atom: Atom) -> str:
+        """The limits of Γ, which by default depend on the field."""
+        usual = (self.unit.from_atomic(Ball.of(usual_max_width(F, atom), 64)) for F in sorted(set(fields)))
+        most = (
+            self.unit.input_text(self.max_width) if self.max_width else " to ".join(f"{x:.3g}" for x in usual)
+        )
+        least = f"from {self.unit.input_text(self.min_width)} " if self.min_width else ""
+        return f"{least}up to {most} {self.unit.name} (--max-width)"
 
 
 def usual_max_width(F: Rational, atom: Atom = HYDROGEN) -> Rational:
@@ -86,6 +117,7 @@ def labels_in_window(
     max_width: Rational | None = None,
     budget: Budget = DEFAULT_BUDGET,
     atom: Atom = HYDROGEN,
+    min_width: Rational | None = None,
 ) -> list[Labels]:
     """The labels of `find_resonances`. A pole is proved only where doubles cannot tell whether it belongs."""
     check_inputs(F, 1, atom)
@@ -94,7 +126,11 @@ def labels_in_window(
     if max_width is not None and max_width <= 0:
         raise InputError("the largest width must be positive")
     limit, unit = usual_max_width(F, atom) if max_width is None else max_width, atom.energy_scale
-    bounds = (max(-_FARTHEST, min(energy / unit, _FARTHEST)) for energy in (low, high, limit))
+    if not 0 <= (least := min_width or exact(0)) <= limit:
+        raise InputError(
+            f"--min-width must lie from 0 to --max-width, which is {Ball.of(limit, 64):.3g} hartree"
+        )
+    bounds = (max(-_FARTHEST, min(energy / unit, _FARTHEST)) for energy in (low, high, least, limit))
     search = _Search(F / atom.field_scale, m, budget, *bounds)
     return [labels for _, labels in sorted(search.inside())]
 
@@ -102,12 +138,10 @@ def labels_in_window(
 class _Search:
     """In hydrogen, down in n_v. A shell that is too low or too broad at one n_v stays so at the next."""
 
-    def __init__(
-        self, F: Rational, m: int, budget: Budget, low: Rational, high: Rational, widest: Rational
-    ) -> None:
+    def __init__(self, F: Rational, m: int, budget: Budget, *limits: Rational) -> None:
         self._F, self._m, self._budget = F, m, budget
-        self._exact_limits = low, high, widest
-        self._low, self._high, self._widest = float(low), float(high), float(widest)
+        self._exact_limits = limits
+        self._low, self._high, self._narrowest, self._widest = map(float, limits)
         # From above this, a larger n_u cannot fall back into the window before it is too broad.
         self._ceiling = self._high + self._widest / 2
         self._seconds = 0.0
@@ -133,11 +167,14 @@ class _Search:
 
     def _belongs(self, labels: Labels, S: complex) -> bool:
         room = min(S.real - self._low, self._high - S.real, self._widest + 2 * S.imag)
+        if self._exact_limits[2]:
+            room = min(room, -2 * S.imag - self._narrowest)
         if abs(room) > _RESOLUTION * abs(S):
             return room > 0
-        low, high, widest = self._exact_limits
+        low, high, narrowest, widest = self._exact_limits
         pole = quick_resonance(self._F, labels, _DECIDING_DIGITS, _DECIDING_SECONDS, self._budget)
-        return pole.S_R.upper() >= low and pole.S_R.lower() <= high and pole.Gamma.lower() <= widest
+        ranges = (pole.S_R, low, high), (pole.Gamma, narrowest, widest)
+        return all(value.upper() >= least and value.lower() <= most for value, least, most in ranges)
 
     def _first_n_v_above(self) -> int:
         """From this n_v on, every pole lies above the window, or is too broad."""

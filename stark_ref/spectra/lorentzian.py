@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from stark_ref.arithmetic.exact import Number, fraction, integer
+from stark_ref.arithmetic.exact import Number, fraction, integer, rational_text
 from stark_ref.errors import BudgetError, InputError
 from stark_ref.resonances.api import resonance
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
@@ -24,6 +24,10 @@ class LorentzianFit:
     area: float
     detunings: list[float]  # W - centre
     squares: list[float]
+
+    def record(self) -> dict[str, Any]:
+        """The fit as `overlap --fit --json` prints it."""
+        return {"centre": rational_text(self.centre), "half_width": self.half_width, "area": self.area}
 
     def curve(self, detuning: Any) -> Any:
         """The fit at W = centre + detuning, for a number or an array."""

@@ -1,6 +1,6 @@
 """The axes of a table, from the lists and ranges that a user gives."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -32,14 +32,6 @@ def place(at: Any) -> dict[str, Points]:
     return {name: axis(name, x) for name, x in zip("xz", coordinates, strict=True)}
 
 
-def place_arguments(places: Iterable[dict[str, Points]]) -> list[str]:
-    return [word for each in places for word in ("--at", f"{each['x']},{each['z']}")]
-
-
-def scaled(points: Points, factor: Rational) -> Points:
-    return mapped(points, lambda x: x * factor)
-
-
 def input_format(binary64: bool, binary32: bool) -> Format | None:
     if binary64 and binary32:
         raise InputError("give --binary64 or --binary32, not both")
@@ -50,7 +42,7 @@ def held_grid(axes: Mapping[str, Any], held: Format | None) -> Grid:
     """The grid of these axes, with each real input as a program holds it in this format."""
 
     def as_held(name: str) -> Any:
-        if held is None or not INPUTS[name].is_real:
+        if held is None or name not in INPUTS or not INPUTS[name].is_real:
             return axes[name]
         return mapped(axes[name], lambda x: held.holding(x, name))
 

@@ -3,7 +3,6 @@
 import math
 import sys
 from collections.abc import Iterator, Sequence
-from itertools import product
 from typing import Any, Protocol
 
 from stark_ref.arithmetic.ranges import Points
@@ -22,11 +21,13 @@ class RowInputs(Protocol):
 class Grid:
     """Every combination of the axes, the last one running fastest. An axis is never copied.
 
+    A point that is a dict holds several inputs, and its axis lists its own `corners`.
+
     >>> list(Grid(F=["1/40"], n=range(2)))
     [{'F': '1/40', 'n': 0}, {'F': '1/40', 'n': 1}]
     """
 
-    def __init__(self, **axes: Sequence[Any]) -> None:
+    def __init__(self, **axes: Any) -> None:
         self.axes = axes
         self._size = countable(math.prod(len(axis) for axis in axes.values()))
 
@@ -34,19 +35,24 @@ class Grid:
         return self._size
 
     def __iter__(self) -> Iterator[Record]:
-        return self._extend({}, list(self.axes))
+        return map(spelled_inputs, self._extend({}, list(self.axes)))
 
     def corners(self) -> Iterator[Record]:
         """Every combination of the least and the greatest points, where a limit is passed first."""
-        extremes = ({min(x.ends), max(x.ends)} if isinstance(x, Points) else x for x in self.axes.values())
-        return (dict(zip(self.axes, corner, strict=True)) for corner in product(*extremes))
+        extremes = {
+            name: sorted({min(x.ends), max(x.ends)}) if isinstance(x, Points) else getattr(x, "corners", x)
+            for name, x in self.axes.items()
+        }
+        return Grid(**extremes)._extend({}, list(extremes))
 
     def _extend(self, chosen: Record, names: list[str]) -> Iterator[Record]:
         if not names:
-            yield spelled_inputs(chosen)
+            yield chosen
             return
         for point in self.axes[names[0]]:
-            yield from self._extend(chosen | {names[0]: point}, names[1:])
+            yield from self._extend(
+                chosen | (point if isinstance(point, dict) else {names[0]: point}), names[1:]
+            )
 
 
 class WithPoints:

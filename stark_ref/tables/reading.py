@@ -6,7 +6,6 @@ import os
 import re
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from stark_ref.atom import APPLIED
@@ -16,6 +15,8 @@ from stark_ref.records import Record, Row
 from stark_ref.running.text import decoded
 from stark_ref.tables.format import FORMAT, VERSION, is_sealed
 from stark_ref.tables.json_stream import json_values
+
+_LONGEST_STREAM = 5 * 10**8
 
 
 class DamagedTableError(InputError):
@@ -127,14 +128,16 @@ class _Seals:
 
 def _text_of(path: str) -> str:
     try:
-        text = decoded(sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes())
+        with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
+            data = file.read(max(os.fstat(file.fileno()).st_size, _LONGEST_STREAM))
+            if file.read(1):
+                raise InputError(f"{path} is past a pipe's limit of {_LONGEST_STREAM} bytes")
     except OSError as error:
         unfinished = isinstance(error, FileNotFoundError) and os.path.exists(f"{path}.partial")
         hint = f"; {path}.partial is unfinished, and the command that began it carries on" * unfinished
         raise InputError(f"cannot read {path}: {error.strerror or error}{hint}") from None
-    array = re.fullmatch(
-        r"(\s*)\[(.*)\]\s*", text := text.replace("\r\n", "\n").replace("\r", "\n"), re.DOTALL
-    )
+    text = decoded(data).replace("\r\n", "\n").replace("\r", "\n")
+    array = re.fullmatch(r"(\s*)\[(.*)\]\s*", text, re.DOTALL)
     return array[1] + array[2] if array else text
 
 

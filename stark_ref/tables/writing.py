@@ -2,12 +2,12 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,17 @@ from stark_ref.version import __version__
 MAX_ROWS = 1_000_000
 
 RowFunction = Callable[[Record], Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class Together:
+    """In place of a RowFunction, where one run gives the records of `size` rows in a row.
+
+    After a break, `run` may be given only the last of their inputs.
+    """
+
+    run: Callable[[list[Record]], Iterable[Mapping[str, Any]]]
+    size: int
 
 
 @dataclass(frozen=True)
@@ -57,7 +68,7 @@ class _Tally:
 def write_table(
     path: FileName,
     inputs: RowInputs,
-    row: RowFunction,
+    row: RowFunction | Together,
     header: Record,
     *,
     force: bool = False,
@@ -77,11 +88,7 @@ def write_table(
     ...     write_table(f"{folder}/t.jsonl", [{"n": 0}], lambda inputs: {"values": {}}, {"method": "none"})
     Summary(rows=1, unproved=0, resumed=0, first_error=None)
     """
-    if len(inputs) > max_rows:
-        raise BudgetError(
-            f"the table would have {len(inputs)} rows, past the budget of {max_rows}; "
-            "raise it with --max-rows (in Python, max_rows=...)"
-        )
+    check_length(inputs, max_rows)
     header_line = encode(header) + b"\n"
     tally = _Tally(header_line)
     with explained_write(path):
@@ -99,14 +106,20 @@ def write_table(
             remaining = iter(inputs)
             file.keep(0)
             append(header_line)
-        compute = partial(_row_line, row, header.get("method"), __version__)
-        lines = ordered_map(
-            compute, remaining, jobs=jobs, executor=executor, total=len(inputs), done=tally.rows
-        )
-        with closing(lines):
-            for line, error in lines:
-                append(line)
-                tally.add(line, error)
+        records = computed(
+            row,
+            remaining,
+            header.get("method"),
+            len(inputs),
+            tally.rows,
+            StarkError,
+            jobs=jobs,
+            executor=executor,
+        )  # One bad row must not keep the table from finishing.
+        with closing(records):
+            for record in records:
+                append(line := seal(encode(record)) + b"\n")
+                tally.add(line, record.get("error"))
         append(encode({"rows": tally.rows, "sha256": tally.hash.hexdigest()}) + b"\n")
         with explained_write(path, "; the rows are kept, and the same command carries on"):
             if convert is None:
@@ -151,18 +164,46 @@ def _resume(file: PartialFile, inputs: Iterator[Record], tally: _Tally) -> Itera
     return inputs
 
 
-def attempt(
-    row: RowFunction, method: str | None, inputs: Record, recorded: type[StarkError] = NotProvedError
-) -> Record:
-    """The record of these inputs, which holds the reason if its values could not be proved."""
-    try:
-        return {**row(inputs), "inputs": inputs}
-    except recorded as error:
-        return build_record(inputs, {}, method=method, error=str(error))
+def check_length(inputs: RowInputs, max_rows: int) -> None:
+    if len(inputs) > max_rows:
+        raise BudgetError(
+            f"the table would have {len(inputs)} rows, past the budget of {max_rows}; "
+            "raise it with --max-rows (in Python, max_rows=...)"
+        )
 
 
-def _row_line(row: RowFunction, method: str | None, version: str, inputs: Record) -> tuple[bytes, str | None]:
+def computed(
+    row: RowFunction | Together,
+    inputs: Iterable[Record],
+    method: str | None,
+    total: int,
+    done: int = 0,
+    recorded: type[StarkError] = NotProvedError,
+    **running: Any,
+) -> Generator[Record, None, None]:
+    """The records of the rows that are not `done`. One that fails with a `recorded` error holds the reason.
+
+    `running` are further options of `ordered_map`.
+    """
+    size = row.size if isinstance(row, Together) else 1
+    numbered = groupby(enumerate(inputs, done), lambda pair: pair[0] // size)
+    runs = ([each for _, each in pairs] for _, pairs in numbered)
+    attempt = partial(_attempt, row, method, recorded, __version__)
+    with closing(ordered_map(attempt, runs, total=total // size, done=done // size, **running)) as results:
+        yield from chain.from_iterable(results)
+
+
+def _attempt(
+    row: RowFunction | Together,
+    method: str | None,
+    recorded: type[StarkError],
+    version: str,
+    run: list[Record],
+) -> list[Record]:
     if version != __version__:
         raise InputError(f"a worker runs stark-ref {__version__}, not {version}; install one version on all")
-    record = attempt(row, method, inputs, StarkError)  # One bad row must not keep the table from finishing.
-    return seal(encode(record)) + b"\n", record.get("error")
+    try:
+        records = row.run(run) if isinstance(row, Together) else map(row, run)
+        return [{**record, "inputs": inputs} for record, inputs in zip(records, run, strict=True)]
+    except recorded as error:
+        return [build_record(inputs, {}, method=method, error=str(error)) for inputs in run]

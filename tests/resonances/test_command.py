@@ -4,6 +4,7 @@ import shlex
 
 import pytest
 
+from stark_ref import build_table
 from stark_ref.arithmetic.exact import exact
 from stark_ref.tables.loading import load_table
 
@@ -159,3 +160,44 @@ def test_bad_input_gets_one_line(command, options, cause):
 def test_work_past_the_budget_names_the_option_that_lifts_it(command, options):
     outcome = command("resonance", "-F", "1/100", *options.split())
     assert (outcome.status, outcome.out) == (3, "") and "raise it with --max-" in outcome.err
+
+
+@pytest.mark.parametrize(
+    "choice", [{"shell": 2, "m": 0}, {"window": "-0.2:-0.1", "min_width": "1e-30", "max_width": "1eV"}]
+)
+def test_one_builder_serves_both_commands_and_python(command, tmp_path, choice):
+    options = {"digits": 4, "nucleus": "proton", "jobs": 1, **choice}
+    words = [
+        x
+        for name, value in options.items()
+        for x in ("-" * min(len(name), 2) + name.replace("_", "-"), value)
+    ]
+    for name in ("resonance", "table"):
+        assert command(name, "-F", "1/200", *words, "-o", tmp_path / name).status == 0
+    build_table(tmp_path / "python", F="1/200", **options)
+    assert (tmp_path / "python").read_bytes() == (tmp_path / "table").read_bytes()
+    rows = [[each.record for each in load_table(tmp_path / name)] for name in ("resonance", "table")]
+    assert rows[0] == rows[1] and [each["inputs"]["n_u"] for each in rows[0]] == [1, 0]
+    rebuild = shlex.split(load_table(tmp_path / "table").header["command"])[1:]
+    assert command(*rebuild, "--jobs", 1, "-o", tmp_path / "again").status == 0
+    assert (tmp_path / "again").read_bytes() == (tmp_path / "table").read_bytes()
+
+
+def test_an_intensity_is_shown_as_given_and_with_its_cycle_average(command, tmp_path):
+    """At 1e14 W/cm² the static rate is 4.4 times the mean."""
+    one = command("resonance", "-F", "1e14W/cm2", "--digits", 3)
+    static, mean = (float(row(one, name)[19:].split()[0]) for name in ("static rate", "cycle_rate"))
+    assert static / mean == pytest.approx(4.4, abs=0.05) and "= 1e+14 W/cm2" in one.out
+    command("resonance", "-F", "1e14W/cm2", "--digits", 3, "-o", tmp_path / "a.csv")
+    heading, cells = (line.split(",") for line in (tmp_path / "a.csv").read_text().splitlines())
+    assert (cells[0], heading[-1], float(cells[-1])) == ("1e+14", "cycle_rate [1/s]", mean)
+    assert "cycle_rate" not in command("resonance", "-F", "1e14W/cm2", "--digits", 3, "--json").out
+
+
+def test_the_amplitude_of_a_weak_field_is_the_free_atoms_dipole(tmp_path):
+    """⟨2p+1| x |1s⟩ has the size 128/243."""
+    inputs = {"F": "1/2000", "n_v": 0, "m": 1, "operator": "x"}
+    build_table(tmp_path / "a", **inputs, also="amplitude", digits=5)
+    (found,) = load_table(tmp_path / "a")
+    assert abs(float(found["amplitude_re"])) == pytest.approx(128 / 243, rel=1e-3)
+    assert (found["amplitude_re"].ball() ** 2).overlaps(found["Z_re"].ball())

@@ -85,11 +85,11 @@ def test_an_empty_window_says_so(command):
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        ("resonance -F 1/100 --window -0.4:-0.3 --shell 2", "finds the labels"),
+        ("resonance -F 1/100 --window -0.4:-0.3 --shell 2", "or with --window"),
         ("resonance -F 1/100 --window -0.4", "interval"),
-        ("resonance -F 1/100 --max-width 1", "belongs to --window"),
+        ("resonance -F 1/100 --max-width 1", "belong to --window"),
         ("resonance -F 0 --window -1:0", "F > 0"),
-        ("resonance -F 1/10 --method peak --at 1,1", "pole method"),
+        ("resonance -F 1/10 --method peak --at 1,1", "is pole, not"),
         ("resonance -F 1/10 --charge 2 --also Z", "hydrogen"),
         ("state -F 1/10 -W 0 --at 1", "two numbers"),
         ("overlap -F 1/40 --pole --fit --initial 2s", "1s"),

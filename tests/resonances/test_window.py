@@ -85,3 +85,11 @@ def test_a_window_with_countless_poles_is_refused_at_once(F, high, widest):
     with pytest.raises(BudgetError):
         find_resonances(F, (-1, high), max_width=widest)
     assert not locate.cache_info().misses
+
+
+@pytest.mark.parametrize("F", ["1/200", "1/2000"], ids=["doubles decide", "proofs decide"])
+def test_a_least_width_keeps_the_downhill_state(F):
+    broad, narrow = (float(resonance(F, *labels, digits=5).Gamma) for labels in ((0, 1), (1, 0)))
+    for least, kept in (narrow / 2, 2), ((narrow + broad) / 2, 1), (2 * broad, 0):
+        found = find_resonances(F, "-0.2:-0.1", digits=3, min_width=least)
+        assert [r.labels for r in found] == [(0, 1, 0), (1, 0, 0)][:kept]
