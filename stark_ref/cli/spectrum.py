@@ -118,7 +118,7 @@ def _columns(
     others += atom.inputs
     if is_ion:
         others.append("field_factor")
-    photon = [Column("omega", units.PHOTON_ENERGY.unit_given(photon_energy) or units.ATOMIC)]
+    photon = [Column("omega", units.PHOTON_ENERGY.unit_given(photon_energy) or units.ATOMIC, as_input=True)]
     energy = Column("W", units.ENERGY.unit_given(W) or units.ATOMIC)
     return [
         *fields,

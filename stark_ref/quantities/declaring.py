@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -96,6 +97,7 @@ class Value:
     is_infinite: Callable[[Inputs], bool] = never
     inputs: tuple[Input, ...] = ()  # optional inputs that the kind's other values do not depend on
     follows: tuple[str, Callable[[Ball, Inputs], Ball]] | None = None  # from this value, by this formula
+    exactly: Callable[[Inputs], Fraction] | None = None  # for one that may be typed in place of an input
     convention: str = ""
 
     @property

@@ -6,13 +6,15 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.enclosure import Enclosure, proved
-from stark_ref.arithmetic.exact import exact, integer
+from stark_ref.arithmetic.enclosure import proved
+from stark_ref.arithmetic.exact import exact, fraction, integer
 from stark_ref.arithmetic.refinement import bits_for
+from stark_ref.atom import Atom
 from stark_ref.quantities.declaring import Input, Kind, Question, Value, always
 from stark_ref.quantities.inputs import CHARGE, INITIAL, MASS, F, M, N, W, choice
-from stark_ref.records import Record, build_record
+from stark_ref.records import Inputs, Record, build_record
 from stark_ref.running.budget import Budget
+from stark_ref.spectra.orbitals import orbital
 from stark_ref.units import AREA, PER_ENERGY, PHOTON_ENERGY
 
 if TYPE_CHECKING:
@@ -32,7 +34,6 @@ FIELD_FACTOR = Input(
 
 
 def _absorption(question: Question) -> "Absorption":
-    from stark_ref.spectra.orbitals import orbital
     from stark_ref.spectra.spectrum import Absorption
 
     field, energy, *scales = map(exact, question.take("F", "W", "Z", "mass", "field_factor"))
@@ -69,8 +70,9 @@ def _channel_records(question: Question) -> list[Record]:
     ]
 
 
-def _photon_energy(question: Question) -> Enclosure:
-    return proved(Ball.of(_absorption(question).photon_energy, bits_for(question.digits) + 32))
+def _photon_energy(inputs: Inputs) -> Fraction:
+    atom = Atom.of(inputs)
+    return fraction(exact(inputs["W"]) - orbital(inputs["initial"]).level(atom.charge, atom.mass))
 
 
 SPECTRUM = Kind(
@@ -101,8 +103,9 @@ SPECTRUM = Kind(
         Value(
             "omega",
             "the photon energy ω",
-            _photon_energy,
+            lambda question: proved(Ball.of(_photon_energy(question.inputs), bits_for(question.digits) + 32)),
             PHOTON_ENERGY,
+            exactly=_photon_energy,
             aliases=("ω",),
             convention="W less the energy of initial at F = 0",
         ),

@@ -12,7 +12,7 @@ from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.printing import decimal_text, interval_text, rounded_text
 from stark_ref.atom import APPLIED, Atom
 from stark_ref.errors import InputError
-from stark_ref.quantities import COLUMNS, INPUTS, dimension_of, implied_values
+from stark_ref.quantities import COLUMNS, INPUTS, dimension_of, implied_values, kind_of
 from stark_ref.records import Inputs, Row
 from stark_ref.running.text import aligned
 from stark_ref.units import ATOMIC, IN_SECONDS, Unit
@@ -74,6 +74,12 @@ class Column(NamedTuple):
     def given(self, row: Row) -> Any:
         """The row's input in this unit, or None."""
         x = given_inputs(row).get(self.name)
+        if (
+            x is None
+            and self.name in row.values
+            and (exactly := kind_of(row.inputs).columns[self.name].exactly)
+        ):
+            x = exactly(row.inputs)
         return x if x is None or self.unit == ATOMIC else self.unit.as_given(x)
 
 
