@@ -1,9 +1,7 @@
 """Time evolution after the field is switched on, in doubles. Everything here is estimated."""
 
-from stark_ref.errors import MissingExtraError
+from stark_ref.errors import needs_extra
 
-try:
+with needs_extra("dynamics"):
     import numpy  # noqa: F401
     import scipy  # noqa: F401
-except ImportError:
-    raise MissingExtraError("dynamics") from None

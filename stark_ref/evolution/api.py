@@ -14,9 +14,10 @@ from stark_ref.evolution import saving
 from stark_ref.evolution.channel import Channel, Demand
 from stark_ref.evolution.observables import Observable, PsiAtPoints, Survival, summing_seconds
 from stark_ref.evolution.poles import Poles
-from stark_ref.evolution.question import EvolutionQuestion
+from stark_ref.evolution.question import Question
 from stark_ref.evolution.start import Start
 from stark_ref.evolution.store import Store
+from stark_ref.evolution.tuning import Tuner
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.spectra.orbitals import Orbital, orbital
 from stark_ref.spectra.residue import Residue, residue
@@ -161,8 +162,9 @@ class Evolution:
             200 + _MEGABYTES_PER_VALUE * rows.size * times.size,
         )
         exact_times = np.asarray(t, dtype=object).ravel()
-        question = EvolutionQuestion(self._store, observable, times.ravel(), exact_times, aim, self._budget)
-        answer = question.all_channels() if n is None else question.one_channel(n)
+        question = Question(self._store, observable, times.ravel(), exact_times)
+        tuner = Tuner(self._store, aim, self._budget)
+        answer = tuner.all_channels(question) if n is None else tuner.one_channel(question, n)
         shape = rows.shape + times.shape
         return Estimate(
             np.asarray(answer.value[rows].reshape(shape)),

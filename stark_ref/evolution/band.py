@@ -59,9 +59,9 @@ class Band:
             rough = np.tensordot(rough_weights, [channel.panels[index].rough for channel in solved], 1)
             for own, (origin, width), *both in zip(panels, frames, fine, rough, strict=True):
                 own.append(EnergyPanel(origin + low * width, origin + high * width, *both))
-        outside = np.interp(numbers, known, [channel.outside for channel in solved])
+        left_out = np.interp(numbers, known, [channel.left_out for channel in solved])
         return [
-            Channel(n, own, [], float(rest)) for n, own, rest in zip(numbers, panels, outside, strict=True)
+            Channel(n, own, [], float(rest)) for n, own, rest in zip(numbers, panels, left_out, strict=True)
         ]
 
     def error(self, solved: list[Channel], power: int) -> float:

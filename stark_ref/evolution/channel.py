@@ -25,8 +25,9 @@ _NARROWEST = 2.0**-22
 _NOISE = 2e-13  # of the nodes, relative
 _VISIBLE_PEAK = 0.02  # in log u0
 _POLE_MARGIN = 1.5  # in clearances, between a pole and an end of its channel
-_INNER_NODE = (1 - math.cos(math.pi / _DEGREES[0])) / 2
-_INNER_WEIGHT = 0.1  # A falls by less than this from the inner node to the end, unless a zero is near
+# Where A is sampled past an end of its channel, in widths. The next window would reuse these nodes.
+_OUTPOSTS = (0, (1 - math.cos(math.pi / _DEGREES[0])) / 2, 0.5, 1)
+_TAIL_SAFETY = 2
 
 # The ends of each panel, in widths of a window from its low end, and the panel's degree.
 Layout = list[tuple[float, float, int]]
@@ -42,7 +43,7 @@ class Node(NamedTuple):
 
     @property
     def A(self) -> float:
-        return self.reduced * math.exp(self.log_v0 + self.log_u0)
+        return float(self.reduced * np.exp(self.log_v0 + self.log_u0))
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ class Channel:
     n: int
     panels: list[EnergyPanel]
     poles: list[NarrowPole]
-    outside: float
+    left_out: float
 
     @property
     def breaks(self) -> Array:
@@ -158,13 +159,13 @@ class ChannelBuilder:
         while high < top and not self._ends_above(high):
             panels += self._cover(high, high + 1)
             high += 1
-        outside = self._below(low) + (self._above(high) if high < top else 0)
-        return Channel(self.n, panels, self.poles, outside)
+        left_out = self._below(low) + (self._above(high) if high < top else 0)
+        return Channel(self.n, panels, self.poles, left_out)
 
     def follow(self, layout: Layout) -> Channel:
         """The channel with these panels."""
-        outside = self._below(layout[0][0]) + self._above(layout[-1][1])
-        return Channel(self.n, [self._fit(*panel) for panel in layout], self.poles, outside)
+        left_out = self._below(layout[0][0]) + self._above(layout[-1][1])
+        return Channel(self.n, [self._fit(*panel) for panel in layout], self.poles, left_out)
 
     def _energy(self, position: float) -> float:
         """Positions are in widths of the window, from its low end."""
@@ -188,15 +189,17 @@ class ChannelBuilder:
 
     def _below(self, position: float) -> float:
         bound = (pole for pole in self.poles if pole.S.real < self._energy(position))
-        return self._beyond(position, _INNER_NODE) + sum(pole.leak(self.demand.power) for pole in bound)
+        return self._beyond(position, -1) + sum(pole.wing_weight(self.demand.power) for pole in bound)
 
     def _above(self, position: float) -> float:
-        return self._beyond(position, -_INNER_NODE)
+        return self._beyond(position, 1)
 
-    def _beyond(self, position: float, inwards: float) -> float:
-        """∫ |A|^power past an end, where A falls by more than e² in each further width."""
-        end, inner = (self.solve(self._grid_energy(position + step)).A for step in (0, inwards))
-        return max(abs(end), _INNER_WEIGHT * abs(inner)) ** self.demand.power * self.window.width / 2
+    def _beyond(self, position: float, outwards: int) -> float:
+        """∫ |A|^power past an end, from an envelope that has no zeros where A has (Estimate 12.2)."""
+        sizes = [abs(self.solve(self._grid_energy(position + outwards * step)).A) for step in _OUTPOSTS]
+        envelope = np.maximum.accumulate(sizes[::-1])[::-1]
+        lengths = np.diff(_OUTPOSTS, append=2 * _OUTPOSTS[-1]) * self.window.width
+        return _TAIL_SAFETY * float(envelope**self.demand.power @ lengths)
 
     def _cover(self, low: float, high: float) -> list[EnergyPanel]:
         for degree in _DEGREES:

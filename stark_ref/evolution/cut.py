@@ -13,6 +13,7 @@ from stark_ref.evolution.start import Start
 
 # The cut in use, then two lower ones: how far the answers differ shows the error.
 _HEIGHTS = np.array([1.0, 0.9, 0.8])
+_CHANGE_SAFETY = 2.5
 _START = 0.2
 # The sizes of the missed electrons' waves are free-particle estimates, with these margins.
 _RETURN_SAFETY, _ARRIVAL_SAFETY = 6, 3
@@ -38,6 +39,12 @@ class Cut:
     def factors(self, W: Array) -> Array:
         """The cut and its two lower companions, by cut and energy."""
         return 1 - _removed(W, self.top, _HEIGHTS[:, None])
+
+    @staticmethod
+    def error(changes: Array) -> Array:
+        """The cut's own error, from what each lower companion changes. The changes are complex."""
+        error: Array = _CHANGE_SAFETY * np.abs(changes).max(axis=0)
+        return error
 
 
 def weight_above(start: Start, ceilings: Array) -> Array:

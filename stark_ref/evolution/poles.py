@@ -22,7 +22,7 @@ _DIGITS = 18
 _CLEARANCE = 0.02  # in level spacings 1/N³; a pole whose half-width is more is left to the grid
 _LATE = 100  # |S| t past which the phase is not taken in doubles
 _SMALL_BUDGET_SECONDS = 0.3  # a width that costs more is far too small to matter
-_LEAK_SAFETY = 10
+_WING_SAFETY = 10
 
 
 class NarrowPole(NamedTuple):
@@ -38,10 +38,10 @@ class NarrowPole(NamedTuple):
     def S(self) -> complex:
         return complex(self.S_R, self.S_I)
 
-    def leak(self, power: int) -> float:
+    def wing_weight(self, power: int) -> float:
         """The error of treating it as a bound state: ∫ |A|^power dW over the wings of its peak."""
         wings = abs(self.Z * self.S_I)
-        return _LEAK_SAFETY * (wings / self.clearance if power == 2 else math.sqrt(wings))
+        return _WING_SAFETY * (wings / self.clearance if power == 2 else math.sqrt(wings))
 
 
 class Poles:

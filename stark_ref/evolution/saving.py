@@ -2,61 +2,50 @@
 
 import hashlib
 import json
-import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from stark_ref.arithmetic.exact import exact, fraction, rational_text
-from stark_ref.errors import InputError
+from stark_ref.errors import BudgetError, InputError
 from stark_ref.evolution.channel import Node
 from stark_ref.evolution.start import Start
-from stark_ref.running.files import require_folder, whole_file
+from stark_ref.running.files import FileName, usable_target, write_file
 from stark_ref.spectra.orbitals import orbital
 
 FORMAT = "stark-ref spectrum"
-VERSIONS = (1, 2)  # the first is for 1s; the second adds "initial"
+VERSIONS = (1, 2)  # the first, which is only read, lacks "initial" and is for 1s
 _COLUMNS = ["n", "W", "z_v", "log v0", "log u0", "A/(v0 u0)"]
 _LARGEST_FILE = 200_000_000
 
 Nodes = Mapping[int, dict[float, Node]]
 
 
-def save(path: str | os.PathLike[str], start: Start, nodes: Nodes) -> None:
+def save(path: FileName, start: Start, nodes: Nodes) -> None:
     """Write the file whole or not at all. States that it already holds are kept."""
-    target = Path(path)
-    kept = kept_in(target, start)
+    kept = kept_in(path, start)
     nodes = {n: kept.get(n, {}) | nodes.get(n, {}) for n in {*kept, *nodes}}
     rows = [[n, W, *nodes[n][W]] for n in sorted(nodes) for W in sorted(nodes[n])]
-    texts = {"F": rational_text(start.F)} | (
-        {} if str(start.orbital) == "1s" else {"initial": str(start.orbital)}
-    )
-    content = {
-        "format": FORMAT,
-        "version": 2 if "initial" in texts else 1,
-        **texts,
-        "columns": _COLUMNS,
-        "rows": rows,
-    }
-    with whole_file(target) as file:
-        file.write(json.dumps(content | {"sha256": _checksum(texts.values(), rows)}).encode() + b"\n")
+    texts = {"F": rational_text(start.F), "initial": str(start.orbital)}
+    content = {"format": FORMAT, "version": VERSIONS[-1], **texts, "columns": _COLUMNS, "rows": rows}
+    write_file(path, json.dumps(content | {"sha256": _checksum(texts.values(), rows)}) + "\n", force=True)
 
 
-def kept_in(target: Path, start: Start) -> Nodes:
+def kept_in(path: FileName, start: Start) -> Nodes:
     """The states that saving to this file must keep. Raises InputError if it cannot be saved to."""
-    require_folder(target)
-    if not target.exists() or (target.is_file() and target.stat().st_size == 0):
+    target = usable_target(path, force=True)
+    if not target.exists() or target.stat().st_size == 0:
         return {}
     try:
-        held, nodes = load(target) if target.is_file() else (None, {})
-    except InputError as error:
+        held, nodes = load(path)
+    except (InputError, BudgetError) as error:
         raise InputError(f"{error}, so it is not replaced") from None
     if held != start:
-        raise InputError(f"{target} exists and holds no states of {start}, so it is not replaced")
+        raise InputError(f"{path} exists and holds no states of {start}, so it is not replaced")
     return nodes
 
 
-def load(path: str | os.PathLike[str]) -> tuple[Start, Nodes]:
+def load(path: FileName) -> tuple[Start, Nodes]:
     content = _content(Path(path))
     if content.get("version") not in VERSIONS:
         raise InputError(

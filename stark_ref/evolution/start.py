@@ -6,18 +6,17 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from scipy.special import digamma, loggamma
 
 from stark_ref.arithmetic.estimate import Array
 from stark_ref.arithmetic.exact import rational_text
 from stark_ref.errors import BudgetError, InputError
 from stark_ref.evolution.continuum import FastWave, separation_constants
+from stark_ref.evolution.limit import separation_constant
 from stark_ref.spectra.orbitals import Orbital
 
 _LARGEST_SHELL = 5
 _STRONGEST_FIELD = Fraction(1, 2)
 _TRIED = Fraction(1, 200), Fraction(10)  # F N⁴
-_NEWTON_STEPS = 8
 _FASTEST = 1e13  # momentum
 
 
@@ -60,8 +59,15 @@ class Start:
         slowest = min((piece.beta for piece in self.orbital.source(self.orbital.m)), default=1)
         return max(round(float(1 / (2 * slowest))), 1)
 
+    @functools.cached_property
+    def degree(self) -> int:
+        """The highest power of r that multiplies the orbital's exponentials, beside (uv)^(μ/2)."""
+        return max(
+            (i + j for piece in self.orbital.source(self.orbital.m) for i, j in piece.polynomial), default=0
+        )
+
     @property
-    def slowest(self) -> float:
+    def fast_energy(self) -> float:
         """The least energy at which the `continuum` is of use. For m = 0 it is minus that of the saddle."""
         return (2 + self.mu / 4) * math.sqrt(self.F)
 
@@ -74,22 +80,12 @@ class Start:
         return z, v0, u0, reduced * v0 * u0
 
     def high_channel(self, n: int, W: float) -> tuple[float, float, float, float]:
-        """z_v, log v0, log u0 and A/(v0 u0) at a high W, with relative errors of the order of 1/n².
-
-        Near the nucleus V is a `FastWave`. Its phase from there to where it turns must be π (n + 1/2 + μ/4).
-        The terms in ε = F/k³ are the first of their series. A solved channel shows what the rest amount to.
-        """
-        k, mu, eta = np.sqrt(np.array(2 * W)), self.mu, 0.0
-        epsilon, half = float(self.F) / float(k) ** 3, (mu + 1) / 2
-        for _ in range(_NEWTON_STEPS):
-            phase = 1 / (3 * epsilon) + eta * math.log(4 / epsilon) - loggamma(half + 1j * eta).imag
-            phase += epsilon * (204 * eta**2 + 9 * mu**2 - 19) / 48
-            slope = math.log(4 / epsilon) - digamma(half + 1j * eta).real + epsilon * 17 * eta / 2
-            eta -= (phase - math.pi * (n + 1 / 2 + mu / 4)) / slope
-        z = float(k * (eta + epsilon * (12 * eta**2 + mu**2 - 1) / 8))
-        spacing = math.pi * k * (1 + 3 * epsilon * eta) / slope  # dz_v/dn
-        v_weight, u_weight, reduced = self._fast_states(k, np.array(z))
-        return z, math.log(v_weight * spacing) / 2, math.log(u_weight / math.pi) / 2, float(reduced)
+        """z_v, log v0, log u0 and A/(v0 u0) in the limit for large n. They are NaN where its series fails."""
+        with np.errstate(all="ignore"):
+            k = np.sqrt(np.float64(2 * W))
+            z, spacing = separation_constant(n, self.mu, k, float(self.F))
+            v_weight, u_weight, reduced = self._fast_states(np.array(k), np.array(z))
+            return z, np.log(v_weight * spacing) / 2, np.log(u_weight / np.pi) / 2, float(reduced)
 
     def _fast_states(self, k: Array, z: Array) -> tuple[Array, Array, Array]:
         """The weights of V and of U, and A/(v0 u0)."""
@@ -102,7 +98,7 @@ class Start:
         return V.weight, U.weight, reduced
 
     def amplitude(self, k: Array) -> Array:
-        """The largest amplitude at momentum k, in any direction. No wave has l > N."""
+        """The largest amplitude at momentum k, in any direction (Estimate 12.5)."""
         momenta, sizes = self._amplitudes
         amplitude: Array = np.exp(np.interp(np.log(np.maximum(k, 1e-300)), momenta, sizes))
         return amplitude
@@ -110,7 +106,9 @@ class Start:
     @functools.cached_property
     def _amplitudes(self) -> tuple[Array, Array]:
         """The logarithms of k and of the amplitude, which is made to fall with k."""
-        k = np.geomspace(math.sqrt(2 * self.slowest), _FASTEST, 80)
+        k = np.geomspace(math.sqrt(2 * self.fast_energy), _FASTEST, 80)
         *_, A = self.continuum(k * k / 2)
-        squares = (2 * self.N + 1) * (A * A).sum(axis=1) / (4 * np.pi * k)
+        # The switch-on adds 1 to l, and an orbital has no l above μ and the degree of its polynomial.
+        waves = (self.mu + self.degree + 2) ** 2 - self.mu**2
+        squares = waves * (A * A).sum(axis=1) / (4 * np.pi * k)
         return np.log(k), np.log(np.maximum.accumulate(squares[::-1])[::-1] + 1e-300) / 2

@@ -7,6 +7,8 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from stark_ref.arithmetic.functions import log
 from stark_ref.evolution import windows
 from stark_ref.evolution.band import DEGREES, FIRST_CHANNEL, Band
@@ -17,6 +19,7 @@ from stark_ref.running.parallel import ordered_map
 from stark_ref.spectra.overlap import state_and_overlap
 
 _DIGITS = 14
+_LIMIT_SAFETY = 2
 _LIMIT_SHARE = 25  # the error of all channels that take their limit, over the accuracy of one panel
 
 Nodes = dict[float, Node]
@@ -26,7 +29,7 @@ class _NotSolvedError(Exception):
     pass
 
 
-class _Order(NamedTuple):
+class _Plan(NamedTuple):
     """A channel to make. Without a layout, it finds its own."""
 
     n: int
@@ -44,35 +47,39 @@ class Store:
         self.poles = poles
         self.jobs = jobs
         self.nodes: dict[int, Nodes] = defaultdict(dict)
+        self._limit_node = functools.cache(lambda n, W: Node(*start.high_channel(n, W)))
 
     def channel(self, n: int, demand: Demand) -> Channel:
         """One channel, from its own states."""
-        return self._made([self._alone(n, demand)])[0]
+        return self._built([self._own_plan(n, demand)])[0]
 
     def channels(self, count: int, demand: Demand, seconds: float = math.inf) -> list[Channel]:
-        """The first `count` channels. The high ones are interpolated in n, and the highest take their limit.
+        """The first `count` channels."""
+        low = self._built([self._own_plan(n, demand) for n in range(min(count, FIRST_CHANNEL))])
+        return low + self.high_channels(count, demand, seconds)
+
+    def high_channels(self, count: int, demand: Demand, seconds: float) -> list[Channel]:
+        """Those from the first band on. They are interpolated in n, and the highest take their limit.
 
         Bands are solved until that limit is accurate enough, or until they would cost more than `seconds`.
         """
-        channels = self._made([self._alone(n, demand) for n in range(min(count, FIRST_CHANNEL))])
-        anchor, mismatch, is_limit = 0, math.inf, False
+        channels, is_limit = [], False
         for band in self._bands(count):
-            # A channel's weight falls, and the limit's relative error falls as 1/n².
-            is_limit = is_limit or mismatch * anchor <= _LIMIT_SHARE * demand.accuracy
-            is_limit = is_limit or (mismatch < math.inf and self._seconds_up_to(band.last) > seconds)
             if not is_limit:
-                (leader,) = self._made([self._in_band(band, band.first, demand)])
-                layout = leader.layout(band.window(band.first))
+                plan = self._band_plan(band, band.first, demand)
+                (anchor,) = self._built([plan])
+                layout = anchor.layout(plan.window)
+                mismatch = _LIMIT_SAFETY * self._mismatch(anchor, plan._replace(layout=layout))
+                is_good = mismatch * anchor.n <= _LIMIT_SHARE * demand.accuracy
+                is_limit = is_good or (mismatch < math.inf and self._seconds_up_to(band.last) > seconds)
             for degree in DEGREES:
-                orders = [self._in_band(band, n, demand, layout) for n in band.solved_at(degree)]
-                known = [self._limit(order) for order in orders] if is_limit else self._made(orders)
-                if band.error(known, demand.power) <= len(layout) * orders[0].demand.accuracy:
+                plans = [self._band_plan(band, n, demand, layout) for n in band.solved_at(degree)]
+                known = [self._limit(plan) for plan in plans] if is_limit else self._built(plans)
+                if band.error(known, demand.power) <= len(layout) * plans[0].demand.accuracy:
                     break
             for channel in band.channels(known, range(band.first, min(band.last, count))):
-                error = mismatch * (anchor / channel.n) ** 2 if is_limit else 0
-                channels.append(replace(channel, outside=channel.outside + error))
-            if not is_limit:
-                anchor, mismatch = band.last, self._mismatch(known[-1], orders[-1])
+                error = mismatch * (anchor.n / channel.n) ** 2 if is_limit else 0  # Estimate 12.4
+                channels.append(replace(channel, left_out=channel.left_out + error))
         return channels
 
     def count_below(self, top: float) -> int:
@@ -95,43 +102,48 @@ class Store:
         high = [n for band in self._bands(count) for n in band.solved_at(DEGREES[1])[1:]]
         return sum(map(self.seconds, [*range(min(count, FIRST_CHANNEL)), *high]))
 
-    def _limit(self, order: _Order) -> Channel:
+    def _limit(self, plan: _Plan) -> Channel:
         """The channel from its limit for large n, with no state solved."""
-        assert order.layout
-        node = functools.cache(lambda W: Node(*self.start.high_channel(order.n, W)))
-        return ChannelBuilder(order.n, order.demand, order.window, node, []).follow(order.layout)
+        assert plan.layout
+        node = functools.partial(self._limit_node, plan.n)
+        return ChannelBuilder(plan.n, plan.demand, plan.window, node, []).follow(plan.layout)
 
-    def _mismatch(self, solved: Channel, order: _Order) -> float:
+    def _mismatch(self, solved: Channel, plan: _Plan) -> float:
         """∫ |error of A^power| dW, had this channel been taken from the limit."""
-        if solved.breaks[0] < self.start.slowest:
+        if solved.breaks[0] < self.start.fast_energy:
             return math.inf
-        pairs = zip(solved.panels, self._limit(order).panels, strict=True)
-        return sum(replace(true, rough=limit.coefficients).error(order.demand.power) for true, limit in pairs)
+        with np.errstate(all="ignore"):
+            limit = self._limit(plan)
+            error = abs(limit.left_out - solved.left_out) + sum(
+                replace(true, rough=other.coefficients).error(plan.demand.power)
+                for true, other in zip(solved.panels, limit.panels, strict=True)
+            )
+        return math.inf if math.isnan(error) else error
 
     def _bands(self, count: int) -> list[Band]:
         return Band.covering(float(self.start.F), self.start.mu, count)
 
-    def _alone(self, n: int, demand: Demand) -> _Order:
-        return _Order(
+    def _own_plan(self, n: int, demand: Demand) -> _Plan:
+        return _Plan(
             n, demand, windows.window(float(self.start.F), n + self.start.mu / 2), self.poles.of_channel(n)
         )
 
-    def _in_band(self, band: Band, n: int, demand: Demand, layout: Layout | None = None) -> _Order:
+    def _band_plan(self, band: Band, n: int, demand: Demand, layout: Layout | None = None) -> _Plan:
         """The errors of a band's channels add up, so each gets a share."""
         share = replace(demand, accuracy=demand.accuracy * FIRST_CHANNEL / band.first, top=math.inf)
-        return _Order(n, share, band.window(n), [], layout)
+        return _Plan(n, share, band.window(n), [], layout)
 
-    def _made(self, orders: list[_Order]) -> list[Channel]:
+    def _built(self, plans: list[_Plan]) -> list[Channel]:
         make = functools.partial(_make, self.start)
         ready: dict[int, Channel] = {}
-        for order in orders:
+        for plan in plans:
             with suppress(_NotSolvedError):
-                ready[order.n], _ = make((order, self.nodes[order.n]), may_solve=False)
-        if work := [(order, self.nodes[order.n]) for order in orders if order.n not in ready]:
+                ready[plan.n], _ = make((plan, self.nodes[plan.n]), may_solve=False)
+        if work := [(plan, self.nodes[plan.n]) for plan in plans if plan.n not in ready]:
             with closing(ordered_map(make, work, jobs=self.jobs, label="channels")) as results:
                 for channel, nodes in results:
                     ready[channel.n], self.nodes[channel.n] = channel, nodes
-        return [ready[order.n] for order in orders]
+        return [ready[plan.n] for plan in plans]
 
 
 def solve(start: Start, n: int, W: float) -> Node:
@@ -140,7 +152,7 @@ def solve(start: Start, n: int, W: float) -> Node:
     return Node(float(state.z_v), log_v0, log_u0, float(A / (state.v0 * state.u0)))
 
 
-def _make(start: Start, work: tuple[_Order, Nodes], may_solve: bool = True) -> tuple[Channel, Nodes]:
+def _make(start: Start, work: tuple[_Plan, Nodes], may_solve: bool = True) -> tuple[Channel, Nodes]:
     (n, demand, window, poles, layout), nodes = work
 
     def node(W: float) -> Node:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stark_ref.arithmetic.estimate import Array
+from stark_ref.arithmetic.estimate import Array, Estimate
 from stark_ref.evolution import continuum
 from stark_ref.evolution.channel import Channel, ChannelData
 from stark_ref.evolution.cut import Cut
@@ -111,6 +111,14 @@ class Sum:
             ladder = cut.top * 4.0 ** np.arange(math.log(tops[-1] / cut.top, 4))
             breaks = np.unique(np.concatenate([ladder, cut.breaks, *(Cut(top).breaks for top in tops)]))
             self._integrate(Cells.between(breaks, np.inf), sample, ())
+
+    def estimate(self, left_out: dict[str, Array]) -> Estimate:
+        """The sum, by row and time, with its own errors and those of what it leaves out."""
+        parts = {name: error[:, None] for name, error in self.errors.items()} | left_out
+        if self.pole_error.any():
+            parts["pole"] = self.pole_error
+        value = self.values[0]
+        return Estimate(value, {name: np.broadcast_to(part, value.shape) for name, part in parts.items()})
 
     def _sample(self, channels: list[Channel], cells: Cells) -> tuple[Array, Array, Array]:
         """f, f from the rough interpolants, and the factors of the cuts."""

@@ -76,7 +76,7 @@ def test_the_energies_resolve_the_peak(atom):
 
 
 def test_a_channel_between_solved_ones(atom):
-    channel = atom._store.channels(26, Demand(1e-6, power=1))[25]
+    channel = atom._store.high_channels(26, Demand(1e-7, power=1), np.inf)[-1]
     W = np.array([0.45 * channel.breaks[0] + 0.55 * channel.breaks[-1]])
     true, fine, rough = solve(atom.start, 25, W[0]), channel.at(W), channel.at(W, rough=True)
     assert not atom._store.nodes[25]

@@ -81,9 +81,9 @@ def test_a_reformatted_file_loads(saved, tmp_path, encoding):
         (lambda text: text.replace('"1/20"', '"1/21"'), "checksum"),
         (lambda text: text.replace("[[0, ", "[[1, "), "checksum"),
         (lambda text: text.replace("[[0, ", '[["0", '), "damaged"),
-        (lambda text: text.replace('"version": 1', '"version": 3'), "version"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "initial"),
-        (lambda text: text.replace('"version": 1', '"version": 2, "initial": "2s"'), "checksum"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "version"),
+        (lambda text: text.replace('"initial"', '"orbital"'), "initial"),
+        (lambda text: text.replace('"1s"', '"2s"'), "checksum"),
     ],
 )
 def test_a_damaged_file_is_refused(saved, tmp_path, damage, cause):

@@ -1,7 +1,6 @@
 """Other initial states, and the ends of the range of fields, against direct solutions."""
 
 import json
-import math
 from fractions import Fraction
 from pathlib import Path
 
@@ -9,9 +8,6 @@ import numpy as np
 import pytest
 
 from stark_ref import BudgetError, Evolution, InputError, orbital, residue
-from stark_ref.evolution.channel import Demand
-from stark_ref.evolution.store import solve
-from stark_ref.evolution.windows import moving_window
 from tests.evolution.direct import Direct, hydrogenic
 from tests.evolution.test_evolution import holds
 
@@ -94,35 +90,15 @@ def test_each_narrow_pole_decays_at_its_own_rate():
     assert rest < 0.02 and holds(atom.survival(times), two, rest)
 
 
-@pytest.mark.parametrize(
-    ("initial", "F"), [("2p+1", "1/200"), ("3s", "1/8100"), ("slater:1,0,0,1.2", "1/20")]
-)
-def test_a_high_channel_tends_to_its_limit(initial, F):
-    start = Evolution(F, initial=initial).start
-    for n in 30, 120:
-        origin, width = moving_window(float(start.F), n)
-        W = origin + width / 4
-        true, limit = np.array(solve(start, n, W)), np.array(start.high_channel(n, W))
-        assert limit[:3] == pytest.approx(true[:3], abs=0.5 / n**2)
-        assert limit[3] == pytest.approx(true[3], rel=1 / n**2, abs=0)
-
-
-@pytest.mark.slow
-def test_channels_that_take_their_limit_say_what_that_costs(atom):
-    demand, shortest = Demand(1e-8, power=1), 0
-    solved, limit = (atom._store.channels(50, demand, seconds)[45] for seconds in (math.inf, shortest))
-    W = np.linspace(limit.breaks[0], limit.breaks[-1], 400)
-    inside = (solved.breaks[0] < W) & (solved.breaks[-1] > W)
-    error = np.abs(limit.at(W[inside]).A - solved.at(W[inside]).A).sum() * (W[1] - W[0])
-    assert error <= limit.outside - solved.outside < 20 * error
-
-
-def test_the_states_that_an_earlier_release_saved_load_whole(tmp_path):
-    path = Path(__file__).with_name("version-1.json")
+@pytest.mark.parametrize(("name", "n"), [("version-1.json", 1), ("version-2.json", 3)])
+def test_the_states_that_an_earlier_release_saved_load_whole(tmp_path, name, n):
+    path, again = Path(__file__).with_name(name), tmp_path / "again.json"
     atom = Evolution.load(path, tolerance=1e-3, jobs=1)
-    atom.save(tmp_path / "again.json")
-    assert (tmp_path / "again.json").read_bytes() == path.read_bytes()
-    assert holds(atom.survival(10, channel=1), Evolution("1/20", 1e-4, jobs=1).survival(10, channel=1).value)
+    atom.save(again)
+    stored, written = (json.loads(file.read_text()) for file in (path, again))
+    assert (written["version"], written["rows"]) == (2, stored["rows"])
+    fresh = Evolution(atom.F, 1e-4, jobs=1, initial=stored.get("initial", "1s"))
+    assert holds(atom.survival(10, channel=n), fresh.survival(10, channel=n).value)
 
 
 def test_the_command_records_and_saves_the_initial_state(command, tmp_path):

@@ -1,0 +1,120 @@
+"""The search for parameters that meet a tolerance. It decides how long an answer takes, not its truth."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stark_ref.arithmetic.estimate import Array, Estimate
+from stark_ref.evolution.cut import Cut
+from stark_ref.evolution.observables import Observable, summing_seconds
+from stark_ref.evolution.question import Question
+from stark_ref.evolution.store import Store
+from stark_ref.running.budget import Budget
+
+# The tops that a cut may have, times N². A fixed ladder lets one question reuse the states of another.
+_TOPS = [1.25 ** (step / 2) for step in range(49)]
+_LOWEST_STEP = {1: 6, 2: 2}  # by the observable's power
+_HOPELESS_STEP = 10  # as far as it pays to go for a value that will miss the tolerance anyway
+# A step of the ladder divides the cut's error by about the first, and never by more than the second.
+_USUAL_GAIN, _BEST_GAIN = 2.5, 4.0
+_MOST_STEPS_AT_ONCE = 4
+# Shares of the tolerance: what the missed electrons may take at the highest cut and at the first one tried,
+# and then what the cut may take in all. The other errors have the rest.
+_MISSED_AT_MOST, _MISSED_AT_FIRST, _CUT_SHARE = 0.8, 0.6, 0.7
+_CEILING_SHARE = 0.05
+_SOLVING_SHARE, _CONTINUUM_SHARE = 2 / 3, 1 / 6  # of the budget
+_MOST_RISE = 1e23  # of a ceiling over the cut; a wrong cusp's error falls only as its square root
+_FINEST = 1e-14
+
+
+@dataclass(frozen=True)
+class Tuner:
+    """Raises the cut and tightens the data until the radius meets the tolerance, or the budget is spent."""
+
+    store: Store
+    tolerance: float
+    budget: Budget
+
+    def one_channel(self, question: Question, n: int) -> Estimate:
+        summing = summing_seconds(question.observable, len(question.times), 1)
+        self.budget.allow(f"channel {n}", self.store.seconds(n) + summing)
+        accuracy = self._first_accuracy
+        while True:
+            answer = replace(question.one_channel(n, accuracy), tolerance=self.tolerance)
+            if answer.tolerance_met or accuracy <= _FINEST:
+                return answer
+            accuracy /= 10
+
+    def all_channels(self, question: Question) -> Estimate:
+        observable, times = question.observable, question.times
+        return self._climb(
+            observable.power,
+            lambda cut: summing_seconds(observable, len(times), self.store.count_below(cut.top)),
+            lambda cut: observable.missed(cut, self._highest_ceilings(observable, cut), times),
+            lambda cut, accuracy: question.all_channels(
+                cut, accuracy, self._solving_seconds, self._ceilings(question, cut)
+            ),
+        )
+
+    def _climb(
+        self,
+        power: int,
+        summing: Callable[[Cut], float],
+        missed: Callable[[Cut], Array],
+        attempt: Callable[[Cut, float], Estimate],
+    ) -> Estimate:
+        """`missed` is the part of the radius that is known before any sum. `attempt` takes an accuracy."""
+
+        def seconds(cut: Cut) -> float:
+            return self.store.seconds_below(cut.top, self._solving_seconds) + summing(cut)
+
+        start, tolerance = self.store.start, self.tolerance
+        cuts = [Cut(top / start.N**2) for top in _TOPS]
+        step = next(i for i in range(_LOWEST_STEP[power], len(cuts)) if cuts[i].bottom >= start.fast_energy)
+        self.budget.allow("the time evolution", seconds(cuts[step]))
+        highest = next(i for i in reversed(range(len(cuts))) if seconds(cuts[i]) <= self.budget.seconds)
+        hopeful = missed(cuts[highest]) <= _MISSED_AT_MOST * tolerance
+        if not hopeful.all():
+            step = min(max(_HOPELESS_STEP, step), highest)
+        while step < highest and (missed(cuts[step])[hopeful] > _MISSED_AT_FIRST * tolerance).any():
+            step += 1
+        accuracy = self._first_accuracy
+        while True:
+            answer = replace(attempt(cuts[step], accuracy), tolerance=tolerance)
+            failing = (answer.radius > tolerance) & hopeful
+            of_cut = answer.parts["cut in W"][failing]
+            excess = of_cut.max(initial=0) / (_CUT_SHARE * tolerance)
+            allowed = (1 - _CUT_SHARE) * np.maximum(of_cut, tolerance)
+            tighten = accuracy > _FINEST and (answer.radius[failing] - of_cut > allowed).any()
+            within_reach = step < highest and (of_cut <= tolerance * _BEST_GAIN ** (highest - step)).any()
+            if excess > 1 and within_reach:
+                step = min(step + min(math.ceil(math.log(excess, _USUAL_GAIN)), _MOST_STEPS_AT_ONCE), highest)
+            elif not tighten:
+                return answer
+            accuracy /= 10 if tighten else 1
+
+    @property
+    def _first_accuracy(self) -> float:
+        return max(10.0 ** (round(math.log10(self.tolerance)) - 2), _FINEST)
+
+    @property
+    def _solving_seconds(self) -> float:
+        return _SOLVING_SHARE * self.budget.seconds
+
+    def _highest_ceilings(self, observable: Observable, cut: Cut) -> Array:
+        """In whole octaves, so that many rows share each ceiling's cells."""
+        highest = observable.highest_ceilings(cut, _CONTINUUM_SHARE * self.budget.seconds)
+        ceilings: Array = cut.top * 2 ** np.floor(np.log2(np.clip(highest / cut.top, 1, _MOST_RISE)))
+        return ceilings
+
+    def _ceilings(self, question: Question, cut: Cut) -> Array:
+        """Each row's ceiling doubles while the highest would gain more than a share of the tolerance."""
+        observable, times = question.observable, question.times
+        highest = self._highest_ceilings(observable, cut)
+        enough = observable.missed(cut, highest, times) + _CEILING_SHARE * self.tolerance
+        ceilings = np.full(len(highest), cut.top)
+        while (low := (observable.missed(cut, ceilings, times) > enough).any(axis=1)).any():
+            ceilings[low] *= 2
+        return ceilings
