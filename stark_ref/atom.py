@@ -71,7 +71,8 @@ class Atom:
     @staticmethod
     def of(inputs: Mapping[str, Any]) -> "Atom":
         """From the inputs of a record, whose F is the effective field already."""
-        return Atom(*(exact(inputs.get(name, 1), name) for name in ("Z", "mass", "field_factor")))
+        charge, mass, factor = (exact(inputs.get(name, 1), name) for name in ("Z", "mass", "field_factor"))
+        return Atom(charge, mass, factor)
 
     @property
     def inputs(self) -> dict[str, str]:

@@ -1,8 +1,9 @@
 """Tables of any declared kind: from the options of `stark-ref table` to a checked job."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
+from dataclasses import dataclass, fields
 from itertools import chain
 from typing import Any
 
@@ -14,7 +15,6 @@ from stark_ref.paper.settings import SETTINGS, parse_settings
 from stark_ref.quantities import INPUTS, KINDS, ask
 from stark_ref.quantities.declaring import Kind
 from stark_ref.quantities.inputs import default_m
-from stark_ref.quantities.spectra import SPECTRUM
 from stark_ref.quantities.states import STATE
 from stark_ref.resonances.window import Window
 from stark_ref.running.budget import DEFAULT_BUDGET
@@ -26,7 +26,7 @@ from stark_ref.tables.labels import Shells, in_window
 from stark_ref.tables.writing import MAX_ROWS, Summary
 from stark_ref.units import PHOTON_ENERGY
 
-_OPTIONS = {setting.name: setting.option for setting in SETTINGS}
+_SETTINGS = {setting.name: setting.option for setting in SETTINGS}
 
 
 def build_table(
@@ -56,89 +56,100 @@ def build_table(
     return job.write(path, force=force, jobs=jobs, executor=executor, max_rows=max_rows)
 
 
-def table_job(
-    *, command: str = "table", extras: Sequence[str] = (), beside: Sequence[str] = (), **options: Any
-) -> Job:
-    """The job for the options of `stark-ref table`, of which `resonance` and `spectrum` take some.
+@dataclass(frozen=True)
+class _Options:
+    """Those that are neither an input, an atom nor a setting of the solver."""
 
-    `command` is the one that the header names. `extras` and `beside` are those of `RowMaker`.
-    """
-    options = {name: x for name, x in options.items() if x is not None}
+    command: str = "table"  # the one that the header names
+    extras: Sequence[str] = ()  # see RowMaker
+    beside: Sequence[str] = ()
+    also: Iterable[str] = ()
+    overlap: bool = False
+    at: Iterable[Any] = ()
+    centre_v: Any = None
+    centre_u: Any = None
+    photon_energy: Any = None
+    shell: Any = None
+    window: Any = None
+    min_width: Any = None
+    max_width: Any = None
+    binary64: bool = False
+    binary32: bool = False
 
-    def take(*names: str) -> list[Any]:
-        return [options.pop(name, None) for name in names]
 
-    given = {name: options.pop(name) for name in INPUTS if name in options and INPUTS[name].option}
-    atom, held = Atom.parse(*take("charge", "mass", "nucleus")), input_format(*take("binary64", "binary32"))
-    also = value_names(options.pop("also", ())) + ["A"] * bool(overlap := options.pop("overlap", False))
-    places = list(map(place, options.pop("at", ())))
-    shells, window = _shells_or_window(given, *take("shell", "window", "min_width", "max_width"))
-    photons = _photons(given, *take("photon_energy"))
-    kind = _kind({*given, *atom.inputs, *(("x", "z") if places else ())}, also)
-    axes = _axes(kind, given)
-    centres = _centres(kind, axes, *take("centre_v", "centre_u"))
-    solver = _solver_options(kind, options)
+def table_job(**keywords: Any) -> Job:
+    """The job for the options of `stark-ref table`, of which `resonance` and `spectrum` take some."""
+    left = {name: x for name, x in keywords.items() if x is not None}
+
+    def take(names: Iterable[str]) -> dict[str, Any]:
+        return {name: left.pop(name) for name in names if name in left}
+
+    options = _Options(**take(each.name for each in fields(_Options)))
+    atom = Atom.parse(**take(["charge", "mass", "nucleus"]))
+    given = _with_stand_ins(take(name for name, each in INPUTS.items() if each.option), options, atom)
+    also, places = value_names(options.also), list(map(place, options.at))
+    wanted = also + ["A"] * options.overlap
+    kind = _kind({*given, *atom.inputs, *(("x", "z") if places else ())}, wanted)
+    axes, solver = _axes(kind, given, options.shell), _solver_options(kind, left)
+    centres = _centres(kind, axes, options.centre_v, options.centre_u)
+    window = (
+        None if options.window is None else Window.parse(options.window, options.min_width, options.max_width)
+    )
+    held = input_format(options.binary64, options.binary32)
+
+    grid = held_grid(_state_axes(kind, axes, atom), held)
+    point_grids = [held_grid(each, held) for each in (*_point_axes(kind, axes, centres), *places)]
+    _check_corners(grid, point_grids, solver)
+    states, note = in_window(window, grid, atom, solver["budget"]) if window else (grid, "")
 
     # The header spells each option one way, so that the same job is known again after a break.
-    spelt = {INPUTS[name].option: spelling(points) for name, points in axes.items()}
-    if photons is not None:
-        spelt = {("--photon-energy" if x == "-W" else x): spelt[x] for x in spelt} | {
-            "--photon-energy": str(photons)
-        }
-        level = orbital(axes["initial"][0]).level(atom.charge, atom.mass)
-        axes["W"] = mapped(photons, lambda omega: level + omega)
-    if shells or window:
-        spelt = {option: x for option, x in spelt.items() if option not in ("--n-v", "--n-u", "-m")}
-        spelt |= (
-            shells.options if shells else {"-m": spelling(axes["m"])} | (window.options if window else {})
-        )
     arguments = [
-        command,
-        *command_words(spelt | {f"--centre-{side}": points for side, points in centres.items()}),
+        options.command,
+        *command_words(_spelt_axes(axes, options, window)),
+        *command_words({f"--centre-{side}": points for side, points in centres.items()}),
         *(word for each in places for word in ("--at", f"{each['x']},{each['z']}")),
         *atom.arguments,
         *command_words(
-            {_OPTIONS.get(name, f"--{name}"): x for name, x in solver.items() if name != "budget"}
+            {_SETTINGS.get(name, f"--{name}"): solver[name] for name in solver if name != "budget"}
         ),
-        *(f"--{name}" for name in extras),
-        *command_words({"--also": ",".join(also[: len(also) - overlap]) or None, "--overlap": bool(overlap)}),
+        *(f"--{name}" for name in options.extras),
+        *command_words({"--also": ",".join(also) or None, "--overlap": options.overlap}),
     ]
-
-    grid = held_grid(_state_axes(kind, axes, atom, shells), held)
-    grids = [held_grid(each, held) for each in (*_point_axes(kind, axes, centres), *places)]
-    _check_corners(grid, grids, solver)
-    states, note = in_window(window, grid, atom, solver["budget"]) if window else (grid, "")
-    row = RowMaker(also + ["omega"] * (photons is not None), solver, atom, extras, beside)
-    facts = {name: solver[name] for name in ("digits", "method")}
-    return Job(WithPoints(states, grids), row, header(arguments, solver["budget"], held, **facts), note=note)
+    first_line = header(arguments, solver["budget"], held, digits=solver["digits"], method=solver["method"])
+    wanted += ["omega"] * (options.photon_energy is not None)
+    row = RowMaker(wanted, solver, atom, options.extras, options.beside)
+    return Job(WithPoints(states, point_grids), row, first_line, note=note)
 
 
-def _shells_or_window(
-    given: dict[str, Any], shell: Any, window: Any, *widths: Any
-) -> tuple[Shells | None, Window | None]:
-    """Either takes the place of the labels, which stand in `given` as 0 meanwhile."""
-    if window is None and any(width is not None for width in widths):
+def _with_stand_ins(given: dict[str, Any], options: _Options, atom: Atom) -> dict[str, Any]:
+    """The inputs, with W for a photon energy, and with labels of 0 where a shell or a window gives them."""
+    if options.window is None and (options.min_width, options.max_width) != (None, None):
         raise InputError("--min-width and --max-width belong to --window")
-    if shell is None and window is None:
-        return None, None
-    if given.keys() & {"n_v", "n_u"} or (shell is not None and window is not None):
-        raise InputError("give the labels with --n-v and --n-u, or with --shell, or with --window")
-    given |= {"n_v": 0, "n_u": 0}
-    if window is None:
-        return Shells(integers(shell, "shell", 1), axis("m", given["m"]) if "m" in given else None), None
-    if "F" not in given:
-        raise InputError("--window needs a field, -F")
-    return None, Window.parse(window, *widths)
-
-
-def _photons(given: dict[str, Any], photon_energy: Any) -> Points | None:
-    """They take the place of W, which stands in `given` as 0 until the initial state is read."""
-    if photon_energy is None:
-        return None
+    if choices := (options.shell is not None) + (options.window is not None):
+        if choices > 1 or given.keys() & {"n_v", "n_u"}:
+            raise InputError("give the labels with --n-v and --n-u, or with --shell, or with --window")
+        if options.window is not None and "F" not in given:
+            raise InputError("--window needs a field, -F")
+        given = given | {"n_v": 0, "n_u": 0}
+    if options.photon_energy is None:
+        return given
     if "W" in given:
         raise InputError("give -W or --photon-energy, not both")
-    given |= {"W": 0, "polarisation": given.get("polarisation", "z")}
-    return PHOTON_ENERGY.points(photon_energy, "the photon energy")
+    photons = PHOTON_ENERGY.points(options.photon_energy, "the photon energy")
+    level = orbital(given.get("initial", "1s")).level(atom.charge, atom.mass)
+    return {"polarisation": "z", **given, "W": mapped(photons, lambda omega: level + omega)}
+
+
+def _spelt_axes(axes: Mapping[str, Any], options: _Options, window: Window | None) -> dict[str, object]:
+    spelt: dict[str, object] = {}
+    for name, points in axes.items():
+        if isinstance(points, Shells):
+            spelt |= {"-m": points.m, "--shell": points.N}
+        elif name == "W" and options.photon_energy is not None:
+            spelt["--photon-energy"] = points
+        elif not (window and name in ("n_v", "n_u")):
+            spelt[INPUTS[name].option] = spelling(points)
+    return spelt | (window.options if window else {})
 
 
 def _solver_options(kind: Kind, options: dict[str, Any]) -> dict[str, Any]:
@@ -153,31 +164,32 @@ def _solver_options(kind: Kind, options: dict[str, Any]) -> dict[str, Any]:
             raise InputError("--states belongs to --method peak")
         solver["states"] = options.pop("states")
     for name in options:
-        if name not in _OPTIONS:
+        if name not in _SETTINGS:
             raise InputError(f"a table has no option {name!r}")
         if kind is not STATE:
-            raise InputError(f"{_OPTIONS[name]} is a setting of the paper's method for eigenstates")
+            raise InputError(f"{_SETTINGS[name]} is a setting of the paper's method for eigenstates")
     return solver | parse_settings(options)
 
 
-def _axes(kind: Kind, given: dict[str, Any]) -> dict[str, Any]:
+def _axes(kind: Kind, given: dict[str, Any], shell: Any) -> dict[str, Any]:
     """An axis for each input that is given or required, in the order of their declaration."""
     inputs = {each.name: each.default for each in kind.required} | given
-    if "m" in kind.inputs and "m" not in given:
+    if "m" in kind.inputs and "m" not in given and shell is None:
         inputs["m"] = default_m(given)
-    return {name: axis(name, inputs[name]) for name in INPUTS if name in inputs}
+    axes = {name: axis(name, inputs[name]) for name in INPUTS if name in inputs}
+    if shell is not None:  # One axis then gives all three labels.
+        axes["n_v"] = Shells(integers(shell, "shell", 1), axes.pop("m", None))
+        del axes["n_u"]
+    return axes
 
 
-def _state_axes(kind: Kind, axes: Mapping[str, Any], atom: Atom, shells: Shells | None) -> dict[str, Any]:
+def _state_axes(kind: Kind, axes: Mapping[str, Any], atom: Atom) -> dict[str, Any]:
     """The axes of the kind's own inputs, with the atom's, and with the field that its electron feels."""
     result = {name: points for name, points in axes.items() if name in kind.inputs}
     if "F" in result:
         result["F"] = mapped(result["F"], atom.effective_field)
-    if shells:
-        result = {("labels" if x == "n_v" else x): result[x] for x in result if x not in ("n_u", "m")}
-        result["labels"] = shells
-    factor = {"field_factor": atom.field_factor} if atom.field_factor != 1 and kind is SPECTRUM else {}
-    return result | {name: axis(name, x) for name, x in (atom.inputs | factor).items()}
+    factor = {"field_factor": atom.field_factor} if atom.field_factor != 1 else {}
+    return result | {name: axis(name, x) for name, x in (atom.inputs | factor).items() if name in kind.inputs}
 
 
 def _check_corners(states: Grid, grids: list[Grid], options: Mapping[str, Any]) -> None:

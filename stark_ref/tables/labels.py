@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
 
 from stark_ref.arithmetic.exact import exact
 from stark_ref.arithmetic.ranges import Points
@@ -40,10 +39,6 @@ class Shells:
 
     def __iter__(self) -> Iterator[Record]:
         return (labels._asdict() for N, m in product(self.N, self.m or [None]) for labels in shell(N, m))
-
-    @property
-    def options(self) -> dict[str, Any]:
-        return {"-m": self.m, "--shell": self.N}
 
     @property
     def corners(self) -> list[Record]:
