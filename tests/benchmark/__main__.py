@@ -1,48 +1,50 @@
-"""Our times beside the peers', as Markdown: python -m tests.benchmark [PART...] [--heyoka PYTHON]"""
+"""Our CPU times beside their peers', as a table in Markdown. See docs/performance.md."""
 
 import argparse
+import contextlib
 import tempfile
+import time
 from pathlib import Path
 
-from tests.benchmark import comparisons, growth, routines, sizes
-
-PARTS = {
-    "client": comparisons.against_the_client,
-    "master": comparisons.master_function,
-    "spectrum": comparisons.spectrum_points,
-    "table": comparisons.long_table,
-    "check": comparisons.long_check,
-    "verify": comparisons.reading_a_table,
-    "process": comparisons.whole_process,
-    "landau": routines.against_landau,
-}
-WITHOUT_PEERS = {"sizes": sizes.rows, "growth": growth.rows}
+from tests.benchmark.rows import RELEASE, ROOT, ROWS, Package
 
 
-def print_table(header, rows):
-    for row in header, ["---"] * len(header):
-        print("|", " | ".join(row), "|")
-    for row in rows:
-        print("|", " | ".join(row), "|", flush=True)
-    print()
+def least_times(clocks, seconds):
+    """The least of up to five turns, as noise only adds. In turns, a change in the machine meets both."""
+    turns, deadline = [], time.monotonic() + seconds
+    while not turns or (len(turns) < 5 and time.monotonic() < deadline):
+        turns.append([clock() for clock in clocks])
+    return map(min, zip(*turns, strict=True))
+
+
+def shown(seconds):
+    scale, unit = (1, "s") if seconds >= 1 else (1e3, "ms") if seconds > 1e-6 else (1e9, "ns")
+    return f"{seconds * scale:.3g} {unit}"
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.benchmark", description=__doc__)
-    names = [*PARTS, *WITHOUT_PEERS]
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(names)}; by default all")
-    parser.add_argument("--heyoka", metavar="PYTHON", help="the Python of an environment with heyoka.py")
+    parser.add_argument("rows", nargs="*", help=f"any of {', '.join(ROWS)}; by default all")
+    parser.add_argument(
+        "--release", metavar="CHECKOUT", type=lambda path: Path(path).resolve(), help="of 1.1"
+    )
+    parser.add_argument("--seconds", type=float, default=4, help="after which a row starts no further turn")
     options = parser.parse_args()
-    parts = options.parts or names
-    if unknown := set(parts) - set(names):
-        parser.error(f"no such part: {', '.join(unknown)}")
-    if compared := [PARTS[name] for name in parts if name in PARTS]:
-        with tempfile.TemporaryDirectory() as folder:
-            rows = (row for part in compared for row in part(Path(folder), options))
-            print_table(["work", "ours", "peer", "theirs", "ratio"], rows)
-    for name, rows in WITHOUT_PEERS.items():
-        if name in parts:
-            print_table(["work", "time", "peak memory"], rows())
+    if unknown := set(options.rows) - set(ROWS):
+        parser.error(f"no such row: {', '.join(unknown)}")
+    names = options.rows or list(ROWS)
+    if not options.release and (wanting := [name for name in names if ROWS[name].peer == RELEASE]):
+        parser.error(f"--release is needed for {', '.join(wanting)}")
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        packages = Package(ROOT, "ours"), options.release and Package(options.release, "release")
+        print("| row | work | time | beside | its time | ratio | aim |\n" + "|---" * 7 + "|")
+        for name in names:
+            row = ROWS[name]
+            ours, theirs = least_times(row.clocks(*packages), options.seconds)
+            ratio, sense = (theirs / ours, "as fast") if row.peer == RELEASE else (ours / theirs, "as long")
+            ratio = f"{ratio:.{2 if ratio < 10 else 0}f} times {sense}"
+            cells = name, row.work, shown(ours), row.peer, shown(theirs), ratio, row.aim
+            print("|", " | ".join(cells), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -36,7 +36,3 @@ def process_usage(command, text="", status=0):
         raise subprocess.CalledProcessError(ended.returncode, command)
     output, _, usage = ended.stdout.rpartition("\n")
     return Usage(*map(float, usage.split()), output)
-
-
-def shown(seconds):
-    return f"{seconds * 1e3:.3g} ms" if seconds < 1 else f"{seconds:.3g} s"

@@ -1,12 +1,6 @@
-"""Other ways to M(W = -1/2, z = 1/2, F = -1/100 | 1000), and the C++ client."""
+"""M(W = -1/2, z = 1/2, F = -1/100 | 1000) by the plain series on Arb, as a peer of `master`."""
 
-import subprocess
-from pathlib import Path
-
-import mpmath
 from flint import arb, ctx
-
-from tests.benchmark.clocks import process_usage
 
 MASTER = {"W": "-1/2", "z": "1/2", "F": "-1/100", "x": 1000}
 _MONOMIALS = 500, -250_000, -2_500_000  # z x, W x²/2 and F x³/4
@@ -46,29 +40,3 @@ def _least(suffices, high):
         middle = (low + high) // 2
         low, high = (low, middle) if suffices(middle) else (middle, high)
     return high
-
-
-def odefun(digits, start):
-    """M by mpmath's Taylor integrator, from (M, M′) at x = 1."""
-    with mpmath.workdps(digits + 5):
-        solution = mpmath.odefun(
-            lambda x, y: [y[1], -(y[1] + (0.5 - x / 4 + x * x / 400) * y[0]) / x],
-            1,
-            list(map(mpmath.mpf, start)),
-        )
-        return solution(1000)[0]
-
-
-def heyoka(python, digits, start):
-    """The seconds that heyoka.py takes to compile and to integrate, and its M, in another environment."""
-    script = Path(__file__).with_name("heyoka_peer.py")
-    compiling, integrating, value = process_usage([python, script, digits, *start]).output.split()
-    return float(compiling), float(integrating), value
-
-
-def compiled_client(folder):
-    path = folder / "stark_client"
-    subprocess.run(
-        ["g++", "-O2", "-o", path, Path(__file__).parents[1] / "client/stark_client.cpp"], check=True
-    )
-    return path
