@@ -18,6 +18,7 @@ from stark_ref.running.budget import Budget
 
 MOST_DIGITS = 15
 _MOST_HALVINGS = 4
+_TAIL_DIGITS = 2  # beyond those asked for, at which the sum is cut
 _STRIP = 1.1  # about how far from the real s axis the integrand stays tame
 
 
@@ -40,7 +41,7 @@ def cycle_average(F: Rational, labels: Labels, digits: int, budget: Budget) -> E
         total = term(exact(0)) / 2
         for k in count(1):
             total += (last := term(k * step))
-            if not last.sign() or last.log2() < total.log2() - (digits + 2) * math.log2(10):
+            if not last.sign() or last.log2() < total.log2() - (digits + _TAIL_DIGITS) * math.log2(10):
                 break
         # Γ rises with the field, so all later terms add less than this.
         return (total * step).widened(2 * last.magnitude()) * 2 / pi(prec)

@@ -6,7 +6,7 @@ import pytest
 from stark_ref import resonance
 from stark_ref.resonances import cycle
 
-# The ground state, by a quadrature in φ of certificates' routine for Γ; good to 1e-11 of each value.
+# The ground state, by a quadrature in φ of the shipped routine for Γ; good to 1e-11 of each value.
 MEANS = {"0.03": 3.7910215312715e-09, "0.1": 0.0048198715792891, "0.3": 0.130382160879}
 
 
@@ -22,6 +22,14 @@ def test_the_radius_holds_where_the_quadrature_dominates(monkeypatch):
     monkeypatch.setattr(cycle, "_MOST_HALVINGS", 1)
     mean = resonance("0.1", digits=8).cycle_rate
     assert 1e-6 * MEANS["0.1"] < abs(float(mean) - MEANS["0.1"]) <= float(mean.rad)
+
+
+def test_the_radius_holds_where_the_tail_dominates(monkeypatch):
+    monkeypatch.setattr(cycle, "_first_step", lambda *_: cycle.exact("1/4"))
+    monkeypatch.setattr(cycle, "_MOST_HALVINGS", 1)
+    monkeypatch.setattr(cycle, "_TAIL_DIGITS", -6)
+    mean = resonance("0.1", digits=8).cycle_rate
+    assert 1e-5 * MEANS["0.1"] < abs(float(mean) - MEANS["0.1"]) <= float(mean.rad)
 
 
 def test_the_labels_change_places_when_the_field_turns():
