@@ -16,6 +16,7 @@ from stark_ref.evolution.channel import Channel, ChannelBuilder, Demand, Layout,
 from stark_ref.evolution.poles import NarrowPole, Poles
 from stark_ref.evolution.start import Start
 from stark_ref.running.parallel import ordered_map
+from stark_ref.series.wkb import Motion
 from stark_ref.spectra.overlap import state_and_overlap
 
 _DIGITS = 14
@@ -84,7 +85,7 @@ class Store:
 
     def count_below(self, top: float) -> int:
         """The number of channels with z_u > 0 below this energy, and a few more."""
-        return math.ceil(windows.level(float(self.start.F), top, 1)) + 3
+        return math.ceil(Motion(top, 1, float(self.start.F)).nodes()) + 3
 
     def seconds(self, n: int) -> float:
         """The predicted cost of solving one channel."""

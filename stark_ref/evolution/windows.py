@@ -6,10 +6,10 @@ All are for m = 0. A channel of another m lies about where n + |m|/2 does.
 import math
 from typing import NamedTuple
 
-import numpy as np
 from scipy.optimize import brentq
 
-_ANGLES = (np.arange(64) + 0.5) * np.pi / 64
+from stark_ref.series.wkb import Motion
+
 _EDGE_GRID = 2.0**-10
 _REACH = 1.3  # of a window, in z_v over the momentum
 
@@ -21,22 +21,10 @@ class Window(NamedTuple):
     width: float
 
 
-def level(F: float, W: float, z: float) -> float:
-    """The n, as a real number, for which z_v(n, W, F) is about z."""
-    discriminant = W * W + 4 * F * z
-    if discriminant <= 0 or W + math.sqrt(discriminant) <= 0:
-        return -0.5
-    outer = (W + math.sqrt(discriminant)) / F
-    inner = max((W - math.sqrt(discriminant)) / F, 0.0)
-    v = inner + (outer - inner) * np.sin(_ANGLES / 2) ** 2
-    momentum = np.sqrt(np.maximum(z / v + W / 2 - F * v / 4, 0))
-    return float(np.mean(momentum * np.sin(_ANGLES))) * (outer - inner) / 2 - 0.5
-
-
 def energy(F: float, n: float, z: float) -> float:
     """The W at which z_v(n, W, F) is about z."""
     reach = 4 + 4 * z * z + (3 * math.pi * F * (n + 1)) ** (2 / 3)
-    return float(brentq(lambda W: level(F, W, z) - n, -reach, reach, xtol=1e-9))
+    return float(brentq(lambda W: Motion(W, z, F).nodes() - n, -reach, reach, xtol=1e-9))
 
 
 def window(F: float, n: float) -> Window:

@@ -1,4 +1,8 @@
-"""Values for the settings that a user left free, and the cost of a run. No proof rests on them."""
+"""Values for the settings that a user left free, and the cost of a run.
+
+All of this is tuning, and none of it is a hypothesis. `proof/` checks the finished run whatever its settings
+were, so a poor choice here costs digits or time, and never makes a result false.
+"""
 
 import math
 from itertools import islice
@@ -12,17 +16,24 @@ from stark_ref.arithmetic.exact import Rational, shortened
 from stark_ref.paper.algorithm.outer import eta_k
 from stark_ref.paper.algorithm.series import Parameters, c_k
 from stark_ref.paper.algorithm.steps import Hyperparameters
-from stark_ref.paper.guess import Guess, integral
 from stark_ref.paper.settings import Fixed
 from stark_ref.series.envelope import nearest_point
 from stark_ref.series.equation import Equation
 from stark_ref.states.problem import Problem
 
 _WORK = "the paper method at these settings"
-_GUARD = 16  # bits
+
+# Spare bits.
+_SERIES_GUARD = 16  # in each series, beyond the bits of the result
+_ENVELOPE_GUARD = 8  # in H
+_DECAY_GUARD = 4  # by which the error from ending at v_far is below the last bracket
+_SPARE_TERMS = 4
+
+# The layout.
 _MOST_V_PATCHES, _MOST_U_PATCHES = 48, 3000  # where a fixed order or precision would ask for more
 _LEAST_NATS = 2.5  # shorter patches lose more by their number than they gain in cancellation
 _RADII = (1.3, 1.6, 2, 2.7, 4, 8, 16, 64, 512)  # of the circles tried in Cauchy's estimate, in patch sizes
+_JOIN, _JOIN_OF_FIXED_TERMS = 3, 12  # u_1, over the nearest point at which H's series could give the bits
 
 
 class Reach(NamedTuple):
@@ -34,7 +45,9 @@ class Reach(NamedTuple):
     def nats(self, start: float, stop: float) -> float:
         """The growth of the series with every sign made positive, between two fractions of `end`."""
         a, b, c = self.equation.sizes(self.end)
-        return integral(lambda s: 2 * math.sqrt(a + s * s * (b + c * s * s)), start**0.5, stop**0.5, 6)
+        low, high = math.sqrt(start), math.sqrt(stop)
+        simpson = (low, 1), ((low + high) / 2, 4), (high, 1)
+        return (high - low) / 3 * sum(w * math.sqrt(a + s * s * (b + c * s * s)) for s, w in simpson)
 
     def cancellation(self, size: Rational) -> float:
         """The nats by which the terms of one patch can exceed their sum."""
@@ -51,7 +64,7 @@ class Reach(NamedTuple):
                 for radius in _RADII
             )
 
-        return int(max(order_at(0), order_at(1 - share))) + 4
+        return int(max(order_at(0), order_at(1 - share))) + _SPARE_TERMS
 
     def size(self, nats: float, order: int | None, bits: float, most: int) -> Rational:
         """The longest patch that cancels no more than `nats`, and for which a fixed order suffices."""
@@ -76,55 +89,45 @@ class Reach(NamedTuple):
 def choose(problem: Problem, bits: int, fixed: Fixed) -> Hyperparameters:
     """Settings that should give each value `bits` bits. BudgetError if they would cost too much."""
     _refuse_extremes(problem, bits, fixed)
-    precision = fixed.get("precision")
-    bits = min(bits, precision or bits)
-    guess = Guess(problem)
-    u_1, u_2 = _join_points(problem.u_equation(guess.z_v), bits, fixed)
-    U = Reach(problem.u_equation(guess.z_v), max(u_1, u_2))
-    problem.budget.allow(_WORK, 2e-4 * U.equation.sizes(U.end).total ** 0.375)  # the bound on growth alone
+    most_bits = fixed.get("precision", math.inf)
+    bits, well = min(bits, most_bits), problem.well
+    guess = _first_bracket(well.z, well.spacing)
+    z = (guess[0] + guess[1]) / 2
+    u_1, u_2 = _join_points(problem.u_equation(z), bits, fixed)
+    U = Reach(problem.u_equation(z), max(u_1, u_2))
     # H is about e^(-i phase), so its terms cancel, and it turns with z_u.
     phase = 2 * math.sqrt(size(U.equation.z**2 / (problem.F * min(u_1, u_2))))
-    problem.budget.allow(_WORK, 1e-5 * phase * phase)
+    problem.budget.allow(_WORK, max(2e-4 * U.equation.sizes(U.end).total ** 0.375, 1e-5 * phase * phase))
 
-    u_bits = bits + _GUARD + U.overshoot_bits()
-    halvings = int(min(u_bits + phase * BITS_PER_NAT, precision or math.inf))
+    u_bits = bits + _SERIES_GUARD + U.overshoot_bits()
+    halvings = int(min(u_bits + phase * BITS_PER_NAT, most_bits))
     # At v_far, an error in z as wide as the last bracket has just outgrown V.
-    V = Reach(problem.v_equation(guess.z_v), guess.far_point((halvings + 4) / BITS_PER_NAT / 2))
-    v_bits = halvings + _GUARD + V.overshoot_bits()
+    V = Reach(problem.v_equation(z), well.reach((halvings + _DECAY_GUARD) / BITS_PER_NAT / 2))
+    v_bits = halvings + _SERIES_GUARD + V.overshoot_bits()
 
-    # Long patches are the quickest, but they cancel, and in V² twice over. That needs spare precision.
-    v_nats, u_nats = 150.0 + bits, 30 + bits / 3
-    if precision:
-        spare = (precision - bits - _GUARD) / BITS_PER_NAT
-        v_nats, u_nats = (max(_LEAST_NATS, nats) for nats in (min(v_nats, spare / 2), min(u_nats, spare)))
+    v_nats, u_nats = _allowed_cancellation(bits, most_bits)
     p_v = fixed.get("p_v") or V.size(v_nats, fixed.get("o_v"), v_bits, _MOST_V_PATCHES)
     p_u = fixed.get("p_u") or U.size(u_nats, fixed.get("o_u"), u_bits, _MOST_U_PATCHES)
     v_bits += V.joint_bits(p_v, v_bits)
     u_bits += U.joint_bits(p_u, u_bits)
-    precision = precision or int(
-        max(
-            v_bits + 2 * V.cancellation(p_v) * BITS_PER_NAT,
-            u_bits + max(U.cancellation(p_u), 2 * phase) * BITS_PER_NAT,
-        )
-    )
-    v_bits, u_bits = (min(each, precision + _GUARD) for each in (v_bits, u_bits))
+    v_precision = v_bits + 2 * V.cancellation(p_v) * BITS_PER_NAT  # V² cancels twice over
+    u_precision = u_bits + max(U.cancellation(p_u), 2 * phase) * BITS_PER_NAT
+    precision = fixed.get("precision") or int(max(v_precision, u_precision))
+    v_bits, u_bits = (min(each, precision + _SERIES_GUARD) for each in (v_bits, u_bits))
     o_v = fixed.get("o_v") or V.order(p_v, v_bits)
     o_u = fixed.get("o_u") or U.order(p_u, u_bits)
-
-    most_terms = fixed.get("envelope_terms") or int(2 * bits + 4 * phase + 40)
-    settings = Hyperparameters(
-        o_v, p_v, o_u, p_u, u_1, u_2, most_terms, precision, V.end, guess.bracket, halvings
-    )
+    terms = fixed.get("envelope_terms") or int(2 * bits + 4 * phase + 40)
+    settings = Hyperparameters(o_v, p_v, o_u, p_u, u_1, u_2, terms, precision, V.end, guess, halvings)
     problem.budget.allow(_WORK, *predicted_cost(problem, settings))
+
+    # Those two counts are upper limits. The terms themselves show how many are of use.
     if "o_v" not in fixed and p_v >= V.end:
-        # A single patch is cut only where V is already small.
-        settings = settings._replace(o_v=_useful_order(V, v_bits - halvings / 2, settings))
-    if "envelope_terms" in fixed:
-        return settings
-    # By chance the guess could make the terms smaller than z_v does.
-    equations = [problem.u_equation(z) for z in guess.bracket]
-    equation = max(equations, key=lambda each: abs(each.z))
-    return settings._replace(envelope_terms=_useful_terms(equation, min(u_1, u_2), bits + 8, settings))
+        o_v = _useful_order(V, v_bits - halvings / 2, settings)
+    if "envelope_terms" not in fixed:
+        # By chance the middle of the guess could make the terms smaller than z_v does.
+        equation = max(map(problem.u_equation, guess), key=lambda each: abs(each.z))
+        terms = _useful_terms(equation, min(u_1, u_2), bits + _ENVELOPE_GUARD, settings)
+    return settings._replace(o_v=o_v, envelope_terms=terms)
 
 
 def predicted_cost(problem: Problem, settings: Hyperparameters) -> tuple[float, float]:
@@ -152,12 +155,25 @@ def _refuse_extremes(problem: Problem, bits: int, fixed: Fixed) -> None:
     problem.budget.allow(_WORK, 1e-5 * 2 ** max(scales) if max(*scales, extent) < 60 else math.inf)
 
 
+def _first_bracket(z: Rational, spacing: Rational) -> tuple[Rational, Rational]:
+    """Short numbers on either side of the WKB rule's z_v, and well short of its neighbours."""
+    centre = (16 * z / spacing + mpq(1, 2)) // 1 * spacing / 16
+    return centre - spacing / 4, centre + spacing / 4
+
+
+def _allowed_cancellation(bits: int, most_bits: float) -> tuple[float, float]:
+    """In nats, for V and for U. Long patches are the quickest, but they need spare precision."""
+    spare = (most_bits - bits - _SERIES_GUARD) / BITS_PER_NAT
+    return max(_LEAST_NATS, min(150 + bits, spare / 2)), max(_LEAST_NATS, min(30 + bits / 3, spare))
+
+
 def _join_points(equation: Equation, bits: int, fixed: Fixed) -> tuple[Rational, Rational]:
     """Far enough for the series of H, and a quarter wave apart, where equation 35 is least singular."""
     u_1, u_2 = fixed.get("u_1"), fixed.get("u_2")
     if u_1 and u_2:
         return u_1, u_2
-    point = u_1 or u_2 or nearest_point(equation, bits + 8) * (12 if "envelope_terms" in fixed else 3)
+    factor = _JOIN_OF_FIXED_TERMS if "envelope_terms" in fixed else _JOIN
+    point = u_1 or u_2 or factor * nearest_point(equation, bits + _ENVELOPE_GUARD)
     a, b, c = equation.monomials(point)
     quarter_wave = shortened(point * mpq(11, 7) / gmpy2.isqrt(max((a + b - c) // 1, 10)))
     return (point - quarter_wave, point) if u_2 else (point, point + quarter_wave)
@@ -169,7 +185,7 @@ def _useful_order(V: Reach, bits: float, most: Hyperparameters) -> int:
     least = -bits - V.equation.sizes(V.end).smallness_bits(mu)
     with gmpy2.context(precision=most.precision):
         terms = c_k(Parameters(mpfr(W), mpfr(z), mpfr(F), mu), most.o_v)
-        return max(k for k, term in enumerate(terms) if term and gmpy2.get_exp(term) > least) + 4
+        return max(k for k, term in enumerate(terms) if term and gmpy2.get_exp(term) > least) + _SPARE_TERMS
 
 
 def _useful_terms(equation: Equation, u: Rational, bits: int, most: Hyperparameters) -> int:

@@ -4,13 +4,11 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.arithmetic.exact import Rational, exact
+from stark_ref.arithmetic.exact import Rational
 from stark_ref.errors import NotProvedError, UndecidedError
 from stark_ref.resonances.labels import Labels
-from stark_ref.resonances.linear import linearise
 from stark_ref.resonances.perturbation import perturbed_energy, perturbed_z_v
-from stark_ref.resonances.planning import plan
+from stark_ref.series.laguerre import BEST_BITS, Eigenvalue, improved
 
 TOLERANCE = 0.02
 """The furthest that a prediction may land from its root, in spacings between neighbouring roots."""
@@ -18,7 +16,7 @@ TOLERANCE = 0.02
 _WEAK = 0.03  # F N^(13/3) up to which perturbation theory is well inside the tolerance
 _SHORTEST_STEP = 1e-7
 _MOST_STEPS = 3000
-_ROUGH_BITS, _FINE_BITS = 20, 48
+_ROUGH_BITS = 22
 
 
 class Location(NamedTuple):
@@ -44,7 +42,7 @@ class Location(NamedTuple):
 
 @lru_cache(maxsize=256)
 def locate(F: Rational, labels: Labels, tolerance: float = TOLERANCE) -> Location:
-    """The pole that grows out of these labels, to about 1e-14 |S|.
+    """The pole that grows out of these labels, to about 1e-13 |S|.
 
     >>> f"{locate(0.1, Labels(0, 0, 0)).S:.6f}"
     '-0.527418-0.007269j'
@@ -52,7 +50,9 @@ def locate(F: Rational, labels: Labels, tolerance: float = TOLERANCE) -> Locatio
     target = float(F)
     field = min(target, _WEAK / labels.N ** (13 / 3))
     W = float(perturbed_energy(field, labels))
-    here = _corrected(field, W, perturbed_z_v(field, W, labels.n_v, labels.mu), labels.mu, TOLERANCE)[0]
+    slopes = (-labels.N * (n + (labels.mu + 1) / 2) for n in (labels.n_v, labels.n_u))
+    start = Location(field, W, perturbed_z_v(field, W, labels.n_v, labels.mu), *slopes)
+    here = _corrected(start, labels.mu, TOLERANCE)[0]
     before, step = None, 0.3
     for _ in range(_MOST_STEPS):
         if here is None or step < _SHORTEST_STEP:
@@ -60,7 +60,7 @@ def locate(F: Rational, labels: Labels, tolerance: float = TOLERANCE) -> Locatio
         if target == here.F:
             return _polished(here, labels.mu)
         field = min(target, here.F * math.exp(step))
-        found, miss = _corrected(field, *_predicted(before, here, field), labels.mu, tolerance)
+        found, miss = _corrected(_predicted(before, here, field), labels.mu, tolerance)
         # The prediction's error goes as the fourth power of the step.
         factor = (0.3 * tolerance / (miss + 1e-30)) ** 0.25
         step = math.log(field / here.F) * (min(factor, 2) if found else min(max(factor, 0.2), 0.5))
@@ -70,11 +70,11 @@ def locate(F: Rational, labels: Labels, tolerance: float = TOLERANCE) -> Locatio
     raise NotProvedError(f"could not follow {labels} past F = {field:.6g} without risk of changing its label")
 
 
-def _predicted(before: Location | None, here: Location, F: float) -> tuple[complex, complex]:
+def _predicted(before: Location | None, here: Location, F: float) -> Location:
     """Hermite's cubic in ln F through the last two poles; from the first pole, its tangent in F."""
+    of_S, of_z = here.tangent()
     if before is None:
-        of_S, of_z = here.tangent()
-        return here.S + of_S * (F / here.F - 1), here.z_v + of_z * (F / here.F - 1)
+        return here._replace(F=F, S=here.S + of_S * (F / here.F - 1), z_v=here.z_v + of_z * (F / here.F - 1))
     back, ahead = math.log(here.F / before.F), math.log(F / here.F)
 
     def cubic(old: complex, new: complex, old_slope: complex, slope: complex) -> complex:
@@ -82,24 +82,23 @@ def _predicted(before: Location | None, here: Location, F: float) -> tuple[compl
         second, third = (slope - chord) / back, (slope - 2 * chord + old_slope) / back**2
         return new + ahead * (slope + ahead * (second + (ahead + back) * third))
 
-    (old_S, old_z), (of_S, of_z) = before.tangent(), here.tangent()
-    return cubic(before.S, here.S, old_S, of_S), cubic(before.z_v, here.z_v, old_z, of_z)
+    old_S, old_z = before.tangent()
+    S, z_v = cubic(before.S, here.S, old_S, of_S), cubic(before.z_v, here.z_v, old_z, of_z)
+    return here._replace(F=F, S=S, z_v=z_v)
 
 
 # The steps towards a field do not depend on it, but for the last. So a sweep over F shares them.
 @lru_cache(maxsize=1024)
-def _corrected(
-    F: float, S: complex, z_v: complex, mu: int, tolerance: float
-) -> tuple[Location | None, float]:
+def _corrected(guess: Location, mu: int, tolerance: float) -> tuple[Location | None, float]:
     """The root near a prediction, and how far it was. None unless it is near and Newton's method is quick."""
     try:
-        first = _newton(F, S, z_v, mu, _ROUGH_BITS)
-        miss = first.spacings_from(S, z_v)
+        first = _newton(guess, mu, _ROUGH_BITS)
+        miss = first.spacings_from(guess.S, guess.z_v)
         if not miss <= tolerance:
             return None, miss if math.isfinite(miss) else 1
         if miss < 1e-5:
             return first, miss
-        second = _newton(F, first.S, first.z_v, mu, _ROUGH_BITS)
+        second = _newton(first, mu, _ROUGH_BITS)
     except (UndecidedError, ZeroDivisionError):
         return None, 1
     # Slow convergence betrays a neighbour that is closer than the usual spacing.
@@ -109,15 +108,15 @@ def _corrected(
 
 def _polished(location: Location, mu: int) -> Location:
     for _ in range(6):
-        previous, location = location, _newton(location.F, location.S, location.z_v, mu, _FINE_BITS)
+        previous, location = location, _newton(location, mu, BEST_BITS)
         if location.spacings_from(previous.S, previous.z_v) < 1e-8:
             break
     return location
 
 
-def _newton(F: float, S: complex, z_v: complex, mu: int, bits: int) -> Location:
-    step = bits // 2 + 8
-    chosen = plan(S, z_v, F, mu, bits)._replace(bits=bits + step // 2)
-    model = linearise(ComplexBall.of(S, 64), ComplexBall.of(z_v, 64), exact(F), mu, chosen, step)
-    (W, z), (slope_v, slope_u) = model.root, model.slopes
-    return Location(F, complex(W), complex(z), complex(slope_v), complex(slope_u))
+def _newton(guess: Location, mu: int, bits: int) -> Location:
+    """One step towards z_v + z_u = 1."""
+    v = improved(Eigenvalue(guess.z_v, guess.slope_v), guess.S, guess.F, mu, bits)
+    u = improved(Eigenvalue(1 - guess.z_v, guess.slope_u), guess.S, -guess.F, mu, bits)
+    move = complex(1 - v.z - u.z) / (v.slope + u.slope)
+    return Location(guess.F, guess.S + move, v.z + v.slope * move, v.slope, u.slope)

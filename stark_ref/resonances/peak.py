@@ -13,9 +13,10 @@ from stark_ref.eigenstates import eigenstate
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.perturbation import energy_coefficients, perturbed_energy
-from stark_ref.resonances.planning import barrier_bits, pole_cost
+from stark_ref.resonances.planning import pole_cost
 from stark_ref.resonances.semiclassical import nodes_of_U, semiclassical_energy
 from stark_ref.running.budget import Budget
+from stark_ref.series.wkb import Motion
 
 POINTS = 15
 _SPACING = 7  # samples per half-width, so that the outer two lie at half height
@@ -56,7 +57,8 @@ def estimated_peak(F: Rational, labels: Labels, digits: int, method: str, budget
     if F == 0:
         raise InputError("the peak method needs F > 0: at F = 0 the level has no width")
     level, z_u = -0.5 / labels.N**2, (labels.n_u + (labels.mu + 1) / 2) / labels.N
-    narrowness = barrier_bits(level, z_u, float(F), labels.mu) if F * labels.N**3 > 1e-12 else math.inf
+    U = Motion(level, z_u, -float(F), labels.mu)
+    narrowness = U.barrier_bits() if F * labels.N**3 > 1e-12 else math.inf
     # Fifteen points resolve S_I to about the thirteenth power of the width, and no further.
     digits = int(min(digits, 30 + 4 * narrowness, 10**15))
     bits = 1.1 * narrowness + 4 * (digits + _SPARE_DIGITS) + 128

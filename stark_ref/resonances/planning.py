@@ -90,26 +90,6 @@ def _stays_in_sector(W: complex, z: complex, F: float, x: float, root: complex) 
     return constant + x * (linear + x * quadratic) > 0 and linear + 2 * x * quadratic > 0
 
 
-def barrier_bits(W: float, z_u: float, F: float, mu: int) -> float:
-    """-log2 of the chance of tunnelling through U's barrier, which is about Γ over the level spacing."""
-    if W >= 0:
-        return 0.0
-    points, end = 400, -2 * W / F
-    action, inside = 0.0, False
-    # Walk inward from the far side, on a grid that is finest near the well.
-    for index in range(points, 0, -1):
-        t = (index - 0.5) / points
-        u = end * t * t
-        q = mu * mu / (4 * u * u) - z_u / u - W / 2 - F * u / 4
-        if q > 0:
-            inside = True
-            action += math.sqrt(q) * 2 * end * t / points
-        elif inside:
-            return 2 * action / _LN2
-    # No well was met: either the grid stepped over it, or the state lies above the barrier.
-    return 2 * action / _LN2 if 4 * z_u * F < W * W else 0.0
-
-
 def pole_cost(S: complex, z_v: complex, F: float, mu: int, bits: float) -> Cost:
     """Of refining a located pole to `bits` bits, and proving it."""
     if not bits < _MOST_BITS:
@@ -126,10 +106,4 @@ def following_cost(F_N4: float, labels: Labels) -> float:
     """Seconds to follow a state from zero field, up to this value of F N⁴."""
     N = labels.N
     steps = 3 + math.log(max(F_N4 * N ** (1 / 3) / 0.03, 1)) * (3 + N / 17)
-    return float(12 * steps * (60 + 25 * N) * _term_seconds(100 + 50 * N, 60))
-
-
-def _term_seconds(length: float, factor: float) -> float:
-    """One term of a complex series whose terms have `length` bits, and its parameters `factor` bits."""
-    words, factor_words = length / 64, factor / 64 + 1
-    return float(2.5e-6 + 8e-9 * words * (1 + factor_words * min(1, (30 / factor_words) ** 0.5)))
+    return float(steps * (2e-4 + 1e-5 * N + (1e-6 * labels.n_u**2 if F_N4 > 0.1 else 0)))

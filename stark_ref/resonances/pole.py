@@ -12,9 +12,10 @@ from stark_ref.errors import NotProvedError, UndecidedError
 from stark_ref.resonances.following import Location, locate
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.linear import Linearised, linearise
-from stark_ref.resonances.planning import barrier_bits, following_cost, plan, pole_cost
+from stark_ref.resonances.planning import following_cost, plan, pole_cost
 from stark_ref.resonances.rouche import Proof, prove
 from stark_ref.running.budget import Budget
+from stark_ref.series.wkb import Motion
 
 WIDTH_SHARE = 1 / 30
 """The share of the budget that a width may take, outside the range where widths are promised."""
@@ -106,7 +107,7 @@ def _narrowness(location: Location, labels: Labels) -> float:
         return math.log2(abs(S / S.imag))
     if location.F * labels.N**3 < 1e-12:
         return math.inf
-    tunnelling = barrier_bits(S.real, 1 - location.z_v.real, location.F, labels.mu)
+    tunnelling = Motion(S.real, 1 - location.z_v.real, -location.F, labels.mu).barrier_bits()
     return max(36, 1.001 * tunnelling + math.log2(4 * math.pi * labels.N**3 * abs(S)) + 2)
 
 

@@ -21,8 +21,8 @@ from stark_ref.resonances.following import locate
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.planning import following_cost
 from stark_ref.resonances.result import Resonance
-from stark_ref.resonances.semiclassical import quantum_number
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+from stark_ref.series.wkb import Motion
 from stark_ref.units import ENERGY, FIELD, Unit
 
 _RESOLUTION = 1e-12  # of a located pole, against |S|
@@ -179,9 +179,9 @@ class _Search:
     def _first_n_v_above(self) -> int:
         """From this n_v on, every pole lies above the window, or is too broad."""
         mu, field = abs(self._m), max(float(self._F), 1e-100)
-        guess = max(quantum_number(self._ceiling, 1, field, mu) - mu / 2, 0)
+        guess = max(Motion(self._ceiling, 1, field, mu).nodes() - mu / 2, 0)
         # Far above the barrier, n_u is the quantum number of V's equation at the energy |S|.
-        most = max(guess, quantum_number(self._widest / 2, 1, field, mu) if self._ceiling > 0 else 0)
+        most = max(guess, Motion(self._widest / 2, 1, field, mu).nodes() if self._ceiling > 0 else 0)
         self._budget.allow(_WORK, most / 3 * self._cost(int(min(most, 1e9)), 0), is_floor=True)
         return next(
             n_v

@@ -13,9 +13,9 @@ from stark_ref.series.equation import Equation
 from stark_ref.series.evaluate import evaluate
 from stark_ref.series.growth import Cubic
 from stark_ref.series.patches import Chain
+from stark_ref.series.wkb import Well
 from stark_ref.states.problem import Problem
 from stark_ref.states.sturm import counting_grid, escape_sign, least_decay_rate
-from stark_ref.states.wkb import Well
 
 _ONE_SERIES_A_POINT = 2e4  # |a| + |b| + |c| up to which a fresh series for each point beats a chain
 

@@ -5,10 +5,10 @@ from stark_ref.arithmetic.exact import rational_text
 from stark_ref.series.envelope import nearest_wave
 from stark_ref.series.evaluate import evaluate_near
 from stark_ref.series.far_field import delta_of, u0_of, wronskian_amplitude
+from stark_ref.series.wkb import Well
 from stark_ref.states.planning import state_plan
 from stark_ref.states.problem import Problem, Solution
 from stark_ref.states.separation import separate
-from stark_ref.states.wkb import Well
 
 
 def solve(problem: Problem, well: Well, bits: int) -> Solution:

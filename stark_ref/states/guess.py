@@ -1,4 +1,4 @@
-"""A guess at z_v to many bits, by inverse interpolation. No proof rests on it.
+"""A guess at z_v to many bits, first in doubles and then by inverse interpolation. No proof rests on it.
 
 Three sums of the series at one end point make the bits of z four times as many.
 """
@@ -12,26 +12,39 @@ from gmpy2 import mpfr, mpq
 from stark_ref.arithmetic.exact import Rational, dyadic
 from stark_ref.errors import UndecidedError
 from stark_ref.series.evaluate import evaluate
+from stark_ref.series.laguerre import BEST_BITS, Eigenvalue, improved
+from stark_ref.series.wkb import Well
 from stark_ref.states.counting import past_turning_point
 from stark_ref.states.problem import Problem
 from stark_ref.states.sturm import decay_rate
-from stark_ref.states.wkb import Well
 
-_WKB_BITS = 7
-_FIRST_BITS = 64
+_ROUGH_BITS = 7  # of the z from which the search starts
 _BENDING_BITS = 2  # the function bends within about 2^-this of the distance between eigenvalues
 _MOST_POINTS = 5
 
 
 def sharpened(problem: Problem, well: Well, z: Rational, bits: int) -> Rational:
     """From a z well inside the reach of one eigenvalue, that eigenvalue to 2^-bits of their spacing."""
+    z, known = _in_doubles(well, z)
     levels = [bits]
-    while levels[-1] > _FIRST_BITS:
+    while levels[-1] > 4 * BEST_BITS - 16:
         levels.append(levels[-1] // 4 + 4)
-    known = _WKB_BITS
     for level in reversed(levels):
-        z, known = _root(problem, well, z, known, level), level
+        z, known = _root(problem, well, z, min(known, level - 4), level), level
     return z
+
+
+def _in_doubles(well: Well, z: Rational) -> tuple[Rational, int]:
+    """The nearest eigenvalue of Laguerre's matrix and its likely bits; or z itself, if that goes astray."""
+    (W, _, F, mu), spacing = well.motion, float(well.spacing * well.unit)
+    found = Eigenvalue(float(z * well.unit), -well.mean / 2)
+    for _ in range(3):
+        previous, found = found, improved(found, W, F, mu, BEST_BITS - 4)
+        if (move := abs(found.z - previous.z) / spacing) > 1 / 4:
+            break
+        if move < 2**-10:
+            return mpq(found.z.real) / well.unit, BEST_BITS - int(abs(found.z) / spacing).bit_length()
+    return z, _ROUGH_BITS
 
 
 def _root(problem: Problem, well: Well, start: Rational, known: int, bits: int) -> Rational:

@@ -8,8 +8,8 @@ from stark_ref.arithmetic.exact import Rational
 from stark_ref.series.cost import Cost, cost
 from stark_ref.series.envelope import nearest_point
 from stark_ref.series.growth import excess_bits
+from stark_ref.series.wkb import Well
 from stark_ref.states.problem import Problem
-from stark_ref.states.wkb import Well
 
 _GUARD = 8
 _BRACKET_GUARD = 20
@@ -39,7 +39,7 @@ def survey(problem: Problem, bits: int) -> Well:
     field = log2_size(problem.F)
     phase = max(1.5 * log2_size(problem.W) - field, -field / 2, log2_size(max(problem.n, problem.mu, bits)))
     problem.budget.allow("this state", 2e-7 * 2**phase if phase < 200 else math.inf, is_floor=True)
-    well = Well(problem)
+    well = problem.well
     if field > _HUGE_FIELD_BITS:  # δ can be as small as F^(-1/3)
         problem.budget.allow("this state", *state_plan(problem, well, bits + int(field / 2)).cost)
     return well

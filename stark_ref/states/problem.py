@@ -1,6 +1,7 @@
 """What is asked, and what either method answers."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from stark_ref.arithmetic.bounds import log2_size
@@ -10,6 +11,7 @@ from stark_ref.errors import InputError
 from stark_ref.running.budget import Budget
 from stark_ref.series.equation import Equation
 from stark_ref.series.far_field import Amplitude
+from stark_ref.series.wkb import Well
 from stark_ref.units import ENERGY, FIELD
 
 VALUE_NAMES = ("z_v", "v0", "u0", "delta", "dz_v_dW")
@@ -50,6 +52,10 @@ class Problem:
     @property
     def mu(self) -> int:
         return abs(self.m)
+
+    @cached_property
+    def well(self) -> Well:
+        return Well(self.W, self.F, self.n, self.mu)
 
     @property
     def cancellation(self) -> float:

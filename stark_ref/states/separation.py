@@ -13,12 +13,12 @@ from stark_ref.errors import UndecidedError
 from stark_ref.series.equation import Equation, Sample
 from stark_ref.series.evaluate import evaluate
 from stark_ref.series.growth import growth
+from stark_ref.series.wkb import Well
 from stark_ref.states.counting import count_zeros, isolate
 from stark_ref.states.guess import sharpened
 from stark_ref.states.planning import BracketPlan
 from stark_ref.states.problem import Problem
 from stark_ref.states.sturm import Integrals, decay_rate, escape_sign, normalise
-from stark_ref.states.wkb import Well
 
 
 class Separation(NamedTuple):

@@ -19,6 +19,7 @@ from stark_ref.arithmetic.exact import exact, fraction
 from stark_ref.paper.algorithm import bound
 from stark_ref.paper.algorithm.outer import eta_k
 from stark_ref.paper.algorithm.series import M, Parameters, Patch, c_k, continuation, m_k
+from stark_ref.paper.algorithm.shortcut import with_fewer_calls
 from stark_ref.paper.algorithm.steps import Hyperparameters, context, five_steps, rounded
 
 small = st.fractions(-2, 2, max_denominator=50)
@@ -139,17 +140,19 @@ def test_in_fractions_the_first_terms_of_the_envelope_are_equation_32(W, z, root
 
 
 @given(st.fractions(0, 1, max_denominator=10**9).filter(lambda root: 0 < root < 1), st.integers(-8, 8))
-def test_the_mean_of_the_ends_steers_as_the_function_itself_would(root, bend):
+def test_the_shortcut_steers_as_the_function_itself_would(root, bend):
     MP.prec, calls = 200, set()
 
     def function(z):
         calls.add(z)
         return (z - rounded(MP, root)) * MP.exp(bend * z)
 
-    brackets = [as_fractions(bracket) for bracket in bound.bisect(function, MP.zero, MP.one, 150)]
+    steered = bound.bisect(with_fewer_calls(function, MP.zero, MP.one), MP.zero, MP.one, 150)
+    brackets = [as_fractions(bracket) for bracket in steered]
     assert [high - low for low, high in brackets] == [Fraction(1, 2**k) for k in range(151)]
     assert all(low <= root <= high for low, high in brackets)
-    assert len(calls) < 30 or root.denominator.bit_count() == 1
+    assert len(calls) < 30
+    assert steered == bound.bisect(function, MP.zero, MP.one, 150)
 
 
 @pytest.mark.parametrize("guess", [(-3, -2), (4, 5), (-4, 9)])
@@ -174,7 +177,7 @@ def test_nothing_of_the_fast_method_runs_and_mpmath_gives_the_carrier(fixed):
         eigenstate("1/20", "-1/2", digits=2, method="paper", **fixed)
     called = {(Path(file), name) for file, _, name in pstats.Stats(profile).stats}
     ours = {f"{path.parent.name}/{path.stem}" for path, name in called if name != "<module>"}
-    solver = "fast", "guess", "separation", "counting", "wkb"
+    solver = "fast", "guess", "separation", "counting"
     assert not ours & {*(f"states/{name}" for name in solver), "series/evaluate", "series/origin"}
     assert "proof/cells" in ours and {"airyai", "airybi"} <= {name for _, name in called}
 

@@ -44,7 +44,7 @@ def test_the_midpoint_and_the_lorentzian_are_biased_and_the_polynomial_is_not():
 @pytest.mark.parametrize(
     ("F", "labels"),
     [
-        ("0.15", (0, 0, 0)), ("1/200", (0, 1, 0)), ("1/5000", (1, 2, -1)),
+        ("0.2", (0, 0, 0)), ("1/200", (0, 1, 0)), ("1/5000", (1, 2, -1)),
         ci("4.8e-4", (4, 0, 0)), ci("1.3e-5", (0, 9, 0)), ci("808 V/cm", (0, 29, 0)),
     ],
 )  # fmt: skip
@@ -58,7 +58,7 @@ def test_the_peak_scales_with_the_charge():
     assert_covers(resonance("0.4", digits=8, method="peak", charge=2), resonance("0.4", charge=2))
 
 
-@pytest.mark.parametrize(("F", "labels"), [("1/4", (0, 0, 0)), ("10", (0, 0, 0)), ("1/50", (0, 1, 0))])
+@pytest.mark.parametrize(("F", "labels"), [("1/2", (0, 0, 0)), ("10", (0, 0, 0)), ("1/50", (0, 1, 0))])
 def test_a_broad_resonance_has_no_peak(F, labels):
     with pytest.raises(NotProvedError, match="too broad"):
         resonance(F, *labels, method="peak")

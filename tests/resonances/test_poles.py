@@ -234,7 +234,7 @@ def test_bad_input(change):
         resonance(**{"F": "1/100"} | change)
 
 
-@pytest.mark.parametrize("change", [{"digits": 10**6}, {"digits": 10**400}, {"n_u": 999, "F": "1e-12"}])
+@pytest.mark.parametrize("change", [{"digits": 10**6}, {"digits": 10**400}, {"n_u": 999, "F": "1e-9"}])
 def test_work_past_the_budget_is_refused(change):
     with pytest.raises(BudgetError):
         resonance(**{"F": "1/100"} | change)

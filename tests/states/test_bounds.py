@@ -13,7 +13,6 @@ from stark_ref.states.counting import count_zeros, isolate
 from stark_ref.states.planning import bracket_plan
 from stark_ref.states.problem import Problem
 from stark_ref.states.sturm import Integrals, decay_rate, escape_sign, normalise
-from stark_ref.states.wkb import Well
 from tests.oracle import true_integrals, true_master
 from tests.states.known import EXCITED, GROUND, SPINNING, known
 
@@ -23,7 +22,7 @@ STATES = [GROUND, EXCITED, SPINNING]
 def set_up(inputs):
     problem = Problem.parse(*inputs, DEFAULT_BUDGET)
     true = known(inputs)
-    return problem, Well(problem), problem.v_equation(true["z_v"].rational()), true
+    return problem, problem.well, problem.v_equation(true["z_v"].rational()), true
 
 
 @pytest.mark.parametrize("n", [0, 1, 7, 60])
@@ -53,7 +52,7 @@ def test_a_bracket_that_misses_or_holds_another_eigenvalue_is_not_proved(inputs,
     guess = equation.z + shift * well.spacing
     if shift == 2:  # the eigenvalue with two more zeros, where the signs alone would agree
         other = Problem.parse(inputs[0], inputs[1], inputs[2] + 2, inputs[3], DEFAULT_BUDGET)
-        well = Well(other)
+        well = other.well
         guess = separation.separate(other, well, bracket_plan(other, well, 80, 8)).z_v.rational()
     with pytest.raises(UndecidedError):
         separation._prove(problem, guess, well.spacing / 2**60, bracket_plan(problem, well, 60, 30))

@@ -14,9 +14,9 @@ from stark_ref.checking.reference import proved_values
 from stark_ref.errors import StarkError
 from stark_ref.resonances.following import locate
 from stark_ref.resonances.labels import Labels, shell
-from stark_ref.resonances.planning import barrier_bits
 from stark_ref.resonances.semiclassical import bisect
 from stark_ref.running.budget import Budget
+from stark_ref.series.wkb import Motion
 
 ANYWHERE = "a random place"
 
@@ -155,7 +155,7 @@ def small_widths(region: Region, random: Random) -> Iterator[Probe]:
 
 def _is_wider(labels: Labels, bits: float, log_F: float) -> bool:
     F, log2_period = math.exp(log_F), math.log2(2 * math.pi * labels.N**3)
-    barrier = barrier_bits(_first_order(F, labels), _z_u_at_zero_field(labels), F, labels.mu)
+    barrier = Motion(_first_order(F, labels), _z_u_at_zero_field(labels), -F, labels.mu).barrier_bits()
     return barrier + log2_period < bits
 
 

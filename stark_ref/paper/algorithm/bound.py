@@ -7,25 +7,29 @@ from itertools import pairwise
 from mpmath import MPContext
 
 from stark_ref.paper.algorithm.series import M, Parameters, Patch, Real, continuation, horner
+from stark_ref.paper.algorithm.shortcut import with_fewer_calls
 
 Bracket = tuple[Real, Real]
 
 _MOST_COUNTS = 24  # a series that is cut too soon may never show n zeros
-# Across the first bracket, the slope of M(v_far) in z changes by far less than e to this power.
-_BENDING = 16
 
 
 def separation_constant(
     W: Real, F: Real, mu: int, n: int, order: int, size: Real, v_far: Real, guess: Bracket, halvings: int
 ) -> list[Bracket]:
-    """Equation 22: ever narrower brackets of the z at which M has n zeros, and then vanishes at v_far."""
+    """Equation 22: ever narrower brackets of the z at which M has n zeros, and then vanishes at v_far.
+
+    The paper leaves v_far and the guess open, and `choices.py` takes both from the WKB rule. The guess lies
+    around the z at which V's well holds n + 1/2 half waves. At v_far, V has decayed by 2^(-halvings/2), so
+    the z that makes M vanish there is off by about the square of that. A poor guess only costs time.
+    """
 
     @cache
     def patches(z: Real) -> list[Patch]:
         return continuation(Parameters(W, z, F, mu), order, size, v_far)
 
     low, high = isolate(lambda z: count_zeros(patches(z), W, z, F, v_far), n, *guess)
-    return bisect(lambda z: M(patches(z), v_far), low, high, halvings)
+    return bisect(with_fewer_calls(lambda z: M(patches(z), v_far), low, high), low, high, halvings)
 
 
 def count_zeros(patches: list[Patch], W: Real, z: Real, F: Real, v_far: Real) -> int:
@@ -54,25 +58,10 @@ def isolate(zeros: Callable[[Real], int], n: int, low: Real, high: Real) -> Brac
 
 
 def bisect(M_far: Callable[[Real], Real], low: Real, high: Real, halvings: int) -> list[Bracket]:
-    """Halve the bracket again and again, and keep the half in which M_far changes sign.
-
-    Across a narrow bracket M_far is nearly straight, so at the middle it is nearly the mean of its values at
-    the ends. The series is summed again only when that mean is too small for its sign to be trusted.
-    """
-    brackets, first_width = [(low, high)], high - low
-    M_low = M_high = doubt = 0 * first_width
+    """Halve the bracket again and again, and keep the half in which M_far changes sign."""
+    brackets, M_low = [(low, high)], M_far(low)
     while len(brackets) <= halvings and low < (z := (low + high) / 2) < high:
-        if abs(M_low + M_high) / 2 <= doubt:
-            M_low, M_high = M_far(low), M_far(high)
-            if M_low * M_high > 0:  # rounding errors have swamped M_far
-                break
-            doubt = abs(M_high - M_low) * (high - low) / first_width * _BENDING / 8
-        mean = (M_low + M_high) / 2
-        M_z = mean if abs(mean) > doubt else M_far(z)
-        if M_low * M_z > 0:
-            low, M_low = z, M_z
-        else:
-            high, M_high = z, M_z
+        low, high = (z, high) if M_low * M_far(z) > 0 else (low, z)
         brackets.append((low, high))
     return brackets
 

@@ -25,6 +25,16 @@ def eta_k(W: Real, z_u: Real, root_F: Real, mu: int) -> Iterator[Real]:
 
     The carrier enters through its logarithmic derivative in u, Σ i^(k+1) λ_k u^((1-k)/2) (equation 31).
     Airy's equation gives each λ_k from those before it, and equation 30 then gives η_k.
+
+    The paper prints H ~ 1/√u - 2i z_u/(√F u) - 2 z_u²/(F u^(3/2)) + i (8 z_u³ + 4 W z_u - F)/(6 F^(3/2) u²),
+    which is equation 32. Its four coefficients, divided by 1, i, i² and i³, are the first four η_k:
+
+    >>> from fractions import Fraction
+    >>> W, z_u, root_F = Fraction(-1, 2), Fraction(3, 7), Fraction(1, 10)
+    >>> F = root_F**2
+    >>> printed = [1, -2 * z_u / root_F, 2 * z_u**2 / F, -(8 * z_u**3 + 4 * W * z_u - F) / (6 * F * root_F)]
+    >>> list(islice(eta_k(W, z_u, root_F, mu=0), 4)) == printed
+    True
     """
     lam, eta = [root_F / 2], [0 * root_F + 1]
     k_eta = [0 * root_F]

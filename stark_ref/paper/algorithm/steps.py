@@ -22,7 +22,10 @@ Fractional: TypeAlias = Any  # an exact number with a numerator and a denominato
 
 
 class Hyperparameters(NamedTuple):
-    """Those of the paper's section "Implementation and usage considerations", then three for step 2."""
+    """Those of the paper's section "Implementation and usage considerations", then three for step 2.
+
+    The paper names no values for those three. `separation_constant` says where ours come from.
+    """
 
     o_v: int
     p_v: Fractional

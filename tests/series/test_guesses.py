@@ -1,0 +1,74 @@
+"""The WKB picture and the matrix in doubles, against closed forms, quadrature and proved values."""
+
+import math
+
+import mpmath
+import pytest
+from gmpy2 import mpq
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from stark_ref import eigenstate, resonance
+from stark_ref.arithmetic.exact import exact
+from stark_ref.resonances.following import locate
+from stark_ref.resonances.labels import Labels
+from stark_ref.series.laguerre import BEST_BITS, Eigenvalue, improved
+from stark_ref.series.wkb import Motion, Well
+
+
+def action_by_quadrature(W, z, F, mu, first):
+    """Between two neighbouring roots of r, from the `first` that is positive."""
+    r = [F / 4, -W / 2, -z, mu * mu / 4]
+    roots = sorted(x.real for x in mpmath.polyroots(r, maxsteps=200, extraprec=60) if x.real > 0)
+    return float(mpmath.quad(lambda x: mpmath.sqrt(abs(mpmath.polyval(r, x))) / x, roots[first : first + 2]))
+
+
+@pytest.mark.parametrize("motion", [(-0.1, 3, 0.02, 1), (0.6, -7, 0.01, 2), (-0.02, 0.7, -1e-5, 3)])
+def test_the_nodes_are_the_action_of_the_well(motion):
+    assert Motion(*motion).nodes() == pytest.approx(
+        action_by_quadrature(*motion, 0) / math.pi - 0.5, abs=1e-6
+    )
+
+
+@pytest.mark.parametrize("motion", [(-0.5, 1, -0.01, 1), (-0.02, 0.7, -1e-5, 3)])
+def test_the_barrier_is_the_action_beyond_the_well(motion):
+    expected = 2 * action_by_quadrature(*motion, 1) / math.log(2)
+    assert Motion(*motion).barrier_bits() == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("F", [1e-30, -1e-30, 1e-100])
+def test_a_far_turning_point_does_not_blur_the_near_ones(F):
+    assert Motion(-0.5, 2.5, F, 4).turning_points()[:2] == pytest.approx([2, 8], rel=1e-14)
+
+
+@given(st.integers(0, 100), st.integers(0, 30), st.integers(1, 60))
+def test_without_a_field_both_guesses_give_coulomb(n, mu, N):
+    W, z = -0.5 / N**2, (n + (mu + 1) / 2) / N
+    well = Well(mpq(W), mpq(1, 10**30), n, mu)
+    assert abs(well.z - z) < 0.01 / N and 0.49 / N < well.spacing < 1.01 / N
+    found = improved(Eigenvalue(z + 1e-5 / N, -N * N * z * 1.1), W, 0.0, mu, BEST_BITS)
+    assert found.z == pytest.approx(z, rel=1e-13) and found.slope == pytest.approx(-N * N * z, rel=1e-6)
+
+
+@settings(max_examples=20)
+@given(st.floats(-8, 2), st.floats(-30, 30), st.integers(0, 30), st.integers(0, 30))
+def test_the_matrix_finds_the_proved_z_v_from_the_wkb_guess(log_F, scaled_W, n, mu):
+    F, W = exact(f"{10**log_F:.2e}"), exact(f"{scaled_W * 10 ** (log_F * 2 / 3):.3f}")
+    well, true = Well(W, F, n, mu), eigenstate(F, W, n, mu, digits=16)
+    found = Eigenvalue(well.motion.z, -well.mean / 2)
+    for _ in range(3):
+        found = improved(found, well.motion.W, well.motion.F, mu, BEST_BITS)
+    assert abs(true.z_v - well.z) < well.spacing / 6
+    assert abs(true.z_v - mpq(found.z) / well.unit) < 1e-11 * well.spacing
+    assert found.slope * well.unit == pytest.approx(float(true.dz_v_dW), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("labels", "strength"), [((0, 0, 0), 1e6), ((0, 4, 0), 0.06), ((10, 10, 9), 0.2), ((0, 29, 0), 0.3)]
+)
+def test_a_located_pole_has_thirteen_digits_even_where_doubles_cancel(labels, strength):
+    F = exact(f"{strength / Labels(*labels).N ** 4:.3e}")
+    assert (
+        pytest.approx(complex(resonance(F, *labels, digits=16).S), rel=1e-13, abs=0)
+        == locate(F, Labels(*labels)).S
+    )
