@@ -1,6 +1,7 @@
 from .approximations.api import approximate as approximate
 from .approximations.result import Approximation as Approximation
 from .arithmetic.ball import Ball as Ball
+from .checking.api import check as check
 from .checking.claims import judge_claims as judge_claims
 from .eigenstates import Eigenstate as Eigenstate
 from .eigenstates import eigenstate as eigenstate

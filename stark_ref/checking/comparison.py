@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.binary import Format
+from stark_ref.arithmetic.binary import FORMATS, Format
 from stark_ref.arithmetic.functions import pi
+from stark_ref.checking.criteria import Criteria
 from stark_ref.checking.numerals import Numeral
-from stark_ref.checking.tolerances import Tolerance
+from stark_ref.checking.rows import PrintedRow, quantity_of
 from stark_ref.quantities import COLUMNS
 
 LOG10_2 = math.log10(2)
@@ -17,19 +18,27 @@ _RESOLUTION_BITS = 12  # an error counts as measured once the enclosure is this 
 
 @dataclass(frozen=True)
 class Comparison:
-    """`passed` is None where the enclosure is too wide to tell. Errors are None where they do not exist.
+    """`passed` is None where there is no verdict. Errors are None where they do not exist.
 
-    All is in the unit of the printed value.
+    All but `atomic`, which is the `reference` as it was computed, is in the unit of the printed value.
     """
 
     value: Numeral
+    atomic: Ball
     reference: Ball
     passed: bool | None
     absolute: Ball | None = None
     relative: Ball | None = None
     ulps: Ball | None = None
-    margin: Ball | None = None  # how far the true value could move before the verdict changes
     condition: Ball | None = None
+    is_vacuous: bool = False  # It passes only because the condition number allows an error above the value.
+
+    @property
+    def doubt(self) -> str:
+        """Why there is no verdict."""
+        if self.is_vacuous:
+            return "with its condition number, the error allowed exceeds the value; only more bits can help"
+        return "its enclosure is too wide to decide at this tolerance"
 
     @property
     def is_measured(self) -> bool:
@@ -58,7 +67,7 @@ def difference(quantity: str, value: Fraction | Ball, reference: Ball, radian: B
     """value - reference; for an angle, the one of least size modulo 2π. `radian` is 1 rad in their unit."""
     prec = reference.prec + 64
     result = Ball.of(value, prec) - reference
-    is_angle = quantity in COLUMNS and COLUMNS[quantity].is_angle
+    is_angle = (name := quantity_of(quantity)) in COLUMNS and COLUMNS[name].is_angle
     if is_angle and (radian is not None or result.log2() > 1) and result.log2() < prec:
         turn = 2 * pi(2 * prec) if radian is None else 2 * pi(2 * prec) * abs(radian)
         if turns := round((result / turn).rational()):
@@ -82,45 +91,50 @@ def hull(low: Ball, high: Ball) -> Ball:
 
 
 def compare(
-    quantity: str,
-    value: Numeral,
-    reference: Ball,
-    tolerance: Tolerance,
-    number_format: Format,
+    row: PrintedRow,
+    key: str,
+    atomic: Ball,
+    criteria: Criteria,
     condition: Ball | None = None,
     largest: Ball | None = None,
-    radian: Ball | None = None,
 ) -> Comparison:
-    """`largest` is the size that `tolerance.of_largest` is a share of; by default the value's own."""
+    """`largest` is the size that the tolerance `of_largest` is a share of; by default the value's own."""
+    value, reference = row.values[key], row.in_own_unit(key, atomic)
+    tolerance, number_format = criteria.tolerance(key), FORMATS[criteria.number_format]
     if (number := value.value) is None:
         is_rounded = tolerance.ulps is not None and _overflows(reference, number_format, value.infinity)
-        return Comparison(value, reference, is_rounded, condition=condition)
+        return Comparison(value, atomic, reference, is_rounded, condition=condition)
     prec = reference.prec + 64
-    error = abs(difference(quantity, number, reference, radian))
+    radian = row.in_own_unit(key, Ball.of(1, prec)) if key in row.units else None
+    error = abs(difference(key, number, reference, radian))
     # A number printed to round-trip stands for the format's nearest number, and that is what ULPs count.
     stored_error = error
     if value.digits <= number_format.round_trip_digits:
-        stored = Ball.of(number_format.nearest(number), prec)
-        stored_error = abs(difference(quantity, stored, reference, radian))
-    spacing = ulp(reference, number_format)
-    factor = condition if condition is not None and condition.log2() > 0 else Ball.of(1, prec)
-    added = Ball.of(tolerance.atol, prec)
+        stored_error = abs(difference(key, Ball.of(number_format.nearest(number), prec), reference, radian))
+    spacing, added = ulp(reference, number_format), Ball.of(tolerance.atol, prec)
     if tolerance.of_largest:
         added += Ball.of(tolerance.of_largest, prec) * (abs(reference) if largest is None else largest)
-    margins = [added + Ball.of(tolerance.rtol, prec) * factor * abs(reference) - error]
+    bounds = [(Ball.of(tolerance.rtol, prec) * abs(reference), error)]
     if tolerance.ulps is not None:
-        margins.append(added + Ball.of(tolerance.ulps, prec) * factor * spacing - stored_error)
+        bounds.append((Ball.of(tolerance.ulps, prec) * spacing, stored_error))
 
-    if any(margin.man >= margin.err for margin in margins):
-        passed: bool | None = True
-    else:
-        passed = False if all(margin.sign() < 0 for margin in margins) else None
+    passed, is_vacuous = _verdict([added + allowed - own for allowed, own in bounds]), False
+    if not passed and condition is not None and condition.log2() > 0:
+        passed = _verdict([added + condition * allowed - own for allowed, own in bounds])
+        is_vacuous = bool(passed) and any((condition * x).log2() >= reference.log2() for x, _ in bounds)
     absolute = _short(error)
     relative = ulps = None if number or reference.err else absolute
     if reference.sign():
         relative, ulps = _short(absolute / reference.centre()), _short(stored_error / spacing.upper())
-    margin = min(map(_short, margins), key=Ball.log2)
-    return Comparison(value, reference, passed, absolute, relative, ulps, margin, condition)
+    passed = None if is_vacuous else passed
+    return Comparison(value, atomic, reference, passed, absolute, relative, ulps, condition, is_vacuous)
+
+
+def _verdict(margins: list[Ball]) -> bool | None:
+    """A value passes if the whole of one margin is at least 0, and fails if all of each is below 0."""
+    if any(margin.man >= margin.err for margin in margins):
+        return True
+    return False if all(margin.sign() < 0 for margin in margins) else None
 
 
 def _overflows(reference: Ball, number_format: Format, sign: int) -> bool:

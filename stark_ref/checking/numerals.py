@@ -36,7 +36,7 @@ class Numeral(NamedTuple):
     significand: Fraction | None  # an integer, unless the power is 0
     digits: int = 0
     power: int = 0  # kept apart, since 10^99999 takes 40 kB
-    decimal_mark: str = ""
+    decimal_mark: str = ""  # "?" for the comma of 200,000
     past_limit: str = ""  # what keeps the number from being read
 
     @property
@@ -70,6 +70,7 @@ def parse_numeral(text: str) -> Numeral:
     if grouped and not re.fullmatch(r"[+-]?\d+[.,]\d+", plain):
         plain = plain.replace(grouped[1], "")
     mark = "," if "," in plain else "." if "." in plain else ""
+    mark = "?" if mark == "," and grouped and grouped[1] == "," and "," in plain else mark
     plain = plain.replace(",", ".")
     if len(text) > _LONGEST and re.fullmatch(r"[\d.ed+/-]+", plain):
         return Numeral(text, None, past_limit=f"{len(text)} characters are past the limit of {_LONGEST}")
@@ -96,6 +97,12 @@ def complex_parts(text: str) -> tuple[str, str] | None:
     packed = re.sub(r"^np\.\w+|^Complex|\s", "", text).replace("−", "-").replace("+-", "-")
     match = _PAIR.fullmatch(packed) or (len(re.findall("[+-]", packed)) < 5 and _SUM.fullmatch(packed))
     return (match[1], match[2]) if match else None
+
+
+def real_part(text: str) -> str:
+    """The same cell, without an imaginary part of 0: numpy saves every column of a complex array so."""
+    parts = complex_parts(text)
+    return parts[0] if parts and is_number(parts[1]) and parse_numeral(parts[1]).significand == 0 else text
 
 
 def is_number(text: str) -> bool:

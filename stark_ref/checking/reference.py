@@ -1,47 +1,50 @@
 """Proved values for a row, in atomic units: computed, or found in a table."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.binary import BINARY64, FORMATS
 from stark_ref.arithmetic.exact import exact, fraction
-from stark_ref.checking.rows import QUANTITIES, PrintedRow, inputs_of
+from stark_ref.checking.rows import QUANTITIES, PrintedRow, inputs_of, quantity_of
 from stark_ref.errors import InputError
 from stark_ref.quantities import compute_values, implied_values
 from stark_ref.quantities.conditioning import conditioning
 from stark_ref.records import Inputs, Row
 from stark_ref.running.budget import Budget
+from stark_ref.running.files import FileName
 from stark_ref.tables.reading import TableReader
 
 TrueValues = dict[str, Ball]
+KnownValues = Mapping[str, Ball | str]  # by a row's key; text says why there is none
 _Key = tuple[str, tuple[tuple[str, Any], ...]]
 
 
-def proved_values(inputs: Inputs, quantities: Iterable[str], digits: int, budget: Budget) -> TrueValues:
+def proved_values(inputs: Inputs, keys: Iterable[str], digits: int, budget: Budget) -> TrueValues:
     values: TrueValues = {}
-    for own, group in _by_record(inputs, quantities):
-        values |= compute_values(own, group, digits=digits, budget=budget)
+    for own, names in _by_record(inputs, keys):
+        computed = compute_values(own, names.values(), digits=digits, budget=budget)
+        values |= {key: computed[name] for key, name in names.items()}
     return values
 
 
-def condition_numbers(inputs: Inputs, quantities: Iterable[str], budget: Budget) -> TrueValues:
+def condition_numbers(inputs: Inputs, keys: Iterable[str], budget: Budget) -> TrueValues:
     """Estimates of Σ |x ∂f/∂x| / |f| over the real inputs x, where they can be had."""
-    return {
-        name: Ball.of(found.total, 64).centre()
-        for own, group in _by_record(inputs, quantities)
-        for name, found in conditioning(own, group, budget).items()
-        if found.total is not None
-    }
+    numbers: TrueValues = {}
+    for own, names in _by_record(inputs, keys):
+        found = conditioning(own, names.values(), budget)
+        totals = {key: found[name].total for key, name in names.items()}
+        numbers |= {key: Ball.of(total, 64).centre() for key, total in totals.items() if total is not None}
+    return numbers
 
 
-def _by_record(inputs: Inputs, quantities: Iterable[str]) -> Iterator[tuple[Inputs, list[str]]]:
-    groups = defaultdict(list)
-    for quantity in quantities:
-        groups[tuple(inputs_of(quantity, inputs).items())].append(quantity)
-    return ((dict(own), group) for own, group in groups.items())
+def _by_record(inputs: Inputs, keys: Iterable[str]) -> Iterator[tuple[Inputs, dict[str, str]]]:
+    groups: dict[Any, dict[str, str]] = defaultdict(dict)
+    for key in keys:
+        groups[tuple(inputs_of(key, inputs).items())][key] = quantity_of(key)
+    return ((dict(own), names) for own, names in groups.items())
 
 
 def tabled_values(row: Row) -> TrueValues:
@@ -52,9 +55,11 @@ def tabled_values(row: Row) -> TrueValues:
 class TableValues:
     """The proved values of a table, for those rows of a file that need them."""
 
-    def __init__(self, path: str, rows: Sequence[PrintedRow], reading: str) -> None:
-        self._reading = reading
-        wanted = {_rough(_key(quantity, row.inputs_as(reading))) for row in rows for quantity in row.values}
+    def __init__(self, path: FileName, rows: Sequence[PrintedRow], inputs_mean: str) -> None:
+        self._inputs_mean = inputs_mean
+        wanted = {
+            _rough(_key(quantity, row.inputs_as(inputs_mean))) for row in rows for quantity in row.values
+        }
         self._values: dict[_Key, dict[_Key, Ball]] = defaultdict(dict)
         self.rounded_lines: set[int] = set()
         for record in TableReader(path):
@@ -66,26 +71,28 @@ class TableValues:
                 if _rough(key) in wanted:
                     self._values[_rough(key)][key] = ball
 
-    def lookup(self, row: PrintedRow) -> TrueValues | None:
-        """The values that the table has for the row, or None if they must be computed.
+    def lookup(self, row: PrintedRow) -> KnownValues:
+        """What the table has for the row, or nothing if the values must be computed.
 
         That is so where the row's inputs are roundings of the table's: on a resonance, rounding changes all.
         """
-        values = {}
+        values: dict[str, Ball | str] = {}
         for quantity in row.values:
-            key = _key(quantity, row.inputs_as(self._reading))
+            key = _key(quantity, row.inputs_as(self._inputs_mean))
             near = self._values.get(_rough(key), {})
             if key in near:
                 values[quantity] = near[key]
-            elif self._reading == "decimal" and any(_is_printed_form(key, other) for other in near):
+            elif self._inputs_mean == "decimal" and any(_is_printed_form(key, other) for other in near):
                 self.rounded_lines.add(row.line)
-                return None
+                return {}
+            else:
+                values[quantity] = f"the table has no proved {quantity} at these inputs; leave out --against"
         return values
 
 
 def _key(quantity: str, inputs: Inputs) -> _Key:
     """c_k is the same at every centre, and is m_k at the origin."""
-    own = inputs_of(quantity, inputs)
+    own, quantity = inputs_of(quantity, inputs), quantity_of(quantity)
     if quantity == "c_k" or (quantity == "m_k" and not (own.get("v") or own.get("u"))):
         return "c_k", tuple((name, 0 if name == "u" else x) for name, x in own.items() if name != "v")
     return quantity, tuple(own.items())

@@ -2,10 +2,7 @@
 
 from collections.abc import Iterator
 
-from stark_ref.checking.rows import READINGS
-from stark_ref.checking.summary import CheckSummary, Statistics
-from stark_ref.checking.wording import (
-    aligned,
+from stark_ref.checking.formatting import (
     digits_text,
     reference_text,
     row_text,
@@ -13,20 +10,27 @@ from stark_ref.checking.wording import (
     ulps_text,
     value_text,
 )
+from stark_ref.checking.rows import INPUT_MEANINGS
+from stark_ref.checking.summary import CheckSummary, Statistics
+from stark_ref.running.text import aligned
+
+_LISTED = 10
 
 
 def report_lines(summary: CheckSummary, worst_rows: int) -> Iterator[str]:
     if summary.statistics:
         yield from totals_lines(summary)
     for quantity, statistics in summary.statistics.items() if worst_rows else ():
-        yield from ("", f"Worst rows of {quantity}:", *aligned(_worst(quantity, statistics, worst_rows)))
-    if uncompared := [judgement for judgement in summary.judgements if judgement.reason]:
-        shown = max(worst_rows, 10)
-        yield from ("", "Rows that could not be compared:")
-        for judgement in uncompared[:shown]:
-            yield f"  line {judgement.row.line}  {row_text(judgement.row)}: {judgement.reason}"
-        if uncompared[shown:]:
-            yield f"  and {len(uncompared) - shown} more; --json lists them all"
+        yield from (
+            "",
+            f"Worst rows of {quantity}:",
+            *aligned(_worst(quantity, statistics, worst_rows), "  "),
+        )
+    rows = [f"line {x.row.line}  {row_text(x.row)}: {x.reason}" for x in summary.judgements if x.reason]
+    shown = max(worst_rows, _LISTED)
+    for heading, items in (("Rows that could not be compared:", rows), ("Not judged:", summary.unjudged)):
+        yield from ("", heading, *(f"  {item}" for item in items[:shown])) if items else ()
+        yield from [f"  and {len(items) - shown} more; --json lists them all"] if items[shown:] else ()
     yield ""
     yield from (f"Likely slip: {slip}" for slip in summary.slips)
     yield from summary.notes
@@ -36,8 +40,8 @@ def report_lines(summary: CheckSummary, worst_rows: int) -> Iterator[str]:
 def totals_lines(summary: CheckSummary) -> Iterator[str]:
     criteria = summary.criteria
     heading = ("quantity", "rows", "failed", "worst error", "RMS error", "digits", "ULPs", "tolerance")
-    yield from aligned([heading, *(_totals(*item) for item in summary.statistics.items())], indent="")
-    meaning = READINGS[criteria.reading]
+    yield from aligned([heading, *(_totals(*item) for item in summary.statistics.items())])
+    meaning = INPUT_MEANINGS[criteria.inputs_mean]
     yield f"Errors are relative, ULPs are of {criteria.number_format}, and the inputs mean {meaning}."
     if criteria.condition:
         yield "rtol and ulps are multiplied by each value's condition number, where that is above 1."
@@ -61,7 +65,7 @@ def _worst(quantity: str, statistics: Statistics, count: int) -> Iterator[list[s
         comparison = judgement.comparisons[quantity]
         cells = [
             f"line {judgement.row.line}",
-            {True: "ok", False: "FAIL", None: "?"}[comparison.passed],
+            "ok" if comparison.passed else "FAIL",
             size_text(comparison.relative),
             row_text(judgement.row),
             f"yours {value_text(comparison)}",
@@ -72,6 +76,10 @@ def _worst(quantity: str, statistics: Statistics, count: int) -> Iterator[list[s
 
 def _conclusion(summary: CheckSummary) -> str:
     total, failed, unjudged = len(summary.judgements), summary.count(False), summary.count(None)
+    left_out = f"{len(summary.unjudged)} line(s) or column(s)" * bool(summary.unjudged)
     if failed:
-        return f"FAILED: {failed} of {total} rows" + (f"; {unjudged} more not judged." if unjudged else ".")
-    return f"NOT JUDGED: {unjudged} of {total} rows." if unjudged else f"PASSED: {total} of {total} rows."
+        others = " and ".join(filter(None, (f"{unjudged} more" * bool(unjudged), left_out)))
+        return f"FAILED: {failed} of {total} rows" + (f"; {others} not judged." if others else ".")
+    if unjudged:
+        return f"NOT JUDGED: {unjudged} of {total} rows" + (f", and {left_out}." if left_out else ".")
+    return f"NOT JUDGED: {left_out}; the rest holds." if left_out else f"PASSED: {total} of {total} rows."

@@ -1,7 +1,7 @@
 """One row of another program's results, and which of its inputs each of its values depends on."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from fractions import Fraction
 from functools import lru_cache
 
@@ -9,6 +9,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.binary import FORMATS
 from stark_ref.arithmetic.exact import exact, fraction
 from stark_ref.arithmetic.functions import pi
+from stark_ref.atom import HYDROGEN, Atom
 from stark_ref.checking.numerals import Numeral
 from stark_ref.errors import InputError
 from stark_ref.quantities import COLUMNS, INPUTS, KINDS
@@ -19,13 +20,12 @@ from stark_ref.units import ATOMIC, Unit
 QUANTITIES = tuple(COLUMNS)
 """The names of the real values that a row can hold. A complex value has two."""
 
-PROVABLE = tuple(name for name, value in COLUMNS.items() if value.compute)
-"""Those that can be judged. The others are read, and their rows left unjudged."""
+LABELS = ("n_v", "n_u")
 
 SCALES = ("Z", "mass")
 """The inputs that turn hydrogen into another atom. Not every value is known for those."""
 
-READINGS = {
+INPUT_MEANINGS = {
     "decimal": "the decimals printed",
     "binary32": "floats",
     "binary64": "doubles",
@@ -40,23 +40,31 @@ _LARGEST_INPUT = 10**309  # just past the largest double
 
 @dataclass(frozen=True)
 class PrintedRow:
-    """The inputs are in atomic units, and the values as printed. `units` has those that are not atomic."""
+    """The inputs are in atomic units, and the values as printed. `units` has those that are not atomic.
+
+    A value's key is its name. That of a second column for it goes on after a space.
+    """
 
     line: int
     inputs: Inputs
     values: dict[str, Numeral]
     units: Mapping[str, Unit] = field(default_factory=dict)
-    photon: tuple[Unit, Fraction] | None = None  # Where ω is printed for W: its unit, and W - ω.
+    level: Fraction | None = None  # W - ω, where ω is printed in place of W
+    atom: Atom = HYDROGEN  # from the options; F is then the applied field
+    obstacle: str = ""  # why the row must not be judged
 
-    def inputs_as(self, reading: str) -> Inputs:
-        """The inputs under one of READINGS. A program rounds them in the unit in which it prints them."""
+    def inputs_as(self, meaning: str = "decimal") -> Inputs:
+        """Those to judge it at, under one of INPUT_MEANINGS. A program rounds an input in its own unit."""
         inputs = dict(self.inputs)
         for name in inputs:
-            if reading != "decimal" and name in INPUTS and INPUTS[name].is_real:
-                unit = self.units.get(name, ATOMIC)
-                unit, origin = self.photon if name == "W" and self.photon else (unit, Fraction(0))
-                held = FORMATS[reading].nearest(unit.from_atomic(inputs[name] - origin))
-                inputs[name] = origin + fraction(unit.to_atomic(held))
+            if meaning != "decimal" and INPUTS[name].is_real:
+                unit, origin = self.units.get(name, ATOMIC), self.level if name == "W" and self.level else 0
+                rounded = FORMATS[meaning].nearest(unit.as_given(inputs[name] - origin))
+                inputs[name] = origin + fraction(unit.to_atomic(rounded))
+        if self.atom != HYDROGEN:
+            scales = zip((*SCALES, "field_factor"), astuple(self.atom), strict=False)
+            inputs |= {name: fraction(scale) for name, scale in scales if scale != 1}
+            inputs["F"] = fraction(self.atom.effective_field(inputs["F"]))
         return inputs
 
     def in_own_unit(self, quantity: str, atomic: Ball) -> Ball:
@@ -71,8 +79,12 @@ def is_atomic(unit: Unit) -> bool:
     return unit.size == 1 and unit.power == 1 and unit.name != HALF_TURNS.name
 
 
+def quantity_of(key: str) -> str:
+    return key.partition(" ")[0]
+
+
 def kinds_with(quantity: str) -> list[Kind]:
-    return [kind for kind in KINDS if quantity in kind.columns]
+    return [kind for kind in KINDS if quantity_of(quantity) in kind.columns]
 
 
 def missing_inputs(kind: Kind, names: Collection[str]) -> list[str]:
@@ -81,11 +93,13 @@ def missing_inputs(kind: Kind, names: Collection[str]) -> list[str]:
 
 def taken_by(kind: Kind, quantity: str) -> set[str]:
     """The names of all inputs that this value of the kind may depend on."""
-    return {each.name for each in (*kind.required, *kind.optional, *kind.columns[quantity].inputs)}
+    return {
+        each.name for each in (*kind.required, *kind.optional, *kind.columns[quantity_of(quantity)].inputs)
+    }
 
 
 @lru_cache(maxsize=256)
-def _kind_for(quantity: str, names: frozenset[str]) -> Kind:
+def kind_for(quantity: str, names: frozenset[str]) -> Kind:
     kinds = sorted(kinds_with(quantity), key=lambda kind: len(missing_inputs(kind, names)))
     if missing := missing_inputs(kinds[0], names):
         raise InputError(f"{quantity} needs the input{'s' * (len(missing) > 1)} {', '.join(missing)}")
@@ -99,7 +113,7 @@ def _kind_for(quantity: str, names: frozenset[str]) -> Kind:
 
 def inputs_of(quantity: str, inputs: Inputs) -> Inputs:
     """The inputs of the record that holds `quantity`, from a row's; of the defaults, only m's."""
-    kind = _kind_for(quantity, frozenset(inputs))
+    kind = kind_for(quantity, frozenset(inputs))
     taken = taken_by(kind, quantity)
     return {
         name: inputs[name]
@@ -113,17 +127,17 @@ def inputs_of(quantity: str, inputs: Inputs) -> Inputs:
 def is_own_value(quantity: str, inputs: Inputs) -> bool:
     """Whether a table would give the value in a row with these inputs, and not leave it to another row."""
     try:
-        kind = _kind_for(quantity, frozenset(inputs))
+        kind = kind_for(quantity, frozenset(inputs))
     except InputError:
         return False
-    if quantity in ("c_k", "m_k"):
-        return quantity in kind.usual(inputs)
+    if quantity_of(quantity) in ("c_k", "m_k"):
+        return quantity_of(quantity) in kind.usual(inputs)
     return inputs.keys() - {"m"} <= taken_by(kind, quantity)
 
 
 def is_infinite(quantity: str, inputs: Inputs) -> bool:
-    kind = _kind_for(quantity, frozenset(inputs))
-    return kind.columns[quantity].is_infinite(kind.with_defaults(inputs))
+    kind = kind_for(quantity, frozenset(inputs))
+    return kind.columns[quantity_of(quantity)].is_infinite(kind.with_defaults(inputs))
 
 
 def validate(inputs: Inputs) -> None:

@@ -6,28 +6,26 @@ from dataclasses import dataclass
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.functions import sqrt
+from stark_ref.checking.criteria import Criteria, Tolerance
+from stark_ref.checking.formatting import size_text
 from stark_ref.checking.judging import (
-    Criteria,
     Judgement,
     against_largest,
     function_of,
     judge_rows,
     largest_values,
+    with_other_meanings,
 )
-from stark_ref.checking.meanings import with_meanings_tried
-from stark_ref.checking.reading.blocks import Results
+from stark_ref.checking.reading.results import Results
 from stark_ref.checking.reference import TableValues
-from stark_ref.checking.rows import QUANTITIES, READINGS
+from stark_ref.checking.rows import INPUT_MEANINGS, QUANTITIES, quantity_of
 from stark_ref.checking.slips.finding import Slip, find_slips
-from stark_ref.checking.tolerances import Tolerance
-from stark_ref.checking.wording import size_text
-
-_LISTED, _LISTED_LINES = 8, 1000
+from stark_ref.running.files import FileName
 
 
 @dataclass(frozen=True)
 class Statistics:
-    """The errors are None if a value, such as nan, has no relative error."""
+    """Of the values that were judged. The errors are None if a value, such as nan, has no relative error."""
 
     tolerance: Tolerance
     ranked: list[Judgement]  # the worst first
@@ -45,6 +43,7 @@ class CheckSummary:
     statistics: dict[str, Statistics]
     slips: list[Slip]
     notes: list[str]
+    unjudged: Sequence[str]  # the lines and columns, each with the option that settles it
 
     def count(self, passed: bool | None) -> int:
         return sum(judgement.passed is passed for judgement in self.judgements)
@@ -55,53 +54,50 @@ class CheckSummary:
 
     @property
     def exit_status(self) -> int:
-        return 1 if self.count(False) else 3 if self.count(None) else 0
+        return 1 if self.count(False) else 3 if self.count(None) or self.unjudged else 0
+
+    @property
+    def passed(self) -> bool:
+        return self.exit_status == 0
 
 
 def check_results(
-    results: Results, criteria: Criteria, against: str | None = None, jobs: int | None = None
+    results: Results, criteria: Criteria, against: FileName | None = None, jobs: int | None = None
 ) -> CheckSummary:
-    table = TableValues(against, results.rows, criteria.reading) if against is not None else None
+    table = TableValues(against, results.rows, criteria.inputs_mean) if against is not None else None
     judgements = against_largest(judge_rows(results.rows, criteria, table, jobs), criteria)
-    # A table is there to save computing, so with one only the failures are solved again.
-    judgements = with_meanings_tried(judgements, criteria, passes_too=table is None, jobs=jobs)
-    notes = list(_reading_notes(judgements))
+    notes = []
+    if failing := [index for index, each in enumerate(judgements) if each.failures]:
+        index = max(failing, key=lambda index: judgements[index].badness)
+        judgements[index] = worst = with_other_meanings(judgements[index], criteria)
+        notes += [
+            f"If the inputs mean {INPUT_MEANINGS[x]} (--inputs {x}), line {worst.row.line} would pass."
+            for x in worst.verdict_changes_with
+        ]
     if table and table.rounded_lines:
         notes.append(
-            f"On {_lines(sorted(table.rounded_lines))} the inputs are roundings of the table's, "
-            "so the proved values were computed anew, at the inputs printed."
+            f"On {len(table.rounded_lines)} line(s), from line {min(table.rounded_lines)}, the inputs are "
+            "roundings of the table's, so the proved values were computed anew, at the inputs printed."
         )
-    notes += [*_largest_notes(judgements, criteria), *results.assumptions]
-    if results.passed_over:
-        notes.append(f"Passed over: {_listed(results.passed_over, _LISTED_LINES)}.")
-    if results.ignored_columns:
-        notes.append(f"Columns not checked: {_listed([repr(name) for name in results.ignored_columns])}.")
-    if results.comment_lines:
-        notes.append(f"Comment lines among the rows: {results.comment_lines}.")
-    return summarise(judgements, criteria, notes)
+    notes += [*_largest_notes(judgements, criteria), *results.notes]
+    return summarise(judgements, criteria, notes, results.unjudged)
 
 
-def summarise(judgements: list[Judgement], criteria: Criteria, notes: list[str]) -> CheckSummary:
-    statistics = {
-        quantity: _statistics(quantity, judged, criteria)
-        for quantity in QUANTITIES
-        if (judged := [judgement for judgement in judgements if quantity in judgement.comparisons])
-    }
-    return CheckSummary(criteria, judgements, statistics, find_slips(judgements, criteria), notes)
-
-
-def _reading_notes(judgements: Sequence[Judgement]) -> Iterator[str]:
-    """Where another meaning of the printed inputs would change a verdict."""
-    for reading, meaning in READINGS.items():
-        for passed, outcome in ((False, "pass"), (True, "fail")):
-            lines = [x.row.line for x in judgements if reading in x.other_readings and x.passed is passed]
-            if lines:
-                yield f"If the inputs mean {meaning} (--inputs {reading}), {_lines(lines)} would {outcome}."
+def summarise(
+    judgements: list[Judgement], criteria: Criteria, notes: list[str], unjudged: Sequence[str] = ()
+) -> CheckSummary:
+    judged = defaultdict(list)
+    for judgement in judgements:
+        for key in (key for key, each in judgement.comparisons.items() if each.passed is not None):
+            judged[key].append(judgement)
+    keys = sorted(judged, key=lambda key: (QUANTITIES.index(quantity_of(key)), key))
+    statistics = {key: _statistics(key, judged[key], criteria) for key in keys}
+    return CheckSummary(criteria, judgements, statistics, find_slips(judgements, criteria), notes, unjudged)
 
 
 def _largest_notes(judgements: Sequence[Judgement], criteria: Criteria) -> Iterator[str]:
     """Where a function fails only because it is small at some points."""
-    if criteria.tolerances.of_largest or not any(each.failures for each in judgements):
+    if criteria.needs_largest or not any(each.failures for each in judgements):
         return
     largest, shares = largest_values(judgements), defaultdict(list)
     for judgement in judgements:
@@ -130,11 +126,3 @@ def _statistics(quantity: str, judgements: list[Judgement], criteria: Criteria) 
         ulps=max(ulps, key=Ball.log2) if is_finite else None,
         digits=min(each.digits for each in comparisons if each.relative is not None) if is_finite else 0.0,
     )
-
-
-def _lines(lines: Sequence[int]) -> str:
-    return f"line{'s' * (len(lines) > 1)} {_listed([str(line) for line in lines])}"
-
-
-def _listed(items: Sequence[str], most: int = _LISTED) -> str:
-    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if items[most:] else "")

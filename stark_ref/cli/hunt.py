@@ -10,17 +10,16 @@ from typing import Any
 
 import click
 
-from stark_ref.checking.documents import json_quantities, json_row
+from stark_ref.checking.criteria import parse_options
+from stark_ref.checking.formatting import compact_inputs, failure_lines
 from stark_ref.checking.hunting.program import Program
 from stark_ref.checking.hunting.region import HUNTED, Region
 from stark_ref.checking.hunting.search import Finding, hunt
 from stark_ref.checking.hunting.trials import Trials
-from stark_ref.checking.judging import Criteria
-from stark_ref.checking.reading.naming import Hints, Renames
+from stark_ref.checking.machine_report import json_quantities, json_row
 from stark_ref.checking.report import totals_lines
-from stark_ref.checking.rows import READINGS
+from stark_ref.checking.rows import INPUT_MEANINGS
 from stark_ref.checking.summary import CheckSummary, summarise
-from stark_ref.checking.wording import compact_inputs, failure_lines
 from stark_ref.cli.criteria import criteria_options
 from stark_ref.cli.options import Command, jobs_option, json_option, with_options
 from stark_ref.errors import InputError
@@ -71,11 +70,9 @@ def command(
     seed: int,
     count: int,
     timeout: float,
-    criteria: Criteria,
-    renames: Renames,
     as_json: bool,
     jobs: int | None,
-    **ranges: str | None,
+    **options: Any,
 ) -> int:
     """Look for the inputs on which a program is worst.
 
@@ -90,9 +87,12 @@ def command(
         raise InputError("--run needs a command")
     if not 0 < timeout <= _LONGEST_TIMEOUT:
         raise InputError(f"--timeout must be above 0 and at most {_LONGEST_TIMEOUT} seconds")
-    region = Region.parse(kind, **ranges)
+    region = Region.parse(
+        kind, **{name: options.pop(name) for name in INPUTS if name in options and name != "mass"}
+    )
+    criteria, hints = parse_options(**options)
     with _stopping_cleanly(), progress("inputs", count) as advance:
-        trials = Trials(Program(shell_command, Hints(renames), timeout), criteria, count, jobs, advance)
+        trials = Trials(Program(shell_command, hints, timeout), criteria, count, jobs, advance)
         findings = hunt(trials, region, seed)
     summary = summarise(list(trials.judgements.values()), criteria, list(trials.program.assumptions))
     if as_json:
@@ -138,7 +138,7 @@ def _document(
         "notes": summary.notes,
         "findings": [
             {"kind": each.kind, "inputs": spelled_inputs(each.probe.inputs), "passed": False, "errors": {}}
-            | (json_row(each.judgement, trials.criteria.reading) if each.judgement else {})
+            | (json_row(each.judgement, trials.criteria.inputs_mean) if each.judgement else {})
             | {"stdin": each.probe.line, "aim": each.aim, "message": each.message}
             for each in findings
         ],
@@ -152,8 +152,8 @@ def _lines(findings: Sequence[Finding], trials: Trials, summary: CheckSummary, s
         yield f"{finding.kind}: '{finding.probe.line}' (aimed at {finding.aim}): {finding.message}"
         if finding.judgement:
             yield from (f"  {line}" for line in failure_lines(finding.judgement))
-            for reading in finding.judgement.other_readings:
-                yield f"  It passes if the inputs mean {READINGS[reading]} (--inputs {reading})."
+            for reading in finding.judgement.verdict_changes_with:
+                yield f"  It passes if the inputs mean {INPUT_MEANINGS[reading]} (--inputs {reading})."
     yield from (f"Likely slip: {slip}" for slip in summary.slips)
     for judgement in [each for each in summary.judgements if each.passed is None][:3]:
         yield f"Not judged: {compact_inputs(judgement.row.inputs)}: {judgement.reason}"

@@ -4,10 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from stark_ref.checking.comparison import LOG10_2
-from stark_ref.checking.judging import Judgement
-from stark_ref.checking.rows import PrintedRow, inputs_of
-from stark_ref.checking.summary import CheckSummary
 from stark_ref.quantities import INPUTS
 from stark_ref.units import ATOMIC
 
@@ -15,11 +11,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from stark_ref.checking.judging import Judgement
+    from stark_ref.checking.rows import PrintedRow
+    from stark_ref.checking.summary import CheckSummary
+
 _ERROR = "log₁₀ relative error"
 _MOST_TICKS = 10
 
 
-def error_map(summary: CheckSummary) -> "Figure":
+def error_map(summary: "CheckSummary") -> "Figure":
     """One panel a quantity: a curve if one input varies, else a map that shows each place's worst row."""
     from matplotlib.figure import Figure
 
@@ -33,14 +33,14 @@ def error_map(summary: CheckSummary) -> "Figure":
     return figure
 
 
-def _draw(figure: "Figure", axes: "Axes", quantity: str, best_first: Sequence[Judgement]) -> None:
+def _draw(figure: "Figure", axes: "Axes", quantity: str, best_first: Sequence["Judgement"]) -> None:
     rows = [each.row for each in best_first]
     comparisons = [each.comparisons[quantity] for each in best_first]
     # nan counts as no digit right, and an exact value as the best of the rest.
-    errors = [min(0.0, each.badness[1] * LOG10_2) for each in comparisons]
+    errors = [min(0.0, each.badness[1] * math.log10(2)) for each in comparisons]
     floor = math.floor(min([-17.0, *filter(math.isfinite, errors)]))
     errors = [max(floor, error) for error in errors]
-    across, upward = _varying(quantity, rows)
+    across, upward = _varying(rows)
     xs = _positions(axes, "x", across, rows)
     if upward:
         ys = _positions(axes, "y", upward, rows)
@@ -56,9 +56,9 @@ def _draw(figure: "Figure", axes: "Axes", quantity: str, best_first: Sequence[Ju
         )
 
 
-def _varying(quantity: str, rows: Sequence[PrintedRow]) -> tuple[list[str], list[str]]:
+def _varying(rows: Sequence["PrintedRow"]) -> tuple[list[str], list[str]]:
     """The inputs of each axis. A real input has an axis to itself, and labels share one."""
-    names = dict.fromkeys(name for row in rows for name in inputs_of(quantity, row.inputs))
+    names = dict.fromkeys(name for row in rows for name in row.inputs)
     counts = {name: len({row.inputs.get(name) for row in rows}) for name in names}
     varying = [name for name in names if counts[name] > 1] or list(names)[:1]
     reals = sorted((name for name in varying if INPUTS[name].is_real), key=lambda name: -counts[name])
@@ -72,7 +72,7 @@ def _varying(quantity: str, rows: Sequence[PrintedRow]) -> tuple[list[str], list
     return first, second
 
 
-def _positions(axes: "Axes", side: str, names: list[str], rows: Sequence[PrintedRow]) -> list[float]:
+def _positions(axes: "Axes", side: str, names: list[str], rows: Sequence["PrintedRow"]) -> list[float]:
     """Where each row stands along the side "x" or "y", which is labelled to match."""
     declared = INPUTS[names[0]]
     if declared.is_real:

@@ -4,8 +4,8 @@ import os
 from importlib import resources
 from typing import Any
 
+from stark_ref.checking.formatting import number_text
 from stark_ref.checking.hunting.region import Axis
-from stark_ref.checking.wording import number_text
 from stark_ref.errors import InputError, MissingExtraError
 from stark_ref.quantities import INPUTS, kind_of
 from stark_ref.records import Row

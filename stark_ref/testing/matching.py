@@ -8,23 +8,28 @@ from typing import Any
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.binary import FORMATS
-from stark_ref.arithmetic.exact import Number, exact, fraction
+from stark_ref.arithmetic.exact import exact, fraction
 from stark_ref.checking.comparison import LOG10_2
-from stark_ref.checking.judging import Criteria, Judgement, against_largest, judge
-from stark_ref.checking.meanings import with_other_readings
+from stark_ref.checking.criteria import Criteria, Limit, parse_options
+from stark_ref.checking.formatting import compact_inputs, failure_lines
+from stark_ref.checking.judging import Judgement, against_largest, judge, with_other_meanings
 from stark_ref.checking.numerals import Numeral, parse_numeral
-from stark_ref.checking.reading.naming import Hints
+from stark_ref.checking.reading.hints import Hints
 from stark_ref.checking.reading.spellings import PARTS, value_label
 from stark_ref.checking.reference import TrueValues, tabled_values
-from stark_ref.checking.rows import QUANTITIES, READINGS, SCALES, PrintedRow, inputs_of, is_atomic, validate
+from stark_ref.checking.rows import (
+    INPUT_MEANINGS,
+    QUANTITIES,
+    SCALES,
+    PrintedRow,
+    inputs_of,
+    is_atomic,
+    validate,
+)
 from stark_ref.checking.slips.finding import find_slips
-from stark_ref.checking.tolerances import Tolerances, limits_of
-from stark_ref.checking.wording import compact_inputs, failure_lines
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.quantities import exact_inputs
 from stark_ref.records import Inputs, Row
-
-Limit = Number | Mapping[str, Number] | None
 
 
 def assert_matches(
@@ -44,7 +49,7 @@ def assert_matches(
     A tolerance is one number, or a number for each of some names; with none given, rtol is 1e-12, and
     float32 values may be off by 1 ULP. `of_largest` is a share of a function's largest value in the array.
     `ulps_of` is a format such as "binary32": by default that of a numpy value's type, and else doubles.
-    `condition` multiplies rtol and ulps by the condition number.
+    `condition` multiplies rtol and ulps by the condition number, even where any value then passes.
 
     >>> assert_matches({"z_v": 0.5118711793357362}, {"F": "1/40", "W": "-1/2", "n": 0}, ulps=1)
     >>> assert_matches({"z_v": 0.51187}, {"F": "1/40", "W": "-1/2", "n": 0})
@@ -58,11 +63,8 @@ def assert_matches(
         raise InputError(
             'assert_matches takes your values by name, as {"z_v": 0.5}, then a row or the inputs'
         )
-    if ulps_of not in (None, *FORMATS):
-        raise InputError(f"ulps_of must be one of {', '.join(FORMATS)}, not {ulps_of!r}")
-    limits = {"rtol": rtol, "atol": atol, "ulps": ulps, "of_largest": of_largest}
-    criteria = Criteria(
-        Tolerances(**{x: limits_of(limit, x) for x, limit in limits.items()}), condition=condition
+    criteria, _ = parse_options(
+        rtol=rtol, atol=atol, ulps=ulps, of_largest=of_largest, condition=condition, ulps_of=ulps_of
     )
     formats = {name: ulps_of or _format_of(value) for name, value in values.items()}
     for number_format in dict.fromkeys(formats.values()):
@@ -91,12 +93,17 @@ def _assert_in_format(values: Mapping[str, Any], at: Row | Mapping[str, Any], cr
             scale = "" if each.condition is None else f", times a condition number of {each.condition:.1e}"
             lines.append(f"allowed for {name}: {criteria.tolerance(name)}{scale}")
         lines += [f"likely slip in {slip.message}" for slip in find_slips(judgements, criteria)]
-        readings = with_other_readings(worst, criteria).other_readings
-        lines += [f"it would pass with the inputs rounded to {READINGS[x]}" for x in readings]
+        meanings = with_other_meanings(worst, criteria).verdict_changes_with
+        lines += [f"it would pass with the inputs rounded to {INPUT_MEANINGS[x]}" for x in meanings]
         count = f"{len(failed)} of {len(rows)} elements fail; the worst is " if rows[1:] else ""
         raise AssertionError("\n  ".join([count + place(worst), *lines]))
-    if unjudged := [each for each in judgements if not each.passed]:
+    if unjudged := [each for each in judgements if not _is_excused(each)]:
         raise NotProvedError(f"{place(unjudged[0])}: {unjudged[0].reason}")
+
+
+def _is_excused(judgement: Judgement) -> bool:
+    """A test asks whether the code is to blame, so here a condition number may excuse any error."""
+    return not judgement.obstacles and all(x.passed or x.is_vacuous for x in judgement.comparisons.values())
 
 
 def _judge(row: PrintedRow, criteria: Criteria, tabled: TrueValues) -> Judgement:
@@ -166,7 +173,7 @@ def _row(values: Mapping[str, Any], inputs: Inputs) -> PrintedRow:
             if scales := [scale for scale in SCALES if inputs.get(scale, 1) != 1 and scale not in taken]:
                 raise InputError(f"{part} is known for {scales[0]} = 1 only")
             numerals[part] = _numeral(number, part)
-            if not is_atomic(unit := Hints().unit_of(part, label, is_ours=False)):
+            if not is_atomic(unit := Hints().unit_of(part, label)):
                 units[part] = unit
     return PrintedRow(0, inputs, numerals, units)
 

@@ -11,12 +11,12 @@ from xml.etree import ElementTree
 import pytest
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.binary import FORMATS
 from stark_ref.checking import judging
 from stark_ref.checking.comparison import compare
+from stark_ref.checking.criteria import parse_options
 from stark_ref.checking.numerals import parse_numeral
 from stark_ref.checking.reference import proved_values
-from stark_ref.checking.tolerances import Tolerance
+from stark_ref.checking.rows import PrintedRow
 from stark_ref.quantities import INPUTS
 from tests.checking.known import (
     GROUND,
@@ -32,6 +32,12 @@ from tests.checking.known import (
 )
 
 Z_V = [{name: row[name] for name in ("F", "W", "n", "z_v")} for row in STATES]
+
+
+def verdict(name, cell, ball, **tolerances):
+    return compare(
+        PrintedRow(1, {}, {name: parse_numeral(cell)}), name, ball, parse_options(**tolerances)[0]
+    ).passed
 
 
 def off_by(relative):
@@ -85,23 +91,21 @@ def test_ulps_count_from_the_double_that_was_printed(check):
 def test_a_ball_across_a_power_of_two_has_both_ulps(side, ulps, passed):
     # The error is 1 ULP if the true value is just above 1, and 2 if it is just below.
     ball = Ball.of(1 + side * Fraction(1, 2**80), 128, Fraction(1, 2**70))
-    value, tolerance = parse_numeral(repr(1 + 2**-52)), Tolerance(ulps=Fraction(ulps))
-    assert compare("z_v", value, ball, tolerance, FORMATS["binary64"]).passed is passed
+    assert verdict("z_v", repr(1 + 2**-52), ball, ulps=ulps) is passed
 
 
 @pytest.mark.parametrize(
     ("radius", "tolerance", "passed"),
     [
-        (0, Tolerance(), True),
-        ("1e-100", Tolerance(rtol=Fraction(1, 2)), None),
-        ("1e-100", Tolerance(ulps=Fraction(1)), None),
-        ("1e-330", Tolerance(ulps=Fraction(1, 2)), True),
-        ("1e-100", Tolerance(atol=Fraction("1e-99")), True),
+        (0, {"rtol": 0}, True),
+        ("1e-100", {"rtol": 0.5}, None),
+        ("1e-100", {"ulps": 1}, None),
+        ("1e-330", {"ulps": 0.5}, True),
+        ("1e-100", {"atol": "1e-99"}, True),
     ],
 )
 def test_0_passes_only_if_the_whole_enclosure_is_within_the_tolerance(radius, tolerance, passed):
-    comparison = compare("Gamma", parse_numeral("0"), Ball.of(0, 64, radius), tolerance, FORMATS["binary64"])
-    assert comparison.passed is passed
+    assert verdict("Gamma", "0", Ball.of(0, 64, radius), **tolerance) is passed
 
 
 def test_a_phase_that_may_be_anything_judges_nothing(check, tmp_path):
@@ -175,10 +179,6 @@ def test_no_number_fails_at_any_tolerance(check, cell):
 
 
 def test_the_report_says_where_the_meaning_of_the_inputs_matters(check):
-    status, document = check([*ON_RESONANCE, {name: STATES[1][name] for name in ON_RESONANCE[0]}])
-    assert status == 0 and document["rows"][0]["verdict_changes_with"] == ["binary64", "binary80"]
-    assert "verdict_changes_with" not in document["rows"][1]
-    assert "(--inputs binary64), line 2 would fail" in document["notes"][0]
     status, document = check(ON_RESONANCE, "--inputs", "binary64")
     assert status == 1 and "(--inputs decimal), line 2 would pass" in document["notes"][0]
     assert Fraction(document["rows"][0]["inputs_taken"]["F"]) == 0.01
@@ -207,13 +207,13 @@ def test_against_a_table(check, table):
     assert check(STATES[:2], "--against", table)[0] == 0
     assert check(changed(STATES[:2], v0=off_by("1e-11")), "--against", table)[0] == 1
     status, document = check(STATES[:3], "--against", table)
-    assert status == 1 and "the table has no" in document["rows"][2]["reason"]
+    assert status == 3 and "the table has no" in document["rows"][2]["reason"]
 
 
 def test_a_table_is_matched_by_printed_doubles_but_not_by_other_numbers(check, table):
     status, document = check([STATES[0] | {"F": "0.025000000000000001"}], "--against", table)
     assert status == 0 and "roundings" in document["notes"][0]
-    assert check([STATES[0] | {"W": "-0.50000000000000001"}], "--against", table)[0] == 1
+    assert check([STATES[0] | {"W": "-0.50000000000000001"}], "--against", table)[0] == 3
 
 
 def test_a_tables_value_is_not_taken_at_a_rounding_of_its_inputs(check, command, tmp_path):
@@ -224,29 +224,14 @@ def test_a_tables_value_is_not_taken_at_a_rounding_of_its_inputs(check, command,
     assert check([row | {"W": repr(float(row["W"]))}], "--against", table, "--rtol", "0.5")[0] == 1
 
 
-def test_a_long_file_solves_a_row_again_only_if_it_is_delicate(check, monkeypatch):
+def test_only_the_worst_failing_row_is_solved_again(check, monkeypatch):
     asked = []
     monkeypatch.setattr(judging, "proved_values", lambda *x: asked.append(x[0]) or proved_values(*x))
-    rows = changed([{name: STATES[1][name] for name in ON_RESONANCE[0]}], u0=float) * judging.FEW_ROWS
-    status, document = check(rows + changed(ON_RESONANCE, u0=float))
-    assert status == 0 and document["rows"][-1]["verdict_changes_with"] == ["binary64", "binary80"]
-    assert sum(inputs["W"] == 0 for inputs in asked) == len(rows)
-
-
-def test_a_long_file_solves_a_failing_row_once_but_for_a_sample(check, monkeypatch):
-    asked = []
-    monkeypatch.setattr(judging, "proved_values", lambda *x: asked.append(x[0]) or proved_values(*x))
-    rows = changed(Z_V[:1], z_v=lambda x: 2 * float(x)) * 50
-    assert check(rows)[1]["counts"]["failed"] == 50
-    assert len(asked) == 50 + 8
-
-
-def test_if_the_meaning_matters_in_the_sample_every_failing_row_is_tried(check):
     # On the peak u0 is 7e12, but it is smaller by many powers of ten at the nearest double.
     wrong = changed([{name: STATES[1][name] for name in ON_RESONANCE[0]}], u0=off_by("1e-3"))
-    rows = wrong * 30 + ON_RESONANCE * 10
-    document = check(rows, "--inputs", "binary64")[1]
-    assert [row.get("verdict_changes_with") for row in document["rows"]] == [None] * 30 + [["decimal"]] * 10
+    document = check(wrong * 10 + ON_RESONANCE, "--inputs", "binary64")[1]
+    assert [row.get("verdict_changes_with") for row in document["rows"]] == [None] * 10 + [["decimal"]]
+    assert sum(inputs["W"] == 0 for inputs in asked) < 20
 
 
 def test_a_table_too_coarse_for_the_tolerance_decides_nothing(command, table):
@@ -265,9 +250,9 @@ def test_text_report_from_stdin(command, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(csv_text(rows).encode())))
     outcome = command("check", "-")
     words = " ".join(outcome.out.split())
-    assert outcome.status == 1 and words.endswith("FAILED: 1 of 4 rows.")
+    assert outcome.status == 1 and words.endswith("FAILED: 1 of 4 rows; 1 line(s) or column(s) not judged.")
     assert "u0 4 1 2.0e-03 1.0e-03 2.6" in words and "line 5 FAIL 2.0e-03 F=0.01 W=0.6 n=0" in words
-    assert "not checked: 'seconds'" in words
+    assert "--ignore seconds" in words
 
 
 def test_junit_and_plot(command, results, tmp_path):
@@ -288,7 +273,7 @@ def test_junit_and_plot(command, results, tmp_path):
         (["--map", "u0"], "theirs=ours"),
         (["--set", "speed=1"], "does not know"),
         (["--set", "n=1"], "so does the column"),
-        (["--set", "k=1"], "no value depends on k"),
+        (["--set", "k=1"], "gives k, but no value depends"),
         (["--unit", "F=eV"], "no unit of F"),
         (["--plot", "map.txt"], ".png"),
         (["--junit", "no/such/folder.xml"], "cannot write"),

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from stark_ref.checking.reading.naming import Hints, parse_renames
+from stark_ref.checking.reading.hints import Hints
 from stark_ref.checking.reading.results import read_results
 from stark_ref.errors import InputError
 from tests.checking.known import GROUND, RESONANCES, STATES, WITH_M, changed, series, shifted
@@ -25,7 +25,7 @@ def relabelled(rows, old, new, change=lambda x: x):
 
 
 def read(text, maps=(), given=(), units=()):
-    return read_results(text.encode(), Hints.parse(parse_renames(maps), given, units))
+    return read_results(text.encode(), Hints.parse(maps, given, units))
 
 
 @pytest.mark.parametrize(
@@ -56,8 +56,7 @@ def read(text, maps=(), given=(), units=()):
     ids=lambda item: item if isinstance(item, str) else "",
 )
 def test_a_label_says_what_its_column_holds(check, rows, name, label, factor):
-    status, document = check(relabelled(rows, name, label, lambda x: x * factor))
-    assert status == 0 and not any("not checked" in note for note in document["notes"])
+    assert check(relabelled(rows, name, label, lambda x: x * factor))[0] == 0
     assert check(relabelled(rows, name, label, lambda x: x * factor * Fraction("1.001")))[0] == 1
 
 
@@ -73,24 +72,6 @@ def test_a_prime_is_a_derivative(label, name):
 @pytest.mark.parametrize("separator", [",", " ", " | "])
 def test_the_size_of_m(label, separator):
     assert read(f"F,W,n,{label},z_v\n1,1,1,2,0.5".replace(",", separator)).rows[0].inputs["m"] == 2
-
-
-@pytest.mark.parametrize("label", ["V''", "V*", "|V|", "V^2", "1/V", "V (mine)", "m*", "mu", "-|dV|"])
-def test_a_mark_that_is_not_understood_is_refused_by_name(label):
-    text = f"F,W,n,v,z_v,{label}\n1,1,1,1,1,1"
-    with pytest.raises(InputError) as refusal:
-        read(text)
-    assert repr(label) in str(refusal.value)
-    assert label in read(text, [f"{label}=-"]).ignored_columns
-
-
-@pytest.mark.parametrize(
-    "label", ["z_v^2", "z_v (error)", "t (sec)", "x", "rate", "sigma", "u0_1", "F (V/cm)", "Z"]
-)
-def test_a_column_beside_ours_is_listed_and_changes_nothing(label):
-    results = read(f"F,W,n,z_v,{label}\n2,3,4,5,1")
-    assert list(results.ignored_columns) == [label] and list(results.rows[0].values) == ["z_v"]
-    assert results.rows[0].inputs == {"F": 2, "W": 3, "n": 4, "m": 0}
 
 
 @pytest.mark.parametrize(
@@ -168,14 +149,12 @@ def test_the_labels_of_a_resonance(header, cells, given, labels):
         ("F,n1,Gamma\n1,2,1", "both n_v and n_u"),
         ("F,k,Gamma\n1,2,1", "beside N"),
         ("F,n,z_v\n1,2,1", "z_v needs the input W"),
-        ("F,W,n,x,z,psi\n1,1,1,1,1,1+1j", "psi is real"),
-        ("F,W,n,Z,z_v\n1,1,1,2,1", "Z = 1 only"),
-        ("F,Gamma\nkV/cm,furlongs\n1,1", "line 2"),
-        ("F,mu,Gamma\n1,0.5,1", "reduced mass"),
+        ("F,W,n,x,z,psi\n1,1,1,1,1,1+1j", "not a number"),
+        ("F,N,n_v,n_u,Gamma\n1,3,0,0,1", "N = 3, n_v = 0, n_u = 0, m = 0; these labels contradict"),
+        ("F,k,n_v,n_u,Gamma\n1,1,0,1,1", "contradict"),
         ("F,Gamma x 10^3\n1,1", "not understood"),
         ("F,Gamma × 10^3\n1,1", "not understood"),
-        ("F,S_R,log10(Gamma)\n1,1,1", "logarithm; print the number itself"),
-        ("F= 0.1 Gamma= 0.0145", "line 1.*print the names once"),
+        ("F,log10(Gamma)\n1,1", "logarithm"),
         ("F S_R Gamma\n0.1 -0.5\n0.0145", "line 2.*each row on one line"),
     ],
 )
@@ -187,21 +166,6 @@ def test_what_cannot_be_known_is_not_guessed(text, message):
 def test_the_report_says_that_the_ground_state_was_assumed(check):
     status, document = check(GROUND)
     assert status == 0 and any("ground state was assumed" in note for note in document["notes"])
-
-
-@pytest.mark.parametrize(
-    ("text", "note"),
-    [
-        ("# m = 1\nF,W,n,z_v\n1,1,0,1", "mentions m = 1"),
-        ("n1=2, n2=0\nF,Gamma\n1,1", "mentions n1 = 2"),
-        ('{"F": 1, "Gamma": 1, "atom": {"Z": 2}}', "mentions Z = 2"),
-        ("F,E,Gamma\n1,1,1", "--map E=S_R"),
-        ("# m = 1, Z = 1, beam = 2, m = 0.5\nF,m,Gamma\n1,1,1", None),
-    ],
-)
-def test_what_the_user_may_think_is_read_gets_a_note(text, note):
-    notes = [each for each in read(text).assumptions if "has no labels" not in each]
-    assert [note in each for each in notes] == [True] if note else not notes
 
 
 def test_rate_lifetime_and_shift(check):

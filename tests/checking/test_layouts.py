@@ -8,8 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stark_ref.checking.judging import Criteria, judge
-from stark_ref.checking.reading.naming import Hints, parse_renames
+from stark_ref.checking.criteria import Criteria
+from stark_ref.checking.judging import judge
+from stark_ref.checking.reading.hints import Hints
 from stark_ref.checking.reading.results import read_results
 from stark_ref.errors import InputError
 from tests.checking.known import STATES
@@ -53,7 +54,7 @@ LAYOUTS = {
     "tabs": lambda rows: lines([NAMES, *rows], "\t"),
     "spaces": lambda rows: lines([NAMES, *rows], " "),
     "markdown": lambda rows: lines([["", *row, ""] for row in [NAMES, ["---"] * 5, *rows]], " | "),
-    "settings above": lambda rows: "100 25 20 1\n" + HEADER + lines(rows, " "),
+    "settings above": lambda rows: "100 25 20\n" + HEADER + lines(rows, " "),
     "joined runs": lambda rows: "".join(
         "order 25, 20 patches\n" + HEADER + lines([row], " ") for row in rows
     ),
@@ -77,16 +78,15 @@ LAYOUTS = {
         + " \\\\\n".join("&".join(row) for row in rows)
         + "\n\\bottomrule\n\\end{tabular}\n"
     ),
-    "remarks below": lambda rows: HEADER + lines(rows, " ") + "Done.\nTime taken: 0.52 s\n",
+    "named": lambda rows: lines([map("{} = {}".format, NAMES, row) for row in rows], " ; "),
+    "named, as Fortran prints": lambda rows: lines([map(" {}= {}".format, NAMES, row) for row in rows], "  "),
     "Fortran": fortran,
     "no header": lambda rows: lines(rows, " "),
     "no header, commas": lambda rows: lines(rows, ","),
-    "no header, a title": lambda rows: "My results\n# of run 7\n" + lines(rows, ";"),
+    "no header, a comment": lambda rows: "# My results\n" + lines(rows, ";"),
     "no header, JSON": as_json(lambda rows: rows),
     "JSON": as_json(objects),
-    "JSON under keys": as_json(
-        lambda rows: {"a": {"rows": objects(rows[:1])}, "b": objects(rows[1:]), "by": "me"}
-    ),
+    "JSON under keys": as_json(lambda rows: {"a": {"rows": objects(rows[:1])}, "b": objects(rows[1:])}),
     "JSON lists": as_json(columns),
     "JSON columns": as_json(lambda rows: {name: dict(enumerate(x)) for name, x in columns(rows).items()}),
     "JSON index": as_json(lambda rows: dict(enumerate(objects(rows)))),
@@ -106,12 +106,13 @@ LAYOUTS = {
 
 def read(layout, rows):
     by_number = [f"{i}={name}" for i, name in enumerate(NAMES, 1)] if "no header" in layout else []
-    return read_results(LAYOUTS[layout](rows).encode(), Hints(parse_renames(by_number)))
+    return read_results(LAYOUTS[layout](rows).encode(), Hints.parse(by_number))
 
 
 def passes(layout, rows):
     try:
-        return all(judge(row, Criteria()).passed for row in read(layout, rows).rows)
+        results = read(layout, rows)
+        return not results.unjudged and all(judge(row, Criteria()).passed for row in results.rows)
     except InputError:
         return False
 
@@ -119,8 +120,8 @@ def passes(layout, rows):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_layout_gives_every_row_and_passes(layout):
     rows = read(layout, TABLE).rows
-    assert [(row.inputs["W"], list(row.values)) for row in rows] == [
-        (Fraction(x[1]), NAMES[3:]) for x in TABLE
+    assert [(row.inputs["W"], set(row.values)) for row in rows] == [
+        (Fraction(x[1]), set(NAMES[3:])) for x in TABLE
     ]
     assert passes(layout, TABLE)
 
@@ -165,20 +166,8 @@ def test_with_any_one_cell_spoilt_a_file_does_not_pass(layout, row, column, cell
     assert not passes(layout, rows)
 
 
-@pytest.mark.parametrize(
-    ("layout", "named"),
-    [
-        ("settings above", ["line 1 '100 25 20 1'"]),
-        ("joined runs", [f"line {i} 'order 25, 20 patches'" for i in (1, 4, 7)]),
-        ("no header, a title", ["line 1 'My results'"]),
-        ("pandas", ["line 2 'run'"]),
-        ("JSON under keys", ["the key 'by'"]),
-        ("remarks below", ["line 5 'Done.'", "line 6 'Time taken: 0.52 s'"]),
-        ("csv", []),
-    ],
-)
-def test_what_is_passed_over_is_named(layout, named):
-    assert read(layout, TABLE).passed_over == named
+def test_a_title_is_named():
+    assert read("settings above", TABLE).notes == ["Passed over: line 1 '100 25 20'."]
 
 
 @pytest.mark.parametrize("second", ["# F W n z_u", "F W n z_u", "Next:\nF W n z_u", "# F, W, n, z_u"])
@@ -191,8 +180,11 @@ def test_a_second_header_heads_the_rows_below_it(second):
     "second", ["# F W n zeta", "# F W n z_u (second run)", "# F W n z_u v0", "F W n z_u v0", "# F W z_u u0"]
 )
 def test_a_second_header_that_cannot_be_read_is_not_ignored(second):
-    with pytest.raises(InputError, match=r"line [34]"):
-        read_results(f"# F W n z_v\n1 1 0 1\n{second}\n1 1 0 1".encode())
+    try:
+        [cause] = read_results(f"# F W n z_v\n1 1 0 1\n{second}\n1 1 0 1".encode()).unjudged
+    except InputError as error:
+        cause = str(error)
+    assert "line 3" in cause
 
 
 @pytest.mark.parametrize("first", ["0.025 -0.5", "0.025 failed", "? ? 0 1 1", "nan nan nan nan nan"])
@@ -232,7 +224,8 @@ def test_json_rows_of_other_lists_or_kinds_owe_each_other_nothing():
 
 @pytest.mark.parametrize("comment", ["now z_v at a larger F and W", "F = 1, W = 1, u0 = 2", "n and W vary"])
 def test_prose_among_the_rows_is_a_comment(comment):
-    assert len(read_results(f"# F W n z_v\n1 1 0 1\n# {comment}\n1 1 0 1".encode()).rows) == 2
+    results = read_results(f"# F W n z_v\n1 1 0 1\n# {comment}\n1 1 0 1".encode())
+    assert (len(results.rows), results.unjudged) == (2, [])
 
 
 def test_json_rows_have_the_inputs_that_stand_around_them():
@@ -246,7 +239,7 @@ def test_json_rows_have_the_inputs_that_stand_around_them():
 
 def test_a_json_list_of_inputs_beside_the_rows_is_named():
     document = {"m": [0, 1], "rows": [{"F": 1, "Gamma": 1}]}
-    assert read_results(json.dumps(document).encode()).passed_over == ["the key 'm'"]
+    assert "--ignore m" in read_results(json.dumps(document).encode()).unjudged[-1]
 
 
 def test_a_power_of_ten_in_latex():

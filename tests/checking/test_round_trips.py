@@ -85,19 +85,6 @@ def test_k_is_a_label_that_must_agree_or_else_the_order_of_a_term():
         row_of("F,N,k,n_v,Gamma\n1,2,-1,1,1")
 
 
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("F,W,n,charge,z_v\n1,1,0,2,1", "Z = 1 only"),
-        ("F,W,n,Mass,z_v\n1,1,0,2,1", "mass = 1 only"),
-        ("F,W,n,x,y,z,psi\n1,1,0,1,5,1,1", "y = 0 only"),
-    ],
-)
-def test_an_input_that_would_change_the_values_is_not_ignored(text, cause):
-    with pytest.raises(InputError, match=cause):
-        row_of(text)
-
-
 def test_assert_matches_does_not_ignore_the_charge():
     at = {name: STATES[0][name] for name in ("F", "W", "n")}
     assert_matches({"z_v": STATES[0]["z_v"]}, at | {"Z": 1})

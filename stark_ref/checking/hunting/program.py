@@ -10,9 +10,8 @@ from typing import NamedTuple
 from stark_ref.checking.hunting.process import MAX_OUTPUT, Ending, run_command
 from stark_ref.checking.hunting.region import Probe
 from stark_ref.checking.numerals import quoted
-from stark_ref.checking.reading.blocks import Results
-from stark_ref.checking.reading.delimited import OnlyHeaderError
-from stark_ref.checking.reading.naming import Hints
+from stark_ref.checking.reading.grid import NoRowsError
+from stark_ref.checking.reading.hints import Hints
 from stark_ref.checking.reading.results import read_results
 from stark_ref.checking.rows import PrintedRow
 from stark_ref.errors import InputError
@@ -51,11 +50,11 @@ class Program:
         if ending.status is None:
             return {}, Trouble("hang", f"it had not ended after {timeout:g} s")
         try:
-            results = read_results(ending.stdout, self.hints) if ending.stdout.strip() else Results()
+            results = read_results(ending.stdout, self.hints)
             answers = _matched(probes, results.rows)
-            self.assumptions |= results.assumptions
+            self.assumptions |= dict.fromkeys(results.notes)
             trouble = _NO_ROW if len(answers) < len(probes) else None
-        except OnlyHeaderError:
+        except NoRowsError:
             answers, trouble = {}, _NO_ROW
         except InputError as error:
             answers, trouble = {}, Trouble("rubbish", f"its output cannot be read: {error}")

@@ -7,8 +7,7 @@ from random import Random
 from stark_ref.checking.hunting.aims import first_probes, neighbour
 from stark_ref.checking.hunting.region import Probe, Region
 from stark_ref.checking.hunting.trials import Trials
-from stark_ref.checking.judging import Judgement
-from stark_ref.checking.meanings import with_other_readings
+from stark_ref.checking.judging import Judgement, with_other_meanings
 from stark_ref.checking.rows import QUANTITIES
 
 _AIMED_SHARE, _CLIMBING_SHARE = 0.6, 0.2  # of the budget; the rest is for simplifying
@@ -94,7 +93,7 @@ def _wrong_values(trials: Trials, region: Region) -> list[Finding]:
     roles = {probe: ["a simplest failing input"] for probe in _by_complexity(simplest)}
     for name in quantities:
         roles.setdefault(failing(name)[0], []).append(f"the worst {name}")
-    judged = {probe: with_other_readings(trials.judgements[probe], trials.criteria) for probe in roles}
+    judged = {probe: with_other_meanings(trials.judgements[probe], trials.criteria) for probe in roles}
     return [
         Finding("wrong", probe, trials.aims[probe], ", ".join(role), judged[probe])
         for probe, role in roles.items()

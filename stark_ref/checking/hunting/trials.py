@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
+from stark_ref.checking.criteria import Criteria
 from stark_ref.checking.hunting.program import Program, Trouble
 from stark_ref.checking.hunting.region import Probe
-from stark_ref.checking.judging import Criteria, Judgement, judge_rows
+from stark_ref.checking.judging import Judgement, judge_rows
 from stark_ref.checking.rows import PrintedRow
 
 _LARGEST_BATCH = 64

@@ -1,1 +1,1 @@
-"""Reading a file of results, in any of the forms in which people save one."""
+"""From a file to rows. `layouts` makes grids of cells, and `results` turns any grid into rows."""

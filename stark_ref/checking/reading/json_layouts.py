@@ -1,27 +1,25 @@
-"""JSON and JSON Lines: objects as rows, at any depth; columns as pandas writes them; and our own records."""
+"""JSON and JSON Lines: objects as rows, at any depth; columns; tables; and our own records."""
 
 import json
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import islice, zip_longest
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from stark_ref.checking.numerals import is_number, quoted
-from stark_ref.checking.reading.blocks import Block, Results
-from stark_ref.checking.reading.naming import Hints
-from stark_ref.checking.reading.spellings import PARTS, ColumnLabel, read_label
-from stark_ref.checking.reading.text import COMMENT
-from stark_ref.checking.rows import PROVABLE
+from stark_ref.checking.reading.grid import Grid, Remark, Sheet, grids_of
+from stark_ref.checking.reading.hints import Hints
+from stark_ref.checking.reading.remarks import named_cells
+from stark_ref.checking.reading.spellings import find_unit
 from stark_ref.errors import InputError
-from stark_ref.quantities import INPUTS
 from stark_ref.tables.format import FORMAT
+from stark_ref.tables.json_stream import json_values
 
-_BETWEEN_DOCUMENTS = re.compile(r"[\s,]*")
+_COMMENTS = re.compile(r"^[ \t]*(?:#|%|!|//)+(.*)", re.MULTILINE)
 _BARE_NON_FINITE = re.compile(r'(":\s{0,9})([+-]?(?:nan|inf))(?=\s*[,}])', re.IGNORECASE)
 _STRUCTURE = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[{}\n]')
-_VALUES = {*PROVABLE, *PARTS} - INPUTS.keys()
+_TABLE_KEYS = {"columns", "data", "rows", "index", "colindex", "metadata", "colmetadata", "allnotemetadata"}
 
 _Pairs = list[tuple[str, Any]]
 
@@ -33,55 +31,46 @@ class _Object(NamedTuple):
     pairs: _Pairs
 
 
-def is_json(lines: Sequence[str]) -> bool:
-    content = (line.strip() for line in lines if line.strip() and not COMMENT.match(line))
-    start = "".join(line[:100] for line in islice(content, 4))
-    return re.match(r'[\[\s]*\{\s*"|\[\s*\[', start) is not None
+class _Around(NamedTuple):
+    """What the objects around a row give to it."""
+
+    line: int
+    inputs: _Pairs
+    units: Mapping[str, str]
 
 
-def json_blocks(lines: Sequence[str], hints: Hints, results: Results) -> list[Block]:
-    kept = ["" if COMMENT.match(line) and not line.lstrip().startswith('"') else line for line in lines]
-    results.comment_lines = sum(map(str.__ne__, lines, kept))
-    text = "\n".join(kept)
-    walk, line = _Walk(hints, results), 1
-    try:
-        for line, document in _documents(_BARE_NON_FINITE.sub(r'\1"\2"', text)):
-            walk.visit(document, line, [])
-    except RecursionError:
-        raise InputError(f"line {line}: the JSON is nested too deeply") from None
-    if not walk.blocks:
-        raise InputError("nothing to check: no JSON object has a value of ours; use --map THEIRS=OURS")
-    walk.fill_gaps()
-    return walk.blocks
+def is_json(text: str) -> bool:
+    return re.match(r'[\[\s]*+\{\s*"|\s*\[\s*\[', _COMMENTS.sub("", text)) is not None
 
 
-def _documents(text: str) -> Iterator[tuple[int, Any]]:
+def json_sheet(text: str, hints: Hints) -> Sheet:
+    comments = ((line, _COMMENTS.match(x)) for line, x in enumerate(text.split("\n"), 1))
+    walk = _Walk(hints, [Remark(line, match[1], True) for line, match in comments if match])
+    text = _BARE_NON_FINITE.sub(r'\1"\2"', _COMMENTS.sub("", text))
     starts = _object_lines(text)
-    # Numbers stay text, to keep their digits.
-    decoder = json.JSONDecoder(
-        parse_float=str,
-        parse_int=str,
-        parse_constant=str,
-        object_pairs_hook=lambda pairs: _Object(next(starts), pairs),
-    )
-    start, end, line = 0, 0, 1
-    while (gap := _BETWEEN_DOCUMENTS.match(text, end)) and gap.end() < len(text):
-        line += text.count("\n", start, gap.end())
-        start = gap.end()
+    decoder = json.JSONDecoder(object_pairs_hook=lambda pairs: _Object(next(starts), pairs), **_AS_TEXT)
+    rows = []
+    for line, _, value in json_values(text, decoder):
+        if isinstance(value, ValueError):
+            raise InputError(f"line {line}: not JSON ({value})")
         try:
-            document, end = decoder.raw_decode(text, start)
-        except json.JSONDecodeError as error:
-            raise InputError(f"line {line}: not JSON ({error.msg}, at line {error.lineno})") from None
-        yield line, document
+            rows += walk.rows(value, _Around(line, [], {}))
+        except RecursionError:
+            raise InputError(f"line {line}: the JSON is nested too deeply") from None
+    if not (grids := [*walk.grids, *grids_of(rows, hints)]):
+        raise InputError("nothing to check: no JSON object has a value of ours; use --map THEIRS=OURS")
+    return Sheet(sorted(grids, key=lambda grid: grid.line), sorted(walk.remarks))
+
+
+_AS_TEXT: dict[str, Any] = dict.fromkeys(("parse_float", "parse_int", "parse_constant"), str)  # keeps digits
 
 
 def _object_lines(text: str) -> Iterator[int]:
     """The line on which each object starts, in the order in which they end."""
     line, opened = 1, []
     for token in _STRUCTURE.finditer(text):
-        if token[0] == "\n":
-            line += 1
-        elif token[0] == "{":
+        line += token[0] == "\n"
+        if token[0] == "{":
             opened.append(line)
         elif token[0] == "}":
             yield opened.pop()
@@ -90,146 +79,137 @@ def _object_lines(text: str) -> Iterator[int]:
 @dataclass
 class _Walk:
     hints: Hints
-    results: Results
-    blocks: list[Block] = field(default_factory=list)
-    siblings: int = 0  # rises at each end of a list
+    remarks: list[Remark]
+    grids: list[Grid] = field(default_factory=list)
 
-    def fill_gaps(self) -> None:
-        """Where a row leaves out a value of the fullest row beside it, as R does NA, the cell is empty."""
-        alike = defaultdict(list)
-        for block in (block for block in self.blocks if not block.is_ours):
-            alike[block.siblings, frozenset(filter(self._is_input, block.labels))].append(block)
-        for blocks in alike.values():
-            values = [list(filter(self._is_value, block.labels)) for block in blocks]
-            fullest = max(values, key=len)
-            for block, own in zip(blocks, values, strict=True):
-                gaps = [label for label in fullest if label not in own and own and set(own) < set(fullest)]
-                block.labels += gaps
-                block.rows = [(line, cells + [""] * len(gaps)) for line, cells in block.rows]
-
-    def visit(self, node: Any, line: int, shared: _Pairs) -> None:
-        """Find the rows in a node. `shared` are the inputs that the objects around it give to all of them."""
+    def rows(self, node: Any, around: _Around) -> list[Grid]:
+        """The rows of a node that may have siblings in a list. Those of an inner list go to `grids`."""
         if isinstance(node, _Object):
-            self._visit_object(node, shared)
-        elif not isinstance(node, list):
-            raise InputError(f"line {line}: a row must be a JSON object, not {quoted(_cell(node) or 'null')}")
-        elif node and isinstance(node[0], list) and not isinstance(next(iter(node[0]), 0), _Object | list):
+            return [] if _is_frame(node) else self._of_object(node.pairs, around._replace(line=node.line))
+        if not isinstance(node, list) or not node:
+            self.remarks.append(Remark(around.line, _cell(node) or "null", keys=("",)))
+        elif isinstance(node[0], list) and _cell(node[0][:1]) not in ("[...]", "{...}"):
             has_header = not any(is_number(_cell(cell)) for cell in node[0])
             labels = node[0] if has_header else [f"column {i + 1}" for i in range(len(node[0]))]
-            self._add_table(line, labels, node[has_header:], shared)
+            return self._of_table(labels, node[has_header:], around)
         else:
-            self.siblings += 1
-            for item in node:
-                self.visit(item, line, shared)
-            self.siblings += 1
+            rows = [row for item in node for row in self.rows(item, around)]
+            self.grids += grids_of(rows, self.hints)
+        return []
 
-    def _visit_object(self, node: _Object, shared: _Pairs) -> None:
-        line, pairs = node
+    def _of_object(self, pairs: _Pairs, around: _Around) -> list[Grid]:
         keys = dict(pairs)
-        parts = [x.pairs for k, x in pairs if k.lower() in ("inputs", "values") and isinstance(x, _Object)]
-        inner = [pair for part in parts for pair in part]
-        own_values = [x for key, x in pairs if self._is_value(key) and not self._has_values(x)]
-        if len(parts) > 1:
-            if not all(parts) and "error" in keys:
-                error = quoted(_cell(keys["error"]))
-                raise InputError(f"line {line}: the record has no value, but the error {error}")
-            is_ours = any(isinstance(x, _Object) and "status" in dict(x.pairs) for _, x in inner)
-            self._add(line, inner, shared, is_ours)
-        elif _is_frame(node):
-            return
-        elif table := _table(keys):
-            self._add_table(line, *table, self._with_inputs(pairs, shared))
-        elif own_values and any(self._is_input(key) and _is_column(x) for key, x in pairs):
-            self._add_columns(line, pairs, shared)
-        elif not own_values and self._has_values(node):
-            self._visit_children(node, self._with_inputs(pairs, shared))
-        elif own_values or self.blocks or ("F",) in map(self._names, keys):
-            self._add(line, [*pairs, *inner], shared)
-        else:
-            self.results.passed_over.append(f"line {line}, an object with {quoted(', '.join(keys))}")
+        if (units := self._units(keys)) is not None:
+            pairs, around = [x for x in pairs if x[0] != "units"], around._replace(units=units)
+        if _is_record(keys):
+            if not keys["values"].pairs:
+                error = quoted(_cell(keys.get("error")))
+                raise InputError(f"line {around.line}: the record has no value, but the error {error}")
+            # Its other keys tell how it was obtained. A bare number among them is not ours.
+            others = [(key, x) for key, x in pairs if isinstance(x, str) and is_number(x) and key != "crc32"]
+            own = [*keys["inputs"].pairs, *keys["values"].pairs, *others]
+            return [self._row(own, around._replace(units={"": "au"}))]
+        if table := _table(keys):
+            return self._of_table(*table, self._beside([x for x in pairs if x[0] not in _TABLE_KEYS], around))
+        has_own = any(self.hints.is_value(key) and not self._has_rows(x) for key, x in pairs)
+        if has_own and any(self.hints.is_input(key) and _column(x) for key, x in pairs):
+            return self._of_columns(pairs, around)
+        if not has_own and any(self._has_rows(x) for _, x in pairs):
+            own_keys = {"schema"} if {"schema", "data"} <= keys.keys() else set()
+            return self._of_groups([x for x in pairs if x[0] not in own_keys and not _is_frame(x[1])], around)
+        if has_own or any(label.names == ("F",) for label in filter(None, map(self.hints.label, keys))):
+            return [self._row(list(_flat(pairs)), around)]
+        self.remarks += [
+            Remark(around.line, f"{key} = {_cell(x)}", keys=(key,)) for key, x in pairs or [("", [])]
+        ]
+        return []
 
-    def _visit_children(self, node: _Object, shared: _Pairs) -> None:
-        for key, child in node.pairs:
-            if self._has_values(child):
-                self.visit(child, node.line, shared)
-            elif child is not None and not self._is_setting(key, child) and not _is_frame(child):
-                self.results.passed_over.append(f"the key {quoted(key)}")
+    def _of_groups(self, pairs: _Pairs, around: _Around) -> list[Grid]:
+        """Rows under keys. A key such as "m=1" gives an input to its rows."""
+        groups = [(key, x) for key, x in pairs if self._has_rows(x)]
+        around = self._beside([pair for pair in pairs if not self._has_rows(pair[1])], around)
+        rows = []
+        for key, node in groups:
+            if key not in self.hints.ignored:
+                named = [
+                    (x.name, x.value + x.unit) for x in named_cells(key)[0] if self.hints.is_input(x.name)
+                ]
+                rows += self.rows(node, around._replace(inputs=self._completed(named, around)))
+        return rows
 
-    def _label(self, key: str) -> ColumnLabel | None:
-        if all(map(str.isdecimal, self.hints.renames)):  # A key's place is no column's number.
-            return read_label(key)
-        return self.hints.renamed([key]).get(0, read_label(key))
+    def _of_table(self, labels: list[Any], rows: list[Any], around: _Around) -> list[Grid]:
+        for number, cells in enumerate(rows, 1):
+            if not isinstance(cells, list) or len(cells) != len(labels):
+                raise InputError(f"line {around.line}: row {number} is no list of {len(labels)} cells")
+        return [self._row(list(zip(map(_cell, labels), cells, strict=True)), around) for cells in rows]
 
-    def _names(self, key: str) -> tuple[str, ...]:
-        return label.names if (label := self._label(key)) else ()
+    def _of_columns(self, pairs: _Pairs, around: _Around) -> list[Grid]:
+        indices = {key: [index for index, _ in _column(x)] for key, x in pairs}
+        if len(indices) < len(pairs):
+            raise InputError(f"line {around.line}: two columns have one key")
+        ours = [key for key in indices if indices[key] and self.hints.label(key)]
+        if other := next((key for key in ours if indices[key] != indices[ours[0]]), None):
+            raise InputError(f"line {around.line}: {quoted(ours[0])} and {quoted(other)} have different rows")
+        columns = [(key, _column(x)) for key, x in pairs if indices[key] == indices[ours[0]]]
+        others = list(_flat([(key, x) for key, x in pairs if key not in dict(columns)]))
+        rows = zip(*([(key, cell) for _, cell in cells] for key, cells in columns), strict=True)
+        return [self._row([*row, *others], around) for row in rows]
 
-    def _is_input(self, key: str) -> bool:
-        return not INPUTS.keys().isdisjoint(self._names(key))
+    def _beside(self, pairs: _Pairs, around: _Around) -> _Around:
+        """The inputs among these keys hold for the rows beside them. The other keys are remarks."""
+        inputs = []
+        for outer, node in pairs:
+            for key, x in _flat([(outer, node)]):
+                if self.hints.is_input(key) and not _column(x) and outer not in self.hints.ignored:
+                    inputs.append((key, x))
+                else:
+                    self.remarks.append(
+                        Remark(around.line, f"{key}: {_cell(x) or 'null'}", keys=(outer, key))
+                    )
+        return around._replace(inputs=self._completed(inputs, around))
 
-    def _is_setting(self, key: str, node: Any) -> bool:
-        """Whether this is one input for all the rows."""
-        return self._is_input(key) and not _is_column(node)
+    def _units(self, keys: dict[str, Any]) -> dict[str, str] | None:
+        units = keys.get("units")
+        if isinstance(units, _Object) and all(self.hints.label(key) for key, _ in units.pairs):
+            return {key: _cell(unit) for key, unit in units.pairs}
+        if isinstance(units, list) and (table := _table(keys)) and len(units) == len(table[0]):
+            return dict(zip(map(_cell, table[0]), map(_cell, units), strict=True))
+        return {"": "au"} if isinstance(units, str) and find_unit("n", units) else None
 
-    def _is_value(self, key: str) -> bool:
-        label = self._label(key)
-        return label is not None and label.by_case in _VALUES
-
-    def _has_values(self, node: Any) -> bool:
-        if isinstance(node, _Object) and not _is_frame(node):
-            is_table = _table(dict(node.pairs)) is not None
-            return is_table or any(self._is_value(key) or self._has_values(x) for key, x in node.pairs)
+    def _has_rows(self, node: Any) -> bool:
+        if isinstance(node, _Object):
+            keys = dict(node.pairs)
+            inner = (self.hints.is_value(key) or self._has_rows(x) for key, x in _column(node))
+            return not _is_frame(node) and (_is_record(keys) or _table(keys) is not None or any(inner))
         if not isinstance(node, list) or not node:
             return False
         if isinstance(node[0], list) and all(isinstance(cell, str) for cell in node[0]):
-            return self.hints.is_positional or any(map(self._is_value, node[0]))
-        return any(map(self._has_values, node))
+            return self.hints.is_positional or any(map(self.hints.is_value, node[0]))
+        return any(map(self._has_rows, node))
 
-    def _with_inputs(self, pairs: _Pairs, shared: _Pairs) -> _Pairs:
-        """The inputs beside the rows, or in an object of settings beside them."""
-        settings = [x.pairs for _, x in pairs if isinstance(x, _Object) and not self._has_values(x)]
-        found = [pair for part in (pairs, *settings) for pair in part if self._is_setting(*pair)]
-        return self._completed(found, shared)
+    def _completed(self, pairs: _Pairs, around: _Around) -> _Pairs:
+        labels = (self.hints.label(key) for key, _ in pairs if around.inputs)
+        own = {label.by_case for label in labels if label}
+        outer = ((pair, self.hints.label(pair[0])) for pair in around.inputs)
+        return [*pairs, *(pair for pair, label in outer if label and label.by_case not in own)]
 
-    def _completed(self, pairs: _Pairs, shared: _Pairs) -> _Pairs:
-        own = {self._names(key) for key, _ in pairs if not self._is_value(key)} if shared else set()
-        return [*pairs, *(pair for pair in shared if self._names(pair[0]) not in own)]
-
-    def _add_table(self, line: int, labels: list[Any], rows: list[Any], shared: _Pairs) -> None:
-        for number, cells in enumerate(rows, 1):
-            if not isinstance(cells, list) or len(cells) != len(labels):
-                raise InputError(f"line {line}: row {number} is no list of {len(labels)} cells")
-            self._add(line, list(zip(map(_cell, labels), cells, strict=True)), shared)
-
-    def _add_columns(self, line: int, pairs: _Pairs, shared: _Pairs) -> None:
-        columns = [
-            (key, x.pairs if isinstance(x, _Object) else list(enumerate(x)))
-            for key, x in pairs
-            if self._names(key) and _is_column(x)
-        ]
-        for key, cells in columns:
-            if [index for index, _ in cells] != [index for index, _ in columns[0][1]]:
-                both = f"{quoted(columns[0][0])} and {quoted(key)}"
-                raise InputError(f"line {line}: the columns {both} have different rows")
-        others = [(key, x) for key, x in pairs if not (self._names(key) and _is_column(x))]
-        shared = self._with_inputs(others, shared)
-        for row in range(len(columns[0][1])):
-            self._add(line, [*((key, cells[row][1]) for key, cells in columns), *others], shared)
-
-    def _add(self, line: int, pairs: _Pairs, shared: _Pairs, is_ours: bool = False) -> None:
-        if hidden := [key for key, x in pairs if self._has_values(x) and isinstance(x, list)]:
-            raise InputError(f"line {line}: the object has its own values, and more in {quoted(hidden[0])}")
-        pairs = self._completed(pairs, shared)
-        labels = [label for label, _ in pairs]
-        last = self.blocks[-1] if self.blocks else None
-        if not last or (last.labels, last.is_ours, last.siblings) != (labels, is_ours, self.siblings):
-            self.blocks.append(Block(line, labels, [], is_ours, self.siblings))
-        self.blocks[-1].rows.append((line, [_cell(value) for _, value in pairs]))
+    def _row(self, pairs: _Pairs, around: _Around) -> Grid:
+        pairs = self._completed(pairs, around)
+        cells = [_cell(node) for _, node in pairs]
+        return Grid(around.line, [key for key, _ in pairs], [(around.line, cells)], around.units)
 
 
 def _is_frame(node: Any) -> bool:
     """Whether this is the first or the closing line of one of our tables."""
     keys = dict(node.pairs) if isinstance(node, _Object) else {}
     return keys.get("format") == FORMAT or (isinstance(keys.get("rows"), str) and "sha256" in keys)
+
+
+def _is_record(keys: dict[str, Any]) -> bool:
+    """Whether this is one of our own, whose values are intervals."""
+    if not all(isinstance(keys.get(key), _Object) for key in ("inputs", "values")):
+        return False
+    return all(isinstance(x, _Object) and "status" in dict(x.pairs) for _, x in keys["values"].pairs)
 
 
 def _table(keys: dict[str, Any]) -> tuple[list[Any], list[Any]] | None:
@@ -242,11 +222,18 @@ def _table(keys: dict[str, Any]) -> tuple[list[Any], list[Any]] | None:
     return (labels, rows) if is_table and labels and rows else None
 
 
-def _is_column(node: Any) -> bool:
-    """R writes a single number as a list of one. An empty list is a bad cell, not a lack of rows."""
+def _column(node: Any) -> list[tuple[Any, Any]]:
+    """The cells of a column, by index. R writes a single number as a list of one."""
     if isinstance(node, _Object):
-        return bool(node.pairs) and _cell(node) == "{...}"
-    return isinstance(node, list) and len(node) > 1
+        return node.pairs if _cell(node) == "{...}" else []
+    return list(enumerate(node)) if isinstance(node, list) and len(node) > 1 else []
+
+
+def _flat(pairs: _Pairs) -> Iterator[tuple[str, Any]]:
+    """The pairs, with those of an inner object in its place, unless it is a number or a column."""
+    for key, node in pairs:
+        is_group = isinstance(node, _Object) and _column(node) and not node.pairs[0][0].isdecimal()
+        yield from _flat(node.pairs) if is_group else [(key, node)]
 
 
 def _cell(node: Any) -> str:

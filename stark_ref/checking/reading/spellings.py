@@ -8,13 +8,13 @@ from fractions import Fraction
 from functools import lru_cache
 
 from stark_ref.checking.numerals import parse_numeral, quoted
-from stark_ref.checking.rows import DEGREES, HALF_TURNS, PROVABLE, QUANTITIES
+from stark_ref.checking.rows import DEGREES, HALF_TURNS, QUANTITIES
 from stark_ref.errors import InputError
-from stark_ref.quantities import COLUMNS, INPUTS
-from stark_ref.units import ATOMIC, ENERGY, RATE, Dimension, Unit
+from stark_ref.quantities import COLUMNS, INPUTS, dimension_of
+from stark_ref.units import ATOMIC, ENERGY, RATE, Unit
 
-PARTS = {"S": ("S_R", "S_I")} | {
-    value.name: value.columns for value in COLUMNS.values() if value.compute and value.is_complex
+PARTS = {"S": ("S_R", "S_I"), "residue": ("Z_re", "Z_im")} | {
+    value.name: value.columns for value in COLUMNS.values() if value.is_complex
 }
 """The names of complex values, with those of their two parts."""
 
@@ -43,18 +43,28 @@ PLAIN, DECORATED, BY_UNIT, OBSCURE = range(4)
 
 @dataclass(frozen=True)
 class ColumnLabel:
-    """`names` has two where only letter case tells them apart. Of two like columns, the plainer is read."""
+    """`names` has two where only letter case tells them apart. Of two like columns, the plainer is first."""
 
     names: tuple[str, ...]
     stem: str
     rank: int = PLAIN
     unit: str | None = None
     factor: Fraction = Fraction(1)  # the column holds this multiple of the quantity
-    obscurity: str = ""  # what is wrong with an OBSCURE label, and what to do
+    obscurity: str = ""  # what is wrong with an OBSCURE label
 
     @property
     def by_case(self) -> str:
         return self.stem if self.stem in self.names else self.names[0]
+
+    @property
+    def is_value(self) -> bool:
+        return self.names[0] not in INPUTS
+
+    @property
+    def has_other_case(self) -> bool:
+        """Whether it is spelled as ours but for its letter case, which then tells nothing."""
+        ours = [name.replace("_", "") for name in self.names]
+        return self.stem not in ours and self.stem.lower() == ours[0].lower()
 
 
 def folded(text: str) -> str:
@@ -64,7 +74,7 @@ def folded(text: str) -> str:
 def _names_by_spelling() -> dict[str, tuple[str, ...]]:
     names: dict[str, tuple[str, ...]] = defaultdict(tuple)
     for name in NAMES:
-        declared = INPUTS.get(name) or COLUMNS.get(name)
+        declared = INPUTS.get(name) or COLUMNS.get(name) or COLUMNS.get(f"{name}_re")
         for spelling in dict.fromkeys(map(folded, (name, *(declared.aliases if declared else ())))):
             names[spelling] += (name,)
     slopes = {f"d{name}d{x}".lower(): (f"d{name}",) for name in "VUM" for x in "vux"}
@@ -122,17 +132,16 @@ def _with_unit(text: str) -> ColumnLabel | None:
 
 
 def _obscure(text: str) -> ColumnLabel | None:
-    """One of our names among other marks. Such a column is refused, unless a plain one stands beside it."""
+    """One of our names among other marks. Such a column cannot be judged."""
     marked, logarithm = _MARKED.fullmatch(text), _LOGARITHM.fullmatch(text)
     if text.lower() in ("mu", "μ", "µ"):
         label: ColumnLabel | None = ColumnLabel(("m",), "m")
-        obscurity = f"may be |m| or the reduced mass; say which with --map {text}=NAME"
+        obscurity = "may be |m| or the reduced mass"
     elif logarithm and (label := read_label(logarithm[1])):
-        obscurity = "is a logarithm; print the number itself"
+        obscurity = "is a logarithm, not the number itself"
     else:
         label = _with_factor(split_unit(text)[0]) or (_named(marked[1]) if marked else None)
-        option = quoted(f"{text}=NAME (UNIT)", 2 * _LONGEST)
-        obscurity = f"has a mark or a unit that is not understood; say what it is with --map {option}"
+        obscurity = "has a mark or a unit that is not understood"
     return label and replace(label, rank=OBSCURE, obscurity=obscurity)
 
 
@@ -179,10 +188,6 @@ def _named(text: str) -> ColumnLabel | None:
     return None
 
 
-def dimension_of(name: str) -> Dimension | None:
-    return (INPUTS.get(name) or COLUMNS.get(name) or COLUMNS[PARTS[name][0]]).dimension
-
-
 def find_unit(name: str, text: str) -> Unit | None:
     """The unit in which a column of this name may be, in any letter case that leaves no doubt."""
     text = text.strip()
@@ -193,7 +198,7 @@ def find_unit(name: str, text: str) -> Unit | None:
         return replace(unit, name=unit.name if unit in _ANGLES.values() else text, size=unit.size * size)
     if name in COLUMNS and COLUMNS[name].is_angle:
         return _ANGLES.get(text.lower())
-    if (dimension := dimension_of(name)) is None:
+    if (dimension := dimension_of(PARTS.get(name, [name])[0])) is None:
         return None
     if dimension is RATE and text.lower() == "hz":
         return RATE.find("1/s")
@@ -211,4 +216,4 @@ def value_label(text: str) -> tuple[str, ColumnLabel]:
     for name in label.names if label else ():
         if label and label.rank != OBSCURE and (name in QUANTITIES or name in PARTS):
             return name, label
-    raise InputError(f"{quoted(text)} is no quantity; choose from {', '.join(PROVABLE)}")
+    raise InputError(f"{quoted(text)} is no quantity; choose from {', '.join(QUANTITIES)}")

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.checking.comparison import difference
-from stark_ref.checking.judging import Criteria, Judgement
+from stark_ref.checking.criteria import Criteria
+from stark_ref.checking.judging import Judgement
 from stark_ref.checking.reference import TrueValues
 from stark_ref.checking.rows import QUANTITIES
 from stark_ref.checking.slips.patterns import CLOSE, Pair, of_rough_units, of_units, patterns
@@ -69,7 +70,8 @@ def _merged(slips: list[Slip]) -> Slip:
 def _is_suspect(judgement: Judgement, quantity: str) -> bool:
     """Whether the value is a number that is wrong, or whose inputs are out of reach."""
     row, is_wrong = judgement.row, quantity in judgement.failures or quantity in judgement.obstacles
-    return (is_wrong or row.inputs.get("F", 0) < 0) and row.values[quantity].significand is not None
+    is_number = row.values[quantity].significand is not None and not row.obstacle
+    return is_number and (is_wrong or row.inputs.get("F", 0) < 0)
 
 
 def _pair(judgement: Judgement, quantity: str, true: Ball) -> Pair:
@@ -95,7 +97,7 @@ def _by_suspicion(name: str, rows: list[Judgement], criteria: Criteria, predict:
     rows = sorted(rows, key=lambda judgement: error(judgement) or 0, reverse=True)
     sample = rows[: max(_TRIAL_ROWS, len(rows) // 2)][:: max(1, len(rows) // (2 * _TRIAL_ROWS))]
     typical = sample[len(sample) // 2]
-    for suspicion in suspicions(name, typical.row, criteria.reading, error(typical)):
+    for suspicion in suspicions(name, typical.row, criteria.inputs_mean, error(typical)):
         trials = (_fit(each, name, suspicion, predict(suspicion, each).get(name)) for each in sample)
         if tally := _tally(trials):
             besides, *counts = tally

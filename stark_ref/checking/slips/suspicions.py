@@ -43,31 +43,31 @@ class Suspicion(NamedTuple):
     is_rough: bool = False  # whether its values are only approximate
 
 
-def suspicions(quantity: str, row: PrintedRow, reading: str, log2_error: float | None) -> Iterator[Suspicion]:
+def suspicions(quantity: str, row: PrintedRow, meaning: str, log2_error: float | None) -> Iterator[Suspicion]:
     """What may have gone wrong in rows like this one, whose relative error is None if it was not judged."""
     own = inputs_of(quantity, row.inputs)
     if own.get("F", 0) < 0:
         message = "the sign of F: these are the values for |F|, and here F > 0"
-        yield Suspicion("sign of F", message, partial(_moved, reading, ["F"], -1, 0))
+        yield Suspicion("sign of F", message, partial(_moved, meaning, ["F"], -1, 0))
         return
     is_gross = log2_error is None or log2_error > -_SUBTLE_BITS
     if is_gross and "F" in own:
         yield from _of_units(row, own)
     if is_gross and log2_error is not None:
-        yield from _of_meanings(quantity, own, reading)
-    if log2_error is not None and -_FLOAT_BITS < log2_error < -4 and reading != "binary32":
+        yield from _of_meanings(quantity, own, meaning)
+    if log2_error is not None and -_FLOAT_BITS < log2_error < -4 and meaning != "binary32":
         message = "the inputs were held in float32 (--inputs binary32)"
         yield Suspicion("binary32 inputs", message, lambda row: row.inputs_as("binary32"), gain=3)
 
 
-def _of_meanings(quantity: str, own: Inputs, reading: str) -> Iterator[Suspicion]:
+def _of_meanings(quantity: str, own: Inputs, meaning: str) -> Iterator[Suspicion]:
     def moved(*names: str, factor: Fraction | int = 1, step: int = 0) -> _InputsOf:
-        return partial(_moved, reading, names, factor, step)
+        return partial(_moved, meaning, names, factor, step)
 
-    as_printed = partial(PrintedRow.inputs_as, reading=reading)
+    as_printed = partial(PrintedRow.inputs_as, meaning=meaning)
     if "n_v" in own:
         message = "n_v and n_u are swapped, which the other sign of F also does"
-        yield Suspicion("swapped labels", message, partial(_swapped, reading))
+        yield Suspicion("swapped labels", message, partial(_swapped, meaning))
     elif quantity in ("z_v", "z_u"):
         message = "z_v and z_u are swapped, as when the sign of F exchanges u and v"
         yield Suspicion("sign of F", message, as_printed, _other_constant)
@@ -89,14 +89,14 @@ def _of_meanings(quantity: str, own: Inputs, reading: str) -> Iterator[Suspicion
         yield Suspicion("sign of W", "the sign of W: these are the values for -W", moved("W", factor=-1))
 
 
-def _moved(reading: str, names: Sequence[str], factor: Any, step: int, row: PrintedRow) -> Inputs | None:
-    inputs = row.inputs_as(reading)
+def _moved(meaning: str, names: Sequence[str], factor: Any, step: int, row: PrintedRow) -> Inputs | None:
+    inputs = row.inputs_as(meaning)
     moved = inputs | {name: factor * inputs[name] + step for name in names if name in inputs}
     return moved if moved != inputs and all(moved.get(name, 0) >= 0 for name in _COUNTS) else None
 
 
-def _swapped(reading: str, row: PrintedRow) -> Inputs | None:
-    inputs = row.inputs_as(reading)
+def _swapped(meaning: str, row: PrintedRow) -> Inputs | None:
+    inputs = row.inputs_as(meaning)
     n_v, n_u = inputs.get("n_v", 0), inputs.get("n_u", 0)
     return inputs | {"n_v": n_u, "n_u": n_v} if n_v != n_u else None
 

@@ -11,7 +11,7 @@ from stark_ref.arithmetic.enclosure import proved
 from stark_ref.arithmetic.exact import Number, rational_text
 from stark_ref.arithmetic.refinement import bits_for, parse_digits
 from stark_ref.checking.comparison import LOG10_2
-from stark_ref.checking.documents import json_number
+from stark_ref.checking.machine_report import json_number
 from stark_ref.checking.tracing.causes import Contribution, Errors, Variations, advice, costs, relative_error
 from stark_ref.checking.tracing.report import Report
 from stark_ref.eigenstates import Eigenstate, eigenstate

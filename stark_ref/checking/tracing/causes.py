@@ -12,7 +12,7 @@ from gmpy2 import mpfr, mpq
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Rational, fraction
 from stark_ref.checking.comparison import LOG10_2, difference
-from stark_ref.checking.wording import digits_text, number_text
+from stark_ref.checking.formatting import digits_text, number_text
 from stark_ref.eigenstates import Eigenstate
 from stark_ref.paper.algorithm.bound import normalisation, separation_constant
 from stark_ref.paper.algorithm.outer import join

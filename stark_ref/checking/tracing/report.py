@@ -10,8 +10,8 @@ from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import exact
 from stark_ref.arithmetic.printing import correct_digits
 from stark_ref.checking.comparison import LOG10_2
+from stark_ref.checking.formatting import compact_inputs, number_text, size_text
 from stark_ref.checking.tracing.causes import NAMES, Errors, relative_error
-from stark_ref.checking.wording import compact_inputs, number_text, size_text
 from stark_ref.running.text import aligned
 from stark_ref.series.far_field import half_power
 from stark_ref.states.problem import VALUE_NAMES

@@ -8,11 +8,13 @@ from xml.etree import ElementTree
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import proved
+from stark_ref.atom import HYDROGEN
 from stark_ref.checking.comparison import Comparison
+from stark_ref.checking.formatting import failure_lines, row_text
 from stark_ref.checking.judging import Judgement
 from stark_ref.checking.summary import CheckSummary
-from stark_ref.checking.wording import failure_lines, row_text
 from stark_ref.records import spelled_inputs
+from stark_ref.running.files import printable
 from stark_ref.units import ATOMIC, Unit
 
 
@@ -21,14 +23,17 @@ def json_document(summary: CheckSummary, worst_rows: int) -> dict[str, Any]:
     for quantity, statistics in summary.statistics.items():
         quantities[quantity]["worst_lines"] = [each.row.line for each in statistics.ranked[:worst_rows]]
     return {
-        "passed": summary.exit_status == 0,
+        "passed": summary.passed,
         "counts": summary.counts,
-        "inputs_mean": criteria.reading,
+        "inputs_mean": criteria.inputs_mean,
         "ulps_of": criteria.number_format,
         "quantities": quantities,
         "slips": [asdict(slip) for slip in summary.slips],
         "notes": summary.notes,
-        "rows": [{"line": each.row.line} | json_row(each, criteria.reading) for each in summary.judgements],
+        "unjudged": list(summary.unjudged),
+        "rows": [
+            {"line": each.row.line} | json_row(each, criteria.inputs_mean) for each in summary.judgements
+        ],
     }
 
 
@@ -47,18 +52,18 @@ def json_quantities(summary: CheckSummary) -> dict[str, dict[str, Any]]:
     }
 
 
-def json_row(judgement: Judgement, reading: str) -> dict[str, Any]:
+def json_row(judgement: Judgement, inputs_mean: str) -> dict[str, Any]:
     row: dict[str, Any] = {
         "inputs": spelled_inputs(judgement.row.inputs),
         "passed": judgement.passed is True,
         "errors": {x: _json_error(y, judgement.row.units.get(x)) for x, y in judgement.comparisons.items()},
     }
-    if reading != "decimal":
-        row["inputs_taken"] = spelled_inputs(judgement.row.inputs_as(reading))
+    if inputs_mean != "decimal" or judgement.row.atom != HYDROGEN:
+        row["inputs_taken"] = spelled_inputs(judgement.row.inputs_as(inputs_mean))
     if judgement.reason:
         row["reason"] = judgement.reason
-    if judgement.other_readings:
-        row["verdict_changes_with"] = list(judgement.other_readings)
+    if judgement.verdict_changes_with:
+        row["verdict_changes_with"] = list(judgement.verdict_changes_with)
     return row
 
 
@@ -87,10 +92,11 @@ def _digits(digits: float) -> float | None:
 
 
 def junit_xml(summary: CheckSummary, name: str) -> bytes:
-    """One test case a row; a row that could not be judged is an error."""
-    name = "".join(character if character.isprintable() else "?" for character in name)
+    """One test case a row. A row, a line or a column that was not judged is an error."""
+    name = printable(name)
     total, failed, unjudged = len(summary.judgements), summary.count(False), summary.count(None)
-    counts = {"tests": str(total), "failures": str(failed), "errors": str(unjudged)}
+    left_out = len(summary.unjudged)
+    counts = {"tests": str(total + left_out), "failures": str(failed), "errors": str(unjudged + left_out)}
     root = ElementTree.Element("testsuites", counts)
     suite = ElementTree.SubElement(root, "testsuite", counts, name=f"stark-ref check {name}", skipped="0")
     for judgement in summary.judgements:
@@ -100,6 +106,9 @@ def junit_xml(summary: CheckSummary, name: str) -> bytes:
             lines = failure_lines(judgement)
             tag = "error" if judgement.passed is None else "failure"
             ElementTree.SubElement(case, tag, message=lines[0]).text = "\n".join(lines)
+    for text in map(printable, summary.unjudged):
+        case = ElementTree.SubElement(suite, "testcase", classname=name, name=text.partition(";")[0])
+        ElementTree.SubElement(case, "error", message=text)
     ElementTree.SubElement(suite, "system-out").text = "\n".join([*map(str, summary.slips), *summary.notes])
     ElementTree.indent(root)
     document: bytes = ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)

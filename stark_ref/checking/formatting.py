@@ -1,7 +1,7 @@
 """Numbers, inputs and errors as text, for every report."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from fractions import Fraction
 
 from stark_ref.arithmetic.ball import Ball
@@ -42,14 +42,17 @@ def compact_inputs(inputs: Inputs, as_double: bool = False, units: Mapping[str, 
             return _clipped(x)
         if name not in units or units[name].name == ATOMIC.name:
             return _clipped(number_text(x, as_double))
-        return f"{Ball.of(units[name].from_atomic(x), 128):.15g}{units[name].name}"
+        return units[name].input_text(Fraction(x)) + units[name].name
 
     return " ".join(f"{name}={text(name, x)}" for name, x in inputs.items() if x or name != "m")
 
 
 def row_text(row: PrintedRow) -> str:
-    """The row's inputs, in the units of its file."""
-    return compact_inputs(row.inputs, units=row.units)
+    """The row's inputs, as its file gives them."""
+    if row.level is None:
+        return compact_inputs(row.inputs, units=row.units)
+    inputs = dict(("omega", x - row.level) if name == "W" else (name, x) for name, x in row.inputs.items())
+    return compact_inputs(inputs, units={**row.units, "omega": row.units.get("W", ATOMIC)})
 
 
 def size_text(size: Ball | None) -> str:
@@ -88,13 +91,6 @@ def failure_lines(judgement: Judgement) -> list[str]:
             error = f"relative error {size_text(each.relative)}, {digits} correct digits, {ulps} ULPs"
         lines.append(f"{name} is {value_text(each)}, proved {reference_text(each)}: {error}")
     return [*lines, judgement.reason] if judgement.reason else lines
-
-
-def aligned(rows: Iterable[Sequence[str]], indent: str = "  ") -> list[str]:
-    """Rows of cells as lines with aligned columns. Nothing is wrapped, so that numbers can be copied."""
-    table = list(rows)
-    widths = [max(len(row[i]) for row in table if row[i:]) for i in range(max(map(len, table), default=0))]
-    return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in table]
 
 
 def _clipped(text: str) -> str:

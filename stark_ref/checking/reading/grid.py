@@ -1,0 +1,80 @@
+"""What every layout makes of a file: grids of cells, and the remarks that stand around them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from stark_ref.checking.numerals import quoted
+from stark_ref.checking.reading.hints import Hints
+from stark_ref.errors import InputError
+
+# A spreadsheet's #NUM!, #N/A, #VALEUR! or ##### at the start of a line is a cell, not a comment.
+_CELL = r"\s*#{4,}(?:[,;\t]|\s*-?\d*\.\d|\s+-?\d+\s+[-\d.])"
+_ERROR = r"[A-Z/0]{3,5}[!?]|N/A|(?:[A-Z/0¡¿]{3,9}[!?]|N/?[DV])[,;\t]"
+COMMENT = re.compile(rf"^(?!{_CELL})\s*\"?(?:#(?!{_ERROR})|%|!|//)+")
+
+
+class NoRowsError(InputError):
+    """A file is empty, or has only a header."""
+
+
+@dataclass
+class Grid:
+    """The rows under one header, each with its line. `units` are by label; "" makes the rest atomic."""
+
+    line: int
+    labels: list[str]
+    rows: list[tuple[int, list[str]]] = field(default_factory=list)
+    units: Mapping[str, str] = field(default_factory=dict)
+
+
+class Remark(NamedTuple):
+    """A line that is neither a header nor a row, or a key of JSON that holds none."""
+
+    line: int
+    text: str
+    is_comment: bool = False
+    keys: tuple[str, ...] = ()  # by any of which --ignore waives it
+
+    @staticmethod
+    def of(line: int, text: str) -> "Remark":
+        bare, marks = COMMENT.subn("", text, count=1)
+        return Remark(line, bare, marks > 0)
+
+    def __str__(self) -> str:
+        return f"line {self.line} {quoted(self.text.strip(), 60)}"
+
+
+class Sheet(NamedTuple):
+    grids: list[Grid]
+    remarks: list[Remark]
+
+
+def grids_of(named_rows: Iterable[Grid], hints: Hints) -> Iterator[Grid]:
+    """Join grids of one row. A value that a row leaves out, but the fullest of its kind has, is empty."""
+    rows = [(row, frozenset(filter(hints.is_input, row.labels))) for row in named_rows]
+    fullest: dict[frozenset[str], list[str]] = defaultdict(list)
+    for row, kind in rows:
+        fullest[kind] = max(fullest[kind], list(filter(hints.is_value, row.labels)), key=len)
+    last = Grid(0, [])
+    for row, kind in rows:
+        if set(filter(hints.is_value, row.labels)) < set(fullest[kind]):
+            gaps = [label for label in fullest[kind] if label not in row.labels]
+            row.labels += gaps
+            row.rows[0][1].extend([""] * len(gaps))
+        if last.rows and (row.labels, row.units) == (last.labels, last.units):
+            last.rows += row.rows
+        else:
+            yield (last := row)
+
+
+@contextmanager
+def at_line(line: int, column: str = "") -> Iterator[None]:
+    """Name the place in any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"line {line}{f', column {column}' if column else ''}: {error}") from None

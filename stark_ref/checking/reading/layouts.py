@@ -1,0 +1,111 @@
+"""The first stage: a file's bytes become grids of cells, by the function for its layout."""
+
+import io
+import re
+import zipfile
+import zlib
+
+from stark_ref.checking.reading.grid import Grid, Remark, Sheet, grids_of
+from stark_ref.checking.reading.hints import Hints
+from stark_ref.checking.reading.json_layouts import is_json, json_sheet
+from stark_ref.checking.reading.remarks import named_cells
+from stark_ref.checking.reading.text_tables import table_sheet
+from stark_ref.errors import InputError, needs_extra
+from stark_ref.running.text import decoded
+
+MAX_BYTES = 100 * 2**20
+MAX_LINES = 1_000_000
+MAX_LINE_LENGTH = 100_000
+
+_BINARY = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"\x89HDF", b"\x93NUMPY")
+# Nothing, a rule, or the columns' types as R, Julia or polars print them.
+_BLANK = re.compile(
+    r"[\s,;|\"]*+|[\s|+:,;]*+[-=_]{2}[-=_\s|+:,;]*+"
+    r"|(?:\s*+(?:<\w{3,4}>|(?:Complex)?(?:Float|Int|F)\d+|BigFloat|[fi]\d\d|String\d*|str)(?!\S))+\s*"
+)
+_SCALE = re.compile(r"\s*(?:1\.0+e[+-]\d+\s+\*|Common scale factor is.*)\s*")  # of MATLAB and Octave
+_LATEX_ROW = re.compile(r"^[^&\n]*+&.*\\\\(?: *\\hline)? *$", re.MULTILINE)
+_LATEX = (
+    (r"^ *\\(?:begin|end|centering|label)\b.*|\$|\\\\(?=(?: *\\hline)? *$)|\\(?:hline|\w+rule)", ""),
+    (r"\\times *10\^\{([+-]?\d+)\}", r"×10^\1"),
+    ("&", ";"),
+)
+_DECORATIONS = (
+    (r"^```\w* *$|\ufeff|\x1a\Z", ""),  # Markdown's fences, and the marks at the ends of joined files
+    (r"[\u2500-\u257f]", " "),  # the boxes that Julia and polars draw
+    (r"^ *\{+([^{}:,\n]*+,[^{}:\n]*+)\}+,? *$", r"\1"),  # a row from Mathematica
+)
+
+
+def sheet_of(data: bytes, hints: Hints) -> Sheet:
+    if len(data) > MAX_BYTES:
+        raise InputError(f"the file is past the limit of {MAX_BYTES >> 20} MB; split it")
+    if data.startswith(_BINARY[0]) and b".npy" in data[:400]:
+        return _numpy_sheet(data, hints)
+    if data.startswith(_BINARY):
+        raise InputError("this is a workbook or a compressed or binary file; save it as CSV")
+    text = re.sub(r"\r\n?", "\n", decoded(data))
+    if "\0" in text:
+        number = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"line {number}: a zero byte; this is not text, or it is UTF-16 with no mark")
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"the file is past the limit of {MAX_LINES} lines; split it")
+    if is_json(text):
+        return json_sheet(text, hints)
+    for pattern, replacement in (*(_LATEX if _LATEX_ROW.search(text) else ()), *_DECORATIONS):
+        text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if not _BLANK.fullmatch(line)]
+    for number, line in lines:
+        if len(line) > MAX_LINE_LENGTH:
+            raise InputError(f"line {number} is past the limit of {MAX_LINE_LENGTH} characters")
+        if _SCALE.fullmatch(line):
+            advice = "print them whole, as `format long e` does"
+            raise InputError(f"{Remark(number, line)} scales the numbers below it; {advice}")
+    table = table_sheet(lines, hints)
+    if any(grid.rows for grid in table.grids):
+        return table
+    named = _named_sheet(lines, hints)
+    return named if named.grids else table
+
+
+def _named_sheet(lines: list[tuple[int, str]], hints: Hints) -> Sheet:
+    """Rows of NAME = VALUE."""
+    rows, remarks = [], []
+    for number, text in lines:
+        remark = Remark.of(number, text)
+        cells, rest = named_cells(text)
+        if remark.is_comment or not any(hints.is_value(cell.name) for cell in cells):
+            remarks.append(remark)
+            continue
+        units = {cell.name: cell.unit for cell in cells if cell.unit}
+        rows.append(Grid(number, [x.name for x in cells], [(number, [x.value for x in cells])], units))
+        remarks += [Remark.of(number, rest)] if rest else []
+    return Sheet(list(grids_of(rows, hints)), remarks)
+
+
+def _numpy_sheet(data: bytes, hints: Hints) -> Sheet:
+    """An .npz file has an array for each column. An element's place, counted from 1, is its line."""
+    with needs_extra("dynamics"):
+        import numpy
+    try:
+        if sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_BYTES:
+            raise ValueError(f"they are past the limit of {MAX_BYTES >> 20} MB")
+        archive = numpy.load(io.BytesIO(data), allow_pickle=False)
+        ours = [archive.files[index] for index in hints.labels(archive.files)]
+        arrays = dict(zip(ours, numpy.broadcast_arrays(*(archive[name] for name in ours)), strict=True))
+        size = max((array.size for array in arrays.values()), default=0)
+        if size > MAX_LINES:
+            raise ValueError(f"they are past the limit of {MAX_LINES} rows")
+        columns = {
+            name: list(map(str, arrays[name].flat)) if name in ours else ["..."] * size for name in archive
+        }
+        # Where our own CSV has an empty cell, our archive has nan.
+        for name in ours:
+            for mark in {f"{name}_status", f"{name}_exact"} & {*archive}:
+                columns[name] = [
+                    x if y else "" for x, y in zip(columns[name], archive[mark].flat, strict=True)
+                ]
+    except (ValueError, TypeError, OSError, EOFError, MemoryError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"the arrays cannot be read as columns: {' '.join(str(error).split())}") from None
+    rows = [(number, list(cells)) for number, cells in enumerate(zip(*columns.values(), strict=True), 1)]
+    return Sheet([Grid(0, list(columns), rows)], [])
