@@ -115,7 +115,7 @@ def _name_of(column: Column, others: list[ColumnLabel], hints: Hints) -> str:
     """Only letter case tells m, v, u and z from M, V, U and Z, so the other labels must say which it is."""
     names, stem = column.label.names, column.label.stem
     firsts = [*hints.given, *(label.names[0] for label in others)]
-    has_values = any(label.is_value for label in others) or max(map(firsts.count, "vu")) > 1
+    has_values = any(x.names[0] not in INPUTS for x in others) or max(map(firsts.count, "vu")) > 1
     if names[0] == "Z" and (len(names) == 1 or "x" not in firsts):
         return "Z" if has_values else "residue"
     if names == ("m", "M") and {"v", "u"}.isdisjoint(firsts):

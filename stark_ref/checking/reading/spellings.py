@@ -58,7 +58,7 @@ class ColumnLabel:
 
     @property
     def is_value(self) -> bool:
-        return self.names[0] not in INPUTS
+        return self.by_case not in INPUTS
 
     @property
     def has_other_case(self) -> bool:
