@@ -21,6 +21,8 @@ from .running.budget import Budget as Budget
 from .series.coefficients import c_k as c_k
 from .series.coefficients import m_k as m_k
 from .series.master import master as master
+from .spectra.curve import spectrum_curve as spectrum_curve
+from .spectra.detector import detector_image as detector_image
 from .spectra.lorentzian import lorentzian_fit as lorentzian_fit
 from .spectra.orbitals import orbital as orbital
 from .spectra.overlap import overlap as overlap

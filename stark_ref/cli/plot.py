@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from stark_ref.cli.options import budget_options, jobs_option, option_group
+from stark_ref.cli.options import atom_options, budget_options, jobs_option, option_group
 from stark_ref.errors import NotProvedError
 from stark_ref.figures import saving
 from stark_ref.figures.api import FORMATS, plot, resolution
@@ -12,7 +12,7 @@ from stark_ref.figures.catalogue import FIGURES, Listing, flag
 
 _OPTIONS = {
     "F": "Field: a number, a list or an axis.",
-    "W": "Energy: an axis; for U a list; for V, density and momentum one number.",
+    "W": "Energy: an axis; for U a list; for V, density, momentum and detector one number.",
     "n": "Zeros of V: one number, or several as 0:4 or 0,2.",
     "v": "The axis of V.",
     "u": "The axis of U.",
@@ -20,7 +20,7 @@ _OPTIONS = {
     "x": "Across the field: the point of arrival, or an axis.",
     "z": "Along the field: the point of arrival, or an axis.",
     "k": "momentum: the axis.",
-    "n_v": "density, momentum: the same as -n.",
+    "n_v": "A resonance's label; in density and momentum, the same as -n.",
     "n_u": "Zeros of U in the well, which pick a resonance.",
     "part": "density: density or real.",
     "detuning": "peak: the axis, in half-widths from S_R.",
@@ -30,12 +30,13 @@ _OPTIONS = {
     "tolerance": "Absolute error of Ψ.",
     "shell": "Principal quantum numbers N.",
     "m": "Magnetic number.",
-    "initial": "spectrum: the initial orbital.",
-    "polarisation": "spectrum: z or x.",
+    "photon_energy": "spectrum, detector: in place of -W, as in 3.4eV or 365nm.",
+    "within": "spectrum: weigh each line by its chance to ionise in this time, as in 10ns.",
+    "initial": "spectrum, detector: the initial orbital.",
+    "polarisation": "spectrum, detector: z or x.",
+    "distance": "detector: how far downhill the screen stands.",
+    "rho": "detector: the axis of the profile.",
     "linewidth": "spectrum: convolve with a Gaussian line of this full width at half height.",
-    "charge": "spectrum: charge of the nucleus.",
-    "mass": "spectrum: reduced mass.",
-    "nucleus": "spectrum: a nucleus of finite mass.",
 }
 
 
@@ -61,10 +62,11 @@ def _listed(listing: Listing) -> str:
 )
 @click.option("--points", metavar="COUNT", help="Points on each axis; those at peaks are added.")
 @click.option("--dpi", default=str(saving.DPI), show_default=True, metavar="DOTS", help="Dots per inch.")
+@atom_options
 @jobs_option
 @budget_options
 def command(figure: str, paths: tuple[str, ...], force: bool, dpi: str, **options: Any) -> None:
-    """Draw a figure of the paper, the widths, a Stark map, a state, or a spectrum.
+    """Draw a figure of the paper, the widths, a Stark map, a state, a spectrum or a detector's image.
 
     FIGURE is a name from the list below, or the figure's number in the paper. An axis is a:b, or a:b:k for
     k points; add :log for equal ratios. Fields, energies, times and lengths may have units, which the picture
@@ -73,6 +75,7 @@ def command(figure: str, paths: tuple[str, ...], force: bool, dpi: str, **option
     \b
     stark-ref plot phase -o phase.png
     stark-ref plot 6 -F 1/30 -W -0.3:0.3 -n 0:2 -o A.pdf -o A.csv
+    stark-ref plot detector -F 808V/cm -W -166.4cm-1 --initial 2s --distance 0.5m -o rings.png
     stark-ref plot stark-map --shell 10 -F 0:60kV/cm:13 --unit cm-1 -o map.png
     """
     dots, paths = resolution(dpi), tuple(dict.fromkeys(paths))

@@ -5,7 +5,8 @@ from dataclasses import replace
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-from stark_ref.arithmetic.exact import Number, integer
+from stark_ref.arithmetic.exact import Number, fraction, integer
+from stark_ref.atom import APPLIED, Atom
 from stark_ref.errors import InputError
 from stark_ref.figures import saving
 from stark_ref.figures.catalogue import find, flag
@@ -88,12 +89,25 @@ def plot(
     recipe = resolve_name(f"stark_ref.figures.recipes.{listing.recipe}")
     request = Request({**listing.defaults, **given}, points, jobs, budget)
     display = request.display(
-        name for text in ([unit] if isinstance(unit, str) else unit) for name in text.split(",")
+        [name for text in ([unit] if isinstance(unit, str) else unit) for name in text.split(",")]
     )
     data = replace(recipe.compute(request), display=display)
+    data = data.plus(_atom_columns(request.atom, data.cells("F")))
     picture = Figure(figsize=(7, 4.4), layout="constrained")
     recipe.draw(picture, data)
+    if atom := " ".join(request.atom.arguments).replace(" --", ", ").removeprefix("--"):
+        picture.text(0.005, 0.01, atom, fontsize="x-small")
     return Plot(listing.name, picture, data)
+
+
+def _atom_columns(atom: Atom, fields: list[Any]) -> dict[str, Any]:
+    """Those that hydrogen with a fixed nucleus does without. F is the effective field."""
+    scales = {"Z": atom.charge, "mass": atom.mass, "field_factor": atom.field_factor}
+    columns: dict[str, Any] = {name: fraction(x) for name, x in scales.items() if x != 1}
+    if atom.field_factor != 1:
+        applied = {F: fraction(atom.applied_field(F)) for F in set(fields)}
+        columns[APPLIED] = [applied[F] for F in fields]
+    return columns
 
 
 def resolution(dpi: Number) -> int:

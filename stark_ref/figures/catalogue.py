@@ -14,8 +14,10 @@ class Listing(NamedTuple):
     defaults: Mapping[str, str | None]  # None: chosen to suit the other options
 
 
+ATOM = dict.fromkeys(("charge", "mass", "nucleus"))
+LIGHT = {"initial": "1s", "polarisation": "z", **ATOM}
 _ENERGIES = "-0.6:0.6"
-_STATE = {"F": "1/20", "W": None, "n": None, "n_v": None, "n_u": None, "m": "0"}
+_STATE = {"F": "1/20", "W": None, "n": None, "n_v": None, "n_u": None, "m": "0", **ATOM}
 _SNAPSHOT = {"F": "1/40", "t": "60", "x": None, "z": None, "cut": "0.001", "tolerance": "1e-6"}
 
 FIGURES = (
@@ -39,15 +41,17 @@ FIGURES = (
     Listing("snapshot", 9, "evolving:SNAPSHOT", "Re Ψ_0 over x and z", {"n": "0", **_SNAPSHOT}),
     Listing("snapshot-n1", 10, "evolving:SNAPSHOT", "Re Ψ_1 over x and z", {"n": "1", **_SNAPSHOT}),
     Listing("widths", None, "levels:WIDTHS", "the widths Γ against F",
-            {"F": None, "shell": "1:3", "m": "0"}),
+            {"F": None, "shell": "1:3", "m": "0", **ATOM}),
     Listing("stark-map", None, "levels:STARK_MAP", "S_R and Γ against F",
-            {"F": None, "shell": "4:5", "m": "0"}),
+            {"F": None, "shell": "4:5", "m": "0", **ATOM}),
     Listing("density", None, "shapes:DENSITY", "|Ψ|² or Re Ψ over x and z",
             {**_STATE, "part": "density", "x": None, "z": None}),
     Listing("momentum", None, "shapes:MOMENTUM", "the transverse momentum", {**_STATE, "k": None}),
-    Listing("spectrum", None, "spectrum:SPECTRUM", "the cross-section against W, with every peak",
-            {"F": "1/5000", "W": None, "initial": "1s", "polarisation": "z", "linewidth": "0",
-             "charge": None, "mass": None, "nucleus": None}),
+    Listing("spectrum", None, "spectrum:SPECTRUM", "the absorption against W, with every peak",
+            {"F": "1/5000", "W": None, "photon_energy": None, "linewidth": "0", "within": None, **LIGHT}),
+    Listing("detector", None, "detector:DETECTOR", "the rings on a distant screen, and their profile",
+            {"F": "1/5000", "W": None, "photon_energy": None, "n_v": None, "n_u": None, "m": None,
+             "distance": "0.5m", "rho": None, **LIGHT}),
 )  # fmt: skip
 
 

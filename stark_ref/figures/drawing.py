@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, cast
 
 import matplotlib
@@ -9,34 +10,37 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from stark_ref import units
+from stark_ref.atom import APPLIED
 
 DETUNING = "$(W - S_R)\\,/\\,|S_I|$ (half-widths)"
 LINE_STYLES = ("-", "--", ":", "-.")
 DIMENSIONS = {
-    "F": units.FIELD,
-    "t": units.TIME,
+    **dict.fromkeys(("F", APPLIED), units.FIELD),
+    **dict.fromkeys(("t", "within"), units.TIME),
+    **dict.fromkeys(("photon_energy", "omega"), units.PHOTON_ENERGY),
     **dict.fromkeys(("W", "S_R", "Gamma", "half_width", "linewidth"), units.ENERGY),
-    **dict.fromkeys(("x", "z", "u", "v"), units.LENGTH),
+    **dict.fromkeys(("x", "z", "u", "v", "rho", "distance"), units.LENGTH),
 }
 """Of the options and the columns that may have a unit."""
 
 _PLAIN_COLOURS = 10  # in matplotlib's cycle
 _LEGEND_ROWS = 20
-_SYMBOLS = {"half_width": "|S_I|", "linewidth": "\\mathrm{line\\ width}"}
+_SYMBOLS = {
+    "half_width": "$|S_I|$", "linewidth": "line width", "within": "within",
+    "distance": "distance", APPLIED: "applied field", "omega": "$\\omega$",
+}  # fmt: skip
 _UNIT_NAMES = {"au": "a.u.", "hartree": "a.u.", "cm-1": "cm⁻¹", "A": "Å", "um": "µm", "us": "µs"}
 
 
 @dataclass(frozen=True)
 class Display:
-    """The units of a picture, and the columns whose axes are logarithmic."""
+    """The unit of each column in a picture, and the columns whose axes are logarithmic."""
 
-    chosen: Mapping[units.Dimension, units.Unit] = field(default_factory=dict)
+    chosen: Mapping[str, units.Unit] = field(default_factory=dict)
     logarithmic: Collection[str] = ()
 
     def unit(self, column: str) -> units.Unit:
-        if column == "Gamma" and units.RATE in self.chosen:
-            return self.chosen[units.RATE]
-        return self.chosen.get(DIMENSIONS[column], units.ATOMIC) if column in DIMENSIONS else units.ATOMIC
+        return self.chosen.get(column, units.ATOMIC)
 
     def converted(self, column: str, values: Any) -> Any:
         """A double or an array of them, from atomic units."""
@@ -44,22 +48,25 @@ class Display:
         return values ** float(1 / unit.power) / float(unit.size)
 
     def label(self, words: str, column: str) -> str:
-        prefix = "" if self.unit(column).power == 1 else "intensity at the peak "
-        return f"{prefix}{words} ({self._unit_name(column)})"
+        power = self.unit(column).power
+        words = words if power == 1 else "wavelength" if power < 0 else f"intensity at the peak {words}"
+        return f"{words} ({self.unit_name(column)})"
 
     def equation(self, column: str, value: Any, digits: int = 6) -> str:
-        """A value with its symbol and its unit.
+        """A value with its symbol and its unit. An exact input stands as it was given.
 
-        >>> from fractions import Fraction
         >>> Display().equation("F", Fraction(1, 40)), Display().equation("n_u", 2)
         ('$F$ = 1/40 a.u.', '$n_u$ = 2')
         """
-        text = f"{self.converted(column, float(value)):.{digits}g}".replace("-", "−")
+        if isinstance(value, Fraction):
+            text = self.unit(column).input_text(value, digits)
+        else:
+            text = f"{self.converted(column, float(value)):.{digits}g}"
         is_plain_field = column == "F" and self.unit(column) == units.ATOMIC
         if is_plain_field and value.numerator == 1 and 1 < value.denominator <= 1000:
             text = str(value)
-        unit = f" {self._unit_name(column)}" if column in DIMENSIONS else ""
-        return f"${_SYMBOLS.get(column, column)}$ = {text}{unit}"
+        unit = f" {self.unit_name(column)}" if column in DIMENSIONS else ""
+        return f"{_SYMBOLS.get(column, f'${column}$')} = {text.replace('-', '−')}{unit}"
 
     def x_axis(self, axes: Axes, words: str, column: str) -> None:
         """Call it once the curves are drawn."""
@@ -72,7 +79,7 @@ class Display:
                 axes.set_xscale("symlog", linthresh=-high)
             axes.set_xlim(low, high)
 
-    def _unit_name(self, column: str) -> str:
+    def unit_name(self, column: str) -> str:
         name = self.unit(column).name
         return _UNIT_NAMES.get(name, name.replace("m2", "m²").replace("/A", "/Å"))
 

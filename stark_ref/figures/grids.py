@@ -1,6 +1,5 @@
 """Where a curve is sampled."""
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -40,22 +39,3 @@ class PlotAxis:
 def rough(value: float) -> Fraction:
     """Two digits of a length, for the end of an axis."""
     return Fraction(f"{value:.2g}")
-
-
-def turning_points(F: float, W: float, z: float) -> list[float]:
-    """The x > 0 where the classical momentum vanishes: z + W x/2 - F x²/4 = 0. For U, F is negative.
-
-    >>> turning_points(F=-0.04, W=-0.22, z=0.1)
-    [1.0, 10.0]
-    """
-    discriminant = W * W + 4 * F * z
-    if discriminant <= 0:
-        return []
-    far = (W + math.copysign(math.sqrt(discriminant), W)) / F
-    return sorted(x for x in (far, -4 * z / (F * far)) if x > 0)
-
-
-def extent_of_V(F: float, W: float, z: float) -> float:
-    """Where V has all but vanished: four of Airy's lengths past its last turning point."""
-    turn = max(turning_points(F, W, z), default=F ** (-1 / 3))
-    return float(turn + 4 * (F / 4 + abs(z) / turn**2) ** (-1 / 3))

@@ -12,11 +12,15 @@ from stark_ref import units
 from stark_ref.arithmetic.exact import Number, exact, fraction, integer, is_array, rational_text, unboxed
 from stark_ref.arithmetic.ranges import Points, integers, numbers
 from stark_ref.arithmetic.refinement import bits_for
+from stark_ref.atom import Atom
 from stark_ref.errors import InputError
-from stark_ref.figures.catalogue import flag
+from stark_ref.figures.catalogue import ATOM, LIGHT, flag
 from stark_ref.figures.data import DIGITS, Data
 from stark_ref.figures.drawing import DIMENSIONS, Display
 from stark_ref.figures.grids import PlotAxis
+from stark_ref.resonances.api import quick_resonance
+from stark_ref.resonances.labels import Labels
+from stark_ref.resonances.result import Resonance
 from stark_ref.running.budget import Budget
 from stark_ref.running.parallel import ordered_map
 from stark_ref.states.planning import state_plan, survey
@@ -30,6 +34,7 @@ MOST_PANELS = 6
 _LARGEST = 10**100
 _RESOLUTION = Fraction(1, 10**12)  # an axis is drawn in doubles
 _LEAST_STATE_SECONDS = 0.004
+_WIDTH_SECONDS = 30  # No picture shows a width of 1e-10000.
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,22 @@ class Request:
     points: int | None
     jobs: int | None
     budget: Budget
+
+    @property
+    def atom(self) -> Atom:
+        return Atom.parse(*(self.options.get(name) for name in ATOM))
+
+    @property
+    def light(self) -> dict[str, Any]:
+        """The keywords that name the atom, its initial state and the polarisation."""
+        return {name: self.options[name] for name in LIGHT}
+
+    def pole(self, applied: Fraction, labels: Labels, digits: int = DIGITS) -> Resonance:
+        atom = {name: self.options[name] for name in ATOM}
+        return quick_resonance(applied, labels, digits, _WIDTH_SECONDS, self.budget, **atom)
+
+    def optional(self, name: str) -> Fraction | None:
+        return None if self.options[name] is None else self.number(name)
 
     def number(self, name: str) -> Fraction:
         return _drawable(exact(self._single(name), flag(name)), name)
@@ -88,21 +109,22 @@ class Request:
 
     def display(self, asked: Iterable[str]) -> Display:
         """The units that are asked for, and else those that the options are given in."""
-        chosen, logarithmic = {}, []
-        for name, dimension in DIMENSIONS.items():
-            if isinstance(given := self.options.get(name), str | list | tuple):
-                text = ":".join(
-                    item for item in ([given] if isinstance(given, str) else given) if isinstance(item, str)
-                )
-                if unit := dimension.unit_given(text):
-                    chosen[dimension] = unit
-                if _is_logarithmic(text.rpartition(":")[2]):
-                    logarithmic.append(name)
-        for dimension, (unit, *others) in units.by_dimension(asked).items():
+        texts = {name: _words(self.options.get(name)) for name in DIMENSIONS}
+        given = {name: unit for name, text in texts.items() if (unit := DIMENSIONS[name].unit_given(text))}
+        if given.get("distance", units.ATOMIC).name in ("m", "cm"):
+            given.setdefault("rho", units.LENGTH.unit("mm"))
+        first = {DIMENSIONS[name]: unit for name, unit in reversed(given.items())}
+        chosen = {name: given.get(name) or first.get(each, units.ATOMIC) for name, each in DIMENSIONS.items()}
+        wanted = units.by_dimension(asked)
+        for dimension, (unit, *others) in wanted.items():
             if others:
                 raise InputError(f"a figure has one unit of {dimension.name}, not {1 + len(others)}")
-            chosen[dimension] = unit
-        return Display(chosen, logarithmic)
+            chosen |= {name: unit for name, each in DIMENSIONS.items() if each is dimension}
+            chosen |= {"omega": unit} if dimension is units.ENERGY else {}
+        if units.RATE in wanted:
+            chosen["Gamma"] = wanted[units.RATE][0]
+        logarithmic = [name for name, text in texts.items() if _is_logarithmic(text.rpartition(":")[2])]
+        return Display(chosen, logarithmic + ["omega"] * ("photon_energy" in logarithmic))
 
     def allow(self, rows: int, seconds_each: float) -> None:
         """Refuse a figure that is too long, before any work."""
@@ -146,6 +168,12 @@ def _text(given: Any, name: str, separator: str) -> str:
     return separator.join(
         item if isinstance(item, str) else rational_text(exact(item, flag(name))) for item in items
     )
+
+
+def _words(given: Any) -> str:
+    """What an option has of text, where alone a unit or `log` can stand."""
+    items = given if isinstance(given, list | tuple) else [given]
+    return ":".join(item for item in items if isinstance(item, str))
 
 
 def _is_logarithmic(last_field: str) -> bool:

@@ -37,7 +37,7 @@ def _absorption(question: Question) -> "Absorption":
     from stark_ref.spectra.spectrum import Absorption
 
     field, energy, *scales = map(exact, question.take("F", "W", "Z", "mass", "field_factor"))
-    return Absorption(field, energy, orbital(question["initial"]), question["polarisation"], *scales)
+    return Absorption(field, energy, orbital(question["initial"]), question["polarisation"], Atom(*scales))
 
 
 def cross_section_of(question: Question) -> "CrossSection":

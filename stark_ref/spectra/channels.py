@@ -9,6 +9,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from stark_ref.arithmetic.ball import Ball
+from stark_ref.eigenstates import Eigenstate
 from stark_ref.spectra.left_out import Barrier, Remainders
 from stark_ref.spectra.overlap import projector
 from stark_ref.spectra.sources import Source
@@ -20,20 +21,36 @@ _CHANNELS_PER_FORECAST = 32
 _NATS_PER_MOMENT = 6  # by which each power of u and v delays the end of the sum
 
 
-class ChannelSum(NamedTuple):
-    """Σ A² of each channel (m, n) that was solved, and a bound on that of all the others."""
+class SourceAmplitude(NamedTuple):
+    """A of one source. The state is that of |m|."""
 
-    squares: dict[tuple[int, int], Ball]
+    m: int
+    state: Eigenstate
+    A: Ball
+
+
+class ChannelSum(NamedTuple):
+    """The amplitudes in the channels that were solved, and a bound on Σ A² over all the others."""
+
+    amplitudes: list[SourceAmplitude]
     left_out: Ball
+
+    @property
+    def squares(self) -> dict[tuple[int, int], Ball]:
+        """Σ A² by channel (m, n)."""
+        squares: dict[tuple[int, int], Ball] = {}
+        for m, state, A in self.amplitudes:
+            squares[m, state.n] = A * A + squares.get((m, state.n), 0)
+        return dict(sorted(squares.items()))
 
 
 def channel_sum(problem: Problem, sources: Sequence[Source], bits: int) -> ChannelSum:
     """For the problem's F and W, with what is left out below 2^-bits of the sum. No source may be empty."""
-    squares: dict[tuple[int, int], Ball] = {}
+    amplitudes: list[SourceAmplitude] = []
     left_out = Ball.of(0, 32)
     for first, group in _groups(problem, sources):
-        left_out += _add_channels(first, group, bits, squares)
-    return ChannelSum(dict(sorted(squares.items())), left_out.magnitude())
+        left_out += _add_channels(first, group, bits, amplitudes)
+    return ChannelSum(amplitudes, left_out.magnitude())
 
 
 def check_cost(problem: Problem, sources: Sequence[Source], bits: int) -> None:
@@ -57,11 +74,11 @@ def _groups(problem: Problem, sources: Sequence[Source]) -> Iterator[tuple[Probl
 
 
 def _add_channels(
-    first: Problem, sources: list[Source], bits: int, squares: dict[tuple[int, int], Ball]
+    first: Problem, sources: list[Source], bits: int, amplitudes: list[SourceAmplitude]
 ) -> Ball:
-    """Adds channels to `squares` until the rest is negligible, and returns a bound on the rest."""
+    """Adds channels to `amplitudes` until the rest is negligible, and returns a bound on the rest."""
     remainders = [[Remainders(piece, 2 * bits + 64) for piece in source] for source in sources]
-    total = sum(squares.values(), Ball.of(0, bits))
+    total = sum((A * A for *_, A in amplitudes), Ball.of(0, bits))
     for n in count():
         channel = replace(first, n=n)
         if (n + 1) % _CHANNELS_PER_FORECAST == 0:
@@ -69,8 +86,9 @@ def _add_channels(
         found = projector(channel, sources, bits, relative=False)
         added = Ball.of(0, bits)
         for source, pieces in zip(sources, remainders, strict=True):
-            A, key = found.amplitude(source), (source[0].m, n)
-            squares[key], added = A * A + squares.get(key, 0), added + A * A
+            A = found.amplitude(source)
+            amplitudes.append(SourceAmplitude(source[0].m, found.state, A))
+            added += A * A
             for piece in pieces:
                 piece.remove(found.state.v0, found.factors[piece.piece.beta].V.values)
         total += added

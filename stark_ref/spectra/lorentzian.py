@@ -1,15 +1,22 @@
-"""The paper's way to the staying probability: a Lorentzian fitted to A_0² across the ground state's peak."""
+"""A Lorentzian fitted across a peak, which for A_0² is the paper's way to the staying probability."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from stark_ref.arithmetic.exact import Number, fraction, integer, rational_text
-from stark_ref.errors import BudgetError, InputError
-from stark_ref.resonances.api import resonance
+import mpmath
+
+from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.exact import Number, integer, rational_text
+from stark_ref.errors import InputError
+from stark_ref.resonances.labels import Labels
+from stark_ref.resonances.peak import lorentzian_pole
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.spectra.overlap import overlap
+from stark_ref.spectra.peaks import Peak, peak_of
+from stark_ref.units import field
 
 _MOST_POINTS = 1001
 _SPAN = 2  # half-widths on each side
@@ -35,7 +42,7 @@ class LorentzianFit:
 
 
 def lorentzian_fit(F: Number, points: int = 15, budget: Budget = DEFAULT_BUDGET) -> LorentzianFit:
-    """Fit a parabola to 1/A_0² at equally spaced energies. The pole only says where to put them.
+    """Fit a Lorentzian to A_0² across the ground state's peak. The pole only says where to sample it.
 
     >>> round(lorentzian_fit(F="1/40").area, 7)
     0.9964406
@@ -43,31 +50,29 @@ def lorentzian_fit(F: Number, points: int = 15, budget: Budget = DEFAULT_BUDGET)
     points = integer(points, "points", 3)
     if points > _MOST_POINTS:
         raise InputError(f"points must be at most {_MOST_POINTS}, not {points}")
-    pole = resonance(F, digits=10, budget=budget)
-    if pole.S_I.absolute or pole.S_I.log2() < -900:
-        raise BudgetError("the peak is too narrow for a fit in doubles; use the residue")
-    pole = resonance(F, digits=20 + max(int(-pole.S_I.log2() * math.log10(2)), 0), budget=budget)
-    middle, unit = fraction(pole.S_R.rational()), Fraction(-float(pole.S_I))
-
+    peak = peak_of(field(F), Labels(0, 0), budget)
     xs = [Fraction(_SPAN * (2 * index + 1 - points), points - 1) for index in range(points)]
-    squares = [float(overlap(F, middle + unit * x, 0, 16, budget)) ** 2 for x in xs]
-    ys = [1 / (Fraction(square) * unit) for square in squares]
-
-    # Least squares in the polynomials 1, x and x² - mean, which are orthogonal on symmetric points.
-    mean = sum(x * x for x in xs) / points
-    linear = sum(x * y for x, y in zip(xs, ys, strict=True)) / (mean * points)
-    quadratic = sum((x * x - mean) * y for x, y in zip(xs, ys, strict=True)) / sum(
-        (x * x - mean) ** 2 for x in xs
-    )
-    vertex = -linear / (2 * quadratic)
-    least = sum(ys) / points - quadratic * (mean + vertex**2)
-    if quadratic <= 0 or least <= 0:
+    fit = fitted(peak, xs, [overlap(F, peak.centre + peak.half_width * x, 0, 16, budget) for x in xs])
+    if max(fit.squares) in (fit.squares[0], fit.squares[-1]):
         raise InputError("at this field A_0² has no peak that a Lorentzian fits; use the residue")
-    shift = Fraction(float(vertex))
+    return fit
+
+
+def fitted(peak: Peak, xs: Sequence[Fraction], amplitudes: Sequence[Ball]) -> LorentzianFit:
+    """The Lorentzian through the squares of these amplitudes, which lie xs half-widths from the peak."""
+    mp = mpmath.MPContext()
+    mp.dps = 120
+    places = [mp.mpf(x.numerator) / x.denominator for x in xs]
+    squares = [mp.mpf(amplitude.mid) ** 2 for amplitude in amplitudes]
+    heights = [square / max(squares) for square in squares]
+    pole = lorentzian_pole(mp, places, heights)
+    shape = [1 / abs(x - pole) ** 2 for x in places]
+    size = mp.fdot(shape, heights) / mp.fdot(shape, shape)
+    unit, shift = float(peak.half_width), Fraction(float(pole.real))
     return LorentzianFit(
-        centre=middle + unit * shift,
-        half_width=float(unit) * math.sqrt(least / quadratic),
-        area=math.pi / math.sqrt(least * quadratic),
-        detunings=[float(unit * (x - shift)) for x in xs],
-        squares=squares,
+        centre=peak.centre + peak.half_width * shift,
+        half_width=unit * float(-pole.imag),
+        area=float(mp.pi * size * max(squares) * unit / -pole.imag),
+        detunings=[unit * float(x - shift) for x in xs],
+        squares=list(map(float, squares)),
     )

@@ -11,6 +11,7 @@ from stark_ref.arithmetic.exact import Number, Numbers, Rational, exact, fractio
 from stark_ref.arithmetic.functions import pi
 from stark_ref.arithmetic.printing import correct_digits
 from stark_ref.arithmetic.refinement import bits_for, parse_digits, refine
+from stark_ref.atom import HYDROGEN, Atom
 from stark_ref.errors import InputError
 from stark_ref.records import Inputs, Record, build_record, inputs_text
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
@@ -20,14 +21,14 @@ from stark_ref.spectra.orbitals import OPERATORS, Orbital, orbital
 from stark_ref.spectra.overlap import cancellation_bits, overlap
 from stark_ref.spectra.sources import Source
 from stark_ref.states.problem import Problem
-from stark_ref.units import AREA, ENERGY, FIELD, FINE_STRUCTURE, PHOTON_ENERGY, Atom
+from stark_ref.units import AREA, ENERGY, FIELD, FINE_STRUCTURE, PHOTON_ENERGY
 
 _MOST_POINTS = 10**6
 _MOST_F_N4 = 10
 
 
 def _parts_by_m(initial: Orbital, operator: str | None) -> list[Source]:
-    reached = range(min(initial.m_values) - 1, max(initial.m_values) + 2)
+    reached = sorted({m + change for m in initial.m_values for change in (-1, 0, 1)})
     sources = (half.source(m, operator) for half in (initial.real, initial.imag) for m in reached)
     return [source for source in sources if source]
 
@@ -45,31 +46,59 @@ class ChannelPart(NamedTuple):
 class Absorption:
     """An atom in the field F that absorbs a photon and ends at the energy W.
 
-    F is the field that the relative motion feels, which is `field_factor` times the applied one.
+    F is the effective field.
     """
 
     F: Rational
     W: Rational
     initial: Orbital
     polarisation: str
-    charge: Rational
-    mass: Rational
-    field_factor: Rational
+    atom: Atom = HYDROGEN
 
     def __post_init__(self) -> None:
         if self.polarisation not in OPERATORS:
             raise InputError(f"the polarisation must be z or x, not {self.polarisation!r:.40}")
-        if min(self.charge, self.mass, self.field_factor) <= 0:
-            raise InputError("the charge, the mass and the field's factor must be positive")
+
+    @staticmethod
+    def parse(F: Number, initial: str | Orbital, polarisation: str, atom: Atom) -> "Absorption":
+        """From a user's arguments, where F is the applied field. Its W is 0."""
+        field = atom.effective_field(FIELD.number(F, "F"))
+        return Absorption(field, exact(0), orbital(initial), polarisation, atom)
+
+    def final_energies(self, W: Numbers | None, photon_energy: Numbers | None) -> list[Rational]:
+        """From whichever of the two a user gave."""
+        if (W is None) == (photon_energy is None):
+            raise InputError("give either the final energy W or the photon energy")
+        listed = (
+            PHOTON_ENERGY.points(photon_energy, "the photon energy") if W is None else ENERGY.points(W, "W")
+        )
+        if len(listed) > _MOST_POINTS:
+            raise InputError(f"{len(listed)} energies are past a spectrum's limit of {_MOST_POINTS}")
+        return [self.level + energy for energy in listed] if W is None else list(listed)
 
     @cached_property
+    def hydrogen_level(self) -> Rational:
+        return self.initial.level(exact(1), exact(1))
+
+    @property
+    def level(self) -> Rational:
+        """E, the energy of the initial state."""
+        return self.hydrogen_level * self.atom.energy_scale
+
+    @property
     def photon_energy(self) -> Rational:
-        return self.W - self.initial.level(self.charge, self.mass)
+        return self.W - self.level
+
+    @property
+    def final_ms(self) -> list[int]:
+        changes = (0,) if self.polarisation == "z" else (-1, 1)
+        return sorted({m + change for m in self.initial.m_values for change in changes})
 
     @property
     def inputs(self) -> Inputs:
         """As they stand in a record."""
-        scales = {"Z": self.charge, "mass": self.mass, "field_factor": self.field_factor}
+        atom = self.atom
+        scales = {"Z": atom.charge, "mass": atom.mass, "field_factor": atom.field_factor}
         named = {"F": self.F, "W": self.W, "initial": str(self.initial), "polarisation": self.polarisation}
         return named | {name: x for name, x in scales.items() if x != 1}
 
@@ -77,23 +106,24 @@ class Absorption:
         """Raise, at once, what `total` would raise about its inputs or their cost."""
         problem = self.problem(budget)
         if self.photon_energy:
-            channels.check_cost(problem, self._sources(problem), bits_for(digits))
+            channels.check_cost(problem, self.sources(problem, self.initial), bits_for(digits))
 
     def total(self, digits: int, budget: Budget) -> "CrossSection":
         """The sum over all channels."""
         self.check(digits, budget)
         problem = self.problem(budget)
-        light = self._sources(problem) if self.photon_energy else []
+        light = self.sources(problem, self.initial) if self.photon_energy else []
 
         def attempt(bits: int) -> CrossSection:
             found = channels.channel_sum(problem, light, bits)
-            to_df, to_sigma = self._factors(bits)
-            solved = sum(found.squares.values(), Ball.of(0, bits))
+            to_df, to_sigma = self.factors(bits)
+            squares = found.squares
+            solved = sum(squares.values(), Ball.of(0, bits))
             total = solved.widened(found.left_out)
             sources = {"channels left out": found.left_out.log2(), "overlaps": solved.log2_radius()}
             parts = [
                 ChannelPart(m, n, proved(square * to_df), proved(square * to_sigma))
-                for (m, n), square in found.squares.items()
+                for (m, n), square in squares.items()
             ]
             df_dW, sigma = proved(total * to_df, sources), proved(total * to_sigma, sources)
             left_out = (found.left_out * to_df).magnitude()
@@ -105,7 +135,7 @@ class Absorption:
     def part(self, m: int, n: int, digits: int, budget: Budget) -> ChannelPart:
         """One channel's part, to digits of its own."""
         problem = self.problem(budget)
-        to_df, to_sigma = self._factors(bits_for(digits))
+        to_df, to_sigma = self.factors(bits_for(digits))
         amplitudes = (
             overlap(
                 problem.F, problem.W, n, digits + 1, budget, m=m, initial=half, operator=self.polarisation
@@ -115,34 +145,34 @@ class Absorption:
         square = sum(A * A for A in amplitudes)
         return ChannelPart(m, n, proved(square * to_df), proved(square * to_sigma))
 
-    @cached_property
-    def _hydrogen_level(self) -> Rational:
-        return self.initial.level(exact(1), exact(1))
-
     def problem(self, budget: Budget) -> Problem:
         """The same question for hydrogen with a fixed nucleus."""
-        energy_unit = self.mass * self.charge**2
-        F, W = self.F * self.charge / energy_unit**2, self.W / energy_unit
-        if F / (2 * self._hydrogen_level) ** 2 > _MOST_F_N4:
+        F, W = self.F / self.atom.field_scale, self.W / self.atom.energy_scale
+        if F / (2 * self.hydrogen_level) ** 2 > _MOST_F_N4:
             raise InputError(
                 f"F N⁴ is past a spectrum's limit of {_MOST_F_N4} for the shell of {self.initial!s:.80}: "
                 "in such a field the state is gone before it absorbs"
             )
         return Problem.parse(F, W, 0, 0, budget)
 
-    def _sources(self, problem: Problem) -> list[Source]:
-        """What the light makes of the initial state, for each m that it reaches."""
+    def sources(self, problem: Problem, state: Orbital) -> list[Source]:
+        """What the light makes of the initial state or a part of it, for each m that it reaches."""
         # By Lemma 6.6, z acts as this length. Where that is short, z would cancel and the sum end late.
-        length = (self._hydrogen_level - problem.W) / problem.F
-        if self.polarisation == "z" and abs(length * self._hydrogen_level) < 2:
-            return _parts_by_m(self.initial * length, None)
-        return _parts_by_m(self.initial, self.polarisation)
+        length = (self.hydrogen_level - problem.W) / problem.F
+        if self.polarisation == "z" and abs(length * self.hydrogen_level) < 2:
+            return _parts_by_m(state * length, None)
+        return _parts_by_m(state, self.polarisation)
 
-    def _factors(self, bits: int) -> tuple[Ball, Ball]:
+    def factors(self, bits: int) -> tuple[Ball, Ball]:
         """What turns hydrogen's Σ A² into this atom's df/dW, and into its σ."""
         prec = bits + 64
-        to_df = 2 * self.photon_energy / (self.mass * self.charge**2) ** 2 / self.initial.squared_norm(prec)
-        return to_df, to_df * pi(prec) ** 2 * (2 * exact(FINE_STRUCTURE) * self.field_factor**2 / self.mass)
+        to_df = 2 * self.photon_energy / self.atom.energy_scale**2 / self.initial.squared_norm(prec)
+        return to_df, to_df * self.sigma_per_df(prec)
+
+    def sigma_per_df(self, prec: int) -> Ball:
+        return pi(prec) ** 2 * (
+            2 * exact(FINE_STRUCTURE) * self.atom.cross_section_scale / self.atom.time_scale
+        )
 
 
 @dataclass(frozen=True, repr=False)
@@ -181,7 +211,8 @@ class CrossSection:
         """The point as `--json` prints it."""
         values = {"df_dW": self.df_dW, "sigma": self.sigma}
         about = {"method": "fast", "details": self.details, "shares": error_shares(values)}
-        return build_record(self.absorption.inputs, values, **about)
+        light = self.absorption
+        return build_record(light.inputs, values, **about, **light.atom.applied_fact(light.F))
 
     def __repr__(self) -> str:
         df_dW, sigma = (correct_digits(value, self.digits) for value in (self.df_dW, self.sigma))
@@ -212,22 +243,11 @@ def spectrum(
     >>> f"{point.df_dW:.10f}", f"{point.megabarns:.6f}", point.sigma.status
     ('1.9293307103', '7.782229', 'proved')
     """
-    if (W is None) == (photon_energy is None):
-        raise InputError("give either the final energy W or the photon energy")
-    atom, initial, digits = Atom.parse(charge, mass, nucleus), orbital(initial), parse_digits(digits)
-    start = initial.level(atom.charge, atom.mass)
-    field = FIELD.number(F, "F") * atom.field_factor
-    first = Absorption(field, start, initial, polarisation, atom.charge, atom.mass, atom.field_factor)
-    if W is None:
-        given, origin, listed = photon_energy, start, PHOTON_ENERGY.points(photon_energy, "the photon energy")
-    else:
-        given, origin, listed = W, exact(0), ENERGY.points(W, "W")
-    if len(listed) > _MOST_POINTS:
-        raise InputError(f"{len(listed)} energies are past a spectrum's limit of {_MOST_POINTS}")
-    energies = [origin + energy for energy in listed]
+    first = Absorption.parse(F, initial, polarisation, Atom.parse(charge, mass, nucleus))
+    energies, digits = first.final_energies(W, photon_energy), parse_digits(digits)
     points = [replace(first, W=energy) for energy in energies]
     total = partial(Absorption.total, digits=digits, budget=budget)
-    if not _is_list(given):
+    if not _is_list(photon_energy if W is None else W):
         return total(points[0])
     for end in min(energies), max(energies):
         replace(first, W=end).check(digits, budget)

@@ -17,6 +17,7 @@ CHEAP = {
     "log-A": {"F": "1/20"}, "arrival": {"n": 5, "tolerance": 1e-3}, "snapshot": {"n": 5, "tolerance": 1e-3},
     "snapshot-n1": {"n": 5, "tolerance": 1e-3}, "widths": {"shell": 1}, "stark-map": {"shell": 2},
     "density": {"part": "real"}, "spectrum": {"F": "1/200", "W": "-0.13:-0.12"},
+    "detector": {"F": "1/50"},
 }  # fmt: skip
 
 
@@ -33,7 +34,7 @@ def test_every_figure_draws_with_labelled_axes(entry):
     for axes in drawn.figure.axes:
         assert axes.has_data() and axes.get_ylabel()
         is_lowest = axes.get_subplotspec() and axes.get_subplotspec().is_last_row()
-        assert not is_lowest or axes.get_xlabel().endswith(("(a.u.)", "(half-widths)"))
+        assert not is_lowest or axes.get_xlabel().endswith(("(a.u.)", "(half-widths)", "(mm)"))
 
 
 def test_one_run_writes_every_format(command, tmp_path):
@@ -105,6 +106,12 @@ def test_the_bytes_do_not_depend_on_the_run_or_the_jobs(command, tmp_path):
         ("density -W 0 --n-u 1", 2, "give one of them"),
         ("density -x 900:901 -z -901:-900", 2, "too small"),
         ("momentum -k -1:1", 2, "must not go below 0"),
+        ("density -W 0 --nucleus proton", 2, "an eigenstate is hydrogen's"),
+        ("spectrum -W 0:1 --photon-energy 1:2", 2, "not both"),
+        ("spectrum -F 1 --initial 2s", 2, "limit of 10"),
+        ("detector -W 0 --n-u 1", 2, "either an energy"),
+        ("detector --n-u 0", 2, "too narrow"),
+        ("detector --distance 1nm", 2, "past the barrier"),
         ("z_v --unit parsec", 2, "unknown unit"),
         ("z_v --unit eV --unit Ry", 2, "one unit of energy"),
         ("stark-map --shell 1e9", 2, "limit of 200"),

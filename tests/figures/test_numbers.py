@@ -207,3 +207,36 @@ def test_the_momentum_distribution_is_normalised(options):
 def test_the_momentum_of_1s_tends_to_a_gaussian():
     drawn = plot("momentum", F="1/200", k="0:0.1:5")
     assert drawn["density"] == pytest.approx(200 / math.pi * np.exp(-200 * drawn["k"] ** 2), rel=0.02)
+
+
+def test_an_ion_is_drawn_as_a_scaled_atom():
+    """With Z = 2 and M = 1/4, fields scale by 1/2, lengths by 2, and energies not at all."""
+    ion = {"charge": 2, "mass": "1/4"}
+    atom, scaled = plot("density", F="1/20", points=5), plot("density", F="1/40", points=5, **ion)
+    same = plot("density", F="1/40", x=(*2 * atom["x"][[0, -1]], 5), z=(*2 * atom["z"][[0, -1]], 5), **ion)
+    assert same["density"] == pytest.approx(atom["density"] / 8, rel=1e-9)
+    assert scaled["z"].max() == pytest.approx(2 * atom["z"].max(), rel=0.05)
+    assert scaled.figure.axes[0].lines[1].get_xdata() == pytest.approx([2 * math.sqrt(20)])
+    drawn = plot("momentum", F="1/40", **ion)
+    assert trapezoid(2 * math.pi * drawn["k"] * drawn["density"], drawn["k"]) == pytest.approx(1, abs=3e-3)
+
+
+def test_the_levels_of_an_ion_are_drawn_against_the_applied_field():
+    drawn = plot("stark-map", F="0:1:2", shell=1, nucleus=1, charge=3, jobs=1)
+    assert (drawn["F_applied"].tolist(), drawn["F"].tolist()) == ([0, 1], [0, 2])
+    assert drawn["S_R"][1] == pytest.approx(float(resonance(2, charge=3, mass="1/2").S_R))
+    assert drawn.figure.axes[0].get_xlim() == (0, 1)
+
+
+def test_an_estimate_is_written_with_a_radius_that_holds_its_rounding():
+    state = eigenstate("1/40", "-0.1", 1)
+    for row in rows_of(plot("density", F="1/40", W="-0.1", n=1, x="0:3:2", z="-2:50:3")):
+        true = state.psi(row["x"], 0, row["z"])
+        assert abs(true - Fraction(row["re"])) < Fraction(row["radius"]) < 1e-12
+        assert abs(true * true - Fraction(row["density"])) < Fraction(row["density_rad"])
+
+
+def test_an_input_is_shown_as_it_was_given():
+    assert (
+        "$F$ = 123456.789 kV/cm" in plot("V", F="123456.789kV/cm", n=0, points=2).figure.axes[0].get_title()
+    )

@@ -24,6 +24,7 @@ CONSTRUCTED = ("Budget", "Evolution")  # the classes that users call
 # The classes of results that are no public names.
 RESULTS = (
     "Enclosure", "ComplexEnclosure", "Estimate", "Orbital", "CrossSection", "ChannelPart", "Residue",
+    "SpectrumCurve", "DetectorImage",
     "LorentzianFit", "Steps", "Plot", "Summary", "Row", "Interval", "CheckResult",
 )  # fmt: skip
 # Members that only the package itself calls.

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import compress, count, product
+from itertools import compress, product
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,11 +16,10 @@ from stark_ref.eigenstates import eigenstate
 from stark_ref.figures.data import DIGITS, CsvRow, Data
 from stark_ref.figures.drawing import DETUNING, legend, looks
 from stark_ref.figures.grids import PlotAxis
-from stark_ref.figures.poles import Peak, peak_of, pole
 from stark_ref.figures.request import MOST_PANELS, Recipe, Request
-from stark_ref.resonances.labels import Labels
 from stark_ref.running.budget import Budget
 from stark_ref.spectra.overlap import overlap
+from stark_ref.spectra.peaks import Peak, sharp_peaks
 
 Values = Callable[[Fraction, Fraction, int, Budget], CsvRow]
 
@@ -129,23 +128,6 @@ def _draw_log_amplitude(figure: Figure, data: Data) -> None:
         legend(axes)
 
 
-def _sharp_peaks(F: Fraction, n: int, span: PlotAxis, budget: Budget) -> Iterator[Peak]:
-    """The peaks of channel n in the span that its even grid would not resolve."""
-    for N in count(n + 1):
-        if F * N**4 > 1:  # far above the barrier, where no state is sharp
-            return
-        if span.low > -0.5 / N**2 + 1.5 * F * N**2:  # no level of the shell rises so far
-            continue
-        labels = Labels(n, N - n - 1)
-        found = pole(F, labels, budget)
-        centre, half_width = found.S_R.rational(), -float(found.S_I)
-        # Later states of the channel are higher and broader.
-        if centre > span.high or half_width > min(_STEPS_THAT_RESOLVE * float(span.step), 0.25 / N**3):
-            return
-        if centre >= span.low:
-            yield peak_of(F, labels, budget)
-
-
 def _curves(
     request: Request,
     fields: list[Fraction],
@@ -160,7 +142,7 @@ def _curves(
     request.allow(len(fields) * len(ns) * span.points, seconds)
     work, detunings = [], []
     for F, n in product(fields, ns):
-        peaks = list(_sharp_peaks(F, n, span, request.budget))
+        peaks = list(sharp_peaks(F, n, span.low, span.high, _STEPS_THAT_RESOLVE * span.step, request.budget))
         energies = sorted({*span.grid, *(W for peak in peaks for W in _crowd(peak, span))})
         sharpest = min(peaks, key=lambda peak: peak.half_width, default=None)
         work += [(F, W, n) for W in energies]
@@ -180,7 +162,7 @@ def _across_peak(curve: Data) -> Data | None:
 
 
 def _half_width(peak: Data) -> str:
-    return peak.display.equation("half_width", peak.first("half_width"), digits=3)
+    return peak.display.equation("half_width", peak["half_width"][0], digits=3)
 
 
 def _background(curve: Data, column: str) -> float:
@@ -198,7 +180,9 @@ def _crowd(peak: Peak, span: PlotAxis) -> Iterator[Fraction]:
 
 
 def _detuning(W: Fraction, peak: Peak | None) -> CsvRow:
-    return (None, None) if peak is None else (peak.half_width, float((W - peak.centre) / peak.half_width))
+    if peak is None:
+        return None, None
+    return peak.half_width, round(float((W - peak.centre) / peak.half_width), 7)
 
 
 def _row(values: Values, budget: Budget, inputs: tuple[Fraction, Fraction, int]) -> CsvRow:

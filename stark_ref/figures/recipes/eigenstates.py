@@ -7,13 +7,16 @@ from itertools import product
 
 from matplotlib.figure import Figure
 
+from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import exact
 from stark_ref.eigenstates import Eigenstate, eigenstate
 from stark_ref.figures.data import DIGITS, CsvRow, Data
 from stark_ref.figures.drawing import LINE_STYLES, legend, looks
-from stark_ref.figures.grids import PlotAxis, extent_of_V, rough, turning_points
+from stark_ref.figures.grids import PlotAxis, rough
 from stark_ref.figures.request import MOST_PANELS, Recipe, Request
 from stark_ref.running.budget import Budget
+from stark_ref.series.wkb import Motion
+from stark_ref.spectra.downhill import extent
 from stark_ref.states.problem import check_point
 
 _POINTS_PER_STATE = 5  # that cost as much as the state
@@ -54,8 +57,7 @@ def _bound_factor(request: Request) -> Data:
     """Figure 2: V_n(v), unnormalised, which is M(W, z_v, F | v)."""
     states = _solved(request, [request.number("W")], request.wholes("n"))
     highest = max(states, key=lambda state: state.n)
-    end = extent_of_V(float(highest.F), float(highest.W), float(highest.z_v))
-    span = request.span("v", max(241, 30 * highest.n + 1), (0, rough(end)), least=0)
+    span = request.span("v", max(241, 30 * highest.n + 1), (0, rough(extent(highest))), least=0)
     return Data(("F", "W", "n", "z_v", "v", "V", "M"), _along(request, states, "v", span))
 
 
@@ -75,7 +77,7 @@ def _free_factor(request: Request) -> Data:
     energies = list(dict.fromkeys(request.numbers("W", MOST_PANELS)))
     states = _solved(request, energies, [request.whole("n")])
     F = float(states[0].F)
-    turns = [turn for state in states for turn in turning_points(-F, float(state.W), float(state.z_u))]
+    turns = [turn for state in states for turn in _turns(state.F, state.W, state.z_u)]
     default = 0, rough(3 * max(turns, default=0) + 25 * F ** (-1 / 3))
     ends = request.span("u", 2, default, least=0)
     low, high = ends.low, ends.high
@@ -89,10 +91,10 @@ def _draw_free_factor(figure: Figure, data: Data) -> None:
     figure.set_figheight(0.8 + 2.1 * len(curves))
     panels = figure.subplots(len(curves), sharex=True, squeeze=False)[:, 0]
     for axes, curve in zip(panels, curves, strict=True):
-        F, W, z_u, u = curve.first("F"), curve.first("W"), float(curve.first("z_u")), curve.shown("u")
+        u = curve.shown("u")
         axes.plot(u, curve["U"], linewidth=1.2)
         axes.set(title=curve.named("F", "W", "n"), ylabel="$U_{nW}(u)$ (a.u.)")
-        if turns := [data.display.converted("u", x) for x in turning_points(-float(F), float(W), z_u)]:
+        if turns := [data.display.converted("u", x) for x in _turns(*map(curve.first, ("F", "W", "z_u")))]:
             start = turns[0] if len(turns) == 2 else 0
             places = " and ".join(f"{turn:.4g}" for turn in turns)
             axes.axvspan(start, turns[-1], color="0.92", label="classically forbidden")
@@ -102,6 +104,10 @@ def _draw_free_factor(figure: Figure, data: Data) -> None:
         axes.axhline(0, color="0.8", linewidth=0.8, zorder=1)
     data.display.x_axis(panels[-1], "parabolic coordinate $u$", "u")
     panels[-1].set_xlim(u[0], u[-1])
+
+
+def _turns(F: Fraction, W: Fraction, z_u: Ball) -> list[float]:
+    return Motion(float(W), float(z_u), -float(F)).turning_points()
 
 
 def _solved(request: Request, energies: list[Fraction], ns: list[int]) -> list[Eigenstate]:

@@ -13,22 +13,20 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from stark_ref.arithmetic.estimate import Array
-from stark_ref.arithmetic.exact import exact
+from stark_ref.atom import APPLIED
 from stark_ref.errors import InputError
 from stark_ref.figures.data import CsvRow, Data
 from stark_ref.figures.drawing import legend, looks
 from stark_ref.figures.grids import rough
-from stark_ref.figures.poles import pole
 from stark_ref.figures.request import MOST_CURVES, Recipe, Request
 from stark_ref.resonances.api import check_inputs
 from stark_ref.resonances.labels import Labels, shell
 from stark_ref.resonances.planning import following_cost
-from stark_ref.running.budget import Budget
+from stark_ref.spectra.downhill import saddle
 
 _LEAST_POLE_SECONDS = 0.02
 _DECADES = 16
 _LABELS_PER_INCH = 8
-_FIELD = "field $F$"
 
 
 def _widths(request: Request) -> Data:
@@ -36,7 +34,7 @@ def _widths(request: Request) -> Data:
     shells = _shells(request)
     if request.options["F"] is not None and not request.span("F", 2, least=0).low:
         raise InputError("-F must stay above 0: the axis of the widths is logarithmic")
-    spans = [request.span("F", 41, _default_fields(N), log=True) for N in shells]
+    spans = [request.span("F", 41, _default_fields(N, request), log=True) for N in shells]
     states = [labels for each in shells.values() for labels in each]
     _allow_poles(request, states, spans[-1].high, spans[-1].points)
     return _pole_data(request, [(each, span.grid) for each, span in zip(shells.values(), spans, strict=True)])
@@ -45,31 +43,34 @@ def _widths(request: Request) -> Data:
 def _draw_widths(figure: Figure, data: Data) -> None:
     # The logarithm is drawn, since a width can be far below the least double.
     axes = figure.add_subplot(
-        xlabel=data.display.label(_FIELD, "F"),
+        xlabel=data.display.label(_field_words(data), "F"),
         ylabel=data.display.label("width $\\Gamma$", "Gamma"),
         xscale="log",
     )
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda power, _: f"$10^{{{power:g}}}$"))
-    axes.set(title=data.named("m"), xlim=(data.shown("F").min(), data.shown("F").max()))
+    axes.set(title=data.named("m"), xlim=(_fields(data).min(), _fields(data).max()))
     curves = data.by("n_v", "n_u")
     for curve, look in zip(curves, looks(len(curves)), strict=True):
-        axes.plot(curve.shown("F"), _log_widths(curve), label=curve.named("n_v", "n_u"), **look)
+        axes.plot(_fields(curve), _log_widths(curve), label=curve.named("n_v", "n_u"), **look)
     if np.isnan(data["log10_Gamma"]).any():
         axes.set_title("widths too small to compute are left out", loc="right", fontsize="x-small")
     axes.grid(color="0.92")
     legend(axes, "lower right")
 
 
-def _default_fields(N: int) -> tuple[Fraction, Fraction]:
+def _default_fields(N: int, request: Request) -> tuple[Fraction, Fraction]:
     """From widths of about 1e-17 to past the top of the barrier, within the range of `resonance`."""
-    return rough(min(0.015 * N, 0.08) / N**4), rough((1 if N <= 5 else 0.3) / N**4)
+    unit = float(request.atom.field_scale) / N**4
+    return rough(min(0.015 * N, 0.08) * unit), rough((1 if N <= 5 else 0.3) * unit)
 
 
 def _stark_map(request: Request) -> Data:
     """A Stark map: each level against the field, as a band as wide as the level."""
     shells = _shells(request)
-    span = request.span("F", 41, (0, rough(0.3 / max(shells) ** 4)), least=0)
+    span = request.span(
+        "F", 41, (0, rough(0.3 * float(request.atom.field_scale) / max(shells) ** 4)), least=0
+    )
     states = [labels for each in shells.values() for labels in each]
     _allow_poles(request, states, span.high, span.points)
     return _pole_data(request, [(states, span.grid)])
@@ -85,7 +86,7 @@ def _draw_stark_map(figure: Figure, data: Data) -> None:
     top = np.ceil(max(np.nan_to_num(_log_widths(data), nan=-np.inf).max(), _log_unit(data) - _DECADES))
     scale = Normalize(top - _DECADES, top)
     for index, curve in enumerate(curves):
-        F, S_R = curve.shown("F"), curve.shown("S_R")
+        F, S_R = _fields(curve), curve.shown("S_R")
         half = display.converted("S_R", np.nan_to_num(curve["Gamma"]) / 2)
         label = "" if index else "$S_R \\pm \\Gamma/2$"
         axes.fill_between(F, S_R - half, S_R + half, color="C1", alpha=0.2, linewidth=0, label=label)
@@ -97,10 +98,11 @@ def _draw_stark_map(figure: Figure, data: Data) -> None:
     figure.colorbar(line, ax=axes, label=label, extend="min", aspect=5 * figure.get_figheight())
     axes.set_ylim(axes.get_ylim())
     fields = np.linspace(data["F"].min(), data["F"].max(), 400)
-    saddle = display.converted("F", fields), display.converted("S_R", -2 * np.sqrt(fields))
-    axes.plot(*saddle, "--", color="black", linewidth=1, label="saddle, $-2\\sqrt{F}$")
+    energies = display.converted("S_R", saddle(fields, data.scale("Z"))[1])
+    applied = display.converted("F", fields / data.scale("field_factor"))
+    axes.plot(applied, energies, "--", color="black", linewidth=1, label="saddle")
     axes.ticklabel_format(scilimits=(-3, 4), useMathText=True)
-    display.x_axis(axes, _FIELD, "F")
+    display.x_axis(axes, _field_words(data), "F")
     _name_the_ends(axes, curves, gap=1 / (_LABELS_PER_INCH * (figure.get_figheight() - 1)))
     axes.legend(loc="lower left", fontsize="small")
 
@@ -120,6 +122,14 @@ def _name_the_ends(axes: Axes, curves: list[Data], gap: float) -> None:
             fontsize="x-small", va="center",
             arrowprops={"arrowstyle": "-", "linewidth": 0.5, "relpos": (0, 0.5), "shrinkA": 0, "shrinkB": 0},
         )  # fmt: skip
+
+
+def _fields(data: Data) -> Array:
+    return data.shown(APPLIED if APPLIED in data.columns else "F")
+
+
+def _field_words(data: Data) -> str:
+    return "applied field" if APPLIED in data.columns else "field $F$"
 
 
 def _log_widths(data: Data) -> Array:
@@ -143,24 +153,28 @@ def _shells(request: Request) -> dict[int, list[Labels]]:
 
 def _allow_poles(request: Request, states: list[Labels], strongest: Fraction, points: int) -> None:
     highest = max(states, key=lambda labels: labels.N)
-    check_inputs(exact(strongest), highest.N)
-    seconds = _LEAST_POLE_SECONDS + following_cost(float(strongest * highest.N**4), highest) / 2
+    F = request.atom.effective_field(strongest)
+    check_inputs(F, highest.N, request.atom)
+    seconds = (
+        _LEAST_POLE_SECONDS + following_cost(float(F / request.atom.field_scale) * highest.N**4, highest) / 2
+    )
     request.allow(len(states) * points, seconds)
 
 
 def _pole_data(request: Request, grids: list[tuple[list[Labels], list[Fraction]]]) -> Data:
     """Each group of states at its own fields. A width that is only bounded is left empty."""
     work = [pair for states, fields in grids for pair in product(states, fields)]
-    rows = request.map(partial(_row, request.budget), work, "poles")
+    rows = request.map(partial(_row, request), work, "poles")
     return Data(("F", "N", "n_v", "n_u", "m", "S_R", "Gamma", "log10_Gamma"), rows)
 
 
-def _row(budget: Budget, work: tuple[Labels, Fraction]) -> CsvRow:
+def _row(request: Request, work: tuple[Labels, Fraction]) -> CsvRow:
     labels, F = work
-    found = pole(F, labels, budget)
+    found = request.pole(F, labels)
+    F = found.F
     if found.S_I.absolute:
         return F, labels.N, *labels, found.S_R, None if F else 0, None
-    return F, labels.N, *labels, found.S_R, found.Gamma, found.Gamma.log2() * math.log10(2)
+    return F, labels.N, *labels, found.S_R, found.Gamma, round(found.Gamma.log2() * math.log10(2), 11)
 
 
 WIDTHS = Recipe(_widths, _draw_widths)

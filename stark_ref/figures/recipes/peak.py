@@ -3,37 +3,32 @@
 import math
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
-import gmpy2
-import mpmath
 import numpy as np
 from matplotlib.figure import Figure
 
-from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import exact
 from stark_ref.arithmetic.ranges import short
-from stark_ref.eigenstates import Eigenstate, eigenstate
-from stark_ref.errors import InputError, NotProvedError
-from stark_ref.figures.data import DIGITS, CsvRow, Data
+from stark_ref.eigenstates import eigenstate
+from stark_ref.errors import InputError
+from stark_ref.figures.data import CsvRow, Data
 from stark_ref.figures.drawing import DETUNING, legend
 from stark_ref.figures.grids import rough
-from stark_ref.figures.poles import peak_of
 from stark_ref.figures.request import Recipe, Request
-from stark_ref.paper.algorithm.outer import join
-from stark_ref.paper.algorithm.steps import context, rounded
-from stark_ref.paper.proof.balls import ball_of
-from stark_ref.paper.proof.outer import SINGULAR
+from stark_ref.paper.joining import joined_u0
 from stark_ref.resonances.labels import Labels
-from stark_ref.resonances.peak import POINTS, lorentzian_pole
+from stark_ref.resonances.peak import POINTS
 from stark_ref.running.budget import Budget
+from stark_ref.spectra.lorentzian import fitted
+from stark_ref.spectra.peaks import peak_of
 from stark_ref.states.problem import check_point
 
 _HALF_WIDTHS = 300  # over which u0² changes by five orders of magnitude, as in the paper
 _MOST_TERMS = 200
-_JOIN_DIGITS, _JOIN_BITS = 25, 256
+_JOIN_DIGITS = 25
 _COLUMNS = (
     "F", "W", "n", "u0", "u0_first_join", "u0_second_join", "first_error", "second_error", "join_difference",
-    "detuning", "half_width", "fit", "fitted", "u_1", "u_2", "u_3", "u_4", "envelope_terms",
 )  # fmt: skip
 
 
@@ -45,7 +40,7 @@ def compute(request: Request) -> Data:
     if terms > _MOST_TERMS:
         raise InputError(f"--envelope-terms must be at most {_MOST_TERMS}")
     check_point(exact(F), "u", max(joins))
-    centre, half_width = peak_of(F, labels, request.budget)
+    centre, half_width = peak = peak_of(F, labels, request.budget)
     # A broad peak is shown only as far as its neighbours allow.
     reach = rough(max(min(_HALF_WIDTHS, 0.05 / labels.N**3 / half_width), 2))
     span = request.span("detuning", 81, (-reach, reach))
@@ -58,27 +53,29 @@ def compute(request: Request) -> Data:
     xs = [short(Fraction(x), gap) for x, gap in zip(stretched, np.gradient(stretched), strict=True)]
     at_energy = partial(_row, F, labels.n_v, joins, terms, request.budget)
     rows = request.map(at_energy, [centre + half_width * x for x in xs], "energies")
-    fit = _fit([float(x) for x in xs], [row[3] for row in rows])
-    return Data(
-        _COLUMNS,
-        [(*row, x, half_width, *fitted, *joins, terms) for row, x, fitted in zip(rows, xs, fit, strict=True)],
-    )
+    near = sorted(range(len(xs)), key=lambda index: abs(xs[index]))[:POINTS]
+    fit = fitted(peak, [xs[index] for index in near], [rows[index][3] for index in near])
+    columns: dict[str, Any] = {"detuning": xs, "half_width": half_width}
+    columns["fit"] = [fit.curve(float(row[1] - fit.centre)) for row in rows]
+    columns["fitted"] = [int(index in near) for index in range(len(xs))]
+    columns |= {f"u_{k}": u for k, u in enumerate(joins, 1)} | {"envelope_terms": terms}
+    return Data(_COLUMNS, rows).plus(columns)
 
 
 def draw(figure: Figure, data: Data) -> None:
     figure.set_size_inches(9.5, 4.2)
     left, right = figure.subplots(1, 2)
-    x, squares, fitted, n = data["detuning"], data["u0"] ** 2, data["fitted"] == 1, data.first("n")
+    x, squares, used, n = data["detuning"], data["u0"] ** 2, data["fitted"] == 1, data.first("n")
     centre = data["W"][0] - x[0] * data["half_width"][0]
     pole = (
         data.display.equation("S_R", centre, digits=15),
-        data.display.equation("half_width", data.first("half_width"), digits=4),
+        data.display.equation("half_width", data["half_width"][0], digits=4),
     )
     figure.suptitle(", ".join([data.named("F"), *pole]))
 
     left.semilogy(x, data["fit"], color="black", linewidth=1, label="Lorentzian fit")
-    left.semilogy(x[~fitted], squares[~fitted], "o", markersize=4, fillstyle="none", label="computed")
-    left.semilogy(x[fitted], squares[fitted], "o", markersize=4, color="C3", label=f"the {POINTS} fitted")
+    left.semilogy(x[~used], squares[~used], "o", markersize=4, fillstyle="none", label="computed")
+    left.semilogy(x[used], squares[used], "o", markersize=4, color="C3", label=f"the {POINTS} fitted")
     left.set(xlabel=DETUNING, ylabel=f"$u_{{{n}0}}^2$ (a.u.)")
     legend(left, "upper right")
 
@@ -95,18 +92,6 @@ def draw(figure: Figure, data: Data) -> None:
     legend(right)
 
 
-def joined_u0(state: Eigenstate, points: list[Fraction], terms: int) -> Ball:
-    """The u0 that the paper's two-point join gives when nothing errs but the cut series of H."""
-    mp = context(_JOIN_BITS)
-    W, F, z_u, u_1, u_2 = (rounded(mp, x) for x in (state.W, state.F, state.z_u.rational(), *points))
-    inner = [rounded(mp, state.master_u(u)[0].rational()) for u in points]
-    with gmpy2.context():  # mpmath's roots start from a guess in gmpy2's ambient precision
-        joined = join(mp, W, z_u, F, 0, terms, [u_1, u_2], inner)
-    if joined.u0 is None:
-        raise NotProvedError(SINGULAR)
-    return ball_of(joined.u0)
-
-
 def _row(F: Fraction, n: int, joins: list[Fraction], terms: int, budget: Budget, W: Fraction) -> CsvRow:
     state = eigenstate(F, W, n, digits=_JOIN_DIGITS, budget=budget)
     first, second = joined_u0(state, joins[:2], terms), joined_u0(state, joins[2:], terms)
@@ -114,18 +99,6 @@ def _row(F: Fraction, n: int, joins: list[Fraction], terms: int, budget: Budget,
         (one - other) / state.u0 for one, other in ((first, state.u0), (second, state.u0), (first, second))
     ]
     return F, W, n, state.u0, first, second, *(round(float(error), _JOIN_DIGITS - 3) for error in errors)
-
-
-def _fit(xs: list[float], u0: list[Ball]) -> list[tuple[float, int]]:
-    """At each x, the Lorentzian through the points closest to the resonance, and whether x is among them."""
-    nearest = sorted(range(len(xs)), key=lambda index: abs(xs[index]))[:POINTS]
-    mp, top = mpmath.MPContext(), float(u0[nearest[0]]) ** 2
-    mp.dps = 10 * DIGITS
-    heights = [mp.mpf((u0[index] / u0[nearest[0]]).mid) ** 2 for index in nearest]
-    pole = complex(lorentzian_pole(mp, [mp.mpf(xs[index]) for index in nearest], heights))
-    shape = 1 / np.abs(np.array(xs) - pole) ** 2
-    scale = top * np.mean(np.array(heights, dtype=float) / shape[nearest])
-    return [(float(scale * value), int(index in nearest)) for index, value in enumerate(shape)]
 
 
 PEAK = Recipe(compute, draw)

@@ -1,119 +1,103 @@
-"""A photoionisation spectrum that misses no peak. It is computed for hydrogen, and scaled to the atom."""
+"""A photoionisation spectrum that misses no peak."""
 
 import math
-from collections.abc import Iterator
-from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from stark_ref import units
 from stark_ref.arithmetic.estimate import Array
-from stark_ref.arithmetic.exact import exact, fraction
+from stark_ref.arithmetic.exact import fraction
 from stark_ref.errors import InputError
-from stark_ref.figures.absorption import AbsorptionCurve
 from stark_ref.figures.data import Data
-from stark_ref.figures.grids import PlotAxis, rough
+from stark_ref.figures.grids import rough
 from stark_ref.figures.request import Recipe, Request
-from stark_ref.spectra.orbitals import orbital
-from stark_ref.spectra.spectrum import Absorption
+from stark_ref.spectra.curve import spectrum_curve
+from stark_ref.spectra.downhill import saddle
 
-_DEVIATIONS_PER_WIDTH = math.sqrt(8 * math.log(2))
 _MOST_LABELS = 14
 _LEAST_LABELLED = 30  # A peak that is this many times lower than the scale has no label.
 _LABELS_ALONG_AXIS = 55  # as many as would fit side by side
-_COLUMNS = (
-    "F", "initial", "polarisation", "linewidth", "W", "df_dW", "sigma", "status",
-    "n_v", "n_u", "m", "Gamma", "strength",
-)  # fmt: skip
-_NO_POLE = (None,) * 5
-
-
-class _Point(NamedTuple):
-    """`pole` has the last five columns, which only the row at a pole's centre fills."""
-
-    W: Fraction
-    hydrogen_df_dW: float
-    pole: tuple[Any, ...] = _NO_POLE
+_LEAST_SHARE = 1e-3
+_OF_A_LINE = ("n_v", "n_u", "m", "Gamma", "strength", "strength_rad", "share")
 
 
 def _compute(request: Request) -> Data:
-    options = request.options
-    atom = units.Atom.parse(options["charge"], options["mass"], options["nucleus"])
-    unit = fraction(atom.mass * atom.charge**2)  # of energy: the atom's W over hydrogen's
-    applied = request.field()
-    F = applied * fraction(atom.field_factor * atom.charge) / unit**2
-    one, initial = exact(1), orbital(options["initial"])
-    light = Absorption(exact(F), exact(0), initial, options["polarisation"], one, one, one)
-
-    saddle = -rough(2 * math.sqrt(F) * unit)
-    span = request.span("W", 2001, default=(saddle, -saddle / 4))
+    options, atom, F = request.options, request.atom, request.field()
+    axis = "W" if options["photon_energy"] is None else "photon_energy"
+    if axis != "W" and options["W"] is not None:
+        raise InputError("give the final energy with -W, or the photon's with --photon-energy, but not both")
+    lowest = rough(saddle(float(F), float(atom.charge))[1])
+    span = request.span(axis, 2001, default=(lowest, -lowest / 4))
     request.allow(span.points, 0)
-    if (linewidth := request.number("linewidth")) < 0:
-        raise InputError("the line width must not be negative")
-    deviation = linewidth / unit / _DEVIATIONS_PER_WIDTH
-    curve = AbsorptionCurve(request, light, span.low / unit, span.high / unit, deviation)
+    linewidth, within = request.number("linewidth"), request.optional("within")
+    asked: dict[str, Any] = {axis: span.given, "linewidth": linewidth, "within": within}
+    curve = spectrum_curve(F, **asked, **request.light, jobs=request.jobs, budget=request.budget)
 
-    to_sigma = 2 * math.pi**2 * float(units.FINE_STRUCTURE) * float(atom.field_factor**2 / atom.mass)
-    setting = applied, str(initial), light.polarisation, linewidth
-    rows = []
-    for point in sorted(_points(curve, span, unit), key=lambda point: point.W):
-        df_dW = point.hydrogen_df_dW / unit
-        rows.append((*setting, point.W, df_dW, df_dW * to_sigma, "estimated", *point.pole))
-    return Data(_COLUMNS, rows)
-
-
-def _points(curve: AbsorptionCurve, span: PlotAxis, unit: Fraction) -> Iterator[_Point]:
-    """The points of the axis, and then those that resolve each peak."""
-    for W in span.grid:
-        yield _Point(W, curve(W / unit, np.zeros(1))[0])
-    for line in curve.lines:
-        Gamma = 2 * line.half_width * float(unit)
-        pole = *line.labels, Gamma or None, line.residue.real
-        offsets = curve.offsets_across(line, float(span.step / unit))
-        for offset, value in zip(offsets, curve(line.centre, offsets), strict=True):
-            W = (line.centre + Fraction(f"{offset:.15g}")) * unit
-            if span.low <= W <= span.high:
-                yield _Point(W, value, pole if offset == 0 else _NO_POLE)
+    lines: dict[Any, Any] = {}
+    for line in curve.lines:  # m and -m have one S_R, and each gets a row.
+        Gamma = None if line.Gamma.absolute else line.Gamma
+        cells = *line.labels, Gamma, line.strength, line.residue_error.real, line.share
+        lines.setdefault(line.S_R, []).append(cells)
+    rows = [(i, cells) for i, W in enumerate(curve.W) for cells in lines.get(W, [[None] * len(_OF_A_LINE)])]
+    places, light = [i for i, _ in rows], curve.absorption
+    columns: dict[str, Any] = {
+        "F": fraction(light.F),
+        "initial": str(light.initial),
+        "polarisation": light.polarisation,
+    }
+    columns |= {"linewidth": linewidth, "W": [curve.W[i] for i in places]}
+    columns |= {"df_dW": curve.df_dW.value[places], "sigma": curve.sigma.value[places], "status": "estimated"}
+    columns |= {name: [cells[k] for _, cells in rows] for k, name in enumerate(_OF_A_LINE)}
+    columns |= {"df_dW_rad": curve.df_dW.radius[places], "sigma_rad": curve.sigma.radius[places]}
+    if axis != "W":
+        columns["omega"] = np.array(curve.photon_energy)[places]
+    if within is None:
+        del columns["share"]
+    return Data().plus(columns | ({} if within is None else {"within": within}))
 
 
 def _draw(figure: Figure, data: Data) -> None:
-    figure.set_size_inches(9, 4.4)
-    axes = figure.subplots()
-    W, megabarns = data.shown("W"), data["sigma"] / float(units.AREA.unit("Mb").size)
-    has_linewidth = bool(data.first("linewidth"))
-    heights = _blurred_heights(data)
+    figure.set_size_inches(9, 4.6)
+    axes, column = figure.subplots(), "omega" if "omega" in data.columns else "W"
+    x, megabarns = data.shown(column), data["sigma"] / float(units.AREA.unit("Mb").size)
+    W, has_linewidth, is_weighed = data["W"], bool(data.first("linewidth")), "within" in data.columns
+    shares = data["share"] if is_weighed else np.ones(len(W))
+    # The df/dW that each line would reach if it were wider by 1/200 of the axis.
+    widths = np.nan_to_num(data["Gamma"]) + float(data.first("linewidth")) + np.ptp(W) / 200
+    heights = np.abs(np.nan_to_num(data["strength"] * shares)) * 2 / (math.pi * widths)
     scale = max(heights.max(), _typical_value(W, data["df_dW"]))
 
+    # A line that hardly ionises has no area, but its bare peak is as high as any other.
+    drawn = np.ones(len(W), bool)
+    for centre in [] if has_linewidth else W[shares < _LEAST_SHARE]:
+        drawn &= np.abs(W - centre) > np.ptp(W) / 10**4
     # Without a line width, the narrowest peaks would flatten all else, so they are cut off.
-    top = tallest = np.abs(megabarns).max()
+    top = tallest = np.abs(megabarns[drawn]).max()
     if tallest and not has_linewidth:
-        top = tallest * min(1, 2 * scale / np.abs(data["df_dW"]).max())
-    axes.plot(W, megabarns.clip(-top, top), linewidth=0.7)
-    axes.set_ylim(-1.05 * top if megabarns.min() < 0 else 0, 1.2 * top or 1)
+        top = tallest * min(1, 2 * scale / np.abs(data["df_dW"][drawn]).max())
+    axes.plot(x[drawn], megabarns[drawn].clip(-top, top), linewidth=0.7)
+    axes.set_ylim(-1.05 * top if megabarns.min() < -top / 1000 else 0, 1.2 * top or 1)
 
-    for index in _rows_to_label(W, heights, scale):
-        labels = ", ".join(f"{data[name][index]:.0f}" for name in ("n_v", "n_u", "m"))
+    for index in _rows_to_label(W, heights * drawn, scale):
+        labels = ", ".join(str(data.cells(name)[index]) for name in ("n_v", "n_u", "m"))
         axes.annotate(
-            f"({labels})", (W[index], min(megabarns[index], top)), xytext=(0, 3),
+            f"({labels})", (x[index], min(megabarns[index], top)), xytext=(0, 3),
             textcoords="offset points", rotation=90, ha="center", va="bottom", fontsize=7,
         )  # fmt: skip
     setting = data.named("F", "linewidth") if has_linewidth else data.named("F")
-    cut = ", and cut off at one height" if top < tallest else ""
+    what = f"Ionisation {data.named('within').replace(' =', '')}" if is_weighed else "Absorption"
+    counted = (
+        "each line counts by its chance to ionise" if is_weighed else "lines that do not ionise count too"
+    )
     axes.set_title(
-        f"From {data.first('initial')}, light along {data.first('polarisation')}, {setting}\n"
-        f"estimated; peaks are labelled $(n_v, n_u, m)${cut}",
+        f"{what} from {data.first('initial')}, light along {data.first('polarisation')}, {setting}\n"
+        f"estimated; {counted}; peaks are labelled $(n_v, n_u, m)${', and cut off' if top < tallest else ''}",
         fontsize="medium",
     )
     axes.set_ylabel("cross-section $\\sigma$ (Mb)")
-    data.display.x_axis(axes, "final energy $W$", "W")
-
-
-def _blurred_heights(data: Data) -> Array:
-    """By row, the df/dW that a pole's peak would reach if it were wider by 1/200 of the axis; else 0."""
-    width = np.nan_to_num(data["Gamma"]) + float(data.first("linewidth")) + np.ptp(data["W"]) / 200
-    return np.asarray(np.abs(np.nan_to_num(data["strength"])) * 2 / (math.pi * width))
+    data.display.x_axis(axes, "final energy $W$" if column == "W" else "photon energy $\\omega$", column)
 
 
 def _typical_value(W: Array, values: Array) -> float:
