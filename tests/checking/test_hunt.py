@@ -15,8 +15,9 @@ from random import Random
 
 import pytest
 
+from stark_ref.checking.hunting import api
 from stark_ref.checking.hunting.aims import first_probes
-from stark_ref.checking.hunting.process import MAX_OUTPUT, run_command
+from stark_ref.checking.hunting.program import MAX_OUTPUT, run_command
 from stark_ref.checking.hunting.region import Region, labels_of
 from stark_ref.eigenstates import eigenstate
 from tests.checking.rate_program import rate
@@ -37,7 +38,7 @@ def hunt(command):
     return call
 
 
-@pytest.mark.parametrize("habit", ["status", "rounded", "reversed"])
+@pytest.mark.parametrize("habit", ["right", "rounded", "reversed"])
 def test_a_right_program_gives_no_finding(hunt, habit):
     status, document = hunt(f"{PROGRAM} {habit}")
     assert (status, document["findings"], document["counts"]["unanswered"]) == (0, [], 0)
@@ -59,6 +60,57 @@ def test_a_planted_fault_is_found_at_its_simplest(hunt, fault):
     assert finding["inputs"] == {"F": "1/50", "W": "-2/5", "n": 1, "m": 0}
     if fault == "wrong":
         assert finding["errors"]["z_v"]["relative"] == pytest.approx(0.7, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    "program, status, kind, words, waiver",
+    [
+        (f"{PROGRAM} status", 1, "crash", "status 1", None),
+        (f"{PROGRAM} right; echo Killed", 3, "unjudged", "--ignore-text", ["--ignore-text"]),
+        (
+            f"{PROGRAM} right | sed '1s/$/,u00/; 1!s/$/,9.9/'",
+            3,
+            "unjudged",
+            "--ignore u00",
+            ["--ignore", "u00"],
+        ),
+    ],
+    ids=["status", "text", "column"],
+)
+def test_right_values_do_not_excuse_a_bad_status_or_what_is_unjudged(
+    hunt, program, status, kind, words, waiver
+):
+    found, document = hunt(program, "--budget", 6)
+    (finding,) = document["findings"]
+    assert (found, document["passed"], finding["kind"]) == (status, False, kind) and words in finding[
+        "message"
+    ]
+    assert document["counts"]["passed"] == document["counts"]["tried"]
+    assert not waiver or hunt(program, "--budget", 6, *waiver)[0] == 0
+
+
+def test_text_that_only_some_inputs_bring_is_pinned_on_the_simplest():
+    result = api.hunt(
+        f"{PROGRAM} warning", F=(0.011, 0.02), W="-0.49:-0.4", n="0:2", rtol=0.05, budget=40, jobs=1
+    )
+    (finding,) = result.findings
+    assert (result.exit_status, finding.probe.line) == (
+        3,
+        "0.02 -0.4 1",
+    ) and "no convergence" in finding.message
+    assert str(result).splitlines()[-1].startswith("NOT ALL JUDGED")
+
+
+def test_the_nucleus_changes_what_is_right():
+    """At this field the level is -M/2 to 1e-9, where M is the reduced mass."""
+    program = "echo F,S_R; while read F _; do echo $F,-0.4997278397; done"
+    options = {"kind": "resonance", "F": "1e-5", "n_v": 0, "n_u": 0, "m": 0, "rtol": 1e-8, "jobs": 1}
+    assert api.hunt(program, **options, nucleus="proton").passed and not api.hunt(program, **options).passed
+
+
+def test_a_tolerance_for_a_column_that_is_not_printed(command):
+    outcome = command("hunt", "--run", f"{PROGRAM} right", *RANGES, "--rtol", "u0=1e-3")
+    assert outcome.status == 2 and "u0" in outcome.err
 
 
 @pytest.mark.ci
@@ -200,8 +252,11 @@ def test_bad_input(command, options):
 
 
 def test_output_is_capped():
-    assert MAX_OUTPUT < len(run_command("yes", b"", 60).stdout) < 2 * MAX_OUTPUT
-    assert len(run_command("yes | head -c 9000000 >&2", b"1\n" * 10**6, 60).stderr) < 10**4
+    assert MAX_OUTPUT < len(run_command("yes", "", 600).stdout) < 100 * MAX_OUTPUT
+    assert run_command("yes | head -c 9000000 >&2; echo 1; echo 2 > /dev/stdout", "", 60)[::2] == (
+        b"1\n2\n",
+        0,
+    )
 
 
 def eventually(condition):
@@ -221,14 +276,14 @@ def has_ended(pid):
 
 @pytest.mark.parametrize("ending", ["wait", "exit"])
 def test_no_child_outlives_a_run(ending):
-    run = run_command(f"sleep 100 & echo $!; {ending}", b"", 1 if ending == "wait" else 60)
+    run = run_command(f"sleep 100 & echo $!; {ending}", "", 1 if ending == "wait" else 60)
     assert (run.status is None) == (ending == "wait")
     assert eventually(lambda: has_ended(int(run.stdout)))
 
 
 @pytest.mark.ci
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupt_ends_the_whole_program(tmp_path, stop):
+@pytest.mark.parametrize("stop, status", [(signal.SIGINT, 130), (signal.SIGTERM, -signal.SIGTERM)])
+def test_an_interrupt_ends_the_whole_program(tmp_path, stop, status):
     pid = tmp_path / "pid"
     program = f"sleep 100 & echo $! > {shlex.quote(str(pid))}; wait"
     with subprocess.Popen(
@@ -239,5 +294,5 @@ def test_an_interrupt_ends_the_whole_program(tmp_path, stop):
     ) as process:
         assert eventually(lambda: pid.exists() and pid.read_text())
         process.send_signal(stop)
-        assert process.wait(30) == 130 and "Traceback" not in process.stderr.read()
+        assert process.wait(30) == status and "Traceback" not in process.stderr.read()
     assert eventually(lambda: has_ended(int(pid.read_text())))

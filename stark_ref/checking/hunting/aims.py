@@ -201,7 +201,7 @@ _AIMS: dict[str, Aims] = {
 
 
 def first_probes(region: Region, random: Random, count: int) -> dict[Probe, str]:
-    """Up to `count` different probes, each with its aim. The aims take turns, so a small budget has all."""
+    """Up to `count` different probes, each with its aim. The aims take turns, so a small count has all."""
     aims: Aims = {"the edge of the ranges": (corners, 2), **_AIMS[region.kind.name], ANYWHERE: (anywhere, 4)}
     sources = {aim: source(region, Random(random.random())) for aim, (source, _) in aims.items()}
     probes: dict[Probe, str] = {}

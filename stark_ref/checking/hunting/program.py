@@ -1,13 +1,17 @@
 """The program under test: probes in, rows out, and what went wrong if they do not come."""
 
+import contextlib
+import os
 import signal
+import subprocess
+import tempfile
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from stark_ref.checking.hunting.process import MAX_OUTPUT, Ending, run_command
 from stark_ref.checking.hunting.region import Probe
 from stark_ref.checking.numerals import quoted
 from stark_ref.checking.reading.grid import NoRowsError
@@ -16,18 +20,70 @@ from stark_ref.checking.reading.results import read_results
 from stark_ref.checking.rows import PrintedRow
 from stark_ref.errors import InputError
 from stark_ref.quantities import INPUTS
+from stark_ref.running.text import decoded
 
+MAX_OUTPUT = 4 * 2**20
+_MAX_MESSAGES = 16 * MAX_OUTPUT
+_POLL_SECONDS = 0.05
 _CANNOT_RUN = (126, 127)  # the shell's statuses
 _ECHO_TOLERANCE = Fraction(1, 1000)
 _SHELL_SIGNAL_BASE = 128
 
 
 class Trouble(NamedTuple):
-    kind: str  # crash, hang, rubbish or missing
+    kind: str  # crash, hang, rubbish, missing or unjudged
     message: str
 
 
 _NO_ROW = Trouble("missing", "it printed no row")
+
+
+class Ending(NamedTuple):
+    """`status` is None if the command had to be stopped: for too much output, or else for its time."""
+
+    stdout: bytes
+    stderr: bytes
+    status: int | None
+
+
+def run_command(command: str, lines: str, timeout: float) -> Ending:
+    """Run a shell command in a process group of its own, of which nothing is left afterwards."""
+    deadline, pipe = time.monotonic() + timeout, subprocess.PIPE
+    with tempfile.TemporaryFile() as stdin:
+        stdin.write(lines.encode())
+        stdin.seek(0)
+        # However this process ends, the leader's stdin ends with it, and the leader kills its group.
+        with (
+            subprocess.Popen(
+                ["sh", "-c", "read -r line; kill -s KILL 0"], stdin=pipe, process_group=0
+            ) as leader,
+            subprocess.Popen(
+                command, shell=True, stdin=stdin, stdout=pipe, stderr=pipe, process_group=leader.pid
+            ) as run,
+        ):
+            try:
+                while time.monotonic() < deadline:
+                    # A child in the background may hold the pipes open after the command itself has ended.
+                    has_ended = run.poll() is not None
+                    if _is_flood(*_output(run, _POLL_SECONDS)) or has_ended:
+                        break
+                status = run.poll()
+            finally:
+                with contextlib.suppress(ProcessLookupError, PermissionError):
+                    os.killpg(leader.pid, signal.SIGKILL)
+            return Ending(*_output(run, 1), status)
+
+
+def _output(run: "subprocess.Popen[bytes]", seconds: float) -> tuple[bytes, bytes]:
+    """All that it has printed so far."""
+    try:
+        return run.communicate(timeout=seconds)
+    except subprocess.TimeoutExpired as unfinished:
+        return unfinished.stdout or b"", unfinished.stderr or b""
+
+
+def _is_flood(stdout: bytes, stderr: bytes) -> bool:
+    return len(stdout) > MAX_OUTPUT or len(stderr) > _MAX_MESSAGES
 
 
 @dataclass
@@ -36,34 +92,44 @@ class Program:
     hints: Hints
     timeout: float
     runs: int = 0
-    slowest: float = 0  # of the runs that went well
-    assumptions: dict[str, None] = field(default_factory=dict)  # what the reader took its columns to mean
+    slowest: float = 0  # of the runs that answered every probe
+    notes: dict[str, None] = field(default_factory=dict)  # what the reader took its columns to mean
 
     def ask(self, probes: Sequence[Probe], timeout: float) -> tuple[dict[Probe, PrintedRow], Trouble | None]:
-        """The rows that came, with the inputs as they were sent, whatever the exit status."""
-        ending = run_command(self.command, "".join(probe.line + "\n" for probe in probes).encode(), timeout)
+        """The rows that came, with the inputs as they were sent, and the gravest trouble."""
+        began = time.monotonic()
+        ending = run_command(self.command, "".join(probe.line + "\n" for probe in probes), timeout)
+        seconds = time.monotonic() - began
         self.runs += 1
         if self.runs == 1 and ending.status in _CANNOT_RUN and not ending.stdout:
             raise InputError(f"the command could not be started{_last_words(ending)}")
-        if ending.is_flood:
-            return {}, Trouble("rubbish", f"it printed more than {MAX_OUTPUT >> 20} MB")
+        if _is_flood(ending.stdout, ending.stderr):
+            limits = f"{MAX_OUTPUT >> 20} MB, or {_MAX_MESSAGES >> 20} MB on stderr"
+            return {}, Trouble("rubbish", f"it printed more than {limits}")
         if ending.status is None:
             return {}, Trouble("hang", f"it had not ended after {timeout:g} s")
-        try:
-            results = read_results(ending.stdout, self.hints)
-            answers = _matched(probes, results.rows)
-            self.assumptions |= dict.fromkeys(results.notes)
-            trouble = _NO_ROW if len(answers) < len(probes) else None
-        except NoRowsError:
-            answers, trouble = {}, _NO_ROW
-        except InputError as error:
-            answers, trouble = {}, Trouble("rubbish", f"its output cannot be read: {error}")
-        if trouble is None:
-            self.slowest = max(self.slowest, ending.seconds)
-        elif ending.status:
-            # Its last row may have been cut short, and would pass for a wrong value.
-            return {}, Trouble("crash", f"{_death(ending.status)} and {trouble.message}{_last_words(ending)}")
+        answers, trouble = self._read(probes, ending.stdout)
+        if is_whole := len(answers) == len(probes):
+            self.slowest = max(self.slowest, seconds)
+        if ending.status:
+            further = f" and {trouble.message}" if trouble and not is_whole else ""
+            trouble = Trouble("crash", f"{_death(ending.status)}{further}{_last_words(ending)}")
+            # Its last row may be cut short, and look like a wrong value.
+            answers = answers if is_whole else {}
         return answers, trouble
+
+    def _read(self, probes: Sequence[Probe], output: bytes) -> tuple[dict[Probe, PrintedRow], Trouble | None]:
+        try:
+            results = read_results(output, self.hints)
+            answers = _matched(probes, results.rows)
+        except NoRowsError:
+            return {}, _NO_ROW
+        except InputError as error:
+            return {}, Trouble("rubbish", f"its output cannot be read: {error}")
+        self.notes |= dict.fromkeys(results.notes)
+        if len(answers) < len(probes):
+            return answers, _NO_ROW
+        return answers, Trouble("unjudged", ". ".join(results.unjudged[:3])) if results.unjudged else None
 
 
 def _matched(probes: Sequence[Probe], rows: Sequence[PrintedRow]) -> dict[Probe, PrintedRow]:
@@ -128,5 +194,5 @@ def _death(status: int) -> str:
 
 
 def _last_words(ending: Ending) -> str:
-    lines = ending.stderr.decode(errors="replace").strip().splitlines()
+    lines = decoded(ending.stderr).strip().splitlines()
     return f"; its last message was {quoted(lines[-1], 200)}" if lines else ""

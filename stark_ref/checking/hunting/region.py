@@ -16,6 +16,7 @@ from stark_ref.records import Inputs
 from stark_ref.resonances.labels import Labels
 
 HUNTED = {kind.name: kind for kind in KINDS if kind.name in ("state", "resonance")}
+RANGED = [name for name in INPUTS if any(name in kind.ranges for kind in HUNTED.values())]
 
 MAX_DIGITS = 17
 _LARGEST = 10**100
@@ -65,6 +66,10 @@ def rounded(number: Fraction | float, digits: int) -> Fraction:
 def _text(number: Fraction | int) -> str:
     decimal = _decimal(number, MAX_DIGITS)
     return format(decimal, "f" if -MAX_DIGITS < decimal.adjusted() < MAX_DIGITS else "e")
+
+
+def _range_text(given: Any) -> str:
+    return ":".join(map(str, given)) if isinstance(given, tuple | list) else str(given)
 
 
 @dataclass(frozen=True)
@@ -136,7 +141,7 @@ class Region:
         """A range that is None is the declared one. An optional input that would never vary is left out."""
         if kind_name not in HUNTED:
             raise InputError(f"the kind must be {' or '.join(HUNTED)}, not {kind_name!r:.40}")
-        kind, given = HUNTED[kind_name], {name: str(x) for name, x in ranges.items() if x is not None}
+        kind, given = HUNTED[kind_name], {name: _range_text(x) for name, x in ranges.items() if x is not None}
         if foreign := sorted(given.keys() - kind.ranges.keys()):
             raise InputError(
                 f"{foreign[0]} is no input of the kind {kind.name}, which has {', '.join(kind.ranges)}"
