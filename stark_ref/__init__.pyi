@@ -3,6 +3,8 @@ from .approximations.result import Approximation as Approximation
 from .arithmetic.ball import Ball as Ball
 from .checking.api import check as check
 from .checking.claims import judge_claims as judge_claims
+from .checking.hunting.api import hunt as hunt
+from .checking.tracing.api import trace as trace
 from .eigenstates import Eigenstate as Eigenstate
 from .eigenstates import eigenstate as eigenstate
 from .errors import BudgetError as BudgetError

@@ -15,7 +15,7 @@ from random import Random
 
 import pytest
 
-from stark_ref.checking.hunting import api
+import stark_ref
 from stark_ref.checking.hunting.aims import first_probes
 from stark_ref.checking.hunting.program import MAX_OUTPUT, run_command
 from stark_ref.checking.hunting.region import Region, labels_of
@@ -90,7 +90,7 @@ def test_right_values_do_not_excuse_a_bad_status_or_what_is_unjudged(
 
 
 def test_text_that_only_some_inputs_bring_is_pinned_on_the_simplest():
-    result = api.hunt(
+    result = stark_ref.hunt(
         f"{PROGRAM} warning", F=(0.011, 0.02), W="-0.49:-0.4", n="0:2", rtol=0.05, budget=40, jobs=1
     )
     (finding,) = result.findings
@@ -105,7 +105,10 @@ def test_the_nucleus_changes_what_is_right():
     """At this field the level is -M/2 to 1e-9, where M is the reduced mass."""
     program = "echo F,S_R; while read F _; do echo $F,-0.4997278397; done"
     options = {"kind": "resonance", "F": "1e-5", "n_v": 0, "n_u": 0, "m": 0, "rtol": 1e-8, "jobs": 1}
-    assert api.hunt(program, **options, nucleus="proton").passed and not api.hunt(program, **options).passed
+    assert (
+        stark_ref.hunt(program, **options, nucleus="proton").passed
+        and not stark_ref.hunt(program, **options).passed
+    )
 
 
 def test_a_tolerance_for_a_column_that_is_not_printed(command):

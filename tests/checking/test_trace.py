@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import stark_ref
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.checking.tracing import api
 from stark_ref.checking.tracing.report import bracket_texts, rounded_interval
 from tests.checking.known import STATES, series, shifted
 
@@ -138,7 +138,7 @@ def test_what_is_printed_encloses(mid, rad, power, digits):
 
 
 def test_laboratory_inputs_are_shown_as_given_and_python_has_what_the_command_prints(command):
-    traced = api.trace("2.5TW/cm2", "-13eV", digits=6)
+    traced = stark_ref.trace("2.5TW/cm2", "-13eV", digits=6)
     first, second = str(traced).splitlines()[:2]
     assert first == "Step 1: F=2.5TW/cm2 W=-13eV n=0" and second.endswith("F=0.00844016 W=-0.477741")
     assert not re.search(r"\d{9}/\d", traced.report(all=True))

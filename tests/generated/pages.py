@@ -26,6 +26,7 @@ RESULTS = (
     "Enclosure", "ComplexEnclosure", "Estimate", "Orbital", "CrossSection", "ChannelPart", "Residue",
     "SpectrumCurve", "DetectorImage",
     "LorentzianFit", "Steps", "Plot", "Summary", "Row", "Interval", "CheckResult",
+    "HuntResult", "Trace",
 )  # fmt: skip
 # Members that only the package itself calls.
 INTERNAL = {
