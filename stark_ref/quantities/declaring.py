@@ -39,6 +39,8 @@ class Input:
         """A Fraction in atomic units, an int or text."""
         if self.spelling:
             return self.spelling(str(value))
+        if type(value) is (int if self.is_integer else Fraction):
+            return value
         require_number(value, self.name)
         if self.is_integer:
             return integer(value, self.name)

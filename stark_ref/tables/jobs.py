@@ -10,7 +10,7 @@ from stark_ref.arithmetic.binary import BINARY32, BINARY64, Format
 from stark_ref.arithmetic.exact import exact
 from stark_ref.atom import HYDROGEN, Atom
 from stark_ref.errors import NotProvedError
-from stark_ref.quantities import ask, compute_record
+from stark_ref.quantities import ask, compute_record, exact_inputs
 from stark_ref.records import Record
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.running.files import FileName, new_file
@@ -36,6 +36,7 @@ class RowMaker:
     beside: Sequence[str] = ()  # values that nobody asked for: they get few digits, and may be missing
 
     def __call__(self, inputs: Record) -> Record:
+        inputs = exact_inputs(inputs)
         kind, question = ask(inputs, **self.options)
         values = (kind.value(name) for name in self.also)
         asked = [
