@@ -111,6 +111,12 @@ def test_the_nucleus_changes_what_is_right():
     )
 
 
+@pytest.mark.parametrize("labels, cells", [("z_v", "9"), ("v,V", "0,9")])
+def test_a_further_column_that_is_wrong_gives_a_finding(hunt, labels, cells):
+    status, document = hunt(f"{PROGRAM} right | sed '1s/$/,{labels}/; 1!s/$/,{cells}/'", "--budget", 3)
+    assert (status, document["findings"][0]["kind"]) == (1, "wrong")
+
+
 def test_a_tolerance_for_a_column_that_is_not_printed(command):
     outcome = command("hunt", "--run", f"{PROGRAM} right", *RANGES, "--rtol", "u0=1e-3")
     assert outcome.status == 2 and "u0" in outcome.err
@@ -246,6 +252,8 @@ def test_a_program_that_never_answers(hunt, program, kind):
         "-F 1eV",
         "-W 1e999",
         "--timeout nan",
+        "--nucleus proton",
+        "--budget 0",
         "--run ./no-such-program",
     ],
 )

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from stark_ref.arithmetic.exact import Number, integer
+from stark_ref.atom import HYDROGEN
 from stark_ref.checking.criteria import parse_options
 from stark_ref.checking.formatting import compact_inputs, failure_lines
 from stark_ref.checking.hunting.program import Program
@@ -120,6 +121,8 @@ def hunt(
         raise InputError(f"--budget must be at most {_MOST_INPUTS}")
     region = Region.parse(kind, **{name: options.pop(name, None) for name in RANGED})
     criteria, hints = parse_options(**options, budget=Budget(max_seconds, max_memory))
+    if kind == "state" and hints.atom != HYDROGEN:
+        raise InputError("states are for hydrogen alone; another nucleus needs --kind resonance")
     program = Program(run, hints, timeout)
     with progress("inputs", most) as advance:
         trials = Trials(program, criteria, most, jobs, advance)

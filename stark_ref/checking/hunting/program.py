@@ -150,7 +150,7 @@ def _matched(probes: Sequence[Probe], rows: Sequence[PrintedRow]) -> dict[Probe,
     answers = {}
     for probe, row in zip(owners, rows, strict=True):
         units = {name: unit for name, unit in row.units.items() if name in row.values}
-        answers[probe] = replace(row, inputs=probe.inputs, units=units)
+        answers[probe] = replace(row, inputs=row.inputs | probe.inputs, units=units)
     return answers
 
 

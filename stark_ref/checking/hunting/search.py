@@ -10,7 +10,7 @@ from stark_ref.checking.hunting.aims import first_probes, neighbour
 from stark_ref.checking.hunting.program import Program, Trouble
 from stark_ref.checking.hunting.region import Probe, Region
 from stark_ref.checking.judging import Judgement, judge_rows, with_other_meanings
-from stark_ref.checking.rows import QUANTITIES, PrintedRow
+from stark_ref.checking.rows import PrintedRow
 
 _AIMED_SHARE, _CLIMBING_SHARE = 0.6, 0.2  # of the probes; the rest is for simplifying
 _CLIMBS = 4
@@ -126,7 +126,7 @@ def search(trials: Trials, region: Region, seed: int) -> list[Finding]:
 
 
 def _quantities(trials: Trials) -> list[str]:
-    return [x for x in QUANTITIES if any(x in each.comparisons for each in trials.judgements.values())]
+    return list(dict.fromkeys(name for each in trials.judgements.values() for name in each.comparisons))
 
 
 def _ranked(trials: Trials, name: str) -> list[Probe]:
