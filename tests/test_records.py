@@ -7,7 +7,7 @@ import pytest
 
 from stark_ref.cli import COMMANDS
 from stark_ref.quantities import COLUMNS, KINDS, kind_of
-from stark_ref.tables.reading import TableReader
+from stark_ref.tables.reader import TableReader
 from tests.tables.test_format import VALIDATOR
 
 CALLS = [

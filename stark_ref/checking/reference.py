@@ -15,7 +15,7 @@ from stark_ref.quantities.conditioning import conditioning
 from stark_ref.records import Inputs, Row
 from stark_ref.running.budget import Budget
 from stark_ref.running.files import FileName
-from stark_ref.tables.reading import TableReader
+from stark_ref.tables.reader import TableReader
 
 TrueValues = dict[str, Ball]
 KnownValues = Mapping[str, Ball | str]  # by a row's key; text says why there is none

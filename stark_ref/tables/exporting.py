@@ -20,7 +20,7 @@ from stark_ref.running.parallel import ordered_map
 from stark_ref.tables.columns import Column, given_inputs
 from stark_ref.tables.dialects import DIALECTS, dialect_of
 from stark_ref.tables.entries import INPUT_FIELDS, VALUE_FIELDS, Entry, Layout, entry
-from stark_ref.tables.reading import TableReader
+from stark_ref.tables.reader import TableReader
 from stark_ref.tables.rounding import PRECISIONS
 
 _LARGEST_INTEGER = 2**31 - 1
@@ -144,9 +144,6 @@ def _check_exportable(row: Row) -> None:
         for name in names:
             if name not in known:
                 raise InputError(f"line {row.line}: unknown name {name!r:.40}; known are {', '.join(known)}")
-    for name, value in row.record["values"].items():
-        if not {"unit", "units"}.isdisjoint(value):
-            raise InputError(f"line {row.line}: {name} states a unit, but a record is in atomic units")
     for name, x in row.inputs.items():
         if isinstance(x, int) and abs(x) > _LARGEST_INTEGER:
             raise InputError(f"line {row.line}: {name} is too large for an int")

@@ -19,7 +19,7 @@ from stark_ref.tables.dialects import dialect_of
 from stark_ref.tables.exporting import export_table
 from stark_ref.tables.format import make_header
 from stark_ref.tables.grid import RowInputs
-from stark_ref.tables.reading import TableReader
+from stark_ref.tables.reader import TableReader
 from stark_ref.tables.writing import RowFunction, Summary, Together, computed, write_table
 
 _BESIDE_DIGITS = 7

@@ -11,7 +11,7 @@ from stark_ref.arithmetic.exact import Number, fraction
 from stark_ref.errors import InputError, MissingExtraError
 from stark_ref.quantities import KINDS, exact_inputs
 from stark_ref.records import Inputs, Record, Row, spelled_inputs
-from stark_ref.tables.reading import TableReader
+from stark_ref.tables.reader import TableReader
 
 if TYPE_CHECKING:
     from stark_ref.arithmetic.estimate import Array

@@ -11,7 +11,7 @@ from stark_ref.quantities import COLUMNS, CONVENTIONS, INPUTS
 from stark_ref.records import Row, read_interval
 from stark_ref.running.parallel import ordered_map
 from stark_ref.tables.columns import Column
-from stark_ref.tables.reading import TableReader
+from stark_ref.tables.reader import TableReader
 from stark_ref.units import RATE
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def verify(
 def _rows_to_judge(result: "Verification") -> Iterator[Row]:
     from stark_ref.verifier.claims import foreign_convention
 
-    reader = TableReader(result.path)
+    reader = TableReader(result.path, heeds_units=True)
     try:
         for row in reader:
             stated = (foreign_convention(each, CONVENTIONS) for each in (reader.header or {}, row.record))

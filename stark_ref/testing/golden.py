@@ -10,7 +10,7 @@ from stark_ref.errors import InputError, MissingExtraError
 from stark_ref.quantities import INPUTS, kind_of
 from stark_ref.records import Row
 from stark_ref.running.files import FileName
-from stark_ref.tables.reading import TableReader
+from stark_ref.tables.reader import TableReader
 from stark_ref.testing.strategies import Range
 
 _PACKAGED = ("golden.jsonl", "golden-m.jsonl", "golden-resonances.jsonl")

@@ -10,7 +10,7 @@ import pytest
 
 from stark_ref.errors import BudgetError, InputError
 from stark_ref.tables.format import make_header
-from stark_ref.tables.reading import DamagedTableError, TableReader
+from stark_ref.tables.reader import DamagedTableError, TableReader
 from stark_ref.tables.writing import Together, write_table
 from tests.running.jobs import python, wait_until
 from tests.tables import cheap

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from stark_ref.errors import InputError
-from stark_ref.tables.reading import DamagedTableError, TableReader
+from stark_ref.tables.reader import DamagedTableError, TableReader
 from tests.running.jobs import python
 from tests.tables import cheap
 
@@ -156,6 +156,11 @@ def test_a_missing_table_points_to_its_unfinished_work(tmp_path):
 
 
 def test_a_dash_is_stdin(lines):
-    script = "from stark_ref.tables.reading import TableReader; print(len(list(TableReader('-'))))"
+    script = "from stark_ref.tables.reader import TableReader; print(len(list(TableReader('-'))))"
     with python("-c", script, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         assert process.communicate("".join(lines), timeout=60) == ("4\n", "")
+
+
+def test_a_value_that_states_a_unit_is_not_taken_as_atomic(read):
+    with pytest.raises(InputError, match="line 1: S_R states a unit"):
+        read(b'{"inputs": {}, "values": {"S_R": {"mid": "-13.6", "rad": "0.1", "unit": "eV"}}}')

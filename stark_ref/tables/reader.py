@@ -33,7 +33,8 @@ class TableReader:
     ([2, 3], 1)
     """
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: str | os.PathLike[str], heeds_units: bool = False) -> None:
+        self._heeds_units = heeds_units  # whether the caller looks at a unit that a value states
         self.path = os.fspath(path)
         self.header: Record | None = None
 
@@ -72,7 +73,11 @@ class TableReader:
                 seals.close(line, value)
                 return None
         seals.add(line, spelling)
-        return read_row(value, line)
+        row = read_row(value, line)
+        for name, written in value["values"].items():
+            if written.keys() & {"unit", "units"} and not self._heeds_units:
+                raise InputError(f"{name} states a unit, but a record is in atomic units")
+        return row
 
 
 class _Seals:
