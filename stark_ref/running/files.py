@@ -51,7 +51,7 @@ def usable_target(
             raise InputError(f"{name} is a name for unfinished work; leave out .partial to carry it on")
         if not (target.parent.is_dir() and os.access(target.parent, os.W_OK)):
             raise InputError(f"cannot write {name}: its folder is missing or not writable")
-        if any(is_same_file(source, target) for source in sources):
+        if any(_is_same_file(source, target) for source in sources):
             raise InputError(f"{name} is an input, and would be overwritten; name another file")
         if target.exists() and not (force or (like and like.matches(target))):
             raise InputError(f"{name} exists; replace it with --force (in Python, force=True), or rename it")
@@ -92,13 +92,7 @@ def _keep_mode(target: Path, draft: Path) -> None:
         shutil.copymode(target, draft)
 
 
-def require_folder(path: FileName) -> None:
-    folder = os.path.dirname(os.path.realpath(path))
-    if not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
-        raise InputError(f"cannot write {os.fspath(path)}: its folder is missing or not writable")
-
-
-def is_same_file(first: FileName, second: FileName) -> bool:
+def _is_same_file(first: FileName, second: FileName) -> bool:
     return os.path.exists(first) and os.path.exists(second) and os.path.samefile(first, second)
 
 
@@ -108,20 +102,6 @@ def explained_write(path: FileName, advice: str = "") -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(f"cannot write {os.fspath(path)}: {error.strerror or error}{advice}") from error
-
-
-@contextmanager
-def whole_file(path: FileName) -> Iterator[BinaryIO]:
-    """A new file that takes the place of `path`, or of the file that it links to, if the block ends well."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".stark-ref-{os.urandom(6).hex()}.partial")
-    with explained_write(path):
-        try:
-            with open(draft, "xb") as file:
-                yield file
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
 
 
 def printable(text: object) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from stark_ref.checking.hunting.aims import ANYWHERE, first_probes
 from stark_ref.checking.hunting.region import Axis, Region
-from stark_ref.errors import MissingExtraError
+from stark_ref.errors import needs_extra
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -96,8 +96,6 @@ def _one_of(cases: list[dict[str, Any]]) -> Strategy:
 
 
 def _strategies() -> ModuleType:
-    try:
+    with needs_extra("test"):
         from hypothesis import strategies
-    except ImportError:
-        raise MissingExtraError("test") from None
     return strategies
