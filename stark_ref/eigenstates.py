@@ -1,39 +1,28 @@
 """`eigenstate`, the one door to the fast method and to the paper's, and the state that it returns."""
 
-from collections.abc import Callable, Iterable
-from copy import copy
+from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any
 
 from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.enclosure import Enclosure
-from stark_ref.arithmetic.exact import (
-    Number,
-    Numbers,
-    bit_length,
-    exact,
-    fraction,
-    integer,
-    is_array,
-)
+from stark_ref.arithmetic.exact import Number, Numbers, bit_length, exact, fraction, integer
 from stark_ref.arithmetic.printing import correct_digits
-from stark_ref.arithmetic.refinement import bits_for, parse_digits, refine
+from stark_ref.arithmetic.refinement import bits_for, parse_digits
 from stark_ref.errors import InputError
 from stark_ref.paper.settings import Fixed, parse_settings
 from stark_ref.records import build_record, inputs_text
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.states import fast
+from stark_ref.states.factors import RealFactor, RealU, RealV
 from stark_ref.states.planning import state_plan, survey
 from stark_ref.states.problem import VALUE_NAMES, Problem
 from stark_ref.states.solver import Solver
-from stark_ref.states.waves import Bound, Factor, Free, psi
+from stark_ref.waves.values import psi, wave
 
 if TYPE_CHECKING:
     from stark_ref.paper.record import Steps
-    from stark_ref.states.arrays import Sampler
-
-Balls = TypeVar("Balls", bound=Iterable[Any])
 
 
 class Eigenstate:
@@ -45,7 +34,7 @@ class Eigenstate:
     """
 
     def __init__(self, solver: Solver, method: str) -> None:
-        self._solver = solver
+        self._v, self._u = RealV(solver, "v"), RealU(solver, "u")
         problem, solution = solver.problem, solver.solution
         self.F: Fraction = fraction(problem.F)
         self.W: Fraction = fraction(problem.W)
@@ -65,19 +54,19 @@ class Eigenstate:
 
     def V(self, v: Numbers) -> Any:
         """V(v) = v0 v^(|m|/2) M(v), with ∫ V² dv = 1."""
-        return self._wave(self._v, v, derivative=False)
+        return wave(self._v, v, self._refined)
 
     def dV(self, v: Numbers) -> Any:
         """dV/dv."""
-        return self._wave(self._v, v, derivative=True)
+        return wave(self._v, v, self._refined, derivative=True)
 
     def U(self, u: Numbers) -> Any:
         """U(u) = u0 u^(|m|/2) M(u), which normalises Ψ to δ(W - E)."""
-        return self._wave(self._u, u, derivative=False)
+        return wave(self._u, u, self._refined)
 
     def dU(self, u: Numbers) -> Any:
         """dU/du."""
-        return self._wave(self._u, u, derivative=True)
+        return wave(self._u, u, self._refined, derivative=True)
 
     def master_v(self, v: Number) -> tuple[Enclosure, Enclosure]:
         """M(W, z_v, F | v) and its derivative."""
@@ -97,15 +86,7 @@ class Eigenstate:
 
     def psi(self, x: Numbers, y: Numbers, z: Numbers) -> Any:
         """Ψ at a point, in Bohr radii: a real ball if m = 0, else a complex one."""
-        if any(map(is_array, (x, y, z))):
-            from stark_ref.states.arrays import psi_values
-
-            return psi_values(self._sampler(self._v), self._sampler(self._u), self.m, x, y, z)
-        point = [exact(cast(Number, each), name) for each, name in zip((x, y, z), "xyz", strict=True)]
-        F, lost = self._solver.problem.F, 4 * sum(map(bit_length, point))
-        return self._refined(
-            lambda bits: [psi(self._v, self._u, F, self.m, point[0], point[1], point[2], bits)], lost
-        )[0]
+        return psi(self._v, self._u, self.m, (x, y, z), self._refined)
 
     def __str__(self) -> str:
         rows = (f"{name:<8} {text if text[0] == '-' else ' ' + text}" for name, text in self._rows())
@@ -131,46 +112,17 @@ class Eigenstate:
         names = ("z_v", "z_u", *VALUE_NAMES[1:])
         return [(name, correct_digits(getattr(self, name), self.digits)) for name in names]
 
-    @property
-    def _v(self) -> Bound:
-        return Bound(self._solver)
-
-    @property
-    def _u(self) -> Free:
-        return Free(self._solver)
-
-    def _wave(self, factor: Factor, at: Numbers, derivative: bool) -> Any:
-        if is_array(at):
-            return self._sampler(factor).values(at, derivative)
-        x, what = factor.point(cast(Number, at)), factor.derivative if derivative else factor.value
-        return self._refined(lambda bits: [what(x, bits)], 4 * bit_length(x))[0]
-
-    def _sampler(self, factor: Factor) -> "Sampler":
-        from stark_ref.states.arrays import ANCHOR_DIGITS, Sampler
-
-        state, bits = copy(self), bits_for(ANCHOR_DIGITS)
-        state.digits = ANCHOR_DIGITS
-        z_v, is_v = self._solver.z_v(bits), factor.name == "v"
-        z, F = (z_v, self.F) if is_v else (1 - z_v, -self.F)
-        return Sampler(
-            factor.name, float(self.W), float(z), float(F), abs(self.m), factor.scale(bits),
-            partial(state._master, factor), is_v, self._solver.problem.budget,
-        )  # fmt: skip
-
-    def _master(self, factor: Factor, at: Number) -> tuple[Enclosure, Enclosure]:
+    def _master(self, factor: RealFactor, at: Number) -> tuple[Enclosure, Enclosure]:
         x = factor.point(at)
-        return self._refined(lambda bits: factor.master(x, bits), 4 * bit_length(x))
+        return factor.refined(partial(factor.master, x), self.digits, 4 * bit_length(x))
 
-    def _coefficients(self, factor: Factor, count: Number, centre: Number) -> list[Enclosure]:
+    def _coefficients(self, factor: RealFactor, count: Number, centre: Number) -> list[Enclosure]:
         count, a = min(integer(count, "count", 0), 10**18), factor.point(centre)
-        lost = count * (count.bit_length() + abs(log2_size(self._solver.problem.F)) + bit_length(a))
-        return self._refined(lambda bits: factor.coefficients(count, a, bits), lost)
+        lost = count * (count.bit_length() + abs(log2_size(exact(self.F))) + bit_length(a))
+        return factor.refined(partial(factor.coefficients, count, a), self.digits, lost)
 
-    def _refined(self, attempt: Callable[[int], Balls], lost: float) -> Balls:
-        """The balls, to the state's digits. `lost` is the most bits that may cancel at this point."""
-        if self._solver.is_fixed:
-            return attempt(bits_for(self.digits))
-        return refine(attempt, list, self.digits, self._solver.problem.cancellation + lost)
+    def _refined(self, attempt: Callable[[int], Any], lost: float) -> Any:
+        return self._v.refined(lambda bits: [attempt(bits)], self.digits, lost)[0]
 
 
 def eigenstate(

@@ -17,6 +17,7 @@ from stark_ref.resonances.linear import Differences, Linearised, Ray, linearise,
 from stark_ref.resonances.planning import RayPlan
 from stark_ref.series.equation import Equation, Sizes
 from stark_ref.series.growth import growth
+from stark_ref.series.sector import in_sector
 
 
 class RayGuess(NamedTuple):
@@ -76,12 +77,8 @@ def ray_errors(tube: Tube, plan: RayPlan, step: int, tail: Ball) -> list[Ball]:
 
 def sector_holds(tube: Tube, ray: RayGuess) -> bool:
     """The hypothesis of Lemma 5.1, with k(t), throughout the tube."""
-    turn = ray.k.hull().conjugate()
     W, z = ray.W.hull().widened(tube.r_W), ray.z.hull().widened(tube.r_z)
-    constant, linear = -(turn * z).real, -(turn * W).real.scaled(-1)
-    quadratic = turn.real * (tube.span.low * ray.X / 4)
-    signs = turn.real, ray.k.least(), constant + (linear + quadratic) * ray.X, linear + 2 * quadratic
-    return all(value.sign() > 0 for value in signs)
+    return ray.k.least().sign() > 0 and in_sector(Equation(W, z, tube.span.low, tube.mu), ray.X, ray.k.hull())
 
 
 def ceiling(tube: Tube, ray: RayGuess, reach: Rational) -> Ball:

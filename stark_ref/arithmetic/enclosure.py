@@ -168,12 +168,12 @@ def error_shares(values: Mapping[str, Enclosure]) -> dict[str, dict[str, float]]
     }
 
 
-def product(first: Enclosure, *others: Enclosure) -> Enclosure:
-    """The product of results, with the sources of their relative errors."""
-    total: Ball = first
+def product(first: Any, *others: Any) -> Any:
+    """The product of results, real or complex, with the sources of their relative errors."""
+    total = first
     for other in others:
         total = total * other
-    inexact = (factor for factor in (first, *others) if factor.err)
+    inexact = (factor for factor in (first, *others) if factor.log2_radius() > -math.inf)
     return proved(total, combined(*(amplified(factor.log2_parts, -factor.log2()) for factor in inexact)))
 
 

@@ -12,8 +12,8 @@ from stark_ref.errors import InputError
 from stark_ref.quantities.declaring import Input, Kind, Question, Value, always
 from stark_ref.quantities.inputs import INITIAL, OPERATOR, F, K, M, N, U, V, W, X, Z
 from stark_ref.records import Inputs, Record, build_record
-from stark_ref.states.problem import check_point
 from stark_ref.units import PER_ENERGY
+from stark_ref.waves.factor import check_point
 
 # V falls as exp(-√(F v³)/3), and past this its exponent is more than a record can hold.
 _DEEPEST_TAIL = 4 * 10**15

@@ -4,25 +4,21 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure, error_shares, proved
-from stark_ref.arithmetic.exact import Number, Numbers, Rational, bit_length, exact, is_array, rational_text
-from stark_ref.arithmetic.refinement import bits_for, refine
+from stark_ref.arithmetic.exact import Number, Numbers, Rational, bit_length, exact, rational_text
 from stark_ref.atom import Atom
 from stark_ref.errors import InputError
 from stark_ref.records import build_record
 from stark_ref.resonances.cycle import cycle_average
 from stark_ref.resonances.labels import Labels
-from stark_ref.resonances.state.curve import fixed
-from stark_ref.resonances.state.refining import refined
 from stark_ref.resonances.state.wave_function import WaveFunction
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
-
-if TYPE_CHECKING:
-    from stark_ref.states.arrays import Sampler
+from stark_ref.waves.refining import refined
+from stark_ref.waves.values import psi, wave
 
 _MOST_SCALE = 10**20
 _LARGEST_SHELL = 1000
@@ -35,6 +31,7 @@ class Resonance:
     """The resonance S = S_R + i S_I of one Stark state, in atomic units. Get one from `resonance`.
 
     By the pole method, the balls hold exactly one pole (S, z_v) of this |m|. Its labels are not proved.
+    By the paper method they hold that pole, around midpoints from the peak of u0², and `z_v` is None.
     By the peak method the values are estimates, `z_v` is None, and `stages` holds the rougher estimates
     of (S_R, S_I) on the way. At F = 0, `level` is the exact energy.
 
@@ -108,7 +105,7 @@ class Resonance:
         """C in U/u0 ~ C u^(-3/4) exp(i (√F u^(3/2)/3 + S √(u/F))), as u → ∞."""
         if not self.F:
             raise InputError("at F = 0 no wave goes out")
-        return self.refined(lambda bits: self.wave_function.u.amplitude(bits).value)
+        return self.refined(lambda bits: self.wave_function.u.far_multiple(bits).value)
 
     @property
     def v0(self) -> ComplexEnclosure:
@@ -122,30 +119,23 @@ class Resonance:
 
     def V(self, v: Numbers) -> Any:
         """V(v), which decays."""
-        return self._wave("v", v, 0)
+        return wave(self.wave_function.v, v, self.refined)
 
     def dV(self, v: Numbers) -> Any:
         """dV/dv."""
-        return self._wave("v", v, 1)
+        return wave(self.wave_function.v, v, self.refined, derivative=True)
 
     def U(self, u: Numbers) -> Any:
         """U(u), which goes out."""
-        return self._wave("u", u, 0)
+        return wave(self.wave_function.u, u, self.refined)
 
     def dU(self, u: Numbers) -> Any:
         """dU/du."""
-        return self._wave("u", u, 1)
+        return wave(self.wave_function.u, u, self.refined, derivative=True)
 
     def psi(self, x: Numbers, y: Numbers, z: Numbers) -> Any:
         """ψ at a point, in Bohr radii."""
-        if any(map(is_array, (x, y, z))):
-            from stark_ref.states.arrays import psi_values
-
-            return psi_values(self._sampler("v"), self._sampler("u"), self.m, x, y, z)
-        point = [exact(cast(Number, each), name) for each, name in zip((x, y, z), "xyz", strict=True)]
-        return self.refined(
-            partial(self.wave_function.psi, point[0], point[1], point[2]), 4 * sum(map(bit_length, point))
-        )
+        return psi(self.wave_function.v, self.wave_function.u, self.m, (x, y, z), self.refined)
 
     def dipole(self, other: "Resonance", operator: str = "z") -> ComplexEnclosure:
         """⟨self|z|other⟩ or ⟨self|x|other⟩, for two resonances of one atom in one field."""
@@ -186,42 +176,6 @@ class Resonance:
         cancellation += 4 * bit_length(exact(self.F)) if self.F else -_FIELD_FREE_HASTE
         return refined(attempt, self.digits, cancellation, narrowness if has_parts else None)
 
-    def _sampler(self, axis: str) -> "Sampler":
-        from stark_ref.states.arrays import ANCHOR_DIGITS, Sampler
-
-        state, wave = replace(self.rough, digits=ANCHOR_DIGITS), self.wave_function
-        factor, scale = (wave.v, state.v0) if axis == "v" else (wave.u, state.u0)
-        W, z = factor.curve.parameters(bits_for(ANCHOR_DIGITS))
-
-        def master(point: float) -> tuple[ComplexBall, ComplexBall]:
-            x = wave.point(exact(point), axis)
-            value, slope = refine(lambda bits: factor.at(fixed(x), bits + 8), list, ANCHOR_DIGITS, 0)
-            return value, slope / x
-
-        return Sampler(
-            axis,
-            complex(W),
-            complex(z),
-            float(factor.curve.F),
-            self.labels.mu,
-            scale,
-            master,
-            True,
-            wave.budget,
-        )
-
-    def _wave(self, axis: str, at: Numbers, order: int) -> Any:
-        if is_array(at):
-            return self._sampler(axis).values(at, derivative=bool(order))
-        x = self.wave_function.point(exact(cast(Number, at), axis), axis)
-        return self.refined(partial(self.wave_function.wave, axis, x, order), 4 * bit_length(x))
-
-    def compare(self) -> dict[str, Any]:
-        """Perturbation theory and the weak-field width, with their errors, as `--compare --json` has them."""
-        from stark_ref.resonances.comparison import weak_field_formulas
-
-        return weak_field_formulas(self)
-
     def record(self) -> dict[str, Any]:
         """The resonance as `--json` prints it."""
         stages = {
@@ -231,7 +185,7 @@ class Resonance:
             {"F": self.F, **self.labels._asdict(), **self.atom.inputs},
             self.values,
             method=self.method,
-            label="followed" if self.method == "pole" else "estimated",
+            label="estimated" if self.method == "peak" else "followed",
             shares=error_shares(self.values) if self.level is None else None,
             lifetime=None if self.lifetime is None else self.lifetime.record(),
             z_v=None if self.z_v is None else _parts(self.z_v),
@@ -253,7 +207,7 @@ class Resonance:
 
     def _title(self) -> str:
         inputs = ", ".join(f"{name} = {value}" for name, value in self.record()["inputs"].items())
-        status = "proved, with followed labels" if self.method == "pole" else "estimated"
+        status = "estimated" if self.method == "peak" else "proved, with followed labels"
         return f"{inputs} (atomic units; {status})"
 
 

@@ -12,6 +12,7 @@ from stark_ref.errors import UndecidedError
 from stark_ref.resonances.linear import Linearised, Ray
 from stark_ref.series.equation import Equation
 from stark_ref.series.growth import Growth, growth
+from stark_ref.series.sector import in_sector
 
 _BOUND_BITS = 40
 
@@ -101,13 +102,11 @@ def remainder_from(model: Linearised, ray: Ray, k: ComplexBall, most: Growth) ->
 
 def sector_holds(model: Linearised, ray: Ray, k: ComplexBall) -> bool:
     """The hypothesis of Lemma 5.1, for every W and z within the radii of the centre."""
-    turn = ComplexBall.of(k, _BOUND_BITS).conjugate()
-    size = _bound(turn)
-    constant = -(turn * ray.centre.z).real - size.scaled(model.radii.z)
-    linear = (-(turn * ray.centre.W).real - size.scaled(model.radii.W)).scaled(-1)
-    quadratic = turn.real * (model.F * ray.X / 4)
-    signs = turn.real, constant + (linear + quadratic) * ray.X, linear + 2 * quadratic
-    return all(value.sign() > 0 for value in signs)
+    W, z = (
+        ComplexBall.of(centre, _BOUND_BITS).widened(_power_of_two(radius))
+        for centre, radius in zip(ray.centre, model.radii, strict=True)
+    )
+    return in_sector(Equation(W, z, model.F, model.mu), ray.X, ComplexBall.of(k, _BOUND_BITS))
 
 
 def errors(model: Linearised, remainders: list[Remainder], distance: Ball) -> tuple[Ball, Ball, Sources]:

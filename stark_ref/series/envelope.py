@@ -101,6 +101,12 @@ def nearest_point(equation: Equation, bits: int) -> Rational:
     return shortened(unit * mpq(_PAST_TURNING * turning + (root_c**2 / abs(c)) ** (1 / 3)), 8)
 
 
+def lost_bits(equation: Equation, bits: int) -> int:
+    """A guess at the bits of z that the bound on a decaying wave of `bits` bits loses."""
+    Q = _Potential.at(equation, Ball.of(0, 32), nearest_point(equation, bits))
+    return int(Q.gronwall_bits) + _cancelling_bits(Q) + 2 * _GUARD
+
+
 def nearest_wave(equation: Equation, dz: Ball, bits: int) -> Wave:
     """The wave, to `bits` bits if dz allows, about as near as the envelope can give them."""
     x = nearest_point(equation, bits)

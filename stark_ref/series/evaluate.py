@@ -28,10 +28,10 @@ def evaluate(equation: Equation, x: Exact, bits: int) -> Sample:
     return sum_series(equation, x, bits, sizes)
 
 
-def evaluate_near(equation: Equation, dz: Ball, x: Rational, bits: int) -> Sample:
-    """M and x M′ at x > 0 for every z within dz of the equation's (Lemma 2.9), to 2^-bits if dz allows."""
-    value_error, slope_error = growth(equation, x).variation(dz)
-    if dz.man:
+def evaluate_near(equation: Equation, dz: Ball, x: Rational, bits: int, dW: Ball | None = None) -> Sample:
+    """M and x M′ at x > 0 for every z and W within dz and dW (Lemma 2.9), to 2^-bits if those allow."""
+    value_error, slope_error = growth(equation, x).variation(dz, dW)
+    if value_error.man:
         bits = min(bits, 4 - math.floor(value_error.log2()))
     sample = evaluate(equation, x, bits)
     return sample._replace(

@@ -1,9 +1,9 @@
-"""What the two fixed-point kernels share: exact integer factors, and balls from integer sums."""
+"""What sums in fixed point share: exact integer factors, balls from integer sums, and exact products."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from gmpy2 import bit_scan1, lcm, mpz
+from gmpy2 import bit_scan1, lcm, mpz, pack, unpack
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
@@ -32,6 +32,20 @@ def ball(total: Any, error: Integer, exp: int, prec: int) -> Any:
         return ComplexBall(ball(total.real, error, exp, prec), ball(total.imag, error, exp, prec))
     shift = max(error.bit_length() - 30, 0)
     return Ball(mpz(total) >> shift, (error >> shift) + 2, exp + shift, prec)
+
+
+def polynomial_product(first: list[Integer], second: list[Integer]) -> list[Integer]:
+    """The exact coefficients, from one long product in which each has a field of bits to itself."""
+    count = len(first) + len(second) - 1
+    width = sum(max(map(abs, terms)).bit_length() for terms in (first, second)) + count.bit_length() + 1
+    half = mpz(1) << width - 1  # added to each field, since a field cannot hold a sign
+
+    def packed(terms: list[Integer]) -> Integer:
+        return pack([term + half for term in terms], width) - pack([half] * len(terms), width)
+
+    left = packed(first)
+    product = left * (left if second is first else packed(second))
+    return [field - half for field in unpack(product + pack([half] * count, width), width)]
 
 
 def _denominator(numbers: Sequence[Exact]) -> Integer:

@@ -66,11 +66,11 @@ def master(
         results = value, slope
     # So far the results are those at the centres of the arguments. Now their radii are added.
     if dW or dz or dF:
-        results = _widened(results, over_parameters(equation, Equation(dW, dz, dF, equation.mu), x, budget))
+        results = _widened(results, _over_parameters(equation, Equation(dW, dz, dF, equation.mu), x, budget))
     if dx:
         kind = ComplexBall if is_complex else Ball
         W, z, F = (kind.of(centre, 64).widened(rad) for centre, rad in ((W, dW), (z, dz), (F, dF)))
-        results = _widened(results, over_x(Equation(W, z, F, equation.mu), x, dx, *results, budget))
+        results = _widened(results, _over_x(Equation(W, z, F, equation.mu), x, dx, *results, budget))
     value, slope = (enclose(result, result.sources, status) for result in results)
     return value, slope
 
@@ -120,7 +120,7 @@ def _by_envelope(equation: Equation, x: Rational, bits: int, budget: Budget) -> 
     return far_sample(equation, _EXACT, amplitude, x, bits) if x > wave.x else None
 
 
-def over_parameters(equation: Equation, radii: Equation, x: Exact, budget: Budget) -> tuple[Ball, Ball]:
+def _over_parameters(equation: Equation, radii: Equation, x: Exact, budget: Budget) -> tuple[Ball, Ball]:
     """How far M and M′ move at an exact x, as W, z and F move by their `radii` (Lemma 2.9)."""
     if not x:
         return Ball.of(0, 32), radii.z / (equation.mu + 1)
@@ -136,7 +136,7 @@ def over_parameters(equation: Equation, radii: Equation, x: Exact, budget: Budge
     return value, slope / modulus
 
 
-def over_x(balls: Equation, x: Exact, dx: Ball, value: Any, slope: Any, budget: Budget) -> tuple[Ball, Ball]:
+def _over_x(balls: Equation, x: Exact, dx: Ball, value: Any, slope: Any, budget: Budget) -> tuple[Ball, Ball]:
     """How far M and M′ move within dx of x, where they lie in `value` and `slope` (Lemma 2.10)."""
     modulus = abs(ComplexBall.of(x, 64))
     if 4 * dx.rational() ** 2 <= x.real**2 + x.imag**2:  # the ball keeps away from the origin

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Generator
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 from gmpy2 import mpz
 
+from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import times_above
 from stark_ref.arithmetic.exact import ComplexRational, Exact, Integer, log2_dyadic
 from stark_ref.series.cost import expected_terms
@@ -21,15 +23,12 @@ _LONGEST_FIRST_STRETCH = 500  # the guess of a long series is too rough to trust
 
 def sum_series(equation: Equation, x: Exact, bits: int, sizes: Sizes, guard: int | None = None) -> Sample:
     """M and x M′ to about 2^-bits. Any `guard` (working bits beyond `bits`) gives a valid enclosure."""
-    a, b, c = equation.monomials(x)
     mu, total = equation.mu, sizes.total
     amplification = math.ceil(sizes.majorant_bits)  # of a rounding error
     expected = expected_terms(sizes, bits)
     count_bits = expected.bit_length()
     scale = max(bits + (amplification + 2 * count_bits + 4 if guard is None else guard), 0)
-    is_complex = ComplexRational in (type(a), type(b), type(c))
-    kernel = (_complex_kernel if is_complex else _real_kernel)(a, b, c, mu, scale)
-    next(kernel)
+    kernel = _kernel(equation, x, scale)
 
     # Sum in stretches, each aimed a little short of the term that has only `small` bits.
     small = max(scale - bits - count_bits - 3, 4)
@@ -54,6 +53,38 @@ def sum_series(equation: Equation, x: Exact, bits: int, sizes: Sizes, guard: int
         count,
         scale,
     )
+
+
+class Polynomial(NamedTuple):
+    """P(t) = 2^exp Σ (real[k] + i imag[k]) t^k, with t^(μ/2) |P(t) - M(t X)| ≤ error for 0 ≤ t ≤ 1."""
+
+    real: list[Integer]
+    imag: list[Integer]
+    exp: int
+    error: Ball
+
+
+def series_polynomial(equation: Equation, X: Exact, bits: int) -> Polynomial:
+    """The series, cut where it gives about 2^-bits. Its error holds without the power of t (Lemma 2.12)."""
+    sizes = equation.sizes(X)
+    amplification = math.ceil(sizes.majorant_bits)
+    kept = max(bits, 0) + expected_terms(sizes, bits).bit_length() + 6
+    kernel, least = _kernel(equation, X, kept + amplification), int(math.sqrt(2 * sizes.total)) + 3
+    real, imag, K, last = [mpz(0)], [mpz(0)], 0, mpz(0)  # the partial sums, in kept units
+    while least > K or last >> amplification > 15:
+        last, total, _ = kernel.send(K := K + 1)
+        real.append(total.real >> amplification)
+        imag.append(total.imag >> amplification)
+    real, imag = ([after - before for before, after in pairwise(sums)] for sums in (real, imag))
+    return Polynomial(real, imag, -kept, Ball(mpz(5 * K + 48), 0, -kept, 32))
+
+
+def _kernel(equation: Equation, x: Exact, scale: int) -> _Kernel:
+    a, b, c = equation.monomials(x)
+    is_complex = ComplexRational in (type(a), type(b), type(c))
+    kernel = (_complex_kernel if is_complex else _real_kernel)(a, b, c, equation.mu, scale)
+    next(kernel)
+    return kernel
 
 
 def _fall_bits(sizes: Sizes, divisor: int) -> float:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.enclosure import Enclosure
-from stark_ref.arithmetic.exact import Number, Rational, bit_length, exact, integer
+from stark_ref.arithmetic.exact import Number, Rational, bit_length, integer
 from stark_ref.errors import InputError
 from stark_ref.running.budget import Budget
 from stark_ref.series.equation import Equation
@@ -15,18 +15,6 @@ from stark_ref.series.wkb import Well
 from stark_ref.units import ENERGY, FIELD
 
 VALUE_NAMES = ("z_v", "v0", "u0", "delta", "dz_v_dW")
-# The limits on log10 of F x³. Past the first, a double no longer holds the exponent of V.
-_FARTHEST = {"v": 28, "u": 300}
-
-
-def check_point(F: Rational, name: str, number: Number) -> Rational:
-    """The exact value of the coordinate "v" or "u", if it is within the limits."""
-    x = exact(number, name)
-    if x < 0:
-        raise InputError(f"{name} is a parabolic coordinate, so it must not be negative")
-    if F * x**3 > 10 ** _FARTHEST[name]:
-        raise InputError(f"F {name}³ is past the limit of 1e{_FARTHEST[name]}")
-    return x
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import log2_size
@@ -12,7 +11,6 @@ from stark_ref.states import fast
 from stark_ref.states.planning import bracket_plan
 from stark_ref.states.problem import Problem, Solution
 from stark_ref.states.separation import separate
-from stark_ref.states.wkb import Well
 
 Method = Callable[[int], Solution]  # one attempt at so many bits
 
@@ -46,32 +44,25 @@ class Solver:
                 f"these settings earn no enclosure: {error}; `stark-ref trace` shows what they give"
             ) from None
 
-    @cached_property
-    def well(self) -> Well:
-        """For the wave functions."""
-        return Well(self.problem)
-
     def at(self, bits: int) -> Solution:
         """The solution; or, if `bits` exceeds the digits asked for, the fast method's, as much better."""
         extra = _rounded_up(bits - bits_for(self.digits))
         if self.is_fixed or extra <= 0:
             return self.solution
         if extra not in self._better:
-            self._better[extra] = fast.solve(self.problem, self.well, self.bits + extra)
+            self._better[extra] = fast.solve(self.problem, self.problem.well, self.bits + extra)
         return self._better[extra]
 
-    def z_v(self, bits: int, extra: float = 0) -> Ball:
-        """z_v to `extra` bits more than V needs near its well."""
+    def z_v(self, bits: int) -> Ball:
+        """z_v to 2^-bits of the distance between eigenvalues, or better."""
         z_v = self.solution.z_v
-        known = log2_size(self.well.spacing) - z_v.log2_radius()
-        wanted = bits + extra + 12
-        if self.is_fixed or wanted <= known:
+        if self.is_fixed or not bits or bits <= log2_size(self.problem.well.spacing) - z_v.log2_radius():
             return z_v
-        z_bits = _rounded_up(wanted)
+        z_bits = _rounded_up(bits)
         if z_bits not in self._brackets:
-            plan = bracket_plan(self.problem, self.well, z_bits, 8)
+            plan = bracket_plan(self.problem, self.problem.well, z_bits, 8)
             self.problem.budget.allow("V at this point", *plan.cost)
-            self._brackets[z_bits] = separate(self.problem, self.well, plan).z_v
+            self._brackets[z_bits] = separate(self.problem, self.problem.well, plan).z_v
         return self._brackets[z_bits]
 
 

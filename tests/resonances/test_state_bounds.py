@@ -1,21 +1,27 @@
-"""Lemmas 9.1 to 9.4 against the true error, on solutions that are known in closed form."""
+"""Lemmas 2.10, 2.12, 3.6 and 9.1 to 9.4 against the true error, on solutions in closed form."""
+
+from functools import partial
 
 import pytest
 from gmpy2 import mpq
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.arithmetic.exact import ComplexRational, exact_complex
+from stark_ref.arithmetic.exact import exact_complex
 from stark_ref.errors import UndecidedError
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.pole import proved_pole, sharpened
-from stark_ref.resonances.state.curve import Curve, ParameterBalls, exponential, fixed, series_polynomial
-from stark_ref.resonances.state.deep import deep_value, from_wronskian, is_deep, log_slope
-from stark_ref.resonances.state.far import FarSeries
-from stark_ref.resonances.state.integrals import Decay, moments, moments_up_to
+from stark_ref.resonances.state.integrals import Decay, exponential, moments, moments_up_to, turned
 from stark_ref.running.budget import DEFAULT_BUDGET
 from stark_ref.series.equation import Equation
 from stark_ref.series.growth import Growth
+from stark_ref.series.origin import series_polynomial
+from stark_ref.series.taylor import on_patch
+from stark_ref.waves import factor
+from stark_ref.waves.curve import Curve
+from stark_ref.waves.deep import decay_rate, deep_sample, from_wronskian, is_steep, log_slope
+from stark_ref.waves.factor import Factor
+from stark_ref.waves.far import FarSeries
 from tests.resonances.oracle import context, number, series
 
 TURN = context.expjpi(context.mpf(1) / 3)
@@ -32,13 +38,9 @@ def damping(beta, mu=0):
 def blurred(curve, W=0, z=0):
     """The curve with balls that hold the true parameters at their very edge."""
 
-    def parameters(bits):
-        shifts = (Ball.of(mpq(radius), 200, mpq(radius)) for radius in (W, z))
-        return ParameterBalls(
-            *(ball + shift for ball, shift in zip(curve.parameters(200), shifts, strict=True))
-        )
-
-    return Curve(parameters, curve.F, curve.mu, DEFAULT_BUDGET)
+    dW, dz = (Ball.of(mpq(radius), 200, mpq(radius)) for radius in (W, z))
+    balls = curve.balls(200)
+    return Curve(lambda _: balls._replace(W=balls.W + dW, z=balls.z + dz), DEFAULT_BUDGET)
 
 
 def distance(polynomial, true, t):
@@ -62,18 +64,25 @@ def test_the_polynomial_is_within_its_error(mu, X, bits):
 @pytest.mark.parametrize("blur", [{"W": "1e-6"}, {"z": "1e-6"}])
 def test_a_curve_allows_for_the_radii_of_its_parameters(blur):
     curve, true = blurred(damping(1), **blur), context.exp(-3)
-    value, slope = curve.at(fixed(mpq(3)), 80)
+    value, slope = curve.at(mpq(3), 80, 100)[:2]
     assert holds(value, true) and holds(slope, -3 * true)
-    polynomial = curve.polynomial(mpq(3), 80)
+    polynomial = Decay(curve).polynomial(mpq(3), 80)
     assert distance(polynomial, true, 1) <= polynomial.error.mid
 
 
-def test_a_curve_allows_for_the_radius_of_its_point():
-    # With W = z = 0 only the third monomial moves.
-    zero = ComplexBall.of(0, 200)
-    curve = Curve(lambda bits: ParameterBalls(zero, zero), mpq(1), 0, DEFAULT_BUDGET)
-    value, _ = curve.at(lambda prec: Ball.of(2, 200, "1e-6"), 80)
-    assert holds(value, series(0, 0, 1, 0, 2 + context.mpf("1e-6"))[0])
+def test_a_factor_holds_over_the_ball_of_its_point():
+    found = Factor("u", damping(1), None).master_over(Ball.of("7/3", 200, "1e-6"), 80)
+    for side in -1, 1:
+        true = context.exp(-number(mpq(7, 3) + mpq(side, 10**6)))
+        assert holds(found[0], true) and holds(found[1], -true) and found[0].has_digits(5)
+
+
+def test_a_patch_to_a_point_has_its_tail(monkeypatch):
+    monkeypatch.setattr(factor, "on_patch", partial(on_patch, order=3))
+    monkeypatch.setattr(factor, "_SHORT_POINT_BITS", 8)
+    value, slope = Factor("u", damping(1), None).master_over(Ball.of("7/3", 200), 80)
+    true = context.exp(-number(mpq(7, 3)))
+    assert holds(value, true) and holds(slope, -true)
 
 
 def test_no_bound_is_given_for_parameters_past_its_radius():
@@ -92,7 +101,7 @@ def true_tail(rate, mu, weight, X):
 @pytest.mark.parametrize(("mu", "weight"), [(0, 0), (0, 1), (6, 1), (0, 40)])
 @pytest.mark.parametrize("X", [1, 45, 60, 200])
 def test_the_tail_and_the_norm_are_bounds(mu, weight, X):
-    for curve, rate in ((damping(1, mu), 1), (damping(1, mu).turned(), 0.5)):
+    for curve, rate in ((damping(1, mu), 1), (turned(damping(1, mu)), 0.5)):
         decay = Decay(curve, weight)
         assert true_tail(rate, mu, weight, X) <= decay.tail(mpq(X), 400).mid
         assert true_tail(rate, mu, 0, 1e-9) <= decay.norm.mid
@@ -117,7 +126,7 @@ def test_the_sector_condition_asks_for_each_hypothesis():
     assert decay.sector_holds(mpq(46, 10), one) and not decay.sector_holds(mpq(45, 10), one)
     assert not decay.sector_holds(mpq(1, 2), -one)
     # Q = 100 - x falls.
-    decay.curve = Curve(lambda bits: ParameterBalls(one * 2, one * -100), mpq(0), 0, DEFAULT_BUDGET)
+    decay.curve = Curve(lambda _: Equation(one * 2, one * -100, mpq(0), 0), DEFAULT_BUDGET)
     assert not decay.sector_holds(mpq(10), one)
 
 
@@ -125,7 +134,7 @@ def test_the_sector_condition_asks_for_each_hypothesis():
 def sharp_samples(monkeypatch):
     """M at a point comes far sharper than was asked for, so its radius hides no other term."""
     at = Curve.at
-    monkeypatch.setattr(Curve, "at", lambda self, x, bits: at(self, x, bits + 300))
+    monkeypatch.setattr(Curve, "at", lambda self, x, bits, known: at(self, x, bits + 300, known + 300))
 
 
 @pytest.mark.parametrize(
@@ -148,7 +157,7 @@ def test_an_integral_allows_for_its_weight():
 
 @pytest.mark.parametrize(("first", "second"), [(1, 1), (1, 1000), ("1/1000", 1)])
 def test_integrals_along_the_ray_get_their_bits(first, second):
-    pair = Decay(damping(first, 2).turned()), Decay(damping(second, 3).turned())
+    pair = Decay(turned(damping(first, 2))), Decay(turned(damping(second, 3)))
     for p, found in zip((3, 4), moments(*pair, range(3, 5), 100), strict=True):
         true = context.factorial(p) / (TURN * number(mpq(first) + mpq(second))) ** (p + 1)
         assert holds(found, true) and found.has_digits(12)
@@ -157,21 +166,30 @@ def test_integrals_along_the_ray_get_their_bits(first, second):
 @pytest.mark.parametrize("mu", [0, 3])
 @pytest.mark.parametrize("step", ["1/10", 2, 20])
 def test_the_slope_deep_in_the_tail_is_within_its_error(mu, step):
-    assert holds(log_slope(Decay(damping(1, mu)), mpq(60), mpq(step), 100), -60)
+    curve, X = damping(1, mu), mpq(60)
+    assert holds(log_slope(curve.balls(200), X, decay_rate(curve.rough, X), mpq(step), 200), -60)
+
+
+def test_no_slope_is_given_where_a_well_lies_ahead():
+    """r is positive at x = 10, and negative at x = 100."""
+    balls = Equation(Ball.of(20, 64), Ball.of(-400, 64), mpq(1, 100), 0)
+    with pytest.raises(UndecidedError):
+        log_slope(balls, mpq(10), ComplexBall.of(1, 64), mpq(1), 100)
 
 
 @pytest.mark.parametrize("mu", [0, 3])
-@pytest.mark.parametrize(("X", "bits"), [(45, 200), (200, 30)], ids=["the norm's tail", "the curvature"])
-def test_the_value_deep_in_the_tail_is_within_its_error(mu, X, bits, sharp_samples):
-    square = ComplexBall.of(mpq(int(context.factorial(mu)), 2 ** (mu + 1)), 200)
-    found = from_wronskian(Decay(damping(1, mu)), square, mpq(X), ComplexBall.of(-X, 200), bits)
+@pytest.mark.parametrize(("X", "known"), [(12, 200), (200, 50)], ids=["the norm's tail", "the curvature"])
+def test_the_value_deep_in_the_tail_is_within_its_error(mu, X, known):
+    curve, square = damping(1, mu), ComplexBall.of(mpq(int(context.factorial(mu)), 2 ** (mu + 1)), 200)
+    k, ratio = decay_rate(curve.rough, mpq(X)), ComplexBall.of(-X, 200)
+    found = from_wronskian(curve, square, mpq(X), k, ratio, known).value
     assert holds(found, context.exp(-X)) and found.has_digits(1)
 
 
-def test_deep_in_the_tail_a_long_point_gets_its_bits():
-    decay, x = Decay(damping(1, 1)), mpq(10000, 3)
-    assert is_deep(decay, x, 100) and not is_deep(decay, mpq(50), 100)
-    value, slope = deep_value(decay, ComplexBall.of("1/4", 200), fixed(x), 100)
+def test_deep_in_the_tail_a_point_gets_its_bits():
+    curve, x = damping(1, 1), mpq(10000, 3)
+    assert is_steep(curve, x, 100) and not is_steep(curve, mpq(50), 100)
+    value, slope = deep_sample(curve, ComplexBall.of("1/4", 200), x, 100, 200)[:2]
     true = context.exp(-number(x))
     assert holds(value, true) and holds(slope, -number(x) * true) and slope.has_digits(28)
 
@@ -203,17 +221,15 @@ def true_far(W, F, mu, x):
 def test_the_far_series_is_within_its_error(F, W, mu, x, bits, blur):
     W = exact_complex(W)
     z = ComplexBall.of(0, 200) + Ball.of(mpq(blur), 200, mpq(blur))
-    h, slope, _ = FarSeries.at(ParameterBalls(ComplexBall.of(W, 200), z), mpq(F), mu, Ball.of(x, 200)).sums(
-        bits
-    )
+    h, slope, _ = FarSeries.at(Equation(ComplexBall.of(W, 200), z, mpq(F), mu), Ball.of(x, 200)).sums(bits)
     true, true_slope = true_far(W, F, mu, x)
     assert holds(h, true) and holds(slope, true_slope)
 
 
 def test_the_far_series_is_refused_too_near_the_nucleus():
-    parameters = ParameterBalls(ComplexBall.of(ComplexRational(mpq(0), mpq(71)), 64), ComplexBall.of(0, 64))
+    balls = Equation(ComplexBall.of(71j, 64), ComplexBall.of(0, 64), mpq(1), 0)
     with pytest.raises(UndecidedError):
-        FarSeries.at(parameters, mpq(1), 0, Ball.of(100, 64)).sums(20)
+        FarSeries.at(balls, Ball.of(100, 64)).sums(20)
 
 
 def test_a_sharper_proof_is_of_the_same_pole_and_a_neighbour_s_is_not():

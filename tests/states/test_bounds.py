@@ -8,11 +8,13 @@ from stark_ref.arithmetic.exact import exact
 from stark_ref.running.budget import DEFAULT_BUDGET
 from stark_ref.series.equation import Equation
 from stark_ref.series.evaluate import evaluate
-from stark_ref.states import separation, tail
+from stark_ref.states import separation
 from stark_ref.states.counting import count_zeros, isolate
 from stark_ref.states.planning import bracket_plan
 from stark_ref.states.problem import Problem
 from stark_ref.states.sturm import Integrals, decay_rate, escape_sign, normalise
+from stark_ref.waves import deep
+from stark_ref.waves.curve import Curve
 from tests.oracle import true_integrals, true_master
 from tests.states.known import EXCITED, GROUND, SPINNING, known
 
@@ -109,17 +111,27 @@ def test_z_v_anywhere_in_its_bracket(inputs, side):
 @pytest.mark.parametrize("inputs", STATES)
 @pytest.mark.parametrize(
     "nats, share, dz",
-    [(25, "1/20", "1e-25"), (3, "1/2", "1e-25"), (25, "1/2", "1e-10")],
+    [(25, "1/8", "1e-25"), (3, None, "1e-25"), (25, None, "1e-10")],
     ids=["short step", "tail of the norm", "bracket"],
 )
 def test_M_from_its_wronskian(inputs, nats, share, dz, monkeypatch):
     _, well, equation, true = set_up(inputs)
-    x, dz = well.reach(nats), Ball.of(dz, 32).upper()
-    value, slope = true_master(*equation, x)
-    monkeypatch.setattr(tail, "evaluate", lambda equation, x, _: evaluate(equation, x, 300))
-    if share == "1/2":  # the true log slope, so that the other term is left to dominate
-        monkeypatch.setattr(tail, "_log_slope", lambda *_: Ball.of(slope / value, 200, "1e-14"))
+    x = well.reach(nats)
+    (value, slope), k = true_master(*equation, x), deep.decay_rate(equation, x)
+    monkeypatch.setattr(deep, "evaluate", lambda equation, x, _: evaluate(equation, x, 300))
     for side in mpq(-9, 10), mpq(9, 10):
-        moved = equation._replace(z=equation.z + side * dz.rational())
-        sample = tail.deep_sample(moved, dz, true["v0"], x, x * exact(share), 100)
-        assert value in sample.value and slope in sample.slope
+        balls = equation._replace(z=Ball.of(equation.z + side * exact(dz), 200, dz))
+        # Without a step, the true ratio leaves the other terms to dominate.
+        ratio = deep.log_slope(balls, x, k, x * exact(share), 200) if share else Ball.of(slope / value, 200)
+        curve = Curve(lambda _, balls=balls: balls, DEFAULT_BUDGET)
+        sample = deep.from_wronskian(curve, 1 / true["v0"] ** 2, x, k, ratio, 90)
+        assert value in sample.value and slope in sample.slope and sample.value.has_digits(1)
+
+
+def test_a_bracket_too_wide_for_the_wronskian_leaves_the_plain_sum():
+    _, well, equation, true = set_up(GROUND)
+    x, balls = well.reach(25), equation._replace(z=Ball.of(equation.z, 200, "1/200"))
+    (value, slope), k = true_master(*equation, x), deep.decay_rate(equation, x)
+    curve, ratio = Curve(lambda _: balls, DEFAULT_BUDGET), Ball.of(slope / value, 200)
+    sample = deep.from_wronskian(curve, 1 / true["v0"] ** 2, x, k, ratio, 90)
+    assert value in sample.value and slope in sample.slope and 0 in sample.value

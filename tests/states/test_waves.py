@@ -90,7 +90,7 @@ def test_psi_near_the_nucleus_is_the_product_of_the_plain_series():
 def test_psi_covers_the_ball_of_an_irrational_point():
     F, W, _, m = SPINNING
     z_u = 1 - known(SPINNING)["z_v"].rational()
-    wide = eigenstate(*SPINNING)._u.master_over(Ball.of(7, 100, rad="1e-6"), 100)
+    wide = eigenstate(*SPINNING)._u.master_over(Ball.of(7, 100, rad="1e-6"), 100)[0]
     assert all(true_master(W, z_u, -exact(F), m, u)[0] in wide for u in ("6.9999990001", "7.0000009999"))
 
 

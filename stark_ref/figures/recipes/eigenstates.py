@@ -17,7 +17,7 @@ from stark_ref.figures.request import MOST_PANELS, Recipe, Request
 from stark_ref.running.budget import Budget
 from stark_ref.series.wkb import Motion
 from stark_ref.spectra.downhill import extent
-from stark_ref.states.problem import check_point
+from stark_ref.waves.factor import check_point
 
 _POINTS_PER_STATE = 5  # that cost as much as the state
 _POINTS_AT_ONCE = 50

@@ -22,7 +22,7 @@ from stark_ref.resonances.peak import POINTS
 from stark_ref.running.budget import Budget
 from stark_ref.spectra.lorentzian import fitted
 from stark_ref.spectra.peaks import peak_of
-from stark_ref.states.problem import check_point
+from stark_ref.waves.factor import check_point
 
 _HALF_WIDTHS = 300  # over which u0² changes by five orders of magnitude, as in the paper
 _MOST_TERMS = 200

@@ -12,6 +12,7 @@ from stark_ref.arithmetic.exact import Integer, Rational
 from stark_ref.paper.algorithm.series import Patch
 from stark_ref.paper.proof.balls import ball_of
 from stark_ref.series.equation import Equation
+from stark_ref.series.fixed_point import polynomial_product
 
 
 class PatchPolynomial(NamedTuple):
@@ -47,14 +48,7 @@ class PatchPolynomial(NamedTuple):
         return self._replace(terms=terms, scale=self.scale * mpq(1, d))
 
     def squared(self) -> "PatchPolynomial":
-        """By one long product, in which each coefficient has a field of bits to itself."""
-        count = 2 * len(self.terms) - 1
-        width = 2 * max(term.bit_length() for term in self.terms) + count.bit_length() + 1
-        half = mpz(1) << width - 1  # added to each field, since a field cannot hold a sign
-        packed = gmpy2.pack([term + half for term in self.terms], width)
-        packed -= gmpy2.pack([half] * len(self.terms), width)
-        fields = gmpy2.unpack(packed * packed + gmpy2.pack([half] * count, width), width)
-        return self._replace(terms=[field - half for field in fields], scale=self.scale * self.scale)
+        return self._replace(terms=polynomial_product(self.terms, self.terms), scale=self.scale * self.scale)
 
     def defect(self, equation: Equation) -> "PatchPolynomial":
         """R = x P″ + (μ + 1) P′ + (z + W x/2 - F x²/4) P, which would vanish if P were a solution."""

@@ -1,23 +1,61 @@
 """∫₀^∞ x^p M M̃ dx for two solutions that decay: term by term up to a point, and a bound beyond it."""
 
-import cmath
 import math
-from functools import cached_property
+from functools import cached_property, partial
+from operator import add, sub
 
-from gmpy2 import mpq, mpz, pack, unpack
+from gmpy2 import mpq, mpz
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import Integer, Rational, shortened
 from stark_ref.arithmetic.functions import sqrt
 from stark_ref.errors import NotProvedError
+from stark_ref.resonances.linear import rotation
 from stark_ref.resonances.planning import reach
-from stark_ref.resonances.state.curve import ROUGH_BITS, Curve, SeriesPolynomial, fixed
-from stark_ref.series.cost import expected_terms
+from stark_ref.running.budget import Budget
+from stark_ref.series.cost import Cost, cost, expected_terms
+from stark_ref.series.equation import Equation
 from stark_ref.series.far_field import half_power
+from stark_ref.series.fixed_point import polynomial_product
+from stark_ref.series.growth import growth
+from stark_ref.series.origin import Polynomial, series_polynomial
+from stark_ref.series.sector import barrier, in_sector
+from stark_ref.waves.curve import Curve
+from stark_ref.waves.deep import decay_rate
 
 _FIRST_FALL_BITS = 8
 _SECTOR_TRIALS = 40
+_SUMS_PER_POLYNOMIAL = 4
+
+
+def turned(curve: Curve) -> Curve:
+    """s ↦ M(λ s)."""
+    return Curve(partial(_turned, curve), curve.budget)
+
+
+def _turned(curve: Curve, known: int) -> Equation:
+    W, z, F, mu = curve.balls(known)
+    turn = rotation(z.prec)
+    return Equation(turn * turn * W, turn * z, -F, mu)
+
+
+def conjugate(curve: Curve) -> Curve:
+    def balls(known: int) -> Equation:
+        W, z, F, mu = curve.balls(known)
+        return Equation(W.conjugate(), z.conjugate(), F, mu)
+
+    return Curve(balls, curve.budget)
+
+
+def exponential(beta: Rational, mu: int, budget: Budget) -> Curve:
+    """e^(-βx), which is the master function of a ground state in no field."""
+
+    def balls(known: int) -> Equation:
+        W, z = (ComplexBall.of(number, known + 48) for number in (-2 * beta * beta, beta * (mu + 1)))
+        return Equation(W, z, mpq(0), mu)
+
+    return Curve(balls, budget)
 
 
 class Decay:
@@ -26,7 +64,7 @@ class Decay:
     def __init__(self, curve: Curve, weight: int = 1) -> None:
         self.curve, self.weight = curve, weight
         W, z, F, mu = curve.rough
-        self._rough = complex(W), complex(z), float(F), mu
+        self.mu, self._rough = mu, (complex(W), complex(z), float(F), mu)
         self.start, self.k = self._sector()
 
     def end(self, bits: float) -> Rational:
@@ -43,7 +81,7 @@ class Decay:
     @cached_property
     def norm(self) -> Ball:
         """A bound on the norm of Y, with the factor (x/start)^weight past the start of the sector."""
-        X, mu = self.start, self.curve.mu
+        X, mu = self.start, self.mu
         most = self.curve.bound(X)
         head = most.slope * half_power(X, mu + 1, 32)
         return (head + self.tail_from(X, most.value, most.slope)).magnitude()
@@ -57,34 +95,37 @@ class Decay:
         """A bound on the norm of (x/X)^weight Y on [X, ∞), from M(X) to 2^-bits."""
         if self.start > X:
             return self.norm * Ball.of(self.start / X, 32) ** self.weight
-        value, slope = self.curve.at(fixed(X), bits)
+        value, slope = self.curve.at(X, bits, self._known(X, bits))[:2]
         return self.tail_from(X, value.magnitude(), slope.magnitude())
 
     def tail_from(self, X: Rational, value: Ball, slope: Ball) -> Ball:
         """The same at X ≥ start, from bounds on |M| and |X M′| there."""
-        mu = self.curve.mu
+        mu = self.mu
         value, slope = Ball.of(value, 32), Ball.of(slope, 32)
         flux = abs(self.k) * value * (slope + value * mpq(mu, 2)) * Ball.of(X, 32) ** mu
-        return sqrt(flux * (self.weight + 1) / self._barrier(X, self.k)[0]).magnitude()
+        return sqrt(flux * (self.weight + 1) / barrier(self.curve.balls(0), X, self.k)[0]).magnitude()
 
-    def _barrier(self, X: Rational, k: ComplexBall) -> tuple[Ball, Ball]:
-        """Q(X) and Q′(X) of Lemma 5.1."""
-        W, z = self.curve.parameters(ROUGH_BITS)
-        linear, quadratic = -(k.conjugate() * W).real.scaled(-1), k.real * (self.curve.F * X / 4)
-        return (linear + quadratic) * X - (k.conjugate() * z).real, linear + 2 * quadratic
+    def polynomial(self, X: Rational, bits: int) -> Polynomial:
+        """M on [0, X], to about 2^-bits (Lemma 9.1)."""
+        equation, dz, dW = self.curve.centred(self._known(X, bits))
+        found, (_, moved) = series_polynomial(equation, X, bits), growth(equation, X).variation(dz, dW)
+        return found._replace(error=found.error + moved)
+
+    def _known(self, X: Rational, bits: int) -> int:
+        """The bits of W and z that should give M to 2^-bits at X."""
+        leverage = math.log2(float(X) + self.curve.rough.sizes(X).total)
+        return math.ceil(bits + self.curve.bound(X).slope.log2() + leverage) + 4
 
     def sector_holds(self, X: Rational, k: ComplexBall) -> bool:
         """The hypotheses of Lemma 9.2."""
-        Q, slope = self._barrier(X, k)
-        steepness = k.real * Q * X - (abs(k) * (self.weight + 1)) ** 2
-        return self.curve.F >= 0 and all(value.sign() > 0 for value in (k.real, slope, steepness))
+        balls = self.curve.balls(0)
+        steepness = k.real * barrier(balls, X, k)[0] * X - (abs(k) * (self.weight + 1)) ** 2
+        return in_sector(balls, X, k) and steepness.sign() > 0
 
     def _sector(self) -> tuple[Rational, ComplexBall]:
-        (W, z, F, mu), X = self._rough, self.end(_FIRST_FALL_BITS)
+        X = self.end(_FIRST_FALL_BITS)
         for _ in range(_SECTOR_TRIALS):
-            x = float(X)
-            k = ComplexBall.of(cmath.sqrt(mu * mu / 4 - x * (z + x * (W / 2 - x * F / 4))), ROUGH_BITS)
-            if self.sector_holds(X, k):
+            if self.sector_holds(X, k := decay_rate(self.curve.rough, X)):
                 return X, k
             X = shortened(X * 5 / 4, 10)
         raise NotProvedError("found no point from which the resonance's state is proved to decay")
@@ -100,7 +141,7 @@ def moments(first: Decay, second: Decay, powers: range, bits: int) -> list[Compl
     shares = (1.0,) if second is first else (0.3, 0.65, 1.0, 1.35, 1.7)
     X = min(*ends, *(max(first.end(share * bits), second.end((2 - share) * bits)) for share in shares))
     accuracy = [
-        math.ceil(bits + other - decay.level + (decay.curve.mu + 1) / 2 * math.log2(X))
+        math.ceil(bits + other - decay.level + (decay.mu + 1) / 2 * math.log2(X))
         for decay, other in zip(pair, excess[::-1], strict=True)
     ]
     first.curve.budget.allow("the integrals of the resonance's state", *_cost(pair, X, max(accuracy)))
@@ -111,12 +152,12 @@ def moments_up_to(
     first: Decay, second: Decay, powers: range, X: Rational, accuracy: tuple[int, int]
 ) -> list[ComplexBall]:
     """The same, from each M to 2^-accuracy on [0, X] (Lemma 9.3). Any X and any accuracy are valid."""
-    mu_sum = first.curve.mu + second.curve.mu
+    mu_sum = first.mu + second.mu
     assert mu_sum <= 2 * powers[0] <= 2 * powers[-1] <= mu_sum + 2 * (first.weight + second.weight)
 
-    def approximate(decay: Decay, bits: int) -> tuple[SeriesPolynomial, Ball, Ball]:
-        polynomial = decay.curve.polynomial(X, bits)
-        return polynomial, polynomial.error * half_power(X, decay.curve.mu + 1, 32), decay.tail(X, bits)
+    def approximate(decay: Decay, bits: int) -> tuple[Polynomial, Ball, Ball]:
+        polynomial = decay.polynomial(X, bits)
+        return polynomial, polynomial.error * half_power(X, decay.mu + 1, 32), decay.tail(X, bits)
 
     P, P_distance, P_tail = found = approximate(first, accuracy[0])
     Q, Q_distance, Q_tail = found if second is first else approximate(second, accuracy[1])
@@ -133,29 +174,21 @@ def moments_up_to(
     return integrals
 
 
-def _product(P: SeriesPolynomial, Q: SeriesPolynomial) -> tuple[list[Integer], list[Integer]]:
-    """The real and imaginary terms of P Q, exactly, from the values at a large power of two."""
-    count = len(P.real) + len(Q.real) - 1
-    width = sum(max(map(abs, each.real + each.imag)).bit_length() for each in (P, Q)) + count.bit_length() + 2
-    bias = mpz(1) << (width - 1)
-
-    def packed(terms: list[Integer]) -> Integer:
-        return mpz(pack([term + bias for term in terms], width) - pack([bias] * len(terms), width))
-
-    def unpacked(number: Integer) -> list[Integer]:
-        return [digit - bias for digit in unpack(number + pack([bias] * count, width), width)]
-
-    a, b = packed(P.real), packed(P.imag)
+def _product(P: Polynomial, Q: Polynomial) -> tuple[list[Integer], list[Integer]]:
+    """The real and imaginary terms of P Q, exactly, by three long products, or by two for a square."""
+    a, b, c, d = P.real, P.imag, Q.real, Q.imag
     if Q is P:
-        return unpacked((a + b) * (a - b)), unpacked(2 * a * b)
-    c, d = packed(Q.real), packed(Q.imag)
-    common = c * (a + b)
-    return unpacked(common - b * (c + d)), unpacked(common + a * (d - c))
+        real = polynomial_product(list(map(add, a, b)), list(map(sub, a, b)))
+        return real, [2 * term for term in polynomial_product(a, b)]
+    common = polynomial_product(c, list(map(add, a, b)))
+    of_b, of_a = polynomial_product(b, list(map(add, c, d))), polynomial_product(a, list(map(sub, d, c)))
+    return list(map(sub, common, of_b)), list(map(add, common, of_a))
 
 
-def _cost(pair: tuple[Decay, Decay], X: Rational, bits: int) -> tuple[float, float]:
-    """Seconds and megabytes: the terms' long products, and a dozen copies of the packed polynomials."""
+def _cost(pair: tuple[Decay, Decay], X: Rational, bits: int) -> Cost:
+    """The time of the sums and of their product, and the memory of a dozen copies of the polynomials."""
     sizes = [decay.curve.rough.sizes(X) for decay in pair]
     terms = sum(expected_terms(each, bits) for each in sizes)
     words = sum(max(bits, 0) + each.majorant_bits for each in sizes) / 64
-    return terms * (2e-5 + 2e-8 * words**1.6 + 1e-6 * words), 30 + 5e-5 * terms * words
+    seconds = sum(cost(decay.curve.rough, X, bits, bits).seconds for decay in pair)
+    return Cost(_SUMS_PER_POLYNOMIAL * seconds, 30 + 5e-5 * terms * words)

@@ -7,20 +7,19 @@ from gmpy2 import mpq
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
+from stark_ref.arithmetic.enclosure import ComplexEnclosure, proved
 from stark_ref.arithmetic.exact import Rational
 from stark_ref.arithmetic.functions import pi, sqrt
-from stark_ref.errors import InputError, UndecidedError
+from stark_ref.errors import UndecidedError
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.linear import rotation
 from stark_ref.resonances.pole import promises_width, sharpened
 from stark_ref.resonances.rouche import Proof
-from stark_ref.resonances.state.curve import Curve, ParameterBalls, exponential, fixed
-from stark_ref.resonances.state.factor import DecayingFactor, PoleFactor
-from stark_ref.resonances.state.integrals import Decay, moments
+from stark_ref.resonances.state.integrals import Decay, conjugate, exponential, moments, turned
 from stark_ref.running.budget import Budget
-from stark_ref.series.far_field import half_power
-
-_FARTHEST = 28  # log10 of F x³; past it a double no longer holds the exponent of ψ
+from stark_ref.series.equation import Equation
+from stark_ref.waves.curve import ROUGH_BITS, Curve
+from stark_ref.waves.factor import Factor, check_point
 
 
 class PoleMoments(NamedTuple):
@@ -49,10 +48,8 @@ class WaveFunction:
     ) -> None:
         self._hydrogen_F, self.labels, self._proof, self.scale = F, labels, proof, scale
         self.F, self.budget = F * scale**3, budget
-        self.v = DecayingFactor(
-            Curve(partial(self._parameters, False), self.F, labels.mu, budget), self._square
-        )
-        self.u = PoleFactor(Curve(partial(self._parameters, True), -self.F, labels.mu, budget))
+        self.v = Factor("v", Curve(partial(self._balls, False), budget), self.v0)
+        self.u = Factor("u", Curve(partial(self._balls, True), budget), self.u0)
         self._squares: tuple[int, PoleMoments] | None = None
         self._weight: tuple[int, Ball] | None = None
 
@@ -63,57 +60,20 @@ class WaveFunction:
     def within(self, budget: Budget) -> "WaveFunction":
         return WaveFunction(self._hydrogen_F, self.labels, self._proof, self.scale, budget)
 
-    def point(self, x: Rational, name: str) -> Rational:
-        if x < 0:
-            raise InputError(f"{name} is a parabolic coordinate, so it must not be negative")
-        if self.F * x**3 > 10**_FARTHEST:
-            raise InputError(f"F {name}³ is past the limit of 1e{_FARTHEST}")
-        return x
-
     def z_v(self, bits: int) -> ComplexBall:
         """Hydrogen's."""
-        return self.v.curve.parameters(bits).z / self.scale
+        z: ComplexBall = self.v.curve.balls(bits).z
+        return z / self.scale
 
     def normaliser(self, bits: int) -> ComplexBall:
         """c."""
         return _root(2 / (self._norms(bits).volume() * pi(bits + 32)))
 
-    def v0(self, bits: int) -> ComplexBall:
-        return _root(1 / self._square(bits))
+    def v0(self, bits: int) -> ComplexEnclosure:
+        return proved(_root(1 / self._norms(bits).of_v[0]))
 
-    def u0(self, bits: int) -> ComplexBall:
-        return self.normaliser(bits) / self.v0(bits)
-
-    def wave(self, axis: str, x: Rational, order: int, bits: int) -> ComplexBall:
-        """V or U, or its first derivative."""
-        mu = self.labels.mu
-        factor, size = (self.v, self.v0(bits)) if axis == "v" else (self.u, self.u0(bits))
-        if x:
-            value, slope = factor.at(fixed(x), bits)
-            return (
-                size * (slope + value * mpq(mu, 2) if order else value) * half_power(x, mu - 2 * order, bits)
-            )
-        if order and mu == 1:
-            raise InputError(f"for |m| = 1 the derivative is infinite at {axis} = 0")
-        return size * (factor.at_origin(bits)[order - mu // 2] if mu in (0, 2 * order) else 0)
-
-    def psi(self, x: Rational, y: Rational, z: Rational, bits: int) -> ComplexBall:
-        """With u = r + z, v = r - z and (uv)^(μ/2) e^(imφ) = (x ± iy)^μ."""
-        across, m = x * x + y * y, self.labels.m
-        if m and not across:
-            return ComplexBall.of(0, bits)
-
-        def larger(prec: int) -> Ball:
-            return sqrt(Ball.of(across + z * z, prec + 4)) + abs(z)
-
-        self.point(larger(64).rational(), "r")
-        outer, inner = (self.u, self.v) if z >= 0 else (self.v, self.u)
-        value = self.normaliser(bits)
-        if across or z:
-            value *= outer.at(larger, bits)[0]
-        if across:
-            value *= inner.at(lambda prec: across / larger(prec), bits)[0]
-        return value * ComplexBall(Ball.of(x, bits + 32), Ball.of(y if m > 0 else -y, bits + 32)) ** abs(m)
+    def u0(self, bits: int) -> ComplexEnclosure:
+        return proved(self.normaliser(bits) / self.v0(bits))
 
     def dS_dF(self, bits: int) -> ComplexBall:
         """-⟨ψ|z|ψ⟩ (Lemma 9.5)."""
@@ -136,25 +96,22 @@ class WaveFunction:
         """∫ x^(μ+k) e^(-βx) M dx for k < count."""
         mu = self.labels.mu
         damping = exponential(beta, mu, self.budget)
-        decays = Decay(damping.turned(), count - 2), Decay(damping, count - 2)
+        decays = Decay(turned(damping), count - 2), Decay(damping, count - 2)
         return self._moments(decays, range(mu, mu + count), bits)
 
     def momentum_density(self, k: Rational, bits: int) -> Ball:
         """|V(k²/F)|², divided by its integral over d²k."""
-        mu, v = self.labels.mu, self.point(k * k / self.F, "(k²/F)")
+        mu, v = self.labels.mu, check_point(self.F, "(k²/F)", k * k / self.F)
         if self._weight is None or self._weight[0] < bits:
-            conjugate = Decay(self.v.curve.conjugate())
-            self._weight = bits, moments(self._decays[1], conjugate, range(mu, mu + 1), bits)[0].real
-        value = self.v.at(fixed(v), bits)[0] if v else ComplexBall.of(1, bits)
+            mirrored = Decay(conjugate(self.v.curve))
+            self._weight = bits, moments(self._decays[1], mirrored, range(mu, mu + 1), bits)[0].real
+        value: ComplexBall = self.v.master(v, bits)[0]
         density = (value.real * value.real + value.imag * value.imag) * Ball.of(v, bits + 32) ** mu
         return density / (self._weight[1] * pi(bits + 32) * self.F)
 
     @cached_property
     def _decays(self) -> tuple[Decay, Decay]:
-        return Decay(self.u.curve.turned()), self.v.decay
-
-    def _square(self, bits: int) -> ComplexBall:
-        return self._norms(bits).of_v[0]
+        return Decay(turned(self.u.curve)), Decay(self.v.curve)
 
     def _norms(self, bits: int) -> PoleMoments:
         if self._squares is None or self._squares[0] < bits:
@@ -168,7 +125,8 @@ class WaveFunction:
             [turn ** ((p + 1) % 6) * value for p, value in zip(powers, on_ray, strict=True)], of_v
         )
 
-    def _parameters(self, downhill: bool, bits: int) -> ParameterBalls:
+    def _balls(self, downhill: bool, bits: int) -> Equation:
+        bits = max(bits, ROUGH_BITS)
         if self._proof is None:
             N, prec = self.labels.N, bits + 8
             S = ComplexBall.of(mpq(-1, 2 * N * N), prec)
@@ -180,8 +138,8 @@ class WaveFunction:
                     self._proof, self._hydrogen_F, self.labels, bits + bits // 8 + 32, self.budget
                 )
             S, z_v = self._proof.S, self._proof.z_v
-        z = 1 - z_v if downhill else z_v
-        return ParameterBalls(_cut(S * self.scale**2, bits + 4), _cut(z * self.scale, bits + 4))
+        z, F = (1 - z_v, -self.F) if downhill else (z_v, self.F)
+        return Equation(_cut(S * self.scale**2, bits + 4), _cut(z * self.scale, bits + 4), F, self.labels.mu)
 
 
 def _cut(value: ComplexBall, bits: int) -> ComplexBall:

@@ -24,7 +24,7 @@ def refined(
     if narrowness is not None and wide:
         # A part that is lost in the modulus is most likely as small as the width.
         lost = max(value.log2() - part.log2() if part.sign() else narrowness for part in wide)
-        more = _GUARD_BITS + max(math.ceil(lost), 0) + 8
+        more = _GUARD_BITS + 16 * math.ceil(max(lost + 8, 0) / 16)  # in steps, so that points share work
         try:
             value = refine(
                 lambda bits: attempt(bits + more), lambda ball: [ball.real, ball.imag], digits, cancellation

@@ -5,8 +5,8 @@ Errors are carried from patch to patch. Where they have grown, a proved value st
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 from stark_ref.errors import InputError, MissingExtraError
@@ -18,12 +18,12 @@ except ImportError:
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.estimate import Array, Estimate, broadcast, real_array
-from stark_ref.arithmetic.exact import Numbers
-from stark_ref.running.budget import Budget
+from stark_ref.arithmetic.exact import Numbers, bit_length
+from stark_ref.arithmetic.refinement import bits_for
 from stark_ref.series.doubles import Family
+from stark_ref.waves.factor import Factor
 
-ANCHOR_DIGITS = 17
-
+_ANCHOR_DIGITS = 17
 _EPSILON = 2.0**-53
 _LEAST = 5e-324
 _VANISHED_BITS = 1100
@@ -45,22 +45,20 @@ class _Patch(NamedTuple):
     exponent: int
 
 
-@dataclass(frozen=True)
 class Sampler:
-    """One factor, scale × x^(μ/2) M(W, z, F | x), of an eigenstate or a resonance.
+    """One factor of an eigenstate or a resonance. If it may fall with x, it is stepped inwards."""
 
-    `master` gives M and M′ as balls. A factor that falls with x is stepped `inwards`, where it is stable.
-    """
+    def __init__(self, factor: Factor) -> None:
+        W, z, F, self.mu = equation = factor.curve.centred(bits_for(_ANCHOR_DIGITS))[0]
+        double = float if equation.is_real else complex
+        self.W, self.z, self.F = double(W), double(z), float(F)
+        self.factor, self.name, self.inwards = factor, factor.name, F > 0 or not equation.is_real
+        (self.scale,) = factor.refined(lambda bits: [factor.scale(bits)], _ANCHOR_DIGITS, 0)
 
-    name: str
-    W: complex
-    z: complex
-    F: float
-    mu: int
-    scale: Any
-    master: Callable[[float], tuple[Any, Any]]
-    inwards: bool
-    budget: Budget
+    def master(self, point: float) -> tuple[Any, Any]:
+        """M and M′, as balls."""
+        x = self.factor.point(point)
+        return self.factor.refined(partial(self.factor.master, x), _ANCHOR_DIGITS, 4 * bit_length(x))
 
     def values(self, points: Numbers, derivative: bool = False) -> Estimate:
         """The factor or its derivative, in the shape of the points."""
@@ -126,7 +124,7 @@ class Sampler:
                 f"doubles lose the phase by {self.name} = {x[-1]:.3g}: pass one number at a time"
             )
         patches = np.minimum(np.diff(x) / shortest, _LONGEST_WALK).sum()
-        self.budget.allow("the wave function at these points", patches * _SECONDS_PER_PATCH)
+        self.factor.curve.budget.allow("the wave function at these points", patches * _SECONDS_PER_PATCH)
 
     def _walk(self, a: float) -> Iterator[_Patch]:
         """Patches side by side from a proved value at a, until the error has grown."""
@@ -185,13 +183,14 @@ class Sampler:
         )
 
 
-def psi_values(V: Sampler, U: Sampler, m: int, x: Numbers, y: Numbers, z: Numbers) -> Estimate:
+def psi_values(V: Factor, U: Factor, m: int, x: Numbers, y: Numbers, z: Numbers) -> Estimate:
     """V U e^(imφ), in the shape to which x, y and z broadcast."""
     x, y, z = broadcast(x=x, y=y, z=z)
     across = np.hypot(x, y)
     larger = np.hypot(across, z) + np.abs(z)
     smaller = across * (across / np.where(larger, larger, 1))  # r - |z| would cancel
-    of_v, of_u = V.values(np.where(z < 0, larger, smaller)), U.values(np.where(z < 0, smaller, larger))
+    of_v = Sampler(V).values(np.where(z < 0, larger, smaller))
+    of_u = Sampler(U).values(np.where(z < 0, smaller, larger))
     value = of_v.value * of_u.value
     if m:
         value = value * np.exp(1j * m * np.arctan2(y, x))

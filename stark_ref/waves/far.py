@@ -14,7 +14,8 @@ from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import Rational, shortened
 from stark_ref.arithmetic.functions import cos_sin, exp, sqrt
 from stark_ref.errors import UndecidedError
-from stark_ref.resonances.state.curve import ROUGH_BITS, Coordinate, Curve, ParameterBalls
+from stark_ref.series.equation import Equation, Sample
+from stark_ref.waves.curve import ROUGH_BITS, Curve
 
 _SLOPE = mpq(7, 10)  # just below 1/√2
 
@@ -28,8 +29,8 @@ class FarSeries(NamedTuple):
     mu: int
 
     @staticmethod
-    def at(parameters: ParameterBalls, F: Rational, mu: int, x: Ball) -> "FarSeries":
-        W, z = parameters
+    def at(balls: Equation, x: Ball) -> "FarSeries":
+        W, z, F, mu = balls
         size = sqrt(x * abs(F)) * x
         gamma = ComplexBall(size, size.imag) if F > 0 else ComplexBall(size.imag, -size)
         beta = W / (x * F)
@@ -76,33 +77,39 @@ class FarSeries(NamedTuple):
         return total.widened(error), -weighted.widened(error), converged
 
 
-def first_guess(curve: Curve, bits: int) -> Rational:
+def first_guess(rough: Equation, bits: int) -> Rational:
     """A point below which the far series is not worth trying."""
-    W, z, F, mu = curve.rough
+    W, z, F, mu = rough
     length = abs(complex(W)) * 3.5 + 3 * math.sqrt(abs(complex(z) * float(F)))
     length += math.cbrt((1.3 * bits + 2 * mu + 30) ** 2) * abs(float(F)) ** (2 / 3)
     return shortened(mpq(length) / abs(F), 8)
 
 
-def far_solution(curve: Curve, x: Coordinate, bits: int) -> tuple[ComplexBall, ComplexBall, bool]:
-    """The solution, x times its derivative, and whether x is far enough for about `bits` bits."""
-    rough = FarSeries.at(curve.parameters(ROUGH_BITS), curve.F, curve.mu, x(ROUGH_BITS))
+def nearest_solution(curve: Curve, bits: int) -> tuple[Rational, Sample]:
+    """A point about as near as the series gives `bits` bits, and the solution there."""
+    x = first_guess(curve.rough, bits)
+    curve.allow(x, bits, bits)  # M is wanted there too, so refuse before any work is done
+    while not (found := solution_at(curve, x, bits))[1]:
+        x = shortened(x * 9 / 8, 8)
+    return x, found[0]
+
+
+def solution_at(curve: Curve, x: Rational, bits: int) -> tuple[Sample, bool]:
+    """The solution, and whether x is far enough for about `bits` bits."""
+    rough = FarSeries.at(curve.balls(0), Ball.of(x, ROUGH_BITS))
     wanted = bits + min(rough.lost_bits(), 10**15) + 8
     wanted += wanted.bit_length()
     prec = wanted + wanted.bit_length() + math.ceil(max(rough.gamma.log2(), 0)) + 8
     curve.budget.allow("the resonance's state far out", 2 * wanted * (1e-4 + 1e-7 * (prec / 64) ** 1.6))
-    point = x(prec)
-    series = FarSeries.at(curve.parameters(prec), curve.F, curve.mu, point)
+    point = Ball.of(x, prec)
+    series = FarSeries.at(curve.balls(prec), point)
     h, slope, converged = series.sums(wanted)
     gamma, beta = series.gamma, series.beta
     exponent = gamma * beta - gamma / 3
-    size = exp(exponent.real) / sqrt(sqrt(point)) ** (2 * curve.mu + 3)
+    size = exp(exponent.real) / sqrt(sqrt(point)) ** (2 * series.mu + 3)
     factor = ComplexBall(*cos_sin(exponent.imag)) * size
-    return (
-        factor * h,
-        factor * (slope - h * (gamma * (1 - beta) + mpq(2 * curve.mu + 3, 2))).scaled(-1),
-        converged,
-    )
+    slope = (slope - h * (gamma * (1 - beta) + mpq(2 * series.mu + 3, 2))).scaled(-1)
+    return Sample(factor * h, factor * slope, {}, 0, prec), converged
 
 
 def _modulus(value: ComplexBall) -> Ball:
