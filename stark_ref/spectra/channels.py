@@ -18,6 +18,7 @@ from stark_ref.states.problem import Problem
 
 _SECONDS_PER_CHANNEL = 0.01  # beside the cost of its state
 _CHANNELS_PER_FORECAST = 32
+_GUARD_BITS = 8
 _NATS_PER_MOMENT = 6  # by which each power of u and v delays the end of the sum
 
 
@@ -78,20 +79,25 @@ def _add_channels(
 ) -> Ball:
     """Adds channels to `amplitudes` until the rest is negligible, and returns a bound on the rest."""
     remainders = [[Remainders(piece, 2 * bits + 64) for piece in source] for source in sources]
-    total = sum((A * A for *_, A in amplitudes), Ball.of(0, bits))
+    total = _sum_of_squares(amplitudes)
+    spare_bits, likely_bits = 0, bits
     for n in count():
         channel = replace(first, n=n)
         if (n + 1) % _CHANNELS_PER_FORECAST == 0:
             _afford(channel, bits)
-        found = projector(channel, sources, bits, relative=False)
-        added = Ball.of(0, bits)
-        for source, pieces in zip(sources, remainders, strict=True):
-            A = found.amplitude(source)
-            amplitudes.append(SourceAmplitude(source[0].m, found.state, A))
-            added += A * A
+        # A small channel needs few bits of its own. After one the next is small too, unless it resonates.
+        for own_bits in dict.fromkeys((likely_bits, bits)):
+            found = projector(channel, sources, own_bits + _GUARD_BITS, relative=False, spare_bits=spare_bits)
+            new = [SourceAmplitude(source[0].m, found.state, found.amplitude(source)) for source in sources]
+            added = _sum_of_squares(new)
+            if added.log2_radius() < (total + added).log2() - bits - 2:
+                break
+        amplitudes += new
+        total += added
+        spare_bits, likely_bits = found.spare_bits, int(max(bits - (total.log2() - added.log2()) / 2, 0))
+        for pieces in remainders:
             for piece in pieces:
                 piece.remove(found.state.v0, found.factors[piece.piece.beta].V.values)
-        total += added
         highest_z_u = (1 - found.state.z_v).upper().rational()  # of this channel, and so of all later ones
         # The bound costs time, and is not worth it while the channels still matter.
         if highest_z_u < 0 and added.log2() < total.log2() - bits + 8:
@@ -103,6 +109,10 @@ def _add_channels(
             if rest.log2() < total.log2() - bits:
                 return rest
     raise AssertionError
+
+
+def _sum_of_squares(amplitudes: list[SourceAmplitude]) -> Ball:
+    return sum((A * A for *_, A in amplitudes), Ball.of(0, 32))
 
 
 def _afford(channel: Problem, bits: int) -> mpq:

@@ -37,6 +37,7 @@ class Projector(NamedTuple):
 
     state: Eigenstate
     factors: dict[Rational, Factors]
+    spare_bits: int = 0  # that should spare the next channel a second solution
 
     def amplitude(self, source: Source) -> Enclosure:
         """⟨state | source⟩, as narrow as the moments allow."""
@@ -99,22 +100,28 @@ def state_and_overlap(
     return _solved(problem, digits), _zero()
 
 
-def projector(problem: Problem, sources: Sequence[Source], bits: int, relative: bool) -> Projector:
-    """Moments to about `bits` bits: of themselves if `relative`, else of what they are before they cancel."""
+def projector(
+    problem: Problem, sources: Sequence[Source], bits: int, relative: bool, spare_bits: int = 0
+) -> Projector:
+    """Moments to about `bits` bits: of themselves if `relative`, else of what they are before they cancel.
+
+    The state is solved with `spare_bits` more, and a second time if z_v is still too rough for the moments.
+    """
     if problem.F > 10**300:  # the integrals are planned in doubles
         raise InputError("F is past an overlap's limit of 1e300")
     counts: dict[Rational, int] = {}
     for piece in (piece for source in sources for piece in source):
         counts[piece.beta] = max(piece.moment_count, counts.get(piece.beta, 0))
-    bits += _GUARD_BITS + _fast_electron_bits(problem, counts)
-    state = _solved(problem, math.ceil((bits + min(bits, _CHEAP_BITS)) / _BITS_PER_DIGIT))
+    bits += _fast_electron_bits(problem, counts)
+    state = _solved(problem, math.ceil((bits + spare_bits) / _BITS_PER_DIGIT))
     splits = {beta: _splits(state, beta, count, bits, relative) for beta, count in counts.items()}
     problem.budget.allow("the overlap", sum(split.seconds for pair in splits.values() for split in pair))
-    z_bits = max(split.z_bits for pair in splits.values() for split in pair)
-    if (lacking := z_bits + state.z_v.log2_radius()) > 0:
+    lacking = max(split.z_bits for pair in splits.values() for split in pair) + state.z_v.log2_radius()
+    if lacking > 0:
         # z_v has more digits than its state, but how many more varies.
         state = _solved(problem, state.digits + math.ceil((1.1 * lacking + _GUARD_BITS) / _BITS_PER_DIGIT))
-    return Projector(state, {beta: factors(state, *pair) for beta, pair in splits.items()})
+    moments = {beta: factors(state, *pair) for beta, pair in splits.items()}
+    return Projector(state, moments, max(spare_bits + math.ceil(lacking) + _GUARD_BITS // 2, 0))
 
 
 def factors(state: Eigenstate, split_V: Split, split_U: Split) -> Factors:
@@ -143,7 +150,8 @@ def _zero() -> Enclosure:
 
 def _refined(problem: Problem, source: Source, digits: int) -> tuple[Eigenstate, Enclosure]:
     def attempt(bits: int) -> tuple[Eigenstate, Enclosure]:
-        found = projector(problem, [source], bits, relative=True)
+        bits += _GUARD_BITS
+        found = projector(problem, [source], bits, relative=True, spare_bits=min(bits, _CHEAP_BITS))
         return found.state, found.amplitude(source)
 
     return refine(attempt, lambda pair: pair[1:], digits, cancellation_bits(problem))
