@@ -1,4 +1,4 @@
-"""Σ A² over all the channels of one energy, proved (Lemma 7.3)."""
+"""Σ A² over all the channels of one energy, proved (Lemmas 7.3 and 7.4)."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -10,9 +10,11 @@ from gmpy2 import mpq
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.eigenstates import Eigenstate
+from stark_ref.errors import UndecidedError
 from stark_ref.spectra.left_out import Barrier, Remainders
 from stark_ref.spectra.overlap import projector
 from stark_ref.spectra.sources import Source
+from stark_ref.states.counting import are_the_lowest
 from stark_ref.states.planning import state_plan, survey
 from stark_ref.states.problem import Problem
 
@@ -80,6 +82,7 @@ def _add_channels(
     """Adds channels to `amplitudes` until the rest is negligible, and returns a bound on the rest."""
     remainders = [[Remainders(piece, 2 * bits + 64) for piece in source] for source in sources]
     total = _sum_of_squares(amplitudes)
+    brackets: list[Ball] = []
     spare_bits, likely_bits = 0, bits
     for n in count():
         channel = replace(first, n=n)
@@ -87,12 +90,13 @@ def _add_channels(
             _afford(channel, bits)
         # A small channel needs few bits of its own. After one the next is small too, unless it resonates.
         for own_bits in dict.fromkeys((likely_bits, bits)):
-            found = projector(channel, sources, own_bits + _GUARD_BITS, relative=False, spare_bits=spare_bits)
+            found = projector(channel, sources, own_bits + _GUARD_BITS, alone=False, spare_bits=spare_bits)
             new = [SourceAmplitude(source[0].m, found.state, found.amplitude(source)) for source in sources]
             added = _sum_of_squares(new)
             if added.log2_radius() < (total + added).log2() - bits - 2:
                 break
         amplitudes += new
+        brackets.append(found.state.z_v)
         total += added
         spare_bits, likely_bits = found.spare_bits, int(max(bits - (total.log2() - added.log2()) / 2, 0))
         for pieces in remainders:
@@ -107,6 +111,8 @@ def _add_channels(
                 (sum((piece.bound(barrier) for piece in pieces), zero) ** 2 for pieces in remainders), zero
             )
             if rest.log2() < total.log2() - bits:
+                if not are_the_lowest(channel, brackets):
+                    raise UndecidedError("a channel of the spectrum was missed")
                 return rest
     raise AssertionError
 

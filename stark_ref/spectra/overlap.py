@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
@@ -9,8 +10,8 @@ from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import Enclosure, amplified, combined, proved
 from stark_ref.arithmetic.exact import Number, Rational, bit_length, exact
-from stark_ref.arithmetic.refinement import parse_digits, refine
-from stark_ref.eigenstates import Eigenstate, eigenstate
+from stark_ref.arithmetic.refinement import bits_for, parse_digits, refine
+from stark_ref.eigenstates import Eigenstate
 from stark_ref.errors import InputError
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.series.integrals import moments, planning
@@ -18,7 +19,10 @@ from stark_ref.series.integrals.damped import Integrand
 from stark_ref.series.integrals.moments import Moments, Split
 from stark_ref.spectra.orbitals import Orbital, orbital
 from stark_ref.spectra.sources import Source
+from stark_ref.states import fast
+from stark_ref.states.planning import survey
 from stark_ref.states.problem import Problem
+from stark_ref.states.solver import Solver
 
 _BITS_PER_DIGIT = math.log2(10)
 _GUARD_BITS = 24
@@ -101,10 +105,11 @@ def state_and_overlap(
 
 
 def projector(
-    problem: Problem, sources: Sequence[Source], bits: int, relative: bool, spare_bits: int = 0
+    problem: Problem, sources: Sequence[Source], bits: int, alone: bool, spare_bits: int = 0
 ) -> Projector:
-    """Moments to about `bits` bits: of themselves if `relative`, else of what they are before they cancel.
+    """Moments to about `bits` bits: of themselves if `alone`, and in a sum of their size before they cancel.
 
+    In a sum, the state's n is left for the sum to prove.
     The state is solved with `spare_bits` more, and a second time if z_v is still too rough for the moments.
     """
     if problem.F > 10**300:  # the integrals are planned in doubles
@@ -113,13 +118,15 @@ def projector(
     for piece in (piece for source in sources for piece in source):
         counts[piece.beta] = max(piece.moment_count, counts.get(piece.beta, 0))
     bits += _fast_electron_bits(problem, counts)
-    state = _solved(problem, math.ceil((bits + spare_bits) / _BITS_PER_DIGIT))
-    splits = {beta: _splits(state, beta, count, bits, relative) for beta, count in counts.items()}
+    state = _solved(problem, math.ceil((bits + spare_bits) / _BITS_PER_DIGIT), alone)
+    splits = {beta: _splits(state, beta, count, bits, alone) for beta, count in counts.items()}
     problem.budget.allow("the overlap", sum(split.seconds for pair in splits.values() for split in pair))
     lacking = max(split.z_bits for pair in splits.values() for split in pair) + state.z_v.log2_radius()
     if lacking > 0:
         # z_v has more digits than its state, but how many more varies.
-        state = _solved(problem, state.digits + math.ceil((1.1 * lacking + _GUARD_BITS) / _BITS_PER_DIGIT))
+        state = _solved(
+            problem, state.digits + math.ceil((1.1 * lacking + _GUARD_BITS) / _BITS_PER_DIGIT), alone
+        )
     moments = {beta: factors(state, *pair) for beta, pair in splits.items()}
     return Projector(state, moments, max(spare_bits + math.ceil(lacking) + _GUARD_BITS // 2, 0))
 
@@ -151,14 +158,15 @@ def _zero() -> Enclosure:
 def _refined(problem: Problem, source: Source, digits: int) -> tuple[Eigenstate, Enclosure]:
     def attempt(bits: int) -> tuple[Eigenstate, Enclosure]:
         bits += _GUARD_BITS
-        found = projector(problem, [source], bits, relative=True, spare_bits=min(bits, _CHEAP_BITS))
+        found = projector(problem, [source], bits, alone=True, spare_bits=min(bits, _CHEAP_BITS))
         return found.state, found.amplitude(source)
 
     return refine(attempt, lambda pair: pair[1:], digits, cancellation_bits(problem))
 
 
-def _solved(problem: Problem, digits: int) -> Eigenstate:
-    return eigenstate(problem.F, problem.W, problem.n, problem.m, digits, budget=problem.budget)
+def _solved(problem: Problem, digits: int, is_counted: bool = True) -> Eigenstate:
+    attempt = partial(fast.solve, problem, survey(problem, bits_for(digits)), is_counted=is_counted)
+    return Eigenstate(Solver(problem, digits, attempt, is_fixed=False), "fast")
 
 
 def _integrands(state: Eigenstate, beta: Rational, count: int) -> tuple[Integrand, Integrand]:

@@ -1,12 +1,13 @@
 """The fast method's count of V's zeros, and a bracket on z_v from counts alone (Lemmas 3.1 and 3.2)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Rational, dyadic
 from stark_ref.errors import UndecidedError
 from stark_ref.series.equation import Equation
@@ -55,6 +56,14 @@ def isolate(problem: Problem, well: Well, halvings: int = 0) -> tuple[Rational, 
         middle = _count(problem, well, (low.z + high.z) / 2, (high.z - low.z) / 16)
         low, high = (low, middle) if middle.eigenvalues_below > problem.n else (middle, high)
     return low.z, high.z
+
+
+def are_the_lowest(last: Problem, brackets: Sequence[Ball]) -> bool:
+    """Whether these, which each hold an eigenvalue, hold z_v of n = 0 to `last.n` in turn (Lemma 7.4)."""
+    step = last.well.spacing / 64
+    above = _count(last, last.well, (brackets[-1].upper().rational() // step + 16) * step, step)
+    are_apart = all(low.upper() < high.lower() for low, high in pairwise(brackets))
+    return are_apart and above.eigenvalues_below == len(brackets)
 
 
 def _count(problem: Problem, well: Well, z: Rational, nudge: Rational) -> _Count:

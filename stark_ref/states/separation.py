@@ -28,10 +28,11 @@ class Separation(NamedTuple):
     sample: Sample
 
 
-def separate(problem: Problem, well: Well, plan: BracketPlan) -> Separation:
+def separate(problem: Problem, well: Well, plan: BracketPlan, is_counted: bool = True) -> Separation:
+    """Unless the zeros are counted, z_v is some eigenvalue, and the caller must prove which (Lemma 7.4)."""
     radius = well.spacing / 2**plan.z_bits
     try:
-        return _prove(problem, sharpened(problem, well, well.z, plan.z_bits + 3), radius, plan)
+        return _prove(problem, sharpened(problem, well, well.z, plan.z_bits + 3), radius, plan, is_counted)
     except UndecidedError:
         # The search went astray, which counting cannot, or stopped too soon.
         low, high = isolate(problem, well, halvings=8)
@@ -39,7 +40,9 @@ def separate(problem: Problem, well: Well, plan: BracketPlan) -> Separation:
         return _prove(problem, guess, radius, plan)
 
 
-def _prove(problem: Problem, guess: Rational, radius: Rational, plan: BracketPlan) -> Separation:
+def _prove(
+    problem: Problem, guess: Rational, radius: Rational, plan: BracketPlan, is_counted: bool = True
+) -> Separation:
     """Prove a bracket by the signs and zeros of M at its two ends, and get the norm from the same sums."""
     centre = (guess / radius * 4 + mpq(1, 2)) // 1 * radius / 4  # no longer than it need be
     low, high, X = problem.v_equation(centre - radius), problem.v_equation(centre + radius), plan.X
@@ -48,7 +51,7 @@ def _prove(problem: Problem, guess: Rational, radius: Rational, plan: BracketPla
 
     sign = (-1) ** (problem.n % 2)
     signs = [escape_sign(sample.value, sample.slope, problem.mu) for sample in (below, above)]
-    if signs != [sign, -sign] or count_zeros(low, X, sign) != problem.n:  # Lemma 3.1
+    if signs != [sign, -sign] or (is_counted and count_zeros(low, X, sign) != problem.n):  # Lemma 3.1
         raise UndecidedError("the bracket of z_v was not proved")
 
     z_v = Ball.of(centre, max(int(abs(centre) / radius).bit_length(), plan.z_bits) + 8, radius)
