@@ -52,7 +52,7 @@ from stark_ref.tables.jobs import value_names
     type=click.Choice(RESONANCE.methods),
     default="pole",
     show_default=True,
-    help="pole is proved, and peak is the paper's estimate from the peak of u0².",
+    help="pole is proved; paper is too, from the peak of u0² in mpmath; peak is only an estimate from it.",
 )
 @states_option
 @click.option(
@@ -152,8 +152,9 @@ def _judge(
         **{name: options[name] for name in ("digits", "method", "budget")},
         unit=named[0].name if len(named) == 1 else "hartree",
     )
-    digits = max(options["digits"], *(len(each.claim.digits) + 3 for each in rulings))
-    (record,) = table_job(**options | {"digits": digits}).records()
+    longest = max(len(each.claim.digits) for each in rulings)
+    digits, judged = (max(options["digits"], longest + more) for more in (3, 5))
+    (record,) = table_job(**options | {"digits": judged}).records()
     if "error" in record:
         raise NotProvedError(record["error"])
     if notes is None:

@@ -45,7 +45,7 @@ def _input_option(each: Input) -> Decorator:
 @click.option(
     "--method",
     type=click.Choice(list(dict.fromkeys(method for kind in KINDS for method in kind.methods))),
-    help="For eigenstates fast (the default) or paper; for resonances pole (the default) or peak.",
+    help="For eigenstates fast (the default) or paper; for resonances pole (the default), paper or peak.",
 )
 @states_option
 @atom_options

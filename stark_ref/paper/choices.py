@@ -86,8 +86,8 @@ class Reach(NamedTuple):
         return float(3 * self.equation.sizes(self.end).total ** 0.15)
 
 
-def choose(problem: Problem, bits: int, fixed: Fixed) -> Hyperparameters:
-    """Settings that should give each value `bits` bits. BudgetError if they would cost too much."""
+def choose(problem: Problem, bits: int, fixed: Fixed, runs: float = 1) -> Hyperparameters:
+    """Settings that should give each value `bits` bits. BudgetError if so many runs would cost too much."""
     _refuse_extremes(problem, bits, fixed)
     most_bits = fixed.get("precision", math.inf)
     bits, well = min(bits, most_bits), problem.well
@@ -118,7 +118,8 @@ def choose(problem: Problem, bits: int, fixed: Fixed) -> Hyperparameters:
     o_u = fixed.get("o_u") or U.order(p_u, u_bits)
     terms = fixed.get("envelope_terms") or int(2 * bits + 4 * phase + 40)
     settings = Hyperparameters(o_v, p_v, o_u, p_u, u_1, u_2, terms, precision, V.end, guess, halvings)
-    problem.budget.allow(_WORK, *predicted_cost(problem, settings))
+    seconds, megabytes = predicted_cost(problem, settings)
+    problem.budget.allow(_WORK, runs * seconds, megabytes)
 
     # Those two counts are upper limits. The terms themselves show how many are of use.
     if "o_v" not in fixed and p_v >= V.end:

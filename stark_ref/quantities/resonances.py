@@ -184,7 +184,7 @@ RESONANCE = Kind(
             "outgoing u^(-3/4) exp(i (sqrt(F) u^(3/2)/3 + S sqrt(u/F)))",
         ),
     ),
-    methods=("pole", "peak"),
+    methods=("pole", "paper", "peak"),
     about=_about,
     check=_check,
     extras={"compare": lambda question: resonance_of(question).compare()},

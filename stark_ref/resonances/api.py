@@ -40,8 +40,10 @@ def resonance(
 
     F is in atomic units, or text with a unit such as "808 V/cm". The method "pole" proves `digits` digits
     of S_R and of S_I; a width too small for the budget is only bounded, and flagged `absolute`. The method
-    "peak" estimates them from real-energy eigenstates, computed by the method `states`. A `nucleus`, such
-    as "proton", sets the reduced mass; F is then the applied field, and the result's F the effective one.
+    "paper" proves as many, around midpoints that come from the peak of u0², with every state by the paper's
+    five steps in mpmath. The method "peak" only estimates them, from eigenstates computed by the method
+    `states`. A `nucleus`, such as "proton", sets the reduced mass; F is then the applied field, and the
+    result's F the effective one.
 
     >>> r = resonance(F="1/100", digits=20)
     >>> f"{r.S_R:.18f}", f"{r.Gamma:.6e}", r.S_I.status
@@ -63,13 +65,20 @@ def resonance_in(
     states: str = "fast",
 ) -> Resonance:
     """Like `resonance`, from exact inputs and the effective field."""
-    if method not in ("pole", "peak"):
-        raise InputError(f"method must be 'pole' or 'peak', not {method!r}")
+    if method not in ("pole", "paper", "peak"):
+        raise InputError(f"method must be 'pole', 'paper' or 'peak', not {method!r}")
     if states not in ("fast", "paper"):
         raise InputError(f"states must be 'fast' or 'paper', not {states!r}")
     check_inputs(field, labels.N, atom)
     reduced, scale = field / atom.field_scale, atom.energy_scale
     result = partial(Resonance, fraction(field), *labels, atom, method, digits=digits, budget=budget)
+    if field == 0 and method != "pole":
+        raise InputError(f"the {method} method needs F > 0: at F = 0 the level has no width")
+    if method == "paper":
+        from stark_ref.resonances.proved_peak import proved_peak
+
+        found = proved_peak(reduced, labels, digits, budget)
+        return result(times(found.S_R, scale), times(found.S_I, scale), details=found.details)
     if method == "peak":
         from stark_ref.resonances.peak import estimated_peak
 

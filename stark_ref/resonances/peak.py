@@ -10,7 +10,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import Rational, exact
 from stark_ref.eigenstates import eigenstate
-from stark_ref.errors import InputError, NotProvedError
+from stark_ref.errors import NotProvedError
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.perturbation import energy_coefficients, perturbed_energy
 from stark_ref.resonances.planning import pole_cost
@@ -31,7 +31,7 @@ class PeakEstimate(NamedTuple):
     details: dict[str, Any]
 
 
-class _Spectrum:
+class Channel:
     """u0 and δ of one channel, as functions of the energy."""
 
     def __init__(self, F: Rational, labels: Labels, method: str, budget: Budget, bits: int) -> None:
@@ -39,6 +39,8 @@ class _Spectrum:
         self.context = mpmath.MPContext()
         self.context.prec = bits
         self.states = 0
+        # The longest step of a search: u0 changes by a factor e over about F N, even away from a peak.
+        self.scale = self.context.mpf(min(float(F) * labels.N, 0.1 / labels.N**3))
 
     def jost(self, W: Any, digits: int) -> Any:
         """exp(-iδ)/u0, which near a resonance is about a constant times W - S."""
@@ -47,15 +49,20 @@ class _Spectrum:
         state = eigenstate(self.F, exact(W), n, m, digits, method=self.method, budget=self.budget)
         return self.context.expj(-self.context.mpf(state.delta.mid)) / self.context.mpf(state.u0.mid)
 
-    def no_peak(self) -> NotProvedError:
-        return NotProvedError(
-            f"the resonance {self.labels} is too broad here to have a peak in u0²; use the pole method"
-        )
+
+def no_peak(labels: Labels) -> NotProvedError:
+    return NotProvedError(
+        f"the resonance {labels} is too broad here to have a peak in u0²; use the pole method"
+    )
+
+
+def require_peak(labels: Labels, half_width: Any) -> None:
+    """A resonance that is broader than half the spacing of the levels has none."""
+    if half_width * labels.N**3 > 0.25:
+        raise no_peak(labels)
 
 
 def estimated_peak(F: Rational, labels: Labels, digits: int, method: str, budget: Budget) -> PeakEstimate:
-    if F == 0:
-        raise InputError("the peak method needs F > 0: at F = 0 the level has no width")
     level, z_u = -0.5 / labels.N**2, (labels.n_u + (labels.mu + 1) / 2) / labels.N
     U = Motion(level, z_u, -float(F), labels.mu)
     narrowness = U.barrier_bits() if F * labels.N**3 > 1e-12 else math.inf
@@ -64,34 +71,31 @@ def estimated_peak(F: Rational, labels: Labels, digits: int, method: str, budget
     bits = 1.1 * narrowness + 4 * (digits + _SPARE_DIGITS) + 128
     seconds, megabytes = pole_cost(level, 1 - z_u, float(F), labels.mu, bits)
     budget.allow(f"the peak of {labels}", _POLES_PER_PEAK[method] * seconds, megabytes)
-    spectrum = _Spectrum(F, labels, method, budget, int(bits))
-    centre, half_width = _half_height(spectrum, *_search(spectrum), digits + _SPARE_DIGITS)
+    channel = Channel(F, labels, method, budget, int(bits))
+    centre, half_width = _half_height(channel, *search(channel, _start(channel)), digits + _SPARE_DIGITS)
     if abs(nodes_of_U(float(centre), float(F), labels) - labels.n_u) > 0.5:
-        raise spectrum.no_peak()
-    return _fitted(spectrum, centre, half_width, digits)
+        raise no_peak(channel.labels)
+    return _fitted(channel, centre, half_width, digits)
 
 
-def _start(spectrum: _Spectrum) -> Any:
-    F, labels = spectrum.F, spectrum.labels
+def _start(channel: Channel) -> Any:
+    F, labels = channel.F, channel.labels
     if abs(energy_coefficients(labels)[-1]) * F**4 * labels.N**3 < 1e-3:
-        return spectrum.context.mpf(Ball.of(perturbed_energy(F, labels), spectrum.context.prec).mid)
+        return channel.context.mpf(Ball.of(perturbed_energy(F, labels), channel.context.prec).mid)
     energy = semiclassical_energy(float(F), labels)
     if energy is None:
-        raise spectrum.no_peak()
-    return spectrum.context.mpf(energy)
+        raise no_peak(channel.labels)
+    return channel.context.mpf(energy)
 
 
-def _search(spectrum: _Spectrum) -> tuple[Any, Any]:
-    """Walk up the flank by the secant method, until a step is small against the width. Gives both."""
-    context, labels = spectrum.context, spectrum.labels
-    start = _start(spectrum)
-    # u0 changes by a factor e over about F N, even away from a peak.
-    scale = context.mpf(min(float(spectrum.F) * labels.N, 0.1 / labels.N**3))
+def search(channel: Channel, start: Any) -> tuple[Any, Any]:
+    """The peak's top and half-width, roughly: walk up its flank by the secant method."""
+    context, labels, scale = channel.context, channel.labels, channel.scale
     old, new = start + scale / 1000, start
-    old_value = spectrum.jost(old, 12)
+    old_value = channel.jost(old, 12)
     for _ in range(60):
         digits = 12 + max(0, int(context.log10(scale / abs(new - old))))
-        value = spectrum.jost(new, min(digits, context.dps // 2))
+        value = channel.jost(new, min(digits, context.dps // 2))
         step = value * (old - new) / (value - old_value)
         if step.imag < 0 and abs(step.real) < -step.imag / 100 and abs(new - old) < -step.imag:
             return new + step.real, -step.imag
@@ -99,40 +103,39 @@ def _search(spectrum: _Spectrum) -> tuple[Any, Any]:
         old, old_value, new = new, value, new + (move if abs(move) > abs(step) / 1000 else abs(step) / 1000)
         if abs(new - start) > 0.5 / labels.N**3:
             break
-    raise spectrum.no_peak()
+    raise no_peak(channel.labels)
 
 
-def _half_height(spectrum: _Spectrum, centre: Any, width: Any, digits: int) -> tuple[Any, Any]:
+def _half_height(channel: Channel, centre: Any, width: Any, digits: int) -> tuple[Any, Any]:
     """The peak's middle and half-width, from the two energies where u0² is half its value at `centre`."""
-    level = 2 * abs(spectrum.jost(centre, digits)) ** 2
-    tolerance = spectrum.context.mpf(10) ** (4 - digits)
+    level = 2 * abs(channel.jost(centre, digits)) ** 2
+    tolerance = channel.context.mpf(10) ** (4 - digits)
 
     def excess(x: Any) -> Any:
-        return abs(spectrum.jost(centre + width * x, digits)) ** 2 / level - 1
+        return abs(channel.jost(centre + width * x, digits)) ** 2 / level - 1
 
     def crossing(side: int) -> Any:
-        old, old_value, new = 0, -0.5, spectrum.context.mpf(side)
+        old, old_value, new = 0, -0.5, channel.context.mpf(side)
         for _ in range(40):
             value = excess(new)
             # A Lorentzian's reciprocal is linear in x², so the secant is taken in that.
             square = new**2 - value * (new**2 - old**2) / (value - old_value)
             if not 0 < square < 16:
                 break
-            old, old_value, new = new, value, side * spectrum.context.sqrt(square)
+            old, old_value, new = new, value, side * channel.context.sqrt(square)
             if abs(new - old) < tolerance:
                 return new
-        raise spectrum.no_peak()
+        raise no_peak(channel.labels)
 
-    if width * spectrum.labels.N**3 > 0.25:
-        raise spectrum.no_peak()
+    require_peak(channel.labels, width)
     left, right = crossing(-1), crossing(1)
     return centre + width * (left + right) / 2, width * (right - left) / 2
 
 
-def _fitted(spectrum: _Spectrum, centre: Any, width: Any, digits: int) -> PeakEstimate:
-    context, middle = spectrum.context, POINTS // 2
+def _fitted(channel: Channel, centre: Any, width: Any, digits: int) -> PeakEstimate:
+    context, middle = channel.context, POINTS // 2
     xs = [context.mpf(index - middle) / _SPACING for index in range(POINTS)]
-    values = [spectrum.jost(centre + width * x, digits + _SPARE_DIGITS) for x in xs]
+    values = [channel.jost(centre + width * x, digits + _SPARE_DIGITS) for x in xs]
     heights = [abs(values[middle] / value) ** 2 for value in values]
     phases = [context.arg(values[middle] / value) for value in values]
     rough = {
@@ -145,7 +148,7 @@ def _fitted(spectrum: _Spectrum, centre: Any, width: Any, digits: int) -> PeakEs
     fit_error = 4 * sum(abs(better - worse) for better, worse in pairwise(poles))
     noise = context.mpf(10) ** (-digits - 1)
     if not fit_error < 0.05 or poles[0].imag >= 0:
-        raise spectrum.no_peak()
+        raise no_peak(channel.labels)
 
     def estimate(value: Any, **parts: Any) -> Enclosure:
         ball = Ball.of(value, context.prec).widened(Ball.of(sum(parts.values()), 32))
@@ -160,8 +163,8 @@ def _fitted(spectrum: _Spectrum, centre: Any, width: Any, digits: int) -> PeakEs
         )
 
     details = {
-        "states": spectrum.method,
-        "evaluations": spectrum.states,
+        "states": channel.method,
+        "evaluations": channel.states,
         "points": POINTS,
         "phase_rise": round(float(phases[-1] - phases[0]), 9),
     }

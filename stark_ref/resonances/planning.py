@@ -10,6 +10,7 @@ from stark_ref.arithmetic.exact import ComplexRational, shortened
 from stark_ref.resonances.labels import Labels
 from stark_ref.series.cost import Cost, cost
 from stark_ref.series.equation import Equation
+from stark_ref.series.sector import barrier
 
 GUARD_BITS = 24
 _MOST_BITS = 10**12
@@ -83,11 +84,9 @@ def reach(W: complex, z: complex, F: float, mu: int, bits: float) -> RayEnd:
 
 def _stays_in_sector(W: complex, z: complex, F: float, x: float, root: complex) -> bool:
     """The hypothesis of Lemma 5.1, with room to spare."""
-    turn = root.conjugate() / abs(root)
-    constant = -(turn * z).real - 0.1 * abs(z)
-    linear = -(turn * W).real / 2 - 0.05 * abs(W)
-    quadratic = (turn.real - 0.1) * F / 4
-    return constant + x * (linear + x * quadratic) > 0 and linear + 2 * x * quadratic > 0
+    k = root / abs(root)
+    worse = Equation(W + 0.1 * abs(W) * k, z + 0.1 * abs(z) * k, F * (1 - 0.1 / k.real), 0)
+    return bool(min(barrier(worse, x, k)) > 0)
 
 
 def pole_cost(S: complex, z_v: complex, F: float, mu: int, bits: float) -> Cost:

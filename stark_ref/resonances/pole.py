@@ -52,7 +52,7 @@ def proved_pole(F: Rational, labels: Labels, digits: int, budget: Budget) -> Pol
     size = math.log2(abs(location.S))
     smallest = max(abs(location.S.real) / abs(location.S), 1e-14)
     bits = max(wanted - math.log2(smallest), _splitting_bits(F, labels))
-    with_width = max(bits, wanted + _narrowness(location, labels))
+    with_width = max(bits, wanted + narrowness(location, labels))
     has_width = _width_is_worth(location, labels, bits, with_width, budget)
     bits = with_width if has_width else max(bits, _BOUND_BITS)
     start = ComplexBall.of(location.S, 64), ComplexBall.of(location.z_v, 64), _LOCATED_BITS
@@ -100,7 +100,7 @@ def _climb(
     raise NotProvedError(f"could not prove {work}")
 
 
-def _narrowness(location: Location, labels: Labels) -> float:
+def narrowness(location: Location, labels: Labels) -> float:
     """About log2 |S / S_I|, rather too large than too small."""
     S = location.S
     if abs(S.imag) > 1e-11 * abs(S):

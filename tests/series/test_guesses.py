@@ -2,11 +2,12 @@
 
 import math
 
-import mpmath
+import numpy as np
 import pytest
 from gmpy2 import mpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.integrate import quad
 
 from stark_ref import eigenstate, resonance
 from stark_ref.arithmetic.exact import exact
@@ -18,9 +19,9 @@ from stark_ref.series.wkb import Motion, Well
 
 def action_by_quadrature(W, z, F, mu, first):
     """Between two neighbouring roots of r, from the `first` that is positive."""
-    r = [F / 4, -W / 2, -z, mu * mu / 4]
-    roots = sorted(x.real for x in mpmath.polyroots(r, maxsteps=200, extraprec=60) if x.real > 0)
-    return float(mpmath.quad(lambda x: mpmath.sqrt(abs(mpmath.polyval(r, x))) / x, roots[first : first + 2]))
+    r = np.polynomial.Polynomial([mu * mu / 4, -z, -W / 2, F / 4])
+    start, end = sorted(x.real for x in r.roots() if x.real > 0)[first : first + 2]
+    return quad(lambda x: math.sqrt(abs(r(x))) / x, start, end, limit=200)[0]
 
 
 @pytest.mark.parametrize("motion", [(-0.1, 3, 0.02, 1), (0.6, -7, 0.01, 2), (-0.02, 0.7, -1e-5, 3)])
