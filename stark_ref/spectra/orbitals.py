@@ -12,6 +12,7 @@ from gmpy2 import mpq
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Exact, Number, Rational, exact, exact_complex, integer, rational_text
+from stark_ref.atom import Atom
 from stark_ref.errors import InputError
 from stark_ref.spectra.sources import Piece, Polynomial, Source, combination, merged, product, squared_norm
 
@@ -79,7 +80,7 @@ class Orbital:
                 f"a spectrum starts from an eigenstate at F = 0, and {self!s:.80} is none: "
                 "take hydrogenic or parabolic orbitals of one shell"
             )
-        return exact(self.energy) * mass * charge**2
+        return exact(self.energy) * Atom.parse(charge, mass).energy_scale
 
     def part(self, m: int) -> "Orbital":
         """The terms that have this m."""
