@@ -101,9 +101,9 @@ def nearest_point(equation: Equation, bits: int) -> Rational:
     return shortened(unit * mpq(_PAST_TURNING * turning + (root_c**2 / abs(c)) ** (1 / 3)), 8)
 
 
-def lost_bits(equation: Equation, bits: int) -> int:
-    """A guess at the bits of z that the bound on a decaying wave of `bits` bits loses."""
-    Q = _Potential.at(equation, Ball.of(0, 32), nearest_point(equation, bits))
+def lost_bits(equation: Equation, x: Rational) -> int:
+    """A guess at the bits of z that the bound on a decaying wave loses, at x or farther out."""
+    Q = _Potential.at(equation, Ball.of(0, 32), x)
     return int(Q.gronwall_bits) + _cancelling_bits(Q) + 2 * _GUARD
 
 

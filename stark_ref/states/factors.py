@@ -71,17 +71,16 @@ class RealV(RealFactor):
         return x > 2 * envelope.nearest_point(self.curve.rough, bits)
 
     def _nearest_far_solution(self, bits: int) -> tuple[Rational, Sample]:
-        wave = envelope.nearest_wave(*self._for_envelope(bits), bits + GUARD_BITS)
-        return wave.x, self._from_wave(wave)
+        start = envelope.nearest_wave(self.curve.rough, Ball.of(0, 32), bits + GUARD_BITS).x
+        return start, self._wave(start, start, bits + GUARD_BITS)
 
     def _far_solution(self, x: Rational, bits: int) -> Sample:
-        return self._from_wave(envelope.wave_at(*self._for_envelope(bits), x, bits + GUARD_BITS))
+        return self._wave(self.far_multiple(bits).start, x, bits + GUARD_BITS)
 
-    def _for_envelope(self, bits: int) -> tuple[Equation, Ball]:
-        return self.curve.centred(bits + GUARD_BITS + envelope.lost_bits(self.curve.rough, bits))[:2]
-
-    def _from_wave(self, wave: envelope.Wave) -> Sample:
-        return from_wave(self.curve.rough.mu, wave.x, wave.value, wave.slope, wave.sources)
+    def _wave(self, start: Rational, x: Rational, bits: int) -> Sample:
+        equation, dz, _ = self.curve.centred(bits + envelope.lost_bits(self.curve.rough, start))
+        wave = envelope.wave_at(equation, dz, x, bits)
+        return from_wave(equation.mu, x, wave.value, wave.slope, wave.sources)
 
 
 class RealU(RealFactor):
