@@ -54,6 +54,8 @@ def process_pool(work: Callable[[Any], Any], size: int) -> Iterator[Executor]:
     # The pool has no public way to stop a busy worker, and waits for ever on one that dies while it writes.
     workers, results = pool._processes, pool._result_queue
     try:
+        with _interrupts_held():
+            pool.submit(int)  # The first task starts the workers.
         yield WatchedExecutor(pool, lambda: all(each.exitcode is None for each in list(workers.values())))
     finally:
         for worker in list(workers.values()):
@@ -62,10 +64,23 @@ def process_pool(work: Callable[[Any], Any], size: int) -> Iterator[Executor]:
         pool.shutdown()
 
 
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Python drops a Ctrl-C that comes during a fork."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _start_worker(work: Callable[[Any], Any]) -> None:
     global _work
     _work = work
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it in silence; the parent speaks.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches all; the parent decides what stops.
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 

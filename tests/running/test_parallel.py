@@ -157,6 +157,13 @@ def test_no_busy_worker_outlives_its_parent(tmp_path, send, name, status):
         assert parent.stderr.read() == ""
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a fork")
+def test_ctrl_c_while_the_workers_start_is_not_lost(tmp_path):
+    hook = "import os, signal; os.register_at_fork(after_in_parent=lambda: os.killpg(0, signal.SIGINT))"
+    with work.python("-c", hook + SPIN, tmp_path) as parent:
+        assert (parent.communicate(timeout=60)[1], parent.returncode) == ("", 130)
+
+
 PRINT = """
 from stark_ref.running.parallel import ordered_map
 for result in ordered_map(abs, [-1, -2, -3], jobs=2, label="rows"):
