@@ -65,7 +65,7 @@ class Polynomial(NamedTuple):
 
 
 def series_polynomial(equation: Equation, X: Exact, bits: int) -> Polynomial:
-    """The series, cut where it gives about 2^-bits. Its error holds without the power of t (Lemma 2.12)."""
+    """The series, cut where it gives about 2^-bits. Lemma 9.1 bounds its error."""
     sizes = equation.sizes(X)
     amplification = math.ceil(sizes.majorant_bits)
     kept = max(bits, 0) + expected_terms(sizes, bits).bit_length() + 6

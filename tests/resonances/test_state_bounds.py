@@ -1,4 +1,4 @@
-"""Lemmas 2.10, 2.12, 3.6 and 9.1 to 9.4 against the true error, on solutions in closed form."""
+"""Lemmas 2.10, 3.6 and 9.1 to 9.4 against the true error, on solutions in closed form."""
 
 from functools import partial
 
