@@ -146,7 +146,8 @@ def eigenstate(
     """The eigenstate of energy W in the field F > 0 whose V has n zeros, with magnetic number m.
 
     Inputs are exact: "1/40" and "0.025" are one number, and a float is its binary value.
-    Every result is proved, with rad ≤ 10^-digits |mid|.
+    Every result is proved, with rad ≤ 10^-digits |mid|. The atom is hydrogen: for a charge Z and a reduced
+    mass M, divide F by M² Z³ and W by M Z², and multiply the points by M Z.
 
     `method="paper"` follows the paper's five steps, in mpmath. Its settings are the orders `o_v` and `o_u`,
     the patch sizes `p_v` and `p_u`, the join points `u_1` and `u_2`, `envelope_terms`, and `precision`.

@@ -8,7 +8,7 @@ import click
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Enclosure, proved
 from stark_ref.arithmetic.exact import integer
-from stark_ref.arithmetic.printing import correct_digits
+from stark_ref.arithmetic.printing import correct_digits, upper_bound_text
 from stark_ref.cli.options import (
     budget_options,
     digits_option,
@@ -102,10 +102,12 @@ def _pole(given: dict[str, Any], fit: bool, digits: int, budget: Budget) -> tupl
     if fit:
         peak = lorentzian_fit(F, budget=budget)
         record["fit"] = peak.record()
-        lines.append(
-            f"Lorentzian fit of A_0²: area {peak.area:.12f}, half-width {peak.half_width:.9e}, "
-            f"centre {Ball.of(peak.centre, 128):.15f}"
-        )
+        area, width, centre = (Ball.of(x, 128) for x in (peak.area, peak.half_width, peak.centre))
+        misses = map(upper_bound_text, (area - Z.real, width + found.S.imag, centre - found.S.real))
+        lines += [
+            f"Lorentzian fit of A_0²: area {area:.12f}, half-width {width:.9e}, centre {centre:.15f}",
+            "These are within {}, {} and {} of Re Z, Γ/2 and S_R.".format(*misses),
+        ]
     return record, lines
 
 

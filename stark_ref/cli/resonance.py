@@ -137,7 +137,11 @@ def _display(unit_names: tuple[str, ...], options: dict[str, Any]) -> text.Displ
     if of_window := units.ENERGY.unit_given(options["window"]):
         chosen.setdefault(units.ENERGY, [of_window])
     atom = Atom.parse(options["charge"], options["mass"], options["nucleus"])
-    return text.Display(atom, units.FIELD.unit_given(options["F"]) or units.ATOMIC, chosen, options["digits"])
+    of_field, of_points = (
+        units.FIELD.unit_given(options["F"]),
+        units.LENGTH.unit_given(",".join(options["at"])),
+    )
+    return text.Display(atom, of_field or units.ATOMIC, chosen, options["digits"], of_points)
 
 
 def _judge(

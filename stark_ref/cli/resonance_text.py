@@ -44,6 +44,7 @@ class Display(NamedTuple):
     field_unit: units.Unit
     chosen: Mapping[units.Dimension, Sequence[units.Unit]]
     digits: int
+    length_unit: units.Unit | None  # of --at
 
     def columns(self, also: Sequence[str], has_points: bool, is_text: bool) -> list[Column]:
         """The table of several states. Where F has a laboratory unit, energies are in eV by default."""
@@ -68,7 +69,9 @@ class Display(NamedTuple):
 
     def in_full(self, record: Mapping[str, Any]) -> Iterator[str]:
         if "error" in record or kind_of(record["inputs"]) is not RESONANCE:
-            yield from record_lines(record, self.digits, {"F": self.field_unit})
+            yield from record_lines(
+                record, self.digits, {"F": self.field_unit, "x": self.length_unit, "z": self.length_unit}
+            )
             return
         row = read_row(dict(record))
         values = {name: value.ball() for name, value in row.values.items()}

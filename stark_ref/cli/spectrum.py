@@ -89,12 +89,8 @@ def command(
         if len(job.inputs) > 1 and not with_channels:
             yield from (*plain.aligned(map(read_row, records)), "")
         for record in records:
-            yield from (
-                *record_lines(record, options["digits"], given),
-                "",
-                *plain.aligned([read_row(record)]),
-                "",
-            )
+            yield from record_lines(record, options["digits"], given)
+            yield from ("", *plain.aligned([read_row(record)]), "")
             if record.get("channels"):
                 yield from (*parts.aligned(map(read_row, record["channels"])), "")
         yield _NOTE
@@ -110,21 +106,17 @@ def _columns(
     """The inputs that were given, in their units, and the results."""
     atom = Atom.parse(options["charge"], options["mass"], options["nucleus"])
     is_ion = atom.field_factor != 1
-    field_unit = units.FIELD.unit_given(options["F"]) or units.ATOMIC
-    fields = [Column(name, field_unit) for name in ([APPLIED, "F"] if is_ion else ["F"])]
-    others = ["initial"] if initial else []
-    if options["polarisation"] != "z":
-        others.append("polarisation")
-    others += atom.inputs
-    if is_ion:
-        others.append("field_factor")
-    photon = [Column("omega", units.PHOTON_ENERGY.unit_given(photon_energy) or units.ATOMIC, as_input=True)]
-    energy = Column("W", units.ENERGY.unit_given(W) or units.ATOMIC)
+    of_field = units.FIELD.unit_given(options["F"]) or units.ATOMIC
+    columns = [Column(name, of_field) for name in [APPLIED] * is_ion + ["F"]]
+    if W is None:
+        columns += [
+            Column("omega", units.PHOTON_ENERGY.unit_given(photon_energy) or units.ATOMIC, as_input=True)
+        ]
+    others = ["initial"] * bool(initial) + ["polarisation"] * (options["polarisation"] != "z")
+    others += [*atom.inputs, *["field_factor"] * is_ion, "df_dW"]
     return [
-        *fields,
-        *(photon if W is None else []),
-        energy,
+        *columns,
+        Column("W", units.ENERGY.unit_given(W) or units.ATOMIC),
         *map(Column, others),
-        Column("df_dW"),
         _MEGABARNS,
     ]

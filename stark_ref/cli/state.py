@@ -35,7 +35,7 @@ def command(at: tuple[str, ...], as_json: bool, **arguments: Any) -> None:
     of its two factors, v0 and u0 their amplitudes at the origin, and delta the phase shift of U.
 
     The atom is hydrogen. For a charge Z and a reduced mass M, divide F by M² Z³ and W by M Z², and multiply
-    lengths by M Z.
+    the points of --at by M Z.
 
     \b
     stark-ref state -F 1/40 -W -1/2 -n 0

@@ -12,7 +12,7 @@ from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure, error_sh
 from stark_ref.arithmetic.exact import Number, Numbers, Rational, bit_length, exact, rational_text
 from stark_ref.atom import Atom
 from stark_ref.errors import InputError
-from stark_ref.records import build_record
+from stark_ref.records import build_record, inputs_text
 from stark_ref.resonances.cycle import cycle_average
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.state.wave_function import WaveFunction
@@ -206,7 +206,7 @@ class Resonance:
         return f"<table><caption>{self._title()}</caption>{cells}</table>"
 
     def _title(self) -> str:
-        inputs = ", ".join(f"{name} = {value}" for name, value in self.record()["inputs"].items())
+        inputs = inputs_text(self.atom.applied_fact(self.F) | self.record()["inputs"])
         status = "estimated" if self.method == "peak" else "proved, with followed labels"
         return f"{inputs} (atomic units; {status})"
 

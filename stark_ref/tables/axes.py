@@ -42,7 +42,7 @@ def held_grid(axes: Mapping[str, Any], held: Format | None) -> Grid:
     """The grid of these axes, with each real input as a program holds it in this format."""
 
     def as_held(name: str) -> Any:
-        if held is None or name not in INPUTS or not INPUTS[name].is_real:
+        if held is None or not INPUTS[name].is_real:
             return axes[name]
         return mapped(axes[name], lambda x: held.holding(x, name))
 

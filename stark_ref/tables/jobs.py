@@ -48,8 +48,10 @@ class RowMaker:
         record = compute_record(inputs, kind.usual(question.inputs) + asked + called_for[:1], **self.options)
         if beside := [name for name in self.beside if kind.value(name) and name not in asked]:
             with suppress(NotProvedError):
-                options = {**self.options, "digits": min(question.digits, _BESIDE_DIGITS)}
-                record["values"] |= compute_record(inputs, beside, **options)["values"]
+                digits = min(question.digits, _BESIDE_DIGITS)
+                record["values"] |= compute_record(inputs, beside, digits=digits, budget=question.budget)[
+                    "values"
+                ]
         extras = {name: kind.extras[name](question) for name in self.extras if name in kind.extras}
         return record | self.atom.applied_fact(exact(inputs.get("F", 0))) | extras
 

@@ -201,3 +201,9 @@ def test_the_amplitude_of_a_weak_field_is_the_free_atoms_dipole(tmp_path):
     (found,) = load_table(tmp_path / "a")
     assert abs(float(found["amplitude_re"])) == pytest.approx(128 / 243, rel=1e-3)
     assert (found["amplitude_re"].ball() ** 2).overlaps(found["Z_re"].ball())
+
+
+def test_a_spectrum_rounds_a_value_one_way_and_keeps_the_typed_wavelength(command):
+    """df/dW is 1.93 at W = 1/50."""
+    out = command("spectrum", "-F", "1/100", "--photon-energy", "87.62183nm", "--digits", 1).out
+    assert "df_dW = 2 " in out and re.search(r" 87\.62183 +\S+ +2 +8\n", out)
