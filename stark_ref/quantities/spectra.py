@@ -36,8 +36,8 @@ FIELD_FACTOR = Input(
 def _absorption(question: Question) -> "Absorption":
     from stark_ref.spectra.spectrum import Absorption
 
-    field, energy, *scales = map(exact, question.take("F", "W", "Z", "mass", "field_factor"))
-    return Absorption(field, energy, orbital(question["initial"]), question["polarisation"], Atom(*scales))
+    field, energy, atom = exact(question["F"]), exact(question["W"]), Atom.of(question.inputs)
+    return Absorption(field, energy, orbital(question["initial"]), question["polarisation"], atom)
 
 
 def cross_section_of(question: Question) -> "CrossSection":

@@ -2,19 +2,22 @@
 
 import math
 from itertools import accumulate
+from typing import TYPE_CHECKING
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import exact
 from stark_ref.arithmetic.printing import upper_bound_text
 from stark_ref.records import Record
 from stark_ref.resonances.perturbation import damburg_kolosov_width, energy_coefficients, perturbed_energy
-from stark_ref.resonances.result import Resonance
+
+if TYPE_CHECKING:
+    from stark_ref.resonances.result import Resonance
 
 USUAL_ORDER, HIGHEST_ORDER = 4, 200
 _ORDERS_TRIED = (12, 25, 50, 100, HIGHEST_ORDER)
 
 
-def weak_field_formulas(result: Resonance) -> Record:
+def weak_field_formulas(result: "Resonance") -> Record:
     """The energy at each order up to the best, and the Damburg-Kolosov Γ, each with its error."""
     scale = result.atom.energy_scale
     F = exact(result.F) / result.atom.field_scale

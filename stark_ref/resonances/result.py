@@ -13,6 +13,7 @@ from stark_ref.arithmetic.exact import Number, Numbers, Rational, bit_length, ex
 from stark_ref.atom import Atom
 from stark_ref.errors import InputError
 from stark_ref.records import build_record, inputs_text
+from stark_ref.resonances.comparison import weak_field_formulas
 from stark_ref.resonances.cycle import cycle_average
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.state.wave_function import WaveFunction
@@ -175,6 +176,10 @@ class Resonance:
         has_parts = self.each_part and is_worth and not self.S_I.absolute
         cancellation += 4 * bit_length(exact(self.F)) if self.F else -_FIELD_FREE_HASTE
         return refined(attempt, self.digits, cancellation, narrowness if has_parts else None)
+
+    def compare(self) -> dict[str, Any]:
+        """Perturbation theory and the weak-field width, with their errors, as `--compare --json` has them."""
+        return weak_field_formulas(self)
 
     def record(self) -> dict[str, Any]:
         """The resonance as `--json` prints it."""
