@@ -46,7 +46,8 @@ class CellReader:
                 with at_line(line, name):
                     if (cell := column.cells[index]) or (name == "m" and inputs.keys() & {"n", "n_v"}):
                         inputs[name] = self._input(name, cell, units.get(name), line)
-            for key, column in columns.values.items():
+            owed = {key: x for key, x in columns.values.items() if not x.statuses or x.statuses[index]}
+            for key, column in (owed or columns.values).items():
                 with at_line(line, key):
                     values[key] = self._numeral(column.cells[index], line)
             with at_line(line):
@@ -68,12 +69,13 @@ class CellReader:
 
     def _units(self, grid: Grid, columns: Columns) -> Iterator[tuple[str, Unit]]:
         """Those that are not atomic. Where ω is printed in place of W, its unit is W's."""
-        is_export = any(text.startswith("inputs_are_") for text in grid.labels)
-        for key, (text, label, cells, stated, _) in (columns.inputs | columns.values).items():
+        for key, (text, label, cells, stated, *_) in (columns.inputs | columns.values).items():
             name = "omega" if label.names == ("omega",) else quantity_of(key)
             if not text and name in columns.assumed:
                 self.notes[f"The file has no {name}, so {cells[0]} was assumed."] = None
-            if not is_atomic(unit := self.hints.unit_of(name, label, stated, is_export or "" in grid.units)):
+            if not is_atomic(
+                unit := self.hints.unit_of(name, label, stated, grid.is_export or "" in grid.units)
+            ):
                 yield key, unit
                 factor = "" if label.factor == 1 else "-" if label.factor == -1 else f"{label.factor} times "
                 meaning = factor + name + ("" if unit.name == ATOMIC.name else f" in {unit.name}")

@@ -18,6 +18,7 @@ from stark_ref.tables.entries import INPUT_FIELDS, VALUE_FIELDS
 
 _ROW_NAMES = re.compile(r"(?i)|#|row ?(?:names?)?|index|idx|i|id|n[or]\.?|unnamed: 0|\.\.\.1")
 _LIKE_AN_INPUT = re.compile(r"n(?:xi|eta|[ξηρa-z\d])|l|ell|y|state|level|nucleus")
+_DETAIL = re.compile(rf"(\w+?)_({'|'.join(sorted({*VALUE_FIELDS, *INPUT_FIELDS}, reverse=True))})(.*)")
 _NEUTRAL = {"y": 0, "Z": 1, "mass": 1}  # at which an input changes nothing
 # Columns by which each of our own files is known, and those of them that hold no result of their own.
 _OWN_FILES = {
@@ -38,6 +39,7 @@ class Column(NamedTuple):
     cells: Sequence[str]
     unit: str | None = None  # from a line of units
     option: str = ""  # its name in --map and --ignore
+    statuses: Sequence[str] = ()  # In our own export, a row that has none does not have the value.
 
 
 @dataclass
@@ -90,7 +92,9 @@ def _known(grid: Grid, hints: Hints, columns: Columns) -> Iterator[Column]:
             continue
         if label and label.rank != OBSCURE:
             unit = next((unit for key, unit in grid.units.items() if key and places_of(key, [text])), None)
-            yield Column(text, label, cells, unit or None, option)
+            status = next((i for i, x in enumerate(grid.labels) if x == f"{text}_status"), None)
+            statuses = [cells[status] for _, cells in grid.rows] if status and grid.is_export else ()
+            yield Column(text, label, cells, unit or None, option, statuses)
         elif label:
             columns.leave(option, label.obscurity, stops=not label.is_value and label.names not in plain)
         else:
@@ -103,12 +107,17 @@ def _known(grid: Grid, hints: Hints, columns: Columns) -> Iterator[Column]:
 def _auxiliary(labels: Sequence[str]) -> set[str]:
     """The columns in which our own files say more of a value, such as its radius."""
     names = {x for marks, own in _OWN_FILES.items() if set(marks.split()) <= {*labels} for x in own.split()}
-    bare = {text: split_unit(text)[0] for text in labels}
-    for text, name in bare.items():
-        if (label := read_label(text)) and label.rank != OBSCURE:
-            names |= {f"{name}_{x}" for x in (VALUE_FIELDS if label.is_value else INPUT_FIELDS)}
-            names |= {APPLIED} if name == "F" else set()
-    return {text for text in labels if bare[text] in names}
+    ours = {label.by_case for label in map(read_label, labels) if label and label.rank != OBSCURE}
+    for text in labels:
+        detail = _DETAIL.fullmatch(text.replace(APPLIED, "F"))
+        label = read_label("".join(detail.group(1, 3)) if detail else text.replace(APPLIED, "F"))
+        if (detail or APPLIED in text) and label and label.rank != OBSCURE and label.by_case in ours:
+            names |= (
+                {text}
+                if not detail or detail[2] in (VALUE_FIELDS if label.is_value else INPUT_FIELDS)
+                else set()
+            )
+    return names
 
 
 def _name_of(column: Column, others: list[ColumnLabel], hints: Hints) -> str:

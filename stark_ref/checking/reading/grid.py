@@ -30,6 +30,10 @@ class Grid:
     rows: list[tuple[int, list[str]]] = field(default_factory=list)
     units: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def is_export(self) -> bool:
+        return any(label.startswith("inputs_are_") for label in self.labels)
+
 
 class Remark(NamedTuple):
     """A line that is neither a header nor a row, or a key of JSON that holds none."""

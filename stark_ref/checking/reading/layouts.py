@@ -1,6 +1,7 @@
 """The first stage: a file's bytes become grids of cells, by the function for its layout."""
 
 import io
+import math
 import re
 import zipfile
 import zlib
@@ -92,19 +93,16 @@ def _numpy_sheet(data: bytes, hints: Hints) -> Sheet:
             raise ValueError(f"they are past the limit of {MAX_BYTES >> 20} MB")
         archive = numpy.load(io.BytesIO(data), allow_pickle=False)
         ours = [archive.files[index] for index in hints.labels(archive.files)]
-        arrays = dict(zip(ours, numpy.broadcast_arrays(*(archive[name] for name in ours)), strict=True))
-        size = max((array.size for array in arrays.values()), default=0)
-        if size > MAX_LINES:
-            raise ValueError(f"they are past the limit of {MAX_LINES} rows")
-        columns = {
-            name: list(map(str, arrays[name].flat)) if name in ours else ["..."] * size for name in archive
-        }
-        # Where our own CSV has an empty cell, our archive has nan.
-        for name in ours:
-            for mark in {f"{name}_status", f"{name}_exact"} & {*archive}:
-                columns[name] = [
-                    x if y else "" for x, y in zip(columns[name], archive[mark].flat, strict=True)
-                ]
+        shape = numpy.broadcast_shapes(*(archive[name].shape for name in ours))
+        if (size := math.prod(shape)) * len(archive) > 10 * MAX_LINES:
+            raise ValueError(f"they are past the limit of {10 * MAX_LINES} cells")
+        columns = {name: ["..."] * size for name in archive}
+        for name, array in archive.items():
+            if name in ours or array.shape == shape:
+                columns[name] = list(map(str, numpy.broadcast_to(array, shape).flat))
+        for name in ours:  # Where our own CSV leaves an input empty, our archive has nan.
+            marks = columns.get(f"{name}_exact", columns[name])
+            columns[name] = [mark and cell for cell, mark in zip(columns[name], marks, strict=True)]
     except (ValueError, TypeError, OSError, EOFError, MemoryError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(f"the arrays cannot be read as columns: {' '.join(str(error).split())}") from None
     rows = [(number, list(cells)) for number, cells in enumerate(zip(*columns.values(), strict=True), 1)]
