@@ -13,6 +13,7 @@ from stark_ref.checking.rows import PrintedRow, quantity_of
 from stark_ref.quantities import COLUMNS
 
 LOG10_2 = math.log10(2)
+_ESTIMATE_BITS = 2  # an estimate serves if its radius is this much below the tolerance
 _RESOLUTION_BITS = 12  # an error counts as measured once the enclosure is this much narrower
 
 
@@ -34,16 +35,23 @@ class Comparison:
     is_vacuous: bool = False  # It passes only because the condition number allows an error above the value.
 
     @property
+    def status(self) -> str:
+        """Whether the reference is "proved" or "estimated"."""
+        return getattr(self.atomic, "status", "proved")
+
+    @property
     def doubt(self) -> str:
         """Why there is no verdict."""
         if self.is_vacuous:
             return "with its condition number, the error allowed exceeds the value; only more bits can help"
+        if self.status == "estimated":
+            return f"the estimate's radius, {self.reference.radius():.0e}, is too large here; see --atol"
         return "its enclosure is too wide to decide at this tolerance"
 
     @property
     def is_measured(self) -> bool:
         """Whether a narrower enclosure would leave the error as it is."""
-        if self.absolute is None or not self.reference.err:
+        if self.absolute is None or not self.reference.err or self.status == "estimated":
             return True
         return self.absolute.log2() > self.reference.log2_radius() + _RESOLUTION_BITS
 
@@ -126,7 +134,8 @@ def compare(
     relative = ulps = None if number or reference.err else absolute
     if reference.sign():
         relative, ulps = _short(absolute / reference.centre()), _short(stored_error / spacing.upper())
-    passed = None if is_vacuous else passed
+    is_rough = all((added + x).log2() < reference.log2_radius() + _ESTIMATE_BITS for x, _ in bounds)
+    passed = None if is_vacuous or (is_rough and getattr(atomic, "status", "") == "estimated") else passed
     return Comparison(value, atomic, reference, passed, absolute, relative, ulps, condition, is_vacuous)
 
 

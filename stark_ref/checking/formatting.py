@@ -72,7 +72,7 @@ def value_text(comparison: Comparison) -> str:
 
 
 def reference_text(comparison: Comparison) -> str:
-    """The proved value, to the digits that show where the other departs from it."""
+    """The true value, to the digits that show where the other departs from it."""
     reference = comparison.reference
     if not reference.sign():
         return f"0 ± {size_text(reference.magnitude())}" if reference.err else "0"
@@ -89,7 +89,7 @@ def failure_lines(judgement: Judgement) -> list[str]:
         if each.relative is not None:
             digits, ulps = digits_text(each.digits), ulps_text(each.ulps)
             error = f"relative error {size_text(each.relative)}, {digits} correct digits, {ulps} ULPs"
-        lines.append(f"{name} is {value_text(each)}, proved {reference_text(each)}: {error}")
+        lines.append(f"{name} is {value_text(each)}, {each.status} {reference_text(each)}: {error}")
     return [*lines, judgement.reason] if judgement.reason else lines
 
 

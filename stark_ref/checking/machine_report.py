@@ -7,7 +7,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.enclosure import proved
+from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.atom import HYDROGEN
 from stark_ref.checking.comparison import Comparison
 from stark_ref.checking.formatting import failure_lines, row_text
@@ -24,6 +24,7 @@ def json_document(summary: CheckSummary, worst_rows: int) -> dict[str, Any]:
         quantities[quantity]["worst_lines"] = [each.row.line for each in statistics.ranked[:worst_rows]]
     return {
         "passed": summary.passed,
+        "rests_on_estimate": bool(summary.estimated),
         "counts": summary.counts,
         "inputs_mean": criteria.inputs_mean,
         "ulps_of": criteria.number_format,
@@ -75,7 +76,7 @@ def _json_error(comparison: Comparison, unit: Unit | None) -> dict[str, Any]:
         "ulps": json_number(comparison.ulps),
         "digits": _digits(comparison.digits),
         "value": comparison.value.text,
-        "reference": proved(comparison.reference, {}).record(),
+        "reference": Enclosure(comparison.reference, status=comparison.status).record(),
     }
     if unit and unit.name != ATOMIC.name:
         error["unit"] = unit.name

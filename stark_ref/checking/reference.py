@@ -1,4 +1,4 @@
-"""Proved values for a row, in atomic units: computed, or found in a table."""
+"""True values for a row, in atomic units: computed, or found in a table."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -8,9 +8,9 @@ from typing import Any
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.binary import BINARY64, FORMATS
 from stark_ref.arithmetic.exact import exact, fraction
-from stark_ref.checking.rows import QUANTITIES, PrintedRow, inputs_of, quantity_of
-from stark_ref.errors import InputError
-from stark_ref.quantities import compute_values, implied_values
+from stark_ref.checking.rows import QUANTITIES, PrintedRow, inputs_of, kind_for, quantity_of
+from stark_ref.errors import InputError, NotProvedError
+from stark_ref.quantities import COLUMNS, compute_values, implied_values
 from stark_ref.quantities.conditioning import conditioning
 from stark_ref.records import Inputs, Row
 from stark_ref.running.budget import Budget
@@ -33,11 +33,40 @@ def proved_values(inputs: Inputs, keys: Iterable[str], digits: int, budget: Budg
 def condition_numbers(inputs: Inputs, keys: Iterable[str], budget: Budget) -> TrueValues:
     """Estimates of Σ |x ∂f/∂x| / |f| over the real inputs x, where they can be had."""
     numbers: TrueValues = {}
-    for own, names in _by_record(inputs, keys):
+    for own, names in _by_record(inputs, (key for key in keys if has_digits(key, inputs))):
         found = conditioning(own, names.values(), budget)
         totals = {key: found[name].total for key, name in names.items()}
         numbers |= {key: Ball.of(total, 64).centre() for key, total in totals.items() if total is not None}
     return numbers
+
+
+def has_digits(key: str, inputs: Inputs) -> bool:
+    """Whether a value can be proved to any number of digits."""
+    return not kind_for(key, frozenset(inputs)).enclose and not COLUMNS[quantity_of(key)].is_estimated
+
+
+def enclosed_values(
+    wanted: Sequence[tuple[Inputs, Sequence[str]]], tolerance: float, budget: Budget
+) -> list[dict[str, Ball | str]]:
+    """For each row's inputs and keys, values that come to an absolute tolerance. Rows share the work."""
+    batches, found = defaultdict(list), [dict[str, Ball | str]() for _ in wanted]
+    for values, (inputs, keys) in zip(found, wanted, strict=True):
+        for own, names in _by_record(inputs, keys):
+            kind = kind_for(next(iter(names)), frozenset(inputs))
+            batches[kind.enclose, frozenset(names.values())].append((kind.with_defaults(own), names, values))
+    waiting: list[Any] = list(batches.items())
+    while waiting:
+        (enclose, quantities), batch = waiting.pop()
+        try:
+            answers = enclose([own for own, _, _ in batch], sorted(quantities), tolerance, budget)
+        except (NotProvedError, InputError) as error:
+            if half := len(batch) // 2:  # One row that is out of reach must not hide the others.
+                waiting += [((enclose, quantities), part) for part in (batch[:half], batch[half:])]
+                continue
+            answers = [dict.fromkeys(quantities, str(error))]
+        for (_, names, values), answer in zip(batch, answers, strict=True):
+            values |= {key: answer[name] for key, name in names.items()}
+    return found
 
 
 def _by_record(inputs: Inputs, keys: Iterable[str]) -> Iterator[tuple[Inputs, dict[str, str]]]:

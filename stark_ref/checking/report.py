@@ -43,6 +43,8 @@ def totals_lines(summary: CheckSummary) -> Iterator[str]:
     yield from aligned([heading, *(_totals(*item) for item in summary.statistics.items())])
     meaning = INPUT_MEANINGS[criteria.inputs_mean]
     yield f"Errors are relative, ULPs are of {criteria.number_format}, and the inputs mean {meaning}."
+    if summary.estimated:
+        yield f"The verdict on {', '.join(summary.estimated)} rests on an estimate, and not on a proof."
     if criteria.condition:
         yield "rtol and ulps are multiplied by each value's condition number, where that is above 1."
 
@@ -69,7 +71,7 @@ def _worst(quantity: str, statistics: Statistics, count: int) -> Iterator[list[s
             size_text(comparison.relative),
             row_text(judgement.row),
             f"yours {value_text(comparison)}",
-            f"proved {reference_text(comparison)}",
+            f"{comparison.status} {reference_text(comparison)}",
         ]
         yield cells + [f"condition {size_text(comparison.condition)}"] * (comparison.condition is not None)
 

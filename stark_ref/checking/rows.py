@@ -83,6 +83,11 @@ def quantity_of(key: str) -> str:
     return key.partition(" ")[0]
 
 
+def in_time(name: str) -> str:
+    """What a value's name means beside a time: Ψ(t) and the survival amplitude are declared as re and im."""
+    return name.removeprefix("psi_").removeprefix("amplitude_")
+
+
 def kinds_with(quantity: str) -> list[Kind]:
     return [kind for kind in KINDS if quantity_of(quantity) in kind.columns]
 

@@ -53,6 +53,12 @@ class CheckSummary:
         return {"passed": self.count(True), "failed": self.count(False), "not_judged": self.count(None)}
 
     @property
+    def estimated(self) -> list[str]:
+        """The values whose verdict rests on an estimate."""
+        ranked = ((key, each) for key, statistics in self.statistics.items() for each in statistics.ranked)
+        return list(dict.fromkeys(key for key, x in ranked if x.comparisons[key].status == "estimated"))
+
+    @property
     def exit_status(self) -> int:
         return 1 if self.count(False) else 3 if self.count(None) or self.unjudged else 0
 

@@ -12,7 +12,7 @@ from stark_ref.arithmetic.exact import exact, fraction
 from stark_ref.checking.comparison import LOG10_2
 from stark_ref.checking.criteria import Criteria, Limit, parse_options
 from stark_ref.checking.formatting import compact_inputs, failure_lines
-from stark_ref.checking.judging import Judgement, against_largest, judge, with_other_meanings
+from stark_ref.checking.judging import Judgement, against_largest, judge, judge_rows, with_other_meanings
 from stark_ref.checking.numerals import Numeral, parse_numeral
 from stark_ref.checking.reading.hints import Hints
 from stark_ref.checking.reading.spellings import PARTS, value_label
@@ -22,6 +22,7 @@ from stark_ref.checking.rows import (
     QUANTITIES,
     SCALES,
     PrintedRow,
+    in_time,
     inputs_of,
     is_atomic,
     validate,
@@ -77,7 +78,7 @@ def _assert_in_format(values: Mapping[str, Any], at: Row | Mapping[str, Any], cr
     elements = list(_elements(values, at.inputs if isinstance(at, Row) else at))
     tabled = tabled_values(at) if isinstance(at, Row) else {}
     rows = [_row(own, exact_inputs(inputs)) for _, own, inputs in elements]
-    judgements = against_largest((_judge(row, criteria, tabled) for row in rows), criteria)
+    judgements = against_largest(_judged(rows, criteria, tabled), criteria)
     indices = {id(each): index for each, (index, _, _) in zip(judgements, elements, strict=True)}
 
     def place(judgement: Judgement) -> str:
@@ -106,10 +107,12 @@ def _is_excused(judgement: Judgement) -> bool:
     return not judgement.obstacles and all(x.passed or x.is_vacuous for x in judgement.comparisons.values())
 
 
-def _judge(row: PrintedRow, criteria: Criteria, tabled: TrueValues) -> Judgement:
-    if row.values.keys() <= tabled.keys() and (judgement := judge(row, criteria, tabled)).passed is not None:
-        return judgement
-    return judge(row, criteria)
+def _judged(rows: list[PrintedRow], criteria: Criteria, tabled: TrueValues) -> list[Judgement]:
+    """Against a golden row, unless that cannot decide."""
+    golden = [judge(row, criteria, tabled) for row in rows if row.values.keys() <= tabled.keys()]
+    if len(golden) == len(rows) and all(each.passed is not None for each in golden):
+        return golden
+    return list(judge_rows(rows, criteria, jobs=1, label=None))
 
 
 def _format_of(value: Any) -> str:
@@ -167,6 +170,7 @@ def _row(values: Mapping[str, Any], inputs: Inputs) -> PrintedRow:
         else:
             parts = {PARTS[name][0]: value}
         for part, number in parts.items():
+            part = in_time(part) if "t" in inputs else part
             if part in numerals:
                 raise InputError(f"{part} is given twice")
             taken = inputs_of(part, inputs)

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from tests.checking.known import GROUND, RESONANCES, STATES, changed, series, shifted
+from tests.checking.known import GROUND, RESONANCES, STATES, WITH_M, changed, series, shifted
 
 ROOT_PI = math.sqrt(math.pi)
 AS_GAMMA = [{name.replace("S_I", "Gamma"): cell for name, cell in row.items()} for row in RESONANCES]
@@ -38,6 +38,17 @@ def damburg_kolosov(F):
     return 4 * R * math.exp(-2 * R / 3 - 53 * F / 12)
 
 
+def with_mass(rows, nucleus):
+    mass = Fraction(nucleus) / (Fraction(nucleus) + 1)
+    return [
+        {name: float(Fraction(x) * mass ** (1 + (name == "F"))) for name, x in row.items()} for row in rows
+    ]
+
+
+def second_order(F):
+    return {"F": F, "S_R": -0.5 - 9 * F**2 / 4}
+
+
 def as_float32(x):
     return struct.unpack("f", struct.pack("f", x))[0]
 
@@ -61,6 +72,10 @@ SLIPS = {
     "S_I: holds -Γ for -Γ/2": changed(RESONANCES, S_I=lambda x: 2 * x),
     "Gamma: holds Γ/2 for Γ": changed(AS_GAMMA, Gamma=lambda x: -x),
     "S_R, S_I: n_v and n_u are swapped": SWAPPED,
+    "S_R, S_I: n_v and m swapped": [RESONANCES[1] | {"n_v": 0, "m": 1}, WITH_M[0] | {"n_v": 1, "m": 0}],
+    "S_R, S_I: n_u and m swapped": [RESONANCES[0] | {"n_u": 0, "m": 1}, WITH_M[0] | {"n_u": 1, "m": 0}],
+    "the proton's reduced mass (--nucleus proton)": with_mass(GROUND[:2], "1836.152673426"),
+    "the deuteron's reduced mass": with_mass([second_order(F) for F in (1e-3, 2e-3, 3e-3)], "3670.482967655"),
     "Gamma: the values are in 1/s": widths(lambda F, x: x * 4.134137e16),
     "in 1/s (--unit Gamma=1/s), and holds Γ/2 for Γ": widths(lambda F, x: x * 4.134137e16 / 2),
     "rate: the values are in atomic units": [{"F": row["F"], "rate": row["Gamma"]} for row in GROUND],

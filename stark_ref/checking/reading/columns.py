@@ -11,15 +11,16 @@ from stark_ref.checking.numerals import complex_parts, is_number, quoted, whole_
 from stark_ref.checking.reading.grid import Grid
 from stark_ref.checking.reading.hints import Hints, places_of
 from stark_ref.checking.reading.spellings import OBSCURE, PARTS, ColumnLabel, folded, read_label, split_unit
-from stark_ref.checking.rows import LABELS, SCALES, kinds_with, missing_inputs, quantity_of, taken_by
+from stark_ref.checking.rows import LABELS, SCALES, in_time, kinds_with, missing_inputs, quantity_of, taken_by
 from stark_ref.errors import InputError
 from stark_ref.quantities import COLUMNS, INPUTS
+from stark_ref.quantities.declaring import Kind
 from stark_ref.tables.entries import INPUT_FIELDS, VALUE_FIELDS
 
 _ROW_NAMES = re.compile(r"(?i)|#|row ?(?:names?)?|index|idx|i|id|n[or]\.?|unnamed: 0|\.\.\.1")
-_LIKE_AN_INPUT = re.compile(r"n(?:xi|eta|[ξηρa-z\d])|l|ell|y|state|level|nucleus")
+_LIKE_AN_INPUT = re.compile(r"n(?:xi|eta|[ξηρa-z\d])|l|ell|y|state|level|nucleus|linewidth|within")
 _DETAIL = re.compile(rf"(\w+?)_({'|'.join(sorted({*VALUE_FIELDS, *INPUT_FIELDS}, reverse=True))})(.*)")
-_NEUTRAL = {"y": 0, "Z": 1, "mass": 1}  # at which an input changes nothing
+_NEUTRAL = {"y": 0, "Z": 1, "mass": 1, "linewidth": 0}  # at which an input changes nothing
 # Columns by which each of our own files is known, and those of them that hold no result of their own.
 _OWN_FILES = {
     **{f"inputs_are_{x}s": f"inputs_are_{x}s error" for x in ("single", "double", "quad")},
@@ -27,8 +28,8 @@ _OWN_FILES = {
     "F W n half_width detuning": "half_width detuning",
     "u0_first_join u0_second_join": "u0_first_join u0_second_join first_error second_error join_difference "
     "fit fitted u_1 u_2 u_3 u_4 envelope_terms",
-    "linewidth df_dW sigma status strength": "linewidth status n_v n_u m Gamma strength",
-    "x z re im radius": "radius density cut",
+    "linewidth df_dW sigma status strength": "status n_v n_u m Gamma strength strength_rad share",
+    "x z re im radius": "radius density density_rad cut",
     "W n x z re im radius": "im",
 }
 
@@ -153,8 +154,8 @@ def _real_columns(name: str, column: Column, names: set[str]) -> Iterator[tuple[
         count = 1 + any(map(complex_parts, column.cells))
         parts = {PARTS[name][i]: column._replace(cells=[pair[i] for pair in pairs]) for i in range(count)}
     for key, part in parts.items():
-        if "t" in names:  # Ψ(t) and the survival amplitude are declared as re and im.
-            key = re.sub("^(?:psi|amplitude)_", "", key)
+        if "t" in names:
+            key = in_time(key)
         elif key in ("re", "im") and "x" in names:
             key = "psi" if is_state and key == "re" else f"psi_{key}"
         yield key, part
@@ -163,24 +164,18 @@ def _real_columns(name: str, column: Column, names: set[str]) -> Iterator[tuple[
 def _fit_to_kinds(columns: Columns, grid: Grid, hints: Hints) -> None:
     """Keep the values whose inputs can be had, and the inputs that they take."""
     present = {*columns.inputs, *hints.given}
-    words = {name: each.default for name, each in INPUTS.items() if isinstance(each.default, str)}
-    available = {*present, "m", *words, *(LABELS if "W" not in present else ())}
     used, constants, lacking = set[str](), dict(hints.given), []
     for key in list(columns.values):
         name = quantity_of(key)
+        missing = {kind: _missing(kind, present) for kind in kinds_with(name)}
         best = min(
-            kinds_with(name),
-            key=lambda x: (
-                len(missing_inputs(x, available)),
-                -len(taken_by(x, name) & present),
-                len(x.required),
-            ),
+            missing, key=lambda x: (len(missing[x]), -len(taken_by(x, name) & present), len(x.required))
         )
-        if missing := missing_inputs(best, available):
-            lacking.append(f"{name} needs the input {missing[0]}, by --map THEIRS={missing[0]} or by --set")
-            columns.leave(columns.values.pop(key).option, f"needs the input {missing[0]}")
+        if needed := next(iter(missing[best]), None):
+            lacking.append(f"{name} needs the input {needed}, by --map THEIRS={needed} or by --set")
+            columns.leave(columns.values.pop(key).option, f"needs the input {needed}")
             continue
-        constants |= {x: words[x] for x in missing_inputs(best, present) if x in words}
+        constants |= _defaults(best, present)
         columns.assumed |= {*taken_by(best, name), *SCALES} - present
         columns.is_resonance |= "n_v" in best.inputs
         fitting = (x for x in kinds_with(name) if x is best or not missing_inputs(x, {*present, "m"}))
@@ -201,6 +196,17 @@ def _fit_to_kinds(columns: Columns, grid: Grid, hints: Hints) -> None:
         cell, unit = dimension.split(text) if dimension else (text, None)
         label = replace(ColumnLabel((name,), name), unit=unit.name if unit else None)
         columns.inputs[name] = Column("", label, [cell] * len(grid.rows))
+
+
+def _missing(kind: Kind, present: set[str]) -> list[str]:
+    return missing_inputs(kind, {*present, "m", *_defaults(kind, present), *LABELS * ("W" not in present)})
+
+
+def _defaults(kind: Kind, present: set[str]) -> dict[str, str]:
+    """Required inputs that may be left out: a word such as `initial`, or a ramp's times if one is given."""
+    optional = [each for each in kind.required if each.default is not None and not each.is_integer]
+    has_number = any(each.is_real and each.name in present for each in optional)
+    return {x.name: str(x.default) for x in optional if x.name not in present and (x.spelling or has_number)}
 
 
 def _is_neutral(name: str, cells: Sequence[str]) -> bool:

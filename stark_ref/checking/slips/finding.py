@@ -1,18 +1,20 @@
 """Looking for each quantity's slip: first among the patterns, which cost nothing, then by solving again."""
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.checking.comparison import difference
 from stark_ref.checking.criteria import Criteria
 from stark_ref.checking.judging import Judgement
-from stark_ref.checking.reference import TrueValues
-from stark_ref.checking.rows import QUANTITIES
+from stark_ref.checking.reference import TrueValues, has_digits
+from stark_ref.checking.rows import QUANTITIES, PrintedRow, kind_for
 from stark_ref.checking.slips.patterns import CLOSE, Pair, of_rough_units, of_units, patterns
-from stark_ref.checking.slips.suspicions import Suspicion, suspicions
+from stark_ref.checking.slips.suspicions import Suspicion, of_nuclei, suspicions
 from stark_ref.errors import StarkError
 from stark_ref.running.budget import Budget
 
@@ -21,7 +23,7 @@ _PATTERN_ROWS = 300
 _TRIAL_ROWS = 6
 _TRIAL_SECONDS = 10
 
-_Predictor = Callable[[Suspicion, Judgement], TrueValues]
+_Predictor = Callable[[str, Suspicion, PrintedRow], Ball | None]
 
 
 @dataclass(frozen=True)
@@ -40,16 +42,15 @@ def find_slips(judgements: Sequence[Judgement], criteria: Criteria) -> list[Slip
     budget = Budget(min(criteria.budget.seconds, _TRIAL_SECONDS), criteria.budget.megabytes)
     known: dict[tuple[str, int], TrueValues] = {}
 
-    def predicted(suspicion: Suspicion, judgement: Judgement) -> TrueValues:
-        row, key = judgement.row, (suspicion.message, id(judgement))
-        if key not in known:
-            try:
-                inputs = suspicion.inputs(row)
-                values = {} if inputs is None else suspicion.values(inputs, tuple(row.values), budget)
-            except StarkError:
-                values = {}
-            known[key] = {name: row.in_own_unit(name, ball) for name, ball in values.items()}
-        return known[key]
+    def predicted(name: str, suspicion: Suspicion, row: PrintedRow) -> Ball | None:
+        key = suspicion.message, id(row)
+        if name not in known.setdefault(key, {}):
+            with suppress(StarkError):
+                inputs = (suspicion.change(row) if suspicion.change else row).inputs_as(criteria.inputs_mean)
+                if not suspicion.change or inputs != row.inputs_as(criteria.inputs_mean):
+                    names = [x for x in row.values if x == name or has_digits(x, inputs)]
+                    known[key] |= suspicion.values(inputs, names, budget)
+        return row.in_own_unit(name, known[key][name]) if name in known[key] else None
 
     found = defaultdict(list)
     for quantity in QUANTITIES:
@@ -57,7 +58,10 @@ def find_slips(judgements: Sequence[Judgement], criteria: Criteria) -> list[Slip
         suspects = [each for each in holding if _is_suspect(each, quantity)]
         if suspects and len(suspects) >= _LEAST_SHARE * len(holding):
             slip = _by_pattern(quantity, suspects, len(holding))
-            if slip := slip or _by_suspicion(quantity, suspects, criteria, predicted):
+            # In a weak field the reduced mass looks like a constant factor.
+            if not slip or re.search(r"factor (?:0\.99|1\.00)", slip.message):
+                slip = _by_suspicion(quantity, suspects, predicted, only_nuclei=bool(slip)) or slip
+            if slip:
                 found[slip.kind, slip.message].append(slip)
     return [_merged(slips) for slips in found.values()]
 
@@ -89,7 +93,7 @@ def _by_pattern(quantity: str, suspects: Sequence[Judgement], total: int) -> Sli
     return Slip(best.kind, (quantity,), best.message, best.explained, len(best.misses))
 
 
-def _by_suspicion(name: str, rows: list[Judgement], criteria: Criteria, predict: _Predictor) -> Slip | None:
+def _by_suspicion(name: str, rows: list[Judgement], predict: _Predictor, only_nuclei: bool) -> Slip | None:
     def error(judgement: Judgement) -> float | None:
         return judgement.comparisons[name].badness[1] if name in judgement.comparisons else None
 
@@ -97,8 +101,12 @@ def _by_suspicion(name: str, rows: list[Judgement], criteria: Criteria, predict:
     rows = sorted(rows, key=lambda judgement: error(judgement) or 0, reverse=True)
     sample = rows[: max(_TRIAL_ROWS, len(rows) // 2)][:: max(1, len(rows) // (2 * _TRIAL_ROWS))]
     typical = sample[len(sample) // 2]
-    for suspicion in suspicions(name, typical.row, criteria.inputs_mean, error(typical)):
-        trials = (_fit(each, name, suspicion, predict(suspicion, each).get(name)) for each in sample)
+    if kind_for(name, frozenset(typical.row.inputs)).enclose:  # Each trial would take seconds.
+        return None
+    for suspicion in (
+        of_nuclei(name, typical.row) if only_nuclei else suspicions(name, typical.row, error(typical))
+    ):
+        trials = (_fit(each, name, suspicion, predict(name, suspicion, each.row)) for each in sample)
         if tally := _tally(trials):
             besides, *counts = tally
             return Slip(suspicion.kind, (name,), suspicion.message + besides, *counts)

@@ -8,6 +8,8 @@ from statistics import median_low
 from typing import NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
+from stark_ref.arithmetic.exact import fraction
+from stark_ref.atom import Atom
 from stark_ref.checking.rows import PrintedRow
 from stark_ref.quantities import COLUMNS, INPUTS
 from stark_ref.resonances.labels import Labels
@@ -58,14 +60,13 @@ class Pair(NamedTuple):
         return Labels(*(self.row.inputs[name] for name in Labels._fields))
 
     @property
-    def energy_scale(self) -> Fraction:
-        return Fraction(self.row.inputs.get("mass", 1) * self.row.inputs.get("Z", 1) ** 2)
+    def atom(self) -> Atom:
+        return Atom.of(self.row.inputs_as())
 
     @property
     def reduced_field(self) -> Fraction:
         """The field that does the same to hydrogen."""
-        inputs = self.row.inputs
-        return Fraction(inputs["F"], inputs.get("mass", 1) ** 2 * inputs.get("Z", 1) ** 3)
+        return fraction(self.row.inputs_as()["F"] / self.atom.field_scale)
 
     @property
     def cycle_average(self) -> float:
@@ -169,8 +170,7 @@ def _of_other_values(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
         return Pattern(kind, message, [_ratio(pair.printed, predicted(pair)) - 1 for pair in pairs])
 
     def level(pair: Pair) -> Ball:
-        energy = -pair.energy_scale / (2 * pair.labels.N**2)
-        return pair.row.in_own_unit(quantity, Ball.of(energy, pair.true.prec))
+        return pair.row.in_own_unit(quantity, Ball.of(pair.atom.level(pair.labels.N), pair.true.prec))
 
     if quantity == "S_R":
         yield pattern("shift", "holds the shift from zero field, not the energy", lambda x: x.true - level(x))
@@ -218,7 +218,7 @@ def _of_formulas(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
         ratios = []
         for pair, error in zip(pairs, errors, strict=True):
             width = abs(pair.atomic(quantity)) ** power * (2 if quantity == "S_I" else 1)
-            to_formula = _ratio(width, formula(pair.reduced_field, pair.labels) * pair.energy_scale)
+            to_formula = _ratio(width, formula(pair.reduced_field, pair.labels) * pair.atom.energy_scale)
             ratios.append(error * to_formula / (pair.cycle_average if tail else 1))
         for words, factor in (*in_units, *_constants(ratios, is_varied)):
             misses = [ratio / factor - 1 for ratio in ratios]
