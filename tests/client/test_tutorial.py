@@ -1,8 +1,7 @@
-"""The tutorials' commands run, and print the lines that they show."""
+"""The tutorial's commands run, and print the lines that it shows."""
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -22,18 +21,8 @@ def outline(line):
 
 @pytest.mark.ci
 def test_the_tutorial(compiler, tmp_path):
-    follow("tutorial.md", tmp_path, compiler)
-
-
-@pytest.mark.ci
-@pytest.mark.skipif(not shutil.which("gfortran"), reason="needs gfortran")
-def test_the_rate_tutorial(tmp_path):
-    follow("rate-tutorial.md", tmp_path)
-
-
-def follow(page, tmp_path, compiler="g++"):
     (tmp_path / "tests").symlink_to(ROOT / "tests")
-    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    text = (ROOT / "docs/checking.md").read_text(encoding="utf-8")
     blocks = "".join(re.findall(r"```console\n(.*?)```", text, re.DOTALL))
     commands = re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", blocks, re.MULTILINE)
     assert len(commands) > 5
