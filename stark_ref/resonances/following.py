@@ -42,7 +42,7 @@ class Location(NamedTuple):
 
 @lru_cache(maxsize=256)
 def locate(F: Rational, labels: Labels, tolerance: float = TOLERANCE) -> Location:
-    """The pole that grows out of these labels, to about 1e-13 |S|.
+    """The pole that grows out of these labels, to about 1e-13 of |S| or of the zero-field level.
 
     >>> f"{locate(0.1, Labels(0, 0, 0)).S:.6f}"
     '-0.527418-0.007269j'

@@ -25,7 +25,7 @@ from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.series.wkb import Motion
 from stark_ref.units import ENERGY, FIELD, Unit
 
-_RESOLUTION = 1e-12  # of a located pole, against |S|
+_RESOLUTION = 1e-12  # of a located pole, against |S| or the zero-field level
 _DECIDING_DIGITS, _DECIDING_SECONDS = 30, 30
 _FARTHEST = exact(10**30)
 _WORK = "the search of this window"
@@ -135,6 +135,10 @@ def labels_in_window(
     return [labels for _, labels in sorted(search.inside())]
 
 
+def _slack(labels: Labels, S: complex) -> float:
+    return _RESOLUTION * max(abs(S), 0.5 / labels.N**2)
+
+
 class _Search:
     """In hydrogen, down in n_v. A shell that is too low or too broad at one n_v stays so at the next."""
 
@@ -155,7 +159,7 @@ class _Search:
                 if too_broad_N <= N:
                     break
                 S = self._pole(labels := Labels(n_v, N - first_N, self._m))
-                slack = _RESOLUTION * abs(S)
+                slack = _slack(labels, S)
                 if all_below := all_below and S.real < self._low - slack:
                     least_N = N + 1
                 if -2 * S.imag > self._widest + slack:
@@ -169,7 +173,7 @@ class _Search:
         room = min(S.real - self._low, self._high - S.real, self._widest + 2 * S.imag)
         if self._exact_limits[2]:
             room = min(room, -2 * S.imag - self._narrowest)
-        if abs(room) > _RESOLUTION * abs(S):
+        if abs(room) > _slack(labels, S):
             return room > 0
         low, high, narrowest, widest = self._exact_limits
         pole = quick_resonance(self._F, labels, _DECIDING_DIGITS, _DECIDING_SECONDS, self._budget)
@@ -186,7 +190,7 @@ class _Search:
         return next(
             n_v
             for n_v in count(int(guess))
-            if (S := self._pole(Labels(n_v, 0, self._m))).real > self._ceiling + _RESOLUTION * abs(S)
+            if (S := self._pole(top := Labels(n_v, 0, self._m))).real > self._ceiling + _slack(top, S)
         )
 
     def _pole(self, labels: Labels) -> complex:

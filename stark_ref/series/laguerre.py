@@ -18,8 +18,10 @@ BEST_BITS = 46
 """The most that can be asked for: the rest of a double is kept for what cancels."""
 
 _DOUBLE_BITS = 53
-# κ turns by at least this angle over the state's row, or else U's far wave takes too many rows to decay.
-_LEAST_TURN, _LEAST_TURN_OF_LOW_ROWS = 2.5, 0.8
+_OUTGOING = cmath.rect(1, -math.pi / 3)
+# The wave decays only while κ is within π/3 of 1, or for U of _OUTGOING, and near those limits it takes ever
+# more rows. So κ keeps this angle, over the state's mean row, away from them.
+_MARGIN, _WIDEST_MARGIN = 2.5, 0.8
 
 
 class Eigenvalue(NamedTuple):
@@ -52,12 +54,12 @@ def _basis(guess: Eigenvalue, W: complex, F: float, mu: int) -> tuple[complex, i
     mean = -2 * guess.slope
     kinetic = 2 * guess.z / 3 + W * mean / 6
     level = math.sqrt(abs(kinetic * mean))
+    centre = _OUTGOING if F < 0 else 1
     # A low state is mostly tail, which falls faster than the basis does.
-    kappa = 2 * (kinetic / mean) ** 0.5 * (1 + 1 / (level + 1.5))
-    if F < 0:
-        turn = max(-cmath.phase(kappa), min(_LEAST_TURN / level, _LEAST_TURN_OF_LOW_ROWS))
-        kappa = cmath.rect(abs(kappa), -turn)
-    return kappa, max(round(level - (mu + 1) / 2), 0)
+    kappa = 2 * (kinetic / (mean * centre**2)) ** 0.5 * (1 + 1 / (level + 1.5))
+    if abs(tilt := cmath.phase(kappa)) > (most := math.pi / 3 - min(_MARGIN / level, _WIDEST_MARGIN)):
+        kappa = cmath.rect(abs(kappa), math.copysign(most, tilt))
+    return kappa * centre, max(round(level - (mu + 1) / 2), 0)
 
 
 def _iterate(z: Any, W: Any, F: float, mu: int, kappa: Any, row: int, bits: int) -> tuple[Eigenvalue, float]:

@@ -71,8 +71,7 @@ class Motion(NamedTuple):
     def _roots(self) -> list[complex]:
         """Of r, by rising real part: the largest by Viète's formula, and the others from it, without loss."""
         W, z, F, mu = self
-        total, pairs, product = 2 * W / F, -4 * z / F, -mu * mu / F
-        mean = total / 3
+        mean, pairs, product = 2 * W / (3 * F), -4 * z / F, complex(-mu * mu / F)  # of the roots
         spread = cmath.sqrt(mean * mean - pairs / 3) or 1e-30
         ratio = mean / spread
         angle = cmath.acos(ratio**3 + (product - mean * pairs) / spread / spread / (2 * spread))
@@ -171,7 +170,7 @@ def _least_z(W: float, F: float, mu: int) -> float:
     x = max(W / F, 0) + (mu * mu / (2 * F)) ** (1 / 3)
     while (step := (x * x * (F * x - W) - mu * mu / 2) / (x * (3 * F * x - 2 * W))) > 1e-9 * x:
         x -= step
-    return mu * mu / (4 * x) + x * (F * x / 4 - W / 2)
+    return float(mu * mu / (4 * x) + x * (F * x / 4 - W / 2))
 
 
 def _from_turning_point(rate: Callable[[float], float], edge: float, distance: float) -> float:

@@ -4,6 +4,7 @@ Three sums of the series at one end point make the bits of z four times as many.
 """
 
 import math
+from contextlib import suppress
 from itertools import pairwise
 
 import gmpy2
@@ -38,12 +39,13 @@ def _in_doubles(well: Well, z: Rational) -> tuple[Rational, int]:
     """The nearest eigenvalue of Laguerre's matrix and its likely bits; or z itself, if that goes astray."""
     (W, _, F, mu), spacing = well.motion, float(well.spacing * well.unit)
     found = Eigenvalue(float(z * well.unit), -well.mean / 2)
-    for _ in range(3):
-        previous, found = found, improved(found, W, F, mu, BEST_BITS - 4)
-        if (move := abs(found.z - previous.z) / spacing) > 1 / 4:
-            break
-        if move < 2**-10:
-            return mpq(found.z.real) / well.unit, BEST_BITS - int(abs(found.z) / spacing).bit_length()
+    with suppress(UndecidedError, ZeroDivisionError):
+        for _ in range(3):
+            previous, found = found, improved(found, W, F, mu, BEST_BITS - 4)
+            if not (move := abs(found.z - previous.z) / spacing) < 1 / 4:
+                break
+            if move < 2**-10:
+                return mpq(found.z.real) / well.unit, BEST_BITS - int(abs(found.z) / spacing).bit_length()
     return z, _ROUGH_BITS
 
 

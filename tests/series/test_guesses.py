@@ -11,10 +11,13 @@ from scipy.integrate import quad
 
 from stark_ref import eigenstate, resonance
 from stark_ref.arithmetic.exact import exact
+from stark_ref.errors import UndecidedError
 from stark_ref.resonances.following import locate
 from stark_ref.resonances.labels import Labels
 from stark_ref.series.laguerre import BEST_BITS, Eigenvalue, improved
 from stark_ref.series.wkb import Motion, Well
+from stark_ref.states import guess
+from tests.verifier.known import GROUND, STATES
 
 
 def action_by_quadrature(W, z, F, mu, first):
@@ -73,3 +76,29 @@ def test_a_located_pole_has_thirteen_digits_even_where_doubles_cancel(labels, st
         pytest.approx(complex(resonance(F, *labels, digits=16).S), rel=1e-13, abs=0)
         == locate(F, Labels(*labels)).S
     )
+
+
+# From release 1.1, which followed each pole by the series, in ball arithmetic.
+FOLLOWED = [
+    ((3, 0, 7), 1_000_000_000, 1.101322452272e04 - 8.982837371382e03j),
+    ((0, 0, 29), 10_000, 3.162565958993e-01 - 6.238783759059e-01j),
+    ((6, 0, 20), 100_000, 3.519628887396e00 - 3.038065268337e00j),
+    ((0, 0, 29), 1_000_000_000, 8.634497481894e02 - 1.526136032215e03j),
+    ((0, 20, 0), 1_000_000_000, -2.233710229149e03 - 4.442880239461e03j),
+]
+
+
+@pytest.mark.parametrize(("labels", "strength", "S"), FOLLOWED)
+def test_labels_survive_fields_that_push_the_basis_to_the_edge_of_its_sector(labels, strength, S):
+    assert abs(locate(mpq(strength, Labels(*labels).N ** 4), Labels(*labels)).S / S - 1) < 1e-11
+
+
+@pytest.mark.parametrize("fault", [UndecidedError("no basis"), None])
+def test_a_state_does_not_depend_on_the_matrix(monkeypatch, fault):
+    def astray(found, *_):
+        if fault:
+            raise fault
+        return found._replace(z=found.z + 5)
+
+    monkeypatch.setattr(guess, "improved", astray)
+    assert STATES[GROUND]["z_v"] in eigenstate("1/40", "-1/2", digits=20).z_v
