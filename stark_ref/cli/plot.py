@@ -32,7 +32,7 @@ _OPTIONS = {
     "m": "Magnetic number.",
     "photon_energy": "spectrum, detector: in place of -W, as in 3.4eV or 365nm.",
     "within": "spectrum: weigh each line by its chance to ionise in this time, as in 10ns.",
-    "initial": "spectrum, detector: the initial orbital.",
+    "initial": "spectrum, detector, arrival: the initial orbital.",
     "polarisation": "spectrum, detector: z or x.",
     "distance": "detector: how far downhill the screen stands.",
     "rho": "detector: the axis of the profile.",

@@ -1,7 +1,6 @@
 """Hydrogen in any one orbital, with the field switched on at t = 0."""
 
 import functools
-import os
 from typing import Any
 
 import numpy as np
@@ -13,12 +12,14 @@ from stark_ref.errors import InputError
 from stark_ref.evolution import saving
 from stark_ref.evolution.channel import Channel, Demand
 from stark_ref.evolution.observables import Observable, PsiAtPoints, Survival, summing_seconds
+from stark_ref.evolution.plane import PlaneQuestion
 from stark_ref.evolution.poles import Poles
 from stark_ref.evolution.question import Question
 from stark_ref.evolution.start import Start
 from stark_ref.evolution.store import Store
 from stark_ref.evolution.tuning import Tuner
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+from stark_ref.running.files import FileName
 from stark_ref.spectra.orbitals import Orbital, orbital
 from stark_ref.spectra.residue import Residue, residue
 
@@ -74,6 +75,11 @@ class Evolution:
         """⟨initial | Ψ(t)⟩, or one channel's share of it, in the shape of t."""
         return self._answer(Survival(self.start), np.array(0), t, channel, tolerance)
 
+    def probability(self, t: Numbers, tolerance: Number | None = None) -> Estimate:
+        """The survival probability |⟨initial | Ψ(t)⟩|², in the shape of t."""
+        aim = self._aim(tolerance)
+        return squared(self.survival(t, None, self.start.amplitude_tolerance(aim)), aim)
+
     def psi(
         self,
         x: Numbers,
@@ -83,11 +89,7 @@ class Evolution:
         tolerance: Number | None = None,
     ) -> Estimate:
         """Ψ, or one channel of it, at the points (x, 0, z); in the shape of the points, then that of t."""
-        x, z = broadcast(x=_converted(x, units.LENGTH, "x"), z=_converted(z, units.LENGTH, "z"))
-        if not x.size:
-            raise InputError("x and z must hold at least one point")
-        if np.hypot(x, z).max() > FARTHEST_POINT:
-            raise InputError(f"a point must lie within {FARTHEST_POINT:g} of the nucleus")
+        x, z = checked_points(x, z)
         # Ψ is even or odd in x, as m is, which halves a picture.
         points, rows = np.unique((np.abs(x) + 1j * z).ravel(), return_inverse=True)
         wave = PsiAtPoints(self.start, points.real, points.imag)
@@ -95,6 +97,14 @@ class Evolution:
         if self.initial.m % 2:
             answer.value[x < 0] *= -1
         return answer
+
+    def flux(self, plane: Number, t: Numbers, tolerance: Number | None = None) -> Estimate:
+        """∫ Im(Ψ* ∂Ψ/∂z) over the plane z = `plane`: the distribution of arrival times, in the shape of t."""
+        return self._across(plane, t, tolerance, is_total=False)
+
+    def beyond(self, plane: Number, t: Numbers, tolerance: Number | None = None) -> Estimate:
+        """The probability that z > `plane`: the yield that a detector there has seen, in the shape of t."""
+        return self._across(plane, t, tolerance, is_total=True)
 
     def sum_rules(self, tolerance: Number | None = None) -> Estimate:
         """Σ ∫ W^k A_n² dW for k = 0, 1 and 2, which are ⟨1⟩, ⟨H⟩ and ⟨H²⟩: for 1s, 1, -1/2 and 1/4 + F²."""
@@ -121,12 +131,12 @@ class Evolution:
                 grids += [pole.S.real - detunings, pole.S.real + detunings]
         return np.unique(np.concatenate(grids))
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: FileName) -> None:
         """Write every state solved so far to a JSON file."""
         saving.save(path, self.start, self._store.nodes)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str], **options: Any) -> "Evolution":
+    def load(cls, path: FileName, **options: Any) -> "Evolution":
         """An evolution that starts from saved states. It takes the constructor's options."""
         start, nodes = saving.load(path)
         evolution = cls(start.F, **{"initial": start.orbital, **options})
@@ -148,29 +158,62 @@ class Evolution:
         channel: Number | None,
         tolerance: Number | None,
     ) -> Estimate:
-        t = _converted(t, units.TIME, "t")
-        times = real_array(t, "t")
-        if not times.size or times.min() < 0 or times.max() > LATEST_TIME:
-            raise InputError(
-                f"t must be one or more times from 0, when the field is switched on, to {LATEST_TIME:g}"
-            )
+        times, exact_times = checked_times(t)
         n = None if channel is None else integer(channel, "the channel", 0)
-        aim = self.tolerance if tolerance is None else _tolerance(tolerance)
         self._budget.allow(
             "the time evolution",
             _SECONDS_PER_TIME * times.size + summing_seconds(observable, times.size, 1),
             200 + _MEGABYTES_PER_VALUE * rows.size * times.size,
         )
-        exact_times = np.asarray(t, dtype=object).ravel()
         question = Question(self._store, observable, times.ravel(), exact_times)
-        tuner = Tuner(self._store, aim, self._budget)
+        tuner = Tuner(self._store, self._aim(tolerance), self._budget)
         answer = tuner.all_channels(question) if n is None else tuner.one_channel(question, n)
-        shape = rows.shape + times.shape
-        return Estimate(
-            np.asarray(answer.value[rows].reshape(shape)),
-            {name: part[rows].reshape(shape) for name, part in answer.parts.items()},
-            aim,
+        return _arranged(answer, rows, times.shape)
+
+    def _across(self, plane: Number, t: Numbers, tolerance: Number | None, is_total: bool) -> Estimate:
+        (_, Z), (times, exact_times) = checked_points(0, plane), checked_times(t)
+        if Z.size != 1:
+            raise InputError("the plane must be one number")
+        question = PlaneQuestion(self._store, Z.item(), times.ravel(), exact_times, is_total)
+        answer = Tuner(self._store, self._aim(tolerance), self._budget).across_plane(question)
+        return _arranged(answer, np.arange(times.size).reshape(times.shape), ())
+
+    def _aim(self, tolerance: Number | None) -> float:
+        return self.tolerance if tolerance is None else _tolerance(tolerance)
+
+
+def checked_times(t: Numbers) -> tuple[Array, Array]:
+    """The times as doubles in their shape, and as they were given, in a row."""
+    t = _converted(t, units.TIME, "t")
+    times = real_array(t, "t")
+    if not times.size or times.min() < 0 or times.max() > LATEST_TIME:
+        raise InputError(
+            f"t must be one or more times from 0, when the field is switched on, to {LATEST_TIME:g}"
         )
+    return times, np.asarray(t, dtype=object).ravel()
+
+
+def checked_points(x: Numbers, z: Numbers) -> tuple[Array, Array]:
+    x, z = broadcast(x=_converted(x, units.LENGTH, "x"), z=_converted(z, units.LENGTH, "z"))
+    if not x.size:
+        raise InputError("x and z must hold at least one point")
+    if np.hypot(x, z).max() > FARTHEST_POINT:
+        raise InputError(f"a point or a plane must lie within {FARTHEST_POINT:g} of the nucleus")
+    return x, z
+
+
+def squared(amplitude: Estimate, tolerance: float) -> Estimate:
+    """The squared modulus."""
+    size = np.abs(amplitude.value)
+    parts = {name: np.asarray(part * (2 * size + amplitude.radius)) for name, part in amplitude.parts.items()}
+    return Estimate(np.asarray(size**2), parts, tolerance)
+
+
+def _arranged(answer: Estimate, rows: Array, tail: tuple[int, ...]) -> Estimate:
+    """These rows of an answer, each in the shape `tail`."""
+    shape = rows.shape + tail
+    parts = {name: part[rows].reshape(shape) for name, part in answer.parts.items()}
+    return Estimate(np.asarray(answer.value[rows].reshape(shape)), parts, answer.tolerance)
 
 
 def _converted(values: Any, dimension: units.Dimension, name: str) -> Any:

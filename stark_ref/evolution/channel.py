@@ -114,6 +114,15 @@ class Channel:
     def breaks(self) -> Array:
         return np.array([self.panels[0].low] + [panel.high for panel in self.panels])
 
+    @property
+    def left_out_norm(self) -> float:
+        """√∫ A² dW over what is left out, for the power 1. The envelope is below 4 left_out/width."""
+        return (
+            2
+            * self.left_out
+            / math.sqrt(min(end.high - end.low for end in (self.panels[0], self.panels[-1])))
+        )
+
     def layout(self, window: Window) -> Layout:
         ends = np.round((self.breaks - window.origin) / window.width / _NARROWEST * 2) * _NARROWEST / 2
         return list(

@@ -17,6 +17,7 @@ _CHANGE_SAFETY = 2.5
 _START = 0.2
 # The sizes of the missed electrons' waves are free-particle estimates, with these margins.
 _RETURN_SAFETY, _ARRIVAL_SAFETY = 6, 3
+WEIGHT_MARGIN = 16  # a² is at least 4 times its mean, and falls faster than k^-7
 _BITE = 0.65  # of the top
 _RINGING_PHASE = 10  # across a cut; past it, the cut's own error falls as the fourth power
 _FLATNESS = (7, 3)  # the orders to which the cut is flat where it starts and where it ends
@@ -31,6 +32,10 @@ class Cut:
     @property
     def bottom(self) -> float:
         return _START * self.top
+
+    @property
+    def momentum(self) -> float:
+        return float(np.sqrt(2 * self.top))
 
     @property
     def breaks(self) -> Array:
@@ -48,7 +53,7 @@ class Cut:
 
 
 def weight_above(start: Start, ceilings: Array) -> Array:
-    """More than the norm of the electrons above each ceiling."""
+    """At least WEIGHT_MARGIN times the norm of the electrons above each ceiling."""
     k = _bite(ceilings)
     weight: Array = 4 * np.pi * k**3 * start.amplitude(k) ** 2
     return weight
@@ -86,7 +91,7 @@ def missed_arrival(start: Start, cut: Cut, ceilings: Array, x: Array, z: Array, 
     ringing = at_once(_bite(ceiling)) * np.maximum(phase / _RINGING_PHASE, 1) ** -4.0
 
     # Those that fall back on the nucleus scatter in all directions.
-    k_top = np.sqrt(2 * cut.top)
+    k_top = np.array(cut.momentum)
     back = 2 * k_top / F
     fading = (t > 0.8 * back) * np.minimum(1, (3 * back + np.sqrt(2 * r / F)) / t) ** 4
     scattered = start.amplitude(k_top) * back**-1.5 * fading / (1 + r / 4)

@@ -19,7 +19,7 @@ _ASYMPTOTIC = 40  # from here the series of e^w E1(w) reaches 1e-16
 
 @dataclass(frozen=True)
 class Cells:
-    """Intervals of energy, each with its Gauss-Legendre nodes. Nodes run by row, then cell and node."""
+    """Intervals, mostly of energy, with Gauss-Legendre nodes. Samples run by row, then cell and node."""
 
     centres: Array
     halves: Array
@@ -52,7 +52,7 @@ class Cells:
         return Cells(self.centres[chosen], self.halves[chosen], self.owners[chosen])
 
     @property
-    def energies(self) -> Array:
+    def nodes(self) -> Array:
         nodes: Array = self.centres[:, None] + self.halves[:, None] * _POINTS
         return nodes.ravel()
 
@@ -67,6 +67,18 @@ class Cells:
         shapes = (_TO_COEFFICIENTS * _MOMENT_FACTORS) @ bessel * halves[:, None, None]
         weights: Array = shapes[which] * np.exp(-1j * self.centres[:, None, None] * times)
         return weights.reshape(-1, len(times))
+
+    def holding(self, points: Array) -> Array:
+        """The index of the cell that holds each point, for cells in rising order."""
+        return np.minimum(np.searchsorted(self.centres + self.halves, points), len(self) - 1)
+
+    def running_integral(self, samples: Array, ends: Array) -> Array:
+        """The integral of one row, from the start of the first cell to each end."""
+        series = legendre.legint((samples.reshape(-1, NODES) @ _TO_COEFFICIENTS).T, lbnd=-1) * self.halves
+        wholes, own = series.sum(axis=0), self.holding(ends)
+        x = (ends - self.centres[own]) / self.halves[own]
+        integral: Array = (wholes.cumsum() - wholes)[own] + legendre.legval(x, series[:, own], tensor=False)
+        return integral
 
     def unresolved(self, samples: Array) -> Array:
         """By row and cell, the error at any t, as the last Legendre coefficients show it."""

@@ -14,7 +14,7 @@ from stark_ref.series import doubles
 from stark_ref.spectra.residue import Residue
 
 Rows = slice | Array
-_ALL = slice(None)
+ALL_ROWS = slice(None)
 _LARGEST_PHASE = 2000.0  # k r; the quadrature's cells cannot be halved to follow much more
 _NODES_PER_PHASE = 300  # of the continuum, in W and z_v
 
@@ -35,7 +35,7 @@ class Observable(Protocol):
     def patches(self) -> float:
         """Roughly the Taylor patches that f needs at each energy."""
 
-    def integrand(self, data: ChannelData, rows: Rows = _ALL) -> Array:
+    def integrand(self, data: ChannelData, rows: Rows = ALL_ROWS) -> Array:
         """f by row and energy, for these rows."""
 
     def residues(self, pole: Residue) -> tuple[Array, Array]:
@@ -69,7 +69,7 @@ class Survival:
     delay = 0.0
     patches = 0.0
 
-    def integrand(self, data: ChannelData, rows: Rows = _ALL) -> Array:
+    def integrand(self, data: ChannelData, rows: Rows = ALL_ROWS) -> Array:
         values: Array = np.vander(data.W, self.rows, increasing=True).T[rows] * data.A**2
         return values
 
@@ -99,7 +99,7 @@ class PsiAtPoints:
         self.delay = math.sqrt(self.u.max() / F) + math.sqrt(self.v.max() / F)
         self.patches = 20 + float(self.u.max()) * (1 + math.sqrt(F * self.u.max()) / 3) / 5
 
-    def integrand(self, data: ChannelData, rows: Rows = _ALL) -> Array:
+    def integrand(self, data: ChannelData, rows: Rows = ALL_ROWS) -> Array:
         F, mu = float(self.start.F), self.start.mu
         values = doubles.regular(doubles.Family(data.W, 1 - data.z_v, -F, mu), self.u[rows])
         values *= data.A * data.u0 * data.v0

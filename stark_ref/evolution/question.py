@@ -1,7 +1,7 @@
 """One observable at some times, summed with given parameters. The radius is meant to hold for any of them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,13 +35,15 @@ class Question:
 
     def all_channels(self, cut: Cut, accuracy: float, solving_seconds: float, ceilings: Array) -> Estimate:
         """The channels below the cut, and the continuum from there to each row's ceiling."""
-        total, left_out = self.below(cut, accuracy, solving_seconds)
+        total, channels = self.below(cut, accuracy, solving_seconds)
         total.add_continuum(self.store.start, ceilings)
         of_cut = cut.error(total.values[1:]) + self.observable.missed(cut, ceilings, self.times)
-        return total.estimate({"cut in W": of_cut, "cut in n": np.array(left_out)})
+        return total.estimate(
+            {"cut in W": of_cut, "cut in n": np.array(sum(each.left_out for each in channels))}
+        )
 
-    def below(self, cut: Cut, accuracy: float, solving_seconds: float) -> tuple[Sum, float]:
-        """The sum of the channels below the cut, and ∫ |A|^power dW over what it leaves out there."""
+    def below(self, cut: Cut, accuracy: float, solving_seconds: float) -> tuple[Sum, list[Channel]]:
+        """The sum of the channels below the cut, and those channels. The last also leaves out the rest."""
         demand = Demand(accuracy, self.observable.power, cut.top)
         channels = self.store.channels(self.store.count_below(cut.top), demand, solving_seconds)
         # Past the last channel with z_u > 0, each has under half the weight of the one before.
@@ -58,7 +60,7 @@ class Question:
             for group in groups:
                 total.add_channels(group, self._pole_terms(group[0]))
                 advance()
-        return total, last + sum(channel.left_out for channel in channels)
+        return total, [*channels[:-1], replace(channels[-1], left_out=channels[-1].left_out + last)]
 
     def _pole_terms(self, channel: Channel) -> list[PoleTerm]:
         poles, terms = self.store.poles, []
@@ -73,5 +75,5 @@ class Question:
 
     def _weight(self, channel: Channel, cut: Cut) -> float:
         cells = Cells.between(channel.breaks, math.inf)
-        data = channel.at(cells.energies)
+        data = channel.at(cells.nodes)
         return float(cells.areas(cut.factors(data.W)[0] * data.A**self.observable.power).sum())

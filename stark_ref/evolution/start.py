@@ -1,11 +1,13 @@
 """The initial state in its field, and the spectrum of the fast electrons that the switch-on frees."""
 
 import functools
+import itertools
 import math
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
+from numpy.polynomial.laguerre import laggauss
 
 from stark_ref.arithmetic.estimate import Array
 from stark_ref.arithmetic.exact import rational_text
@@ -13,6 +15,7 @@ from stark_ref.errors import BudgetError, InputError
 from stark_ref.evolution.continuum import FastWave, separation_constants
 from stark_ref.evolution.limit import separation_constant
 from stark_ref.spectra.orbitals import Orbital
+from stark_ref.spectra.sources import Source, product, squared_norm
 
 _LARGEST_SHELL = 5
 _STRONGEST_FIELD = Fraction(1, 2)
@@ -56,15 +59,49 @@ class Start:
     @functools.cached_property
     def N(self) -> int:
         """The highest shell in it. A Slater orbital counts as the shell that decays like it."""
-        slowest = min((piece.beta for piece in self.orbital.source(self.orbital.m)), default=1)
-        return max(round(float(1 / (2 * slowest))), 1)
+        return max(round(self._decay_length), 1)
+
+    @functools.cached_property
+    def _pieces(self) -> Source:
+        return self.orbital.source(self.orbital.m)
+
+    @property
+    def _decay_length(self) -> float:
+        return float(1 / (2 * min((piece.beta for piece in self._pieces), default=1)))
+
+    @property
+    def size(self) -> float:
+        """The radius outside which the orbital has less than 1e-14 of its norm."""
+        return (20 + 3 * (self.mu + self.degree)) * self._decay_length
+
+    @functools.cached_property
+    def norm(self) -> float:
+        """⟨initial | initial⟩, which a sum of orbitals need not have at 1."""
+        return float(squared_norm(self._pieces, 64))
+
+    def amplitude_tolerance(self, tolerance: float) -> float:
+        """The radius of the survival amplitude that gives its probability this one."""
+        return tolerance / (2 * max(self.norm, 1) + 2 * math.sqrt(tolerance))
+
+    def weight_beyond(self, Z: float) -> float:
+        """∫ |orbital|² over z > Z. Gauss-Laguerre rules in v and in u - v - 2Z are exact for it."""
+        nodes, weights = laggauss(self.mu + self.degree + 2)
+        total = 0.0
+        for first, second in itertools.product(self._pieces, repeat=2):
+            rate = float(first.beta + second.beta)
+            near = nodes[:, None] / (2 * rate)
+            far = near + 2 * abs(Z) + nodes / rate
+            u, v = (far, near) if Z >= 0 else (near, far)
+            terms = product(first.weighted, second.polynomial).items()
+            density = sum(float(c) * u ** (i + self.mu) * v ** (j + self.mu) for (i, j), c in terms)
+            scale = math.sqrt(first.radicand * second.radicand) * math.exp(-2 * rate * abs(Z)) / (4 * rate**2)
+            total += scale * weights @ density @ weights
+        return max(total if Z >= 0 else self.norm - total, 0)
 
     @functools.cached_property
     def degree(self) -> int:
         """The highest power of r that multiplies the orbital's exponentials, beside (uv)^(μ/2)."""
-        return max(
-            (i + j for piece in self.orbital.source(self.orbital.m) for i, j in piece.polynomial), default=0
-        )
+        return max((i + j for piece in self._pieces for i, j in piece.polynomial), default=0)
 
     @property
     def fast_energy(self) -> float:
@@ -91,7 +128,7 @@ class Start:
         """The weights of V and of U, and A/(v0 u0)."""
         V, U = FastWave.of(self.mu, k, z, float(self.F)), FastWave.of(self.mu, k, 1 - z, -float(self.F))
         reduced = np.zeros(z.shape)
-        for piece in self.orbital.source(self.orbital.m):
+        for piece in self._pieces:
             of_v, of_u = V.moments(piece), U.moments(piece)
             total = sum(float(c) * of_u[i] * of_v[j] for (i, j), c in piece.weighted.items())
             reduced += total * math.sqrt(math.pi * float(piece.radicand)) / 2

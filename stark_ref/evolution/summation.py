@@ -97,7 +97,7 @@ class Sum:
         at_once = np.clip(_ELEMENTS_AT_ONCE // (continuum.NODES * len(ceilings)), 1, NODES)
 
         def sample(cells: Cells) -> tuple[Array, Array, Array]:
-            W = cells.energies
+            W = cells.nodes
             values = np.zeros((len(ceilings), len(W)))
             for part in np.array_split(np.arange(len(W)), math.ceil(len(W) / at_once)):
                 rows, columns = ceilings > max(W[part].min(), cut.top), start.continuum(W[part])
@@ -122,7 +122,7 @@ class Sum:
 
     def _sample(self, channels: list[Channel], cells: Cells) -> tuple[Array, Array, Array]:
         """f, f from the rough interpolants, and the factors of the cuts."""
-        W, owners = cells.energies, np.repeat(cells.owners, NODES)
+        W, owners = cells.nodes, np.repeat(cells.owners, NODES)
         data = np.empty((len(ChannelData._fields), 2, len(W)))
         for owner in np.unique(cells.owners):
             own = owners == owner
@@ -144,7 +144,7 @@ class Sum:
             if len(cells) > at_once:
                 pending += [(cells[at_once:], halvings), (cells[:at_once], halvings)]
                 continue
-            W = cells.energies
+            W = cells.nodes
             values, rough, factors = sample(cells)
             smooth = values * factors[0] - sum(pole.at(W) for pole in poles)
             noise, unresolved = cells.areas((values - rough) * factors[0]), cells.unresolved(smooth)

@@ -8,7 +8,9 @@ import numpy as np
 
 from stark_ref.arithmetic.estimate import Array, Estimate
 from stark_ref.evolution.cut import Cut
+from stark_ref.evolution.filon import NODES, Cells
 from stark_ref.evolution.observables import Observable, summing_seconds
+from stark_ref.evolution.plane import PlaneQuestion, Rules
 from stark_ref.evolution.question import Question
 from stark_ref.evolution.store import Store
 from stark_ref.running.budget import Budget
@@ -27,6 +29,9 @@ _CEILING_SHARE = 0.05
 _SOLVING_SHARE, _CONTINUUM_SHARE = 2 / 3, 1 / 6  # of the budget
 _MOST_RISE = 1e23  # of a ceiling over the cut; a wrong cusp's error falls only as its square root
 _FINEST = 1e-14
+# For a plane.
+_PHASE_PER_CELL, _SHORTEST_TIME = 20, 1e-3
+_PLANE_PASSES, _MEGABYTES_PER_SAMPLE = 3, 4e-4
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,41 @@ class Tuner:
             lambda cut, accuracy: question.all_channels(
                 cut, accuracy, self._solving_seconds, self._ceilings(question, cut)
             ),
+        )
+
+    def across_plane(self, question: PlaneQuestion) -> Estimate:
+        def summing(cut: Cut) -> float:
+            """Infinite for what would not fit in memory."""
+            rings, steps = self._cell_counts(question, cut)
+            times = NODES * steps if question.is_total else len(question.times)
+            if _MEGABYTES_PER_SAMPLE * NODES * rings * times > self.budget.megabytes:
+                return math.inf
+            wave = question.wave(self._rules(question, cut))
+            return _PLANE_PASSES * summing_seconds(wave, times, self.store.count_below(cut.top))
+
+        return self._climb(
+            1,
+            summing,
+            question.missed,
+            lambda cut, accuracy: question.answer(
+                cut, accuracy, self._solving_seconds, self._rules(question, cut)
+            ),
+        )
+
+    def _cell_counts(self, question: PlaneQuestion, cut: Cut) -> tuple[int, int]:
+        """Rings follow the fastest wave, and steps in time its beat with 1s."""
+        phases = cut.momentum * question.reach(cut), (cut.top + 1 / 2) * float(question.times.max())
+        return int(phases[0] / _PHASE_PER_CELL) + 1, int(phases[1] / _PHASE_PER_CELL) + 1
+
+    def _rules(self, question: PlaneQuestion, cut: Cut) -> Rules:
+        rings, steps = self._cell_counts(question, cut)
+        breaks = np.linspace(0, question.reach(cut), rings + 1)
+        # Near the nucleus, Ψ has a cusp.
+        inner = [each for each in breaks[1] * np.array([1 / 16, 1 / 4]) if each > abs(question.Z) / 4]
+        end = max(float(question.times.max()), _SHORTEST_TIME)
+        return Rules(
+            Cells.between(np.union1d(breaks, inner), math.inf),
+            Cells.between(np.linspace(0, end, steps + 1), math.inf) if question.is_total else None,
         )
 
     def _climb(

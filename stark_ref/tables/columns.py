@@ -92,7 +92,10 @@ def given_inputs(row: Row) -> Inputs:
 
 
 class PlainTable(NamedTuple):
-    """A heading, and a line for each row. A value has about `digits` digits, or as many as are known."""
+    """A heading, and a line for each row. A value has about `digits` digits, or as many as are known.
+
+    One that has a column for its radius stands as in its record, in atomic units.
+    """
 
     columns: Sequence[Column]
     digits: int
@@ -111,9 +114,12 @@ class PlainTable(NamedTuple):
 
     def _cells(self, row: Row, converted_digits: int) -> list[str]:
         values = implied_values(row)
+        with_radius = {each.name for each in self.columns if each.field == "rad"} & row.values.keys()
         return [
             _input_text(each.given(row))
             if each.is_input
+            else row.record["values"][each.name][each.field or "mid"]
+            if each.name in with_radius
             else _value_text(values.get(each.name), each.unit, self.digits, converted_digits)
             for each in self.columns
         ]

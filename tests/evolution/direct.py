@@ -61,6 +61,7 @@ class Direct:
             weights[own] += half * _WEIGHTS
             kinetic[own, own] += _SLOPES * _WEIGHTS @ _SLOPES.T / (2 * half)
         r, self.weights, ells = r[1:-1], weights[1:-1], self.ells
+        self.r = r
         cosine = np.sqrt((ells[1:] ** 2 - m * m) / (4 * ells[1:] ** 2 - 1))
         # In the absorber the field's potential is held at its last value, or it would amplify uphill.
         field = sparse.diags(-F * np.where(r.imag > 0, self.edges[-1], r))
@@ -96,5 +97,24 @@ class Direct:
             radial = legendre.legval(2 * (r - low) / (high - low) - 1, _CARDINALS) @ values / r
         else:
             radial = _SLOPES[:, 0] @ values * 2 / high * (ells == 0)
+        return radial @ self._harmonics(z / r if r else 1) * np.copysign(1, x) ** mu
+
+    def _harmonics(self, cosine):
+        ells = self.ells
         norms = np.sqrt((2 * ells + 1) / (4 * np.pi) * factorial(ells - self.m) / factorial(ells + self.m))
-        return radial @ (norms * lpmv(self.m, ells, z / r if r else 1)) * np.copysign(1, x) ** mu
+        return norms * lpmv(self.m, ells, cosine)
+
+    def across(self, Z, t):
+        """The probability that z > Z, and its rate of change. Nothing may have reached the absorber.
+
+        |Z| must be an edge of the elements, since the share of a sphere that counts has a kink there.
+        """
+        assert np.isclose(self.edges, abs(Z)).any()
+        state, real = self._state(t), self.r.imag == 0
+        rate = (-1j * self.H @ state.ravel()).reshape(state.shape)
+        nodes, weights = legendre.leggauss(self.ells[-1] + 1)
+        halves = (1 - np.clip(Z / self.r[real].real, -1, 1))[:, None] / 2
+        harmonics = self._harmonics((1 - halves * (1 + nodes))[..., None])
+        psi, change = (np.einsum("rcl,rl->rc", harmonics, each[real]) for each in (state, rate))
+        volumes = 2 * np.pi * self.weights[real, None].real * halves * weights
+        return (volumes * abs(psi) ** 2).sum(), 2 * (volumes * psi.conj() * change).real.sum()

@@ -123,7 +123,7 @@ def test_an_interrupt_saves_what_was_solved(command, tmp_path, monkeypatch):
 
 
 def test_an_interrupt_while_printing_saves_the_states(command, saved, tmp_path, monkeypatch):
-    def interrupt(inputs, record):
+    def interrupt(record, table):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(evolve, "_line", interrupt)

@@ -20,14 +20,14 @@ def test_the_quadrature_is_as_good_at_any_time():
     cells, times = Cells.between(np.array([-0.5, 0.25, 1.0]), 0.3), np.array([0, 1e-3, 7, 900, 2.0**34])
     rate = 3 - 1j * times
     exact = (np.exp(rate) - np.exp(-rate / 2)) / rate
-    np.testing.assert_allclose(np.exp(3 * cells.energies) @ cells.weights(times), exact, rtol=1e-5, atol=0)
-    np.testing.assert_allclose(np.exp(3 * cells.energies) @ cells.weights(times), exact, rtol=0, atol=1e-12)
+    np.testing.assert_allclose(np.exp(3 * cells.nodes) @ cells.weights(times), exact, rtol=1e-5, atol=0)
+    np.testing.assert_allclose(np.exp(3 * cells.nodes) @ cells.weights(times), exact, rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize("rate", [14, 18, 22])
 def test_an_unresolved_integrand_shows_its_error(rate):
     cells, times = Cells.between(np.array([-1.0, 1.0]), 2), np.linspace(0.05, 60, 200)
-    samples = np.cos(rate * cells.energies)
+    samples = np.cos(rate * cells.nodes)
     exact = np.sin(rate - times) / (rate - times) + np.sin(rate + times) / (rate + times)
     error = np.abs(samples @ cells.weights(times) - exact).max()
     assert error <= 2 * cells.unresolved(samples).sum() <= 3000 * error

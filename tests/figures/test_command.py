@@ -14,7 +14,8 @@ SMALL = ("z_v", "-F", "1/40", "-n", "0:1", "-W", "-1/2:1/2:3")
 # Options that make each figure cheap; --points does the rest.
 CHEAP = {
     "z_v": {"n": 0}, "V": {"n": 1}, "phase": {"F": "1/20"}, "peak": {"detuning": "-3:3:15"}, "A": {"n": 2},
-    "log-A": {"F": "1/20"}, "arrival": {"n": 5, "tolerance": 1e-3}, "snapshot": {"n": 5, "tolerance": 1e-3},
+    "log-A": {"F": "1/20"}, "arrival": {"F": "1/3", "n": 5, "z": 20, "tolerance": 1e-2},
+    "snapshot": {"n": 5, "tolerance": 1e-3},
     "snapshot-n1": {"n": 5, "tolerance": 1e-3}, "widths": {"shell": 1}, "stark-map": {"shell": 2},
     "density": {"part": "real"}, "spectrum": {"F": "1/200", "W": "-0.13:-0.12"},
     "detector": {"F": "1/50"},
@@ -126,9 +127,9 @@ def test_bad_input_gets_one_line_and_spoils_no_file(command, tmp_path, arguments
 
 
 def test_a_missed_tolerance_is_drawn_and_said(command, tmp_path):
-    outcome = command("plot", "arrival", "-n", 6, "--points", 2, "--tolerance", "1e-30", "-o", "a.csv")
+    outcome = command("plot", "snapshot", "-n", 6, "--points", 2, "--tolerance", "1e-30", "-o", "a.csv")
     assert outcome.status == 3 and "past the tolerance" in outcome.err
-    assert len((tmp_path / "a.csv").read_text().splitlines()) == 3
+    assert len((tmp_path / "a.csv").read_text().splitlines()) == 5
 
 
 def test_without_the_extra_help_works_and_a_figure_names_the_extra():

@@ -129,11 +129,14 @@ def test_a_field_may_have_a_unit(F):
     assert drawn["F"][::2] == pytest.approx(np.array([1e10, 2e10]) / 5.14220675e11)
 
 
+@pytest.mark.ci
 def test_the_pulse_arrives_when_a_falling_electron_would():
     drawn = plot("arrival", F="1/20", n=0, z=300, points=81, tolerance="1e-4", jobs=1)
     size = np.hypot(drawn["re"], drawn["im"])
     assert drawn["t"][size.argmax()] == pytest.approx(math.sqrt(2 * 300 * 20), rel=0.05)
     assert size[0] < size.max() / 100 and drawn.shortfall is None
+    whole = np.hypot(drawn["whole_re"], drawn["whole_im"])
+    assert size.max() / 2 < whole.max() < 2 * size.max() and whole[0] < whole.max() / 10
 
 
 def test_a_snapshot_has_the_stump_at_the_nucleus_and_the_wave_downhill():

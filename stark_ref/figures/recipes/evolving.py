@@ -23,8 +23,9 @@ _SURFACE = {"color": "lightsteelblue", "linewidth": 0, "antialiased": False, "ra
 
 
 def _arrival(request: Request) -> Data:
-    """Figure 8: the channels of Ψ arriving at a distant point."""
-    atom, ns, x, z = _atom_of(request), request.wholes("n"), request.number("x"), request.number("z")
+    """Figure 8: the channels of Ψ arriving at a distant point, and the whole of it."""
+    atom = _atom_of(request, request.options["initial"])
+    ns, x, z = request.wholes("n"), request.number("x"), request.number("z")
     fall = math.sqrt(2 * math.hypot(x, z) / atom.F)
     pulse = 5 * atom.F ** (-2 / 3)
     span = request.span("t", 601, (rough(max(fall - pulse, 0)), rough(fall + 2.5 * pulse)), least=0)
@@ -32,17 +33,27 @@ def _arrival(request: Request) -> Data:
     times = span.grid
     estimates = {n: atom.psi(x, z, times, n) for n in ns}
     rows = [row for n in ns for row in _rows_of(((atom.F, n, t, x, z) for t in times), estimates[n])]
-    return Data(_COLUMNS, rows, _shortfall(list(estimates.values())))
+    whole = atom.psi(x, z, times)
+    value, radius = (np.tile(each, len(ns)) for each in (whole.value, whole.radius))
+    return Data(_COLUMNS, rows, _shortfall([*estimates.values(), whole])).plus(
+        {
+            "initial": str(atom.initial),
+            "whole_re": Estimate(value.real, {"all": radius}),
+            "whole_im": Estimate(value.imag, {"all": radius}),
+        }
+    )
 
 
 def _draw_arrival(figure: Figure, data: Data) -> None:
     figure.set_size_inches(9.5, 4)
-    figure.suptitle(data.named("F", "x", "z"))
+    figure.suptitle(f"From {data.first('initial')}, {data.named('F', 'x', 'z')}")
     left, right = figure.subplots(1, 2)
     curves = data.by("n")
+    whole = np.hypot(curves[0]["whole_re"], curves[0]["whole_im"])
+    left.plot(curves[0].shown("t"), whole, label="the whole $\\Psi$", color="0.75", linewidth=3.5)
     for curve, look in zip(curves, looks(len(curves)), strict=True):
         left.plot(curve.shown("t"), np.hypot(curve["re"], curve["im"]), label=curve.named("n"), **look)
-    left.set(ylabel="$|\\Psi_n|$ (a.u.)", ylim=(0, None))
+    left.set(ylabel="$|\\Psi|$ and $|\\Psi_n|$ (a.u.)", ylim=(0, None))
     right.plot(curves[0].shown("t"), curves[0]["re"], label="real part")
     right.plot(curves[0].shown("t"), curves[0]["im"], label="imaginary part")
     right.set(ylabel=f"$\\Psi_{{{data.first('n')}}}$ (a.u.)")
@@ -98,8 +109,10 @@ def _draw_snapshot(figure: Figure, data: Data) -> None:
     figure.colorbar(image, ax=plane, label=label, extend="both", ticks=[-cut, 0, cut])
 
 
-def _atom_of(request: Request) -> Evolution:
-    return Evolution(request.field(), request.number("tolerance"), request.jobs, request.budget)
+def _atom_of(request: Request, initial: str = "1s") -> Evolution:
+    return Evolution(
+        request.field(), request.number("tolerance"), request.jobs, request.budget, initial=initial
+    )
 
 
 def _rows_of(inputs: Any, estimate: Estimate) -> list[CsvRow]:

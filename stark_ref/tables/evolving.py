@@ -1,0 +1,176 @@
+"""The records of a time evolution, as a table's job: one run for each field."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from stark_ref.arithmetic.enclosure import Enclosure
+from stark_ref.arithmetic.exact import Number, Rational, exact, integer, rational_text
+from stark_ref.errors import InputError, NotProvedError
+from stark_ref.quantities import INPUTS, exact_inputs, kind_of
+from stark_ref.records import Record, build_record
+from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+from stark_ref.running.files import FileName, usable_target
+from stark_ref.spectra.orbitals import Orbital
+from stark_ref.tables.axes import axis, place
+from stark_ref.tables.columns import Column, PlainTable
+from stark_ref.tables.grid import Grid
+from stark_ref.tables.jobs import Job, command_words, header
+from stark_ref.tables.writing import MAX_ROWS, Together
+from stark_ref.units import ATOMIC
+
+if TYPE_CHECKING:
+    from stark_ref.evolution.api import Evolution
+
+_PRINTING_MARGIN = 1.1  # a printed radius is rounded up
+
+
+def evolve(
+    F: Any = None, t: Any = None, *, output: FileName | None = None, force: bool = False, **options: Any
+) -> list[Record]:
+    """The records that `stark-ref evolve` prints. With `output`, they are written to that file too.
+
+    `options` are the command's: initial, at (a list of points), plane, channel, tolerance, load, save, jobs
+    and budget. For arrays, or for several questions to one atom, use `Evolution`.
+
+    >>> (record,) = evolve(F="1/20", t=10, channel=1, tolerance=1e-3, jobs=1)
+    >>> record["inputs"], record["tolerance_met"]
+    ({'F': '1/20', 't': '10', 'n': 1}, True)
+    """
+    job = evolution_job(F, t, **options)
+    if output is not None:
+        usable_target(output, force, sources=filter(None, map(options.get, ("load", "save"))))
+    records = list(answered(job, options.get("jobs")))
+    if output is not None:
+        replace(job, row=Together(lambda rows: records[-len(rows) :], len(records))).write(
+            output, force=force, jobs=1
+        )
+    return records
+
+
+def answered(job: Job, jobs: int | None) -> Iterator[Record]:
+    """The job's records. One that misses the tolerance says so; one without values ends the run."""
+    for record in job.records(jobs=jobs, label=None):
+        if not record["values"]:
+            raise NotProvedError(record["error"])
+        yield record
+
+
+def evolution_job(
+    F: Any,
+    t: Any,
+    *,
+    initial: str | Orbital | None = None,
+    at: Iterable[Any] = (),
+    plane: Any = None,
+    channel: Number | None = None,
+    tolerance: Number = "1e-6",
+    load: FileName | None = None,
+    save: FileName | None = None,
+    jobs: int | None = None,
+    budget: Budget = DEFAULT_BUDGET,
+) -> Job:
+    """The job of `stark-ref evolve`. Making it refuses whatever is past a limit."""
+    from stark_ref.evolution import saving
+    from stark_ref.evolution.api import checked_points, checked_times
+
+    at = list(at)
+    places = [{name: points[0] for name, points in place(each).items()} for each in at]
+    if plane is not None and (places or channel is not None):
+        raise InputError("--plane is for the whole wave function, so it takes neither --at nor --channel")
+    if F is None and load is None:
+        raise InputError("give the field with -F, or saved spectral data with --load")
+    fields = [None] if F is None else axis("F", F)
+    if len(fields) > 1 and (load or save):
+        raise InputError("a file of saved states is for one field: give -F one number with --load or --save")
+    # Several fields share out the cores among them, and one field among its channels.
+    run = _Run(
+        initial, exact(tolerance, "the tolerance"), load, save, jobs if len(fields) == 1 else 1, budget
+    )
+    atom, *_ = [run.atom(each) for each in (fields if F is None else fields.ends)]
+    if save:
+        saving.kept_in(save, atom.start)
+
+    common: dict[str, Any] = {} if channel is None else {"n": integer(channel, "--channel", 0)}
+    if str(atom.initial) != "1s":
+        common |= {"initial": str(atom.initial), "m": atom.initial.m}
+    times, planes = axis("t", t), None if plane is None else axis("plane", plane)
+    where = {"place": places} if places else {} if planes is None else {"plane": planes}
+    grid = Grid(F=[atom.F] if F is None else fields, **where, t=times, common=[common])
+    if len(grid) > MAX_ROWS:
+        raise InputError(f"that is more than the limit of {MAX_ROWS} values")
+    checked_times(list(times.ends))
+    for point in places or ({"x": 0, "z": z} for z in (planes.ends if planes else ())):
+        checked_points(**point)
+
+    words = ["evolve", "-F", rational_text(atom.F) if F is None else str(fields), "-t", str(times)]
+    words += [word for each in places for word in ("--at", ",".join(map(rational_text, each.values())))]
+    options = {"--initial": common.get("initial"), "--plane": planes, "--channel": common.get("n")}
+    words += command_words(options | {"--tolerance": tolerance})
+    typed = {"F": F, "t": t, "plane": plane} | dict.fromkeys("xz", at[0] if at else None)
+    return Job(
+        grid,
+        Together(run, len(grid) // len(fields)),
+        header(words, budget, method="spectral sum", tolerance=rational_text(run.tolerance)),
+        _plain_table(next(iter(grid)), typed),
+    )
+
+
+def _plain_table(inputs: Record, typed: dict[str, Any]) -> PlainTable:
+    """The inputs in the units in which they were `typed`, and each value beside its radius."""
+    columns = []
+    for name in sorted(inputs, key=lambda name: name not in ("F", "t")):
+        dimension = INPUTS[name].dimension
+        columns.append(Column(name, (dimension and dimension.unit_given(typed[name])) or ATOMIC))
+    names = kind_of(inputs).usual(inputs)
+    return PlainTable(columns + [Column(name, field=field) for field in (None, "rad") for name in names], 17)
+
+
+@dataclass(frozen=True)
+class _Run:
+    """Makes the records of one field."""
+
+    initial: str | Orbital | None
+    tolerance: Rational
+    load: FileName | None
+    save: FileName | None
+    jobs: int | None
+    budget: Budget
+
+    def atom(self, F: Rational | None) -> "Evolution":
+        """A new one, or the one that was saved."""
+        from stark_ref.evolution.api import Evolution
+
+        options: dict[str, Any] = {"tolerance": self.tolerance, "jobs": self.jobs, "budget": self.budget}
+        if self.initial is not None:
+            options["initial"] = self.initial
+        atom = Evolution.load(self.load, **options) if self.load else Evolution(F, **options)
+        if F is not None and F != atom.F:
+            raise InputError(f"{self.load} holds the field {rational_text(atom.F)}, not {rational_text(F)}")
+        return atom
+
+    def __call__(self, inputs: list[Record]) -> list[Record]:
+        from stark_ref.evolution.values import estimates
+
+        rows = list(map(exact_inputs, inputs))
+        atom, names = self.atom(rows[0]["F"]), kind_of(rows[0]).usual(rows[0])
+        try:
+            found = estimates(atom, rows, names, atom.tolerance / _PRINTING_MARGIN)
+        finally:  # Ctrl-C must not cost the states.
+            if self.save:
+                atom.save(self.save)
+        return list(map(self._record, inputs, found))
+
+    def _record(self, inputs: Record, values: dict[str, Enclosure]) -> Record:
+        record = build_record(inputs, values)
+        name = max(values, key=lambda name: values[name].log2_radius())
+        radius, sources = record["values"][name]["rad"], values[name].sources
+        record["tolerance_met"] = exact(radius) <= self.tolerance
+        record["parts"] = {source: float(f"{2**size:.2g}") for source, size in sources.items()}
+        if not record["tolerance_met"]:
+            cause = max(sources, key=sources.__getitem__)
+            remedy = "; a larger --max-seconds allows a higher cut" if cause == "cut in W" else ""
+            record["error"] = (
+                f"the radius reaches {radius} at t = {inputs['t']}, mostly from the {cause}{remedy}"
+            )
+        return record
