@@ -15,6 +15,8 @@ from .errors import UndecidedError as UndecidedError
 from .evolution.api import Evolution as Evolution
 from .figures.api import plot as plot
 from .paper.method import run_steps as run_steps
+from .pulses.api import Pulse as Pulse
+from .pulses.api import pulse as pulse
 from .resonances.api import resonance as resonance
 from .resonances.perturbation import perturbation as perturbation
 from .resonances.result import Resonance as Resonance

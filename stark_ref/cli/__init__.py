@@ -15,7 +15,7 @@ from stark_ref.version import __version__
 
 COMMANDS = (
     "state", "table", "resonance", "verify", "export", "check", "hunt", "trace", "overlap", "spectrum",
-    "evolve", "plot", "perturbation", "approximate",
+    "evolve", "pulse", "plot", "perturbation", "approximate",
 )  # fmt: skip
 # Python and click would exit with 1 for each of these, which here means that a claim is false.
 _CRASHED, _INTERRUPTED, _PIPE_CLOSED = 70, 130, 141

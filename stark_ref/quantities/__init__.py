@@ -10,7 +10,7 @@ from typing import Any
 from stark_ref.arithmetic.enclosure import Enclosure, error_shares
 from stark_ref.atom import APPLIED
 from stark_ref.errors import InputError, UndecidedError
-from stark_ref.quantities import approximations, evolution, perturbation, resonances, spectra, states
+from stark_ref.quantities import approximations, evolution, perturbation, pulses, resonances, spectra, states
 from stark_ref.quantities.declaring import Input, Kind, Question, Value
 from stark_ref.quantities.inputs import IN_ORDER, default_m
 from stark_ref.records import Inputs, Record, Row, build_record, read_record, real_parts
@@ -24,6 +24,7 @@ KINDS: tuple[Kind, ...] = (
     *perturbation.KINDS,
     *evolution.KINDS,
     *approximations.KINDS,
+    *pulses.KINDS,
 )
 
 INPUTS: dict[str, Input] = {each.name: each for each in IN_ORDER} | {
@@ -73,7 +74,7 @@ def exact_inputs(inputs: Mapping[str, Any]) -> Inputs:
     """The inputs as fractions, integers and text, with m added where a state's labels leave it out."""
     declared = [INPUTS.get(name) or Input(name, "a number of the user's own") for name in inputs]
     parsed = {each.name: each.read(inputs[each.name]) for each in declared}
-    if "m" not in parsed and any(each.is_integer for each in declared):
+    if "m" not in parsed and any(each.is_integer for each in declared if each is not pulses.SHELLS):
         parsed["m"] = default_m(parsed)
     return parsed
 
@@ -100,7 +101,7 @@ def ask(
     exact = exact_inputs(inputs)
     kind = kind_of(exact)
     if kind.made_by:
-        raise InputError(f"{kind.meaning} is made by `stark-ref {kind.made_by}`, and judged by `verify`")
+        raise InputError(f"{kind.meaning} is made by `stark-ref {kind.made_by}`")
     if not kind.methods:
         raise InputError(f"{kind.meaning} is only estimated, and has no proved value")
     if method not in (None, *kind.methods):

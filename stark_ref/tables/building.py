@@ -23,9 +23,11 @@ from stark_ref.tables.axes import axis, held_grid, input_format, mapped, place, 
 from stark_ref.tables.grid import Grid, WithPoints, at_point
 from stark_ref.tables.jobs import Job, RowMaker, command_words, header, value_names
 from stark_ref.tables.labels import Shells, in_window
+from stark_ref.tables.pulses import pulse_job
 from stark_ref.tables.writing import MAX_ROWS, Summary
 from stark_ref.units import PHOTON_ENERGY
 
+_OF_PULSES = ("shape", "cycles", "fwhm", "rise", "hold", "fall", "field_file")
 _SETTINGS = {setting.name: setting.option for setting in SETTINGS}
 
 
@@ -47,12 +49,15 @@ def build_table(
     Each input is a number, a list, or text such as "0:1:11" or "1:10:10kV/cm". `options` are the command's
     other inputs and options, such as v, u, k, n_v, n_u, shell, window, also, nucleus, digits and budget.
 
+    With the keywords of `pulse`, it writes the table of `stark-ref pulse`.
+
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     build_table(f"{folder}/golden.jsonl", F="1/40", W="-1/2,0", n=range(2), u=[10], jobs=1)
     Summary(rows=8, unproved=0, resumed=0, first_error=None)
     """
-    job = table_job(F=F, W=W, n=n, m=m, **options)
+    given = {name: x for name, x in dict(F=F, W=W, n=n, m=m, **options).items() if x is not None}
+    job = table_job(**given) if given.keys().isdisjoint(_OF_PULSES) else pulse_job(**given)
     return job.write(path, force=force, jobs=jobs, executor=executor, max_rows=max_rows)
 
 

@@ -1,0 +1,207 @@
+"""`pulse`, and the values of one record. numpy and scipy are imported only when something is computed."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import prod, sqrt
+from typing import TYPE_CHECKING, Any
+
+from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure
+from stark_ref.arithmetic.exact import Number, Numbers, exact, is_array
+from stark_ref.atom import Atom
+from stark_ref.errors import needs_extra
+from stark_ref.pulses.mixtures import highest_shell, mixture_of
+from stark_ref.pulses.request import TOLERANCE, Scan, digest_of, shape_of, shell_count
+from stark_ref.records import Record, build_record
+from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+from stark_ref.running.files import FileName
+from stark_ref.running.progress import progress
+from stark_ref.spectra.orbitals import Orbital, orbital
+
+if TYPE_CHECKING:
+    from stark_ref.pulses.solving import Problem
+
+METHODS = ("residual", "estimate")
+_TICKS = 50  # of the progress bar, for one run
+
+
+@dataclass(frozen=True)
+class Solver:
+    """How the values of records are computed. `inputs` are those of a record, spelt or exact."""
+
+    tolerance: float = TOLERANCE
+    is_estimate: bool = False
+    budget: Budget = DEFAULT_BUDGET
+    on_progress: Callable[[float], None] | None = None
+
+    def require(self, inputs: Mapping[str, Any]) -> None:
+        """Refuse, without solving, what is past a limit or the budget."""
+        problem = self._problem(inputs)
+        if inputs.get("shells"):
+            problem.require(shell_count(inputs["shells"]), is_sum=True)
+        if final := inputs.get("final"):
+            problem.require(highest_shell(mixture_of(orbital(final)), abs(orbital(final).m)), is_sum=False)
+
+    def values(self, inputs: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+        problem, values = self._problem(inputs), dict[str, Any]()
+        if set(names) - {"ionised"}:
+            final = orbital(inputs.get("final") or problem.initial)
+            values["amplitude"], values["population"] = problem.amplitude(final)
+        if "ionised" in names:
+            values["ionised"] = problem.ionised(shell_count(inputs.get("shells")))
+        return values
+
+    def record(self, inputs: Record, atom: Atom, values: Mapping[str, Any] | None = None) -> Record:
+        return build_record(
+            inputs,
+            values or self.values(inputs, ["ionised" if "shells" in inputs else "amplitude"]),
+            method=METHODS[self.is_estimate],
+            tolerance=self.tolerance,
+            field_sha256=digest_of(inputs["field_file"]) if "field_file" in inputs else None,
+            **(atom.applied_fact(exact(inputs["F"])) if "F" in inputs else {}),
+        )
+
+    def _problem(self, inputs: Mapping[str, Any]) -> "Problem":
+        with needs_extra("dynamics"):
+            from stark_ref.pulses.solving import Problem
+        shape, initial = shape_of(inputs), orbital(inputs.get("initial") or "1s")
+        mixture_of(initial)
+        return Problem(shape, initial, self.tolerance, self.is_estimate, self.budget, self.on_progress)
+
+
+@dataclass(frozen=True)
+class Pulse:
+    """What one pulse leaves behind. `amplitudes` and `populations` are by the names of the final orbitals.
+
+    `ionised` is 1 less the populations of the shells that were asked for, or None. `inputs` are in atomic
+    units, as in a record.
+    """
+
+    inputs: Record
+    amplitudes: dict[str, ComplexEnclosure]
+    populations: dict[str, Enclosure]
+    ionised: Enclosure | None
+    _records: list[Record] = field(repr=False)
+
+    @property
+    def amplitude(self) -> ComplexEnclosure:
+        """That of the first final orbital."""
+        return next(iter(self.amplitudes.values()))
+
+    @property
+    def population(self) -> Enclosure:
+        """That of the first final orbital."""
+        return next(iter(self.populations.values()))
+
+    @cached_property
+    def quasi_static_yield(self) -> float | None:
+        """An approximation: the yield if the static rate held at each moment. None without such a rate."""
+        return quasi_static_of(self.inputs)
+
+    @property
+    def keldysh(self) -> float | None:
+        """Keldysh's γ for a wave, and else None. The quasi-static yield needs it to be well below 1."""
+        return keldysh_of(self.inputs)
+
+    def records(self) -> list[Record]:
+        """What `--json` prints: a record for each final orbital, and one for `ionised`."""
+        return self._records
+
+
+def pulse(
+    F: Numbers | None = None,
+    photon_energy: Numbers | None = None,
+    cycles: Numbers | None = None,
+    *,
+    shape: str | None = None,
+    omega: Numbers | None = None,
+    phase: Numbers | None = None,
+    fwhm: Numbers | None = None,
+    rise: Numbers | None = None,
+    hold: Numbers | None = None,
+    fall: Numbers | None = None,
+    field_file: FileName | None = None,
+    initial: str | Orbital = "1s",
+    final: str | Orbital | Sequence[str | Orbital] | None = None,
+    shells: int | None = None,
+    tolerance: Number = TOLERANCE,
+    estimate: bool = False,
+    charge: Number | None = None,
+    mass: Number | None = None,
+    nucleus: Number | None = None,
+    budget: Budget = DEFAULT_BUDGET,
+) -> Any:
+    """Hydrogen after a pulse along z, as a `Pulse`. Each value is proved to the absolute `tolerance`.
+
+    The keywords are the options of `stark-ref pulse`, and `omega` is another name for `photon_energy`. Lists
+    or ranges give a list, with a `Pulse` for each combination; `build_table` computes those on all cores.
+    With `estimate`, the values are only estimated, but the pulse may be far longer.
+
+    >>> after = pulse(F="0.1", photon_energy="0.375", cycles=4, final="2p0")
+    >>> f"{after.population:.7f}", after.population.status
+    ('0.6934360', 'proved')
+    """
+    numbers = {"F": F, "photon_energy": photon_energy, "omega": omega, "cycles": cycles, "phase": phase}
+    numbers |= {"fwhm": fwhm, "rise": rise, "hold": hold, "fall": fall}
+    others = {"shape": shape, "field_file": field_file, "charge": charge, "mass": mass, "nucleus": nucleus}
+    scan = Scan.parse(initial, final, shells, tolerance, **numbers, **others)
+    results = list(pulses_of(scan, estimate, budget))
+    is_list = any(map(is_array, numbers.values()))
+    return results if is_list or len(results) > 1 else results[0]
+
+
+def checked_solver(scan: Scan, is_estimate: bool, budget: Budget) -> Solver:
+    solver = Solver(scan.tolerance, is_estimate, budget)
+    for corner in scan.corners():
+        for end in scan.ends:
+            solver.require(corner | end)
+    return solver
+
+
+def pulses_of(scan: Scan, is_estimate: bool, budget: Budget) -> Iterator[Pulse]:
+    """The pulses one after another, under one progress bar."""
+    checked_solver(scan, is_estimate, budget)
+    runs = 2 if is_estimate else 1 + len(scan.ends) + ("shells" in scan.ends[-1])
+    with _progress(runs * prod(map(len, scan.axes.values()))) as on_progress:
+        solver = Solver(scan.tolerance, is_estimate, budget, on_progress)
+        for inputs in scan.pulses():
+            found = [
+                solver.values(inputs | x, ["ionised" if "shells" in x else "amplitude"]) for x in scan.ends
+            ]
+            pairs = list(zip(scan.ends, found, strict=True))
+            yield Pulse(
+                inputs,
+                {end["final"]: values["amplitude"] for end, values in pairs if "final" in end},
+                {end["final"]: values["population"] for end, values in pairs if "final" in end},
+                found[-1].get("ionised"),
+                [solver.record(inputs | end, scan.atom, values) for end, values in pairs],
+            )
+
+
+def quasi_static_of(inputs: Record) -> float | None:
+    from stark_ref.pulses.planning import first_steps
+    from stark_ref.pulses.quasi_static import quasi_static_yield
+
+    return quasi_static_yield(first_steps(shape_of(inputs)), orbital(inputs["initial"]))
+
+
+def keldysh_of(inputs: Record) -> float | None:
+    atom, energy = Atom.of(inputs), orbital(inputs["initial"]).energy
+    if "omega" not in inputs or energy is None or not (F := abs(exact(inputs["F"])) / atom.field_scale):
+        return None
+    return float(min(exact(inputs["omega"]) / atom.energy_scale / F, exact(1e300))) * sqrt(-2 * energy)
+
+
+@contextmanager
+def _progress(runs: int) -> Iterator[Callable[[float], None]]:
+    with progress("pulse", runs * _TICKS) as advance:
+        owed = 0.0
+
+        def on_progress(part: float) -> None:
+            nonlocal owed
+            ticks, owed = divmod(owed + part * _TICKS, 1)
+            for _ in range(int(ticks)):
+                advance()
+
+        yield on_progress

@@ -1,0 +1,112 @@
+"""Rules of thumb for a pulse's first steps, its angle and its cost. No bound depends on them."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from stark_ref.errors import BudgetError, NotProvedError
+from stark_ref.pulses.basis import Basis
+from stark_ref.pulses.proof.potential import Step, potential_at, step_of
+from stark_ref.pulses.shapes import Shape
+from stark_ref.running.budget import Budget
+
+FIELD_ACCURACY = 1e-16
+_LONGEST_STEP = 3.0
+_RADIANS_PER_STEP = 1.5
+_STEEPEST, _FLATTEST = 0.35, 0.03  # tan θ; a flatter angle damps too little for any basis that we can afford
+_MOST_GROWTH = 14.0  # the logarithm of the factor by which the bound may grow
+_ROUNDING = 1e-11  # a few times what rounding adds to a residual, for each shell of the start
+_MOST_STEPS = 50_000
+_TRY_ESTIMATE = "--estimate (in Python, estimate=True) gives an estimate"
+
+
+def seconds_of(basis: Basis, stages: int) -> float:
+    """The time of one attempt at a step."""
+    return 1.2e-3 + 2.5e-7 * basis.L * basis.K * stages
+
+
+@dataclass(frozen=True)
+class Plan:
+    """For a start in the shells up to `initial`, and for ends in those up to `final`."""
+
+    shape: Shape
+    mu: int
+    initial: int
+    final: int
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        return first_steps(self.shape)
+
+    @cached_property
+    def exposure(self) -> float:
+        """∫ (1 + A²)/4 dt. The bound grows by the exponential of tan θ times this."""
+        return sum(step.length + float(step.square) for step in self.steps) / 4
+
+    def basis(self, tangent: float, stretch: float = 1) -> Basis:
+        """The smallest basis with about this tan θ. The boosted orbitals must still fall off."""
+        ends = (self.initial, self.shape.knots[0]), (self.final, self.shape.knots[-1])
+        boost = max(N * abs(float(potential_at(self.shape, time))) for N, time in ends)
+        tangent = min(tangent, _STEEPEST, 0.3 / max(boost, 0.3), 2.2 / self.final)
+        return Basis(self.mu, (1.2 if self.final < 5 else 0.9) * stretch, math.atan(tangent))
+
+    def first_order(self, error: float) -> tuple[Basis, float]:
+        """For a forward run that ends with this error: its basis, and that error without the growth."""
+        return self._with_growth(math.log(error / self._rounding), error, 1)
+
+    def second_order(self, tolerance: float) -> tuple[Basis, float]:
+        """The same where a backward run follows, and the errors of the two multiply."""
+        error = math.sqrt(tolerance)
+        return self._with_growth(2 * math.log(error / self._rounding / 3), error, 0.5)
+
+    def require(self, budget: Budget, basis: Basis, runs: int, is_tight: bool, is_proof: bool = True) -> None:
+        """Refuse now what is predicted to pass the budget."""
+        lengths, A = np.array([(step.length, step.A[0]) for step in self.steps]).T
+        excursion = float(np.ptp(np.cumsum(np.append(0, lengths * A))))  # of a free electron
+        tangent, momentum = math.tan(basis.theta), float(np.ptp(A))
+        L = (7 + 5 * math.sqrt(excursion) + 2 * momentum + 1.5 * self.final) * (1 + 0.35 * is_tight)
+        K = max(
+            40, 22 * self.final, min((12 + 6 * is_tight) / tangent, 40 + lengths.sum()) * self.initial**0.5
+        )
+        largest = basis.holding((int(min(L, 1e6)), int(min(K * max(1, momentum / 2), 1e6))))
+        attempts = len(self.steps) * max(1, momentum / 2) + 20
+        seconds = 0.8 * runs * attempts * seconds_of(largest, 8 if lengths.mean() > 0.5 else 4)
+        try:
+            budget.allow("the pulse", seconds, 100 + (3e-3 + 5e-5 * self.final**2) * largest.L * largest.K)
+        except BudgetError as error:
+            raise BudgetError(f"{error}; or {_TRY_ESTIMATE} sooner" if is_proof else str(error)) from None
+
+    @property
+    def _rounding(self) -> float:
+        return _ROUNDING * math.sqrt(self.initial) * max(float(self.shape.duration), 10)
+
+    def _with_growth(self, growth: float, error: float, power: float) -> tuple[Basis, float]:
+        if (tangent := min(growth, _MOST_GROWTH) / self.exposure) < _FLATTEST:
+            raise NotProvedError(
+                f"the pulse, of {float(self.shape.duration):.4g} atomic units, is too long or too strong to "
+                f"prove to this tolerance, since the bound grows exponentially; {_TRY_ESTIMATE}"
+            )
+        basis = self.basis(tangent)
+        return basis, error * math.exp(-power * math.tan(basis.theta) * self.exposure)
+
+
+@lru_cache(maxsize=2)
+def first_steps(shape: Shape) -> list[Step]:
+    """Equal steps in each segment. A run halves those that turn out too long."""
+    counts = []
+    for segment, (start, end) in zip(shape.segments, pairwise(shape.knots), strict=True):
+        rates = [abs(float(wave.frequency)) + 4 * float(wave.decay) ** 0.5 for wave in segment.waves]
+        per_time = max([1 / _LONGEST_STEP, *(rate / _RADIANS_PER_STEP for rate in rates)])
+        counts.append(math.ceil(min(float(shape.duration * (end - start)) * per_time, _MOST_STEPS + 1)))
+    if sum(counts) > _MOST_STEPS:
+        raise NotProvedError(f"the pulse is too long: it needs more than the limit of {_MOST_STEPS} steps")
+    return [
+        step_of(
+            shape, start + (end - start) * i / count, start + (end - start) * (i + 1) / count, FIELD_ACCURACY
+        )
+        for count, (start, end) in zip(counts, pairwise(shape.knots), strict=True)
+        for i in range(count)
+    ]
