@@ -60,7 +60,7 @@ def proved_peak(F: Rational, labels: Labels, digits: int, budget: Budget) -> Pro
             continue
         S = centre + width * polynomial_pole(context, xs, heights, meant)
         S_R, S_I = around(S.real, pole.proof.S.real, pole), around(S.imag, pole.proof.S.imag, pole)
-        if S_R.has_digits(digits) and S_I.has_digits(digits):
+        if S_R.has_digits(digits + 1) and S_I.has_digits(digits + 1):  # one more, for the lifetime
             return ProvedPeak(S_R, S_I, {"states": "paper", "evaluations": channel.states, "points": len(xs)})
     raise NotProvedError(f"the peak of u0² did not give {digits} digits of {labels}; use the pole method")
 
@@ -85,7 +85,7 @@ def _plan(F: Rational, labels: Labels, digits: int, budget: Budget) -> _Plan:
     sharpness = narrowness(location, labels) - math.log2(abs(S) * labels.N**3)
     if sharpness == math.inf:
         raise BudgetError(f"the peak of {labels} is too narrow to be resolved; use the pole method")
-    wanted = digits + math.log10(max(abs(S.imag / S.real), 1))  # against the width
+    wanted = digits + 1 + math.log10(max(abs(S.imag / S.real), 1))  # against the width
     # A point gains about a digit for a broad peak, and a quarter of a digit for each bit of sharpness.
     points = 4 + int(wanted / max(0.75, sharpness / 4))
     # The fit is carried off the real axis, which costs its data a third of a digit for each point.

@@ -20,7 +20,7 @@ BEST_BITS = 46
 _DOUBLE_BITS = 53
 _OUTGOING = cmath.rect(1, -math.pi / 3)
 # The wave decays only while κ is within π/3 of 1, or for U of _OUTGOING, and near those limits it takes ever
-# more rows. So κ keeps this angle, over the state's mean row, away from them.
+# more rows. So κ stays away from them, by the first angle divided by the state's mean row.
 _MARGIN, _WIDEST_MARGIN = 2.5, 0.8
 
 
@@ -53,13 +53,13 @@ def _basis(guess: Eigenvalue, W: complex, F: float, mu: int) -> tuple[complex, i
     """The κ that makes the state's mean row least, and that row. The virial theorem gives its momentum."""
     mean = -2 * guess.slope
     kinetic = 2 * guess.z / 3 + W * mean / 6
-    level = math.sqrt(abs(kinetic * mean))
+    mean_row = math.sqrt(abs(kinetic * mean))  # counted from -(μ + 1)/2
     centre = _OUTGOING if F < 0 else 1
     # A low state is mostly tail, which falls faster than the basis does.
-    kappa = 2 * (kinetic / (mean * centre**2)) ** 0.5 * (1 + 1 / (level + 1.5))
-    if abs(tilt := cmath.phase(kappa)) > (most := math.pi / 3 - min(_MARGIN / level, _WIDEST_MARGIN)):
+    kappa = 2 * (kinetic / (mean * centre**2)) ** 0.5 * (1 + 1 / (mean_row + 1.5))
+    if abs(tilt := cmath.phase(kappa)) > (most := math.pi / 3 - min(_MARGIN / mean_row, _WIDEST_MARGIN)):
         kappa = cmath.rect(abs(kappa), math.copysign(most, tilt))
-    return kappa * centre, max(round(level - (mu + 1) / 2), 0)
+    return kappa * centre, max(round(mean_row - (mu + 1) / 2), 0)
 
 
 def _iterate(z: Any, W: Any, F: float, mu: int, kappa: Any, row: int, bits: int) -> tuple[Eigenvalue, float]:
@@ -72,7 +72,8 @@ def _iterate(z: Any, W: Any, F: float, mu: int, kappa: Any, row: int, bits: int)
     return Eigenvalue(complex(found.z), complex(found.slope)), lost
 
 
-# Of one row: L's two entries, the pivot, and Y's entries on the diagonal and before it, but for its sign.
+# Of one row: L's entries `near` to the diagonal and `far` from it, D's `pivot`, and Y's `level` on the
+# diagonal and its `edge` before it. The basis functions alternate in sign, so that the edge is positive.
 _Row = tuple[Any, Any, Any, int, Any]
 
 

@@ -44,11 +44,11 @@ def test_published_values_come_from_states_by_the_paper_method(monkeypatch, F, l
 
 def test_an_error_of_the_states_moves_the_midpoint_and_the_radius_covers_it(monkeypatch):
     with_states(monkeypatch, shift=exact("1e-4"))
-    result = resonance("0.1", digits=3, method="paper")
+    result = resonance("0.1", digits=2, method="paper")
     assert float(exact(S_R) - result.S_R.centre()) == pytest.approx(1e-4, rel=0.1)
     assert S_R in result.S_R and GAMMA in result.Gamma and result.S_R.shares["fit"] > 0.99
-    with pytest.raises(NotProvedError, match="did not give 4 digits"):
-        resonance("0.1", digits=4, method="paper")
+    with pytest.raises(NotProvedError, match="did not give 3 digits"):
+        resonance("0.1", digits=3, method="paper")
 
 
 def test_the_radius_reaches_the_far_end_of_the_pole():
