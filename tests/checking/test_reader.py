@@ -161,6 +161,7 @@ def test_rows_keep_their_line_numbers():
         ('{"F":1,"W":1,"n":0,"u0":1}\n{"F":1,"W":1}', "line 2.*no value"),
         ('{"F":1,"W":1,"n":0,"u0":1}\n{"F":1,', "line 2: not JSON"),
         ('{"F":' + "[" * 200_000, "line 1"),
+        ('{"F": 1, "Gamma": {"exact": 1, "computed": 2}}', "nothing to check"),
         (b"PK\x03\x04", "workbook"),
     ],
     ids=lambda item: str(item)[-25:],

@@ -46,7 +46,7 @@ class CellReader:
                 with at_line(line, name):
                     if (cell := column.cells[index]) or (name == "m" and inputs.keys() & {"n", "n_v"}):
                         inputs[name] = self._input(name, cell, units.get(name), line)
-            owed = {key: x for key, x in columns.values.items() if not x.statuses or x.statuses[index]}
+            owed = {key: x for key, x in columns.values.items() if index not in x.gaps}
             for key, column in (owed or columns.values).items():
                 with at_line(line, key):
                     values[key] = self._numeral(column.cells[index], line)

@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from stark_ref.atom import APPLIED
 from stark_ref.checking.numerals import complex_parts, is_number, quoted, whole_number
 from stark_ref.checking.reading.grid import Grid
 from stark_ref.checking.reading.hints import Hints, places_of
+from stark_ref.checking.reading.remarks import has_words
 from stark_ref.checking.reading.spellings import OBSCURE, PARTS, ColumnLabel, folded, read_label, split_unit
 from stark_ref.checking.rows import LABELS, SCALES, in_time, kinds_with, missing_inputs, quantity_of, taken_by
 from stark_ref.errors import InputError
@@ -17,9 +18,10 @@ from stark_ref.quantities import COLUMNS, INPUTS
 from stark_ref.quantities.declaring import Kind
 from stark_ref.tables.entries import INPUT_FIELDS, VALUE_FIELDS
 
-_ROW_NAMES = re.compile(r"(?i)|#|row ?(?:names?)?|index|idx|i|id|n[or]\.?|unnamed: 0|\.\.\.1")
+_ROW_NAMES = re.compile(r"(?i)|#|_?row ?(?:names?)?|index|idx|i|id|n[or]\.?|unnamed: 0|\.\.\.1")
 _LIKE_AN_INPUT = re.compile(r"n(?:xi|eta|[ξηρa-z\d])|l|ell|y|state|level|nucleus|linewidth|within")
 _DETAIL = re.compile(rf"(\w+?)_({'|'.join(sorted({*VALUE_FIELDS, *INPUT_FIELDS}, reverse=True))})(.*)")
+_STATUSES = {"proved", "estimated"}
 _NEUTRAL = {"y": 0, "Z": 1, "mass": 1, "linewidth": 0}  # at which an input changes nothing
 # Columns by which each of our own files is known, and those of them that hold no result of their own.
 _OWN_FILES = {
@@ -40,7 +42,7 @@ class Column(NamedTuple):
     cells: Sequence[str]
     unit: str | None = None  # from a line of units
     option: str = ""  # its name in --map and --ignore
-    statuses: Sequence[str] = ()  # In our own export, a row that has none does not have the value.
+    gaps: Collection[int] = ()  # the rows of our own export that do not have this value
 
 
 @dataclass
@@ -89,17 +91,20 @@ def _known(grid: Grid, hints: Hints, columns: Columns) -> Iterator[Column]:
         cells, label = [cells[index] for _, cells in grid.rows], ours.get(index)
         has_text, spelling = text not in ("", f"column {index + 1}"), folded(split_unit(text)[0])
         option = text if has_text and grid.labels.count(text) == 1 else str(index + 1)
-        if index in waived or (text in auxiliary and not any(places_of(x, [text]) for x in hints.renames)):
+        reports_trouble = text.endswith(("status", "error")) and any(map(has_words, {*cells} - _STATUSES))
+        is_mapped = any(places_of(theirs, [text]) for theirs in hints.renames)
+        if index in waived or (text in auxiliary and not is_mapped and not reports_trouble):
             continue
         if label and label.rank != OBSCURE:
             unit = next((unit for key, unit in grid.units.items() if key and places_of(key, [text])), None)
             status = next((i for i, x in enumerate(grid.labels) if x == f"{text}_status"), None)
-            statuses = [cells[status] for _, cells in grid.rows] if status and grid.is_export else ()
-            yield Column(text, label, cells, unit or None, option, statuses)
+            rows = enumerate(grid.rows) if status and grid.is_export else ()
+            gaps = {i for i, (_, row) in rows if not row[status or 0] and row[index] in ("", "nan")}
+            yield Column(text, label, cells, unit or None, option, gaps)
         elif label:
             columns.leave(option, label.obscurity, stops=not label.is_value and label.names not in plain)
         else:
-            may_name_rows = (index == first or text == "index") and _ROW_NAMES.fullmatch(text)
+            may_name_rows = (index == first or text in ("index", "_row")) and _ROW_NAMES.fullmatch(text)
             names_rows = may_name_rows and all(whole_number(x) is not None or not is_number(x) for x in cells)
             if (has_text or any(cells)) and not names_rows and not _is_neutral(spelling, cells):
                 columns.leave(option, "is none of ours", stops=bool(_LIKE_AN_INPUT.fullmatch(spelling)))
@@ -112,7 +117,12 @@ def _auxiliary(labels: Sequence[str]) -> set[str]:
     for text in labels:
         detail = _DETAIL.fullmatch(text.replace(APPLIED, "F"))
         label = read_label("".join(detail.group(1, 3)) if detail else text.replace(APPLIED, "F"))
-        if (detail or APPLIED in text) and label and label.rank != OBSCURE and label.by_case in ours:
+        if (
+            (detail or (APPLIED in text and "mass" in labels))
+            and label
+            and label.rank != OBSCURE
+            and label.by_case in ours
+        ):
             names |= (
                 {text}
                 if not detail or detail[2] in (VALUE_FIELDS if label.is_value else INPUT_FIELDS)

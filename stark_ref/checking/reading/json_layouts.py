@@ -13,13 +13,15 @@ from stark_ref.checking.reading.hints import Hints
 from stark_ref.checking.reading.remarks import named_cells
 from stark_ref.checking.reading.spellings import find_unit
 from stark_ref.errors import InputError
+from stark_ref.tables.entries import INPUT_FIELDS, VALUE_FIELDS
 from stark_ref.tables.format import FORMAT
 from stark_ref.tables.json_stream import json_values
 
 _COMMENTS = re.compile(r"^[ \t]*(?:#|%|!|//)+(.*)", re.MULTILINE)
 _BARE_NON_FINITE = re.compile(r'(":\s{0,9})([+-]?(?:nan|inf))(?=\s*[,}])', re.IGNORECASE)
 _STRUCTURE = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[{}\n]')
-_TABLE_KEYS = {"columns", "data", "rows", "index", "colindex", "metadata", "colmetadata", "allnotemetadata"}
+_TABLE_KEYS = {"columns", "index", "index_names", "column_names", "colindex", "allnotemetadata"}
+_INTERVAL_KEYS = {*VALUE_FIELDS, *INPUT_FIELDS, "absolute", "single", "double", "quad"}
 
 _Pairs = list[tuple[str, Any]]
 
@@ -99,10 +101,10 @@ class _Walk:
 
     def _of_object(self, pairs: _Pairs, around: _Around) -> list[Grid]:
         keys = dict(pairs)
-        if (units := self._units(keys)) is not None:
+        if (units := self._units(keys, around.line)) is not None:
             pairs, around = [x for x in pairs if x[0] != "units"], around._replace(units=units)
         if _is_record(keys):
-            if not keys["values"].pairs:
+            if not keys["values"].pairs or keys.get("error"):
                 error = quoted(_cell(keys.get("error")))
                 raise InputError(f"line {around.line}: the record has no value, but the error {error}")
             # Its other keys tell how it was obtained. A bare number among them is not ours.
@@ -110,12 +112,14 @@ class _Walk:
             own = [*keys["inputs"].pairs, *keys["values"].pairs, *others]
             return [self._row(own, around._replace(units={"": "au"}))]
         if table := _table(keys):
-            return self._of_table(*table, self._beside([x for x in pairs if x[0] not in _TABLE_KEYS], around))
+            own_keys = {*_TABLE_KEYS, "data" if "data" in keys else "rows"}
+            others = [(key, x) for key, x in pairs if key not in own_keys and (x or "metadata" not in key)]
+            return self._of_table(*table, self._beside(others, around))
         has_own = any(self.hints.is_value(key) and not self._has_rows(x) for key, x in pairs)
         if has_own and any(self.hints.is_input(key) and _column(x) for key, x in pairs):
             return self._of_columns(pairs, around)
         if not has_own and any(self._has_rows(x) for _, x in pairs):
-            own_keys = {"schema"} if {"schema", "data"} <= keys.keys() else set()
+            own_keys = {"schema"} if "fields" in dict(_column(keys.get("schema"))) else set()
             return self._of_groups([x for x in pairs if x[0] not in own_keys and not _is_frame(x[1])], around)
         if has_own or any(label.names == ("F",) for label in filter(None, map(self.hints.label, keys))):
             return [self._row(list(_flat(pairs)), around)]
@@ -168,9 +172,12 @@ class _Walk:
                     )
         return around._replace(inputs=self._completed(inputs, around))
 
-    def _units(self, keys: dict[str, Any]) -> dict[str, str] | None:
+    def _units(self, keys: dict[str, Any], line: int) -> dict[str, str] | None:
         units = keys.get("units")
-        if isinstance(units, _Object) and all(self.hints.label(key) for key, _ in units.pairs):
+        if isinstance(units, _Object) and not any(
+            is_number(_cell(x).strip("1") or "-") for _, x in units.pairs
+        ):
+            self.remarks += [Remark(line, f"units: ({_cell(x)})", True) for _, x in units.pairs]  # if unused
             return {key: _cell(unit) for key, unit in units.pairs}
         if isinstance(units, list) and (table := _table(keys)) and len(units) == len(table[0]):
             return dict(zip(map(_cell, table[0]), map(_cell, units), strict=True))
@@ -243,7 +250,8 @@ def _cell(node: Any) -> str:
         for real, imaginary in (("re", "im"), ("real", "imag")):
             if keys.keys() == {real, imaginary}:
                 return _cell([keys[real], keys[imaginary]])
-        return next((_cell(keys[key]) for key in ("mid", "exact") if key in keys), "{...}")
+        known = ("mid", "exact") if keys.keys() <= _INTERVAL_KEYS else ()
+        return next((_cell(keys[key]) for key in known if key in keys), "{...}")
     if isinstance(node, list) and len(node) == 1:
         return _cell(node[0])
     if isinstance(node, list):

@@ -22,7 +22,7 @@ _BINARY = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"\x89HDF", b"\x93NU
 # Nothing, a rule, or the columns' types as R, Julia or polars print them.
 _BLANK = re.compile(
     r"[\s,;|\"]*+|[\s|+:,;]*+[-=_]{2}[-=_\s|+:,;]*+"
-    r"|(?:\s*+(?:<\w{3,4}>|(?:Complex)?(?:Float|Int|F)\d+|BigFloat|[fi]\d\d|String\d*|str)(?!\S))+\s*"
+    r"|(?:\s*+(?:<\w{3,4}>|(?:Complex)?(?:Float|Int|F)\d+|BigFloat|[fi]\d\d|String\d*|str)(?!\S)){2,}\s*"
 )
 _SCALE = re.compile(r"\s*(?:1\.0+e[+-]\d+\s+\*|Common scale factor is.*)\s*")  # of MATLAB and Octave
 _LATEX_ROW = re.compile(r"^[^&\n]*+&.*\\\\(?: *\\hline)? *$", re.MULTILINE)

@@ -3,6 +3,7 @@
 import re
 import shlex
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -14,12 +15,15 @@ from stark_ref.checking.reading.columns import columns_of
 from stark_ref.checking.reading.grid import Grid, NoRowsError, Remark, Sheet, at_line
 from stark_ref.checking.reading.hints import Hints, places_of
 from stark_ref.checking.reading.layouts import sheet_of
-from stark_ref.checking.reading.remarks import is_title, settings_in, units_in
-from stark_ref.checking.rows import SCALES, PrintedRow
+from stark_ref.checking.reading.remarks import is_title, is_unit, settings_in, units_in, units_of_names
+from stark_ref.checking.reading.spellings import find_unit
+from stark_ref.checking.rows import SCALES, PrintedRow, quantity_of
 from stark_ref.errors import InputError
 from stark_ref.quantities import INPUTS
+from stark_ref.units import ATOMIC
 
 _LISTED = 20
+_Mention = tuple[Remark, str, str]  # of a unit, with the name that it is given to, or ""
 
 
 class Results(NamedTuple):
@@ -40,7 +44,7 @@ def read_results(data: bytes, hints: Hints | None = None) -> Results:
     hints = hints or Hints()
     sheet, reader = sheet_of(data, hints), CellReader(hints)
     _require_rows(sheet, hints)
-    remarks, doubts = _take_units(sheet, hints)
+    remarks, mentions = _take_units(sheet, hints)
     rows, assuming, unjudged = [], [], []
     for grid in sheet.grids:
         with at_line(grid.line or grid.rows[0][0]):
@@ -49,7 +53,11 @@ def read_results(data: bytes, hints: Hints | None = None) -> Results:
         assuming += [(row, columns.assumed) for row in own]
         unjudged += columns.unjudged
     reader.require_one_decimal_mark()
-    if doubts := doubts + list(_other_settings(remarks, assuming, hints)):
+    doubts = [
+        *_other_units(() if hints.ignore_text else mentions, rows),
+        *_other_settings(remarks, assuming, hints),
+    ]
+    if doubts:
         rows = [replace(row, obstacle="a title or a comment may change what the values mean") for row in rows]
 
     passed_over = []
@@ -80,19 +88,34 @@ def _require_rows(sheet: Sheet, hints: Hints) -> None:
             raise InputError(f"--map names the column {quoted(theirs)}, which the file does not have")
 
 
-def _take_units(sheet: Sheet, hints: Hints) -> tuple[list[Remark], list[str]]:
-    """Give each grid its line of units. Return the other remarks, and the doubts that unused units leave."""
-    ends, others, doubts = [grid.rows[-1][0] for grid in sheet.grids], [], []
+def _take_units(sheet: Sheet, hints: Hints) -> tuple[list[Remark], list[_Mention]]:
+    """Give each grid its line of units. Return the other remarks, and the units that remarks only mention."""
+    ends, others, mentions = [grid.rows[-1][0] for grid in sheet.grids], [], list[_Mention]()
     for remark in sheet.remarks:
         grid = sheet.grids[min(bisect_left(ends, remark.line), len(ends) - 1)]
-        if (units := None if remark.keys else units_in(remark, grid, hints)) is None:
-            others.append(remark)
-        elif units and not grid.units and remark.line < grid.rows[0][0]:
+        units, loose = ({}, []) if remark.keys else units_in(remark, grid, hints)
+        if units and not grid.units and remark.line < grid.rows[0][0]:
             grid.units = units
-        elif not (units and units == grid.units) and not hints.ignore_text:
-            advice = "put each in its label, as in F (V/m), or waive the line with --ignore-text"
-            doubts.append(f"{remark} gives units that cannot be used; {advice}")
-    return others, doubts
+        elif units or loose:
+            mentions += [(remark, "", unit) for unit in (*units.values(), *loose) if not find_unit("n", unit)]
+        else:
+            others.append(remark)
+            mentions += [(remark, *pair) for pair in units_of_names(remark, hints)]
+    return others, mentions
+
+
+def _other_units(mentions: Sequence[_Mention], rows: Sequence[PrintedRow]) -> Iterator[str]:
+    """Where a remark mentions a unit, and no column of that name, or none at all, was read in it."""
+    sizes = defaultdict(set)
+    for row in rows if mentions else ():
+        for key in (*row.inputs, *row.values):
+            sizes[quantity_of(key)].add(abs(row.units.get(key, ATOMIC).size))
+    for remark, name, text in mentions:
+        units = {x: find_unit(x, text) for x in sizes if name in ("", x)}
+        is_idle = is_unit(text) and not any(units.values())  # as a length, where no column is one
+        if units and not is_idle and not any(x and x.size in sizes[name] for name, x in units.items()):
+            advice = "give it with --unit or in a label, or waive the line with --ignore-text"
+            yield f"{remark} names the unit {quoted(text)}, which is not used; {advice}"
 
 
 def _other_settings(
@@ -110,10 +133,11 @@ def _other_settings(
         for cell, name, value in settings_in(remark, hints):
             if taken.get(name, {value}) != {value}:
                 waiver = f"--ignore {shlex.quote(cell.name)}"
-                option = "--nucleus " if cell.name == "nucleus" else f"--set {name}="
+                given = f"--set {name}={cell.value}{cell.unit}" if hints.label(cell.name) else "--set"
+                option = f"--nucleus {cell.value}" if cell.name.lower() == "nucleus" else given
                 yield (
                     f"{remark} states {cell.name}, but another value would be assumed; give it in a column "
-                    f"or with {option}{cell.value}{cell.unit}, or waive it with {waiver}"
+                    f"or with {option}, or waive it with {waiver}"
                 )
 
 

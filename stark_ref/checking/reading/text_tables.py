@@ -10,7 +10,7 @@ from typing import NamedTuple
 from stark_ref.checking.numerals import is_number
 from stark_ref.checking.reading.grid import Grid, Remark, Sheet
 from stark_ref.checking.reading.hints import Hints
-from stark_ref.checking.reading.remarks import has_words, words_of
+from stark_ref.checking.reading.remarks import has_words, is_unit, words_of
 from stark_ref.checking.reading.spellings import ColumnLabel, read_label
 from stark_ref.errors import InputError
 from stark_ref.quantities import INPUTS
@@ -47,9 +47,9 @@ class _Header(NamedTuple):
 
     @property
     def merit(self) -> tuple[int, ...]:
-        """A title or a comment may mention the columns too: the real header names values, and comes last."""
-        has_values, count = any(label.is_value for label in self.ours.values()), len(self.ours)
-        return has_values, not self.remark.is_comment, count > 2, self.remark.line, count
+        """A title or a comment may mention the columns too: the header has values and inputs, and is last."""
+        roles, count = {label.is_value for label in self.ours.values()}, len(self.ours)
+        return True in roles, len(roles), not self.remark.is_comment, count > 2, self.remark.line, count
 
     def row(self, text: str) -> list[str] | None:
         """The cells of a line, if it is as wide as the header and most of our columns hold numbers."""
@@ -79,7 +79,11 @@ def table_sheet(lines: Sequence[tuple[int, str]], hints: Hints) -> Sheet:
                 grids.append(Grid(new.remark.line if above else 0, new.labels))
                 if above and (aside := _TRAILING_COMMENT.search(above.text)):
                     remarks[above.line] = Remark(above.line, aside[1], True)
-                if not new.labels[0] and len((name := remarks.get(number - 1, remark)).text.split()) == 1:
+                if (
+                    not new.labels[0]
+                    and new.separator.isspace()
+                    and len((name := remarks.get(number - 1, remark)).text.split()) == 1
+                ):
                     remarks[name.line] = name._replace(is_comment=True)  # pandas names its index there.
             if header and (cells := header.row(text) or header.row(whole)):
                 for other in (x.remark for x in waiting if not new and _contradicts(x, header)):
@@ -141,7 +145,7 @@ def _headers(remark: Remark, whole: str, hints: Hints, is_among_rows: bool) -> I
                 labels = next(_splits(re.sub(r"(?<=\s)\\?\|m\\?\|(?=\s)", "abs(m)", text), separator))
             if len(labels) > MAX_COLUMNS or (separator == _SPACES and not _PROSE.isdisjoint(labels)):
                 continue
-            ours = hints.labels(labels)
+            ours = {} if all(is_unit(label.strip("()[]")) for label in labels) else hints.labels(labels)
             if "=" in labels or any("=" in labels[i] or (labels[i] and is_number(labels[i])) for i in ours):
                 continue
             # A comment is no header by --map's numbers alone, nor among the rows by a passing mention.
