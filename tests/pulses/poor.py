@@ -67,7 +67,8 @@ def amplitude(shape, initial, final, choices, backward=None):
     first = product(forward.basis, bra.coefficients, forward.end.coefficients)
     error = first.radius + norm(forward.basis, bra.coefficients) * forward.end.error + forward.left_out(bra)
     second = backward_run(shape, forward, mixture, backward or choices)
-    return (phase * first.centre, error), (phase * second.centre, second.radius)
+    discs = (first.centre, error), second
+    return [(phase * centre, radius + abs(centre) * float(forward.phase.rad)) for centre, radius in discs]
 
 
 def ionised(shape, initial, shells, choices, backward=None):
