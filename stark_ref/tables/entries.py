@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -15,7 +15,7 @@ from stark_ref.quantities.conditioning import Conditioning, conditioning
 from stark_ref.records import Interval, Record, Row, read_interval
 from stark_ref.running.budget import Budget
 from stark_ref.tables.columns import Column
-from stark_ref.tables.rounding import PRECISIONS, Rounded, nearest, rounded
+from stark_ref.tables.rounding import PRECISIONS, Rounded, nearest, rounded, rounded_midpoint
 from stark_ref.units import ATOMIC
 
 # What is told of each value, in order, and of what type. Every format follows this one list.
@@ -147,16 +147,20 @@ def _written_values(row: Row, layout: Layout, budget: Budget) -> dict[Column, Re
 
 def _value_fields(row: Row, column: Column, written: Record, precision: Format, budget: Budget) -> Record:
     interval = read_interval(written, column.name)
+    best, rounding = Rounded(), "estimated"
     if interval.status == "proved":
         best = _proved_rounding(row, column, interval, precision, budget)
-    else:
-        best = replace(rounded(interval.mid, 0, precision), residual_error=None)
+        rounding = "undecided" if _is_computable(row, column.name) else "midpoint"
+    if best.value is not None:
+        rounding = "proved"
+    elif rounding != "undecided":  # No narrower interval can be had, as of a pulse.
+        best = rounded_midpoint(interval.mid, interval.rad, precision)
     return vars(best) | {
         "hex": None if best.value is None else best.value.hex(),
         "mid": _numeral(written["mid"]),
         "rad": _numeral(written["rad"]),
         "status": interval.status,
-        "rounding": "undecided" if best.value is None else interval.status,
+        "rounding": rounding,
     }
 
 

@@ -1,7 +1,7 @@
 """What a whole interval rounds to, in single, double or quad precision."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from stark_ref.arithmetic.binary import (
     BINARY32,
@@ -90,6 +90,14 @@ def rounded(mid: Number, rad: Number, precision: Format = BINARY64) -> Rounded:
     mantissa, exponent = nearest_scaled(centre)
     rest = nearest_double(centre * dyadic(1, -exponent) - exact(mantissa))
     return Rounded(value, residual, error, mantissa, rest, exponent, size)
+
+
+def rounded_midpoint(mid: Number, rad: Number, precision: Format) -> Rounded:
+    """What `mid` rounds to, with a `residual_error` that covers the whole interval."""
+    found = rounded(mid, 0, precision)
+    if found.residual_error is None:
+        return found
+    return replace(found, residual_error=double_above(exact(found.residual_error) + exact(rad)))
 
 
 def _range(held: Rational, precision: Format) -> str:

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from flint import acb, arb, arb_poly, fmpq
+from flint import acb, arb, arb_poly, ctx, fmpq
 
 from stark_ref.verifier.balls import Ball, disc, require, within
 from stark_ref.verifier.guesses import cutoff
@@ -15,7 +15,7 @@ class Decaying:
 
     def __init__(self, equation: Equation, bits: int, reach: int) -> None:
         self.equation, self._bits = equation, bits
-        self.solution = Solution(equation, bits + 2 * reach, reach)
+        self.solution = Solution(equation, bits + reach - 16, reach)
         self._far = cutoff(equation, bits + 16)
         self.solution.extend(self._far)
 
@@ -32,11 +32,12 @@ class Decaying:
         require(c > 1, "that the tail of V is small")
         edge = abs(self.solution.at(X)[0]).upper() ** 2 * arb(X) ** mu
         totals = [within(edge * arb(X) ** j / (2 * c - j)) for j in (1, 2)]
-        for patch in self.solution.patches:
-            x, M = arb_poly([patch.a, patch.h]), patch.polynomial()
-            density = x**mu * (M * M)
-            for j, integrand in enumerate((density, density * x)):
-                totals[j] += patch.h * integrand.integral()(1)
+        with ctx.workprec(self._bits + self.solution.reach + 48):
+            for patch in self.solution.patches:
+                x, M = arb_poly([patch.a, patch.h]), patch.polynomial()
+                density = x**mu * (M * M)
+                for j, integrand in enumerate((density, density * x)):
+                    totals[j] += patch.h * integrand.integral()(1)
         return totals
 
     @cached_property

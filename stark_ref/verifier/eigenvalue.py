@@ -1,16 +1,17 @@
 """The separation constant z_v, with its label n (lemma 3)."""
 
 import math
-from functools import lru_cache
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property, lru_cache
 
 from flint import arb, arb_poly, ctx, fmpq
 
-from stark_ref.verifier.balls import Ball, require, tiny, within
-from stark_ref.verifier.guesses import cutoff, refined, semiclassical, small_x
+from stark_ref.verifier.balls import Ball, TooWideError, require, tiny, within
+from stark_ref.verifier.guesses import DOUBLE_BITS, cutoff, refined, semiclassical, small_x
 from stark_ref.verifier.master import Equation, decay_rate, sharp, sharp_at
 
 _WIDE_BITS = 12
-_ROUGH_BITS = 20  # of the wide bracket's centre
 
 
 def _final_sign(equation: Equation, X: float, value: Ball, slope: Ball) -> int:
@@ -44,27 +45,77 @@ def eigenvalues_below(equation: Equation, X: float) -> int:
     return zeros
 
 
-@lru_cache(maxsize=8)
-def wide_bracket(F: fmpq, W: fmpq, n: int, mu: int) -> tuple[Ball, float]:
-    """A ball that holds eigenvalue n and no other, and an estimate of the distance to the next."""
-    guess, spacing = semiclassical(float(F), float(W), n, mu)
-    z = refined(F, W, mu, arb(guess), spacing, 3, _ROUGH_BITS)
-    with ctx.workprec(128):
-        bracket = z + within(spacing * tiny(_WIDE_BITS))
-        low, high = (Equation(W, end, F, mu) for end in (bracket.lower(), bracket.upper()))
-        X = cutoff(high, 2 * _WIDE_BITS)
-        require((eigenvalues_below(low, X), eigenvalues_below(high, X)) == (n, n + 1), "the label n")
-    return bracket, spacing
+class Separation:
+    """z_v of one state. `hint` is a ball that is claimed to hold it, and only starts the search."""
+
+    def __init__(self, F: fmpq, W: fmpq, n: int, mu: int) -> None:
+        self.F, self.W, self.n, self.mu = F, W, n, mu
+        self.hint: Ball | None = None
+        self._bits, self._found = 0, arb(0)
+        self._guess, self._known = arb(0), 0  # the best start that rests on no hint, and its bits
+
+    @cached_property
+    def _rough(self) -> tuple[float, float]:
+        return semiclassical(float(self.F), float(self.W), self.n, self.mu)
+
+    def _search(self, prove: Callable[[Ball, int], Ball]) -> Ball:
+        """`prove` is given a guess and its bits: the hint if that is plausible, and failing that ours."""
+        guess, spacing = self._rough
+        if self.hint is not None and abs(self.hint - guess) < spacing / 2 and self.hint.rad() > 0:
+            known = int(float((spacing / self.hint.rad()).log()) / math.log(2))
+            with suppress(TooWideError):
+                require(known > max(self._known, 2 * _WIDE_BITS), "that the hint is of use")
+                return prove(self.hint.mid(), known)
+        self.hint = None
+        if not self._known:
+            self._guess, self._known = self._refined(arb(guess), 3, DOUBLE_BITS), DOUBLE_BITS
+        return prove(self._guess, self._known)
+
+    @cached_property
+    def wide(self) -> Ball:
+        """A ball that holds eigenvalue n and no other."""
+
+        def counted(z: Ball, _: int) -> Ball:
+            with ctx.workprec(128):
+                bracket = z + within(self._rough[1] * tiny(_WIDE_BITS))
+                low, high = self._ends(bracket)
+                X = cutoff(high, 2 * _WIDE_BITS)
+                counts = eigenvalues_below(low, X), eigenvalues_below(high, X)
+            require(counts == (self.n, self.n + 1), "the label n")
+            return bracket
+
+        return self._search(counted)
+
+    def at(self, bits: int) -> Ball:
+        """A ball for z_v, about 2^-bits of the distance to the next eigenvalue wide, or narrower."""
+        wide = self.wide
+
+        def bracketed(z: Ball, known: int) -> Ball:
+            z = self._refined(z, known, bits + 8)
+            with ctx.workprec(bits + 128):
+                low, high = self._ends(z + within(self._rough[1] * tiny(bits)))
+                X = cutoff(high, bits + 16)
+                signs = {_final_sign(end, X, *sharp_at(end, X, bits + 32, bits // 2)) for end in (low, high)}
+                require(
+                    wide.contains(low.z) and wide.contains(high.z) and len(signs) == 2, "a bracket on z_v"
+                )
+                return low.z.union(high.z)
+
+        if bits > self._bits:
+            self._found, self._bits = self._search(bracketed), bits
+            self._guess, self._known = self._found.mid(), bits
+        return self._found
+
+    def _refined(self, z: Ball, known: int, bits: int) -> Ball:
+        return refined(self.F, self.W, self.mu, z, self._rough[1], known, bits)
+
+    def _ends(self, bracket: Ball) -> list[Equation]:
+        return [Equation(self.W, end, self.F, self.mu) for end in (bracket.lower(), bracket.upper())]
+
+
+# The values of a record share their z_v, and so do neighbouring rows.
+separation = lru_cache(maxsize=8)(Separation)
 
 
 def eigenvalue(F: fmpq, W: fmpq, n: int, mu: int, bits: int) -> Ball:
-    """A ball for z_v, about 2^-bits of the distance to the next eigenvalue wide."""
-    wide, spacing = wide_bracket(F, W, n, mu)
-    z = refined(F, W, mu, wide.mid(), spacing, _ROUGH_BITS, bits + 8)
-    with ctx.workprec(bits + 128):
-        bracket = z + within(spacing * tiny(bits))
-        low, high = (Equation(W, end, F, mu) for end in (bracket.lower(), bracket.upper()))
-        X = cutoff(high, bits + 16)
-        signs = [_final_sign(end, X, *sharp_at(end, X, bits + 32, bits // 2)) for end in (low, high)]
-        require(wide.contains(low.z) and wide.contains(high.z) and signs[0] != signs[1], "a bracket on z_v")
-        return low.z.union(high.z)
+    return separation(F, W, n, mu).at(bits)

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 from functools import lru_cache
+from typing import NamedTuple
 
 from flint import acb, acb_mat, ctx, fmpq
 
 from stark_ref.verifier.balls import Ball, OutOfReachError, tiny
-from stark_ref.verifier.guesses import cutoff
+from stark_ref.verifier.guesses import cutoff, shot
 from stark_ref.verifier.master import Equation, sharp_at
 
 Side = Callable[[fmpq, int, Ball, Ball], Equation]
@@ -15,6 +16,7 @@ Side = Callable[[fmpq, int, Ball, Ball], Equation]
 _ROUGH_BITS = 26
 _AIM = 0.006  # for the error of a prediction, as a share of the distance between levels
 _MOST_STEPS = 2000
+_LAST_SHELL_IN_DOUBLES = 5  # Along the turned ray, rounding grows about 14 times with each unit of n_u.
 
 
 def _uphill(F: fmpq, mu: int, z: Ball, W: Ball) -> Equation:
@@ -36,14 +38,19 @@ def working_precision(bits: int) -> int:
     return 4 * bits + 2000
 
 
-def _newton(F: fmpq, mu: int, z: Ball, W: Ball, bits: int) -> tuple[Ball, Ball]:
+def _newton(F: fmpq, mu: int, z: Ball, W: Ball, bits: int, in_doubles: bool = False) -> tuple[Ball, Ball]:
     """One step toward M(X) = 0 on both sides, with X far enough for 2^-bits."""
-    with ctx.workprec(working_precision(bits)):
-        h, rows, values = tiny(bits // 2 + 32), [], []
+
+    def end_value(equation: Equation, X: float) -> Ball:
+        return shot(equation, X) if in_doubles else sharp_at(equation, X, bits + 64, bits // 2)[0].mid()
+
+    with ctx.workprec(128 if in_doubles else working_precision(bits)):
+        h = (tiny(30) * (1 + abs(W))).mid() if in_doubles else tiny(bits // 2 + 32)
+        rows, values = [], []
         for side in SIDES:
             X = cutoff(side(F, mu, z, W), bits)
             corners = (side(F, mu, z + dz, W + dW) for dz, dW in ((0, 0), (h, 0), (0, h)))
-            M0, M1, M2 = (sharp_at(corner, X, bits + 64, bits // 2)[0].mid() for corner in corners)
+            M0, M1, M2 = (end_value(corner, X) for corner in corners)
             rows.append([(M1 - M0) / h, (M2 - M0) / h])
             values.append([M0])
         dz, dW = acb_mat(rows).solve(acb_mat(values), nonstop=True).entries()
@@ -53,11 +60,33 @@ def _newton(F: fmpq, mu: int, z: Ball, W: Ball, bits: int) -> tuple[Ball, Ball]:
         return (z - dz).mid(), (W - dW).mid()
 
 
-def polished(F: fmpq, mu: int, z: Ball, W: Ball, bits: int) -> tuple[Ball, Ball]:
-    """The pair (z, W) to about 2^-bits, from what `follow` gives."""
+def polished(F: fmpq, mu: int, z: Ball, W: Ball, bits: int, known: int = 0) -> tuple[Ball, Ball]:
+    """The pair (z, W) to about 2^-bits, from what `follow` gives or from a pair with `known` bits."""
+    if bits <= known:
+        return z, W
     if bits > _ROUGH_BITS:
-        z, W = polished(F, mu, z, W, bits // 2 + 12)
+        z, W = polished(F, mu, z, W, bits // 2 + 12, known)
     return _newton(F, mu, z, W, bits + 8)
+
+
+def distance(N: int, first: tuple[complex, complex], second: tuple[complex, complex]) -> float:
+    """Between two pairs (z, W), as a share of that between levels, which move apart as the field grows."""
+    scale = max(1, 2 * N * N * abs(first[1]))
+    return abs(first[0] - second[0]) * N / math.sqrt(scale) + abs(first[1] - second[1]) * N**3 / scale
+
+
+class _Point(NamedTuple):
+    field: float
+    z: complex
+    W: complex
+    step: float  # to the next field
+
+
+@lru_cache(maxsize=1024)
+def _path(n_v: int, n_u: int, mu: int) -> list[_Point]:
+    """The way from zero field as far as it has been gone, so that the rows of a sweep share it."""
+    N = n_v + n_u + mu + 1
+    return [_Point(0.0, complex((n_v + (mu + 1) / 2) / N), complex(-1 / (2 * N * N)), _AIM / N**5)]
 
 
 @lru_cache(maxsize=8)
@@ -66,30 +95,32 @@ def follow(F: fmpq, n_v: int, n_u: int, mu: int) -> tuple[complex, complex]:
     N, goal = n_v + n_u + mu + 1, float(F)
 
     def corrected(field: float, z: complex, W: complex) -> tuple[complex, complex, float]:
-        new_z, new_W = map(complex, _newton(fmpq(*field.as_integer_ratio()), mu, acb(z), acb(W), _ROUGH_BITS))
-        scale = max(1, 2 * N * N * abs(W))  # levels move apart as the field grows
-        return new_z, new_W, abs(new_z - z) * N / math.sqrt(scale) + abs(new_W - W) * N**3 / scale
+        at = fmpq(*field.as_integer_ratio())
+        new_z, new_W = map(complex, _newton(at, mu, acb(z), acb(W), _ROUGH_BITS, N <= _LAST_SHELL_IN_DOUBLES))
+        return new_z, new_W, distance(N, (z, W), (new_z, new_W))
 
-    path = [(0.0, complex((n_v + (mu + 1) / 2) / N), complex(-1 / (2 * N * N)))]
-    step = _AIM / N**5
+    known = _path(n_v, n_u, mu)
+    path = known[:1] + [point for point in known[1:] if point.field < goal]
+    step = path[-1].step
     for _ in range(_MOST_STEPS):
-        field = min(goal, path[-1][0] + step)
+        field = min(goal, path[-1].field + step)
         z, W, miss = corrected(field, *_extrapolated(path[-4:], field))
         if miss < 5 * _AIM:
             z, W, rest = corrected(field, z, W)
             if rest < miss / 3 + 1e-5:
                 if field == goal:
+                    known[:] = max(known, path, key=len)
                     return z, W
-                path.append((field, z, W))
                 step *= min(2.5, (_AIM / (miss + 1e-12)) ** 0.25)
+                path.append(_Point(field, z, W, step))
                 continue
         step /= 2
     raise OutOfReachError("lost the resonance on the way from zero field")
 
 
-def _extrapolated(path: list[tuple[float, complex, complex]], field: float) -> tuple[complex, complex]:
+def _extrapolated(path: list[_Point], field: float) -> tuple[complex, complex]:
     z = W = 0j
-    for at, z_there, W_there in path:
-        weight = math.prod((field - other) / (at - other) for other, _, _ in path if other != at)
+    for at, z_there, W_there, _ in path:
+        weight = math.prod((field - other) / (at - other) for other, *_ in path if other != at)
         z, W = z + weight * z_there, W + weight * W_there
     return z, W

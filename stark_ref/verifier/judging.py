@@ -9,14 +9,14 @@ from typing import Literal, NamedTuple
 
 from flint import arb, ctx, fmpq
 
-from stark_ref.verifier.balls import OutOfReachError, RecordError, TooWideError
+from stark_ref.verifier.balls import OutOfReachError, RecordError, TooWideError, within
 from stark_ref.verifier.kinds import KINDS
 from stark_ref.verifier.records import Ends, Inputs, ends, rational
 
 Outcome = Literal["proved", "false", "undecided", "invalid"]
 Claims = Mapping[str, tuple[Fraction, Fraction]]
 
-_LEAST_BITS, _BIT_STEP = 32, 16
+_LEAST_BITS, _BIT_STEP = 32, 8
 _EXTRA_BITS = 20_000  # how far the precision may rise past four times its start
 
 
@@ -67,8 +67,10 @@ def judge_claims(inputs: Inputs, claims: Sequence[Claim]) -> list[Verdict]:
     known = {name: enclose for _, offer in offers for name, enclose in offer.items()}
     if not known:
         why = f"the verifier knows no record with the inputs {sorted(inputs)!s:.100}"
-        if {"population", "ionised", "amplitude_re", "amplitude_im"} & {claim.name for claim in claims}:
-            why = why if "n_u" in inputs else "the verifier cannot repeat the run of a pulse on Arb"
+        if not {"shape", "cycles", "fwhm", "hold", "field_file"}.isdisjoint(inputs):
+            why = "the verifier cannot repeat the run of a pulse on Arb"
+        elif "t" in inputs:
+            why = "time evolution is only estimated"
         return [Verdict("", "undecided", f"it was not judged, as {why}")]
     if not claims:
         return [Verdict("", "undecided", "the row holds no value")]
@@ -83,6 +85,10 @@ def judge_claims(inputs: Inputs, claims: Sequence[Claim]) -> list[Verdict]:
             if name in offer
         )
         bits |= dict.fromkeys(offer, max([_LEAST_BITS, *needs]))
+    with ctx.workprec(max(bits.values()) + 256):
+        hints = {name: arb(mid) + within(arb(rad)) for name, mid, rad in reversed(exact)}
+        for kind, _ in offers:
+            kind.heed(inputs, hints)
     subject = "the pole followed from these labels has" if "n_u" in inputs else "the true value is"
     subject = "the routine's largest error is" if "routine" in inputs else subject
 
@@ -90,18 +96,18 @@ def judge_claims(inputs: Inputs, claims: Sequence[Claim]) -> list[Verdict]:
         bits[name] = at_bits
         return ends(known[name](at_bits))
 
-    verdicts, claimed = [], dict[str, Ends]()
-    for claim, (name, mid, rad) in zip(claims, exact, strict=True):
-        claimed.setdefault(name, (mid - rad, mid + rad))
+    def judged(claim: Claim, name: str, mid: fmpq, rad: fmpq) -> Verdict:
         if name not in known:
-            verdicts.append(Verdict(claim.place, "undecided", f"such a record holds only {', '.join(known)}"))
-        elif rad < 0:
-            verdicts.append(Verdict(claim.place, "invalid", "its radius is negative"))
-        else:
-            lead = f"in atomic units {subject}" if claim.was_converted else subject
-            verdicts.append(
-                Verdict(claim.place, *_decide(partial(enclosure, name), mid, rad, bits[name], lead))
-            )
+            return Verdict(claim.place, "undecided", f"such a record holds only {', '.join(known)}")
+        if rad < 0:
+            return Verdict(claim.place, "invalid", "its radius is negative")
+        lead = f"in atomic units {subject}" if claim.was_converted else subject
+        return Verdict(claim.place, *_decide(partial(enclosure, name), mid, rad, bits[name], lead))
+
+    rank = {name: j for j, name in enumerate(known)}  # A kind knows in which order its work is best shared.
+    order = sorted(range(len(claims)), key=lambda j: rank.get(claims[j].name, 0))
+    verdicts = [verdict for _, verdict in sorted((j, judged(claims[j], *exact[j])) for j in order)]
+    claimed = {name: (mid - rad, mid + rad) for name, mid, rad in reversed(exact)}
     if all(verdict.outcome == "proved" for verdict in verdicts):
         finest = partial(enclosure, at_bits=max(bits.values()))
         kinds = (kind for kind, offer in offers if set(offer) & set(claimed))
@@ -126,7 +132,7 @@ def _first_bits(mid: fmpq, rad: fmpq, absolute: bool) -> int:
 
 def _with_room(bits: int) -> int:
     """Some bits more, rounded so that neighbouring rows are likely to ask for the same."""
-    return (bits + 28) // _BIT_STEP * _BIT_STEP
+    return (bits + 16) // _BIT_STEP * _BIT_STEP
 
 
 def _decide(

@@ -69,7 +69,7 @@ class Series:
         source, small = equation.terms(a, h, first, second), tiny(bits)
         terms: list[Ball] = []
         while True:
-            terms += islice(source, 16 + len(terms) // 16)
+            terms += islice(source, 8 + len(terms) // 32)
             K, last = len(terms), size(terms[-4:])
             require(last.is_finite(), "that the series is finite")
             if last < small and 4 * (eta * fmpq(K + equation.mu, K) + gamma / (K * (K - 1))) < 3:

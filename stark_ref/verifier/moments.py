@@ -1,6 +1,8 @@
 """The moments ∫ x^(μ+k) e^(-βx) M dx of the two sides of a state (lemmas 6 and 11)."""
 
+from functools import cache
 from itertools import chain, count
+from operator import mul
 
 from flint import acb, arb, arb_poly, fmpq
 
@@ -30,7 +32,7 @@ def head_moments(solution: Solution, X: float, beta: Ball, length: int) -> tuple
         weights = _weights(decay, M.length() + mu + length)
         for k in range(length):
             coefficients = (M * x ** (mu + k)).coeffs()
-            totals[k] += factor * sum(c * weight for c, weight in zip(coefficients, weights, strict=False))
+            totals[k] += factor * sum(map(mul, coefficients, weights))
             if isinstance(decay, acb):  # M[0] holds the series' rest, which a complex weight need not shrink
                 totals[k] += disc(2 * M[0].rad() * sizes[k])
     return totals, X, patch
@@ -63,17 +65,16 @@ def moments_of_V(side: Decaying, beta: Ball, length: int) -> list[Ball]:
 
 def moments_of_U(side: Travelling, beta: Ball, length: int, bits: int) -> list[Ball]:
     equation, X = side.equation, float(side.wave.u)
+    adjoint = cache(lambda X, k: _adjoint(equation, beta, X, k, bits))
     for _ in range(200):
-        if all(
-            _adjoint(equation, beta, X, k, bits)[2] * (-beta * X).exp() < tiny(bits) for k in (0, length - 1)
-        ):
+        if all(adjoint(X, k)[2] * (-beta * X).exp() < tiny(bits) for k in (0, length - 1)):
             break
         X *= 1.2
     heads, X, patch = head_moments(side.solution, X, beta, length)
     M, dM = patch.at(arb(X))
     ceiling, moments = side.ceiling(X, M, dM), []
     for k, head in enumerate(heads):
-        p, dp, residual = _adjoint(equation, beta, X, k, bits)
+        p, dp, residual = adjoint(X, k)
         boundary = arb(X) ** (equation.mu + k + 1) * (-beta * X).exp() * (p * dM - (dp - beta * p) * M)
         moments.append(head + boundary + within(ceiling * residual * _beyond(X, beta, equation.mu + k)))
     return moments
@@ -102,7 +103,7 @@ def _adjoint(equation: Equation, beta: Ball, X: float, k: int, bits: int) -> tup
 
 
 class Moments:
-    """The moments of a state made `for_overlaps`, kept by β. To be used at its working precision."""
+    """The moments of a state with its `fall_for_overlaps`, kept by β. To be used at its precision."""
 
     def __init__(self, state: State, pieces: list[Piece]) -> None:
         self._state, self._pieces = state, pieces

@@ -5,16 +5,18 @@ Which resonance it is, `following` says without proof.
 
 import math
 from contextlib import suppress
+from typing import NamedTuple
 
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq
 
 from stark_ref.verifier.balls import Ball, TooWideError, disc, require, tiny, within
-from stark_ref.verifier.following import SIDES, Side, follow, polished, working_precision
+from stark_ref.verifier.following import SIDES, Side, distance, follow, polished, working_precision
 from stark_ref.verifier.guesses import cutoff, small_x
 from stark_ref.verifier.master import Equation, Solution, decay_rate, sharp_at
 
-_CELL = 1.02  # the ratio of the ends of a cell of lemma 9
+_CELL = 1.02  # the ratio of the ends of a cell of lemma 9, where the solution changes fast
 _SPARE_BITS = 64  # for the amount by which lemma 9 overshoots
+_NEAREST_HINT = 1e-4  # to the followed pole, as a share of the distance between levels
 _WIDEST_BITS = 12  # no neighbourhood wider than 2^-12 of the radii is tried
 
 
@@ -26,7 +28,7 @@ def ceilings(equation: Equation, X: float) -> tuple[Ball, Ball]:
         k, nats = arb(1), arb(0)
         energy = Y.abs_upper() ** 2 + dY.abs_upper() ** 2
         while a < X:
-            b = min(X, a * _CELL)
+            b = min(X, a * max(_CELL, 1 + 0.2 / (1 + float(k))))
             r = acb_poly(equation.cubic((arb(a) + b) / 2))(acb(within((arb(b) - a) / 2)))
             new_k = (r.abs_upper() + 0.25).sqrt().mid()
             nats += abs((new_k / k).log()) + (r / new_k + new_k).abs_upper() * (arb(b) / a).log()
@@ -78,24 +80,57 @@ def only_pole(
         return z + tiny(near) * R[0] * t[0], W + tiny(near) * R[1] * t[1]
 
 
-def pole(F: fmpq, n_v: int, n_u: int, mu: int, bits: int) -> tuple[Ball, Ball]:
-    """Balls of radius about 2^-bits for z_v and S of the pole reached from these labels at F = 0."""
-    near = bits * 17 // 32 + _SPARE_BITS
-    z, W = map(acb, follow(F, n_v, n_u, mu))
-    R = radii(F, mu, z, W, bits)
-    z, W = polished(F, mu, z, W, near + 16 + max(0, -int(R[1].man_exp()[1])))
-    return only_pole(F, mu, z, W, R, near, max(bits, near) + 32)
+class Pole(NamedTuple):
+    """Balls for z_v and S, and pairs of wider balls that each hold one pole at most."""
+
+    z: Ball
+    S: Ball
+    alone: list[tuple[Ball, Ball]]
+
+
+def _bits_within(balls: tuple[Ball, Ball], R: tuple[Ball, Ball]) -> int:
+    """The greatest `near` whose neighbourhood of their midpoints covers the balls."""
+    share = max((abs(ball - ball.mid()) / radius).upper() for ball, radius in zip(balls, R, strict=True))
+    mantissa, exponent = share.man_exp()
+    return -int(exponent + mantissa.bit_length()) - 1 if mantissa else 1024
+
+
+def pole(F: fmpq, n_v: int, n_u: int, mu: int, bits: int, hint: tuple[Ball, Ball] | None = None) -> Pole:
+    """The pole reached from these labels at F = 0, to about 2^-bits.
+
+    `hint` is a claim of z_v and S. It starts the search only if it lies where the labels have led.
+    """
+    followed = follow(F, n_v, n_u, mu)
+    z, W = map(acb, followed)
+    R, near = radii(F, mu, z, W, bits), bits * 17 // 32 + _SPARE_BITS
+
+    def around(z: Ball, W: Ball, near: int, bits: int) -> Pole:
+        found = only_pole(F, mu, z, W, R, near, bits)
+        with ctx.workprec(working_precision(bits)):  # Each square lies inside its disc.
+            return Pole(*found, [(z + disc(0.7 * tiny(near) * R[0]), W + disc(0.7 * tiny(near) * R[1]))])
+
+    alone: list[tuple[Ball, Ball]] = []
+    known = 0
+    if hint and distance(n_v + n_u + mu + 1, followed, (complex(hint[0]), complex(hint[1]))) < _NEAREST_HINT:
+        covering = min(near, _bits_within(hint, R) - 2)
+        with suppress(TooWideError):
+            require(covering > 2 * _WIDEST_BITS, "that the hint is of use")
+            found = around(hint[0].mid(), hint[1].mid(), covering, min(bits, 2 * covering) + 16)
+            if found.z.rad() + found.S.rad() < tiny(bits):
+                return found
+            z, W, alone = found.z.mid(), found.S.mid(), found.alone
+            known = _bits_within((found.z, found.S), (arb(1), arb(1)))
+    z, W = polished(F, mu, z, W, near + 16 + max(0, -int(R[1].man_exp()[1])), known)
+    found = around(z, W, near, max(bits, near) + 32)
+    return found._replace(alone=found.alone + alone)
 
 
 def is_alone(F: fmpq, mu: int, z: Ball, W: Ball) -> bool:
     """Whether a neighbourhood of these two balls can be proved to hold exactly one pole."""
     centre = z.mid(), W.mid()
     R = radii(F, mu, *centre, 64)
-    share = max((abs(ball - ball.mid()) / radius).upper() for ball, radius in zip((z, W), R, strict=True))
-    mantissa, exponent = share.man_exp()
-    narrowest = -int(exponent + mantissa.bit_length()) - 1 if mantissa else 1024
     # A wider neighbourhood is the cheaper to prove, if it can be proved at all.
-    for near in sorted({min(narrowest, bits) for bits in (96, 256, 1024)}):
+    for near in sorted({min(_bits_within((z, W), R), bits) for bits in (96, 256, 1024)}):
         with suppress(TooWideError):
             require(near >= _WIDEST_BITS, "that the claim is narrow")
             only_pole(F, mu, *centre, R, near, near + 24)

@@ -31,6 +31,8 @@ class Kind:
     surplus: Mapping[str, int] = field(default_factory=dict)
     # Whether proved claims single out one solution of several. It may ask for the enclosure of any value.
     singles_out: Callable[[Inputs, Mapping[str, Ends], Callable[[str], Ends]], bool] = lambda *_: False
+    # Takes the claims, as balls, to start a search from them. No enclosure rests on them.
+    heed: Callable[[Inputs, Mapping[str, Ball]], None] = lambda *_: None
 
     def fits(self, inputs: Inputs) -> bool:
         return self.needs <= set(inputs) <= self.needs | self.may_have

@@ -89,11 +89,12 @@ def check_input(fields: Mapping[str, Any], exact: Fraction, number: Number) -> b
 def implied_intervals(
     fields: Mapping[str, Any], mid: Fraction, rad: Fraction, number: Number
 ) -> Iterator[tuple[str, Fraction, Fraction]]:
-    """Each key that claims an interval for the true value, with its ends. An estimate only rounds `mid`."""
+    """Each key that claims an interval for the true value, with its ends. Some only round `mid`."""
+    of_midpoint = fields.get("rounding") in ("estimated", "midpoint")
     for key, low, high in _intervals(fields, mid, rad, number):
-        if fields.get("rounding") != "estimated":
+        if not of_midpoint or (key == "residual" and fields.get("residual_error") is not None):
             yield key, low, high
-        elif not low <= mid <= high and key != "residual":
+        elif key != "residual" and not low <= mid <= high:
             raise MisroundedError(f"its {key} is not that of its midpoint")
 
 

@@ -7,8 +7,8 @@ from flint import arb, ctx, fmpq
 
 from stark_ref.verifier.balls import Ball, RecordError
 from stark_ref.verifier.decaying import Decaying
-from stark_ref.verifier.eigenvalue import eigenvalue, wide_bracket
-from stark_ref.verifier.guesses import peak_of_term
+from stark_ref.verifier.eigenvalue import separation
+from stark_ref.verifier.guesses import cutoff, peak_of_term
 from stark_ref.verifier.master import Equation, Series
 from stark_ref.verifier.travelling import Travelling, cancellation
 
@@ -16,27 +16,28 @@ from stark_ref.verifier.travelling import Travelling, cancellation
 class State:
     """The state (F, W, n, μ). Most values come out good to about 2^-bits; all come out true.
 
-    The sides `v` and `u` are to be used at the working precision `precision`. An overlap does not square V,
-    so `for_overlaps` follows V until it has fallen twice as far as for its norm.
+    The sides `v` and `u` are to be used at the working precision `precision`. V is followed until its square
+    has fallen by 2^-fall, which by default is enough for its norm.
     """
 
-    def __init__(self, F: fmpq, W: fmpq, n: int, mu: int, bits: int, for_overlaps: bool = False) -> None:
+    def __init__(self, F: fmpq, W: fmpq, n: int, mu: int, bits: int, fall: int = 0) -> None:
         self.F, self.W, self.n, self.mu, self.bits = F, W, n, mu, bits
-        self.reach, self._fall = 64 + bits // 4, 2 * bits if for_overlaps else bits
-        rough = Equation(W, 1 - wide_bracket(F, W, n, mu)[0], -F, mu)
+        self.reach, self.fall = 64 + bits // 4, fall or bits
+        rough = Equation(W, 1 - separation(F, W, n, mu).wide, -F, mu)
         # A series magnifies the radius of z_v by 2^reach; the tail of V and the wave lose more.
-        accuracy = self.reach + max(self._fall + 16 + bits // 4, bits + cancellation(rough, bits))
+        accuracy = self.reach + max(self.fall + min(8 + n, 24) + bits // 4, bits + cancellation(rough, bits))
         self.precision = accuracy + self.reach + 128
-        self.z_v = eigenvalue(F, W, n, mu, accuracy)
+        self.z_v = separation(F, W, n, mu).at(accuracy)
         self._points: dict[tuple[str, fmpq], tuple[Ball, Ball]] = {}
 
     @cached_property
     def v(self) -> Decaying:
-        return Decaying(Equation(self.W, self.z_v, self.F, self.mu), self._fall, self.reach)
+        return Decaying(Equation(self.W, self.z_v, self.F, self.mu), self.fall, self.reach)
 
     @cached_property
     def u(self) -> Travelling:
-        return Travelling(Equation(self.W, 1 - self.z_v, -self.F, self.mu), self.bits, self.reach)
+        # The radius of z_v is small enough for V's tail, so U can afford longer series.
+        return Travelling(Equation(self.W, 1 - self.z_v, -self.F, self.mu), self.bits, 7 * self.reach // 4)
 
     def _master(self, axis: str, x: fmpq) -> tuple[Ball, Ball]:
         if (axis, x) not in self._points:
@@ -68,5 +69,20 @@ class State:
             return arb(0)
 
 
-# Neighbouring rows of a table often share their state.
-state = lru_cache(maxsize=2)(State)
+def fall_for_overlaps(F: fmpq, W: fmpq, n: int, mu: int, bits: int, beta: fmpq) -> int:
+    """An overlap does not square V, so V must fall twice as far, unless the weight e^(-βv) does the rest."""
+    X = cutoff(Equation(W, separation(F, W, n, mu).wide, F, mu), bits)
+    return max(bits, 2 * bits - int(2 * float(beta) * X))
+
+
+@lru_cache(maxsize=2)
+def _made(*labels_and_bits: object) -> list[State]:
+    return []
+
+
+def state(F: fmpq, W: fmpq, n: int, mu: int, bits: int, fall: int) -> State:
+    """The values of a record share their state, and so do neighbouring rows."""
+    made = _made(F, W, n, mu, bits)
+    if not made or made[0].fall < fall:
+        made[:] = [State(F, W, n, mu, bits, fall)]
+    return made[0]

@@ -82,7 +82,7 @@ class Travelling:
 
     def __init__(self, equation: Equation, bits: int, reach: int) -> None:
         self.equation, self._bits = equation, bits
-        self.solution = Solution(equation, bits + reach, reach)
+        self.solution = Solution(equation, bits + reach // 4, reach)
         self._power = fmpq(equation.mu + 1, 2)
         self._near = _nearest_join(equation, bits)
 

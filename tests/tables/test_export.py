@@ -143,7 +143,8 @@ def test_an_estimate_is_not_called_proved(export):
     values = {"S_R": {"mid": "-0.5", "rad": "1e-30", "status": "estimated"}}
     outcome = export([{"inputs": {"F": "1/40", "n_v": 0, "n_u": 0}, "values": values}])
     (row,) = csv.DictReader(io.StringIO(outcome.out))
-    assert (row["S_R"], row["S_R_rounding"], row["S_R_residual_error"]) == ("-0.5", "estimated", "")
+    assert (row["S_R"], row["S_R_rounding"]) == ("-0.5", "estimated")
+    assert 1e-30 <= float(row["S_R_residual_error"]) < 1.01e-30
     assert (row["F_exact"], row["inputs_are_doubles"]) == ("1/40", "0")
 
 

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 from flint import fmpq
 
-from stark_ref.verifier import judge, judging
+from stark_ref.verifier import eigenvalue, judge, judging, states
 from tests.verifier.known import (
     EXCITED,
     GROUND,
@@ -192,6 +192,8 @@ def test_a_false_claim_is_refuted_long_before_the_precision_of_its_radius():
 
 def test_a_call_too_close_for_the_highest_precision_is_undecided(monkeypatch):
     monkeypatch.setattr(judging, "_EXTRA_BITS", -200)
+    eigenvalue.separation.cache_clear()  # Other tests leave a sharper z_v behind.
+    states._made.cache_clear()
     z = Fraction(mp.nstr(parameters(GROUND)[1], 130))
     assert outcomes(state_inputs(GROUND), {"z_v": (z, Fraction(0))}) == {"z_v": "undecided"}
 

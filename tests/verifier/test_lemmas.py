@@ -103,13 +103,14 @@ def test_wrong_guesses_prove_nothing(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(eigenvalue, "semiclassical", lambda F, W, n, mu: guesses.semiclassical(F, W, n + 1, mu))
         with pytest.raises(TooWideError, match="label"):
-            eigenvalue.eigenvalue(F, W, 0, 0, 64)
-    neighbour = eigenvalue.eigenvalue(F, W, 1, 0, 200).mid()
-    beside = eigenvalue.eigenvalue(F, W, 0, 0, 200).mid() + 1e-15
-    for guess in (neighbour, beside):
+            eigenvalue.Separation(F, W, 0, 0).at(64)
+    ground, excited = (eigenvalue.Separation(F, W, n, 0) for n in (0, 1))
+    with ctx.workprec(400):
+        wrong = excited.at(300).mid(), ground.at(200).mid() + 1e-15
+    for guess in wrong:
         monkeypatch.setattr(eigenvalue, "refined", lambda *_, guess=guess: guess)
         with pytest.raises(TooWideError, match="bracket"):
-            eigenvalue.eigenvalue(F, W, 0, 0, 64)
+            ground.at(208)
 
 
 @pytest.mark.parametrize("key", [GROUND, EXCITED])
@@ -279,3 +280,36 @@ def test_a_neighbourhood_with_two_poles_is_not_alone():
     assert poles.is_alone(F, 0, acb(arb(0.75, 1e-20)), S)
     assert not poles.is_alone(F, 0, acb(arb(0.5, 0.26)), S)
     assert not poles.is_alone(F, 0, acb(arb(0.7, 1e-20)), S)
+
+
+def test_a_claim_of_another_state_does_not_lead_the_search_astray():
+    F, W = fmpq(1, 43), fmpq(-1, 2)
+    true, neighbour = (eigenvalue.Separation(F, W, n, 0).at(200) for n in (0, 1))
+    with ctx.workprec(300):
+        hints = [true, neighbour, true + 1e-9, true + 0.1, arb("1e400", 1), arb(0.5)]
+    for hint in hints:
+        search = eigenvalue.Separation(F, W, 0, 0)
+        search.hint = hint
+        assert search.at(300).overlaps(true) and search.at(300).rad() < 1e-80
+
+
+def test_a_claim_of_another_pole_does_not_lead_the_search_astray():
+    F = fmpq(1, 201)
+    true, other = (poles.pole(F, n_v, 1 - n_v, 0, 100) for n_v in (0, 1))
+    with ctx.workprec(300):
+        hints = [true[:2], other[:2], (true.z + 1e-9, true.S), (true.z + arb(0, 1e-15), true.S)]
+    for hint in hints:
+        found = poles.pole(F, 0, 1, 0, 128, hint)
+        assert found.S.overlaps(true.S) and found.S.rad() < 2.0**-128
+        assert all(z.contains(found.z) and not S.overlaps(other.S) for z, S in found.alone)
+
+
+@pytest.mark.parametrize("labels", [(0, 4, 0), pytest.param((4, 0, 0), marks=pytest.mark.ci)])
+def test_doubles_and_a_shared_path_follow_the_same_pole_as_balls(labels, monkeypatch):
+    """The shell is the last in doubles, and its ends are where they round the worst."""
+    fields = [fmpq(1, 400), fmpq(1, 2000)]
+    quick = [following.follow(F, *labels) for F in fields]
+    monkeypatch.setattr(following, "_LAST_SHELL_IN_DOUBLES", 0)
+    for F, pair in zip(fields, quick, strict=True):
+        following._path.cache_clear()
+        assert following.distance(5, pair, following.follow.__wrapped__(F, *labels)) < 1e-5

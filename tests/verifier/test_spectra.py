@@ -136,7 +136,7 @@ def test_the_channels_left_out_are_enclosed():
     F, W, pieces = fmpq(1, 100), fmpq(1, 50), source({}, "z", 0)
     total = spectrum.channel_sum(F, W, [pieces], 16)
     assert total.contains(STRONG_FIELD[0][-1] / 1.04) and 1e-7 < total.rad() < 1e-2
-    state = State(F, W, 5, 0, 64, for_overlaps=True)
+    state = State(F, W, 5, 0, 64, fall=128)
     with ctx.workprec(state.precision):
         true = Moments(state, pieces).of(fmpq(1, 2))[0]
         bounds = spectrum.barrier_bounds(F, W, (state.z_v - 1).lower(), 0, fmpq(1, 2), 3)

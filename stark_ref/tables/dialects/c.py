@@ -30,10 +30,10 @@ _TOP = """\
 #define {NAME}_NONE {none}
 
 struct {name}_value {{
-    {value_member:<25} /* the true value, rounded to nearest */
+    {value_member:<25} /* the true value or, as rounding says, the midpoint, rounded to nearest */
     const char *mid, *rad;    /* the decimal interval that holds the true value */
     const char *status;       /* of the interval: "proved" or "estimated" */
-    const char *rounding;     /* of value: "proved", "estimated" or "undecided" */
+    const char *rounding;     /* of value: "proved", "midpoint", "estimated" or "undecided" */
     const char *range;        /* "normal", "subnormal", "zero", "underflow" or "overflow" */
     double residual;          /* true value - value, to within residual_error */
     double residual_error;

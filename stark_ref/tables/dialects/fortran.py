@@ -24,8 +24,8 @@ _TOP = """\
   integer, parameter, public :: {name}_row_count = {rows}
 
   type, public :: {name}_value
-    real(wp) :: value              ! the true value, rounded to nearest
-    character(9) :: rounding       ! of value: "proved", "estimated" or "undecided"
+    real(wp) :: value              ! the true value or, as rounding says, the midpoint, rounded to nearest
+    character(9) :: rounding       ! of value: "proved", "midpoint", "estimated" or "undecided"
     character(9) :: range          ! "normal", "subnormal", "zero", "underflow" or "overflow"
     real(dp) :: residual           ! true value - value, to within residual_error
     real(dp) :: residual_error

@@ -3,7 +3,6 @@
 from stark_ref.verifier.kinds import (
     approximation,
     coefficient,
-    overlap,
     perturbation,
     point,
     pole_state,
@@ -16,7 +15,6 @@ from stark_ref.verifier.kinds import (
 
 KINDS = [
     state.KIND,
-    overlap.KIND,
     spectrum.KIND,
     point.KIND,
     coefficient.KIND,

@@ -24,16 +24,27 @@ class Resonance:
         self.unit = self.mass * self.Z**2
         self.N = self.n_v + self.n_u + self.mu + 1
         self.level = fmpq(-1, 2 * self.N**2)  # hydrogen's, at F = 0
-        self._bits, self._found = 0, (acb(arb(0, "inf"), arb(0, "inf")),) * 2
+        self._bits, self._found = 0, (acb(0), acb(0))
+        self.hint: tuple[Ball, Ball] | None = None
+        self._alone: list[tuple[Ball, Ball]] = []
 
     def at(self, bits: int) -> tuple[Ball, Ball]:
         """Hydrogen's z_v and S, to about 2^-bits or better, where F > 0."""
         if bits > self._bits:
-            finer = pole(self.F, self.n_v, self.n_u, self.mu, bits)
+            hint = self._found if self._bits else self.hint
+            z, S, alone = pole(self.F, self.n_v, self.n_u, self.mu, bits, hint)
             # Two values may be judged at different precisions, and must be those of one pole.
-            require(all(map(acb.contains, self._found, finer)), "that the pole is the same")
-            self._bits, self._found = bits, finer
+            require(not self._bits or self._is_covered(self._found, (z, S)), "that the pole is the same")
+            self._bits, self._found = bits, (z, S)
+            self._alone += alone
         return self._found
+
+    def is_alone_in(self, z: Ball, S: Ball) -> bool:
+        return self._is_covered((z, S)) or is_alone(self.F, self.mu, z, S)
+
+    def _is_covered(self, *pairs: tuple[Ball, Ball]) -> bool:
+        """Whether all these lie where there is one pole at most."""
+        return any(all(of_z.contains(z) and of_S.contains(S) for z, S in pairs) for of_z, of_S in self._alone)
 
 
 def resonance_of(inputs: Inputs) -> Resonance:
@@ -105,7 +116,13 @@ def _singles_out(inputs: Inputs, claims: Mapping[str, Ends], enclosure: Callable
         S_R = hull("S_R", shift=lambda x: x + resonance.unit * resonance.level)
         S_I = hull("S_I", Gamma=lambda x: -x / 2, rate=lambda x: -x / 2, lifetime=lambda x: -1 / (2 * x))
         z_v = acb(hull("z_v_re"), hull("z_v_im"))
-        return is_alone(resonance.F, resonance.mu, z_v, acb(S_R, S_I) / resonance.unit)
+        return resonance.is_alone_in(z_v, acb(S_R, S_I) / resonance.unit)
 
 
-KIND = Kind(LABELS, SCALES | OF_RESIDUE, _enclosers, cancels=True, singles_out=_singles_out)
+def _heed(inputs: Inputs, claims: Mapping[str, Ball]) -> None:
+    if {"z_v_re", "z_v_im", "S_R", "S_I"} <= claims.keys():
+        resonance, z_v = resonance_of(inputs), acb(claims["z_v_re"], claims["z_v_im"])
+        resonance.hint = z_v, acb(claims["S_R"], claims["S_I"]) / resonance.unit
+
+
+KIND = Kind(LABELS, SCALES | OF_RESIDUE, _enclosers, cancels=True, singles_out=_singles_out, heed=_heed)

@@ -9,7 +9,7 @@ from stark_ref.verifier.balls import Ball, OutOfReachError, RecordError, tiny, w
 from stark_ref.verifier.moments import Moments
 from stark_ref.verifier.records import Encloser, Inputs, Kind, number, positive, text, whole
 from stark_ref.verifier.sources import Piece, orbitals, power_integral, source, squared_norm
-from stark_ref.verifier.states import State
+from stark_ref.verifier.states import State, fall_for_overlaps
 
 _FINE_STRUCTURE = fmpq(72973525643, 10**13)
 _CELLS = 200
@@ -71,7 +71,8 @@ def channel_sum(F: fmpq, W: fmpq, sources: list[list[Piece]], bits: int, only: i
     pieces = [piece for each in sources for piece in each]
     remainders, total = [list(map(_Remainder, each)) for each in sources], arb(0)
     for n in count(only or 0):
-        state = State(F, W, n, abs(pieces[0].m), bits + _SPARE_BITS, for_overlaps=True)
+        labels = F, W, n, abs(pieces[0].m), bits + _SPARE_BITS
+        state = State(*labels, fall_for_overlaps(*labels, min(piece.beta for piece in pieces)))
         with ctx.workprec(state.precision):
             moments = Moments(state, pieces)
             added = sum(A * A for A in map(moments.overlap, sources))
