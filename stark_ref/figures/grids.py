@@ -26,11 +26,6 @@ class PlotAxis:
     def points(self) -> int:
         return len(self.given)
 
-    @property
-    def step(self) -> Fraction:
-        """The widest gap, which is at an end."""
-        return fraction(max(abs(self.given[1] - self.given[0]), abs(self.given[-1] - self.given[-2])))
-
     @cached_property
     def grid(self) -> list[Fraction]:
         return sorted(map(fraction, self.given))

@@ -64,7 +64,9 @@ class Request:
         return _drawable(exact(self._single(name), flag(name)), name)
 
     def whole(self, name: str, least: int | None = 0) -> int:
-        return int(_drawable(integer(self._single(name), flag(name), least), name))
+        """One that has no default, and is not given, is 0."""
+        given = 0 if self.options[name] is None else self._single(name)
+        return int(_drawable(integer(given, flag(name), least), name))
 
     def numbers(self, name: str, most: int) -> list[Fraction]:
         return [_drawable(each, name) for each in _few(_points(self.options[name], name), name, most)]

@@ -11,7 +11,7 @@ from stark_ref.arithmetic.exact import exact
 from stark_ref.atom import HYDROGEN, Atom
 from stark_ref.eigenstates import Eigenstate
 from stark_ref.resonances.result import Resonance
-from stark_ref.series.wkb import Well
+from stark_ref.series.wkb import Motion, Well
 
 State = Eigenstate | Resonance
 
@@ -32,6 +32,30 @@ def wave_number(state: State, z: float) -> float:
     """The greater of the electron's wave numbers near the nucleus and at z downhill."""
     W = energy(state)
     return math.sqrt(2 * float(_atom(state).mass) * max(W + float(state.F) * z, abs(W)))
+
+
+def wave_number_of_U(state: Eigenstate, u: float) -> float:
+    """A bound on it up to u, but for the first few waves."""
+    return math.sqrt(state.F * u / 4 + max(state.W, 0) / 2)
+
+
+def turning_points(F: Any, W: Any, z_u: Any) -> list[float]:
+    """Those of U, for m = 0."""
+    return Motion(float(W), float(z_u), -float(F)).turning_points()
+
+
+def extent_of_U(state: Eigenstate) -> float:
+    """The u that takes in the barrier, and some waves beyond it."""
+    return float(3 * max(turning_points(state.F, state.W, state.z_u), default=0) + 25 * state.F ** (-1 / 3))
+
+
+def frame(state: State) -> tuple[float, float, float]:
+    """How far the state reaches uphill, and how far downhill and sideways to see it leave."""
+    F, uphill = float(state.F), extent(state)
+    # An eigenstate mostly lies beyond the barrier, which ends at z = -W/F.
+    beyond = -2 * float(state.W) / F if isinstance(state, Eigenstate) else 0
+    downhill = max(5 * saddle(F, float(_atom(state).charge))[0], uphill / 2, beyond)
+    return uphill, downhill, 1.2 * math.sqrt(uphill * downhill)
 
 
 def extent(state: State) -> float:

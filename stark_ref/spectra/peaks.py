@@ -13,6 +13,10 @@ from stark_ref.resonances.api import quick_resonance
 from stark_ref.resonances.labels import Labels
 from stark_ref.running.budget import Budget
 
+CORE = 8  # half-widths on each side of a peak
+_CORE = [CORE * math.sinh(3 * k / 16) / math.sinh(3) for k in range(17)]
+_FLANK = [4 * 0.6**k for k in range(13)]  # in steps of the grid
+_STEPS_THAT_RESOLVE = 3  # in a half-width
 _DIGITS = 12
 _WIDTH_SECONDS = 30  # a width that takes longer is far too small for a double
 _NARROWEST_BITS = 1000  # u0² at the peak is about 1/Γ, and must be a double
@@ -23,6 +27,17 @@ class Peak(NamedTuple):
 
     centre: Fraction
     half_width: Fraction
+
+    def detuning(self, W: Fraction) -> float:
+        """In half-widths, to the places that are known."""
+        return round(float((W - self.centre) / self.half_width), 7)
+
+    def crowd(self, step: Fraction) -> list[Fraction]:
+        """Energies across its core, and down its flanks to a few steps of a grid."""
+        core = [short(self.half_width * Fraction(size), self.half_width) for size in _CORE]
+        flank = [self.centre - short(self.centre - step * Fraction(size), step) for size in _FLANK]
+        offsets = core + [offset for offset in flank if offset > core[-1]]
+        return [self.centre + side * offset for offset in offsets for side in (-1, 1)]
 
 
 def peak_of(F: Fraction, labels: Labels, budget: Budget) -> Peak:
@@ -39,7 +54,17 @@ def peak_of(F: Fraction, labels: Labels, budget: Budget) -> Peak:
     return Peak(short(fraction(found.S_R.rational()), half_width / 10**4), half_width)
 
 
-def sharp_peaks(
+def resolving_energies(
+    F: Fraction, n: int, grid: list[Fraction], budget: Budget
+) -> tuple[list[Fraction], Peak | None]:
+    """A rising grid, with more energies at each peak of channel n that it would miss; and the sharpest."""
+    low, high, step = grid[0], grid[-1], max(grid[1] - grid[0], grid[-1] - grid[-2])
+    peaks = list(_sharp_peaks(F, n, low, high, _STEPS_THAT_RESOLVE * step, budget))
+    added = (W for peak in peaks for W in peak.crowd(step) if low <= W <= high)
+    return sorted({*grid, *added}), min(peaks, key=lambda peak: peak.half_width, default=None)
+
+
+def _sharp_peaks(
     F: Fraction, n: int, low: Fraction, high: Fraction, widest: Fraction, budget: Budget
 ) -> Iterator[Peak]:
     """The peaks of the channel n, with m = 0, from `low` to `high`, whose half-width is at most `widest`."""

@@ -1,7 +1,6 @@
 """The paper's figures 4, 6 and 7: curves against W, whose energies crowd at the resonances."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -11,23 +10,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from stark_ref.arithmetic.ranges import short
 from stark_ref.eigenstates import eigenstate
 from stark_ref.figures.data import DIGITS, CsvRow, Data
 from stark_ref.figures.drawing import DETUNING, legend, looks
-from stark_ref.figures.grids import PlotAxis
 from stark_ref.figures.request import MOST_PANELS, Recipe, Request
 from stark_ref.running.budget import Budget
 from stark_ref.spectra.overlap import overlap
-from stark_ref.spectra.peaks import Peak, sharp_peaks
+from stark_ref.spectra.peaks import CORE, resolving_energies
 
 Values = Callable[[Fraction, Fraction, int, Budget], CsvRow]
 
 _ENERGY = "energy $W$"
-_ZOOM = 8  # half-widths on each side of a peak
-_CORE = [_ZOOM * math.sinh(3 * k / 16) / math.sinh(3) for k in range(17)]  # in half-widths
-_FLANK = [4 * 0.6**k for k in range(13)]  # in steps of the grid
-_STEPS_THAT_RESOLVE = 3  # in a half-width
 _STATES_PER_OVERLAP = 2.5  # in cost
 _DECADES_BELOW, _DECADES_ABOVE = 8, 3  # of the background
 
@@ -142,11 +135,9 @@ def _curves(
     request.allow(len(fields) * len(ns) * span.points, seconds)
     work, detunings = [], []
     for F, n in product(fields, ns):
-        peaks = list(sharp_peaks(F, n, span.low, span.high, _STEPS_THAT_RESOLVE * span.step, request.budget))
-        energies = sorted({*span.grid, *(W for peak in peaks for W in _crowd(peak, span))})
-        sharpest = min(peaks, key=lambda peak: peak.half_width, default=None)
+        energies, peak = resolving_energies(F, n, span.grid, request.budget)
         work += [(F, W, n) for W in energies]
-        detunings += [_detuning(W, sharpest) for W in energies]
+        detunings += [(peak.half_width, peak.detuning(W)) if peak else (None, None) for W in energies]
     request.allow(len(work), seconds)
     rows = request.map(partial(_row, values, request.budget), work, "energies")
     return Data(
@@ -156,8 +147,8 @@ def _curves(
 
 
 def _across_peak(curve: Data) -> Data | None:
-    """The rows within _ZOOM half-widths of the curve's sharpest peak, if it has one."""
-    rows = list(compress(curve.rows, np.abs(curve["detuning"]) < _ZOOM + 0.01))
+    """The rows within CORE half-widths of the curve's sharpest peak, if it has one."""
+    rows = list(compress(curve.rows, np.abs(curve["detuning"]) < CORE + 0.01))
     return replace(curve, rows=rows) if rows else None
 
 
@@ -170,19 +161,6 @@ def _background(curve: Data, column: str) -> float:
     sizes, widths = np.abs(curve[column]), np.gradient(curve["W"])
     order = np.argsort(-sizes)
     return float(sizes[order][np.searchsorted(np.cumsum(widths[order]), widths.sum() / 50)])
-
-
-def _crowd(peak: Peak, span: PlotAxis) -> Iterator[Fraction]:
-    core = [short(peak.half_width * Fraction(size), peak.half_width) for size in _CORE]
-    flank = [peak.centre - short(peak.centre - span.step * Fraction(size), span.step) for size in _FLANK]
-    for offset in core + [offset for offset in flank if offset > core[-1]]:
-        yield from (W for W in (peak.centre - offset, peak.centre + offset) if span.low <= W <= span.high)
-
-
-def _detuning(W: Fraction, peak: Peak | None) -> CsvRow:
-    if peak is None:
-        return None, None
-    return peak.half_width, round(float((W - peak.centre) / peak.half_width), 7)
 
 
 def _row(values: Values, budget: Budget, inputs: tuple[Fraction, Fraction, int]) -> CsvRow:

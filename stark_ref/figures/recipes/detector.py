@@ -24,10 +24,8 @@ _POLE_DIGITS = 30
 
 
 def _compute(request: Request) -> Data:
-    F, distance = request.field(), request.number("distance")
-    image = detector_image(
-        F, **_energy(request, F), distance=distance, **request.light, budget=request.budget
-    )
+    F, L = request.field(), request.number("distance")
+    image = detector_image(F, **_energy(request, F), distance=L, **request.light, budget=request.budget)
     span = request.span("rho", len(image.rho), (0, rough(1.05 * image.rho[-1])), least=0)
     request.allow(span.points, _SECONDS_PER_POINT)
     light, rho = image.absorption, np.array(span.grid, float)
@@ -35,12 +33,10 @@ def _compute(request: Request) -> Data:
     columns |= {"initial": str(light.initial), "polarisation": light.polarisation}
     if request.options["photon_energy"] is not None:
         columns["omega"] = request.number("photon_energy")
-    columns |= {"distance": distance, "rho": span.grid, "profile": image.profile(rho)}
+    columns |= {"distance": L, "rho": span.grid, "profile": image.profile(rho)}
     for k, term in image.harmonics(rho).items():
-        parts = (
-            {f"cos_{k}": term.value.real, f"sin_{k}": -term.value.imag} if k else {"density": term.value.real}
-        )
-        columns |= {name: Estimate(part, term.parts) for name, part in parts.items()}
+        columns[f"cos_{k}" if k else "density"] = Estimate(term.value.real, term.parts)
+        columns |= {f"sin_{k}": Estimate(-term.value.imag, term.parts)} if k else {}
     return Data().plus(columns | {"status": "estimated"})
 
 
@@ -51,10 +47,8 @@ def _energy(request: Request, F: Fraction) -> dict[str, Any]:
         return given or {"W": rough(saddle(float(F), float(request.atom.charge))[1] / 2)}
     if given or request.options["n_u"] is None:
         raise InputError("give either an energy, or a resonance by --n-u, with --n-v and -m")
-    n_v, m = (
-        0 if request.options[x] is None else request.whole(x, least) for x, least in (("n_v", 0), ("m", None))
-    )
-    found = request.pole(F, Labels(n_v, request.whole("n_u"), m), _POLE_DIGITS)
+    labels = Labels(request.whole("n_v"), request.whole("n_u"), request.whole("m", least=None))
+    found = request.pole(F, labels, _POLE_DIGITS)
     if found.S_I.absolute or found.S_R.radius() > found.Gamma / 1000:
         raise InputError("this resonance is too narrow to give an image: it outlives any experiment")
     return {"W": Fraction(f"{found.S_R:.{_POLE_DIGITS}g}")}
@@ -72,13 +66,10 @@ def _draw(figure: Figure, data: Data) -> None:
     )
     across = np.linspace(-rho[-1], rho[-1], _PIXELS)
     radii, angles = np.hypot(across, across[:, None]), np.arctan2(across[:, None], across)
-    current = np.interp(radii, rho, data["density"], left=0, right=0)
-    for column in data.columns:
-        wave, _, k = column.partition("_")
-        if wave in ("cos", "sin") and k.isdigit():
-            current += np.interp(radii, rho, data[column], left=0, right=0) * getattr(np, wave)(
-                int(k) * angles
-            )
+    waves = {"density": np.ones(1)}
+    for k in (int(name[4:]) for name in data.columns if name[:4] == "cos_" and name[4:].isdigit()):
+        waves |= {f"cos_{k}": np.cos(k * angles), f"sin_{k}": np.sin(k * angles)}
+    current: Any = sum(np.interp(radii, rho, data[name], 0, 0) * wave for name, wave in waves.items())
     # The colours follow the root of the current, so that the faint outer rings show.
     shown = (current / (current.max() or 1)).clip(0)
     edges = (-rho[-1], rho[-1]) * 2

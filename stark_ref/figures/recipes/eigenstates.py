@@ -7,7 +7,6 @@ from itertools import product
 
 from matplotlib.figure import Figure
 
-from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import exact
 from stark_ref.eigenstates import Eigenstate, eigenstate
 from stark_ref.figures.data import DIGITS, CsvRow, Data
@@ -15,8 +14,7 @@ from stark_ref.figures.drawing import LINE_STYLES, legend, looks
 from stark_ref.figures.grids import PlotAxis, rough
 from stark_ref.figures.request import MOST_PANELS, Recipe, Request
 from stark_ref.running.budget import Budget
-from stark_ref.series.wkb import Motion
-from stark_ref.spectra.downhill import extent
+from stark_ref.spectra.downhill import extent, extent_of_U, turning_points, wave_number_of_U
 from stark_ref.waves.factor import check_point
 
 _POINTS_PER_STATE = 5  # that cost as much as the state
@@ -76,13 +74,10 @@ def _free_factor(request: Request) -> Data:
     """Figure 3: U(u), with its classical turning points. A panel for each energy."""
     energies = list(dict.fromkeys(request.numbers("W", MOST_PANELS)))
     states = _solved(request, energies, [request.whole("n")])
-    F = float(states[0].F)
-    turns = [turn for state in states for turn in _turns(state.F, state.W, state.z_u)]
-    default = 0, rough(3 * max(turns, default=0) + 25 * F ** (-1 / 3))
+    default = 0, rough(max(map(extent_of_U, states)))
     ends = request.span("u", 2, default, least=0)
-    low, high = ends.low, ends.high
-    wave_number = math.sqrt(F * high / 4 + max(float(max(energies)), 0) / 2)
-    span = request.span("u", max(401, math.ceil(_POINTS_PER_RADIAN * wave_number * (high - low))), default)
+    radians = max(wave_number_of_U(state, float(ends.high)) for state in states) * (ends.high - ends.low)
+    span = request.span("u", max(401, math.ceil(_POINTS_PER_RADIAN * radians)), default)
     return Data(("F", "W", "n", "z_u", "u", "U", "M"), _along(request, states, "u", span))
 
 
@@ -91,10 +86,10 @@ def _draw_free_factor(figure: Figure, data: Data) -> None:
     figure.set_figheight(0.8 + 2.1 * len(curves))
     panels = figure.subplots(len(curves), sharex=True, squeeze=False)[:, 0]
     for axes, curve in zip(panels, curves, strict=True):
-        u = curve.shown("u")
+        u, turns = curve.shown("u"), turning_points(*map(curve.first, ("F", "W", "z_u")))
         axes.plot(u, curve["U"], linewidth=1.2)
         axes.set(title=curve.named("F", "W", "n"), ylabel="$U_{nW}(u)$ (a.u.)")
-        if turns := [data.display.converted("u", x) for x in _turns(*map(curve.first, ("F", "W", "z_u")))]:
+        if turns := [data.display.converted("u", x) for x in turns]:
             start = turns[0] if len(turns) == 2 else 0
             places = " and ".join(f"{turn:.4g}" for turn in turns)
             axes.axvspan(start, turns[-1], color="0.92", label="classically forbidden")
@@ -104,10 +99,6 @@ def _draw_free_factor(figure: Figure, data: Data) -> None:
         axes.axhline(0, color="0.8", linewidth=0.8, zorder=1)
     data.display.x_axis(panels[-1], "parabolic coordinate $u$", "u")
     panels[-1].set_xlim(u[0], u[-1])
-
-
-def _turns(F: Fraction, W: Fraction, z_u: Ball) -> list[float]:
-    return Motion(float(W), float(z_u), -float(F)).turning_points()
 
 
 def _solved(request: Request, energies: list[Fraction], ns: list[int]) -> list[Eigenstate]:

@@ -68,9 +68,8 @@ def _default_fields(N: int, request: Request) -> tuple[Fraction, Fraction]:
 def _stark_map(request: Request) -> Data:
     """A Stark map: each level against the field, as a band as wide as the level."""
     shells = _shells(request)
-    span = request.span(
-        "F", 41, (0, rough(0.3 * float(request.atom.field_scale) / max(shells) ** 4)), least=0
-    )
+    strongest = rough(0.3 * float(request.atom.field_scale) / max(shells) ** 4)
+    span = request.span("F", 41, (0, strongest), least=0)
     states = [labels for each in shells.values() for labels in each]
     _allow_poles(request, states, span.high, span.points)
     return _pole_data(request, [(states, span.grid)])
@@ -155,10 +154,8 @@ def _allow_poles(request: Request, states: list[Labels], strongest: Fraction, po
     highest = max(states, key=lambda labels: labels.N)
     F = request.atom.effective_field(strongest)
     check_inputs(F, highest.N, request.atom)
-    seconds = (
-        _LEAST_POLE_SECONDS + following_cost(float(F / request.atom.field_scale) * highest.N**4, highest) / 2
-    )
-    request.allow(len(states) * points, seconds)
+    seconds = following_cost(float(F / request.atom.field_scale) * highest.N**4, highest) / 2
+    request.allow(len(states) * points, _LEAST_POLE_SECONDS + seconds)
 
 
 def _pole_data(request: Request, grids: list[tuple[list[Labels], list[Fraction]]]) -> Data:

@@ -15,37 +15,25 @@ from stark_ref.figures.drawing import legend, looks
 from stark_ref.figures.grids import rough
 from stark_ref.figures.request import Recipe, Request
 from stark_ref.resonances.labels import Labels
-from stark_ref.spectra.downhill import (
-    State,
-    extent,
-    largest_momentum,
-    momentum_density,
-    saddle,
-    squared,
-    wave_number,
-)
+from stark_ref.spectra import downhill
+from stark_ref.spectra.downhill import State
 
-_PARTS = {"density": "density", "abs2": "density", "real": "real", "re": "real"}
 _POINTS, _MOST_POINTS = 241, 901  # on an axis, unless asked for
 _POINTS_PER_RADIAN, _POINTS_PER_ZERO = 1.5, 30
 _SECONDS_PER_POINT = 1e-5
-_SADDLES_DOWNHILL = 5
 # A picture reaches this many decades of |Ψ|² below the outgoing wave, but stays within the others.
 _DECADES_BELOW, _LEAST_DECADES, _MOST_DECADES = 2, 4, 14
 
 
 def _density(request: Request) -> Data:
     """|Ψ|² or Re Ψ in the plane y = 0."""
-    if (part := _PARTS.get(str(request.options["part"]))) is None:
-        raise InputError(f"--part must be density or real, not {request.options['part']!r:.40}")
+    if (part := request.options["part"]) not in ("density", "real"):
+        raise InputError(f"--part must be density or real, not {part!r:.40}")
     (state,) = _states(request, several=False)
-    F, uphill = float(state.F), extent(state) / 2
-    # An eigenstate mostly lies beyond the barrier, which ends at z = -W/F.
-    beyond = -2 * float(state.W) / F if isinstance(state, Eigenstate) else 0
-    downhill = max(_SADDLES_DOWNHILL * saddle(F, float(request.atom.charge))[0], uphill, beyond)
-    lengthwise, side = (-rough(2 * uphill), rough(downhill)), rough(1.7 * math.sqrt(uphill * downhill))
+    back, front, side = map(rough, downhill.frame(state))
+    lengthwise = -back, front
     ends = request.span("z", 2, lengthwise)
-    radians = wave_number(state, float(ends.high)) * float(ends.high - ends.low)
+    radians = downhill.wave_number(state, float(ends.high)) * float(ends.high - ends.low)
     count = min(max(_POINTS, math.ceil(_POINTS_PER_RADIAN * radians) | 1), _MOST_POINTS)
     along, across = request.span("z", count, lengthwise), request.span("x", count, (-side, side))
     request.allow(along.points * across.points, _SECONDS_PER_POINT)
@@ -55,9 +43,8 @@ def _density(request: Request) -> Data:
         raise InputError("on these axes |Ψ|² is too small or too large for doubles: take other -x and -z")
     places = {"x": [x for x in across.grid for _ in along.grid], "z": along.grid * across.points}
     values = {"re": psi.value.real, "im": psi.value.imag, "radius": psi.radius}
-    return Data().plus(
-        _inputs(state) | places | values | ({"density": squared(psi)} if part == "density" else {})
-    )
+    density = {"density": downhill.squared(psi)} if part == "density" else {}
+    return Data().plus(_inputs(state) | places | values | density)
 
 
 def _draw_density(figure: Figure, data: Data) -> None:
@@ -82,7 +69,7 @@ def _draw_density(figure: Figure, data: Data) -> None:
     axes.set(xlim=(z.min(), z.max()), ylim=(x.min(), x.max()))
     marks: dict[str, Any] = {"linestyle": "", "color": "white", "markeredgecolor": "black"}
     axes.plot(0, 0, marker="o", markersize=4, label="nucleus", **marks)
-    place = display.converted("z", saddle(float(data.first("F")), data.scale("Z"))[0])
+    place = display.converted("z", downhill.saddle(float(data.first("F")), data.scale("Z"))[0])
     axes.plot(place, 0, marker="X", markersize=8, label="saddle", **marks)
     legend(axes, "upper left")
 
@@ -92,14 +79,10 @@ def _momentum(request: Request) -> Data:
     states = _states(request, several=True)
     zeros = max(state.n if isinstance(state, Eigenstate) else state.n_v for state in states)
     points = max(_POINTS, _POINTS_PER_ZERO * zeros + 1)
-    span = request.span("k", points, (0, rough(max(map(largest_momentum, states)))), least=0)
+    span = request.span("k", points, (0, rough(max(map(downhill.largest_momentum, states)))), least=0)
     request.allow(len(states) * span.points, _SECONDS_PER_POINT)
-    curves = [
-        Data().plus(
-            _inputs(state) | {"k": span.grid, "density": momentum_density(state, np.array(span.grid, float))}
-        )
-        for state in states
-    ]
+    densities = (downhill.momentum_density(state, np.array(span.grid, float)) for state in states)
+    curves = [Data().plus(_inputs(state) | {"k": span.grid, "density": next(densities)}) for state in states]
     return Data(curves[0].columns, [row for curve in curves for row in curve.rows])
 
 
@@ -131,8 +114,7 @@ def _states(request: Request, several: bool) -> list[State]:
                 "and divide lengths by M Z; or draw a resonance, with --n-u in place of -W"
             )
         return [eigenstate(F, request.number("W"), n, m, DIGITS, budget=request.budget) for n in ns]
-    n_u = request.whole("n_u") if "n_u" in given else 0
-    return [request.pole(F, Labels(n, n_u, m)) for n in ns]
+    return [request.pole(F, Labels(n, request.whole("n_u"), m)) for n in ns]
 
 
 def _inputs(state: State) -> dict[str, Any]:

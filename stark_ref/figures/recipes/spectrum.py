@@ -19,7 +19,7 @@ from stark_ref.spectra.downhill import saddle
 _MOST_LABELS = 14
 _LEAST_LABELLED = 30  # A peak that is this many times lower than the scale has no label.
 _LABELS_ALONG_AXIS = 55  # as many as would fit side by side
-_LEAST_SHARE = 1e-3
+_LEAST_SHARE = 0.01
 _OF_A_LINE = ("n_v", "n_u", "m", "Gamma", "strength", "strength_rad", "share")
 
 
