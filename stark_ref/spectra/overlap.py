@@ -25,8 +25,8 @@ from stark_ref.states.problem import Problem
 from stark_ref.states.solver import Solver
 
 _BITS_PER_DIGIT = math.log2(10)
-_GUARD_BITS = 24
-_CHEAP_BITS = 100  # a state costs little more with this many further bits, and they often spare a second one
+_GUARD_BITS = 16
+_CHEAP_BITS = 40  # a state costs little more with this many further bits, and they often spare a second one
 
 
 class Factors(NamedTuple):
