@@ -50,14 +50,13 @@ class Cubic:
         near_right = right - third * (end * (3 * c * end - 2 * b) - a)
         return self.constant + min(left, near_left, near_right, right) - _SLACK * self.size(end)
 
-    def over(self, start: float, end: float) -> tuple[complex, float]:
-        """r at the middle of a cell, and how far r can be from that in the cell (Lemma 2.6)."""
+    def over(self, start: float, end: float) -> tuple[complex, float, float]:
+        """r at the middle of a cell, how far its tangent moves, and how far r is from that (Lemma 2.6)."""
         a, b, c = self.a, self.b, self.c
         t, h = (start + end) / 2, (end - start) / 2
         bend = 3 * c * t - b  # r″/2
-        slope = t * (bend - b) - a
-        spread = h * (abs(slope) + h * (abs(bend) + h * self._sizes[2]))
-        return self.constant + t * (t * (c * t - b) - a), spread + _SLACK * self.size(end)
+        tilt, rest = h * abs(t * (bend - b) - a), h * h * (abs(bend) + h * self._sizes[2])
+        return self.constant + t * (t * (c * t - b) - a), tilt, rest + _SLACK * self.size(end)
 
 
 class Norm:
@@ -81,12 +80,12 @@ class Norm:
         while t < target or not cells:
             stride = min(_LONGEST_CELL, self._fineness * cubic.size(t) ** _CELL_POWER)
             end = max(t, min(target, t * (1 + stride)))
-            r, spread = cubic.over(t, end)
-            spread += self._radius * end
+            r, tilt, rest = cubic.over(t, end)
+            rest += self._radius * end
             # With κ² = |r|, a solution that oscillates gains almost nothing.
-            square = max(abs(r), spread, 1)
-            previous, kappa = kappa, math.sqrt(square)
-            rate = (abs(square + r) + spread + _SLACK * square) / (2 * kappa)
+            square = max(abs(r), tilt + rest, 1)
+            previous, kappa, middle = kappa, math.sqrt(square), abs(square + r)
+            rate = (math.sqrt(middle * middle + tilt * tilt / 3) + rest + _SLACK * square) / (2 * kappa)
             # No logarithm is trusted: 2 (y - x)/(y + x) ≤ ln(y/x) ≤ (y - x)/√(xy) for y ≥ x.
             if kappa > previous:
                 gain += (kappa - previous) / math.sqrt(kappa * previous)
@@ -187,4 +186,4 @@ def growth(equation: Equation, x: Rational, radius: float | None = None, finenes
 
 def excess_bits(sizes: Sizes) -> float:
     """A guess at the bits by which `growth` exceeds the true size. It grows with the number of cells."""
-    return 4 * math.pow(sizes.total, 0.15)
+    return 3 * math.pow(sizes.total, 0.15)

@@ -11,9 +11,10 @@ from stark_ref.series.growth import excess_bits
 from stark_ref.series.wkb import Well
 from stark_ref.states.problem import Problem
 
-_GUARD = 8
-_BRACKET_GUARD = 20
-_SUM_GUARD = 14
+_GUARD = 3
+_BRACKET_GUARD = 21
+_SPARE_IN_BRACKET = 8  # of its guard, which the envelope may use up
+_SUM_GUARD = 7
 _SUMS_OF_V = 8  # what the search and the proof of z_v cost together, in sums out to V's end point
 _SECONDS_PER_ZERO = 3e-4
 _HUGE_FIELD_BITS = 1000
@@ -53,7 +54,7 @@ def state_plan(problem: Problem, well: Well, bits: int) -> StatePlan:
     # The envelope's terms, all made positive, sum to about e^nats.
     ratio = math.sqrt(min(sizes.b / sizes.c, 1))
     nats = sizes.a / math.sqrt(sizes.c) * math.asin(ratio) / ratio
-    lost = max(9 / 8 * excess_bits(sizes), BITS_PER_NAT * nats - _GUARD)
+    lost = max(9 / 8 * excess_bits(sizes), BITS_PER_NAT * nats - _SPARE_IN_BRACKET)
     bracket = bracket_plan(problem, well, bits + _BRACKET_GUARD + _overshoot_bits(bits) + int(lost), bits)
     return StatePlan(bracket, bits, bracket.cost.then(cost(equation, join, bits, bracket.z_bits).times(1.5)))
 

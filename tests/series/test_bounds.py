@@ -156,8 +156,15 @@ def test_r_over_a_cell(a, b, c, mu, start, length):
     cubic = Cubic(Equation(mpq(2 * b), mpq(a), mpq(4 * c), mu), mpq(1))
     points = [mpq(start, 16) + mpq(length, 16) * k / 16 for k in range(17)]
     values = [mpq(mu * mu, 4) - a * t - b * t * t + c * t**3 for t in points]
-    middle, spread = cubic.over(start / 16, (start + length) / 16)
-    assert max(abs(value - mpq(middle)) for value in values) <= spread
+    middle, tilt, rest = cubic.over(start / 16, (start + length) / 16)
+    # The sign of the tangent's slope is not given, so one of the two must fit.
+    assert any(
+        all(
+            abs(value - mpq(middle) - side * mpq(tilt) * (k - 8) / 8) <= rest
+            for k, value in enumerate(values)
+        )
+        for side in (-1, 1)
+    )
     assert cubic.least(start / 16, (start + length) / 16) <= min(values)
 
 
@@ -238,6 +245,17 @@ def test_the_norm_across_one_long_cell(strength):
     assert norm.bits * math.log(2) >= (norm.kappa**2 + largest) / (2 * norm.kappa) * math.log(1.6) + math.log(
         norm.kappa / first
     )
+
+
+@pytest.mark.parametrize("a", [2000, -2000, ComplexRational(mpq(0), mpq(2000))])
+def test_the_norm_gains_the_mean_rate_of_a_sloping_cell(a):
+    """Here r = -a t is its own tangent."""
+    norm = Norm(Cubic(Equation(mpq(0), a * mpq(1), mpq(0), 0), mpq(1)), 0.625, fineness=100)
+    norm.kappa = 1e9  # so that its change gains nothing
+    norm.advance(1)
+    points = [0.625 + 0.375 * (k + 0.5) / 1000 for k in range(1000)]
+    rates = [abs(norm.kappa**2 - complex(a) * t) / (2 * norm.kappa * t) for t in points]
+    assert 1 <= norm.bits * math.log(2) / (0.375 * sum(rates) / 1000) < 1.2
 
 
 @pytest.mark.parametrize("equation", GROWING)
