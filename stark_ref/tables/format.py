@@ -1,4 +1,4 @@
-"""The lines of a table: header, rows and closing line. docs/certificates.md describes them."""
+"""The lines of a table: header, rows and closing line. docs/tables.md describes them."""
 
 import json
 import shlex

@@ -1,4 +1,4 @@
-"""A pole for every field of a panel (lemma 19), and z_v for every energy of one (lemma 20)."""
+"""A pole for every field of a panel (Lemma 14.19), and z_v for every energy of one (Lemma 14.20)."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -50,7 +50,7 @@ class Curve(NamedTuple):
 
 
 class Gauge(NamedTuple):
-    """The end X of one side, with the polynomials h, σ and κ of lemma 19."""
+    """The end X of one side, with the polynomials h, σ and κ of Lemma 14.19."""
 
     side: Side
     X: float
@@ -102,7 +102,7 @@ def _places(curve: Curve) -> float:
 
 
 def _bending(curve: Curve, gauge: Gauge, r_z: Ball, r_W: Ball) -> Ball:
-    """What is not linear in the offsets, over cells of t. This also checks lemma 2 on each cell."""
+    """What is not linear in the offsets, over cells of t. This also checks Lemma 14.2 on each cell."""
     s, bounds = r_W * gauge.X**2, []
     require(s < 0.5, "Cauchy's estimate")
     for cell in range(_CELLS):
@@ -187,7 +187,7 @@ def pole_curves(
 
 
 def analytic_disc(F: fmpq, W: fmpq, n: int, mu: int) -> tuple[Ball, Ball, Ball]:
-    """z_v at W; a radius within which it is analytic; and how far it moves within that radius (lemma 20)."""
+    """z_v at W; a radius within which it is analytic; and how far it moves within that (Lemma 14.20)."""
     z = eigenvalue(F, W, n, mu, 24)
     gap = min(abs(eigenvalue(F, W, other, mu, 24) - z).lower() for other in (n - 1, n + 1) if other >= 0)
     discs = []

@@ -1,4 +1,4 @@
-"""The V side of a state: M at z_v, its norm and its tail (lemmas 2 and 4)."""
+"""The V side of a state: M at z_v, its norm and its tail (Lemmas 14.2 and 14.4)."""
 
 from functools import cached_property
 

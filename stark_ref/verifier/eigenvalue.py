@@ -1,4 +1,4 @@
-"""The separation constant z_v, with its label n (lemma 3)."""
+"""The separation constant z_v, with its label n (Lemma 14.3)."""
 
 import math
 from collections.abc import Callable

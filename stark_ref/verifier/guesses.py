@@ -27,7 +27,7 @@ def peak_of_term(equation: Equation, k: int) -> float:
 
 
 def cutoff(equation: Equation, bits: float, start: float = 0.0) -> float:
-    """A point past `start` where lemma 2 holds, and the decaying solution's square has fallen by 2^-bits."""
+    """A point past `start` where Lemma 14.2 holds, and the decaying solution's square is down by 2^-bits."""
     W, z, F = _doubles(equation)
     x, left, step = start or small_x(equation), bits * math.log(2) / 2, 0.1
     for _ in range(100_000):

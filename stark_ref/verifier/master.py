@@ -61,7 +61,7 @@ class Equation:
 
 
 class Series:
-    """One solution at x = a + h t for 0 ≤ t ≤ 1: a polynomial in t, and bounds on the rest (lemma 1)."""
+    """One solution at x = a + h t for 0 ≤ t ≤ 1: a polynomial in t, and bounds on the rest (Lemma 14.1)."""
 
     def __init__(self, equation: Equation, a: Ball, h: Ball, bits: int, first: int, second: int) -> None:
         gamma = size(equation.multipliers(a, h))
@@ -199,7 +199,7 @@ def sharp_at(equation: Equation, X: float, bits: int, grown: int) -> tuple[Ball,
 
 
 def decay_rate(equation: Equation, X: float, direction: Ball = 1) -> Ball:
-    """A lower bound on the c of lemma 2 on [X, ∞), where ψ is the argument of `direction`."""
+    """A lower bound on the c of Lemma 14.2 on [X, ∞), where ψ is the argument of `direction`."""
     turn = acb(direction).conjugate() / abs(direction)
     parts = [(turn * coefficient).real for coefficient in equation.cubic(arb(X))]
     require(turn.real > 0 and all(part > 0 for part in parts), "that a solution decays")

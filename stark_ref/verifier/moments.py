@@ -1,4 +1,4 @@
-"""The moments ∫ x^(μ+k) e^(-βx) M dx of the two sides of a state (lemmas 6 and 11)."""
+"""The moments ∫ x^(μ+k) e^(-βx) M dx of the two sides of a state (Lemmas 14.6 and 14.11)."""
 
 from functools import cache
 from itertools import chain, count
@@ -81,7 +81,7 @@ def moments_of_U(side: Travelling, beta: Ball, length: int, bits: int) -> list[B
 
 
 def _adjoint(equation: Equation, beta: Ball, X: float, k: int, bits: int) -> tuple[Ball, Ball, Ball]:
-    """p(X)/X^k, p'(X)/X^k and the residual ρ of lemma 11, with as many terms as make ρ the least."""
+    """p(X)/X^k, p'(X)/X^k and the residual ρ of Lemma 14.11, with as many terms as make ρ the least."""
     x, mu = arb(X), equation.mu
     top, middle = -x * x * equation.F / 4, x * (beta * beta + equation.W / 2)
     left = [arb(1), arb(0), arb(0)]  # what is still to be matched of (x/X)^k and of the next two powers down

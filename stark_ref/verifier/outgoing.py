@@ -1,4 +1,4 @@
-"""The solution that decays (F > 0) or goes out (F < 0), far out, at a complex energy (lemma 15)."""
+"""The solution that decays (F > 0) or goes out (F < 0), far out, at a complex energy (Lemma 14.15)."""
 
 import cmath
 import math

@@ -1,4 +1,4 @@
-"""The state of one of hydrogen's poles, in a field F > 0 (lemmas 14 to 17)."""
+"""The state of one of hydrogen's poles, in a field F > 0 (Lemmas 14.14 to 14.17)."""
 
 import math
 from collections.abc import Callable, Iterator

@@ -1,4 +1,4 @@
-"""Balls that hold a resonance, and a neighbourhood that holds no other (lemmas 7 and 9).
+"""Balls that hold a resonance, and a neighbourhood that holds no other (Lemmas 14.7 and 14.9).
 
 Which resonance it is, `following` says without proof.
 """
@@ -14,14 +14,14 @@ from stark_ref.verifier.following import SIDES, Side, distance, follow, polished
 from stark_ref.verifier.guesses import cutoff, small_x
 from stark_ref.verifier.master import Equation, Solution, decay_rate, sharp_at
 
-_CELL = 1.02  # the ratio of the ends of a cell of lemma 9, where the solution changes fast
-_SPARE_BITS = 64  # for the amount by which lemma 9 overshoots
+_CELL = 1.02  # the ratio of the ends of a cell of Lemma 14.9, where the solution changes fast
+_SPARE_BITS = 64  # for the amount by which Lemma 14.9 overshoots
 _NEAREST_HINT = 1e-4  # to the followed pole, as a share of the distance between levels
 _WIDEST_BITS = 12  # no neighbourhood wider than 2^-12 of the radii is tried
 
 
 def ceilings(equation: Equation, X: float) -> tuple[Ball, Ball]:
-    """Bounds on the two values of `Solution.log_at(X)`, for all parameters in their balls (lemma 9)."""
+    """Bounds on the two values of `Solution.log_at(X)`, for all parameters in their balls (Lemma 14.9)."""
     with ctx.workprec(64):
         start = a = min(small_x(equation), X)
         Y, dY = Solution(equation, 32, reach=32).log_at(a)

@@ -1,4 +1,4 @@
-"""A solution that decays along a ray, at a complex energy: its integrals (lemma 14)."""
+"""A solution that decays along a ray, at a complex energy: its integrals (Lemma 14.14)."""
 
 from flint import acb, acb_poly, arb
 

@@ -1,4 +1,4 @@
-"""The routine of a certificate: what it computes, and how far that is from a model (lemma 18)."""
+"""The routine of a certificate: what it computes, and how far that is from a model (Lemma 14.18)."""
 
 import json
 import math

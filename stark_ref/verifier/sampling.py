@@ -1,4 +1,4 @@
-"""Polynomials on [-1, 1], and the largest modulus of an analytic function there (lemma 18)."""
+"""Polynomials on [-1, 1], and the largest modulus of an analytic function there (Lemma 14.18)."""
 
 import math
 from collections.abc import Callable, Sequence

@@ -1,4 +1,4 @@
-"""A record's initial state and operator, as polynomials in u and v times exponentials (lemma 10)."""
+"""A record's initial state and operator, as polynomials in u and v times exponentials (Lemma 14.10)."""
 
 import re
 from collections.abc import Iterator, Sequence

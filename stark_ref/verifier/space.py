@@ -1,4 +1,4 @@
-"""A product of two master functions at a point (x, 0, z), where u = r + z and v = r - z (lemma 16)."""
+"""A product of two master functions at a point (x, 0, z), where u = r + z and v = r - z (Lemma 14.16)."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""The decaying solution far out, from its logarithmic derivative p = -Ẏ/Y (lemma 8)."""
+"""The decaying solution far out, from its logarithmic derivative p = -Ẏ/Y (Lemma 14.8)."""
 
 import math
 from operator import mul

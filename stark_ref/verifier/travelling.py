@@ -1,4 +1,4 @@
-"""The U side of a state: M at z_u, joined to the travelling wave (lemma 5).
+"""The U side of a state: M at z_u, joined to the travelling wave (Lemma 14.5).
 
 Here y = u^((μ+1)/2) M, w = P C + S C' is the wave with its series cut, and J = y w' - y' w.
 """

@@ -1,4 +1,4 @@
-"""Each bound of docs/verifier.md, where it is the main part of the radius."""
+"""Each bound in section 14 of docs/proofs.md, where it is the main part of the radius."""
 
 from fractions import Fraction
 

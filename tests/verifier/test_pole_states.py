@@ -1,4 +1,4 @@
-"""The verifier on a resonance's state, and on ψ at a point: known values, and lemmas 14 to 16."""
+"""The verifier on a resonance's state, and on ψ at a point: known values, and Lemmas 14.14 to 14.16."""
 
 from fractions import Fraction
 

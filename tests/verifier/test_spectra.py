@@ -1,4 +1,4 @@
-"""The verifier's overlaps and spectra (its lemmas 6 and 10 to 13), on values that the solver did not make."""
+"""The verifier on overlaps and spectra: known values, and Lemmas 14.6 and 14.10 to 14.13."""
 
 from fractions import Fraction
 

@@ -1,4 +1,4 @@
-"""E_k of the energy's series in F, exactly: Rayleigh-Schrödinger theory in Laguerre functions (lemma 21)."""
+"""E_k of the energy's series, exactly: Rayleigh-Schrödinger theory in Laguerre functions (Lemma 14.21)."""
 
 from functools import lru_cache
 

@@ -1,4 +1,4 @@
-"""A pole's amplitude and its square, the residue Z, for an orbital or z or x times one (lemmas 14 and 17)."""
+"""A pole's amplitude and its square Z, for an orbital or z or x times one (Lemmas 14.14 and 14.17)."""
 
 from functools import cache
 

@@ -69,7 +69,7 @@ def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
         else:
             z, S = resonance.at(bits)
             S_R, S_I, z_re, z_im = (ends(part) for part in (S.real, S.imag, z.real, z.imag))
-        low, high = resonance.unit * S_I[0], resonance.unit * min(S_I[1], zero)  # lemma 7
+        low, high = resonance.unit * S_I[0], resonance.unit * min(S_I[1], zero)  # Lemma 14.7
         return {
             "S_R": (resonance.unit * S_R[0], resonance.unit * S_R[1]),
             "S_I": (low, high),

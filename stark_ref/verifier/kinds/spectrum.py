@@ -1,4 +1,4 @@
-"""A point of a photoionisation spectrum, or one channel's part in it (lemmas 12 and 13)."""
+"""A point of a photoionisation spectrum, or one channel's part in it (Lemmas 14.12 and 14.13)."""
 
 from functools import cache
 from itertools import count
@@ -18,7 +18,7 @@ _SPARE_BITS = 8  # the channels left out may be this much less accurate than ask
 
 
 def barrier_bounds(F: fmpq, W: fmpq, zeta: Ball, mu: int, beta: fmpq, length: int) -> list[Ball]:
-    """Bounds on ∫ u^(μ/2+k) e^(-βu) |U| du for k < length, for every z_u ≤ -ζ (lemma 12)."""
+    """Bounds on ∫ u^(μ/2+k) e^(-βu) |U| du for k < length, for every z_u ≤ -ζ (Lemma 14.12)."""
 
     def kappa(u: Ball) -> Ball:
         return (zeta / u - W / 2 - u * F / 4).lower().max(0).sqrt()
@@ -44,7 +44,7 @@ def barrier_bounds(F: fmpq, W: fmpq, zeta: Ball, mu: int, beta: fmpq, length: in
 
 
 class _Remainder:
-    """For one piece, the R_i of lemma 13."""
+    """For one piece, the R_i of Lemma 14.13."""
 
     def __init__(self, piece: Piece) -> None:
         self.piece, mu, terms = piece, abs(piece.m), piece.weighted

@@ -32,7 +32,7 @@ def of_state(
 
 
 def _overlap(inputs: Inputs) -> dict[str, Encloser]:
-    """A, with an orbital, or with z or x times one (lemmas 6 and 10)."""
+    """A, with an orbital, or with z or x times one (Lemmas 14.6 and 14.10)."""
     pieces = real_source(inputs)
     levels = {piece.shell and fmpq(-1, 2 * piece.shell**2) for piece in pieces}
     if not pieces or (inputs.get("operator") == "z" and levels == {number(inputs, "W")}):
