@@ -33,6 +33,7 @@ from .spectra.overlap import overlap as overlap
 from .spectra.residue import residue as residue
 from .spectra.spectrum import spectrum as spectrum
 from .tables.building import build_table as build_table
+from .tables.evolving import evolve as evolve
 from .tables.exporting import export_table as export_table
 from .tables.loading import Table as Table
 from .tables.loading import load_table as load_table

@@ -17,7 +17,7 @@ _CHANGE_SAFETY = 2.5
 _START = 0.2
 # The sizes of the missed electrons' waves are free-particle estimates, with these margins.
 _RETURN_SAFETY, _ARRIVAL_SAFETY = 6, 3
-WEIGHT_MARGIN = 16  # a² is at least 4 times its mean, and falls faster than k^-7
+WEIGHT_MARGIN = 8  # a² is at least 4 times its mean, and falls at least as k^-5
 _BITE = 0.65  # of the top
 _RINGING_PHASE = 10  # across a cut; past it, the cut's own error falls as the fourth power
 _FLATNESS = (7, 3)  # the orders to which the cut is flat where it starts and where it ends

@@ -18,6 +18,7 @@ from stark_ref.evolution.summation import Sum
 from stark_ref.spectra.residue import Residue
 
 _STEP = 2.0**-14  # in z, to each side of the plane
+_COHERENT_SHARE = 1 / 4  # of a fast wave, whose sign alternates across the plane
 
 
 class Rules(NamedTuple):
@@ -106,7 +107,8 @@ class PlaneQuestion:
         changes = areas @ (psi.conj() * slope_changes - slope.conj() * psi_changes)
         planes, tops = np.full_like(distances, self.Z), np.full_like(distances, cut.top)
         fast = missed_arrival(self.store.start, cut, tops, distances, planes, total.times)
-        return _Result(areas @ current, errors, changes, areas @ (fast * (k * psi_size + slope_size)))
+        crossed = _COHERENT_SHARE * areas @ (fast * (k * psi_size + slope_size))
+        return _Result(areas @ current, errors, changes, crossed)
 
     def _integrated(self, flux: _Result, cut: Cut, steps: Cells, channels: list[Channel]) -> _Result:
         at_first = self.store.start.weight_beyond(self.Z)

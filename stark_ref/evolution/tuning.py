@@ -19,8 +19,8 @@ from stark_ref.running.budget import Budget
 _TOPS = [1.25 ** (step / 2) for step in range(49)]
 _LOWEST_STEP = {1: 6, 2: 2}  # by the observable's power
 _HOPELESS_STEP = 10  # as far as it pays to go for a value that will miss the tolerance anyway
-# A step of the ladder divides the cut's error by about the first, and never by more than the second.
-_USUAL_GAIN, _BEST_GAIN = 2.5, 4.0
+# A step of the ladder divides the cut's error by about the first gain, and never by more than the second.
+_GAINS, _GAINS_ON_A_PLANE = (2.5, 4.0), (1.5, 1.9)
 _MOST_STEPS_AT_ONCE = 4
 # Shares of the tolerance: what the missed electrons may take at the highest cut and at the first one tried,
 # and then what the cut may take in all. The other errors have the rest.
@@ -56,6 +56,7 @@ class Tuner:
         observable, times = question.observable, question.times
         return self._climb(
             observable.power,
+            _GAINS,
             lambda cut: summing_seconds(observable, len(times), self.store.count_below(cut.top)),
             lambda cut: observable.missed(cut, self._highest_ceilings(observable, cut), times),
             lambda cut, accuracy: question.all_channels(
@@ -75,6 +76,7 @@ class Tuner:
 
         return self._climb(
             1,
+            _GAINS_ON_A_PLANE,
             summing,
             question.missed,
             lambda cut, accuracy: question.answer(
@@ -101,6 +103,7 @@ class Tuner:
     def _climb(
         self,
         power: int,
+        gains: tuple[float, float],
         summing: Callable[[Cut], float],
         missed: Callable[[Cut], Array],
         attempt: Callable[[Cut, float], Estimate],
@@ -110,7 +113,7 @@ class Tuner:
         def seconds(cut: Cut) -> float:
             return self.store.seconds_below(cut.top, self._solving_seconds) + summing(cut)
 
-        start, tolerance = self.store.start, self.tolerance
+        start, tolerance, (usual_gain, best_gain) = self.store.start, self.tolerance, gains
         cuts = [Cut(top / start.N**2) for top in _TOPS]
         step = next(i for i in range(_LOWEST_STEP[power], len(cuts)) if cuts[i].bottom >= start.fast_energy)
         self.budget.allow("the time evolution", seconds(cuts[step]))
@@ -128,9 +131,9 @@ class Tuner:
             excess = of_cut.max(initial=0) / (_CUT_SHARE * tolerance)
             allowed = (1 - _CUT_SHARE) * np.maximum(of_cut, tolerance)
             tighten = accuracy > _FINEST and (answer.radius[failing] - of_cut > allowed).any()
-            within_reach = step < highest and (of_cut <= tolerance * _BEST_GAIN ** (highest - step)).any()
+            within_reach = step < highest and (of_cut <= tolerance * best_gain ** (highest - step)).any()
             if excess > 1 and within_reach:
-                step = min(step + min(math.ceil(math.log(excess, _USUAL_GAIN)), _MOST_STEPS_AT_ONCE), highest)
+                step = min(step + min(math.ceil(math.log(excess, usual_gain)), _MOST_STEPS_AT_ONCE), highest)
             elif not tighten:
                 return answer
             accuracy /= 10 if tighten else 1

@@ -10,9 +10,17 @@ def atom():
 
 
 @pytest.fixture(scope="session")
+def direct():
+    from tests.evolution.direct import Direct
+
+    return Direct(1 / 20)
+
+
+@pytest.fixture(scope="session")
 def saved(atom, tmp_path_factory):
     path = tmp_path_factory.mktemp("spectrum") / "spectrum.json"
     atom.survival(10)
+    atom.probability(10)
     atom.psi(0, 3, 10, channel=1)
     atom.save(path)
     return path

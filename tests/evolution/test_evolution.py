@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from stark_ref import overlap, resonance
+from stark_ref.arithmetic.estimate import Estimate
 from stark_ref.errors import BudgetError, InputError
-from stark_ref.evolution.api import Evolution
+from stark_ref.evolution.api import Evolution, squared
 from stark_ref.evolution.channel import Demand
 from stark_ref.evolution.store import solve
 from tests.evolution.direct import Direct
@@ -28,11 +29,6 @@ def holds(estimate, true, slack=0):
 
 
 @pytest.fixture(scope="module")
-def direct():
-    return Direct(1 / 20)
-
-
-@pytest.fixture(scope="module")
 def papers_atom():
     return Evolution("1/40", jobs=1)
 
@@ -40,6 +36,12 @@ def papers_atom():
 def test_the_survival_amplitude(atom, direct):
     times = [0, 2, 7]
     assert holds(atom.survival(times), [direct.survival(t) for t in times])
+    assert holds(atom.probability(times), [abs(direct.survival(t)) ** 2 for t in times])
+
+
+def test_a_probability_has_the_radius_of_the_worst_amplitude():
+    answer = squared(Estimate(np.array(0.3 + 0.4j), {"a": np.array(0.04), "b": np.array(0.06)}), 1)
+    assert (answer.value, answer.radius) == pytest.approx((0.25, 0.6**2 - 0.25))
 
 
 @pytest.mark.ci

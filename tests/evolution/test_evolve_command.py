@@ -1,12 +1,18 @@
+import csv
 import json
 from fractions import Fraction
 
 import pytest
 
+from stark_ref import load_table
 from stark_ref.cli import evolve
 from stark_ref.errors import InputError
 from stark_ref.evolution import store
 from stark_ref.evolution.api import Evolution
+from stark_ref.quantities import exact_inputs
+from stark_ref.quantities.evolution import WAVE_PACKET
+from stark_ref.running.budget import DEFAULT_BUDGET
+from stark_ref.tables import evolving
 
 LOOSE = ("--tolerance", "1e-4", "--jobs", 1)
 
@@ -22,6 +28,43 @@ def test_records_of_the_survival_amplitude(command, saved):
     assert second["inputs"] == {"F": "1/20", "t": "10"} and second["tolerance_met"]
     assert first["values"]["re"]["status"] == "estimated"
     assert abs(value(first) - 1) <= Fraction(first["values"]["re"]["rad"]) <= 1e-4
+    probability = second["values"]["probability"]
+    assert float(probability["mid"]) == pytest.approx(abs(value(second)) ** 2, abs=1e-5)
+
+
+@pytest.mark.ci
+def test_a_plane_in_a_csv(command, saved, direct, tmp_path):
+    path, loose = tmp_path / "out.csv", ("--tolerance", "2e-3", "--jobs", 1)
+    assert command("evolve", "-t", "2,7", "--plane", 4.125, "--load", saved, "-o", path, *loose).status == 0
+    for row, t in zip(csv.DictReader(path.read_text().splitlines()), (2, 7), strict=True):
+        true = abs(direct.survival(t)) ** 2, *direct.across(4.125, t)
+        for name, number in zip(("probability", "beyond", "flux"), true, strict=True):
+            assert abs(float(row[name]) - number) <= float(row[f"{name}_rad"]) <= 2e-3
+
+
+def test_a_list_of_fields_in_files(command, tmp_path):
+    options = {"F": "200,250MV/cm", "t": "0,0.1fs", "channel": 8, "tolerance": "1e-2", "jobs": 1}
+    records = evolving.evolve(**options, output=tmp_path / "out.jsonl")
+    assert [row.record["values"] for row in load_table(tmp_path / "out.jsonl")] == [
+        r["values"] for r in records
+    ]
+
+    words = [word for name, x in options.items() for word in ("-" * min(len(name), 2) + name, x)]
+    assert command("evolve", *words, "-o", tmp_path / "out.csv").status == 0
+    heading, *rows = csv.reader((tmp_path / "out.csv").read_text().splitlines())
+    assert heading == ["F [MV/cm]", "t [fs]", "n", "re", "im", "re_rad", "im_rad"]
+    assert rows[3][:4] == ["250", "0.1", "8", records[3]["values"]["re"]["mid"]]
+    assert "--force" in command("evolve", *words, "-o", tmp_path / "out.csv").err
+
+
+def test_rows_in_any_order_get_their_own_values(atom):
+    places = [(1, 3, 5), (0, 2, 9), (1, 3, 9), (4, 1, 9), (0, 2, 5), (4, 1, 2)]
+    rows = [exact_inputs({"F": "1/20", "n": 1, "x": x, "z": z, "t": t}) for x, z, t in places]
+    found = WAVE_PACKET.enclose(rows, ["im"], 1e-4, DEFAULT_BUDGET)
+    true = [complex(atom.psi(*place, channel=1)).imag for place in places]
+    assert [float(values["im"]) for values in found] == pytest.approx(true, abs=1e-6)
+    with pytest.raises(InputError, match="keeps m"):
+        WAVE_PACKET.enclose([rows[0] | {"m": 1}], ["im"], 1e-4, DEFAULT_BUDGET)
 
 
 def test_records_of_one_channel_at_points(command, atom, saved):
@@ -156,6 +199,10 @@ def test_saving_through_a_link_writes_the_file_that_it_names(saved, tmp_path):
         ("-F 1/40 -t 1 --load SAVED", "1/20"),
         ("-t 1 --initial 2s --load SAVED", "holds the initial state 1s"),
         ("-F 1/20 -t 1 --initial 2s --save SAVED", "not replaced"),
+        ("-F 1/20,1/30 -t 1 --save SAVED", "one field"),
+        ("-F 1/20 -t 1 --plane 9 --at 0,1", "neither"),
+        ("-F 1/20 -t 1 --plane 1e6", "within"),
+        ("-t 1 --load SAVED -o SAVED --force", "is an input"),
         ("-F 1/100 -t 1 --initial 2p", "needs its m"),
         ("-F 1/100 -t 1parsec", "unit of time"),
     ],
