@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 from stark_ref.arithmetic.binary import FORMATS, nearest_double
 from stark_ref.arithmetic.exact import Number, fraction
-from stark_ref.errors import InputError, MissingExtraError
+from stark_ref.errors import InputError, needs_extra
 from stark_ref.quantities import KINDS, exact_inputs
 from stark_ref.records import Inputs, Record, Row, spelled_inputs
 from stark_ref.tables.reader import TableReader
@@ -61,10 +61,8 @@ class Table(Sequence[Row]):
         return self._column(name, lambda row: _error_of_double(row, name))
 
     def _column(self, name: str, cell: Callable[[Row], Any]) -> "Array":
-        try:
+        with needs_extra("dynamics"):
             import numpy as np
-        except ImportError:
-            raise MissingExtraError("dynamics") from None
         if name not in self.columns:
             raise MissingRowError(f"the table has no column {name!r:.40}; it has {', '.join(self.columns)}")
         cells = list(map(cell, self._rows))

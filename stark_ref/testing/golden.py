@@ -6,7 +6,7 @@ from typing import Any
 
 from stark_ref.checking.formatting import number_text
 from stark_ref.checking.hunting.region import Axis
-from stark_ref.errors import InputError, MissingExtraError
+from stark_ref.errors import InputError, needs_extra
 from stark_ref.quantities import INPUTS, kind_of
 from stark_ref.records import Row
 from stark_ref.running.files import FileName
@@ -50,10 +50,8 @@ def golden_params(table: FileName | None = None, *, kind: str | None = None, m: 
     >>> golden_params()[0].id
     'F=0.01,W=-0.6,n=0,m=0'
     """
-    try:
+    with needs_extra("test"):
         import pytest
-    except ImportError:
-        raise MissingExtraError("test") from None
     return [pytest.param(row, id=_name(row)) for row in golden_rows(table, kind=kind, m=m)]
 
 

@@ -9,12 +9,10 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-from stark_ref.errors import InputError, MissingExtraError
+from stark_ref.errors import InputError, needs_extra
 
-try:
+with needs_extra("dynamics"):
     import numpy as np
-except ImportError:
-    raise MissingExtraError("dynamics") from None
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.estimate import Array, Estimate, broadcast, real_array
