@@ -8,7 +8,8 @@ from stark_ref.cli.options import atom_options, budget_options, jobs_option, opt
 from stark_ref.errors import NotProvedError
 from stark_ref.figures import saving
 from stark_ref.figures.api import FORMATS, plot, resolution
-from stark_ref.figures.catalogue import FIGURES, Listing, flag
+from stark_ref.figures.catalogue import FIGURES, PULSE, Listing, flag
+from stark_ref.pulses.request import PARAMETERS
 
 _OPTIONS = {
     "F": "Field: a number, a list or an axis.",
@@ -27,16 +28,19 @@ _OPTIONS = {
     "joins": "peak: two pairs of join points.",
     "envelope_terms": "peak: terms of the envelope H.",
     "cut": "snapshot: the vertical range is ± this.",
-    "tolerance": "Absolute error of Ψ.",
+    "tolerance": "Absolute error of Ψ, or of a yield.",
     "shell": "Principal quantum numbers N.",
     "m": "Magnetic number.",
-    "photon_energy": "spectrum, detector: in place of -W, as in 3.4eV or 365nm.",
+    "photon_energy": "spectrum, detector: in place of -W, as in 3.4eV or 365nm; yield: that of the wave.",
     "within": "spectrum: weigh each line by its chance to ionise in this time, as in 10ns.",
-    "initial": "spectrum, detector, arrival: the initial orbital.",
+    "initial": "spectrum, detector, arrival, yield: the initial orbital.",
     "polarisation": "spectrum, detector: z or x.",
     "distance": "detector: how far downhill the screen stands.",
     "rho": "detector: the axis of the profile.",
     "linewidth": "spectrum: convolve with a Gaussian line of this full width at half height.",
+    "shape": "yield: sin2, gaussian or ramp.",
+    **{name: f"yield: {PARAMETERS[name].meaning}." for name in PULSE if name in PARAMETERS.keys() - {"F"}},
+    "shells": "yield: the highest shell that counts as bound.",
 }
 
 
@@ -57,6 +61,7 @@ def _listed(listing: Listing) -> str:
 @option_group(
     *(click.option(flag(name), name, metavar="VALUES", help=text) for name, text in _OPTIONS.items())
 )
+@click.option("--estimate", is_flag=True, default=None, help="yield: only estimate it, for a long pulse.")
 @click.option(
     "--unit", multiple=True, metavar="UNIT", help="Unit in the picture, as eV or kV/cm. May be repeated."
 )
@@ -66,7 +71,7 @@ def _listed(listing: Listing) -> str:
 @jobs_option
 @budget_options
 def command(figure: str, paths: tuple[str, ...], force: bool, dpi: str, **options: Any) -> None:
-    """Draw a figure of the paper, the widths, a Stark map, a state, a spectrum or a detector's image.
+    """Draw a figure of the paper, the widths, a Stark map, a state, a spectrum, an image or a yield.
 
     FIGURE is a name from the list below, or the figure's number in the paper. An axis is a:b, or a:b:k for
     k points; add :log for equal ratios. Fields, energies, times and lengths may have units, which the picture

@@ -16,6 +16,7 @@ class Listing(NamedTuple):
 
 ATOM = dict.fromkeys(("charge", "mass", "nucleus"))
 LIGHT = {"initial": "1s", "polarisation": "z", **ATOM}
+PULSE = dict.fromkeys(("F", "photon_energy", "cycles", "fwhm", "phase", "rise", "hold", "fall"))
 _ENERGIES = "-0.6:0.6"
 _STATE = {"F": "1/20", "W": None, "n": None, "n_v": None, "n_u": None, "m": "0", **ATOM}
 _SNAPSHOT = {"F": "1/40", "t": "60", "x": None, "z": None, "cut": "0.001", "tolerance": "1e-6"}
@@ -53,6 +54,9 @@ FIGURES = (
     Listing("detector", None, "detector:DETECTOR", "the rings on a distant screen, and their profile",
             {"F": "1/5000", "W": None, "photon_energy": None, "n_v": None, "n_u": None, "m": None,
              "distance": "0.5m", "rho": None, **LIGHT}),
+    Listing("yield", None, "yields:YIELD", "the share that a pulse ionises, against -F or a ramp's --rise",
+            {"shape": None, **PULSE, "initial": "1s", "shells": None, "tolerance": "1e-6", "estimate": None,
+             **ATOM}),
 )  # fmt: skip
 
 

@@ -16,7 +16,7 @@ DETUNING = "$(W - S_R)\\,/\\,|S_I|$ (half-widths)"
 LINE_STYLES = ("-", "--", ":", "-.")
 DIMENSIONS = {
     **dict.fromkeys(("F", APPLIED), units.FIELD),
-    **dict.fromkeys(("t", "within"), units.TIME),
+    **dict.fromkeys(("t", "within", "fwhm", "rise", "hold", "fall"), units.TIME),
     **dict.fromkeys(("photon_energy", "omega"), units.PHOTON_ENERGY),
     **dict.fromkeys(("W", "S_R", "Gamma", "half_width", "linewidth"), units.ENERGY),
     **dict.fromkeys(("x", "z", "u", "v", "rho", "distance"), units.LENGTH),
@@ -26,9 +26,11 @@ DIMENSIONS = {
 _PLAIN_COLOURS = 10  # in matplotlib's cycle
 _LEGEND_ROWS = 20
 _SYMBOLS = {
-    "half_width": "$|S_I|$", "linewidth": "line width", "within": "within",
-    "distance": "distance", APPLIED: "applied field", "omega": "$\\omega$",
-}  # fmt: skip
+    "half_width": "$|S_I|$",
+    "linewidth": "line width",
+    APPLIED: "applied field",
+    "omega": "$\\omega$",
+}
 _UNIT_NAMES = {"au": "a.u.", "hartree": "a.u.", "cm-1": "cm⁻¹", "A": "Å", "um": "µm", "us": "µs"}
 
 
@@ -49,7 +51,13 @@ class Display:
 
     def label(self, words: str, column: str) -> str:
         power = self.unit(column).power
-        words = words if power == 1 else "wavelength" if power < 0 else f"intensity at the peak {words}"
+        words = (
+            words
+            if power == 1
+            else "wavelength"
+            if power < 0
+            else f"intensity at the peak {words.removeprefix('peak ')}"
+        )
         return f"{words} ({self.unit_name(column)})"
 
     def equation(self, column: str, value: Any, digits: int = 6) -> str:
@@ -66,7 +74,8 @@ class Display:
         if is_plain_field and value.numerator == 1 and 1 < value.denominator <= 1000:
             text = str(value)
         unit = f" {self.unit_name(column)}" if column in DIMENSIONS else ""
-        return f"{_SYMBOLS.get(column, f'${column}$')} = {text.replace('-', '−')}{unit}"
+        symbol = _SYMBOLS.get(column, column if len(column) > 3 else f"${column}$")
+        return f"{symbol} = {text.replace('-', '−')}{unit}"
 
     def x_axis(self, axes: Axes, words: str, column: str) -> None:
         """Call it once the curves are drawn."""

@@ -57,6 +57,9 @@ class Request:
         atom = {name: self.options[name] for name in ATOM}
         return quick_resonance(applied, labels, digits, _WIDTH_SECONDS, self.budget, **atom)
 
+    def is_axis(self, name: str) -> bool:
+        return is_array(self.options[name]) or ":" in _words(self.options[name])
+
     def optional(self, name: str) -> Fraction | None:
         return None if self.options[name] is None else self.number(name)
 

@@ -18,7 +18,7 @@ CHEAP = {
     "snapshot": {"n": 5, "tolerance": 1e-3},
     "snapshot-n1": {"n": 5, "tolerance": 1e-3}, "widths": {"shell": 1}, "stark-map": {"shell": 2},
     "density": {"part": "real"}, "spectrum": {"F": "1/200", "W": "-0.13:-0.12"},
-    "detector": {"F": "1/50"},
+    "detector": {"F": "1/50"}, "yield": {"F": "0.05", "rise": "1:3", "tolerance": 1e-3},
 }  # fmt: skip
 
 
@@ -113,6 +113,8 @@ def test_the_bytes_do_not_depend_on_the_run_or_the_jobs(command, tmp_path):
         ("detector -W 0 --n-u 1", 2, "either an energy"),
         ("detector --n-u 0", 2, "too narrow"),
         ("detector --distance 1nm", 2, "past the barrier"),
+        ("yield -F 0.05 --hold 5", 2, "as an axis"),
+        ("yield -F 0.01:0.05 --cycles 2", 2, "--photon-energy is missing"),
         ("z_v --unit parsec", 2, "unknown unit"),
         ("z_v --unit eV --unit Ry", 2, "one unit of energy"),
         ("stark-map --shell 1e9", 2, "limit of 200"),

@@ -243,3 +243,13 @@ def test_an_input_is_shown_as_it_was_given():
     assert (
         "$F$ = 123456.789 kV/cm" in plot("V", F="123456.789kV/cm", n=0, points=2).figure.axes[0].get_title()
     )
+
+
+def test_a_weak_sudden_field_takes_out_what_perturbation_theory_says():
+    """For t ≪ 1 it is a kick of Ft, which leaves 1s with the probability (Ft)² ⟨z²⟩."""
+    drawn = plot("yield", F="0.1:0.2:2", hold="0.05", jobs=1, tolerance=1e-8)
+    assert drawn["ionised"] == pytest.approx((drawn["F"] * 0.05) ** 2, rel=2e-3)
+    rates = np.array([float(resonance(F, digits=6).Gamma) for F in ("0.1", "0.2")])
+    assert drawn["quasi_static"] == pytest.approx(-np.expm1(-rates * 0.05), rel=2e-3)
+    labels = [text.get_text() for text in drawn.figure.axes[0].get_legend().get_texts()]
+    assert any("approximation" in x for x in labels) and any("(proved)" in x for x in labels)
