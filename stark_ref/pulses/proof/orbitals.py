@@ -2,7 +2,6 @@
 
 import math
 from functools import lru_cache
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +60,7 @@ def _in_parabolic_sturmians(basis: Basis, mixture: Mixture, boost: Ball, accurac
     terms = []
     for (n_v, n_u), weight in mixture.items():
         N = n_v + n_u + mu + 1
-        factors = _factor(basis.mu, kappa, basis.theta, N, boost), _factor(mu, kappa, basis.theta, N, -boost)
+        factors = _factor(mu, kappa, basis.theta, N, boost), _factor(mu, kappa, basis.theta, N, -boost)
         terms.append((weight * phase / (N * (N * kappa) ** (mu + 1)), n_u, n_v, *factors))
 
     def left_out(count: int) -> float:
@@ -80,11 +79,8 @@ def _in_parabolic_sturmians(basis: Basis, mixture: Mixture, boost: Ball, accurac
             raise NotProvedError("an orbital is too large, or moves too fast, to be held in the basis")
     values, sizes = np.zeros((count, count), complex), np.zeros((count, count))
     for weight, n_u, n_v, of_u, of_v in terms:
-        (w, w_size), (u, u_size), (v, v_size) = (
-            _doubles([weight]),
-            of_u.terms(n_u, count),
-            of_v.terms(n_v, count),
-        )
+        w, w_size = _doubles([weight])
+        (u, u_size), (v, v_size) = of_u.terms(n_u, count), of_v.terms(n_v, count)
         values += np.outer(w * u, v)
         sizes += np.outer(w_size * u_size, v_size)
     # Degrees i and j have the n of the spherical function with l - |m| = i and k = j.
@@ -101,16 +97,12 @@ class _Factor:
         rotation = ComplexBall(*cos_sin(ball(theta))) / kappa
         sigma = rotation / N
         p = (sigma + 1 - rotation * ComplexBall(ball(0), boost)) / 2
-        self.mu, self.lead, self.xi, self.A, self.B = (
-            mu,
-            p ** -(mu + 1),
-            1 - 1 / p,
-            1 - sigma / p,
-            sigma / p**2,
-        )
+        self.mu, self.lead = mu, p ** -(mu + 1)
+        self.xi, self.A, self.B = 1 - 1 / p, 1 - sigma / p, sigma / p**2
         self.ratio = size(self.xi)
         self._sizes = [each.magnitude() for each in (self.lead, self.A, self.B)]
-        self._rows: list[list[ComplexBall]] = [[]]
+        self._columns: list[tuple[Array, Array]] = []
+        self._sums, self._power = [p * 0] * (N - mu - 1), self.lead
 
     def majorant(self, a: int, s: Ball) -> Ball:
         """An upper bound on Σ |coefficient i| s^i."""
@@ -119,16 +111,14 @@ class _Factor:
 
     def terms(self, a: int, count: int) -> tuple[Array, Array]:
         """The first coefficients of the function of degree a, as `_doubles` gives them."""
-        if len(self._rows[0]) < count:
-            powers = accumulate([self.lead] + [self.xi] * (count - 1), lambda power, xi: power * xi)
-            self._rows = [[power * math.comb(i + self.mu, i) for i, power in enumerate(powers)]]
-        while len(self._rows) <= a:
-            last = self._rows[-1]
-            sums = accumulate(last, lambda total, term: total * self.xi + term, initial=last[0] * 0)
-            self._rows.append(
-                [self.A * term + self.B * total for term, total in zip(last, sums, strict=False)]
-            )
-        values, sizes = _doubles(self._rows[a][:count])
+        while (i := len(self._columns)) < count:
+            column, sums = [self._power * math.comb(i + self.mu, i)], []
+            for total in self._sums:  # Each degree is the one before, times A + Bs/(1 - ξs).
+                sums.append(total * self.xi + column[-1])
+                column.append(self.A * column[-1] + self.B * total)
+            self._columns.append(_doubles(column))
+            self._sums, self._power = sums, self._power * self.xi
+        values, sizes = (np.array([column[part][a] for column in self._columns[:count]]) for part in (0, 1))
         scale = np.sqrt([math.comb(a + self.mu, a) / math.comb(i + self.mu, i) for i in range(count)])
         return values * scale, sizes * scale
 
