@@ -11,6 +11,13 @@ from stark_ref.cli import run
 from stark_ref.resonances.api import resonance
 
 _HALF_WIDTHS = (-1000, -1, 0, 1, 1000)
+PULSES = {
+    "infrared": "--shape sin2 -F 267/5000 --photon-energy 57/1000 --cycles 2 --phase 0",
+    "ultraviolet": "--shape sin2 -F 1/10 --photon-energy 4/5 --cycles 10 --phase 0",
+    "resonant": "--shape sin2 -F 1/10 --photon-energy 3/8 --cycles 4 --phase 0",
+    "half-cycle": "--shape ramp -F 2/25 --rise 20 --hold 0 --fall 20",
+    "sudden": "--shape ramp -F 1/40 --rise 0 --hold 60 --fall 0",
+}
 
 
 def around_resonance(F: str, n_v: int, n_u: int, m: int, digits: int) -> str:
@@ -27,6 +34,7 @@ def recipes() -> dict[str, str]:
     fields = "-F 1/100,1/40,1/20"
     fast, pole = "--digits 30 --method fast", "--digits 30 --method pole"
     ground = "--n-v 0 --n-u 0 -m 0"
+    ends = "--initial 1s --final 1s --final 2s --final 2p0 --final 3d0 --shells 3"
     return {
         "paper-range": f"table {fields} -W -3/5:3/5:13 -n 0:4 -m 0 --digits 50 --method paper",
         "binary64": f"table {fields} -W -3/5,-1/2,-3/10,-1/10,0,3/10,3/5 -n 0,1,4 -m 0 "
@@ -50,7 +58,7 @@ def recipes() -> dict[str, str]:
         "resonance-shells-weak": f"resonance -F 1/10000 --shell 2:5 {pole}",
         "resonance-1000-digits": f"resonance -F 1/100 {ground} --digits 1000 --method pole",
         "ground_rate": f"approximate Gamma -F 0.01:10.0 {ground} --cutoff --rtol 1e-12",
-    }
+    } | {f"pulses/{name}": f"pulse {options} {ends} --tolerance 1e-08" for name, options in PULSES.items()}
 
 
 @click.command()
@@ -60,12 +68,13 @@ def recipes() -> dict[str, str]:
 def main(names: tuple[str, ...], into: Path, jobs: str | None) -> None:
     """Rebuild the named certificates, or all. A file is replaced only when its successor is whole."""
     known = recipes()
-    chosen = [Path(name).stem for name in names] or list(known)
+    chosen = [f"pulses/{x}" if (x := Path(name).stem) in PULSES else x for name in names] or list(known)
     if unknown := [name for name in chosen if name not in known]:
         raise click.UsageError(f"no certificate is named {unknown[0]}; there are {', '.join(known)}")
     workers = ["--jobs", jobs] if jobs else []
     for name in chosen:
         path = into / f"{name}.jsonl"
+        path.parent.mkdir(exist_ok=True)
         click.echo(path, err=True)
         suffixes = [".jsonl"] + [".h", ".f90", ".py"] * known[name].startswith("approximate")
         outputs = [word for suffix in suffixes for word in ("-o", str(path.with_suffix(suffix)))]

@@ -10,12 +10,14 @@ from pathlib import Path
 import pytest
 
 from certificates import rebuild
+from stark_ref import pulse
 from stark_ref.quantities import compute_record, read_row
 from stark_ref.tables.loading import load_table
 
 FOLDER = Path(rebuild.__file__).parent
 ROUTINES = ["ground_rate"]  # tested in tests/approximations
 NAMES = sorted({path.stem for path in FOLDER.glob("*.jsonl")} - set(ROUTINES))
+PULSES = [f"pulses/{name}" for name in rebuild.PULSES]
 ROWS_IN_SAMPLE = 3
 
 
@@ -50,7 +52,7 @@ def recomputed(row, digits, method):
 
 def test_the_files_are_those_that_the_script_builds_and_are_small():
     built = {name: ["stark-ref", *recipe.split()] for name, recipe in rebuild.recipes().items()}
-    assert {name: shlex.split(table(name).header["command"]) for name in NAMES + ROUTINES} == built
+    assert {name: shlex.split(table(name).header["command"]) for name in NAMES + ROUTINES + PULSES} == built
     assert sum(path.stat().st_size for path in FOLDER.glob("*.*")) < 5e6
 
 
@@ -111,6 +113,20 @@ def test_a_sample_is_proved_again(command, tmp_path, name):
     (tmp_path / "sample").write_text("\n".join(json.dumps(row.record) for row in rows))
     outcome = command("verify", tmp_path / "sample", "--jobs", 1)
     assert outcome.status == 0 and f"{len(rows)} proved" in outcome.out, outcome
+
+
+@pytest.mark.ci
+@pytest.mark.parametrize("name", PULSES)
+def test_a_pulse_is_valid_and_overlaps_a_coarser_run(name):
+    from tests.tables.test_format import VALIDATOR
+
+    VALIDATOR.validate(table(name).header)
+    for row in table(name):
+        VALIDATOR.validate(row.record)
+        assert row.values and all(x.status == "proved" and x.rad <= 1e-8 for x in row.values.values())
+    for row in table(name)[2::2]:
+        (*_, fresh) = map(read_row, pulse(**row.inputs, tolerance=1e-6).records())
+        assert all(value.overlaps(fresh[column]) for column, value in row.values.items())
 
 
 @pytest.mark.slow
