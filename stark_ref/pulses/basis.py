@@ -5,7 +5,7 @@ A function is an array of coefficients, indexed [l - |m|, k]. Further axes hold 
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import diags_array
@@ -24,6 +24,9 @@ class Basis:
     L: int = 1  # how many l there are, from |m| on
     K: int = 3  # and how many k, from 0 on
 
+    def __post_init__(self) -> None:
+        assert self.kappa > 0 and 0 < self.theta < np.pi / 4
+
     def holding(self, shape: tuple[int, ...]) -> "Basis":
         """The least basis that holds both this one and an array of that shape."""
         is_inside = shape[0] <= self.L and shape[1] <= self.K
@@ -36,9 +39,7 @@ class Basis:
 
     def padded(self, coefficients: Array) -> Array:
         """A function of a smaller basis, in this one."""
-        whole = np.zeros((self.L, self.K, *coefficients.shape[2:]), complex)
-        whole[: len(coefficients), : coefficients.shape[1]] = coefficients
-        return whole
+        return padded(coefficients, (self.L, self.K))
 
     @cached_property
     def rotation(self) -> ComplexBall:
@@ -71,8 +72,29 @@ class Basis:
         return raising - raising.T
 
 
+class Trace(NamedTuple):
+    """A polynomial in the step's own time x, from -1 to 1: a straight line from `first` to `last`, plus
+    bulges[..., j - 2] × (P_j(x) - P_(j-2)(x)) for j ≥ 2. Those are 0 at both ends, so steps join exactly."""
+
+    first: Array
+    last: Array
+    bulges: Array
+
+
+def padded(coefficients: Array, shape: tuple[int, ...]) -> Array:
+    whole = np.zeros((*shape, *coefficients.shape[2:]), complex)
+    whole[: len(coefficients), : coefficients.shape[1]] = coefficients
+    return whole
+
+
 def applied(matrix: Any, coefficients: Array) -> Array:
     """A real sparse matrix times complex functions. As pairs of doubles they take half the work."""
     pairs = np.ascontiguousarray(coefficients).reshape(matrix.shape[1], -1).view(float)
     product: Array = (matrix @ pairs).view(complex)
     return product.reshape(-1, *coefficients.shape[1:])
+
+
+def mixed(functions: Array, matrix: Array) -> Array:
+    """The sums of `functions`, along their last axis, with the weights in each row of `matrix`."""
+    sums: Array = functions.reshape(-1, functions.shape[-1]) @ matrix.T
+    return sums.reshape(*functions.shape[:-1], len(matrix))

@@ -1,4 +1,4 @@
-"""Rules of thumb for a pulse's first steps, its angle and its cost. No bound depends on them."""
+"""Rules of thumb for a pulse's first steps, its angle and its cost. A poor choice only widens a bound."""
 
 import math
 from dataclasses import dataclass
@@ -6,9 +6,12 @@ from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
+from gmpy2 import mpq
+from numpy.polynomial import polynomial
 
 from stark_ref.errors import BudgetError, NotProvedError
 from stark_ref.pulses.basis import Basis
+from stark_ref.pulses.proof.orbitals import MOST_ANGULAR
 from stark_ref.pulses.proof.potential import Step, potential_at, step_of
 from stark_ref.pulses.shapes import Shape
 from stark_ref.running.budget import Budget
@@ -18,6 +21,7 @@ _LONGEST_STEP = 3.0
 _RADIANS_PER_STEP = 1.5
 _STEEPEST, _FLATTEST = 0.35, 0.03  # tan θ; a flatter angle damps too little for any basis that we can afford
 _MOST_GROWTH = 14.0  # the logarithm of the factor by which the bound may grow
+_SUDDEN_GROWTH = 3.5
 _ROUNDING = 1e-11  # a few times what rounding adds to a residual, for each shell of the start
 _MOST_STEPS = 50_000
 _TRY_ESTIMATE = "--estimate (in Python, estimate=True) gives an estimate"
@@ -25,7 +29,7 @@ _TRY_ESTIMATE = "--estimate (in Python, estimate=True) gives an estimate"
 
 def seconds_of(basis: Basis, stages: int) -> float:
     """The time of one attempt at a step."""
-    return 1.2e-3 + 2.5e-7 * basis.L * basis.K * stages
+    return 2e-3 + 5e-7 * basis.L * basis.K * stages
 
 
 @dataclass(frozen=True)
@@ -48,10 +52,9 @@ class Plan:
 
     def basis(self, tangent: float, stretch: float = 1) -> Basis:
         """The smallest basis with about this tan θ. The boosted orbitals must still fall off."""
-        ends = (self.initial, self.shape.knots[0]), (self.final, self.shape.knots[-1])
-        boost = max(N * abs(float(potential_at(self.shape, time))) for N, time in ends)
-        tangent = min(tangent, _STEEPEST, 0.3 / max(boost, 0.3), 2.2 / self.final)
-        return Basis(self.mu, (1.2 if self.final < 5 else 0.9) * stretch, math.atan(tangent))
+        tangent = min(tangent, _STEEPEST, 0.3 / max(self._boost, 0.3), 2.2 / self.final)
+        kappa = 1.2 if self.final < 5 else 0.9 if self.final <= 10 else 6 / self.final
+        return Basis(self.mu, kappa * stretch * (1 + 0.5 * self._is_sudden), math.atan(tangent))
 
     def first_order(self, error: float) -> tuple[Basis, float]:
         """For a forward run that ends with this error: its basis, and that error without the growth."""
@@ -64,6 +67,14 @@ class Plan:
 
     def require(self, budget: Budget, basis: Basis, runs: int, is_tight: bool, is_proof: bool = True) -> None:
         """Refuse now what is predicted to pass the budget."""
+        # A boosted orbital's coefficients fall by about this factor from one l to the next.
+        ratio = max(self._boost / (0.7 + math.hypot(0.7, self._boost)), 1e-9)
+        boosted_L = self.final - (21 + 1.7 * self.final) / math.log(min(ratio, 0.999))
+        if boosted_L > MOST_ANGULAR:
+            raise NotProvedError(
+                f"the field gives too large a kick: N |∫ F dt| is {2 * self._boost:.3g} for the shell "
+                f"N = {self.final}. Up to 2 is in range; ask for lower shells, or shorten the field"
+            )
         lengths, A = np.array([(step.length, step.A[0]) for step in self.steps]).T
         excursion = float(np.ptp(np.cumsum(np.append(0, lengths * A))))  # of a free electron
         tangent, momentum = math.tan(basis.theta), float(np.ptp(A))
@@ -71,13 +82,33 @@ class Plan:
         K = max(
             40, 22 * self.final, min((12 + 6 * is_tight) / tangent, 40 + lengths.sum()) * self.initial**0.5
         )
-        largest = basis.holding((int(min(L, 1e6)), int(min(K * max(1, momentum / 2), 1e6))))
+        largest = basis.holding(
+            (int(min(max(L, 0.6 * boosted_L), 1e6)), int(min(K * max(1, momentum / 2), 1e6)))
+        )
         attempts = len(self.steps) * max(1, momentum / 2) + 20
         seconds = 0.8 * runs * attempts * seconds_of(largest, 8 if lengths.mean() > 0.5 else 4)
+        seconds += 0.02 * self.final**2 + 2e-6 * largest.K**2 * boosted_L  # to expand the orbitals
         try:
             budget.allow("the pulse", seconds, 100 + (3e-3 + 5e-5 * self.final**2) * largest.L * largest.K)
         except BudgetError as error:
             raise BudgetError(f"{error}; or {_TRY_ESTIMATE} sooner" if is_proof else str(error)) from None
+
+    @cached_property
+    def _boost(self) -> float:
+        """The largest momentum at an end, over that of the largest orbital."""
+        return self.final * max(abs(float(potential_at(self.shape, mpq(time)))) for time in (0, 1))
+
+    @cached_property
+    def _is_sudden(self) -> bool:
+        """A field that jumps disturbs the cusp, and the error then falls only as a power of K."""
+        first = self.steps[0]
+        return bool(
+            abs(polynomial.polyval(1, polynomial.polyder(first.A))) * 2 / first.length > 0.3 * self._peak
+        )
+
+    @property
+    def _peak(self) -> float:
+        return max(float(abs(step.A[1])) * 2 / step.length for step in self.steps)
 
     @property
     def _rounding(self) -> float:
@@ -89,7 +120,9 @@ class Plan:
                 f"the pulse, of {float(self.shape.duration):.4g} atomic units, is too long or too strong to "
                 f"prove to this tolerance, since the bound grows exponentially; {_TRY_ESTIMATE}"
             )
-        basis = self.basis(tangent)
+        basis = self.basis(
+            min(tangent, max(_SUDDEN_GROWTH / power / self.exposure, 0.1)) if self._is_sudden else tangent
+        )
         return basis, error * math.exp(-power * math.tan(basis.theta) * self.exposure)
 
 

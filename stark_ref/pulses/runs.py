@@ -50,7 +50,8 @@ class Course:
             residual = residual_of(basis, step, trace)
             time, k_edge, l_edge = _blame(leg, residual, allowance)
             if time + k_edge + l_edge <= 1 or step.length < _SHORTEST_STEP:
-                yield Crossing(leg, residual, state := trace.last)
+                yield Crossing(leg, residual, trace)
+                state = trace.last
                 allowed, shares = allowed - leg.charge(residual), shares - pending.pop()[1]
                 stages = max(stages - (time < 0.004), _STAGES[0])
                 if self.on_progress:

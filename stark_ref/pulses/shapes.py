@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -46,9 +47,12 @@ class Shape:
     segments: Sequence[Segment]
 
     def segment_at(self, time: Rational) -> Segment:
-        return self.segments[bisect_right(self.segments, time, key=lambda segment: segment.start) - 1]
+        return self.segments[min(bisect_right(self.knots, time), len(self.segments)) - 1]
 
-    @property
+    def segment_end(self, time: Rational) -> Rational:
+        return self.knots[bisect_right(self.knots, time)]
+
+    @cached_property
     def knots(self) -> list[Rational]:
         """The ends of the segments. No step may pass one."""
         return [segment.start for segment in self.segments] + [mpq(1)]

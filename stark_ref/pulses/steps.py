@@ -12,18 +12,9 @@ from numpy.polynomial import legendre, polynomial
 from scipy.linalg.lapack import zgttrf, zgttrs
 
 from stark_ref.arithmetic.estimate import Array
-from stark_ref.pulses.basis import Basis, applied
+from stark_ref.pulses.basis import Basis, Trace, applied, mixed
 
 _MOST_SWEEPS = 60
-
-
-class Trace(NamedTuple):
-    """A polynomial in the step's own time x, from -1 to 1: a straight line from `first` to `last`, plus
-    bulges[..., j - 2] × (P_j(x) - P_(j-2)(x)) for j ≥ 2. Those are 0 at both ends, so steps join exactly."""
-
-    first: Array
-    last: Array
-    bulges: Array
 
 
 class _Rule(NamedTuple):
@@ -94,9 +85,3 @@ def advance(basis: Basis, first: Array, length: float, A: Array, stages: int, ac
     for parity in 0, 1:
         change[parity::2] = (changes[parity].T @ rule.vectors.T).reshape(-1, basis.K, stages)
     return Trace(first, first + change[..., -1], mixed(change, rule.to_bulges))
-
-
-def mixed(functions: Array, matrix: Array) -> Array:
-    """The sums of `functions`, along their last axis, with the weights in each row of `matrix`."""
-    sums: Array = functions.reshape(-1, functions.shape[-1]) @ matrix.T
-    return sums.reshape(*functions.shape[:-1], len(matrix))

@@ -1,5 +1,6 @@
 """The JSON Schema of a table's line, from the declarations."""
 
+from stark_ref.pulses.api import METHODS
 from stark_ref.quantities import COLUMNS, INPUTS, KINDS
 from stark_ref.tables.format import FORMAT, VERSION
 
@@ -52,6 +53,7 @@ def schema():
         "command": described(["string", "null"], "With -o FILE added, it rebuilds the table."),
         "digits": {"type": "integer", "minimum": 1},
         "method": ref("method"),
+        "tolerance": described("number", "In place of digits: the largest radius of any value."),
         "binary64": described("boolean", "The inputs were rounded to doubles."),
         "binary32": described("boolean", "The inputs were rounded to floats."),
         "libraries": TEXTS,
@@ -116,7 +118,7 @@ def schema():
             },
             "closing": {"type": "object", "required": list(closing), "properties": closing | no_record},
             "value": {"type": "object", "required": ["mid", "rad"], "properties": value},
-            "method": {"enum": list(dict.fromkeys(method for kind in KINDS for method in kind.methods))},
+            "method": {"enum": list(dict.fromkeys([*(x for kind in KINDS for x in kind.methods), *METHODS]))},
             "exact": matching(f"-?([0-9]+/[1-9][0-9]*|{DECIMAL})"),
         },
     }

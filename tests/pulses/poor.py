@@ -37,7 +37,8 @@ def crossings(basis, state, legs, choices, is_backward=False):
     for leg in legs[::-1] if is_backward else legs:
         step = leg.step.backward() if is_backward else leg.step
         trace = advance(basis, basis.padded(state), step.length, step.A, choices.stages, choices.sweeps)
-        yield Crossing(leg, residual_of(basis, step, trace), state := trace.last)
+        yield Crossing(leg, residual_of(basis, step, trace), trace)
+        state = trace.last
 
 
 def forward_run(shape, initial, choices):

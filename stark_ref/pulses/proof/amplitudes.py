@@ -1,7 +1,7 @@
 """From the residuals of a forward and a backward run to amplitudes and populations (Lemmas 13.2, 13.8)."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from stark_ref.arithmetic.bounds import size
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.estimate import Array
 from stark_ref.arithmetic.functions import cos_sin, exp
-from stark_ref.pulses.basis import Basis, applied
+from stark_ref.pulses.basis import Basis, Trace, applied, padded
 from stark_ref.pulses.proof.doubles import UP, Disc, squares
 from stark_ref.pulses.proof.orbitals import Expansion, norm, product
 from stark_ref.pulses.proof.potential import Step
@@ -22,10 +22,13 @@ from stark_ref.pulses.shapes import ball
 
 
 class Leg(NamedTuple):
-    """A step, with what the backward run must know of the forward one there."""
+    """A step, with what is known there of the solution that runs the other way.
+
+    For a backward run these are bounds. A forward run has only guesses, which steer it, and enter no bound.
+    """
 
     step: Step
-    error: float  # of the forward solution, in norm, at any time of the step
+    error: float  # of that solution, in norm, at any time of the step
     sizes: Array  # bounds on the lengths of its Legendre coefficients
 
     def halves(self, first: Step, second: Step) -> list["Leg"]:
@@ -45,11 +48,11 @@ class Leg(NamedTuple):
 
 
 class Crossing(NamedTuple):
-    """One step of a run, with the coefficients at its end. Each step starts where the last one ended."""
+    """One step of a run."""
 
     leg: Leg
     residual: Residual
-    last: Array
+    trace: Trace
 
 
 class Forward(NamedTuple):
@@ -74,7 +77,8 @@ def growth(basis: Basis, step: Step) -> float:
 
 def forward_of(basis: Basis, start: Expansion, crossings: Iterable[Crossing]) -> Forward:
     error, last, legs = start.error, start.coefficients, []
-    for (step, _, _), residual, last in crossings:  # noqa: B007
+    for (step, _, _), residual, trace in _joined(last, crossings, 0):
+        last = trace.last
         error = growth(basis, step) * (error + step.length * residual.mean) * UP
         legs.append(Leg(step, error, residual.sizes))
     phase = ComplexBall(*cos_sin(sum((leg.step.square for leg in legs), ball(0)) / -2))
@@ -84,12 +88,25 @@ def forward_of(basis: Basis, start: Expansion, crossings: Iterable[Crossing]) ->
 def second_order(forward: Forward, bra: Expansion, crossings: Iterable[Crossing]) -> Disc:
     """The amplitude without its phase, from a backward run whose basis holds that of the forward one."""
     error, last = forward.left_out(bra), bra.coefficients
-    for leg, residual, last in crossings:
+    for leg, residual, trace in _joined(last, crossings, 1):
+        last = trace.last
         assert len(last) >= forward.basis.L and last.shape[1] >= forward.basis.K
         error += leg.charge(residual)
     error += norm(forward.basis, last) * forward.start.error
     value = product(forward.basis, last, forward.start.coefficients)
     return Disc(value.centre, (value.radius + error) * UP)
+
+
+def _joined(state: Array, crossings: Iterable[Crossing], origin: int) -> Iterator[Crossing]:
+    """The lemmas need a solution without jumps, from t/T = `origin` to the other end."""
+    time = mpq(origin)
+    for crossing in crossings:
+        (step, _, _), _, trace = crossing
+        here, there = (step.end, step.start) if origin else (step.start, step.end)
+        assert here == time and np.array_equal(trace.first, padded(state, trace.first.shape))
+        time, state = there, trace.last
+        yield crossing
+    assert time == 1 - origin
 
 
 def gram_bound(basis: Basis, bras: Sequence[Expansion]) -> float:
@@ -98,8 +115,8 @@ def gram_bound(basis: Basis, bras: Sequence[Expansion]) -> float:
         basis = basis.holding(bra.coefficients.shape)
     columns = np.stack([basis.padded(bra.coefficients).ravel() for bra in bras], axis=-1)
     gram = columns.conj().T @ applied(basis.r, columns)
-    rounding = (UP - 1) * sum(norm(basis, bra.coefficients) ** 2 for bra in bras)
-    return (math.sqrt(squares(gram).sum()) + rounding) * UP
+    norms = np.array([norm(basis, bra.coefficients) for bra in bras])
+    return (math.sqrt(squares(gram).sum()) + (UP - 1) * float(norms @ norms)) * UP
 
 
 def total_population(
@@ -107,8 +124,8 @@ def total_population(
 ) -> Ball:
     """Σ |a|² over the bras. `guesses` are their products with the end, and `mixed` holds Σ conj(guess) a."""
     known = sum((ball(each.centre.real) ** 2 + ball(each.centre.imag) ** 2 for each in guesses), ball(0))
-    apart = sum((guess.radius + forward.left_out(bra)) ** 2 for bra, guess in zip(bras, guesses, strict=True))
-    miss = math.sqrt(gram_bound(forward.basis, bras)) * forward.end.error + math.sqrt(apart)
+    apart = np.array([guess.radius + forward.left_out(bra) for bra, guess in zip(bras, guesses, strict=True)])
+    miss = math.sqrt(gram_bound(forward.basis, bras)) * forward.end.error + math.sqrt(apart @ apart)
     half = ball(miss * miss * UP / 2)
     return (2 * ball(mixed.centre.real).widened(ball(mixed.radius)) - known + half).widened(half)
 

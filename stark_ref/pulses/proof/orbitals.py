@@ -17,6 +17,7 @@ from stark_ref.pulses.mixtures import Mixture
 from stark_ref.pulses.proof.doubles import UNDERFLOW, UNIT, UP, Disc, squares
 from stark_ref.pulses.shapes import ball
 
+MOST_ANGULAR = 128  # values of l in an expansion
 _MOST_SHELLS = 1000
 
 
@@ -90,7 +91,7 @@ def _in_parabolic_sturmians(basis: Basis, mixture: Mixture, boost: Ball, accurac
 class _Factor:
     """One coordinate's Laguerre functions in a shell, scaled and boosted, in those of the basis.
 
-    The function of degree a has the generating function p^-(μ+1) (1 - ξs)^-(μ+1) (A + Bs/(1 - ξs))^a.
+    The function of degree a has the generating function p^-(μ+1) (1 - ξs)^-(μ+1) (keep + gain s/(1 - ξs))^a.
     """
 
     def __init__(self, mu: int, kappa: Ball, theta: float, N: int, boost: Ball) -> None:
@@ -98,24 +99,29 @@ class _Factor:
         sigma = rotation / N
         p = (sigma + 1 - rotation * ComplexBall(ball(0), boost)) / 2
         self.mu, self.lead = mu, p ** -(mu + 1)
-        self.xi, self.A, self.B = 1 - 1 / p, 1 - sigma / p, sigma / p**2
+        self.xi, self.keep, self.gain = 1 - 1 / p, 1 - sigma / p, sigma / p**2
         self.ratio = size(self.xi)
-        self._sizes = [each.magnitude() for each in (self.lead, self.A, self.B)]
+        self._sizes = [each.magnitude() for each in (self.lead, self.keep, self.gain)]
         self._columns: list[tuple[Array, Array]] = []
         self._sums, self._power = [p * 0] * (N - mu - 1), self.lead
 
     def majorant(self, a: int, s: Ball) -> Ball:
         """An upper bound on Σ |coefficient i| s^i."""
-        (lead, A, B), pole = self._sizes, 1 / (1 - s * self.ratio)
-        return sqrt(ball(math.comb(a + self.mu, a))) * lead * pole ** (self.mu + 1) * (A + B * s * pole) ** a
+        (lead, keep, gain), pole = self._sizes, 1 / (1 - s * self.ratio)
+        return (
+            sqrt(ball(math.comb(a + self.mu, a)))
+            * lead
+            * pole ** (self.mu + 1)
+            * (keep + gain * s * pole) ** a
+        )
 
     def terms(self, a: int, count: int) -> tuple[Array, Array]:
         """The first coefficients of the function of degree a, as `_doubles` gives them."""
         while (i := len(self._columns)) < count:
             column, sums = [self._power * math.comb(i + self.mu, i)], []
-            for total in self._sums:  # Each degree is the one before, times A + Bs/(1 - ξs).
+            for total in self._sums:  # Each degree is the one before, times the last bracket.
                 sums.append(total * self.xi + column[-1])
-                column.append(self.A * column[-1] + self.B * total)
+                column.append(self.keep * column[-1] + self.gain * total)
             self._columns.append(_doubles(column))
             self._sums, self._power = sums, self._power * self.xi
         values, sizes = (np.array([column[part][a] for column in self._columns[:count]]) for part in (0, 1))
@@ -154,7 +160,7 @@ def _in_spherical_sturmians(
     return coefficients[:rows, :K], norm(basis, missing), (L + 16) * UNIT * norm(basis, sizes)
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=1024)
 def _coupling(mu: int, M: int, L: int) -> Array:
     """[l - μ, i] is the weight of the spherical function l in the parabolic (i, M - i), to 12 roundings."""
     n, d = M + mu + 1, np.arange(M, -M - 1, -2).astype(object)

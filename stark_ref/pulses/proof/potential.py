@@ -33,6 +33,7 @@ class Step(NamedTuple):
 
 def step_of(shape: Shape, start: Rational, end: Rational, accuracy: float) -> Step:
     """A step inside one segment. `accuracy` chooses the degree, and the bound holds whatever it is."""
+    assert start < end <= shape.segment_end(start)
     half = shape.duration * ((end - start) / 2)
     terms, rest = _taylor(shape, start, end, accuracy)
     A = np.array([float(term) for term in terms])

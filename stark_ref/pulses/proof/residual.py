@@ -9,10 +9,9 @@ from gmpy2 import mpq
 
 from stark_ref.arithmetic.estimate import Array
 from stark_ref.errors import NotProvedError
-from stark_ref.pulses.basis import Basis, applied
+from stark_ref.pulses.basis import Basis, Trace, applied, mixed
 from stark_ref.pulses.proof.doubles import UNDERFLOW, UNIT, UP, lengths
 from stark_ref.pulses.proof.potential import Step
-from stark_ref.pulses.steps import Trace, mixed
 
 MOST_K, MOST_L = 1000, 150  # past these, underflow in `over_r` would count
 
@@ -40,6 +39,8 @@ def residual_of(basis: Basis, step: Step, trace: Trace) -> Residual:
     if basis.K > MOST_K or basis.mu + basis.L > MOST_L:
         raise NotProvedError(f"the pulse needs more than {MOST_K} radial functions or {MOST_L} angular ones")
     f, slack, sizes = defect(basis, step, trace)
+    if not math.isfinite(slack):
+        raise NotProvedError("the steps of the pulse have left the range of doubles")
     w, summing = over_r(basis, f[:, :-2])
     last_norms = np.sqrt(2 * basis.kappa / (2 * basis.wider.labels[0][:, :1] + 1))  # of any s_kl / r
     means = np.sqrt(1 / (2 * np.arange(f.shape[-1]) + 1))  # the root mean square of each P_j
@@ -78,7 +79,7 @@ def defect(basis: Basis, step: Step, trace: Trace) -> tuple[Array, float, Array]
     c = mixed(modes, values)
     times_A = np.tensordot(step.A, _powers_times_legendre(len(step.A), count), 1)
     f = mixed(applied(wider.r_dz, c), 1j * turn * times_A)
-    free = applied(wider.r, mixed(modes, 1j * slopes + double_turn * kappa**2 / 2 * values))
+    free = applied(wider.r, mixed(modes, 1j * slopes + double_turn * (kappa * kappa / 2) * values))
     f[..., :count] += free - (double_turn * kappa * n - turn) * c
 
     weighted = lengths(modes * n)
