@@ -22,10 +22,6 @@ from stark_ref.errors import UndecidedError
 from stark_ref.series.equation import Equation
 from stark_ref.series.fixed_point import integer_factors
 
-_GUARD = 8
-_PAST_TURNING = 1.15  # the series in 1/x diverge at once unless x is somewhat past every turning point
-_ROOT_C_PER_BIT = 0.55  # their least term is about 2^-bits where √|c| is this many times `bits`
-
 
 class Wave(NamedTuple):
     """w and x w′ at x, with the sources of the radius of w."""
@@ -90,23 +86,6 @@ class _Weights(NamedTuple):
     to_slope: Ball
 
 
-def nearest_point(equation: Equation, bits: int) -> Rational:
-    """A guess at the least x where the envelope gives `bits` bits."""
-    unit = dyadic(1, round(-log2_size(equation.F) / 3))
-    a, b, c = (float(monomial) for monomial in equation.monomials(unit))
-    discriminant = b * b + 4 * a * c
-    farthest_root = (abs(b) + math.sqrt(discriminant)) / abs(2 * c) if discriminant > 0 else abs(a / c) ** 0.5
-    turning = max(abs(b / c), farthest_root)
-    root_c = _ROOT_C_PER_BIT * (bits + 2 * _GUARD) + equation.mu / 2
-    return shortened(unit * mpq(_PAST_TURNING * turning + (root_c**2 / abs(c)) ** (1 / 3)), 8)
-
-
-def lost_bits(equation: Equation, x: Rational) -> int:
-    """A guess at the bits of z that the bound on a decaying wave loses, at x or farther out."""
-    Q = _Potential.at(equation, Ball.of(0, 32), x)
-    return int(Q.gronwall_bits) + _cancelling_bits(Q) + 2 * _GUARD
-
-
 def nearest_wave(equation: Equation, dz: Ball, bits: int) -> Wave:
     """The wave, to `bits` bits if dz allows, about as near as the envelope can give them."""
     x = nearest_point(equation, bits)
@@ -150,25 +129,6 @@ def _terms(Q: _Potential, scale: int) -> Iterator[tuple[Integer, Integer]]:
         yield P, S
 
 
-def _root_c_bits(Q: _Potential) -> int:
-    """About log2 of |C′/C|, by which a term of S outweighs a term of P."""
-    return max(int(log2_size(Q.c) / 2), 0)
-
-
-def _cancelling_bits(Q: _Potential) -> int:
-    """The bits lost past the guard. In a decaying wave with a > 0, P C and S C′ are e^Λ times their sum."""
-    return max(int(Q.gronwall_bits) - 2 * _GUARD, 0) if Q.c > 0 and Q.a > 0 else 0
-
-
-def _sums_for(Q: _Potential, bits: int) -> _Sums:
-    """The shortest sums that give `bits` bits. They have not converged if the terms grow before that."""
-    root_c_bits = _root_c_bits(Q)
-    bits += _GUARD + (int(Q.gronwall_bits) if Q.c > 0 else 0) + _cancelling_bits(Q) // 2
-    slack = bits.bit_length() + _GUARD + root_c_bits
-    most = (4 << min(root_c_bits, 59)) - 1  # past about 4√|c| terms, they grow for ever
-    return _summed(Q, bits + slack, most, mpz(1) << slack, mpz(1) << (slack - root_c_bits))
-
-
 def _summed(Q: _Potential, scale: int, most: int, small_P: Integer = 0, small_S: Integer = 0) -> _Sums:
     """Sum `most` terms, or until they are small. None is kept: far above threshold they fill gigabytes."""
     older = p = P = abs_P = mpz(1) << scale
@@ -180,14 +140,6 @@ def _summed(Q: _Potential, scale: int, most: int, small_P: Integer = 0, small_S:
         S, kS, abs_S = S + s, kS + K * s, abs_S + abs(s)
         converged = abs(s) < small_S and abs(p) < small_P and abs(older) < 16 * small_P
     return _Sums(K, scale, (P, S), (kP, kS), (abs_P, abs_S), (older, p, s), converged)
-
-
-def _best_cut(Q: _Potential, scale: int, most: int) -> int:
-    """The number of terms at which the diverging series leave out the least."""
-    weight = _root_c_bits(Q)
-    neighbours = pairwise(chain([(mpz(1) << scale, 0)], islice(_terms(Q, scale), most)))
-    left_out = (abs(older) // 16 + abs(p) + (abs(s) << weight) for (older, _), (p, s) in neighbours)
-    return min(zip(left_out, count(1)))[1]
 
 
 def _defects(Q: _Potential, sums: _Sums) -> dict[str, tuple[Rational, Rational]]:
@@ -240,3 +192,54 @@ def _wave(equation: Equation, Q: _Potential, x: Rational, bits: int, sums: _Sums
 
 def _positive_part(number: Rational) -> Rational:
     return max(number, mpq(0))
+
+
+# The rest chooses the point, the precision and the cut. The bounds above hold for any choice.
+
+_GUARD = 8
+_PAST_TURNING = 1.15  # the series in 1/x diverge at once unless x is somewhat past every turning point
+_ROOT_C_PER_BIT = 0.55  # their least term is about 2^-bits where √|c| is this many times `bits`
+
+
+def nearest_point(equation: Equation, bits: int) -> Rational:
+    """A guess at the least x where the envelope gives `bits` bits."""
+    unit = dyadic(1, round(-log2_size(equation.F) / 3))
+    a, b, c = (float(monomial) for monomial in equation.monomials(unit))
+    discriminant = b * b + 4 * a * c
+    farthest_root = (abs(b) + math.sqrt(discriminant)) / abs(2 * c) if discriminant > 0 else abs(a / c) ** 0.5
+    turning = max(abs(b / c), farthest_root)
+    root_c = _ROOT_C_PER_BIT * (bits + 2 * _GUARD) + equation.mu / 2
+    return shortened(unit * mpq(_PAST_TURNING * turning + (root_c**2 / abs(c)) ** (1 / 3)), 8)
+
+
+def lost_bits(equation: Equation, x: Rational) -> int:
+    """A guess at the bits of z that the bound on a decaying wave loses, at x or farther out."""
+    Q = _Potential.at(equation, Ball.of(0, 32), x)
+    return int(Q.gronwall_bits) + _cancelling_bits(Q) + 2 * _GUARD
+
+
+def _root_c_bits(Q: _Potential) -> int:
+    """About log2 of |C′/C|, by which a term of S outweighs a term of P."""
+    return max(int(log2_size(Q.c) / 2), 0)
+
+
+def _cancelling_bits(Q: _Potential) -> int:
+    """The bits lost past the guard. In a decaying wave with a > 0, P C and S C′ are e^Λ times their sum."""
+    return max(int(Q.gronwall_bits) - 2 * _GUARD, 0) if Q.c > 0 and Q.a > 0 else 0
+
+
+def _sums_for(Q: _Potential, bits: int) -> _Sums:
+    """The shortest sums that give `bits` bits. They have not converged if the terms grow before that."""
+    root_c_bits = _root_c_bits(Q)
+    bits += _GUARD + (int(Q.gronwall_bits) if Q.c > 0 else 0) + _cancelling_bits(Q) // 2
+    slack = bits.bit_length() + _GUARD + root_c_bits
+    most = (4 << min(root_c_bits, 59)) - 1  # past about 4√|c| terms, they grow for ever
+    return _summed(Q, bits + slack, most, mpz(1) << slack, mpz(1) << (slack - root_c_bits))
+
+
+def _best_cut(Q: _Potential, scale: int, most: int) -> int:
+    """The number of terms at which the diverging series leave out the least."""
+    weight = _root_c_bits(Q)
+    neighbours = pairwise(chain([(mpz(1) << scale, 0)], islice(_terms(Q, scale), most)))
+    left_out = (abs(older) // 16 + abs(p) + (abs(s) << weight) for (older, _), (p, s) in neighbours)
+    return min(zip(left_out, count(1)))[1]

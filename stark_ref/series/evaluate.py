@@ -14,7 +14,7 @@ from stark_ref.series.origin import sum_series
 from stark_ref.series.patches import Chain
 
 _CHAIN_GUARD = 48
-_GROWTH_WEIGHT = 2.4  # where M grows, a chain must keep those bits too, and a series has them anyway
+_GROWTH_WEIGHT = 2.8  # where M grows, a chain must keep those bits too, and a series has them anyway
 
 
 def evaluate(equation: Equation, x: Exact, bits: int) -> Sample:

@@ -125,9 +125,9 @@ class Factor:
         """An error in z grows as fast as M falls: z is sharpened to match, or M is found another way."""
         fall, overshoot = self._fall_bits(x), excess_bits(self.curve.rough.sizes(x))
         if self.name == "v" and fall > 2 * bits + GUARD_BITS and deep.is_steep(self.curve, x, bits):
-            known = bits + 3 * GUARD_BITS + math.ceil(2 * overshoot)
+            known = bits + 2 * GUARD_BITS + math.ceil(overshoot)
             return deep.deep_sample(self.curve, 1 / self.scale(bits) ** 2, x, bits, known)
-        return self._by_series(x, bits + math.ceil(fall), bits + GUARD_BITS + math.ceil(2 * fall + overshoot))
+        return self._by_series(x, bits + math.ceil(fall), bits + 4 + math.ceil(2 * fall + overshoot))
 
     def _by_series(self, x: Rational, bits: int, known: int) -> Sample:
         rough = self.curve.rough

@@ -119,6 +119,8 @@ def test_M_from_its_wronskian(inputs, nats, share, dz, monkeypatch):
     x = well.reach(nats)
     (value, slope), k = true_master(*equation, x), deep.decay_rate(equation, x)
     monkeypatch.setattr(deep, "evaluate", lambda equation, x, _: evaluate(equation, x, 300))
+    if dz == "1e-10":  # the rest of the norm is 1e-22 here, and its bound would hide the bracket's
+        monkeypatch.setattr(deep, "barrier", lambda *_: [Ball.of(10**30, 64)])
     for side in mpq(-9, 10), mpq(9, 10):
         balls = equation._replace(z=Ball.of(equation.z + side * exact(dz), 200, dz))
         # Without a step, the true ratio leaves the other terms to dominate.
