@@ -5,7 +5,6 @@ import os
 from bisect import bisect_right
 from decimal import ROUND_FLOOR, Context
 from numbers import Real
-from operator import pos
 from pathlib import Path
 from typing import Any
 
@@ -28,9 +27,10 @@ class Approximation(Routine):
     """
 
     def __call__(self, x: Any) -> Any:
-        (low, high), folded = self.interval, abs if self.request.takes_modulus else pos
+        low, high = self.interval
         if isinstance(x, Real):
-            x = folded(nearest_double(self.request.format.nearest(x))) if math.isfinite(x) else math.nan
+            x = nearest_double(self.request.format.nearest(x)) if math.isfinite(x) else math.nan
+            x = abs(x) if self.request.takes_modulus else x
             if low <= x <= high:
                 return self._evaluate(self.rows[bisect_right(self.joints, x)], x, math.exp)
             return 0.0 if self.request.cutoff and 0 <= x < low else math.nan
@@ -39,7 +39,8 @@ class Approximation(Routine):
         real = np.float64 if self.request.format == BINARY64 else np.float32
         if np.asarray(x).dtype.kind not in "fiuO":
             raise InputError(f"{self.request.variable} must be a real number, or an array of them")
-        x = np.asarray(folded(np.asarray(x, real)))
+        x = np.asarray(x, real)
+        x = np.asarray(abs(x)) if self.request.takes_modulus else x
         inside = (x >= low) & (x <= high)
         result = np.where(self.request.cutoff & (x >= 0) & (x < low), real(0), real("nan"))
         rows = np.array(self.rows, real)[np.searchsorted(self.joints, x[inside], side="right")]

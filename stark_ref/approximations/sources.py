@@ -70,7 +70,7 @@ def description(routine: Routine) -> list[str]:
     if request.cutoff:
         interval += [
             f"For 0 <= {size} < {low} the result is 0; that part is a cut-off, and has no bound. The largest",
-            f"rate that is cut off, the one at its upper end, is below {routine.cut_off_rate:.1e} ({gives}).",
+            f"rate that is cut off, that at {low}, is below {routine.cut_off_rate:.1e} ({gives}).",
         ]
     interval.append("For any other input, and for NaN, the result is NaN.")
     if request.cutoff and not request.takes_modulus:

@@ -15,7 +15,6 @@ from stark_ref.verifier.records import Inputs
 
 Keys = tuple[str, ...]
 
-_OF_INTERVALS = {"lifetime", "z_v", "proved"}  # Beside `values`, these keys hold nothing but intervals.
 _OF_AN_INTERVAL = {"mid", "rad", "status", "absolute", "exact", "unit", "units"}
 _CLAIM_NO_PROOF = {"condition", "slope", "relative_slope", "total_condition", "condition_status"}
 _REMARKS = {"note", "comment", "source"}
@@ -64,13 +63,13 @@ def judge_record(record: Mapping[str, Any], inputs: Inputs, notation: Notation) 
         inputs = {**inputs, "routine": json.dumps(record["routine"], default=str)}
     has_failed = record.get("error") is not None
     verdicts = judge_claims(inputs, found.claims) if found.claims or not has_failed else []
-    if is_routine and all(verdict.outcome == "proved" for verdict in verdicts):
+    if is_routine and verdicts and all(verdict.outcome == "proved" for verdict in verdicts):
         found.about_routine(record["routine"])
     elif "routine" in record and not is_routine:
         found.verdicts.append(Verdict("routine", "undecided", "the inputs give it no interval"))
     if has_failed:
         found.verdicts.append(Verdict("", "undecided", f"it records a failure: {record['error']!r:.200}"))
-    has_labels = {"n_u"} <= set(inputs) and "k" not in inputs
+    has_labels = "n_u" in inputs and "k" not in inputs
     return Judgement(verdicts + found.verdicts, found.steps, has_labels, has_labels and not is_routine)
 
 
@@ -105,18 +104,20 @@ class _Claims:
     def _beside_values(self, key: str, part: Any) -> None:
         if key == "level":
             self._interval(key, key, {"mid": part, "rad": 0})
-        elif key == "F_applied" and "F" in self._inputs:
+        elif key == "F_applied":
+            if "F" not in self._inputs:
+                raise RecordError("the row has no input F")
             self._inputs[key] = applied = self._notation.number(part)
             self._check_field_factor(self._inputs["F"], applied)
         elif key == "label" and part not in ("followed", "estimated", None):
             raise OutOfReachError("labels are only followed from zero field, and never proved")
-        elif key in self._notation.names - _OF_INTERVALS and not isinstance(part, dict | None):
-            raise RecordError('an input belongs under "inputs", and a value, with its radius, under "values"')
         elif key not in ("inputs", "values"):
-            self._search((key,), part)
+            self._search(key, part)
 
-    def _search(self, start: Keys, whole: Any) -> None:
-        waiting = [(start, whole)]
+    def _search(self, key: str, whole: Any) -> None:
+        """Under the name of an input or a value, a bare number must not pass for proved."""
+        holds_intervals = key == "proved" or key in self._notation.names
+        waiting: list[tuple[Keys, Any]] = [((key,), whole)]
         for keys, part in waiting:
             is_interval = isinstance(part, dict) and ("status" in part or {"mid", "rad"} <= set(part))
             if is_interval and (
@@ -125,8 +126,8 @@ class _Claims:
                 self.steps += 1
             elif isinstance(part, dict | list) and not is_interval:
                 inner = part.items() if isinstance(part, dict) else enumerate(part)
-                waiting += [((*keys, str(key)), each) for key, each in inner]
-            elif is_interval or (part is not None and keys[0] in _OF_INTERVALS):
+                waiting += [((*keys, str(name)), each) for name, each in inner]
+            elif is_interval or (part is not None and holds_intervals):
                 self._interval(".".join(keys), "_".join(keys[keys[0] == "proved" :]), part)
 
     def _interval(self, place: str, title: str, value: Any) -> None:
@@ -154,13 +155,7 @@ class _Claims:
                 claim("exact", *[number(value["exact"])] * 2)
             for key, low, high in rounding.implied_intervals(value, mid, rad, number):
                 claim(key, low, high)
-            self._require_known(value, _OF_AN_INTERVAL | rounding.KEYS | _CLAIM_NO_PROOF)
-
-    @staticmethod
-    def _require_known(fields: Mapping[str, Any], known: Set[str]) -> None:
-        for key, part in fields.items():
-            if isinstance(part, dict | list) or not (key in known or key in _REMARKS):
-                raise OutOfReachError(f"the verifier does not know its key {key!r:.40}")
+            _require_known(value, _OF_AN_INTERVAL | rounding.KEYS | _CLAIM_NO_PROOF)
 
     def _unit(self, title: str, fields: Mapping[str, Any]) -> tuple[str, Fraction, Fraction]:
         """The name in a title, with the size and the power of the unit that the title or a key states."""
@@ -173,21 +168,24 @@ class _Claims:
 
     def _exported_inputs(self, record: Mapping[str, Any]) -> None:
         """An export's inputs in other units must be the same inputs, and each must be rounded to nearest."""
-        are_exact = True
-        for title, fields in record.get("exported_inputs", {}).items():
-            if not isinstance(fields, dict) and "[" not in title:
-                continue
-            with self._judging(title):
-                fields = fields if isinstance(fields, dict) else {"exact": fields}
-                name, size, power = self._unit(title, fields)
-                x, true = self._notation.number(fields.get("exact")), self._inputs.get(name)
-                if not isinstance(true, Fraction | int) or not _is_same(x * size, power, true):
-                    raise RecordError(f"it is not the row's input {name} in that unit")
-                are_exact &= rounding.check_input(fields, x, self._notation.number)
-                self._require_known(fields, {"exact", "hex", "unit", "units", *rounding.FORMATS})
-        for key in (f"inputs_are_{name}s" for name in rounding.FORMATS):
-            if record.get(key, are_exact) != are_exact:
-                raise rounding.MisroundedError(f"{key} should be {json.dumps(are_exact)}")
+        exported = record.get("exported_inputs", {})
+        if not isinstance(exported, dict):
+            raise RecordError('"exported_inputs" is no key of a record')
+        numbers = [] if exported else [x for x in self._inputs.values() if isinstance(x, Fraction)]
+        for title, given in exported.items():
+            if isinstance(given, dict) or "[" in title:
+                with self._judging(title):
+                    fields = given if isinstance(given, dict) else {"exact": given}
+                    name, size, power = self._unit(title, fields)
+                    x, true = self._notation.number(fields.get("exact")), self._inputs.get(name)
+                    numbers.append(x)
+                    if not isinstance(true, Fraction | int) or not _is_same(x * size, power, true):
+                        raise RecordError(f"it is not the row's input {name} in that unit")
+                    rounding.check_input(fields, x, self._notation.number)
+                    _require_known(fields, {"exact", "hex", "unit", "units", *rounding.FORMATS})
+        for name, format in rounding.FORMATS.items():
+            if record.get(f"inputs_are_{name}s") and any(format.nearest(x) != x for x in numbers):
+                raise rounding.MisroundedError(f"they are not all {name}s")
 
     def _check_field_factor(self, felt: Fraction, applied: Fraction) -> None:
         scales = {name: self._inputs[name] for name in ("Z", "mass", "field_factor") if name in self._inputs}
@@ -199,7 +197,7 @@ class _Claims:
             for held in (rounding.FORMATS["single"], rounding.FORMATS["double"])
             if scales and all(held.nearest(Fraction(x)) == x for x in scales.values())
         ]
-        if abs(felt - factor * applied) > max(slack, default=0) * applied:
+        if (applied and felt <= 0) or abs(felt - factor * applied) > max(slack, default=0) * applied:
             raise RecordError(f"for this atom, F is {rounding.shown(factor)} times the applied field")
 
     def about_routine(self, routine: Mapping[str, Any]) -> None:
@@ -213,30 +211,31 @@ class _Claims:
             factor = number(stated.pop("field_factor", 1))
             if factor != 1:
                 self._check_field_factor(factor, Fraction(1))
-            sizes = {
-                "takes": ("W" if quantity == "z_v" else "F", number(stated.pop("input_unit"))),
-                "gives": (quantity, number(stated.pop("output_unit"))),
-            }
-            for key, (of, size) in sizes.items():
-                if key in stated and self._notation.unit(of, str(stated.pop(key))) != (
-                    size / (factor if of == "F" else 1),
-                    1,
-                ):
+            of_input, of_result = (number(stated.pop(key)) for key in ("input_unit", "output_unit"))
+            takes = ("W", of_input) if quantity == "z_v" else ("F", of_input / factor)
+            for key, (of, size) in {"takes": takes, "gives": (quantity, of_result)}.items():
+                if key in stated and self._notation.unit(of, str(stated.pop(key))) != (size, Fraction(1)):
                     raise RecordError(f"the unit that it {key} is not the one for which its error is bounded")
             if (cutoff := stated.pop("cutoff", None)) is not None:
-                self._cutoff(cutoff, quantity, sizes["gives"][1])
-            self._require_known(stated, {"quantity", "format"})
+                self._cutoff(cutoff, quantity, of_result)
+            _require_known(stated, {"quantity", "format"})
 
     def _cutoff(self, cutoff: Any, quantity: str, size: Fraction) -> None:
         if quantity != "Gamma" or not isinstance(cutoff, dict):
             raise RecordError("only Gamma has a cut-off, which is a JSON object")
         if cutoff.get("takes_modulus") and self._inputs["n_v"] != self._inputs["n_u"]:
             raise RecordError("it takes |F|, but in the opposite field n_v and n_u change places")
-        self._require_known(cutoff, {"takes_modulus", "rate"})
+        _require_known(cutoff, {"takes_modulus", "rate"})
         half = self._notation.number(cutoff.get("rate")) * size / 2
         pole = {name: x for name, x in self._inputs.items() if name not in ("F_low", "F_high")}
         claim = Claim("routine.cutoff.rate", "Gamma", half, half, size != 1)
         self.verdicts += judge_claims(pole | {"F": self._inputs["F_low"]}, [claim])
+
+
+def _require_known(fields: Mapping[str, Any], known: Set[str]) -> None:
+    for key, part in fields.items():
+        if isinstance(part, dict | list) or not (key in known or key in _REMARKS):
+            raise OutOfReachError(f"the verifier does not know its key {key!r:.40}")
 
 
 def _is_same(scaled: Fraction, power: Fraction, true: Fraction | int) -> bool:

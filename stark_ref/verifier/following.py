@@ -109,7 +109,7 @@ def follow(F: fmpq, n_v: int, n_u: int, mu: int) -> tuple[complex, complex]:
             z, W, rest = corrected(field, z, W)
             if rest < miss / 3 + 1e-5:
                 if field == goal:
-                    known[:] = max(known, path, key=len)
+                    known[:] = path if len(path) > len(known) else known
                     return z, W
                 step *= min(2.5, (_AIM / (miss + 1e-12)) ** 0.25)
                 path.append(_Point(field, z, W, step))

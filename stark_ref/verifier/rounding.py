@@ -76,14 +76,9 @@ def _rounded(fields: Mapping[str, Any], number: Number) -> tuple[str, Fraction] 
     return names[0], x
 
 
-def check_input(fields: Mapping[str, Any], exact: Fraction, number: Number) -> bool:
-    """Require that the input is rounded to nearest, and tell whether that left it as it was."""
-    if (found := _rounded(fields, number)) is None:
-        return True
-    name, x = found
-    if x != FORMATS[name].nearest(exact):
-        raise MisroundedError(f"the nearest {name} is {shown(FORMATS[name].nearest(exact))}")
-    return x == exact and FORMATS[name].range(x) != "overflow"
+def check_input(fields: Mapping[str, Any], exact: Fraction, number: Number) -> None:
+    if (found := _rounded(fields, number)) and found[1] != (nearest := FORMATS[found[0]].nearest(exact)):
+        raise MisroundedError(f"the nearest {found[0]} is {shown(nearest)}")
 
 
 def implied_intervals(
@@ -108,7 +103,7 @@ def _intervals(
     if size == "overflow":  # The value's own interval is judged too, so it may stand in for infinity.
         far = 2 * (abs(x) + abs(mid) + rad)
         low, high = (low, far) if x > 0 else (-far, high)
-    if (fields.get("range"), x) == ("zero", 0):
+    if fields.get("range") == "zero" and not x:
         low = high = x
     elif fields.get("range") not in (None, size):
         raise MisroundedError(f"the range of its {name} is {size}")
@@ -128,6 +123,8 @@ def _intervals(
         exponent, mantissa = number(fields.get("exponent")), double("mantissa")
         if exponent.denominator != 1 or abs(exponent) > _LARGEST_EXPONENT:
             raise RecordError("its exponent must be an integer, within a record's range")
+        if mantissa and not 1 <= 2 * abs(mantissa) < 2:
+            raise RecordError("the size of its mantissa must be at least 1/2, and below 1")
         scale = Fraction(2) ** int(exponent)
         low, high = _DOUBLE.cell(mantissa) if mantissa else (mantissa, mantissa)
         yield "mantissa", low * scale, high * scale

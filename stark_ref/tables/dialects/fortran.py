@@ -59,7 +59,7 @@ def fortran_module(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
         )
     yield _top(layout).encode()
     for number, entry in enumerate(entries, 1):
-        items = []
+        items: list[str] = []
         for column in layout.inputs:
             if input_type(column) is str and (text := entry.cell(column)):
                 *declarations, name = _text_constant(f"{layout.name}_{number}_{len(items)}", text)
