@@ -5,8 +5,8 @@
 ! Units: F is in atomic units, and the result is in atomic units.
 !
 ! Interval: 0.01 <= |F| <= 10.0. For 0 <= |F| < 0.01 the result is 0; that part is a cut-off, and has no
-! bound. The largest rate that is cut off, the one at its upper end, is below 4.1e-27 (atomic units). For
-! any other input, and for NaN, the result is NaN.
+! bound. The largest rate that is cut off, that at 0.01, is below 4.1e-27 (atomic units). For any other
+! input, and for NaN, the result is NaN.
 !
 ! Bound: the relative error is at most 2.5e-13, rounding included. This is proved for every binary64 number
 ! of the interval, with or without fused multiply-adds or excess precision. It assumes IEEE arithmetic that

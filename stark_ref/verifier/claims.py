@@ -201,7 +201,7 @@ class _Claims:
             raise RecordError(f"for this atom, F is {rounding.shown(factor)} times the applied field")
 
     def about_routine(self, routine: Mapping[str, Any]) -> None:
-        """What a routine's record says of its name, units and cut-off. Release 1.1 said none of it."""
+        """What a routine's record says of its name, units and cut-off. It may leave any of them unstated."""
         number, quantity = self._notation.number, routine["quantity"]
         with self._judging("routine"):
             stated = {key: part for key, part in routine.items() if key not in ("ends", "pieces")}

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from flint import acb, arb, arb_poly, ctx, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from stark_ref.verifier.balls import Ball, disc, require, within
 from stark_ref.verifier.guesses import cutoff
@@ -31,14 +31,9 @@ class Decaying:
         c = decay_rate(self.equation, X)
         require(c > 1, "that the tail of V is small")
         edge = abs(self.solution.at(X)[0]).upper() ** 2 * arb(X) ** mu
-        totals = [within(edge * arb(X) ** j / (2 * c - j)) for j in (1, 2)]
         with ctx.workprec(self._bits + self.solution.reach + 48):
-            for patch in self.solution.patches:
-                x, M = arb_poly([patch.a, patch.h]), patch.polynomial()
-                density = x**mu * (M * M)
-                for j, integrand in enumerate((density, density * x)):
-                    totals[j] += patch.h * integrand.integral()(1)
-        return totals
+            heads = enumerate(self.solution.squares(), 1)
+            return [head + within(edge * arb(X) ** j / (2 * c - j)) for j, head in heads]
 
     @cached_property
     def amplitude(self) -> Ball:

@@ -163,6 +163,16 @@ class Solution:
         parts = [(weight, Series(self.equation, a, h, self.bits, *first)) for weight, *first in starts]
         return Patch(a, h, parts, ctx.prec)
 
+    def squares(self) -> list[Ball]:
+        """The integrals of x^μ M² and of x^(μ+1) M², as far as the patches go."""
+        totals = [arb(0), arb(0)]
+        for patch in self.patches:
+            x, M = arb_poly([patch.a, patch.h]), patch.polynomial()
+            density = x**self.equation.mu * (M * M)
+            for j, integrand in enumerate((density, density * x)):
+                totals[j] += patch.h * integrand.integral()(arb(1))
+        return totals
+
     def loss(self, a: float, b: float) -> float:
         """About how many bits the series from a to b can lose by cancellation."""
         if a:

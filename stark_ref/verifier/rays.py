@@ -1,6 +1,6 @@
 """A solution that decays along a ray, at a complex energy: its integrals (Lemma 14.14)."""
 
-from flint import acb, acb_poly, arb
+from flint import arb
 
 from stark_ref.verifier.balls import Ball, disc, require
 from stark_ref.verifier.guesses import cutoff
@@ -32,10 +32,4 @@ class Ray:
 
     def squares(self) -> list[Ball]:
         """The integrals of x^μ M² and of x^(μ+1) M² over x > 0."""
-        totals = [self.rest(self._mu + j, 2) for j in (0, 1)]
-        for patch in self.solution.patches:
-            x, M = acb_poly([patch.a, patch.h]), patch.polynomial()
-            density = x**self._mu * (M * M)
-            for j, integrand in enumerate((density, density * x)):
-                totals[j] += patch.h * integrand.integral()(acb(1))
-        return totals
+        return [head + self.rest(self._mu + j, 2) for j, head in enumerate(self.solution.squares())]

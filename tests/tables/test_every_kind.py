@@ -13,6 +13,7 @@ from stark_ref.quantities import INPUTS, KINDS
 
 STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
 ORBITALS = " + ".join(f"{j + 1}/7*parabolic:{j % 3},{j // 3},0" for j in range(9))
+FILE = '=it\'s "é", */ ??/ & ! \\.csv'
 VALUE = {"mid": "0.25", "rad": "1e-9", "status": "estimated"}
 NAMES = [f"the_longest_name_that_is_taken{j:02}" for j in range(len(KINDS))]
 
@@ -20,7 +21,7 @@ NAMES = [f"the_longest_name_that_is_taken{j:02}" for j in range(len(KINDS))]
 def sample(declared):
     if not declared.spelling:
         return 1
-    for text in (ORBITALS, "parabolic:0,1,0", "x", declared.default):
+    for text in [FILE] if declared.name == "field_file" else (ORBITALS, "x", "sin2", declared.default):
         with suppress(InputError):
             return declared.read(text)
     raise AssertionError(f"no sample of {declared.name}")
@@ -109,3 +110,17 @@ def test_the_field_of_an_ion_stands_beside_the_applied_one(command, tmp_path):
     titles, (applied, felt) = (line.split(",") for line in out.splitlines())
     assert titles == ["F_applied [W/cm2]", "F [W/cm2]"] and float(applied) == 1e15
     assert float(felt) == pytest.approx(1e15 * (1 + 1 / 7295.29954171) ** 2, rel=1e-13)
+
+
+@pytest.mark.parametrize("precision", ["single", "double"])
+def test_a_value_that_cannot_be_narrowed_is_rounded_from_its_midpoint(command, tmp_path, precision):
+    """The interval decides a single, and no double."""
+    value = {"mid": "0.23158817278", "rad": "3e-10", "status": "proved"}
+    inputs = {"shape": "sin2", "F": "1/10", "omega": "2/5", "cycles": 2}
+    (tmp_path / "t").write_text(json.dumps({"inputs": inputs, "values": {"population": value}}))
+    columns = "omega[eV],population,population_rounding,population_residual_error"
+    outcome = command("export", tmp_path / "t", "--columns", columns, "--precision", precision, "--jobs", 1)
+    omega, population, rounding, error = outcome.out.splitlines()[1].split(",")
+    assert (outcome.status, rounding) == (0, {"single": "proved", "double": "midpoint"}[precision])
+    assert (float(omega), float(population)) == pytest.approx((0.4 * 27.211386, 0.23158817), rel=1e-7)
+    assert 3e-10 <= float(error) < 3.1e-10
