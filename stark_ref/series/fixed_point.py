@@ -41,7 +41,7 @@ def polynomial_product(first: list[Integer], second: list[Integer]) -> list[Inte
     half = mpz(1) << width - 1  # added to each field, since a field cannot hold a sign
 
     def packed(terms: list[Integer]) -> Integer:
-        return pack([term + half for term in terms], width) - pack([half] * len(terms), width)
+        return mpz(pack([term + half for term in terms], width) - pack([half] * len(terms), width))
 
     left = packed(first)
     product = left * (left if second is first else packed(second))

@@ -9,7 +9,7 @@ from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import Number, Rational, bit_length, integer
 from stark_ref.errors import InputError
 from stark_ref.running.budget import Budget
-from stark_ref.series.equation import Equation
+from stark_ref.series.equation import Equation, Scalar
 from stark_ref.series.far_field import Amplitude
 from stark_ref.series.wkb import Well
 from stark_ref.units import ENERGY, FIELD
@@ -51,10 +51,10 @@ class Problem:
         W, F = self.W, self.F
         return 4 * (bit_length(W) + bit_length(F)) + 3 * 2 ** (1.5 * log2_size(W) - log2_size(F))
 
-    def v_equation(self, z_v: Rational) -> Equation:
+    def v_equation(self, z_v: Scalar) -> Equation:
         return Equation(self.W, z_v, self.F, self.mu)
 
-    def u_equation(self, z_v: Rational) -> Equation:
+    def u_equation(self, z_v: Scalar) -> Equation:
         return Equation(self.W, 1 - z_v, -self.F, self.mu)
 
 
