@@ -245,6 +245,7 @@ def test_an_input_is_shown_as_it_was_given():
     )
 
 
+@pytest.mark.ci
 def test_a_weak_sudden_field_takes_out_what_perturbation_theory_says():
     """For t ≪ 1 it is a kick of Ft, which leaves 1s with the probability (Ft)² ⟨z²⟩."""
     drawn = plot("yield", F="0.1:0.2:2", hold="0.05", jobs=1, tolerance=1e-8)

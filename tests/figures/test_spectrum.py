@@ -26,6 +26,7 @@ def test_the_csv_of_an_ion_names_both_fields_and_holds_the_truth_in_its_radii():
     assert axes.get_title().startswith("Absorption") and "applied field = 0.1" in axes.get_title()
 
 
+@pytest.mark.ci
 def test_only_the_lines_that_ionise_are_shown_within_a_time():
     """The lines of N = 2 live for years, and those of N = 3 for less than a nanosecond."""
     options = {"F": "1/1000", "W": "-0.13:-0.058", "points": 50, "jobs": 1}

@@ -17,6 +17,7 @@ from stark_ref import InputError, detector_image, eigenstate, overlap, resonance
         {"F": "1/50", "W": "-1/5", "initial": "2s + 2j*2p+1", "polarisation": "x", "nucleus": "alpha"},
     ],
 )
+@pytest.mark.ci
 def test_the_image_integrates_to_the_proved_cross_section(options):
     image, sigma = detector_image(**options), float(spectrum(digits=10, **options).sigma)
     rho = np.linspace(0, 1.6 * image.rho[-1], 1501)
@@ -44,6 +45,7 @@ def test_the_rings_are_those_of_the_outgoing_part_of_U():
     assert (found.radius < 1e-4 * true.max()).all()
 
 
+@pytest.mark.ci
 def test_the_radius_holds_the_channels_left_out(monkeypatch):
     fine = detector_image("1/2", "1/4")
     monkeypatch.setattr("stark_ref.spectra.detector._DIGITS", 2)
@@ -57,13 +59,15 @@ def test_light_across_the_field_leaves_a_dark_line():
     assert density.value / density.value[0] == pytest.approx([1, 1 / 4, 0], abs=1e-12)
 
 
+@pytest.mark.ci
 def test_an_ion_s_image_is_hydrogen_s_scaled():
     atom, ion = (detector_image(Z**3 / Fraction(50), 0, distance=10**5 // Z, charge=Z) for Z in (1, 2))
     assert ion.rho == pytest.approx(atom.rho / 2)
     assert ion.profile().value == pytest.approx(atom.profile().value / 2)
 
 
-@pytest.mark.parametrize("n_v", [pytest.param(n, marks=[pytest.mark.ci] * (n != 2)) for n in range(4)])
+@pytest.mark.parametrize("n_v", range(4))
+@pytest.mark.ci
 def test_a_resonance_shows_its_zeros_as_dark_rings(n_v):
     """Stodolna et al., Phys. Rev. Lett. 110, 213001 (2013)."""
     pole = resonance("808V/cm", n_v, 29 - n_v, digits=14, nucleus="proton")

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import BITS_PER_NAT, log2_size
-from stark_ref.arithmetic.exact import Rational, dyadic
+from stark_ref.arithmetic.exact import Rational
 from stark_ref.series.integrals import far_part
 from stark_ref.series.integrals.damped import Integrand
 from stark_ref.series.integrals.moments import Split
@@ -19,11 +19,12 @@ _FIELD_GAIN = 1.22  # U's moments lose up to this many times the bits that they 
 def split_for_V(integrand: Integrand, v0: Ball, bits: int) -> Split:
     """A split that should give each moment to 2^-bits of what it would be if M did not oscillate."""
     beta, mu, power = integrand.beta, integrand.equation.mu, integrand.powers[-1]
-    for X, size, peak in _profile(integrand, decays=True):
-        x = float(X)
-        by_norm = (power + 1 - mu / 2) * math.log2(x) - float(beta * X) * BITS_PER_NAT - v0.log2()
+    damping_bits, norm_bits = float(beta) * BITS_PER_NAT, v0.log2()
+    for x, size, peak in _profile(integrand, decays=True):
+        by_norm = (power + 1 - mu / 2) * math.log2(x) - damping_bits * x - norm_bits
         if min(size, by_norm) > peak - bits:
             continue
+        X = mpq(x)
         by_decay = size + (far_part.decay_length(power, beta, X) / X).log2()
         if by_decay < peak - bits and far_part.is_past_turning_point(integrand.equation, X, _NO_ERROR):
             break
@@ -36,11 +37,14 @@ def split_for_U(integrand: Integrand, bits: int) -> Split:
     """The same for U."""
     equation, beta = integrand.equation, integrand.beta
     rough = integrand._replace(equation=equation._replace(z=mpq(float(equation.z))))
-    for X, size, peak in _profile(integrand, decays=False):
+    field, rate = float(-equation.F), float(beta)
+    for x, size, peak in _profile(integrand, decays=False):
         lacking = math.ceil(bits + size - peak)
         # The asymptotic series gains no more than the phase of U, or than F X²/16β.
-        best_gain = min(math.sqrt(-equation.F * X**3) / 3, float(-equation.F * X * X / (16 * beta)))
-        if lacking > 1.2 * best_gain * BITS_PER_NAT or not (growth := far_part.escape(rough, X, _NO_ERROR)):
+        best_gain = min(math.sqrt(field * x) * x / 3, field * x * x / (16 * rate))
+        if lacking > 1.2 * best_gain * BITS_PER_NAT:
+            continue
+        if not (growth := far_part.escape(rough, X := mpq(x), _NO_ERROR)):
             continue
         lacking += math.ceil((far_part.decay_length(integrand.powers[-1], growth.margin, X) / X).log2()) + 2
         if 512 * growth.margin > beta and far_part.adjoint(rough, X, 0, lacking).residual.log2() < -lacking:
@@ -66,7 +70,7 @@ def _split(integrand: Integrand, X: Rational, log2_error: float) -> Split:
     return Split.at(integrand, X, math.ceil((integrand.powers[-1] + 1) * log2_size(X) - log2_error))
 
 
-def _profile(integrand: Integrand, decays: bool) -> Iterator[tuple[Rational, float, float]]:
+def _profile(integrand: Integrand, decays: bool) -> Iterator[tuple[float, float, float]]:
     """Ever larger short numbers X, with log2 of X × the last integrand there, and its peak so far."""
     (W, z, F), beta, mu = map(float, integrand.equation[:3]), float(integrand.beta), integrand.equation.mu
     x = nats = 0.0
@@ -82,5 +86,5 @@ def _profile(integrand: Integrand, decays: bool) -> Iterator[tuple[Rational, flo
             nats += (end - x) * ((-rate if is_past_well else rate) - centrifugal - beta)
             x, size = end, nats * BITS_PER_NAT + (integrand.powers[-1] + 1) * math.log2(end)
             peak = max(peak, size)
-            yield dyadic(mantissa, exponent), size, peak
+            yield x, size, peak
         exponent += 1
