@@ -7,13 +7,14 @@ import numpy as np
 from stark_ref.errors import StarkError
 from tests.campaign.kinds.overlap import eigenstate_of_shell
 
-# By family: its share of the draws, the loosest and the tightest tolerance, and the gain of the second run.
+# By family: its share of the draws, the loosest and the tightest tolerance, and how many times
+# smaller than the first radius the second tolerance is.
 _FAMILIES = {
-    "channel": (8, (1e-2, 1e-7), 1000),
-    "channel at points": (4, (1e-2, 1e-6), 1000),
-    "probability": (2, (1e-2, 1e-5), 100),
-    "flux": (1, (1e-2, 3e-4), 30),
-    "beyond": (1, (1e-2, 3e-4), 30),
+    "channel": (8, (1e-2, 1e-7), 100),
+    "channel at points": (4, (1e-2, 1e-6), 100),
+    "probability": (2, (1e-2, 1e-5), 30),
+    "flux": (1, (1e-2, 3e-4), 10),
+    "beyond": (1, (1e-2, 3e-4), 10),
 }
 
 
@@ -49,7 +50,7 @@ def answers(case, enter=lambda stage: None):
     enter("evolve")
     loose = ask(**case["arguments"])
     enter("evolve, tighter")
-    return loose, ask(**case["arguments"], tolerance=atom.tolerance / _FAMILIES[family][2])
+    return loose, ask(**case["arguments"], tolerance=max(loose.radius.max() / _FAMILIES[family][2], 1e-12))
 
 
 def faults_of(case, enter=lambda stage: None):
