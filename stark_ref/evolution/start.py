@@ -95,7 +95,7 @@ class Start:
             terms = product(first.weighted, second.polynomial).items()
             density = sum(float(c) * u ** (i + self.mu) * v ** (j + self.mu) for (i, j), c in terms)
             scale = math.sqrt(first.radicand * second.radicand) * math.exp(-2 * rate * abs(Z)) / (4 * rate**2)
-            total += scale * weights @ density @ weights
+            total += scale * float(weights @ density @ weights)
         return max(total if Z >= 0 else self.norm - total, 0)
 
     @functools.cached_property
@@ -122,7 +122,8 @@ class Start:
             k = np.sqrt(np.float64(2 * W))
             z, spacing = separation_constant(n, self.mu, k, float(self.F))
             v_weight, u_weight, reduced = self._fast_states(np.array(k), np.array(z))
-            return z, np.log(v_weight * spacing) / 2, np.log(u_weight / np.pi) / 2, float(reduced)
+            log_v0, log_u0 = np.log([v_weight * spacing, u_weight / np.pi]) / 2
+            return z, float(log_v0), float(log_u0), float(reduced)
 
     def _fast_states(self, k: Array, z: Array) -> tuple[Array, Array, Array]:
         """The weights of V and of U, and A/(v0 u0)."""

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -28,7 +29,7 @@ def estimates(
     for (*_, times), places in by_sum.items():
         for name, answer in _answers(atom, [rows[each[0]] for each in places], times, names, tolerance):
             if name in names:
-                for index, value in zip(np.ravel(places), _enclosures(answer), strict=True):
+                for index, value in zip(chain(*places), _enclosures(answer), strict=True):
                     found[index][name] = value
     return found
 

@@ -23,7 +23,8 @@ def _enclose(
     from stark_ref.evolution.api import Evolution
     from stark_ref.evolution.values import estimates
 
-    by_atom, found = defaultdict(list), {}
+    by_atom = defaultdict(list)
+    found: dict[int, dict[str, Enclosure]] = {}
     for index, row in enumerate(rows):
         by_atom[row["F"], row.get("initial") or INITIAL.default].append(index)
     for (field, initial), indices in by_atom.items():

@@ -80,7 +80,7 @@ def evolution_job(
         raise InputError("--plane is for the whole wave function, so it takes neither --at nor --channel")
     if F is None and load is None:
         raise InputError("give the field with -F, or saved spectral data with --load")
-    fields = [None] if F is None else axis("F", F)
+    fields: Any = [None] if F is None else axis("F", F)
     if len(fields) > 1 and (load or save):
         raise InputError("a file of saved states is for one field: give -F one number with --load or --save")
     # Several fields share out the cores among them, and one field among its channels.
@@ -137,8 +137,8 @@ class _Run:
     jobs: int | None
     budget: Budget
 
-    def atom(self, F: Rational | None) -> "Evolution":
-        """A new one, or the one that was saved."""
+    def atom(self, F: Any) -> "Evolution":
+        """A new one, or the one that was saved, for which F may be None."""
         from stark_ref.evolution.api import Evolution
 
         options: dict[str, Any] = {"tolerance": self.tolerance, "jobs": self.jobs, "budget": self.budget}
