@@ -64,7 +64,7 @@ def bracket_plan(problem: Problem, well: Well, z_bits: int, bits: int) -> Bracke
     equation, X = problem.v_equation(well.z), well.reach((z_bits + 3) * NATS_PER_BIT / 2)
     # The difference of two sums is only about 2^(-z_bits/2), and must keep `bits` bits.
     kept, decay_rate_bits = bits + z_bits // 2, int(log2_size(problem.F * X**3) / 2)
-    sum_bits = kept + _SUM_GUARD + _overshoot_bits(bits) + decay_rate_bits + well.sum_bits(equation, X)
+    sum_bits = kept + _SUM_GUARD + _overshoot_bits(z_bits) + decay_rate_bits + well.sum_bits(equation, X)
     sums = cost(equation, X, kept, z_bits).times(_SUMS_OF_V)
     return BracketPlan(z_bits, X, sum_bits, sums.then(Cost(_SECONDS_PER_ZERO * problem.n, 0)))
 
