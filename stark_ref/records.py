@@ -173,7 +173,7 @@ def read_record(record: Record, exact_inputs: Callable[[Record], Inputs], line: 
 def read_interval(value: Any, name: str) -> Interval:
     if not isinstance(value, dict) or "mid" not in value or "rad" not in value:
         raise InputError(f'{name} needs a midpoint and a radius, as in {{"mid": "0.51", "rad": "1e-2"}}')
-    mid, rad = (_result(value[key], f"the {key} of {name}") for key in ("mid", "rad"))
+    mid, rad = (read_number(value[key], f"the {key} of {name}") for key in ("mid", "rad"))
     if rad < 0:
         raise InputError(f"the rad of {name} is negative")
     status = value.get("status", "proved")
@@ -187,7 +187,7 @@ def require_number(value: Any, name: str) -> None:
         raise InputError(f"{name} must be a number, not {value!r:.40}")
 
 
-def _result(text: Any, name: str) -> Fraction:
+def read_number(text: Any, name: str) -> Fraction:
     require_number(text, name)
     number = written(text) if isinstance(text, str) and len(text) <= MAX_LENGTH else None
     return fraction(number.value(name, LARGEST_EXPONENT) if number else exact(text, name))

@@ -167,7 +167,6 @@ def _unpacked(found: Iterator[tuple[int, str, Any]]) -> Iterator[tuple[int, str,
     """The rows of a JSON export keep their exact inputs and intervals, so they are read as bare records."""
     for line, spelling, value in found:
         if isinstance(value, dict) and value.keys() == {"source", "rows"} and isinstance(value["rows"], list):
-            header = value["source"] if isinstance(value["source"], dict) else {}
             for number, row in enumerate(value["rows"], line + 2):
                 if isinstance(row, dict) and isinstance(row.get("inputs"), dict):
                     row["exported_inputs"] = row["inputs"]
@@ -176,7 +175,7 @@ def _unpacked(found: Iterator[tuple[int, str, Any]]) -> Iterator[tuple[int, str,
                         for name, x in row["inputs"].items()
                         if "[" not in name  # It repeats an input, in a unit.
                     }
-                    row.setdefault("conventions", header.get("conventions", {}))
+                    row["exported_from"] = value["source"]
                     row |= {APPLIED: row["inputs"].pop(APPLIED)} if APPLIED in row["inputs"] else {}
                 yield number, spelling, row
         else:

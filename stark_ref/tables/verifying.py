@@ -4,11 +4,12 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING
 
 from stark_ref.errors import InputError, needs_extra
 from stark_ref.quantities import COLUMNS, CONVENTIONS, INPUTS
-from stark_ref.records import Row, read_interval
+from stark_ref.records import Row, read_number
 from stark_ref.running.parallel import ordered_map
 from stark_ref.tables.columns import Column
 from stark_ref.tables.reader import TableReader
@@ -54,7 +55,8 @@ def _rows_to_judge(result: "Verification") -> Iterator[Row]:
     reader = TableReader(result.path, heeds_units=True)
     try:
         for row in reader:
-            stated = (foreign_convention(each, CONVENTIONS) for each in (reader.header or {}, row.record))
+            holders = (reader.header, row.record.get("exported_from"), row.record)
+            stated = (foreign_convention(each, CONVENTIONS) for each in holders if isinstance(each, dict))
             if convention := next(filter(None, stated), ""):
                 result.add_foreign_row(convention)
             else:
@@ -70,12 +72,12 @@ def _judged(row: Row) -> tuple[int, str, "Judgement"]:
     return (
         row.line,
         inputs,
-        judge_record(row.record, row.inputs, Notation(_number, _unit, {*INPUTS, *COLUMNS})),
+        judge_record(
+            row.record,
+            row.inputs,
+            Notation(partial(read_number, name="each number"), _unit, {*INPUTS, *COLUMNS}),
+        ),
     )
-
-
-def _number(text: Any) -> Fraction:
-    return read_interval({"mid": text, "rad": 0}, "it").mid
 
 
 def _unit(name: str, text: str) -> tuple[Fraction, Fraction]:

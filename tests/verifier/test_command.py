@@ -266,7 +266,7 @@ def test_an_export_keeps_what_its_values_mean(command, tmp_path):
     assert command("verify", path, "--jobs", 1).status == 0
     export = json.loads(path.read_text())
     assert list(export["rows"][0]["values"]) == ["S_R"]
-    export["source"]["conventions"]["units"] = "SI"
+    export["source"]["conventions"]["units"], export["rows"][0]["conventions"] = "SI", {}
     path.write_text(json.dumps(export))
     outcome = command("verify", path, "--jobs", 1)
     assert outcome.status == 3 and "'units'" in outcome.out
