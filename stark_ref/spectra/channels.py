@@ -20,7 +20,7 @@ from stark_ref.states.problem import Problem
 
 _SECONDS_PER_CHANNEL = 0.01  # beside the cost of its state
 _CHANNELS_PER_FORECAST = 32
-_GUARD_BITS = 4
+_GUARD_BITS = 8
 _NATS_PER_MOMENT = 6  # by which each power of u and v delays the end of the sum
 
 

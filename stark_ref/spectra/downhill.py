@@ -36,7 +36,7 @@ def wave_number(state: State, z: float) -> float:
 
 def wave_number_of_U(state: Eigenstate, u: float) -> float:
     """A bound on it up to u, but for the first few waves."""
-    return math.sqrt(state.F * u / 4 + max(state.W, 0) / 2)
+    return math.sqrt(state.F * u / 4 + max(float(state.W), 0) / 2)
 
 
 def turning_points(F: Any, W: Any, z_u: Any) -> list[float]:
