@@ -68,7 +68,9 @@ class Comparison:
     @property
     def badness(self) -> tuple[bool, float]:
         """A key that sorts failures after passes, and larger errors after smaller."""
-        return self.passed is False, math.inf if self.relative is None else self.relative.log2()
+        if self.relative is None:
+            return self.passed is False, -math.inf if self.passed else math.inf
+        return self.passed is False, self.relative.log2()
 
 
 def difference(quantity: str, value: Fraction | Ball, reference: Ball, radian: Ball | None = None) -> Ball:

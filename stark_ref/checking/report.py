@@ -68,7 +68,7 @@ def _worst(quantity: str, statistics: Statistics, count: int) -> Iterator[list[s
         cells = [
             f"line {judgement.row.line}",
             "ok" if comparison.passed else "FAIL",
-            size_text(comparison.relative),
+            "-" if comparison.passed and comparison.relative is None else size_text(comparison.relative),
             row_text(judgement.row),
             f"yours {value_text(comparison)}",
             f"{comparison.status} {reference_text(comparison)}",

@@ -69,6 +69,7 @@ def table_sheet(lines: Sequence[tuple[int, str]], hints: Hints) -> Sheet:
     grids: list[Grid] = []
     remarks: dict[int, Remark] = {}
     header, waiting = None, list[_Header]()
+    headless: set[str] = set()  # A log repeats a few lines with other numbers.
     for number, whole in _joined(lines):
         remark, comment = Remark.of(number, whole), _TRAILING_COMMENT.search(whole)
         text = whole[: comment.start()] if comment else whole
@@ -95,8 +96,10 @@ def table_sheet(lines: Sequence[tuple[int, str]], hints: Hints) -> Sheet:
             if (nearest := header or next(iter(waiting), None)) and not has_words(text) and "*" not in text:
                 _refuse_misfit(remark, nearest)
         remarks[number] = remark
-        found = _headers(remark, whole, hints, is_among_rows=header is not None)
-        waiting = sorted([*waiting, *found], key=lambda each: each.merit, reverse=True)[:_MOST_HEADERS]
+        if (shape := re.sub(r"(?<!\w)[-+]?\d[\d.]*(?:[eE][-+]\d+)?(?=[\s,;]|$)", "0", whole)) not in headless:
+            found = list(_headers(remark, whole, hints, is_among_rows=header is not None))
+            waiting = sorted([*waiting, *found], key=lambda each: each.merit, reverse=True)[:_MOST_HEADERS]
+            headless |= set() if found else {shape}
     if not grids and waiting:
         grids.append(Grid(waiting[0].remark.line, waiting[0].labels))
     return Sheet(grids, sorted(remarks.values()))
