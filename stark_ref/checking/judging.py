@@ -10,18 +10,18 @@ from itertools import groupby
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.checking.comparison import Comparison, compare, hull
 from stark_ref.checking.criteria import Criteria
+from stark_ref.checking.enclosing import add_enclosed
 from stark_ref.checking.reference import (
     KnownValues,
     TableValues,
     condition_numbers,
-    enclosed_values,
     proved_values,
 )
-from stark_ref.checking.rows import PrintedRow, inputs_of, kind_for, quantity_of
+from stark_ref.checking.rows import PrintedRow, inputs_of, quantity_of
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.quantities import COLUMNS, INPUTS
 from stark_ref.running.parallel import ordered_map
-from stark_ref.units import ATOMIC, LENGTH
+from stark_ref.units import LENGTH
 
 _FEW_STATES = 40  # are solved sooner than workers start
 _FIRST_DIGITS, _FIRST_ESTIMATED_DIGITS = 26, 6
@@ -29,8 +29,6 @@ _SPARE_DIGITS = 6
 _MOST_DIGITS = 1100
 _UNDERFLOW_DIGITS = 340  # enough to show that a value is below the least double
 _DOUBLINGS = 2
-_ABSOLUTE_AIMS = (1e-6, 1e-8, 1e-10)  # the least that each round asks for; doubles give no more
-_AIMED_SHARE = 1 / 8  # of the tolerance
 
 
 @dataclass(frozen=True)
@@ -72,47 +70,16 @@ def judge_rows(
     jobs: int | None = None,
     label: str | None = "rows",
 ) -> Iterator[Judgement]:
-    if jobs is None and len(rows) < _FEW_STATES and all("n" in row.inputs for row in rows):
-        jobs = 1
     known = [dict(table.lookup(row)) if table else {} for row in rows]
-    _enclose_together(rows, criteria, known)
+    add_enclosed(rows, known, criteria, jobs)
+    if (
+        jobs is None
+        and len(rows) < _FEW_STATES
+        and all("n" in row.inputs or values for row, values in zip(rows, known, strict=True))
+    ):
+        jobs = 1
     tasks = zip(rows, known, strict=True)
     return ordered_map(partial(_judge_task, criteria), tasks, jobs=jobs, total=len(rows), label=label)
-
-
-def _enclose_together(
-    rows: Sequence[PrintedRow], criteria: Criteria, known: list[dict[str, Ball | str]]
-) -> None:
-    """Add the values that have no digits of their own, more narrowly as long as that may decide one."""
-    largest = (
-        max((abs(x.value or 0) for row in rows for x in row.values.values()), default=0)
-        if criteria.needs_largest
-        else 0
-    )
-    aims: dict[tuple[int, str], float] = {}
-    for index, row in enumerate(rows):
-        for key, printed in row.values.items():
-            if kind_for(key, frozenset(row.inputs)).enclose and key not in known[index] and not row.obstacle:
-                own, size = criteria.tolerance(key), row.units.get(key, ATOMIC).size
-                allowed = own.atol + own.rtol * abs(printed.value or 0) + own.of_largest * largest
-                aims[index, key] = _AIMED_SHARE * float(min(allowed * abs(size), 1))
-    for least in _ABSOLUTE_AIMS:
-        keys = defaultdict(list)
-        for index, key in aims:
-            keys[index].append(key)
-        tolerance = max(min(aims.values(), default=0), least)
-        wanted = [(rows[index].inputs_as(criteria.inputs_mean), keys[index]) for index in keys]
-        for index, values in zip(keys, enclosed_values(wanted, tolerance, criteria.budget), strict=True):
-            for key, value in values.items():
-                aim = aims.pop((index, key))
-                if isinstance(value, str):
-                    known[index].setdefault(key, value)
-                    continue
-                known[index][key] = value
-                found = compare(rows[index], key, value, criteria, largest=Ball.of(largest, 64))
-                is_hopeless = found.status == "estimated" and aim < _AIMED_SHARE * _ABSOLUTE_AIMS[-1]
-                if found.passed is None and not is_hopeless:
-                    aims[index, key] = min(aim, _AIMED_SHARE * tolerance)
 
 
 def _judge_task(criteria: Criteria, task: tuple[PrintedRow, KnownValues]) -> Judgement:

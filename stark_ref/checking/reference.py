@@ -9,7 +9,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.binary import BINARY64, FORMATS
 from stark_ref.arithmetic.exact import exact, fraction
 from stark_ref.checking.rows import QUANTITIES, PrintedRow, inputs_of, kind_for, quantity_of
-from stark_ref.errors import InputError, NotProvedError
+from stark_ref.errors import InputError
 from stark_ref.quantities import COLUMNS, compute_values, implied_values
 from stark_ref.quantities.conditioning import conditioning
 from stark_ref.records import Inputs, Row
@@ -43,30 +43,6 @@ def condition_numbers(inputs: Inputs, keys: Iterable[str], budget: Budget) -> Tr
 def has_digits(key: str, inputs: Inputs) -> bool:
     """Whether a value can be proved to any number of digits."""
     return not kind_for(key, frozenset(inputs)).enclose and not COLUMNS[quantity_of(key)].is_estimated
-
-
-def enclosed_values(
-    wanted: Sequence[tuple[Inputs, Sequence[str]]], tolerance: float, budget: Budget
-) -> list[dict[str, Ball | str]]:
-    """For each row's inputs and keys, values that come to an absolute tolerance. Rows share the work."""
-    batches, found = defaultdict(list), [dict[str, Ball | str]() for _ in wanted]
-    for values, (inputs, keys) in zip(found, wanted, strict=True):
-        for own, names in _by_record(inputs, keys):
-            kind = kind_for(next(iter(names)), frozenset(inputs))
-            batches[kind.enclose, frozenset(names.values())].append((kind.with_defaults(own), names, values))
-    waiting: list[Any] = list(batches.items())
-    while waiting:
-        (enclose, quantities), batch = waiting.pop()
-        try:
-            answers = enclose([own for own, _, _ in batch], sorted(quantities), tolerance, budget)
-        except (NotProvedError, InputError) as error:
-            if half := len(batch) // 2:  # One row that is out of reach must not hide the others.
-                waiting += [((enclose, quantities), part) for part in (batch[:half], batch[half:])]
-                continue
-            answers = [dict.fromkeys(quantities, str(error))]
-        for (_, names, values), answer in zip(batch, answers, strict=True):
-            values |= {key: answer[name] for key, name in names.items()}
-    return found
 
 
 def _by_record(inputs: Inputs, keys: Iterable[str]) -> Iterator[tuple[Inputs, dict[str, str]]]:

@@ -4,11 +4,13 @@ from fractions import Fraction
 
 import pytest
 
-from stark_ref import residue
+from stark_ref import plot, residue
 from stark_ref.checking.reading.results import read_results
 from stark_ref.errors import InputError
+from stark_ref.figures.catalogue import FIGURES
 from stark_ref.testing import assert_c_k, assert_matches
 from tests.checking.known import GROUND, STATES
+from tests.figures.test_command import CHEAP
 
 HARTREE = Fraction("27.211386245981")  # eV, from CODATA 2022 like the next two
 FIELD = Fraction("5.14220675112e11")  # V/m
@@ -114,3 +116,27 @@ def test_a_recurrence_takes_units():
 def test_a_claim_takes_any_unit_of_time(command, claim, status):
     assert round(SECOND / Fraction(GROUND[2]["Gamma"]) * 10**18) == 1664
     assert command("resonance", "-F", "0.1", "--claim", claim).status == status
+
+
+@pytest.mark.parametrize(
+    "made",
+    [
+        "table -F 1/40 -W -1/2 -m 1 -v 0,1 -k 0:1",
+        "table -F 1/40 -W -1/2 -x 1 -z 1 --also A --initial 2s --operator z",
+        "resonance -F 0.3 --nucleus alpha --also rate",
+    ],
+)
+def test_every_export_passes_with_no_waiver(command, tmp_path, made):
+    assert command(*made.split(), "-o", table := tmp_path / "table.jsonl", "--jobs", 1).status == 0
+    for path in (tmp_path / f"export.{form}" for form in ("csv", "json", "npz")):
+        assert command("export", table, "-o", path, "--jobs", 1).status == 0
+        assert command("check", path, "--jobs", 1).status == 0, path.name
+
+
+@pytest.mark.ci
+@pytest.mark.parametrize(
+    "name", sorted({entry.name for entry in FIGURES} - {"momentum", "detector", "yield"})
+)
+def test_the_numbers_of_a_plot_need_no_waiver(tmp_path, name):
+    plot(name, points=3, jobs=1, **CHEAP.get(name, {})).save(path := tmp_path / "plot.csv")
+    assert read_results(path.read_bytes()).unjudged == []

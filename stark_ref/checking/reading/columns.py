@@ -178,9 +178,7 @@ def _fit_to_kinds(columns: Columns, grid: Grid, hints: Hints) -> None:
     for key in list(columns.values):
         name = quantity_of(key)
         missing = {kind: _missing(kind, present) for kind in kinds_with(name)}
-        best = min(
-            missing, key=lambda x: (len(missing[x]), -len(taken_by(x, name) & present), len(x.required))
-        )
+        best = min(missing, key=lambda x: (bool(missing[x]), -len(taken_by(x, name) & present)))
         if needed := next(iter(missing[best]), None):
             lacking.append(f"{name} needs the input {needed}, by --map THEIRS={needed} or by --set")
             columns.leave(columns.values.pop(key).option, f"needs the input {needed}")

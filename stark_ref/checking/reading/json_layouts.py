@@ -21,6 +21,7 @@ _COMMENTS = re.compile(r"^[ \t]*(?:#|%|!|//)+(.*)", re.MULTILINE)
 _BARE_NON_FINITE = re.compile(r'(":\s{0,9})([+-]?(?:nan|inf))(?=\s*[,}])', re.IGNORECASE)
 _STRUCTURE = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[{}\n]')
 _TABLE_KEYS = {"columns", "index", "index_names", "column_names", "colindex", "allnotemetadata"}
+_RECORD_KEYS = {"crc32", "tolerance"}
 _INTERVAL_KEYS = {*VALUE_FIELDS, *INPUT_FIELDS, "absolute", "single", "double", "quad"}
 
 _Pairs = list[tuple[str, Any]]
@@ -107,8 +108,12 @@ class _Walk:
             if not keys["values"].pairs or keys.get("error"):
                 error = quoted(_cell(keys.get("error")))
                 raise InputError(f"line {around.line}: the record has no value, but the error {error}")
-            # Its other keys tell how it was obtained. A bare number among them is not ours.
-            others = [(key, x) for key, x in pairs if isinstance(x, str) and is_number(x) and key != "crc32"]
+            # Its other keys tell how it was obtained. Any other bare number is not ours.
+            others = [
+                (key, x)
+                for key, x in pairs
+                if isinstance(x, str) and is_number(x) and key not in _RECORD_KEYS
+            ]
             own = [*keys["inputs"].pairs, *keys["values"].pairs, *others]
             return [self._row(own, around._replace(units={"": "au"}))]
         if table := _table(keys):
