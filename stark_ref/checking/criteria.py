@@ -12,9 +12,10 @@ from stark_ref.checking.reading.hints import Hints, Pairs
 from stark_ref.checking.reading.spellings import PARTS, value_label
 from stark_ref.checking.rows import INPUT_MEANINGS, PrintedRow, quantity_of
 from stark_ref.errors import InputError
+from stark_ref.quantities import COLUMNS
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 
-DEFAULT_RTOL = Fraction(1, 10**12)
+DEFAULT_RTOL, ESTIMATE_RTOL = Fraction(1, 10**12), Fraction(1, 10**6)
 _OVERALL = ""
 
 Limit = Number | Sequence[str] | Mapping[str, Number] | None  # as 1e-9, ["1e-9", "u0=1e-4"] or {"u0": 1e-4}
@@ -64,6 +65,8 @@ class Criteria:
             given = {kind: limit for kind, limit in given.items() if kind not in replaced} | {**own}
         if given:
             return Tolerance(**given)
+        if COLUMNS[quantity_of(key)].is_estimated:
+            return Tolerance(ESTIMATE_RTOL)
         return Tolerance(ulps=Fraction(1)) if self.number_format == "binary32" else Tolerance(DEFAULT_RTOL)
 
     @property

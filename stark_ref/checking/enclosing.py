@@ -1,7 +1,7 @@
 """References that come to an absolute tolerance, and for many rows at once: time evolution and pulses."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 
@@ -67,7 +67,9 @@ def _narrowed(criteria: Criteria, cells: Sequence[_Cell]) -> list[Ball | str]:
 def _aim(row: PrintedRow, key: str, criteria: Criteria, largest: Fraction) -> float:
     tolerance = criteria.tolerance(key)
     allowed = (
-        tolerance.atol + tolerance.rtol * abs(row.values[key].value or 0) + tolerance.of_largest * largest
+        tolerance.atol
+        + tolerance.rtol * abs(row.values[key].value or Fraction(0))
+        + tolerance.of_largest * largest
     )
     return _SHARE * float(min(allowed * abs(row.units.get(key, ATOMIC).size), 1))
 
@@ -82,7 +84,7 @@ def _enclosed(cells: Sequence[_Cell], tolerance: float, criteria: Criteria) -> l
         )
         records.append(record := tuple(kind.with_defaults(inputs).items()))
         wanted[record].add(quantity_of(key))
-    found = {}
+    found: dict[object, Mapping[str, Ball]] = {}
     try:
         for names in dict.fromkeys(map(frozenset, wanted.values())):
             alike = [record for record in wanted if wanted[record] == names]

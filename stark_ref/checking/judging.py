@@ -24,7 +24,7 @@ from stark_ref.running.parallel import ordered_map
 from stark_ref.units import LENGTH
 
 _FEW_STATES = 40  # are solved sooner than workers start
-_FIRST_DIGITS, _FIRST_ESTIMATED_DIGITS = 26, 6
+_FIRST_DIGITS, _FIRST_ESTIMATED_DIGITS = 26, 7
 _SPARE_DIGITS = 6
 _MOST_DIGITS = 1100
 _UNDERFLOW_DIGITS = 340  # enough to show that a value is below the least double

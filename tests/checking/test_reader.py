@@ -236,3 +236,8 @@ def test_a_damaged_file_is_read_or_refused_in_one_line(form, edits):
 )
 def test_a_plain_number_means_what_it_does_to_decimal(cell):
     assert parse_numeral(cell).value == Fraction(Decimal(cell))
+
+
+def test_a_word_in_the_first_column_is_no_name_of_its_row():
+    [(inputs, values)] = read("initial,F,W,sigma,steps\n2s,1,2,3,4")
+    assert (inputs["initial"], inputs["F"], values) == ("2s", 1, {"sigma": 3})

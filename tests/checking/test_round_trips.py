@@ -134,9 +134,7 @@ def test_every_export_passes_with_no_waiver(command, tmp_path, made):
 
 
 @pytest.mark.ci
-@pytest.mark.parametrize(
-    "name", sorted({entry.name for entry in FIGURES} - {"momentum", "detector", "yield"})
-)
+@pytest.mark.parametrize("name", sorted({entry.name for entry in FIGURES} - {"momentum", "detector"}))
 def test_the_numbers_of_a_plot_need_no_waiver(tmp_path, name):
     plot(name, points=3, jobs=1, **CHEAP.get(name, {})).save(path := tmp_path / "plot.csv")
     assert read_results(path.read_bytes()).unjudged == []

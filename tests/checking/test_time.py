@@ -55,8 +55,9 @@ def test_the_survival_amplitude_is_judged_against_an_estimate_and_the_report_say
     )
 
 
+@pytest.mark.ci
 def test_a_row_out_of_reach_hides_no_wrong_one(check):
-    rows = [{"F": 0.05, "t": 5, "probability": 0.97}, {"F": 0.05, "t": 1e9, "probability": 0}]
+    rows = [{"F": 0.05, "t": 5, "probability": 0.97}, {"F": 5, "t": 1, "probability": 0}]
     assert check(rows, "--atol", "1e-3")[1]["counts"] == {"passed": 0, "failed": 1, "not_judged": 1}
 
 

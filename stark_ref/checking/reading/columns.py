@@ -31,7 +31,8 @@ _OWN_FILES = {
     "u0_first_join u0_second_join": "u0_first_join u0_second_join first_error second_error join_difference "
     "fit fitted u_1 u_2 u_3 u_4 envelope_terms",
     "linewidth df_dW sigma status strength": "status n_v n_u m Gamma strength strength_rad share",
-    "x z re im radius": "radius density density_rad cut",
+    "x z re im radius": "radius density density_rad cut whole_re whole_im whole_re_rad whole_im_rad",
+    "ionised ionised_rad quasi_static": "status quasi_static keldysh",
     "W n x z re im radius": "im",
 }
 

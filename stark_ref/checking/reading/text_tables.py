@@ -167,7 +167,8 @@ def _fitting(headers: list[_Header], text: str, last: _Header | None, hints: Hin
         fits = []
         for separator, each in product((header.separator, *_SEPARATORS), (header, named)):
             cells = (fit := each._replace(separator=separator)).row(text)
-            if cells and (each is header or cells[0].isdecimal() or not is_number(cells[0])):
+            has_name = cells and cells[-1] and (cells[0].isdecimal() or not is_number(cells[0]))
+            if cells and (each is header or has_name):
                 fits.append((sum(is_number(cells[i]) for i in fit.ours if cells[i]), fit))
         if fits:
             return max(fits, key=lambda fit: fit[0])[1]
