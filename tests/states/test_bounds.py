@@ -70,12 +70,6 @@ def test_a_bad_guess_is_mended_by_counting(inputs, error):
     assert true["z_v"] in separation.separate(problem, well, bracket_plan(problem, well, 60, 30)).z_v
 
 
-def test_a_long_bracket_is_proved_though_v0_is_wanted_to_few_bits():
-    """V far in its tail asks for this. The end point overshoots by a share of the bracket's bits."""
-    problem, well, _, true = set_up(GROUND)
-    assert separation.separate(problem, well, bracket_plan(problem, well, 6000, 8)).z_v in true["z_v"]
-
-
 @pytest.mark.parametrize("inputs", STATES)
 @pytest.mark.parametrize("nats", [1, 3, 8])
 def test_the_tail_of_V(inputs, nats):

@@ -102,6 +102,13 @@ def test_V_far_out_takes_one_working_precision_however_large_z_v_is():
     assert not list(faults_of({"inputs": inputs, "digits": 15, "points": [{"v": 10**5}]}))
 
 
+@pytest.mark.ci
+def test_V_in_the_tail_of_a_state_of_many_digits():
+    """Here z_v needs over 10,000 bits. With few digits, the same point is in reach of the envelope."""
+    fine, rough = (eigenstate("1/40", "-1/2", digits=digits).V(1500) for digits in (1000, 30))
+    assert fine.has_digits(1000) and fine in rough
+
+
 def test_at_the_origin():
     plain, spinning = eigenstate("1/40", 0), eigenstate(*SPINNING)
     assert plain.V(0).overlaps(plain.v0) and plain.dU(0).overlaps(-plain.u0 * plain.z_u)
