@@ -35,6 +35,7 @@ from stark_ref.units import LENGTH
 _DIGITS = 12  # of Σ A², so that the channels left out are below 1e-6 of the wave
 _VISIBLE = 1e-2  # the amplitude of a channel, against the greatest
 _NEGLIGIBLE = 1e-9
+_MOST_BITS = 700
 _POINTS, _POINTS_PER_ZERO = 401, 24
 _NEAREST, _FARTHEST = 10, 10**30
 
@@ -163,6 +164,8 @@ def detector_image(
         return [sum((square for each in sums for square in each.squares.values()), Ball.of(0, 64))]
 
     sums = refine(attempt, total, _DIGITS, cancellation_bits(problem))
+    if abs(total(sums)[0].log2()) > _MOST_BITS:
+        raise InputError("at this energy the cross-section is too small or too large for an image in doubles")
     least, left_out = _NEGLIGIBLE * math.sqrt(total(sums)[0]), sum(float(each.left_out) for each in sums)
     channels = []
     for unit, found in zip(halves, sums, strict=True):

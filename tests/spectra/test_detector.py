@@ -85,9 +85,10 @@ def test_a_resonance_shows_its_zeros_as_dark_rings(n_v):
         ({"W": 0, "distance": "-1m"}, "well past the barrier"),
         ({"W": "0,1"}, "one energy"),
         ({"W": -1}, "above that of the initial state"),
+        ({"F": "1/2000", "W": "-0.4"}, "too small"),
         ({}, "either"),
     ],
 )
 def test_bad_arguments(options, cause):
     with pytest.raises(InputError, match=cause):
-        detector_image("1/100", **options)
+        detector_image(**{"F": "1/100"} | options)

@@ -78,7 +78,7 @@ def _draw(figure: Figure, data: Data) -> None:
     if tallest and not has_linewidth:
         top = tallest * min(1, 2 * scale / np.abs(data["df_dW"][drawn]).max())
     axes.plot(x[drawn], megabarns[drawn].clip(-top, top), linewidth=0.7)
-    axes.set_ylim(-1.05 * top if megabarns.min() < -top / 1000 else 0, 1.2 * top or 1)
+    axes.set_ylim(1.05 * np.clip(megabarns[drawn].min(), -top, 0), 1.2 * top or 1)
 
     for index in _rows_to_label(W, heights * drawn, scale):
         labels = ", ".join(str(data.cells(name)[index]) for name in ("n_v", "n_u", "m"))
