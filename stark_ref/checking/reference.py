@@ -112,8 +112,8 @@ def _is_printed_form(printed: _Key, true: _Key) -> bool:
     for (_, shown), (_, number) in zip(printed[1], true[1], strict=True):
         if shown == number:
             continue
-        held = [number, *(fraction(each.nearest(exact(number))) for each in FORMATS.values())]
+        stored = [number, *(fraction(each.nearest(exact(number))) for each in FORMATS.values())]
         places = next((p for p in range(400) if 10**p % shown.denominator == 0), None)
-        if shown not in held and (places is None or all(round(x, places) != shown for x in held)):
+        if shown not in stored and (places is None or all(round(x, places) != shown for x in stored)):
             return False
     return True

@@ -242,6 +242,12 @@ def test_a_json_list_of_inputs_beside_the_rows_is_named():
     assert "--ignore m" in read_results(json.dumps(document).encode()).unjudged[-1]
 
 
+def test_only_the_schema_of_pandas_is_left_out():
+    row = {"F": 1, "Gamma": 1}
+    results = read_results(json.dumps({"a": [row], "b": {"fields": [1, 2], "rows": [row]}}).encode())
+    assert len(results.rows) == 2 and "--ignore fields" in results.unjudged[0]
+
+
 def test_a_power_of_ten_in_latex():
     [row] = read_results(rb"F & $\Gamma$ \\" + b"\n" + rb"0.1 & $1.5 \times 10^{-2}$ \\").rows
     assert row.values["Gamma"].value == Fraction("0.015")

@@ -3,38 +3,23 @@
 import re
 import shlex
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from stark_ref.atom import APPLIED
 from stark_ref.checking.numerals import complex_parts, is_number, quoted, whole_number
 from stark_ref.checking.reading.grid import Grid
 from stark_ref.checking.reading.hints import Hints, places_of
+from stark_ref.checking.reading.own_files import auxiliary_columns
 from stark_ref.checking.reading.remarks import has_words
-from stark_ref.checking.reading.spellings import OBSCURE, PARTS, ColumnLabel, folded, read_label, split_unit
+from stark_ref.checking.reading.spellings import OBSCURE, PARTS, ColumnLabel, folded, split_unit
 from stark_ref.checking.rows import LABELS, SCALES, in_time, kinds_with, missing_inputs, quantity_of, taken_by
 from stark_ref.errors import InputError
 from stark_ref.quantities import COLUMNS, INPUTS
 from stark_ref.quantities.declaring import Kind
-from stark_ref.tables.entries import INPUT_FIELDS, VALUE_FIELDS
 
 _ROW_NAMES = re.compile(r"(?i)|#|_?row ?(?:names?)?|index|idx|i|id|n[or]\.?|unnamed: 0|\.\.\.1")
 _LIKE_AN_INPUT = re.compile(r"n(?:xi|eta|[ξηρa-z\d])|l|ell|y|state|level|nucleus|linewidth|within")
-_DETAIL = re.compile(rf"(\w+?)_({'|'.join(sorted({*VALUE_FIELDS, *INPUT_FIELDS}, reverse=True))})(.*)")
-_STATUSES = {"proved", "estimated"}
 _NEUTRAL = {"y": 0, "Z": 1, "mass": 1, "linewidth": 0}  # at which an input changes nothing
-# Columns by which each of our own files is known, and those of them that hold no result of their own.
-_OWN_FILES = {
-    **{f"inputs_are_{x}s": f"inputs_are_{x}s error" for x in ("single", "double", "quad")},
-    "F N n_v n_u m S_R Gamma log10_Gamma": "log10_Gamma",
-    "F W n half_width detuning": "half_width detuning",
-    "u0_first_join u0_second_join": "u0_first_join u0_second_join first_error second_error join_difference "
-    "fit fitted u_1 u_2 u_3 u_4 envelope_terms",
-    "linewidth df_dW sigma status strength": "status n_v n_u m Gamma strength strength_rad share",
-    "x z re im radius": "radius density density_rad cut whole_re whole_im whole_re_rad whole_im_rad",
-    "ionised ionised_rad quasi_static": "status quasi_static keldysh",
-    "W n x z re im radius": "im",
-}
 
 
 class Column(NamedTuple):
@@ -60,7 +45,7 @@ class Columns:
         self.unjudged.append(
             f"{shown} {why}; waive it with --ignore {name}, or name it with --map {name}=NAME"
         )
-        self.obstacle = self.obstacle or f"{shown} may change what the values mean" * stops
+        self.obstacle = self.obstacle or (f"{shown} may change what the values mean" if stops else "")
 
 
 def columns_of(grid: Grid, hints: Hints) -> Columns:
@@ -77,7 +62,9 @@ def columns_of(grid: Grid, hints: Hints) -> Columns:
                 columns.values[f"{key} in {column.option!r}" if key in columns.values else key] = part
         elif name in hints.given:
             raise InputError(f"--set gives {name}, but so does the column {quoted(column.text)}")
-        elif columns.inputs.setdefault(name, column)[1:3] != column[1:3]:
+        elif (
+            first := columns.inputs.setdefault(name, column)
+        ).label != column.label or first.cells != column.cells:
             columns.leave(column.option, f"gives the input {name} a second time", stops=True)
     _fit_to_kinds(columns, grid, hints)
     return columns
@@ -85,51 +72,53 @@ def columns_of(grid: Grid, hints: Hints) -> Columns:
 
 def _known(grid: Grid, hints: Hints, columns: Columns) -> Iterator[Column]:
     """The columns that have our names. The others are left unjudged, unless they need no judging."""
-    ours, waived, auxiliary = hints.labels(grid.labels), hints.waived(grid.labels), _auxiliary(grid.labels)
+    ours, waived, needless = hints.labels(grid.labels), hints.waived(grid.labels), _needless(grid)
+    mapped = {index for theirs in hints.renames for index in places_of(theirs, grid.labels)}
     plain = {label.names for label in ours.values() if label.rank != OBSCURE}
-    first = next((i for i, text in enumerate(grid.labels) if text or any(x[i] for _, x in grid.rows)), 0)
     for index, text in enumerate(grid.labels):
-        cells, label = [cells[index] for _, cells in grid.rows], ours.get(index)
-        has_text, spelling = text not in ("", f"column {index + 1}"), folded(split_unit(text)[0])
-        option = text if has_text and grid.labels.count(text) == 1 else str(index + 1)
-        reports_trouble = text.endswith(("status", "error")) and any(map(has_words, {*cells} - _STATUSES))
-        is_mapped = any(places_of(theirs, [text]) for theirs in hints.renames)
-        if index in waived or (text in auxiliary and not is_mapped and not reports_trouble):
+        if index in waived or index in needless - mapped:
             continue
-        if label and label.rank != OBSCURE:
-            unit = next((unit for key, unit in grid.units.items() if key and places_of(key, [text])), None)
-            status = next((i for i, x in enumerate(grid.labels) if x == f"{text}_status"), None)
-            rows = enumerate(grid.rows) if status and grid.is_export else ()
-            gaps = {i for i, (_, row) in rows if not row[status or 0] and row[index] in ("", "nan")}
-            yield Column(text, label, cells, unit or None, option, gaps)
-        elif label:
+        is_unique = text not in ("", f"column {index + 1}") and grid.labels.count(text) == 1
+        label, option = ours.get(index), text if is_unique else str(index + 1)
+        if label is None:
+            columns.leave(option, "is none of ours", stops=bool(_LIKE_AN_INPUT.fullmatch(_spelling(text))))
+        elif label.rank == OBSCURE:
             columns.leave(option, label.obscurity, stops=not label.is_value and label.names not in plain)
         else:
-            may_name_rows = (index == first or text in ("index", "_row")) and _ROW_NAMES.fullmatch(text)
-            names_rows = may_name_rows and all(whole_number(x) is not None or not is_number(x) for x in cells)
-            if (has_text or any(cells)) and not names_rows and not _is_neutral(spelling, cells):
-                columns.leave(option, "is none of ours", stops=bool(_LIKE_AN_INPUT.fullmatch(spelling)))
+            unit = next((unit for key, unit in grid.units.items() if key and places_of(key, [text])), None)
+            yield Column(text, label, grid.column(index), unit or None, option, _gaps(grid, index))
 
 
-def _auxiliary(labels: Sequence[str]) -> set[str]:
-    """The columns in which our own files say more of a value, such as its radius."""
-    names = {x for marks, own in _OWN_FILES.items() if set(marks.split()) <= {*labels} for x in own.split()}
-    ours = {label.by_case for label in map(read_label, labels) if label and label.rank != OBSCURE}
-    for text in labels:
-        detail = _DETAIL.fullmatch(text.replace(APPLIED, "F"))
-        label = read_label("".join(detail.group(1, 3)) if detail else text.replace(APPLIED, "F"))
-        if (
-            (detail or (APPLIED in text and "mass" in labels))
-            and label
-            and label.rank != OBSCURE
-            and label.by_case in ours
-        ):
-            names |= (
-                {text}
-                if not detail or detail[2] in (VALUE_FIELDS if label.is_value else INPUT_FIELDS)
-                else set()
-            )
-    return names
+def _needless(grid: Grid) -> set[int]:
+    """Columns that hold nothing, the rows' names, an input that changes nothing, or our own auxiliaries."""
+    auxiliary, found, is_first = auxiliary_columns(grid.labels), set[int](), True
+    for index, text in enumerate(grid.labels):
+        cells = grid.column(index)
+        if text in ("", f"column {index + 1}") and not any(cells):
+            found.add(index)
+            continue
+        if text in auxiliary:
+            words = {*cells} - {"proved", "estimated"} if text.endswith(("status", "error")) else ()
+            is_needless = not any(map(has_words, words))
+        elif (is_first or text in ("index", "_row")) and _ROW_NAMES.fullmatch(text):
+            is_needless = all(whole_number(cell) is not None or not is_number(cell) for cell in cells)
+        else:
+            is_needless = _spelling(text) not in INPUTS and _is_neutral(_spelling(text), cells)
+        found |= {index} if is_needless else set()
+        is_first = False
+    return found
+
+
+def _gaps(grid: Grid, index: int) -> set[int]:
+    """In our own export, a row does not have a value for which it has no status."""
+    if not grid.is_export or (status := f"{grid.labels[index]}_status") not in grid.labels:
+        return set()
+    pairs = enumerate(zip(grid.column(index), grid.column(grid.labels.index(status)), strict=True))
+    return {row for row, pair in pairs if pair in (("", ""), ("nan", ""))}
+
+
+def _spelling(text: str) -> str:
+    return folded(split_unit(text)[0])
 
 
 def _name_of(column: Column, others: list[ColumnLabel], hints: Hints) -> str:
@@ -203,7 +192,7 @@ def _fit_to_kinds(columns: Columns, grid: Grid, hints: Hints) -> None:
     for name, text in constants.items():
         dimension = INPUTS[name].dimension
         cell, unit = dimension.split(text) if dimension else (text, None)
-        label = replace(ColumnLabel((name,), name), unit=unit.name if unit else None)
+        label = ColumnLabel((name,), name, unit=unit.name if unit else None)
         columns.inputs[name] = Column("", label, [cell] * len(grid.rows))
 
 

@@ -30,6 +30,9 @@ class Grid:
     rows: list[tuple[int, list[str]]] = field(default_factory=list)
     units: Mapping[str, str] = field(default_factory=dict)
 
+    def column(self, index: int) -> list[str]:
+        return [cells[index] for _, cells in self.rows]
+
     @property
     def is_export(self) -> bool:
         return any(label.startswith("inputs_are_") for label in self.labels)

@@ -4,11 +4,11 @@ import io
 import math
 import re
 import zipfile
-import zlib
 
 from stark_ref.checking.reading.grid import Grid, Remark, Sheet, grids_of
 from stark_ref.checking.reading.hints import Hints
 from stark_ref.checking.reading.json_layouts import is_json, json_sheet
+from stark_ref.checking.reading.own_files import auxiliary_columns
 from stark_ref.checking.reading.remarks import named_cells
 from stark_ref.checking.reading.text_tables import table_sheet
 from stark_ref.errors import InputError, needs_extra
@@ -25,6 +25,7 @@ _BLANK = re.compile(
     r"|(?:\s*+(?:<\w{3,4}>|(?:Complex)?(?:Float|Int|F)\d+|BigFloat|[fi]\d\d|String\d*|str)(?!\S)){2,}\s*"
 )
 _SCALE = re.compile(r"\s*(?:1\.0+e[+-]\d+\s+\*|Common scale factor is.*)\s*")  # of MATLAB and Octave
+_MARKS = re.compile(r"^```\w* *$|\ufeff|\x1a\Z", re.MULTILINE)  # fences, and the ends of joined files
 _LATEX_ROW = re.compile(r"^[^&\n]*+&.*\\\\(?: *\\hline)? *$", re.MULTILINE)
 _LATEX = (
     (r"^ *\\(?:begin|end|centering|label)\b.*|\$|\\\\(?=(?: *\\hline)? *$)|\\(?:hline|\w+rule)", ""),
@@ -32,7 +33,6 @@ _LATEX = (
     ("&", ";"),
 )
 _DECORATIONS = (
-    (r"^```\w* *$|\ufeff|\x1a\Z", ""),  # Markdown's fences, and the marks at the ends of joined files
     (r"[\u2500-\u257f]", " "),  # the boxes that Julia and polars draw
     (r"^ *\{+([^{}:,\n]*+,[^{}:\n]*+)\}+,? *$", r"\1"),  # a row from Mathematica
 )
@@ -45,7 +45,7 @@ def sheet_of(data: bytes, hints: Hints) -> Sheet:
         return _numpy_sheet(data, hints)
     if data.startswith(_BINARY):
         raise InputError("this is a workbook or a compressed or binary file; save it as CSV")
-    text = re.sub(r"\r\n?", "\n", decoded(data))
+    text = _MARKS.sub("", re.sub(r"\r\n?", "\n", decoded(data)))
     if "\0" in text:
         number = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"line {number}: a zero byte; this is not text, or it is UTF-16 with no mark")
@@ -96,14 +96,13 @@ def _numpy_sheet(data: bytes, hints: Hints) -> Sheet:
         shape = numpy.broadcast_shapes(*(archive[name].shape for name in ours))
         if (size := math.prod(shape)) * len(archive) > 10 * MAX_LINES:
             raise ValueError(f"they are past the limit of {10 * MAX_LINES} cells")
-        columns = {name: ["..."] * size for name in archive}
-        for name, array in archive.items():
-            if name in ours or array.shape == shape:
-                columns[name] = list(map(str, numpy.broadcast_to(array, shape).flat))
+        columns = {name: ["nan"] * size for name in archive}
+        for name in {*ours, *auxiliary_columns(archive.files)} & {*archive}:
+            columns[name] = list(map(str, numpy.broadcast_to(archive[name], shape).flat))
         for name in ours:  # Where our own CSV leaves an input empty, our archive has nan.
             marks = columns.get(f"{name}_exact", columns[name])
             columns[name] = [mark and cell for cell, mark in zip(columns[name], marks, strict=True)]
-    except (ValueError, TypeError, OSError, EOFError, MemoryError, zipfile.BadZipFile, zlib.error) as error:
+    except Exception as error:  # numpy, zipfile and zlib have many names for a damaged file.
         raise InputError(f"the arrays cannot be read as columns: {' '.join(str(error).split())}") from None
     rows = [(number, list(cells)) for number, cells in enumerate(zip(*columns.values(), strict=True), 1)]
     return Sheet([Grid(0, list(columns), rows)], [])

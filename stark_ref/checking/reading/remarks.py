@@ -59,6 +59,8 @@ def named_cells(text: str) -> tuple[list[NamedCell], str]:
 def settings_in(remark: Remark, hints: Hints) -> Iterator[tuple[NamedCell, str, Any]]:
     """The inputs that a remark states, each with our name, and its value or None if that cannot be read."""
     cells = named_cells(remark.text)[0]
+    if len(words := words_of(remark.text)) == 2 and is_number(words[1]):  # as a spreadsheet has it
+        cells.append(NamedCell(*words))
     for names, values in _TUPLES.findall(remark.text):
         cells += map(NamedCell, re.split(", *", names), re.split(", *", values))
     for cell in (cell for cell in cells if not hints.waived([cell.name])):

@@ -3,27 +3,23 @@
 import re
 import shlex
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from stark_ref.atom import HYDROGEN
 from stark_ref.checking.numerals import quoted
 from stark_ref.checking.reading.cells import CellReader, without_gaps
 from stark_ref.checking.reading.columns import columns_of
+from stark_ref.checking.reading.doubts import Mention, other_inputs, other_units
 from stark_ref.checking.reading.grid import Grid, NoRowsError, Remark, Sheet, at_line
 from stark_ref.checking.reading.hints import Hints, places_of
 from stark_ref.checking.reading.layouts import sheet_of
-from stark_ref.checking.reading.remarks import is_title, is_unit, settings_in, units_in, units_of_names
+from stark_ref.checking.reading.remarks import is_title, units_in, units_of_names
 from stark_ref.checking.reading.spellings import find_unit
-from stark_ref.checking.rows import SCALES, PrintedRow, quantity_of
+from stark_ref.checking.rows import PrintedRow
 from stark_ref.errors import InputError
-from stark_ref.quantities import INPUTS
-from stark_ref.units import ATOMIC
 
 _LISTED = 20
-_Mention = tuple[Remark, str, str]  # of a unit, with the name that it is given to, or ""
 
 
 class Results(NamedTuple):
@@ -53,25 +49,19 @@ def read_results(data: bytes, hints: Hints | None = None) -> Results:
         assuming += [(row, columns.assumed) for row in own]
         unjudged += columns.unjudged
     reader.require_one_decimal_mark()
-    doubts = [
-        *_other_units(() if hints.ignore_text else mentions, rows),
-        *_other_settings(remarks, assuming, hints),
-    ]
+    doubts = [*other_units(mentions, rows), *other_inputs(remarks, assuming, hints)]
     if doubts:
         rows = [replace(row, obstacle="a title or a comment may change what the values mean") for row in rows]
 
-    passed_over = []
-    for remark, is_a_title in _texts(remarks, sheet.grids, hints):
-        if is_a_title or hints.ignore_text or any(key in hints.ignored for key in remark.keys):
+    passed_over, titles = [], _titles(remarks, sheet.grids, hints)
+    for remark in (each for each in remarks if not each.is_comment):
+        if remark in titles or hints.ignore_text or any(key in hints.ignored for key in remark.keys):
             passed_over.append(str(remark))
         else:
             waiver = f"--ignore {shlex.quote(remark.keys[0])}" if any(remark.keys) else "--ignore-text"
             unjudged.append(f"{remark} is no row; waive it with {waiver}")
-    notes = list(reader.notes)
-    if passed_over:
-        notes.append(
-            f"Passed over: {', '.join(passed_over[:_LISTED])}{' and more' * bool(passed_over[_LISTED:])}."
-        )
+    listed = ", ".join(passed_over[:_LISTED]) + (" and more" if passed_over[_LISTED:] else "")
+    notes = [*reader.notes, f"Passed over: {listed}."] if listed else [*reader.notes]
     return Results(list(without_gaps(rows)), list(dict.fromkeys(doubts + unjudged)), notes)
 
 
@@ -88,9 +78,9 @@ def _require_rows(sheet: Sheet, hints: Hints) -> None:
             raise InputError(f"--map names the column {quoted(theirs)}, which the file does not have")
 
 
-def _take_units(sheet: Sheet, hints: Hints) -> tuple[list[Remark], list[_Mention]]:
+def _take_units(sheet: Sheet, hints: Hints) -> tuple[list[Remark], list[Mention]]:
     """Give each grid its line of units. Return the other remarks, and the units that remarks only mention."""
-    ends, others, mentions = [grid.rows[-1][0] for grid in sheet.grids], [], list[_Mention]()
+    ends, others, mentions = [grid.rows[-1][0] for grid in sheet.grids], [], list[Mention]()
     for remark in sheet.remarks:
         grid = sheet.grids[min(bisect_left(ends, remark.line), len(ends) - 1)]
         units, loose = ({}, []) if remark.keys else units_in(remark, grid, hints)
@@ -101,55 +91,16 @@ def _take_units(sheet: Sheet, hints: Hints) -> tuple[list[Remark], list[_Mention
         else:
             others.append(remark)
             mentions += [(remark, *pair) for pair in units_of_names(remark, hints)]
-    return others, mentions
+    return others, [] if hints.ignore_text else mentions
 
 
-def _other_units(mentions: Sequence[_Mention], rows: Sequence[PrintedRow]) -> Iterator[str]:
-    """Where a remark mentions a unit, and no column of that name, or none at all, was read in it."""
-    sizes = defaultdict(set)
-    for row in rows if mentions else ():
-        for key in (*row.inputs, *row.values):
-            sizes[quantity_of(key)].add(abs(row.units.get(key, ATOMIC).size))
-    for remark, name, text in mentions:
-        units = {x: find_unit(x, text) for x in sizes if name in ("", x)}
-        is_idle = is_unit(text) and not any(units.values())  # as a length, where no column is one
-        if units and not is_idle and not any(x and x.size in sizes[name] for name, x in units.items()):
-            advice = "give it with --unit or in a label, or waive the line with --ignore-text"
-            yield f"{remark} names the unit {quoted(text)}, which is not used; {advice}"
-
-
-def _other_settings(
-    remarks: Sequence[Remark], assuming: Sequence[tuple[PrintedRow, set[str]]], hints: Hints
-) -> Iterator[str]:
-    """Where a remark states an input, and some row was taken to have another value of it."""
-    taken: dict[str, set[object]] = {}
-    for row, names in assuming if remarks else ():
-        for name in names.difference(SCALES if hints.atom != HYDROGEN else ()):
-            if (value := row.inputs.get(name, INPUTS[name].default)) is not None or INPUTS[name].spelling:
-                taken.setdefault(name, set()).add(value)
-        if names >= {"n_v", "n_u"} and "n_v" in row.inputs:
-            taken.setdefault("n", set()).add(row.inputs["n_v"] + row.inputs["n_u"] + abs(row.inputs["m"]) + 1)
-    for remark in remarks:
-        for cell, name, value in settings_in(remark, hints):
-            if taken.get(name, {value}) != {value}:
-                waiver = f"--ignore {shlex.quote(cell.name)}"
-                given = f"--set {name}={cell.value}{cell.unit}" if hints.label(cell.name) else "--set"
-                option = f"--nucleus {cell.value}" if cell.name.lower() == "nucleus" else given
-                yield (
-                    f"{remark} states {cell.name}, but another value would be assumed; give it in a column "
-                    f"or with {option}, or waive it with {waiver}"
-                )
-
-
-def _texts(remarks: Sequence[Remark], grids: Sequence[Grid], hints: Hints) -> Iterator[tuple[Remark, bool]]:
-    """Each remark that is no comment, and whether it is a title."""
-    ends, first_titles = [grid.rows[-1][0] for grid in grids], set()
+def _titles(remarks: Sequence[Remark], grids: Sequence[Grid], hints: Hints) -> set[Remark]:
+    """A later header has only the titles of the first, numbers aside. Other text may tell of a crash."""
+    ends, titles, first_words = [grid.rows[-1][0] for grid in grids], set(), set()
     for remark in (each for each in remarks if not each.is_comment):
         place, words = bisect_right(ends, remark.line), re.sub(r"[\W\d]", "", remark.text)
-        is_above = (
-            place < len(grids) and remark.line < grids[place].line and is_title(remark, grids[place], hints)
-        )
-        if is_above and not place:
-            first_titles.add(words)
-        # Joined files repeat their titles. Other text between them may tell of a crash.
-        yield remark, is_above and words in first_titles
+        is_above = place < len(grids) and remark.line < grids[place].line
+        if is_above and is_title(remark, grids[place], hints) and (not place or words in first_words):
+            titles.add(remark)
+            first_words.add(words)
+    return titles

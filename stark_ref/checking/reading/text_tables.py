@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ _SPACES, _WIDE_GAPS = " ", "  "
 _SEPARATORS = (",", ";", "\t", "|", _SPACES, _WIDE_GAPS)
 _PROSE = {"and", "against", "as", "at", "for", "of", "over", "the", "versus", "vs", "vs.", "with"}
 _TRAILING_COMMENT = re.compile(r'\s(?:#(?![A-Z/0]+[!A?]|##)|!|//)(?![^"]*"[^"]*$)(.*)')
+_LONE_NUMBER = re.compile(r"(?<!\w)[-+]?\d[\d.]*+(?:[eE][-+]\d+)?(?=[\s,;]|$)")
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t]) *"[^"]*$')
 # A quoted text, a complex number with spaces in it, or a word.
 _WORD = re.compile(r'"[^"]*"(?!\S)|\([^()]{1,200}\)(?!\S)|\S++ [+-] \S+(?:im|i|j|I)(?!\S)|\S+')
@@ -65,44 +67,62 @@ class _Header(NamedTuple):
 
 
 def table_sheet(lines: Sequence[tuple[int, str]], hints: Hints) -> Sheet:
-    """A line is a row if it fits a header above it. Every other line is a remark."""
-    grids: list[Grid] = []
-    remarks: dict[int, Remark] = {}
-    header, waiting = None, list[_Header]()
-    headless: set[str] = set()  # A log repeats a few lines with other numbers.
+    """A line is a row if it fits a header above it. Every other line is a remark, and may be a header."""
+    table = _Table(hints)
     for number, whole in _joined(lines):
-        remark, comment = Remark.of(number, whole), _TRAILING_COMMENT.search(whole)
-        text = whole[: comment.start()] if comment else whole
-        if not remark.is_comment:
-            tried = waiting if header or waiting or not hints.is_positional else []
-            if new := _fitting(tried, text, header, hints) or (not header and _numbered(remark, text, hints)):
-                header, above = new, remarks.pop(new.remark.line, None)
-                grids.append(Grid(new.remark.line if above else 0, new.labels))
-                if above and (aside := _TRAILING_COMMENT.search(above.text)):
-                    remarks[above.line] = Remark(above.line, aside[1], True)
-                if (
-                    not new.labels[0]
-                    and new.separator.isspace()
-                    and len((name := remarks.get(number - 1, remark)).text.split()) == 1
-                ):
-                    remarks[name.line] = name._replace(is_comment=True)  # pandas names its index there.
-            if header and (cells := header.row(text) or header.row(whole)):
-                for other in (x.remark for x in waiting if not new and _contradicts(x, header)):
-                    remarks[other.line] = other._replace(is_comment=False)
-                grids[-1].rows.append((number, cells))
-                remarks |= {number: Remark(number, comment[1], True)} if comment else {}
-                waiting = []
-                continue
-            if (nearest := header or next(iter(waiting), None)) and not has_words(text) and "*" not in text:
-                _refuse_misfit(remark, nearest)
-        remarks[number] = remark
-        if (shape := re.sub(r"(?<!\w)[-+]?\d[\d.]*(?:[eE][-+]\d+)?(?=[\s,;]|$)", "0", whole)) not in headless:
-            found = list(_headers(remark, whole, hints, is_among_rows=header is not None))
-            waiting = sorted([*waiting, *found], key=lambda each: each.merit, reverse=True)[:_MOST_HEADERS]
-            headless |= set() if found else {shape}
-    if not grids and waiting:
-        grids.append(Grid(waiting[0].remark.line, waiting[0].labels))
-    return Sheet(grids, sorted(remarks.values()))
+        remark = Remark.of(number, whole)
+        if remark.is_comment or not table.add_row(remark):
+            table.add_remark(remark, whole)
+    if not table.grids and table.waiting:
+        table.start(table.waiting[0])
+    return Sheet(table.grids, sorted(table.remarks.values()))
+
+
+@dataclass
+class _Table:
+    hints: Hints
+    grids: list[Grid] = field(default_factory=list)
+    remarks: dict[int, Remark] = field(default_factory=dict)  # by line
+    header: _Header | None = None
+    waiting: list[_Header] = field(default_factory=list)  # those since the last row, the best first
+    headless: set[str] = field(default_factory=set)  # A log repeats a few lines with other numbers.
+
+    def add_row(self, line: Remark) -> bool:
+        text = _TRAILING_COMMENT.sub("", line.text)
+        new = _fitting(self.waiting, text, self.header, self.hints)
+        if new := new or (None if self.header else _numbered(line, text, self.hints)):
+            self.start(new)
+        if not self.header or not (cells := self.header.row(text) or self.header.row(line.text)):
+            if (nearest := self.header or next(iter(self.waiting), None)) and not has_words(text):
+                _refuse_misfit(line, nearest)
+            return False
+        for other in (each.remark for each in self.waiting if not new and _contradicts(each, self.header)):
+            self.remarks[other.line] = other._replace(is_comment=False)
+        above = self.remarks.get(line.line - 1)
+        if new and above and not new.labels[0] and new.separator.isspace() and len(above.text.split()) == 1:
+            del self.remarks[above.line]  # pandas names its index there.
+        self.grids[-1].rows.append((line.line, cells))
+        self._keep_comment(line)
+        self.waiting = []
+        return True
+
+    def add_remark(self, remark: Remark, whole: str) -> None:
+        self.remarks[remark.line] = remark
+        if (shape := _LONE_NUMBER.sub("0", whole)) in self.headless:
+            return
+        if found := list(_headers(remark, whole, self.hints, is_among_rows=self.header is not None)):
+            self.waiting = sorted(self.waiting + found, key=lambda x: x.merit, reverse=True)[:_MOST_HEADERS]
+        else:
+            self.headless.add(shape)
+
+    def start(self, header: _Header) -> None:
+        self.header, own_line = header, self.remarks.pop(header.remark.line, None)
+        self.grids.append(Grid(header.remark.line if own_line else 0, header.labels))
+        self._keep_comment(header.remark)
+
+    def _keep_comment(self, line: Remark) -> None:
+        if comment := _TRAILING_COMMENT.search(line.text):
+            self.remarks[line.line] = Remark(line.line, comment[1], is_comment=True)
 
 
 def _joined(lines: Sequence[tuple[int, str]]) -> Iterator[tuple[int, str]]:
