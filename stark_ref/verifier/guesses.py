@@ -135,7 +135,7 @@ def refined(F: fmpq, W: fmpq, mu: int, z: Ball, spacing: float, known: int, bits
             return sharp_at(equation, X, bits + 32, bits // 2)[0].mid()
 
         middle, high = end_value(0), end_value(1)
-        if coarse > bits // 2 + 7:
+        if 2 * coarse >= bits:
             z += step * middle / (middle - high)
         else:
             low = end_value(-1)

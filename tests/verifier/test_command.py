@@ -10,8 +10,6 @@ from tempfile import TemporaryDirectory
 
 import gmpy2
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import stark_ref.verifier
 from stark_ref import build_table, export_table, verify
@@ -248,15 +246,17 @@ def test_the_far_ends_of_a_format_and_its_ties_are_judged(command, write, tmp_pa
     assert '"overflow"' in (tmp_path / "e").read_text()
 
 
-@given(st.integers(2**24 - 8, 2**24 + 8), st.sampled_from([-175, -174, -150, 0]), st.sampled_from([-1, 1]))
-def test_a_cell_holds_just_what_mpfr_rounds_to_it(units, exponent, sign):
-    x, single = sign * units * Fraction(2) ** exponent, FORMATS["single"]
-    with gmpy2.ieee(32):
-        nearest = Fraction(*map(int, (gmpy2.mpfr(gmpy2.mpq(x)) + 0).as_integer_ratio()))
-    assert single.nearest(x) == nearest
-    for held in {single.nearest(x + j * single.spacing(x) / 2) for j in range(-3, 4)}:
-        low, high = single.cell(held)
-        assert (low <= x <= high) == (held == nearest)
+@pytest.mark.parametrize("exponent", [-175, -174, -150, 0])
+def test_a_cell_holds_just_what_mpfr_rounds_to_it(exponent):
+    """The numbers run across a power of two in quarters of a last place, and so meet every tie."""
+    single = FORMATS["single"]
+    for x in (sign * (2**26 + j) * Fraction(2) ** exponent for j in range(-12, 25) for sign in (-1, 1)):
+        with gmpy2.ieee(32):
+            nearest = Fraction(*map(int, (gmpy2.mpfr(gmpy2.mpq(x)) + 0).as_integer_ratio()))
+        assert single.nearest(x) == nearest
+        for held in {single.nearest(x + j * single.spacing(x) / 2) for j in range(-3, 4)}:
+            low, high = single.cell(held)
+            assert (low <= x <= high) == (held == nearest)
 
 
 def test_an_export_keeps_what_its_values_mean(command, tmp_path):
