@@ -11,7 +11,7 @@ from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure
 from stark_ref.arithmetic.exact import Number, Numbers, exact, is_array
 from stark_ref.atom import Atom
 from stark_ref.errors import needs_extra
-from stark_ref.pulses.mixtures import highest_shell, mixture_of
+from stark_ref.pulses.mixtures import highest_shell
 from stark_ref.pulses.request import TOLERANCE, Scan, digest_of, shape_of, shell_count
 from stark_ref.records import Record, build_record
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
@@ -20,14 +20,14 @@ from stark_ref.running.progress import progress
 from stark_ref.spectra.orbitals import Orbital, orbital
 
 if TYPE_CHECKING:
-    from stark_ref.pulses.solving import Problem
+    from stark_ref.pulses.solving import Passage
 
 METHODS = ("residual", "estimate")
 _TICKS = 50  # of the progress bar, for one run
 
 
 @dataclass(frozen=True)
-class Solver:
+class PulseSolver:
     """How the values of records are computed. `inputs` are those of a record, spelt or exact."""
 
     tolerance: float = TOLERANCE
@@ -37,37 +37,40 @@ class Solver:
 
     def require(self, inputs: Mapping[str, Any]) -> None:
         """Refuse, without solving, what is past a limit or the budget."""
-        problem = self._problem(inputs)
+        passage = self._passage(inputs)
         if inputs.get("shells"):
-            problem.require(shell_count(inputs["shells"]), is_sum=True)
-        if final := inputs.get("final"):
-            problem.require(highest_shell(mixture_of(orbital(final)), abs(orbital(final).m)), is_sum=False)
+            passage.plan(shell_count(inputs["shells"]), is_sum=True)
+        if inputs.get("final"):
+            passage.plan(highest_shell(orbital(inputs["final"])), is_sum=False)
 
-    def values(self, inputs: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
-        problem, values = self._problem(inputs), dict[str, Any]()
+    def values(self, inputs: Mapping[str, Any], names: Collection[str] = ()) -> dict[str, Any]:
+        """Those named, and by default those of a record with these inputs."""
+        passage, values = self._passage(inputs), dict[str, Any]()
+        names = names or ["ionised" if "shells" in inputs else "amplitude"]
         if set(names) - {"ionised"}:
-            final = orbital(inputs.get("final") or problem.initial)
-            values["amplitude"], values["population"] = problem.amplitude(final)
+            final = orbital(inputs.get("final") or passage.initial)
+            values["amplitude"], values["population"] = passage.amplitude(final)
         if "ionised" in names:
-            values["ionised"] = problem.ionised(shell_count(inputs.get("shells")))
+            values["ionised"] = passage.ionised(shell_count(inputs.get("shells")))
         return values
 
     def record(self, inputs: Record, atom: Atom, values: Mapping[str, Any] | None = None) -> Record:
         return build_record(
             inputs,
-            values or self.values(inputs, ["ionised" if "shells" in inputs else "amplitude"]),
+            values or self.values(inputs),
             method=METHODS[self.is_estimate],
             tolerance=self.tolerance,
             field_sha256=digest_of(inputs["field_file"]) if "field_file" in inputs else None,
             **(atom.applied_fact(exact(inputs["F"])) if "F" in inputs else {}),
         )
 
-    def _problem(self, inputs: Mapping[str, Any]) -> "Problem":
+    def _passage(self, inputs: Mapping[str, Any]) -> "Passage":
         with needs_extra("dynamics"):
-            from stark_ref.pulses.solving import Problem
-        shape, initial = shape_of(inputs), orbital(inputs.get("initial") or "1s")
-        mixture_of(initial)
-        return Problem(shape, initial, self.tolerance, self.is_estimate, self.budget, self.on_progress)
+            from stark_ref.pulses.estimating import EstimatedPassage
+            from stark_ref.pulses.proving import ProvedPassage
+        kind: type[Passage] = EstimatedPassage if self.is_estimate else ProvedPassage
+        initial = orbital(inputs.get("initial") or "1s")
+        return kind(shape_of(inputs), initial, self.tolerance, self.budget, self.on_progress)
 
 
 @dataclass(frozen=True)
@@ -151,8 +154,8 @@ def pulse(
     return results if is_list or len(results) > 1 else results[0]
 
 
-def checked_solver(scan: Scan, is_estimate: bool, budget: Budget) -> Solver:
-    solver = Solver(scan.tolerance, is_estimate, budget)
+def checked_solver(scan: Scan, is_estimate: bool, budget: Budget) -> PulseSolver:
+    solver = PulseSolver(scan.tolerance, is_estimate, budget)
     for corner in scan.corners():
         for end in scan.ends:
             solver.require(corner | end)
@@ -164,17 +167,14 @@ def pulses_of(scan: Scan, is_estimate: bool, budget: Budget) -> Iterator[Pulse]:
     checked_solver(scan, is_estimate, budget)
     runs = 2 if is_estimate else 1 + len(scan.ends) + ("shells" in scan.ends[-1])
     with _progress(runs * prod(map(len, scan.axes.values()))) as on_progress:
-        solver = Solver(scan.tolerance, is_estimate, budget, on_progress)
+        solver = PulseSolver(scan.tolerance, is_estimate, budget, on_progress)
         for inputs in scan.pulses():
-            found = [
-                solver.values(inputs | x, ["ionised" if "shells" in x else "amplitude"]) for x in scan.ends
-            ]
-            pairs = list(zip(scan.ends, found, strict=True))
+            pairs = [(end, solver.values(inputs | end)) for end in scan.ends]
             yield Pulse(
                 inputs,
                 {end["final"]: values["amplitude"] for end, values in pairs if "final" in end},
                 {end["final"]: values["population"] for end, values in pairs if "final" in end},
-                found[-1].get("ionised"),
+                pairs[-1][1].get("ionised"),
                 [solver.record(inputs | end, scan.atom, values) for end, values in pairs],
             )
 

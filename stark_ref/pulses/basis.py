@@ -72,7 +72,7 @@ class Basis:
         return raising - raising.T
 
 
-class Trace(NamedTuple):
+class Arc(NamedTuple):
     """A polynomial in the step's own time x, from -1 to 1: a straight line from `first` to `last`, plus
     bulges[..., j - 2] × (P_j(x) - P_(j-2)(x)) for j ≥ 2. Those are 0 at both ends, so steps join exactly."""
 

@@ -10,6 +10,7 @@ from stark_ref.errors import InputError
 from stark_ref.pulses.shapes import PREC, ball
 from stark_ref.spectra.orbitals import Orbital, orbital
 
+ONE = ComplexBall.of(1, PREC)
 Mixture: TypeAlias = Mapping[tuple[int, int], ComplexBall]
 """The weight of each parabolic orbital of one m, by (n_v, n_u)."""
 
@@ -40,5 +41,5 @@ def labels_of(N: int, mu: int) -> list[tuple[int, int]]:
     return [(n_v, N - mu - 1 - n_v) for n_v in range(N - mu)]
 
 
-def highest_shell(mixture: Mixture, mu: int) -> int:
-    return max(map(sum, mixture)) + mu + 1
+def highest_shell(state: Orbital) -> int:
+    return max(map(sum, mixture_of(state))) + abs(state.m) + 1

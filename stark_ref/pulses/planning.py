@@ -65,7 +65,7 @@ class Plan:
         error = math.sqrt(tolerance)
         return self._with_growth(2 * math.log(error / self._rounding / 3), error, 0.5)
 
-    def require(self, budget: Budget, basis: Basis, runs: int, is_tight: bool, is_proof: bool = True) -> None:
+    def require(self, budget: Budget, basis: Basis, is_tight: bool = False, is_proof: bool = True) -> None:
         """Refuse now what is predicted to pass the budget."""
         # A boosted orbital's coefficients fall by about this factor from one l to the next.
         ratio = max(self._boost / (0.7 + math.hypot(0.7, self._boost)), 1e-9)
@@ -86,7 +86,7 @@ class Plan:
             (int(min(max(L, 0.6 * boosted_L), 1e6)), int(min(K * max(1, momentum / 2), 1e6)))
         )
         attempts = len(self.steps) * max(1, momentum / 2) + 20
-        seconds = 0.8 * runs * attempts * seconds_of(largest, 8 if lengths.mean() > 0.5 else 4)
+        seconds = 1.6 * attempts * seconds_of(largest, 8 if lengths.mean() > 0.5 else 4)
         seconds += 0.02 * self.final**2 + 2e-6 * largest.K**2 * boosted_L  # to expand the orbitals
         try:
             budget.allow("the pulse", seconds, 100 + (3e-3 + 5e-5 * self.final**2) * largest.L * largest.K)

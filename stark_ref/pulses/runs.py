@@ -46,12 +46,12 @@ class Course:
             self.seconds += seconds_of(basis, stages)
             self.budget.allow("the pulse", self.seconds, is_floor=True)
             accuracy = max(allowance / step.length / (4 * leg.error + leg.sizes.sum()) / 8, 1e-15)
-            trace = advance(basis, basis.padded(state), step.length, step.A, stages, accuracy)
-            residual = residual_of(basis, step, trace)
+            arc = advance(basis, basis.padded(state), step.length, step.A, stages, accuracy)
+            residual = residual_of(basis, step, arc)
             time, k_edge, l_edge = _blame(leg, residual, allowance)
             if time + k_edge + l_edge <= 1 or step.length < _SHORTEST_STEP:
-                yield Crossing(leg, residual, trace)
-                state = trace.last
+                yield Crossing(leg, residual, arc)
+                state = arc.last
                 allowed, shares = allowed - leg.charge(residual), shares - pending.pop()[1]
                 stages = max(stages - (time < 0.004), _STAGES[0])
                 if self.on_progress:

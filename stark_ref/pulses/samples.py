@@ -12,7 +12,8 @@ from stark_ref.units import ATOMIC, FIELD, TIME, Unit
 MOST_SAMPLES = 20_000
 _MOST_BYTES = 10**7
 _COMMENT = re.compile(r"\s*\"?(?:[#%!]|//)+")
-_RULE = re.compile(r"[\s,;|=:\"-]*")
+_RULE = re.compile(r"[\s,;|=:`\"-]*")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _WORD = re.compile(r"(?:\([^)]*\)|\[[^]]*]|\S)+(?: +(?:/|in) +\S+| +[(\[](?!t\))[^()\[\]]*[)\]])?")
 _LABEL = re.compile(
     r"(t|time|f|e|field|electric[ _]field)(?:_?z)?(?:\(t\))?(?![a-z\d])(?: in )?[\s_/]*(.*)", re.I
@@ -38,27 +39,27 @@ def _samples(lines: list[str]) -> list[tuple[Rational, Rational]]:
     above: list[str] = []
     rows: list[tuple[int, list[str]]] = []
     for number, line in enumerate(lines, 1):
-        cells = _cells(line.partition(" #")[0])
-        if not _COMMENT.match(line) and 2 * sum(map(_is_number, cells)) >= max(
-            len(list(filter(None, cells))), 3
-        ):
+        is_comment, cells = _COMMENT.match(line), _cells(line.partition(" #")[0])
+        count = sum(map(_is_number, cells))
+        if count >= 2 and 2 * count >= len(list(filter(None, cells))) and not is_comment:
             rows.append((number, cells))
-        elif rows and not (_COMMENT.match(line) or _RULE.fullmatch(line)):
-            raise InputError(f"line {number}, {line.strip()!r:.40}, is no row of numbers")
-        elif not rows and not _RULE.fullmatch(line):
+        elif _RULE.fullmatch(line):
+            continue
+        elif not rows:
             above.append(line)
+        elif not is_comment:
+            raise InputError(f"line {number}, {line.strip()!r:.40}, is no row of numbers")
     if not 2 <= len(rows) <= MOST_SAMPLES:
         raise InputError(f"it must have from 2 to {MOST_SAMPLES} rows of t and F, and has {len(rows)}")
     columns, width = _columns(above, len(rows[0][1])), len(rows[0][1])
     samples: list[tuple[Rational, Rational]] = []
-    marks = set[str]()
+    marks = {mark for _, cells in rows for mark in ".," if mark in "".join(cells)}
     for number, cells in rows:
         if len(cells) != width or not all(_is_number(cells[place]) for place, _ in columns):
             raise InputError(f"line {number} must have {width} cells, with numbers for t and F")
-        marks |= {mark for place, _ in columns for mark in ".," if mark in cells[place]}
-        t, F = (unit.to_atomic(exact(cells[place].replace(",", "."))) for place, unit in columns)
-        if len(marks) > 1:
+        if len(marks) > 1 and any(_THOUSANDS.fullmatch(cells[place]) for place, _ in columns):
             raise InputError(f"line {number}: both . and , stand in numbers, so one may group thousands")
+        t, F = (unit.to_atomic(exact(cells[place].replace(",", "."))) for place, unit in columns)
         if samples and t <= samples[-1][0]:
             raise InputError(f"line {number}: the times must rise from row to row")
         samples.append((t, F))
@@ -88,35 +89,46 @@ def _is_number(cell: str) -> bool:
 
 
 def _columns(above: list[str], width: int) -> Columns:
-    """From the last line that names t and F. What else could name a column or a unit is refused."""
-    header: dict[str, int] = {}
+    """From the last line that names t and F, and a line of units below it."""
+    places: dict[str, int] = {}
     units = {"t": "", "F": ""}
-    unused = []
+    others = []
     for line in above:
         cells = _cells(line)
         labels = [(place, found) for place, cell in enumerate(cells) if (found := _LABEL.fullmatch(cell))]
         names = ["t" if found[1].lower().startswith("t") else "F" for _, found in labels]
         if sorted(names) == ["F", "t"] and len(cells) == width:
-            header = {name: place for name, (place, _) in zip(names, labels, strict=True)}
+            places = {name: place for name, (place, _) in zip(names, labels, strict=True)}
             units = {name: found[2] for name, (_, found) in zip(names, labels, strict=True)}
-        elif header and len(cells) == width and TIME.find(cells[header["t"]].strip("()[]")):
+        elif places and len(cells) == width and TIME.find(cells[places["t"]].strip("()[]").lower()):
             if any(units.values()):
                 raise InputError(f"the units are given twice, also in {line.strip()!r:.40}")
-            units = {name: cells[place] for name, place in header.items()}
+            units = {name: cells[place] for name, place in places.items()}
+        elif places and not _COMMENT.match(line):
+            raise InputError(f"{line.strip()!r:.40}, below the header, is no row of numbers")
         else:
-            unused.append((line, len(cells) == width and not _COMMENT.match(line)))
-    for line, is_like_header in unused:
-        words = [word.strip(".") for word in re.findall(r"(?<![\w/.])(?<!\d )[^\W\d][\w/.]*", line)]
-        has_unit = any(
-            x.find(word) not in (None, ATOMIC) for word in words for x in (TIME, FIELD) if word != "as"
-        )
-        if (has_unit and not all(units.values())) or (
-            not header and (is_like_header or len(_cells(line)) == width)
-        ):
-            raise InputError(f"{line.strip()!r:.40} may name columns or units; {_HOW}")
-    if not header and width != 2:
+            others.append(line)
+    for line in others:
+        if (not places and _is_like_a_row(line, width)) or (not all(units.values()) and _names_a_unit(line)):
+            raise InputError(f"{line.strip()!r:.40} may name columns or units, or be a damaged row; {_HOW}")
+    if not places and width != 2:
         raise InputError(f"it has {width} columns; {_HOW}")
-    t_unit, F_unit = (x.unit(units[name].strip("()[] ") or "au") for name, x in (("t", TIME), ("F", FIELD)))
+    volts, slash, length = (units["F"].strip("()[] ") or "au").partition("/")
+    t_unit, F_unit = (
+        TIME.unit(units["t"].strip("()[] ").lower() or "au"),
+        FIELD.unit(volts + slash + length.lower().replace("a", "A")),
+    )
     if F_unit.power != 1:
         raise InputError("an intensity has no sign; give the field itself")
-    return [(header.get("t", 0), t_unit), (header.get("F", 1), F_unit)]
+    return [(places.get("t", 0), t_unit), (places.get("F", 1), F_unit)]
+
+
+def _is_like_a_row(line: str, width: int) -> bool:
+    cells = _cells(line)
+    return len(cells) == width or (not _COMMENT.match(line) and any(map(_is_number, cells[:1] + cells[-1:])))
+
+
+def _names_a_unit(line: str) -> bool:
+    """Not after a number, as in "a pulse of 15 fs", and not the word "as"."""
+    words = {word.strip(".") for word in re.findall(r"(?<![\w/.])(?<!\d )[^\W\d][\w/.]*", line)} - {"as"}
+    return any(each.find(word) not in (None, ATOMIC) for word in words for each in (TIME, FIELD))

@@ -21,7 +21,7 @@ def ball(number: Rational | float) -> Ball:
     return Ball.of(number, PREC)
 
 
-class Wave(NamedTuple):
+class Oscillation(NamedTuple):
     """height × exp(-decay s²) sin(frequency s + phase)."""
 
     height: Ball
@@ -36,7 +36,7 @@ class Segment(NamedTuple):
     start: Rational
     origin: Rational
     polynomial: tuple[Rational, Rational, Rational] = (mpq(0), mpq(0), mpq(0))
-    waves: tuple[Wave, ...] = ()
+    waves: tuple[Oscillation, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,12 +61,14 @@ class Shape:
 def sin2(F: Rational, omega: Rational, cycles: Rational, phase: Rational) -> Shape:
     """A = (F/ω) cos²(πs/T) sin(ωs + phase), which is a sum of three plain waves."""
     parts = ((2, omega), (4, omega + omega / cycles), (4, omega - omega / cycles))
-    waves = tuple(Wave(ball(F / omega / share), ball(frequency), ball(phase)) for share, frequency in parts)
+    waves = tuple(
+        Oscillation(ball(F / omega / share), ball(frequency), ball(phase)) for share, frequency in parts
+    )
     return Shape(pi(PREC) * (2 * cycles / omega), [Segment(mpq(0), mpq(1, 2), waves=waves)])
 
 
 def gaussian(F: Rational, omega: Rational, fwhm: Rational, phase: Rational) -> Shape:
-    wave = Wave(ball(F / omega), ball(omega), ball(phase), log(ball(4)) / fwhm**2)
+    wave = Oscillation(ball(F / omega), ball(omega), ball(phase), log(ball(4)) / fwhm**2)
     return Shape(ball(GAUSSIAN_WIDTHS * fwhm), [Segment(mpq(0), mpq(1, 2), waves=(wave,))])
 
 
@@ -77,7 +79,7 @@ def ramp(F: Rational, rise: Rational, hold: Rational, fall: Rational) -> Shape:
     for length, mean, sign in (rise, F / 2, -1), (hold, F, 0), (fall, F / 2, 1):
         if length:
             frequency = pi(PREC) / length
-            waves = (Wave(sign * mean / frequency, frequency),) if sign else ()
+            waves = (Oscillation(sign * mean / frequency, frequency),) if sign else ()
             segments.append(Segment(start / T, start / T, (A, mean, mpq(0)), waves))
         start, A = start + length, A + mean * length
     return Shape(ball(T), segments)

@@ -12,7 +12,7 @@ from numpy.polynomial import legendre, polynomial
 from scipy.linalg.lapack import zgttrf, zgttrs
 
 from stark_ref.arithmetic.estimate import Array
-from stark_ref.pulses.basis import Basis, Trace, applied, mixed
+from stark_ref.pulses.basis import Arc, Basis, applied, mixed
 
 _MOST_SWEEPS = 60
 
@@ -58,7 +58,7 @@ def _factors(basis: Basis, length: float, stages: int) -> list[Any]:
     return [zgttrf(band(1, parity)[:-1], band(0, parity), band(1, parity)[:-1])[:5] for parity in (0, 1)]
 
 
-def advance(basis: Basis, first: Array, length: float, A: Array, stages: int, accuracy: float) -> Trace:
+def advance(basis: Basis, first: Array, length: float, A: Array, stages: int, accuracy: float) -> Arc:
     """The solution over one step, on which the potential is the polynomial with the coefficients A.
 
     The sweeps end when the equations hold to `accuracy`. The basis must have two l at least.
@@ -84,4 +84,4 @@ def advance(basis: Basis, first: Array, length: float, A: Array, stages: int, ac
     change = np.empty_like(defect)
     for parity in 0, 1:
         change[parity::2] = (changes[parity].T @ rule.vectors.T).reshape(-1, basis.K, stages)
-    return Trace(first, first + change[..., -1], mixed(change, rule.to_bulges))
+    return Arc(first, first + change[..., -1], mixed(change, rule.to_bulges))

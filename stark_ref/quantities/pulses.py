@@ -59,14 +59,14 @@ def _enclose(
     rows: Sequence[Inputs], names: Sequence[str], tolerance: float, budget: Budget
 ) -> list[dict[str, Enclosure]]:
     """Proved values, or estimates where the pulse is past the proof's reach."""
-    from stark_ref.pulses.api import Solver
+    from stark_ref.pulses.api import PulseSolver
 
     def values(inputs: Inputs) -> dict[str, Enclosure]:
         aim = tolerance_of(max(tolerance, LEAST_TOLERANCE))
         try:
-            return real_parts(Solver(aim, False, budget).values(inputs, names))
+            return real_parts(PulseSolver(aim, False, budget).values(inputs, names))
         except NotProvedError:
-            return real_parts(Solver(aim, True, budget).values(inputs, names))
+            return real_parts(PulseSolver(aim, True, budget).values(inputs, names))
 
     return list(map(values, rows))
 

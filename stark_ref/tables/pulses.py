@@ -6,7 +6,7 @@ from math import prod
 from typing import Any
 
 from stark_ref.atom import APPLIED, Atom
-from stark_ref.pulses.api import METHODS, Solver, checked_solver
+from stark_ref.pulses.api import METHODS, PulseSolver, checked_solver
 from stark_ref.pulses.request import PARAMETERS, Scan, digest_of
 from stark_ref.records import Record
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
@@ -63,5 +63,5 @@ def columns_of(scan: Scan, options: dict[str, Any]) -> list[Column]:
     return columns + [Column(name) for name in names + ["ionised"] * has_shells]
 
 
-def _records(solver: Solver, atom: Atom, rows: list[Record]) -> list[Record]:
+def _records(solver: PulseSolver, atom: Atom, rows: list[Record]) -> list[Record]:
     return [solver.record(inputs, atom) for inputs in rows]

@@ -36,9 +36,9 @@ def crossings(basis, state, legs, choices, is_backward=False):
     basis = basis.holding(state.shape).holding((choices.L, choices.K))
     for leg in legs[::-1] if is_backward else legs:
         step = leg.step.backward() if is_backward else leg.step
-        trace = advance(basis, basis.padded(state), step.length, step.A, choices.stages, choices.sweeps)
-        yield Crossing(leg, residual_of(basis, step, trace), trace)
-        state = trace.last
+        arc = advance(basis, basis.padded(state), step.length, step.A, choices.stages, choices.sweeps)
+        yield Crossing(leg, residual_of(basis, step, arc), arc)
+        state = arc.last
 
 
 def forward_run(shape, initial, choices):

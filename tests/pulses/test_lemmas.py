@@ -16,8 +16,8 @@ from stark_ref.pulses import shapes
 from stark_ref.pulses.basis import Basis
 from stark_ref.pulses.mixtures import mixture_of
 from stark_ref.pulses.proof import amplitudes, orbitals
-from stark_ref.pulses.proof.doubles import Disc
-from stark_ref.pulses.proof.orbitals import Expansion, expansion
+from stark_ref.pulses.proof.doubles import Bounded
+from stark_ref.pulses.proof.orbitals import Expanded, expansion
 from stark_ref.pulses.proof.potential import step_of
 from stark_ref.pulses.proof.residual import defect, over_r, residual_of
 from stark_ref.pulses.shapes import ball
@@ -83,11 +83,11 @@ def one_step(shape, L=3, K=5, stages=6, field=1e-16, mu=0, parts=16, start=1e-2)
     return basis, step, advance(basis, basis.padded(state), step.length, step.A, stages, 1e-14)
 
 
-def true_residual(shape, basis, step, trace, x):
+def true_residual(shape, basis, step, arc, x):
     x, T = arb(x), 2 * arb.pi() if shape is WAVE else arb(2)
     half = T * arb(float(step.end - step.start)) / 2
-    bulges = range(2, 2 + trace.bulges.shape[-1])
-    parts = np.concatenate([trace.first[..., None], trace.last[..., None], trace.bulges], -1).astype(object)
+    bulges = range(2, 2 + arc.bulges.shape[-1])
+    parts = np.concatenate([arc.first[..., None], arc.last[..., None], arc.bulges], -1).astype(object)
     values = [(1 - x) / 2, (1 + x) / 2, *(x.legendre_p(j) - x.legendre_p(j - 2) for j in bulges)]
     slopes = [arb(-0.5), arb(0.5), *((2 * j - 1) * x.legendre_p(j - 1) for j in bulges)]
     parts = np.vectorize(acb, [object])(parts)
@@ -106,35 +106,33 @@ def true_residual(shape, basis, step, trace, x):
     ],
 )
 def test_the_residual_again_on_arb(source, shape, choices, sharpness):
-    basis, step, trace = one_step(shape, **choices)
+    basis, step, arc = one_step(shape, **choices)
     nodes, weights = roots_legendre(5)
-    mean = (
-        weights @ [float(oracle.norm(basis, true_residual(shape, basis, step, trace, x))) for x in nodes] / 2
-    )
-    residual = residual_of(basis, step, trace)
+    mean = weights @ [float(oracle.norm(basis, true_residual(shape, basis, step, arc, x))) for x in nodes] / 2
+    residual = residual_of(basis, step, arc)
     assert sharpness * residual.mean < mean <= residual.mean
     assert residual.mean - getattr(residual, source) < mean
 
 
 @pytest.mark.parametrize(("shape", "field"), [(STILL, 0), (WAVE, 1e-16), (WAVE, 1e-3)])
 def test_the_coefficients_of_the_residual_are_within_the_slack(shape, field):
-    basis, step, trace = one_step(shape, field=field)
-    f, slack, sizes = defect(basis, step, trace)
-    rho = true_residual(shape, basis, step, trace, 1)
+    basis, step, arc = one_step(shape, field=field)
+    f, slack, sizes = defect(basis, step, arc)
+    rho = true_residual(shape, basis, step, arc, 1)
     true = [[oracle.integral(u * oracle.sturmian(k, ell, 1), 2) for k in range(7)] for ell, u in rho.items()]
     errors = np.array(true) - np.vectorize(acb, [object])(f).sum(axis=-1)
     assert 0 < float(sum(abs(x) ** 2 for x in errors.ravel()).sqrt()) <= slack
-    assert np.linalg.norm(trace.last) <= sizes.sum()
+    assert np.linalg.norm(arc.last) <= sizes.sum()
 
 
 @pytest.mark.parametrize("place", [(1, 2), (3, 1), (1, 5), (1, 6)])
 def test_each_part_of_the_mean_norm_is_attained(monkeypatch, place):
-    basis, step, trace = one_step(STILL)
+    basis, step, arc = one_step(STILL)
     f = np.zeros((4, 7, 1), complex)
     f[place] = 1
     monkeypatch.setattr("stark_ref.pulses.proof.residual.defect", lambda *_: (f, 0, None))
     true = oracle.norm(basis, {ell: oracle.over_r(u) for ell, u in oracle.radial(basis, f[..., 0]).items()})
-    assert 1 <= residual_of(basis, step, trace).mean / float(true) < 1.001
+    assert 1 <= residual_of(basis, step, arc).mean / float(true) < 1.001
 
 
 def test_the_rounding_of_a_norm_is_covered():
@@ -270,15 +268,15 @@ def test_the_bound_on_a_sum_of_populations_is_attained(bra_error):
     """One bra, along which its own error and that of the end both point. Its `norm` is sharp."""
     basis, unit = Basis(0, 1.0, 0.1), (-1.0) ** np.arange(400)[None] + 0j
     unit /= math.sqrt(orbitals.product(basis, unit, unit).centre.real)
-    forward = amplitudes.Forward(basis, None, Expansion(unit / 2, 0.25), [], None)
+    forward = amplitudes.Forward(basis, None, Expanded(unit / 2, 0.25), [], None)
     guess, true = orbitals.product(basis, unit, unit / 2), (1 + bra_error) * 0.75
-    mixed = Disc(true / 2 - 0.125, 0.125)
-    total = amplitudes.total_population(forward, [Expansion(unit, bra_error)], [guess], mixed)
+    mixed = Bounded(true / 2 - 0.125, 0.125)
+    total = amplitudes.total_population(forward, [Expanded(unit, bra_error)], [guess], mixed)
     assert true**2 in total and float(total.upper()) == pytest.approx(true**2, rel=1e-3)
 
 
 def test_a_forward_error_grows():
     basis, step = Basis(0, 1.0, 0.3), step_of(STILL, mpq(0), mpq(1), 0)
     run = poor.crossings(basis, np.zeros((1, 1)), [amplitudes.Leg(step, 0, np.zeros(1))], Choices())
-    forward = amplitudes.forward_of(basis, Expansion(np.zeros((1, 1)), 1.0), run)
+    forward = amplitudes.forward_of(basis, Expanded(np.zeros((1, 1)), 1.0), run)
     assert forward.end.error == pytest.approx(math.exp(math.tan(0.3) / 2))

@@ -137,7 +137,7 @@ CLEAN = "t,F\n0,0\n1.5,0.05\n4,-0.025\n"
         "A kick, as measured\r\n\r\nTIME;Field;\r\n0;0;\r\n;;\r\n1,5;0,05;\r\n4;-2,5E-2;\r\n",
         '"","F","t"\n"1",0,2\n"2",0.05,3.5\n"3",-0.025,6\n',
         "# t  F(t)\n# a.u. a.u.\n0\t0\n# the peak\n1.5\t5D-2\n4\t-0.025\n",
-        "t [as]  F (V/m)\n0 0\n36.283264898796 25711033755.6\n96.755373063456 -12855516877.8\n",
+        "T [AS]  F (V/M)\n0 0\n36.283264898796 25711033755.6\n96.755373063456 -12855516877.8\n",
         "t,F\nas,GV/m\n0,0\n36.283264898796,25.7110337556\n96.755373063456,-12.8555168778\n",
         "t F\n0 0\n1,5 0,05\n4 -0,025\n",
     ],
@@ -155,6 +155,8 @@ def test_a_file_is_read_as_people_save_it(tmp_path, text):
     [
         (CLEAN + "ERROR\n", "line 5"),
         (CLEAN + "5,nan\n", "line 5"),
+        (CLEAN.replace("0,0\n", "nan,0\n"), "no row of numbers"),
+        ("0,\n1,0\n2,0\n", "damaged row"),
         (CLEAN + "4,1\n", "must rise"),
         (CLEAN + "5,1,2\n", "must have 2 cells"),
         (CLEAN.replace("t,F", "t,A"), "may name columns"),

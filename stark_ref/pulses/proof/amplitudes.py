@@ -13,9 +13,9 @@ from stark_ref.arithmetic.bounds import size
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.estimate import Array
 from stark_ref.arithmetic.functions import cos_sin, exp
-from stark_ref.pulses.basis import Basis, Trace, applied, padded
-from stark_ref.pulses.proof.doubles import UP, Disc, squares
-from stark_ref.pulses.proof.orbitals import Expansion, norm, product
+from stark_ref.pulses.basis import Arc, Basis, applied, padded
+from stark_ref.pulses.proof.doubles import UP, Bounded, squares
+from stark_ref.pulses.proof.orbitals import Expanded, norm, product
 from stark_ref.pulses.proof.potential import Step
 from stark_ref.pulses.proof.residual import Residual
 from stark_ref.pulses.shapes import ball
@@ -52,19 +52,19 @@ class Crossing(NamedTuple):
 
     leg: Leg
     residual: Residual
-    trace: Trace
+    arc: Arc
 
 
 class Forward(NamedTuple):
     """The forward run, of which no more than this is kept."""
 
     basis: Basis
-    start: Expansion
-    end: Expansion
+    start: Expanded
+    end: Expanded
     legs: list[Leg]
     phase: ComplexBall  # exp(-i ∫ A² dt / 2)
 
-    def left_out(self, bra: Expansion) -> float:
+    def left_out(self, bra: Expanded) -> float:
         """A bound on the part of the amplitude that the bra's expansion misses."""
         return bra.error * (norm(self.basis, self.end.coefficients) + self.end.error)
 
@@ -75,41 +75,41 @@ def growth(basis: Basis, step: Step) -> float:
     return size(exp(tangent * (step.square + step.length * UP) / 4))
 
 
-def forward_of(basis: Basis, start: Expansion, crossings: Iterable[Crossing]) -> Forward:
+def forward_of(basis: Basis, start: Expanded, crossings: Iterable[Crossing]) -> Forward:
     error, last, legs = start.error, start.coefficients, []
-    for (step, _, _), residual, trace in _joined(last, crossings, 0):
-        last = trace.last
+    for (step, _, _), residual, arc in _joined(last, crossings, 0):
+        last = arc.last
         error = growth(basis, step) * (error + step.length * residual.mean) * UP
         legs.append(Leg(step, error, residual.sizes))
     phase = ComplexBall(*cos_sin(sum((leg.step.square for leg in legs), ball(0)) / -2))
-    return Forward(basis.holding(last.shape), start, Expansion(last, error), legs, phase)
+    return Forward(basis.holding(last.shape), start, Expanded(last, error), legs, phase)
 
 
-def second_order(forward: Forward, bra: Expansion, crossings: Iterable[Crossing]) -> Disc:
+def second_order(forward: Forward, bra: Expanded, crossings: Iterable[Crossing]) -> Bounded:
     """The amplitude without its phase, from a backward run whose basis holds that of the forward one."""
     error, last = forward.left_out(bra), bra.coefficients
-    for leg, residual, trace in _joined(last, crossings, 1):
-        last = trace.last
+    for leg, residual, arc in _joined(last, crossings, 1):
+        last = arc.last
         assert len(last) >= forward.basis.L and last.shape[1] >= forward.basis.K
         error += leg.charge(residual)
     error += norm(forward.basis, last) * forward.start.error
     value = product(forward.basis, last, forward.start.coefficients)
-    return Disc(value.centre, (value.radius + error) * UP)
+    return Bounded(value.centre, (value.radius + error) * UP)
 
 
 def _joined(state: Array, crossings: Iterable[Crossing], origin: int) -> Iterator[Crossing]:
     """The lemmas need a solution without jumps, from t/T = `origin` to the other end."""
     time = mpq(origin)
     for crossing in crossings:
-        (step, _, _), _, trace = crossing
+        (step, _, _), _, arc = crossing
         here, there = (step.end, step.start) if origin else (step.start, step.end)
-        assert here == time and np.array_equal(trace.first, padded(state, trace.first.shape))
-        time, state = there, trace.last
+        assert here == time and np.array_equal(arc.first, padded(state, arc.first.shape))
+        time, state = there, arc.last
         yield crossing
     assert time == 1 - origin
 
 
-def gram_bound(basis: Basis, bras: Sequence[Expansion]) -> float:
+def gram_bound(basis: Basis, bras: Sequence[Expanded]) -> float:
     """A number λ for which Σ |bra · ψ|² ≤ λ ‖ψ‖², with the bras as they are expanded."""
     for bra in bras:
         basis = basis.holding(bra.coefficients.shape)
@@ -120,7 +120,7 @@ def gram_bound(basis: Basis, bras: Sequence[Expansion]) -> float:
 
 
 def total_population(
-    forward: Forward, bras: Sequence[Expansion], guesses: Sequence[Disc], mixed: Disc
+    forward: Forward, bras: Sequence[Expanded], guesses: Sequence[Bounded], mixed: Bounded
 ) -> Ball:
     """Σ |a|² over the bras. `guesses` are their products with the end, and `mixed` holds Σ conj(guess) a."""
     known = sum((ball(each.centre.real) ** 2 + ball(each.centre.imag) ** 2 for each in guesses), ball(0))

@@ -11,7 +11,7 @@ UP = 1 + 2.0**-30  # covers the rounding of a sum of a few million non-negative 
 UNDERFLOW = 1e-100  # more than underflow can take from any length
 
 
-class Disc(NamedTuple):
+class Bounded(NamedTuple):
     """The complex numbers within `radius` of `centre`."""
 
     centre: complex

@@ -14,14 +14,14 @@ from stark_ref.arithmetic.functions import cos_sin, sqrt
 from stark_ref.errors import NotProvedError
 from stark_ref.pulses.basis import Basis, applied
 from stark_ref.pulses.mixtures import Mixture
-from stark_ref.pulses.proof.doubles import UNDERFLOW, UNIT, UP, Disc, squares
+from stark_ref.pulses.proof.doubles import UNDERFLOW, UNIT, UP, Bounded, squares
 from stark_ref.pulses.shapes import ball
 
 MOST_ANGULAR = 128  # values of l in an expansion
 _MOST_SHELLS = 1000
 
 
-class Expansion(NamedTuple):
+class Expanded(NamedTuple):
     """Coefficients in the basis, and a bound on the norm of their distance from the function meant."""
 
     coefficients: Array
@@ -35,26 +35,26 @@ def norm(basis: Basis, coefficients: Array) -> float:
     return math.sqrt(total) * UP + UNDERFLOW
 
 
-def product(basis: Basis, first: Array, second: Array) -> Disc:
+def product(basis: Basis, first: Array, second: Array) -> Bounded:
     """The integral of the product of two functions, with only exp(imφ) conjugated."""
     both = basis.holding(first.shape).holding(second.shape)
     terms = (both.padded(first) * applied(both.r, both.padded(second))).ravel()
     total = complex(math.fsum(terms.real), math.fsum(terms.imag))
-    return Disc(total, 16 * UNIT * norm(basis, first) * norm(basis, second))
+    return Bounded(total, 16 * UNIT * norm(basis, first) * norm(basis, second))
 
 
-def expansion(basis: Basis, mixture: Mixture, boost: Ball, accuracy: float) -> Expansion:
+def expansion(basis: Basis, mixture: Mixture, boost: Ball, accuracy: float) -> Expanded:
     """exp(i boost z) × the mixture, scaled. `accuracy` chooses its size; the bound holds whatever it is."""
     parabolic, error = _in_parabolic_sturmians(basis, mixture, boost, accuracy / 3)
     L = 1 << max(map(sum, mixture)).bit_length()  # enough without a boost; powers of two share their work
     while True:
         coefficients, missing, rounding = _in_spherical_sturmians(basis, parabolic, L, accuracy / 4)
         if missing <= accuracy / 2 + rounding or len(parabolic) <= L:
-            return Expansion(coefficients, (error + missing + rounding) * UP)
+            return Expanded(coefficients, (error + missing + rounding) * UP)
         L *= 2
 
 
-def _in_parabolic_sturmians(basis: Basis, mixture: Mixture, boost: Ball, accuracy: float) -> Expansion:
+def _in_parabolic_sturmians(basis: Basis, mixture: Mixture, boost: Ball, accuracy: float) -> Expanded:
     """Lemma 13.6. The coefficients are by the degrees in u and in v, and only i + j < their length count."""
     mu, kappa = basis.mu, ball(basis.kappa)
     phase = ComplexBall(*cos_sin(ball(basis.theta) * (mu + 1.5)))
@@ -85,7 +85,7 @@ def _in_parabolic_sturmians(basis: Basis, mixture: Mixture, boost: Ball, accurac
         values += np.outer(w * u, v)
         sizes += np.outer(w_size * u_size, v_size)
     # Degrees i and j have the n of the spherical function with l - |m| = i and k = j.
-    return Expansion(values, tail + (len(terms) + 16) * UNIT * norm(basis, sizes))
+    return Expanded(values, tail + (len(terms) + 16) * UNIT * norm(basis, sizes))
 
 
 class _Factor:

@@ -13,7 +13,7 @@ from stark_ref.arithmetic.estimate import Array
 from stark_ref.arithmetic.exact import Rational
 from stark_ref.arithmetic.functions import cos_sin, exp
 from stark_ref.pulses.proof.doubles import UNIT, UP
-from stark_ref.pulses.shapes import Shape, Wave, ball
+from stark_ref.pulses.shapes import Oscillation, Shape, ball
 
 
 class Step(NamedTuple):
@@ -63,7 +63,7 @@ def _taylor(shape: Shape, start: Rational, end: Rational, accuracy: float) -> tu
     return terms, rest
 
 
-def _wave_series(wave: Wave, s: Ball, half: Ball, accuracy: float) -> tuple[list[Ball], float]:
+def _wave_series(wave: Oscillation, s: Ball, half: Ball, accuracy: float) -> tuple[list[Ball], float]:
     """The wave is the imaginary part of e₀ exp(βx + αx²/2)."""
     alpha = -2 * wave.decay * half * half
     beta = ComplexBall(-2 * wave.decay * s * half, wave.frequency * half)

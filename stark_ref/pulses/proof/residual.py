@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from stark_ref.arithmetic.estimate import Array
 from stark_ref.errors import NotProvedError
-from stark_ref.pulses.basis import Basis, Trace, applied, mixed
+from stark_ref.pulses.basis import Arc, Basis, applied, mixed
 from stark_ref.pulses.proof.doubles import UNDERFLOW, UNIT, UP, lengths
 from stark_ref.pulses.proof.potential import Step
 
@@ -35,10 +35,10 @@ class Residual(NamedTuple):
         return (self.time + self.k_edge + self.l_edge + self.rounding) * UP
 
 
-def residual_of(basis: Basis, step: Step, trace: Trace) -> Residual:
+def residual_of(basis: Basis, step: Step, arc: Arc) -> Residual:
     if basis.K > MOST_K or basis.mu + basis.L > MOST_L:
         raise NotProvedError(f"the pulse needs more than {MOST_K} radial functions or {MOST_L} angular ones")
-    f, slack, sizes = defect(basis, step, trace)
+    f, slack, sizes = defect(basis, step, arc)
     if not math.isfinite(slack):
         raise NotProvedError("the steps of the pulse have left the range of doubles")
     w, summing = over_r(basis, f[:, :-2])
@@ -66,11 +66,11 @@ def over_r(basis: Basis, f: Array) -> tuple[Array, float]:
     return w, 8 * (basis.K + 1) * UNIT * math.sqrt(2 * basis.kappa * basis.K) * float(lengths(f).sum())
 
 
-def defect(basis: Basis, step: Step, trace: Trace) -> tuple[Array, float, Array]:
+def defect(basis: Basis, step: Step, arc: Arc) -> tuple[Array, float, Array]:
     """The coefficients f of rρ in the wider basis, by j; a bound on their error; and the sizes of ψ."""
     wider, kappa = basis.wider, basis.kappa
-    halves = np.stack([trace.last + trace.first, trace.last - trace.first], axis=-1) / 2
-    modes = wider.padded(np.concatenate([halves, trace.bulges], axis=-1))
+    halves = np.stack([arc.last + arc.first, arc.last - arc.first], axis=-1) / 2
+    modes = wider.padded(np.concatenate([halves, arc.bulges], axis=-1))
     count, n = modes.shape[-1], wider.labels[2][..., None]
     values = np.eye(count) - np.eye(count, k=2)
     slopes = np.eye(count, k=1) * (2 * np.arange(count) - 1) * (2 / step.length)
