@@ -71,7 +71,7 @@ def _aim(row: PrintedRow, key: str, criteria: Criteria, largest: Fraction) -> fl
         + tolerance.rtol * abs(row.values[key].value or Fraction(0))
         + tolerance.of_largest * largest
     )
-    return _SHARE * float(min(allowed * abs(row.units.get(key, ATOMIC).size), 1))
+    return _SHARE * float(min(allowed * abs(row.units.get(key, ATOMIC).size), Fraction(1)))
 
 
 def _enclosed(cells: Sequence[_Cell], tolerance: float, criteria: Criteria) -> list[Ball | str]:

@@ -100,13 +100,14 @@ def _from_table(node: _Object) -> _Pairs | None:
     place = "data" if "data" in keys else "rows"
     labels, rows = keys.get("columns"), keys.get(place)
     if "colindex" in keys and isinstance(labels, list) and all(isinstance(x, list) for x in labels):
-        labels, rows = _keys(keys["colindex"]).get("names"), list(map(list, zip_longest(*labels)))
+        rows = list(map(list, zip_longest(*labels)))
+        labels = _keys(keys["colindex"]).get("names")
     if not (isinstance(labels, list) and isinstance(rows, list) and any(isinstance(x, list) for x in rows)):
         return None
     others = [
         (key, x)
         for key, x in node.pairs
-        if key not in (*_KEYS_OF_TABLES, place) and (x or "metadata" not in key)
+        if key not in _KEYS_OF_TABLES | {place} and (x or "metadata" not in key)
     ]
     return [*others, ("", _objects(labels, rows, node.line))]
 

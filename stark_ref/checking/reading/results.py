@@ -86,11 +86,11 @@ def _take_units(sheet: Sheet, hints: Hints) -> tuple[list[Remark], list[Mention]
         units, loose = ({}, []) if remark.keys else units_in(remark, grid, hints)
         if units and not grid.units and remark.line < grid.rows[0][0]:
             grid.units = units
-        elif units or loose:
-            mentions += [(remark, "", unit) for unit in (*units.values(), *loose) if not find_unit("n", unit)]
-        else:
+            continue
+        named = [("", unit) for unit in (*units.values(), *loose) if not find_unit("n", unit)]
+        if named or not (units or loose):  # A line that only says "atomic units" changes nothing.
             others.append(remark)
-            mentions += [(remark, *pair) for pair in units_of_names(remark, hints)]
+            mentions += [(remark, *pair) for pair in (*named, *units_of_names(remark, hints))]
     return others, [] if hints.ignore_text else mentions
 
 
