@@ -8,7 +8,7 @@ from stark_ref.arithmetic.exact import exact, fraction
 from stark_ref.atom import HYDROGEN, Atom
 from stark_ref.checking.numerals import Numeral, complex_parts, parse_numeral, quoted, real_part
 from stark_ref.checking.reading.columns import Columns
-from stark_ref.checking.reading.grid import Grid, at_line
+from stark_ref.checking.reading.grid import CellGrid, at_line
 from stark_ref.checking.reading.hints import Hints
 from stark_ref.checking.rows import (
     PrintedRow,
@@ -35,7 +35,7 @@ class CellReader:
     notes: dict[str, None] = field(default_factory=dict)
     _marks: dict[str, tuple[int, str]] = field(default_factory=dict)  # where each decimal mark is first used
 
-    def rows(self, grid: Grid, columns: Columns) -> Iterator[PrintedRow]:
+    def rows(self, grid: CellGrid, columns: Columns) -> Iterator[PrintedRow]:
         with at_line(grid.line or grid.rows[0][0]):
             units = dict(self._units(grid, columns))
         has_omega = "W" in columns.inputs and columns.inputs["W"].label.names == ("omega",)
@@ -67,7 +67,7 @@ class CellReader:
                 "separate thousands; write every number with a decimal point and no grouping"
             )
 
-    def _units(self, grid: Grid, columns: Columns) -> Iterator[tuple[str, Unit]]:
+    def _units(self, grid: CellGrid, columns: Columns) -> Iterator[tuple[str, Unit]]:
         """Those that are not atomic. Where ω is printed in place of W, its unit is W's."""
         for key, (text, label, cells, stated, *_) in (columns.inputs | columns.values).items():
             name = "omega" if label.names == ("omega",) else quantity_of(key)

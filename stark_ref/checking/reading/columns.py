@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from stark_ref.checking.numerals import complex_parts, is_number, quoted, whole_number
-from stark_ref.checking.reading.grid import Grid
+from stark_ref.checking.reading.grid import CellGrid
 from stark_ref.checking.reading.hints import Hints, places_of
 from stark_ref.checking.reading.own_files import auxiliary_columns
 from stark_ref.checking.reading.remarks import has_words
@@ -22,7 +22,7 @@ _LIKE_AN_INPUT = re.compile(r"n(?:xi|eta|[ξηρa-z\d])|l|ell|y|state|level|nucl
 _NEUTRAL = {"y": 0, "Z": 1, "mass": 1, "linewidth": 0}  # at which an input changes nothing
 
 
-class Column(NamedTuple):
+class NamedColumn(NamedTuple):
     text: str
     label: ColumnLabel
     cells: Sequence[str]
@@ -33,8 +33,8 @@ class Column(NamedTuple):
 
 @dataclass
 class Columns:
-    inputs: dict[str, Column] = field(default_factory=dict)
-    values: dict[str, Column] = field(default_factory=dict)  # by key, as in a PrintedRow
+    inputs: dict[str, NamedColumn] = field(default_factory=dict)
+    values: dict[str, NamedColumn] = field(default_factory=dict)  # by key, as in a PrintedRow
     assumed: set[str] = field(default_factory=set)  # inputs that matter, and that the user does not give
     is_resonance: bool = False
     unjudged: list[str] = field(default_factory=list)
@@ -48,7 +48,7 @@ class Columns:
         self.obstacle = self.obstacle or (f"{shown} may change what the values mean" if stops else "")
 
 
-def columns_of(grid: Grid, hints: Hints) -> Columns:
+def columns_of(grid: CellGrid, hints: Hints) -> Columns:
     columns = Columns()
     known = list(_known(grid, hints, columns))
     named = [(_name_of(each, [x.label for x in known if x is not each], hints), each) for each in known]
@@ -70,7 +70,7 @@ def columns_of(grid: Grid, hints: Hints) -> Columns:
     return columns
 
 
-def _known(grid: Grid, hints: Hints, columns: Columns) -> Iterator[Column]:
+def _known(grid: CellGrid, hints: Hints, columns: Columns) -> Iterator[NamedColumn]:
     """The columns that have our names. The others are left unjudged, unless they need no judging."""
     ours, waived, needless = hints.labels(grid.labels), hints.waived(grid.labels), _needless(grid)
     mapped = {index for theirs in hints.renames for index in places_of(theirs, grid.labels)}
@@ -86,10 +86,10 @@ def _known(grid: Grid, hints: Hints, columns: Columns) -> Iterator[Column]:
             columns.leave(option, label.obscurity, stops=not label.is_value and label.names not in plain)
         else:
             unit = next((unit for key, unit in grid.units.items() if key and places_of(key, [text])), None)
-            yield Column(text, label, grid.column(index), unit or None, option, _gaps(grid, index))
+            yield NamedColumn(text, label, grid.column(index), unit or None, option, _gaps(grid, index))
 
 
-def _needless(grid: Grid) -> set[int]:
+def _needless(grid: CellGrid) -> set[int]:
     """Columns that hold nothing, the rows' names, an input that changes nothing, or our own auxiliaries."""
     auxiliary, found, is_first = auxiliary_columns(grid.labels), set[int](), True
     for index, text in enumerate(grid.labels):
@@ -109,7 +109,7 @@ def _needless(grid: Grid) -> set[int]:
     return found
 
 
-def _gaps(grid: Grid, index: int) -> set[int]:
+def _gaps(grid: CellGrid, index: int) -> set[int]:
     """In our own export, a row does not have a value for which it has no status."""
     if not grid.is_export or (status := f"{grid.labels[index]}_status") not in grid.labels:
         return set()
@@ -121,7 +121,7 @@ def _spelling(text: str) -> str:
     return folded(split_unit(text)[0])
 
 
-def _name_of(column: Column, others: list[ColumnLabel], hints: Hints) -> str:
+def _name_of(column: NamedColumn, others: list[ColumnLabel], hints: Hints) -> str:
     """Only letter case tells m, v, u and z from M, V, U and Z, so the other labels must say which it is."""
     names, stem = column.label.names, column.label.stem
     firsts = [*hints.given, *(label.names[0] for label in others)]
@@ -145,7 +145,7 @@ def _name_of(column: Column, others: list[ColumnLabel], hints: Hints) -> str:
     raise InputError(f"the column {quoted(column.text)} has two meanings; choose with {choices}")
 
 
-def _real_columns(name: str, column: Column, names: set[str]) -> Iterator[tuple[str, Column]]:
+def _real_columns(name: str, column: NamedColumn, names: set[str]) -> Iterator[tuple[str, NamedColumn]]:
     """A complex value is two real ones. A column of real numbers under its name is its real part."""
     is_state = "W" in names or ("n" in names and names.isdisjoint(("k", "t", *LABELS, "S", "S_R", "Gamma")))
     parts = {name: column}
@@ -161,7 +161,7 @@ def _real_columns(name: str, column: Column, names: set[str]) -> Iterator[tuple[
         yield key, part
 
 
-def _fit_to_kinds(columns: Columns, grid: Grid, hints: Hints) -> None:
+def _fit_to_kinds(columns: Columns, grid: CellGrid, hints: Hints) -> None:
     """Keep the values whose inputs can be had, and the inputs that they take."""
     present = {*columns.inputs, *hints.given}
     used, constants, lacking = set[str](), dict(hints.given), []
@@ -193,7 +193,7 @@ def _fit_to_kinds(columns: Columns, grid: Grid, hints: Hints) -> None:
         dimension = INPUTS[name].dimension
         cell, unit = dimension.split(text) if dimension else (text, None)
         label = ColumnLabel((name,), name, unit=unit.name if unit else None)
-        columns.inputs[name] = Column("", label, [cell] * len(grid.rows))
+        columns.inputs[name] = NamedColumn("", label, [cell] * len(grid.rows))
 
 
 def _missing(kind: Kind, present: set[str]) -> list[str]:

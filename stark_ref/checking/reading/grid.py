@@ -22,7 +22,7 @@ class NoRowsError(InputError):
 
 
 @dataclass
-class Grid:
+class CellGrid:
     """The rows under one header, each with its line. `units` are by label; "" makes the rest atomic."""
 
     line: int
@@ -56,17 +56,17 @@ class Remark(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    grids: list[Grid]
+    grids: list[CellGrid]
     remarks: list[Remark]
 
 
-def grids_of(named_rows: Iterable[Grid], hints: Hints) -> Iterator[Grid]:
+def grids_of(named_rows: Iterable[CellGrid], hints: Hints) -> Iterator[CellGrid]:
     """Join grids of one row. A value that a row leaves out, but the fullest of its kind has, is empty."""
     rows = [(row, frozenset(filter(hints.is_input, row.labels))) for row in named_rows]
     fullest: dict[frozenset[str], list[str]] = defaultdict(list)
     for row, kind in rows:
         fullest[kind] = max(fullest[kind], list(filter(hints.is_value, row.labels)), key=len)
-    last = Grid(0, [])
+    last = CellGrid(0, [])
     for row, kind in rows:
         if set(filter(hints.is_value, row.labels)) < set(fullest[kind]):
             gaps = [label for label in fullest[kind] if label not in row.labels]

@@ -8,7 +8,7 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from stark_ref.checking.numerals import is_number, quoted
-from stark_ref.checking.reading.grid import Grid, Remark, Sheet, at_line, grids_of
+from stark_ref.checking.reading.grid import CellGrid, Remark, Sheet, at_line, grids_of
 from stark_ref.checking.reading.hints import Hints
 from stark_ref.checking.reading.own_files import INTERVAL_KEYS, RECORD_NUMBERS, is_frame
 from stark_ref.checking.reading.remarks import named_cells
@@ -149,11 +149,11 @@ class _Walk:
 
     hints: Hints
     remarks: list[Remark]
-    grids: list[Grid] = field(default_factory=list)
+    grids: list[CellGrid] = field(default_factory=list)
 
     def rows(
         self, node: Any, line: int, inputs: _Pairs | None = None, units: Mapping[str, str] = {}
-    ) -> list[Grid]:
+    ) -> list[CellGrid]:
         """The rows of a node, which may have siblings in a list. Those of a whole list go to `grids`."""
         if isinstance(node, list) and node:
             self.grids += grids_of(
@@ -167,13 +167,15 @@ class _Walk:
             return self._of_object(_Object(node.line, pairs), inputs or [], own or units)
         return []
 
-    def _of_object(self, node: _Object, inputs: _Pairs, units: Mapping[str, str]) -> list[Grid]:
+    def _of_object(self, node: _Object, inputs: _Pairs, units: Mapping[str, str]) -> list[CellGrid]:
         groups = [(key, x) for key, x in node.pairs if self._has_rows(x)]
         has_value = any(self._is_value(key) and not self._has_rows(x) for key, x in node.pairs)
         if has_value or (not groups and "F" in map(self._name, _keys(node))):
             pairs = self._completed(list(_flat(node.pairs)), inputs)
             return [
-                Grid(node.line, [key for key, _ in pairs], [(node.line, [_cell(x) for _, x in pairs])], units)
+                CellGrid(
+                    node.line, [key for key, _ in pairs], [(node.line, [_cell(x) for _, x in pairs])], units
+                )
             ]
         given, rows = [], []
         for outer, other in (pair for pair in node.pairs if not self._has_rows(pair[1])):

@@ -5,7 +5,7 @@ import math
 import re
 import zipfile
 
-from stark_ref.checking.reading.grid import Grid, Remark, Sheet, grids_of
+from stark_ref.checking.reading.grid import CellGrid, Remark, Sheet, grids_of
 from stark_ref.checking.reading.hints import Hints
 from stark_ref.checking.reading.json_layouts import is_json, json_sheet
 from stark_ref.checking.reading.own_files import auxiliary_columns
@@ -79,7 +79,7 @@ def _named_sheet(lines: list[tuple[int, str]], hints: Hints) -> Sheet:
             remarks.append(remark)
             continue
         units = {cell.name: cell.unit for cell in cells if cell.unit}
-        rows.append(Grid(number, [x.name for x in cells], [(number, [x.value for x in cells])], units))
+        rows.append(CellGrid(number, [x.name for x in cells], [(number, [x.value for x in cells])], units))
         remarks += [Remark.of(number, rest)] if rest else []
     return Sheet(list(grids_of(rows, hints)), remarks)
 
@@ -105,4 +105,4 @@ def _numpy_sheet(data: bytes, hints: Hints) -> Sheet:
     except Exception as error:  # numpy, zipfile and zlib have many names for a damaged file.
         raise InputError(f"the arrays cannot be read as columns: {' '.join(str(error).split())}") from None
     rows = [(number, list(cells)) for number, cells in enumerate(zip(*columns.values(), strict=True), 1)]
-    return Sheet([Grid(0, list(columns), rows)], [])
+    return Sheet([CellGrid(0, list(columns), rows)], [])

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from stark_ref.checking.numerals import is_number
-from stark_ref.checking.reading.grid import Grid, Remark
+from stark_ref.checking.reading.grid import CellGrid, Remark
 from stark_ref.checking.reading.hints import Hints
 from stark_ref.checking.reading.spellings import find_unit
 from stark_ref.errors import InputError
@@ -78,7 +78,7 @@ def settings_in(remark: Remark, hints: Hints) -> Iterator[tuple[NamedCell, str, 
                 yield cell, declared.name, value
 
 
-def is_title(remark: Remark, grid: Grid, hints: Hints) -> bool:
+def is_title(remark: Remark, grid: CellGrid, hints: Hints) -> bool:
     """Whether a line above a header cannot be a result."""
     words, width = words_of(remark.text), sum(map(bool, grid.labels))
     names = [cell.name for cell in named_cells(remark.text)[0] if is_number(cell.value)]
@@ -90,7 +90,7 @@ def is_title(remark: Remark, grid: Grid, hints: Hints) -> bool:
     return len(words) <= width - 2
 
 
-def units_in(remark: Remark, grid: Grid, hints: Hints) -> tuple[dict[str, str], list[str]]:
+def units_in(remark: Remark, grid: CellGrid, hints: Hints) -> tuple[dict[str, str], list[str]]:
     """If a line has units: those that it gives to a grid's columns, by label; or else the loose ones."""
     text, prefixes = re.subn(r"(?i)^\s*(?:units?\b\s*[:=]?|in\b)|(?<!atomic) units\W*$", "", remark.text)
     cells, ours = _UNIT_CELL.findall(text), hints.labels(grid.labels)

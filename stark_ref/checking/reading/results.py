@@ -11,7 +11,7 @@ from stark_ref.checking.numerals import quoted
 from stark_ref.checking.reading.cells import CellReader, without_gaps
 from stark_ref.checking.reading.columns import columns_of
 from stark_ref.checking.reading.doubts import Mention, other_inputs, other_units
-from stark_ref.checking.reading.grid import Grid, NoRowsError, Remark, Sheet, at_line
+from stark_ref.checking.reading.grid import CellGrid, NoRowsError, Remark, Sheet, at_line
 from stark_ref.checking.reading.hints import Hints, places_of
 from stark_ref.checking.reading.layouts import sheet_of
 from stark_ref.checking.reading.remarks import is_title, units_in, units_of_names
@@ -94,7 +94,7 @@ def _take_units(sheet: Sheet, hints: Hints) -> tuple[list[Remark], list[Mention]
     return others, [] if hints.ignore_text else mentions
 
 
-def _titles(remarks: Sequence[Remark], grids: Sequence[Grid], hints: Hints) -> set[Remark]:
+def _titles(remarks: Sequence[Remark], grids: Sequence[CellGrid], hints: Hints) -> set[Remark]:
     """A later header has only the titles of the first, numbers aside. Other text may tell of a crash."""
     ends, titles, first_words = [grid.rows[-1][0] for grid in grids], set(), set()
     for remark in (each for each in remarks if not each.is_comment):

@@ -9,7 +9,7 @@ from itertools import product
 from typing import NamedTuple
 
 from stark_ref.checking.numerals import is_number
-from stark_ref.checking.reading.grid import Grid, Remark, Sheet
+from stark_ref.checking.reading.grid import CellGrid, Remark, Sheet
 from stark_ref.checking.reading.hints import Hints
 from stark_ref.checking.reading.remarks import has_words, is_unit, words_of
 from stark_ref.checking.reading.spellings import ColumnLabel, read_label
@@ -81,7 +81,7 @@ def table_sheet(lines: Sequence[tuple[int, str]], hints: Hints) -> Sheet:
 @dataclass
 class _Table:
     hints: Hints
-    grids: list[Grid] = field(default_factory=list)
+    grids: list[CellGrid] = field(default_factory=list)
     remarks: dict[int, Remark] = field(default_factory=dict)  # by line
     header: _Header | None = None
     waiting: list[_Header] = field(default_factory=list)  # those since the last row, the best first
@@ -117,7 +117,7 @@ class _Table:
 
     def start(self, header: _Header) -> None:
         self.header, own_line = header, self.remarks.pop(header.remark.line, None)
-        self.grids.append(Grid(header.remark.line if own_line else 0, header.labels))
+        self.grids.append(CellGrid(header.remark.line if own_line else 0, header.labels))
         self._keep_comment(header.remark)
 
     def _keep_comment(self, line: Remark) -> None:
