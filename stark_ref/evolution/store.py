@@ -20,8 +20,9 @@ from stark_ref.series.wkb import Motion
 from stark_ref.spectra.overlap import state_and_overlap
 
 _DIGITS = 14
+_GUARD_DIGITS = 7  # that an overlap mostly has beyond those asked for
 _LIMIT_SAFETY = 2
-_LIMIT_SHARE = 25  # the error of all channels that take their limit, over the accuracy of one panel
+_LIMIT_SHARE = 10  # the error of all channels that take their limit, over the accuracy of one panel
 
 Nodes = dict[float, Node]
 
@@ -38,6 +39,18 @@ class _Plan(NamedTuple):
     window: windows.Window
     poles: list[NarrowPole]
     layout: Layout | None = None
+
+
+class _Anchor(NamedTuple):
+    """The last channel that is solved. The higher ones take their limit."""
+
+    n: int
+    mismatch: float  # ∫ |error of A^power| dW, had it taken the limit too
+    left_out: float
+
+    def error(self, n: int) -> float:
+        """The limit's error in a channel of this band or a later one (Estimate 12.4)."""
+        return _LIMIT_SAFETY * self.mismatch * min(self.n / n, 1) ** 4
 
 
 class Store:
@@ -64,24 +77,42 @@ class Store:
 
         Bands are solved until that limit is accurate enough, or until they would cost more than `seconds`.
         """
-        channels, is_limit = [], False
+        channels: list[Channel] = []
+        anchor = None
         for band in self._bands(count):
-            if not is_limit:
-                plan = self._band_plan(band, band.first, demand)
-                (anchor,) = self._built([plan])
-                layout = anchor.layout(plan.window)
-                mismatch = _LIMIT_SAFETY * self._mismatch(anchor, plan._replace(layout=layout))
-                is_good = mismatch * anchor.n <= _LIMIT_SHARE * demand.accuracy
-                is_limit = is_good or (mismatch < math.inf and self._seconds_up_to(band.last) > seconds)
+            if anchor is None:
+                (leader,) = self._built([self._band_plan(band, band.first, demand)])
+                layout = leader.layout(band.window(band.first))
+                anchor = self._anchor(band, count, demand, layout, self._seconds_up_to(band.last) > seconds)
             for degree in DEGREES:
                 plans = [self._band_plan(band, n, demand, layout) for n in band.solved_at(degree)]
-                known = [self._limit(plan) for plan in plans] if is_limit else self._built(plans)
+                known = self._built([plan for plan in plans if anchor is None or plan.n <= anchor.n])
+                if anchor:
+                    known += [self._limit(plan, anchor.left_out) for plan in plans[len(known) :]]
                 if band.error(known, demand.power) <= len(layout) * plans[0].demand.accuracy:
                     break
             for channel in band.channels(known, range(band.first, min(band.last, count))):
-                error = mismatch * (anchor.n / channel.n) ** 2 if is_limit else 0  # Estimate 12.4
+                error = anchor.error(channel.n) if anchor else 0
                 channels.append(replace(channel, left_out=channel.left_out + error))
         return channels
+
+    def _anchor(self, band: Band, count: int, demand: Demand, layout: Layout, must: bool) -> _Anchor | None:
+        """The band's first or middle channel, if the limit is good enough past it, or `must` serve."""
+        for n in band.solved_at(DEGREES[0])[:-1]:
+            plan = self._band_plan(band, n, demand, layout)
+            (solved,) = self._built([plan])
+            if solved.breaks[0] < self.start.fast_energy:
+                continue
+            with np.errstate(all="ignore"):
+                pairs = zip(solved.panels, self._limit(plan, 0).panels, strict=True)
+                errors = [
+                    replace(true, rough=limit.coefficients).error(demand.power) for true, limit in pairs
+                ]
+            anchor = _Anchor(n, sum(errors), solved.left_out)
+            total = sum(map(anchor.error, range(band.first, count)))  # NaN where the series fails
+            if total <= _LIMIT_SHARE * demand.accuracy or (must and total < math.inf):
+                return anchor
+        return None
 
     def count_below(self, top: float) -> int:
         """The number of channels with z_u > 0 below this energy, and a few more."""
@@ -103,23 +134,13 @@ class Store:
         high = [n for band in self._bands(count) for n in band.solved_at(DEGREES[1])[1:]]
         return sum(map(self.seconds, [*range(min(count, FIRST_CHANNEL)), *high]))
 
-    def _limit(self, plan: _Plan) -> Channel:
-        """The channel from its limit for large n, with no state solved."""
+    def _limit(self, plan: _Plan, most_left_out: float) -> Channel:
+        """The channel from its limit for large n, with no state solved. Past its ends the series may fail."""
         assert plan.layout
         node = functools.partial(self._limit_node, plan.n)
-        return ChannelBuilder(plan.n, plan.demand, plan.window, node, []).follow(plan.layout)
-
-    def _mismatch(self, solved: Channel, plan: _Plan) -> float:
-        """∫ |error of A^power| dW, had this channel been taken from the limit."""
-        if solved.breaks[0] < self.start.fast_energy:
-            return math.inf
         with np.errstate(all="ignore"):
-            limit = self._limit(plan)
-            error = abs(limit.left_out - solved.left_out) + sum(
-                replace(true, rough=other.coefficients).error(plan.demand.power)
-                for true, other in zip(solved.panels, limit.panels, strict=True)
-            )
-        return math.inf if math.isnan(error) else error
+            channel = ChannelBuilder(plan.n, plan.demand, plan.window, node, []).follow(plan.layout)
+        return channel if math.isfinite(channel.left_out) else replace(channel, left_out=most_left_out)
 
     def _bands(self, count: int) -> list[Band]:
         return Band.covering(float(self.start.F), self.start.mu, count)
@@ -148,7 +169,9 @@ class Store:
 
 
 def solve(start: Start, n: int, W: float) -> Node:
-    state, A = state_and_overlap(start.F, W, n, _DIGITS, initial=start.orbital)
+    state, A = state_and_overlap(start.F, W, n, _DIGITS - _GUARD_DIGITS, initial=start.orbital)
+    if not all(value.has_digits(_DIGITS) for value in (A, state.z_v, state.v0, state.u0)):
+        state, A = state_and_overlap(start.F, W, n, _DIGITS, initial=start.orbital)
     log_v0, log_u0 = (float(log(value)) for value in (state.v0, state.u0))
     return Node(float(state.z_v), log_v0, log_u0, float(A / (state.v0 * state.u0)))
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,10 +18,7 @@ from stark_ref.running.budget import Budget
 
 # The tops that a cut may have, times N². A fixed ladder lets one question reuse the states of another.
 _TOPS = [1.25 ** (step / 2) for step in range(49)]
-_LOWEST_STEP = {1: 6, 2: 2}  # by the observable's power
 _HOPELESS_STEP = 10  # as far as it pays to go for a value that will miss the tolerance anyway
-# A step of the ladder divides the cut's error by about the first gain, and never by more than the second.
-_GAINS, _GAINS_ON_A_PLANE = (2.5, 4.0), (1.5, 1.9)
 _MOST_STEPS_AT_ONCE = 4
 # Shares of the tolerance: what the missed electrons may take at the highest cut and at the first one tried,
 # and then what the cut may take in all. The other errors have the rest.
@@ -32,6 +30,19 @@ _FINEST = 1e-14
 # For a plane.
 _PHASE_PER_CELL, _SHORTEST_TIME = 20, 1e-3
 _PLANE_PASSES, _MEGABYTES_PER_SAMPLE = 3, 4e-4
+
+
+class _Pace(NamedTuple):
+    """Where the search starts for one kind of value, and how it goes on."""
+
+    lowest_step: int
+    looseness: float  # of the first accuracy, which is about this many hundredths of the tolerance
+    usual_gain: float  # a step of the ladder divides the cut's error by about this,
+    best_gain: float  # and never by more than this
+
+
+_PACE_BY_POWER = {1: _Pace(6, 3, 2.5, 4), 2: _Pace(2, 3, 2.5, 4)}
+_PACE_ON_A_PLANE = _Pace(6, 1, 1.5, 1.9)
 
 
 @dataclass(frozen=True)
@@ -55,8 +66,7 @@ class Tuner:
     def all_channels(self, question: Question) -> Estimate:
         observable, times = question.observable, question.times
         return self._climb(
-            observable.power,
-            _GAINS,
+            _PACE_BY_POWER[observable.power],
             lambda cut: summing_seconds(observable, len(times), self.store.count_below(cut.top)),
             lambda cut: observable.missed(cut, self._highest_ceilings(observable, cut), times),
             lambda cut, accuracy: question.all_channels(
@@ -75,8 +85,7 @@ class Tuner:
             return _PLANE_PASSES * summing_seconds(wave, times, self.store.count_below(cut.top))
 
         return self._climb(
-            1,
-            _GAINS_ON_A_PLANE,
+            _PACE_ON_A_PLANE,
             summing,
             question.missed,
             lambda cut, accuracy: question.answer(
@@ -102,8 +111,7 @@ class Tuner:
 
     def _climb(
         self,
-        power: int,
-        gains: tuple[float, float],
+        pace: _Pace,
         summing: Callable[[Cut], float],
         missed: Callable[[Cut], Array],
         attempt: Callable[[Cut, float], Estimate],
@@ -113,9 +121,9 @@ class Tuner:
         def seconds(cut: Cut) -> float:
             return self.store.seconds_below(cut.top, self._solving_seconds) + summing(cut)
 
-        start, tolerance, (usual_gain, best_gain) = self.store.start, self.tolerance, gains
+        start, tolerance = self.store.start, self.tolerance
         cuts = [Cut(top / start.N**2) for top in _TOPS]
-        step = next(i for i in range(_LOWEST_STEP[power], len(cuts)) if cuts[i].bottom >= start.fast_energy)
+        step = next(i for i in range(pace.lowest_step, len(cuts)) if cuts[i].bottom >= start.fast_energy)
         self.budget.allow("the time evolution", seconds(cuts[step]))
         highest = next(i for i in reversed(range(len(cuts))) if seconds(cuts[i]) <= self.budget.seconds)
         hopeful = missed(cuts[highest]) <= _MISSED_AT_MOST * tolerance
@@ -123,7 +131,7 @@ class Tuner:
             step = min(max(_HOPELESS_STEP, step), highest)
         while step < highest and (missed(cuts[step])[hopeful] > _MISSED_AT_FIRST * tolerance).any():
             step += 1
-        accuracy = self._first_accuracy
+        accuracy = pace.looseness * self._first_accuracy
         while True:
             answer = replace(attempt(cuts[step], accuracy), tolerance=tolerance)
             failing = (answer.radius > tolerance) & hopeful
@@ -131,9 +139,11 @@ class Tuner:
             excess = of_cut.max(initial=0) / (_CUT_SHARE * tolerance)
             allowed = (1 - _CUT_SHARE) * np.maximum(of_cut, tolerance)
             tighten = accuracy > _FINEST and (answer.radius[failing] - of_cut > allowed).any()
-            within_reach = step < highest and (of_cut <= tolerance * best_gain ** (highest - step)).any()
+            within_reach = step < highest and (of_cut <= tolerance * pace.best_gain ** (highest - step)).any()
             if excess > 1 and within_reach:
-                step = min(step + min(math.ceil(math.log(excess, usual_gain)), _MOST_STEPS_AT_ONCE), highest)
+                step = min(
+                    step + min(math.ceil(math.log(excess, pace.usual_gain)), _MOST_STEPS_AT_ONCE), highest
+                )
             elif not tighten:
                 return answer
             accuracy /= 10 if tighten else 1

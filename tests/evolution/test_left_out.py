@@ -81,14 +81,27 @@ def test_the_spacing_of_the_limit_is_its_slope_in_n():
     assert spacing == pytest.approx((above[0] - below[0]) / 0.002, rel=1e-7)
 
 
-@pytest.mark.ci
-def test_channels_that_take_their_limit_say_what_that_costs(atom):
-    store, demand = atom._store, Demand(1e-7, power=1)
-    limit = store.high_channels(33, demand, seconds=0)[-1]
-    (solved,) = store._built([store._band_plan(Band(1 / 20, 0, 32), 32, demand)])
-    W = np.linspace(*limit.breaks[[0, -1]], 2000)
-    error = np.abs(limit.at(W).A - solved.at(W).A).sum() * (W[1] - W[0])
-    assert error <= limit.left_out - solved.left_out < 20 * error
+@pytest.mark.parametrize(
+    ("initial", "accuracy"),
+    [
+        pytest.param("1s", 1e-7, marks=pytest.mark.ci),
+        pytest.param("slater:1,0,0,1.2", 1e-6, marks=pytest.mark.slow),
+    ],
+)
+def test_channels_that_take_their_limit_say_what_that_costs(initial, accuracy):
+    store, demand, band = (
+        Evolution("1/20", jobs=1, initial=initial)._store,
+        Demand(accuracy, 1),
+        Band(0.05, 0, 16),
+    )
+    layout = store._built([store._band_plan(band, 16, demand)])[0].layout(band.window(16))
+    anchor = store._anchor(band, 32, demand, layout, must=True)
+    for n in anchor.n, anchor.n + 2:
+        plan = store._band_plan(band, n, demand, layout)
+        limit, (solved,) = store._limit(plan, 0), store._built([plan])
+        W = np.linspace(*limit.breaks[[0, -1]], 2000)
+        error = np.abs(limit.at(W).A - solved.at(W).A).sum() * (W[1] - W[0])
+        assert error <= anchor.error(n) < 100 * error
 
 
 def test_a_slater_orbital_has_waves_above_its_shell():
