@@ -10,11 +10,11 @@ from stark_ref.arithmetic.estimate import Array, Estimate, broadcast, real_array
 from stark_ref.arithmetic.exact import Number, Numbers, exact, integer, rational_text
 from stark_ref.errors import InputError
 from stark_ref.evolution import saving
-from stark_ref.evolution.channel import Channel, Demand
+from stark_ref.evolution.channel import ChannelFit, Demand
 from stark_ref.evolution.observables import Observable, PsiAtPoints, Survival, summing_seconds
 from stark_ref.evolution.plane import PlaneQuestion
 from stark_ref.evolution.poles import Poles
-from stark_ref.evolution.question import Question
+from stark_ref.evolution.question import EvolutionQuestion
 from stark_ref.evolution.start import Start
 from stark_ref.evolution.store import Store
 from stark_ref.evolution.tuning import Tuner
@@ -145,7 +145,7 @@ class Evolution:
         evolution._store.nodes.update(nodes)
         return evolution
 
-    def _channel(self, n: Number) -> Channel:
+    def _channel(self, n: Number) -> ChannelFit:
         n = integer(n, "n", 0)
         self._budget.allow(f"channel {n}", self._store.seconds(n))
         return self._store.channel(n, Demand(min(max(self.tolerance / 1000, 1e-14), 1e-7), power=1))
@@ -165,7 +165,7 @@ class Evolution:
             _SECONDS_PER_TIME * times.size + summing_seconds(observable, times.size, 1),
             200 + _MEGABYTES_PER_VALUE * rows.size * times.size,
         )
-        question = Question(self._store, observable, times.ravel(), exact_times)
+        question = EvolutionQuestion(self._store, observable, times.ravel(), exact_times)
         tuner = Tuner(self._store, self._aim(tolerance), self._budget)
         answer = tuner.all_channels(question) if n is None else tuner.one_channel(question, n)
         return _arranged(answer, rows, times.shape)

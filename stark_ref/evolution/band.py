@@ -11,7 +11,7 @@ from numpy.polynomial import chebyshev
 
 from stark_ref.arithmetic.estimate import Array
 from stark_ref.evolution import windows
-from stark_ref.evolution.channel import Channel, EnergyPanel
+from stark_ref.evolution.channel import ChannelFit, EnergyPanel
 
 FIRST_CHANNEL = 16
 DEGREES = (2, 4, 8, 16)
@@ -38,7 +38,7 @@ class Band:
     def last(self) -> int:
         return _RATIO * self.first
 
-    def window(self, n: int) -> windows.Window:
+    def window(self, n: int) -> windows.EnergyWindow:
         return windows.moving_window(self.F, n + self.mu / 2)
 
     def solved_at(self, degree: int) -> list[int]:
@@ -46,7 +46,7 @@ class Band:
         fractions = (1 - np.cos(np.pi * np.arange(degree + 1) / degree)) / 2
         return sorted({round(self.first * _RATIO**fraction) for fraction in fractions.tolist()})
 
-    def channels(self, solved: list[Channel], numbers: range) -> list[Channel]:
+    def channels(self, solved: list[ChannelFit], numbers: range) -> list[ChannelFit]:
         """Channels of this band, from those that were solved, which all have the layout of the first."""
         known = [channel.n for channel in solved]
         basis = self._basis(list(numbers), len(known))
@@ -61,10 +61,11 @@ class Band:
                 own.append(EnergyPanel(origin + low * width, origin + high * width, *both))
         left_out = np.interp(numbers, known, [channel.left_out for channel in solved])
         return [
-            Channel(n, own, [], float(rest)) for n, own, rest in zip(numbers, panels, left_out, strict=True)
+            ChannelFit(n, own, [], float(rest))
+            for n, own, rest in zip(numbers, panels, left_out, strict=True)
         ]
 
-    def error(self, solved: list[Channel], power: int) -> float:
+    def error(self, solved: list[ChannelFit], power: int) -> float:
         """∫ |error of A^power| dW in the first channel, from the last term of the series in n."""
         known = [channel.n for channel in solved]
         last_term = np.linalg.inv(self._basis(known, len(known)))[-1]

@@ -16,7 +16,7 @@ from numpy.polynomial import chebyshev
 from stark_ref.arithmetic.estimate import Array
 from stark_ref.errors import NotProvedError
 from stark_ref.evolution.poles import NarrowPole
-from stark_ref.evolution.windows import Window
+from stark_ref.evolution.windows import EnergyWindow
 
 _DEGREES = (4, 8, 16, 32)
 _PROBES = np.linspace(0, 1, 97)
@@ -102,7 +102,7 @@ class EnergyPanel:
 
 
 @dataclass(frozen=True)
-class Channel:
+class ChannelFit:
     """The panels of one channel in order, and ∫ |A|^power dW over what they leave out below the top."""
 
     n: int
@@ -123,7 +123,7 @@ class Channel:
             / math.sqrt(min(end.high - end.low for end in (self.panels[0], self.panels[-1])))
         )
 
-    def layout(self, window: Window) -> Layout:
+    def layout(self, window: EnergyWindow) -> Layout:
         ends = np.round((self.breaks - window.origin) / window.width / _NARROWEST * 2) * _NARROWEST / 2
         return list(
             zip(
@@ -151,11 +151,11 @@ class ChannelBuilder:
 
     n: int
     demand: Demand
-    window: Window
+    window: EnergyWindow
     solve: Callable[[float], Node]
     poles: list[NarrowPole]
 
-    def build(self) -> Channel:
+    def build(self) -> ChannelFit:
         """Windows side by side until A is negligible, each cut into panels as the demand needs."""
         origin, width = self.window
         top = (self.demand.top - origin) / width
@@ -169,12 +169,12 @@ class ChannelBuilder:
             panels += self._cover(high, high + 1)
             high += 1
         left_out = self._below(low) + (self._above(high) if high < top else 0)
-        return Channel(self.n, panels, self.poles, left_out)
+        return ChannelFit(self.n, panels, self.poles, left_out)
 
-    def follow(self, layout: Layout) -> Channel:
+    def follow(self, layout: Layout) -> ChannelFit:
         """The channel with these panels."""
         left_out = self._below(layout[0][0]) + self._above(layout[-1][1])
-        return Channel(self.n, [self._fit(*panel) for panel in layout], self.poles, left_out)
+        return ChannelFit(self.n, [self._fit(*panel) for panel in layout], self.poles, left_out)
 
     def _energy(self, position: float) -> float:
         """Positions are in widths of the window, from its low end."""

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from stark_ref.arithmetic.estimate import Array, Estimate
-from stark_ref.evolution.channel import Channel, ChannelData
+from stark_ref.evolution.channel import ChannelData, ChannelFit
 from stark_ref.evolution.cut import WEIGHT_MARGIN, Cut, missed_arrival, weight_above
 from stark_ref.evolution.filon import NODES, Cells
 from stark_ref.evolution.observables import ALL_ROWS, PsiAtPoints, Rows
-from stark_ref.evolution.question import Question
+from stark_ref.evolution.question import EvolutionQuestion
 from stark_ref.evolution.start import Start
 from stark_ref.evolution.store import Store
 from stark_ref.evolution.summation import Sum
@@ -80,7 +80,7 @@ class PlaneQuestion:
 
     def answer(self, cut: Cut, accuracy: float, solving_seconds: float, rules: Rules) -> Estimate:
         times, exact_times = (rules.steps.nodes,) * 2 if rules.steps else (self.times, self.exact_times)
-        question = Question(self.store, self.wave(rules), times, exact_times)
+        question = EvolutionQuestion(self.store, self.wave(rules), times, exact_times)
         total, channels = question.below(cut, accuracy, solving_seconds)
         result = self._flux(total, cut, rules.rings, sum(each.left_out for each in channels))
         if rules.steps:
@@ -110,7 +110,7 @@ class PlaneQuestion:
         crossed = _COHERENT_SHARE * areas @ (fast * (k * psi_size + slope_size))
         return _Result(areas @ current, errors, changes, crossed)
 
-    def _integrated(self, flux: _Result, cut: Cut, steps: Cells, channels: list[Channel]) -> _Result:
+    def _integrated(self, flux: _Result, cut: Cut, steps: Cells, channels: list[ChannelFit]) -> _Result:
         at_first = self.store.start.weight_beyond(self.Z)
         value, last = at_first + steps.running_integral(flux.value, self.times), steps.holding(self.times)
         # Errors add up to the end of the step that holds each time.

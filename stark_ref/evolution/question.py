@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stark_ref.arithmetic.estimate import Array, Estimate
-from stark_ref.evolution.channel import Channel, Demand
+from stark_ref.evolution.channel import ChannelFit, Demand
 from stark_ref.evolution.cut import Cut
 from stark_ref.evolution.filon import Cells
 from stark_ref.evolution.observables import Observable
@@ -20,7 +20,7 @@ _CHANNELS_AT_ONCE = 24
 
 
 @dataclass(frozen=True)
-class Question:
+class EvolutionQuestion:
     store: Store
     observable: Observable
     times: Array
@@ -42,7 +42,7 @@ class Question:
             {"cut in W": of_cut, "cut in n": np.array(sum(each.left_out for each in channels))}
         )
 
-    def below(self, cut: Cut, accuracy: float, solving_seconds: float) -> tuple[Sum, list[Channel]]:
+    def below(self, cut: Cut, accuracy: float, solving_seconds: float) -> tuple[Sum, list[ChannelFit]]:
         """The sum of the channels below the cut, and those channels. The last also leaves out the rest."""
         demand = Demand(accuracy, self.observable.power, cut.top)
         channels = self.store.channels(self.store.count_below(cut.top), demand, solving_seconds)
@@ -62,7 +62,7 @@ class Question:
                 advance()
         return total, [*channels[:-1], replace(channels[-1], left_out=channels[-1].left_out + last)]
 
-    def _pole_terms(self, channel: Channel) -> list[PoleTerm]:
+    def _pole_terms(self, channel: ChannelFit) -> list[PoleTerm]:
         poles, terms = self.store.poles, []
         for pole in channel.poles:
             # Far downhill a resonance grows by e^(|S_I| delay). Cells that follow such a delay resolve it.
@@ -73,7 +73,7 @@ class Question:
                 terms.append(PoleTerm(pole.S, pole.clearance, residues, evolved, error))
         return terms
 
-    def _weight(self, channel: Channel, cut: Cut) -> float:
+    def _weight(self, channel: ChannelFit, cut: Cut) -> float:
         cells = Cells.between(channel.breaks, math.inf)
         data = channel.at(cells.nodes)
         return float(cells.areas(cut.factors(data.W)[0] * data.A**self.observable.power).sum())

@@ -12,7 +12,7 @@ import numpy as np
 from stark_ref.arithmetic.functions import log
 from stark_ref.evolution import windows
 from stark_ref.evolution.band import DEGREES, FIRST_CHANNEL, Band
-from stark_ref.evolution.channel import Channel, ChannelBuilder, Demand, Layout, Node
+from stark_ref.evolution.channel import ChannelBuilder, ChannelFit, Demand, Layout, Node
 from stark_ref.evolution.poles import NarrowPole, Poles
 from stark_ref.evolution.start import Start
 from stark_ref.running.parallel import ordered_map
@@ -36,7 +36,7 @@ class _Plan(NamedTuple):
 
     n: int
     demand: Demand
-    window: windows.Window
+    window: windows.EnergyWindow
     poles: list[NarrowPole]
     layout: Layout | None = None
 
@@ -63,21 +63,21 @@ class Store:
         self.nodes: dict[int, Nodes] = defaultdict(dict)
         self._limit_node = functools.cache(lambda n, W: Node(*start.high_channel(n, W)))
 
-    def channel(self, n: int, demand: Demand) -> Channel:
+    def channel(self, n: int, demand: Demand) -> ChannelFit:
         """One channel, from its own states."""
         return self._built([self._own_plan(n, demand)])[0]
 
-    def channels(self, count: int, demand: Demand, seconds: float = math.inf) -> list[Channel]:
+    def channels(self, count: int, demand: Demand, seconds: float = math.inf) -> list[ChannelFit]:
         """The first `count` channels."""
         low = self._built([self._own_plan(n, demand) for n in range(min(count, FIRST_CHANNEL))])
         return low + self.high_channels(count, demand, seconds)
 
-    def high_channels(self, count: int, demand: Demand, seconds: float) -> list[Channel]:
+    def high_channels(self, count: int, demand: Demand, seconds: float) -> list[ChannelFit]:
         """Those from the first band on. They are interpolated in n, and the highest take their limit.
 
         Bands are solved until that limit is accurate enough, or until they would cost more than `seconds`.
         """
-        channels: list[Channel] = []
+        channels: list[ChannelFit] = []
         anchor = None
         for band in self._bands(count):
             if anchor is None:
@@ -134,7 +134,7 @@ class Store:
         high = [n for band in self._bands(count) for n in band.solved_at(DEGREES[1])[1:]]
         return sum(map(self.seconds, [*range(min(count, FIRST_CHANNEL)), *high]))
 
-    def _limit(self, plan: _Plan, most_left_out: float) -> Channel:
+    def _limit(self, plan: _Plan, most_left_out: float) -> ChannelFit:
         """The channel from its limit for large n, with no state solved. Past its ends the series may fail."""
         assert plan.layout
         node = functools.partial(self._limit_node, plan.n)
@@ -155,9 +155,9 @@ class Store:
         share = replace(demand, accuracy=demand.accuracy * FIRST_CHANNEL / band.first, top=math.inf)
         return _Plan(n, share, band.window(n), [], layout)
 
-    def _built(self, plans: list[_Plan]) -> list[Channel]:
+    def _built(self, plans: list[_Plan]) -> list[ChannelFit]:
         make = functools.partial(_make, self.start)
-        ready: dict[int, Channel] = {}
+        ready: dict[int, ChannelFit] = {}
         for plan in plans:
             with suppress(_NotSolvedError):
                 ready[plan.n], _ = make((plan, self.nodes[plan.n]), may_solve=False)
@@ -176,7 +176,7 @@ def solve(start: Start, n: int, W: float) -> Node:
     return Node(float(state.z_v), log_v0, log_u0, float(A / (state.v0 * state.u0)))
 
 
-def _make(start: Start, work: tuple[_Plan, Nodes], may_solve: bool = True) -> tuple[Channel, Nodes]:
+def _make(start: Start, work: tuple[_Plan, Nodes], may_solve: bool = True) -> tuple[ChannelFit, Nodes]:
     (n, demand, window, poles, layout), nodes = work
 
     def node(W: float) -> Node:

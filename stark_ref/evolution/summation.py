@@ -9,7 +9,7 @@ import numpy as np
 
 from stark_ref.arithmetic.estimate import Array, Estimate
 from stark_ref.evolution import continuum
-from stark_ref.evolution.channel import Channel, ChannelData
+from stark_ref.evolution.channel import ChannelData, ChannelFit
 from stark_ref.evolution.cut import Cut
 from stark_ref.evolution.filon import NODES, Cells, pole_integral
 from stark_ref.evolution.observables import Observable
@@ -62,7 +62,7 @@ class Sum:
             name: np.zeros(observable.rows) for name in ("interpolation", "quadrature", "rounding")
         }
 
-    def add_channels(self, channels: list[Channel], poles: Sequence[PoleTerm] = ()) -> None:
+    def add_channels(self, channels: list[ChannelFit], poles: Sequence[PoleTerm] = ()) -> None:
         """Add them in one pass. A channel with poles comes alone."""
         widest = _PHASE_PER_CELL / (self.observable.delay + _PHASE_PER_CELL)
         inside = [pole for pole in poles if pole.S.real > channels[0].breaks[0]]
@@ -120,7 +120,7 @@ class Sum:
         value = self.values[0]
         return Estimate(value, {name: np.broadcast_to(part, value.shape) for name, part in parts.items()})
 
-    def _sample(self, channels: list[Channel], cells: Cells) -> tuple[Array, Array, Array]:
+    def _sample(self, channels: list[ChannelFit], cells: Cells) -> tuple[Array, Array, Array]:
         """f, f from the rough interpolants, and the factors of the cuts."""
         W, owners = cells.nodes, np.repeat(cells.owners, NODES)
         data = np.empty((len(ChannelData._fields), 2, len(W)))

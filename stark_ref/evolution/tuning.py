@@ -12,7 +12,7 @@ from stark_ref.evolution.cut import Cut
 from stark_ref.evolution.filon import NODES, Cells
 from stark_ref.evolution.observables import Observable, summing_seconds
 from stark_ref.evolution.plane import PlaneQuestion, Rules
-from stark_ref.evolution.question import Question
+from stark_ref.evolution.question import EvolutionQuestion
 from stark_ref.evolution.store import Store
 from stark_ref.running.budget import Budget
 
@@ -53,7 +53,7 @@ class Tuner:
     tolerance: float
     budget: Budget
 
-    def one_channel(self, question: Question, n: int) -> Estimate:
+    def one_channel(self, question: EvolutionQuestion, n: int) -> Estimate:
         summing = summing_seconds(question.observable, len(question.times), 1)
         self.budget.allow(f"channel {n}", self.store.seconds(n) + summing)
         accuracy = self._first_accuracy
@@ -63,7 +63,7 @@ class Tuner:
                 return answer
             accuracy /= 10
 
-    def all_channels(self, question: Question) -> Estimate:
+    def all_channels(self, question: EvolutionQuestion) -> Estimate:
         observable, times = question.observable, question.times
         return self._climb(
             _PACE_BY_POWER[observable.power],
@@ -162,7 +162,7 @@ class Tuner:
         ceilings: Array = cut.top * 2 ** np.floor(np.log2(np.clip(highest / cut.top, 1, _MOST_RISE)))
         return ceilings
 
-    def _ceilings(self, question: Question, cut: Cut) -> Array:
+    def _ceilings(self, question: EvolutionQuestion, cut: Cut) -> Array:
         """Each row's ceiling doubles while the highest would gain more than a share of the tolerance."""
         observable, times = question.observable, question.times
         highest = self._highest_ceilings(observable, cut)

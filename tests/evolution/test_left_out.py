@@ -14,7 +14,7 @@ from stark_ref.evolution.channel import ChannelBuilder, Demand, Node
 from stark_ref.evolution.limit import separation_constant
 from stark_ref.evolution.start import Start
 from stark_ref.evolution.store import solve
-from stark_ref.evolution.windows import Window, moving_window
+from stark_ref.evolution.windows import EnergyWindow, moving_window
 from tests.evolution.test_evolution import holds
 
 
@@ -57,7 +57,7 @@ def test_no_zero_hides_the_weight_past_an_end(zero):
     def A(W):
         return (W - zero) * np.exp(-2 * abs(W - 0.5))
 
-    builder = ChannelBuilder(0, Demand(1, power=1), Window(0, 1), lambda W: Node(0, 0, 0, A(W)), [])
+    builder = ChannelBuilder(0, Demand(1, power=1), EnergyWindow(0, 1), lambda W: Node(0, 0, 0, A(W)), [])
     past = np.linspace(0, 20, 20001)
     true = (abs(A(-past)) + abs(A(1 + past))).sum() * past[1]
     assert true <= builder.follow([(0, 1, 4)]).left_out < 4 * true
