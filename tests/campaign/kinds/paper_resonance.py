@@ -12,7 +12,7 @@ def draw(dice):
     while True:
         N = dice.choice((1, 1, 2, 2, 3, 4, 5, 8))
         labels = Labels(*dice.labels(N))
-        F = Fraction(dice.spelt(dice.spread(0.02, 0.5) / N**4))
+        F = Fraction(dice.spelt(dice.spread(0.06, 0.5) / N**4))
         if -locate(F, labels).S.imag * N**3 < 0.1:
             break
     inputs = {"F": str(F), **labels._asdict()}
