@@ -37,7 +37,7 @@ class Atom:
     charge: Rational = _ONE
     mass: Rational = _ONE
     field_factor: Rational = _ONE
-    arguments: tuple[str, ...] = field(default=(), compare=False)  # the options that give this atom
+    options: Mapping[str, str] = field(default_factory=dict, compare=False)  # of a command, for this atom
 
     def __post_init__(self) -> None:
         for name, x in (("charge", self.charge), ("mass", self.mass), ("field's factor", self.field_factor)):
@@ -52,10 +52,11 @@ class Atom:
         name = nucleus.strip().lower() if isinstance(nucleus, str) else ""
         implied = _NUCLEAR_CHARGES.get(name, 1)
         Z = exact(implied if charge is None else charge, "the charge")
-        arguments: tuple[str, ...] = ("--charge", rational_text(Z)) if Z != 1 or implied != 1 else ()
+        options = {"--charge": rational_text(Z)} if Z != 1 or implied != 1 else {}
         if nucleus is None:
             reduced = exact(1 if mass is None else mass, "the mass")
-            return Atom(Z, reduced, _ONE, arguments + ("--mass", rational_text(reduced)) * (reduced != 1))
+            options |= {"--mass": rational_text(reduced)} if reduced != 1 else {}
+            return Atom(Z, reduced, _ONE, options)
         if mass is not None:
             raise InputError("--nucleus sets the reduced mass, so give it or --mass, not both")
         if name.isalpha() and name not in NUCLEAR_MASSES:
@@ -65,14 +66,19 @@ class Atom:
             )
         if (heavy := exact(NUCLEAR_MASSES.get(name, nucleus), "the nuclear mass")) <= 0:
             raise InputError("the nuclear mass must be positive")
-        arguments += ("--nucleus", name or rational_text(heavy))
-        return Atom(Z, heavy / (heavy + 1), 1 + (Z - 1) / (heavy + 1), arguments)
+        options["--nucleus"] = name or rational_text(heavy)
+        return Atom(Z, heavy / (heavy + 1), 1 + (Z - 1) / (heavy + 1), options)
 
     @staticmethod
     def of(inputs: Mapping[str, Any]) -> "Atom":
         """From the inputs of a record, whose F is the effective field already."""
         charge, mass, factor = (exact(inputs.get(name, 1), name) for name in ("Z", "mass", "field_factor"))
         return Atom(charge, mass, factor)
+
+    @property
+    def arguments(self) -> tuple[str, ...]:
+        """Its options, as they are typed."""
+        return tuple(word for pair in self.options.items() for word in pair)
 
     @property
     def inputs(self) -> dict[str, str]:

@@ -16,7 +16,7 @@ from stark_ref.errors import InputError, needs_extra
 from stark_ref.records import Record, build_record
 from stark_ref.running.files import FileName, usable_target, write_file
 from stark_ref.tables.format import make_header
-from stark_ref.tables.writing import write_table
+from stark_ref.tables.jobs import Job
 
 
 class Approximation(Routine):
@@ -91,9 +91,7 @@ class Approximation(Routine):
         suffix = checked_suffix(path, force)
         if suffix == ".jsonl":
             record = self.record()
-            write_table(
-                path, [record["inputs"]], lambda _: record, make_header(self.arguments), force=force, jobs=1
-            )
+            Job([record["inputs"]], lambda _: [record], make_header(self.arguments)).write(path, force)
         else:
             write_file(path, WRITERS[suffix](self), force)
 

@@ -6,7 +6,7 @@ points in equal ratios.
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, pairwise
@@ -108,6 +108,13 @@ def integers(points: Any, name: str, minimum: int | None = None) -> Points:
         for index in (0, min(1, run.length - 1), run.length - 1):
             integer(run.point(index), name, minimum)
     return Points(runs, name, whole=True)
+
+
+def listed_names(lists: str | Iterable[str]) -> list[str]:
+    """The names in a list such as "dS_dF,outgoing", or in several."""
+    return [
+        name.strip() for each in ([lists] if isinstance(lists, str) else lists) for name in each.split(",")
+    ]
 
 
 def parse_run(fields: Sequence[Number], name: str) -> Run:

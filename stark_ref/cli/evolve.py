@@ -1,19 +1,18 @@
 """`stark-ref evolve`: what becomes of an orbital after the field is switched on."""
 
-import json
 from pathlib import Path
 from typing import Any
 
 import click
 
-from stark_ref.cli.options import budget_options, initial_option, json_option
-from stark_ref.cli.writing import Output, output_options
-from stark_ref.errors import InputError, NotProvedError
+from stark_ref.cli.options import initial_option
+from stark_ref.cli.writing import Output, printing_options
+from stark_ref.errors import InputError
 from stark_ref.quantities import exact_inputs
 from stark_ref.records import Record, inputs_text
-from stark_ref.running.files import usable_target
-from stark_ref.tables.columns import PlainTable
-from stark_ref.tables.evolving import answered, evolution_job
+from stark_ref.tables.columns import typed_units
+from stark_ref.tables.evolving import evolution_job
+from stark_ref.units import Unit
 
 
 @click.command()
@@ -32,10 +31,8 @@ from stark_ref.tables.evolving import answered, evolution_job
 @click.option(
     "--save", type=click.Path(path_type=Path), help="Save the spectral data for --load, or add to them."
 )
-@json_option
-@budget_options
-@output_options(required=False)
-def command(as_json: bool, output: Output, **options: Any) -> int:
+@printing_options
+def command(output: Output, **options: Any) -> None:
     """Time evolution of an orbital after the field is switched on.
 
     Prints the survival amplitude ⟨initial|Ψ(t)⟩ and its probability or, with --at, Ψ itself, in atomic units.
@@ -52,34 +49,22 @@ def command(as_json: bool, output: Output, **options: Any) -> int:
     stark-ref evolve -F 1/40 -t 80:200:61 --at 0,250 --channel 0
     stark-ref evolve -F 1/20 -t 0:100:51 --plane 15 --tolerance 1e-4 -o out.csv
     """
-    states = [path for path in (options["load"], options["save"]) if path]
-    if states and output.scheduler:
+    if output.scheduler and (options["load"] or options["save"]):
         raise InputError("--load and --save are for files on this computer, and take no --scheduler")
-    job = evolution_job(jobs=output.jobs, **options)
-    if output.path is not None:
-        usable_target(output.path, output.force, sources=states)
-        return output.write(job)
-    assert job.plain
-    errors = []
-    for record in answered(job, output.jobs):
-        click.echo(json.dumps(record) if as_json else _line(record, job.plain))
-        errors += [record["error"]] if "error" in record else []
-    if errors:
-        raise NotProvedError(
-            f"the tolerance {options['tolerance']} was not met in {len(errors)} of {len(job.inputs)} rows: "
-            + errors[0]
-        )
-    return 0
+    job, units = evolution_job(jobs=output.jobs, **options), typed_units(options)
+    output.deliver(job, lambda records: (_line(record, units) for record in records))
 
 
-def _line(record: Record, table: PlainTable) -> str:
+def _line(record: Record, units: dict[str, Unit]) -> str:
     exact, values = exact_inputs(record["inputs"]), dict(record["values"])
-    units = {column.name: column.unit for column in table.columns if column.is_input}
+    inputs = inputs_text({name: exact[name] for name in ("F", "t", *record["inputs"])}, "  ", units)
+    if not values:
+        return f"{inputs}  no value, as {record['error']}"
     re, im = values.pop("re"), values.pop("im")
-    name = "Ψ" if "x" in units else "⟨initial|Ψ⟩" if "initial" in units else "⟨1s|Ψ⟩"
+    name = "Ψ" if "x" in exact else "⟨initial|Ψ⟩" if "initial" in exact else "⟨1s|Ψ⟩"
     amplitude = f"{re['mid']} + {im['mid']}i".replace("+ -", "- ")
     words = [
-        inputs_text({name: exact[name] for name in units}, "  ", units),
+        inputs,
         f"{name} = {amplitude} ± {max(re['rad'], im['rad'], key=float)}",
         *(f"{name} = {value['mid']} ± {value['rad']}" for name, value in values.items()),
         "(estimated)" if record["tolerance_met"] else "(estimated, tolerance not met)",

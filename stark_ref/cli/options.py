@@ -1,7 +1,8 @@
 """Options that several commands share."""
 
 import functools
-from collections.abc import Callable, Sequence
+import inspect
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -13,17 +14,36 @@ from stark_ref.units import NUCLEAR_MASSES
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
 
+
+def option_group(*options: Decorator) -> Decorator:
+    """Gives a command these options, listed in this order."""
+
+    def decorate(function: Command) -> Command:
+        for option in reversed(options):
+            function = option(function)
+        return function
+
+    return decorate
+
+
+def passed_as(keyword: str, make: Callable[..., Any]) -> Decorator:
+    """The options that are named as the parameters of `make` reach the command as its one result."""
+
+    def decorate(function: Command) -> Command:
+        @functools.wraps(function)
+        def command(**options: Any) -> Any:
+            own = {name: options.pop(name) for name in inspect.signature(make).parameters if name in options}
+            return function(**options, **{keyword: make(**own)})
+
+        return command
+
+    return decorate
+
+
 digits_option = click.option(
     "--digits", type=int, default=30, show_default=True, help="Significant digits of every value."
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
-method_option = click.option(
-    "--method",
-    type=click.Choice(["fast", "paper"]),
-    default="fast",
-    show_default=True,
-    help="The fast solver, or the paper's five steps in mpmath. Both are proved.",
-)
 jobs_option = click.option(
     "--jobs", type=click.IntRange(min=1), help="Number of worker processes.  [default: all cores]"
 )
@@ -35,30 +55,9 @@ initial_option = click.option(
     metavar="ORBITAL",
     help="Initial state, as in 2s, 2p+1, parabolic:N_V,N_U,M or slater:N,L,M,ZETA.  [default: 1s]",
 )
-operator_option = click.option(
-    "--operator",
-    type=click.Choice(["z", "x"], case_sensitive=False),
-    help="Multiply the initial state by this coordinate, for a dipole.",
-)
-also_option = click.option(
-    "--also", multiple=True, metavar="NAMES", help="Add these values, with commas between them."
-)
 at_option = click.option(
     "--at", multiple=True, metavar="X,Z", help="Add the wave function at (x, 0, z). May be repeated."
 )
-
-
-def with_options(options: Sequence[Decorator], function: Command) -> Command:
-    """The command with these options, listed in this order."""
-    for option in reversed(options):
-        function = option(function)
-    return function
-
-
-def option_group(*options: Decorator) -> Decorator:
-    return functools.partial(with_options, options)
-
-
 state_options = option_group(
     field_option,
     click.option(
@@ -89,7 +88,34 @@ atom_options = option_group(
         help=f"A nucleus of finite mass: {', '.join(NUCLEAR_MASSES)}, or a number of electron masses.",
     ),
 )
-choosing_options = option_group(
+budget_options = option_group(
+    click.option(
+        "--max-seconds",
+        "seconds",
+        type=float,
+        default=DEFAULT_BUDGET.seconds,
+        show_default=True,
+        help="Refuse a result predicted to take longer.",
+    ),
+    click.option(
+        "--max-memory",
+        "megabytes",
+        type=float,
+        default=DEFAULT_BUDGET.megabytes,
+        show_default=True,
+        metavar="MB",
+        help="Refuse a result predicted to need more.",
+    ),
+    passed_as("budget", Budget),
+)
+result_options = option_group(digits_option, json_option, budget_options)
+table_options = option_group(
+    digits_option,
+    atom_options,
+    click.option("--binary64", is_flag=True, help="Certify at the doubles nearest to the inputs."),
+    click.option("--binary32", is_flag=True, help="Certify at the floats nearest to the inputs."),
+)
+resonance_options = option_group(
     click.option("--shell", metavar="N", help="Every resonance with this principal quantum number."),
     click.option(
         "--window", metavar="A:B", help="Every resonance of this m with S_R from A to B, as in -640:-560cm-1."
@@ -98,43 +124,11 @@ choosing_options = option_group(
     click.option(
         "--max-width", metavar="ENERGY", help="With --window: leave out broader ones.  [default: 2 F^(3/4)]"
     ),
+    click.option(
+        "--states", type=click.Choice(["fast", "paper"]), help="Peak method: how its states are computed."
+    ),
+    click.option(
+        "--also", multiple=True, metavar="NAMES", help="Add these values, with commas between them."
+    ),
+    at_option,
 )
-states_option = click.option(
-    "--states", type=click.Choice(["fast", "paper"]), help="Peak method: how its states are computed."
-)
-binary_options = option_group(
-    click.option("--binary64", is_flag=True, help="Certify at the doubles nearest to the inputs."),
-    click.option("--binary32", is_flag=True, help="Certify at the floats nearest to the inputs."),
-)
-
-
-def was_given(name: str) -> bool:
-    """Whether the user set this parameter of the running command."""
-    return click.get_current_context().get_parameter_source(name) is not click.core.ParameterSource.DEFAULT
-
-
-def budget_options(function: Command) -> Command:
-    """--max-seconds and --max-memory, passed to the command as `budget`."""
-
-    @functools.wraps(function)
-    def with_budget(*args: Any, max_seconds: float, max_memory: float, **kwargs: Any) -> Any:
-        return function(*args, budget=Budget(max_seconds, max_memory), **kwargs)
-
-    options = (
-        click.option(
-            "--max-seconds",
-            type=float,
-            default=DEFAULT_BUDGET.seconds,
-            show_default=True,
-            help="Refuse a result predicted to take longer.",
-        ),
-        click.option(
-            "--max-memory",
-            type=float,
-            default=DEFAULT_BUDGET.megabytes,
-            show_default=True,
-            metavar="MB",
-            help="Refuse a result predicted to need more.",
-        ),
-    )
-    return with_options(options, with_budget)

@@ -9,14 +9,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Enclosure, proved
 from stark_ref.arithmetic.exact import integer
 from stark_ref.arithmetic.printing import correct_digits, upper_bound_text
-from stark_ref.cli.options import (
-    budget_options,
-    digits_option,
-    field_option,
-    initial_option,
-    json_option,
-    operator_option,
-)
+from stark_ref.cli.options import field_option, initial_option, result_options
 from stark_ref.errors import InputError
 from stark_ref.quantities import INPUTS, compute_record, exact_inputs, read_row
 from stark_ref.records import Record, inputs_text
@@ -34,14 +27,16 @@ _NEARLY_REAL_BITS = 3
     "-m", "m", metavar="INTEGER", help="Magnetic number of the Stark state.  [default: the orbital's]"
 )
 @initial_option
-@operator_option
+@click.option(
+    "--operator",
+    type=click.Choice(["z", "x"], case_sensitive=False),
+    help="Multiply the initial state by this coordinate, for a dipole.",
+)
 @click.option("--pole", is_flag=True, help="In place of -W: a pole's residue Z and the staying probability.")
 @click.option("--n-v", metavar="INTEGER", help="With --pole: its label n_v.  [default: 0]")
 @click.option("--n-u", metavar="INTEGER", help="With --pole: its label n_u.  [default: 0]")
 @click.option("--fit", is_flag=True, help="With --pole: also fit a Lorentzian to A_0², as the paper does.")
-@digits_option
-@json_option
-@budget_options
+@result_options
 def command(pole: bool, fit: bool, digits: int, as_json: bool, budget: Budget, **inputs: str | None) -> None:
     """The overlap A = ⟨Ψ_nWm | operator | initial⟩ of an eigenstate with an orbital, or its dipole.
 

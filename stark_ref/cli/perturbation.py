@@ -10,7 +10,7 @@ import click
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import rational_text
 from stark_ref.arithmetic.refinement import parse_digits
-from stark_ref.cli.options import budget_options, digits_option, json_option
+from stark_ref.cli.options import result_options
 from stark_ref.quantities.perturbation import series_records
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.perturbation import checked, perturbation
@@ -31,9 +31,7 @@ _NAMES = {
 @click.option("--n-u", default="0", show_default=True, metavar="INTEGER", help="Zeros of U; the usual n2.")
 @click.option("-m", "m", default="0", show_default=True, metavar="INTEGER", help="Magnetic number.")
 @click.option("--order", default="4", show_default=True, metavar="INTEGER", help="Highest power of F.")
-@digits_option
-@json_option
-@budget_options
+@result_options
 def command(n_v: str, n_u: str, m: str, order: str, digits: int, as_json: bool, budget: Budget) -> None:
     """The series of a level in the field, as exact fractions.
 

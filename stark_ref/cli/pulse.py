@@ -9,16 +9,16 @@ import click
 
 from stark_ref.arithmetic.printing import interval_text
 from stark_ref.atom import APPLIED
-from stark_ref.cli.options import Decorator, atom_options, budget_options, json_option, option_group
-from stark_ref.cli.writing import Output, output_options
+from stark_ref.cli.options import Decorator, atom_options, option_group
+from stark_ref.cli.writing import Output, printing_options
 from stark_ref.pulses.api import keldysh_of, pulses_of, quasi_static_of
 from stark_ref.pulses.request import PARAMETERS, TOLERANCE, Parameter, Scan
 from stark_ref.quantities import read_row
 from stark_ref.records import Record
 from stark_ref.running.budget import Budget
 from stark_ref.running.text import aligned
-from stark_ref.tables.columns import Column, given_inputs
-from stark_ref.tables.pulses import columns_of, pulse_job
+from stark_ref.tables.columns import given_inputs, typed_units
+from stark_ref.tables.pulses import pulse_job
 from stark_ref.units import ATOMIC, Unit
 
 
@@ -52,10 +52,8 @@ def _option(name: str, each: Parameter) -> Decorator:
     "--estimate", is_flag=True, help="Only estimate the values, for a pulse that is too long to prove."
 )
 @atom_options
-@json_option
-@budget_options
-@output_options(required=False)
-def command(estimate: bool, budget: Budget, as_json: bool, output: Output, **options: Any) -> int:
+@printing_options
+def command(estimate: bool, budget: Budget, output: Output, **options: Any) -> None:
     """Hydrogen after a pulse or a ramp: proved amplitudes and populations, and the share that is ionised.
 
     Numbers are in atomic units unless a unit follows, and take lists (a,b) and ranges (a:b:k for k points).
@@ -69,19 +67,19 @@ def command(estimate: bool, budget: Budget, as_json: bool, output: Output, **opt
 
     def as_text(records: Iterator[Record]) -> Iterator[str]:
         for _, of_one_pulse in groupby(enumerate(records), lambda pair: pair[0] // len(scan.ends)):
-            yield from _lines([record for _, record in of_one_pulse], columns_of(scan, options))
+            yield from _lines([record for _, record in of_one_pulse], typed_units(options))
 
     if output.path or any(len(points) > 1 for points in scan.axes.values()):
-        return output.deliver(pulse_job(estimate, budget, **options), as_json, as_text)
-    (pulse,) = pulses_of(scan, estimate, budget)
-    click.echo("\n".join(map(json.dumps, pulse.records()) if as_json else as_text(iter(pulse.records()))))
-    return 0
+        output.deliver(pulse_job(estimate, budget, **options), as_text)
+    else:  # One pulse shows the progress of its own steps.
+        (pulse,) = pulses_of(scan, estimate, budget)
+        records = iter(pulse.records())
+        click.echo("\n".join(map(json.dumps, records) if output.as_json else as_text(records)))
 
 
-def _lines(records: list[Record], columns: list[Column]) -> Iterator[str]:
+def _lines(records: list[Record], units: dict[str, Unit]) -> Iterator[str]:
     inputs = {name: x for name, x in records[0]["inputs"].items() if name not in ("final", "shells")}
     given = given_inputs(read_row(records[0]))
-    units = {column.name: column.unit for column in columns}
     yield ", ".join(
         f"{name} = {_input_text(given[name], units.get(name, ATOMIC))}"
         for name in (APPLIED, *inputs)
@@ -103,4 +101,5 @@ def _lines(records: list[Record], columns: list[Column]) -> Iterator[str]:
 
 
 def _input_text(x: Any, unit: Unit) -> str:
-    return x if isinstance(x, str) else unit.input_text(x, 12) + f" {unit.name}" * (unit != ATOMIC)
+    text = x if isinstance(x, str) else unit.input_text(x, 12)
+    return text if unit == ATOMIC else f"{text} {unit.name}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from stark_ref import units
 from stark_ref.arithmetic.ball import Ball
@@ -17,7 +17,7 @@ from stark_ref.quantities.resonances import POINT, RESONANCE
 from stark_ref.records import Inputs, Record, read_interval
 from stark_ref.resonances.comparison import HIGHEST_ORDER, USUAL_ORDER
 from stark_ref.resonances.labels import Labels
-from stark_ref.tables.columns import LABORATORY_DIGITS, Column
+from stark_ref.tables.columns import LABORATORY_DIGITS, Column, input_columns, typed_units
 
 TABLE_NOTE = "Each value is rounded from its interval, which --long and --json show; 0±r is only a bound."
 _LONGEST_FRACTION = 24
@@ -37,14 +37,17 @@ _METHOD_NOTES = {
 }
 
 
-class Display(NamedTuple):
-    """How states are shown: with the unit in which F was given, and the units that were `chosen`."""
+class ResonanceText:
+    """How states are shown: with the units in which the inputs were `typed`, and those that were `chosen`."""
 
-    atom: Atom
-    field_unit: units.Unit
-    chosen: Mapping[units.Dimension, Sequence[units.Unit]]
-    digits: int
-    length_unit: units.Unit | None  # of --at
+    def __init__(self, unit_names: Sequence[str], options: Mapping[str, Any]) -> None:
+        self.chosen = units.by_dimension(unit_names)
+        if of_window := units.ENERGY.unit_given(options["window"]):
+            self.chosen.setdefault(units.ENERGY, [of_window])
+        self.atom = Atom.parse(options["charge"], options["mass"], options["nucleus"])
+        self.typed = typed_units(options)
+        self.field_unit = self.typed.get("F", units.ATOMIC)
+        self.digits: int = options["digits"]
 
     def columns(self, also: Sequence[str], has_points: bool, is_text: bool) -> list[Column]:
         """The table of several states. Where F has a laboratory unit, energies are in eV by default."""
@@ -55,25 +58,28 @@ class Display(NamedTuple):
             units.TIME: [units.TIME.unit("s")],
             **self.chosen,
         }
-        names = [APPLIED] * (self.atom.field_factor != 1) + ["F", "n_v", "n_u", "m", *self.atom.inputs]
-        names += ["x", "z"] * has_points + ["S_R", "shift", "Gamma", "rate"]
+        names = ["F", "n_v", "n_u", "m", *self.atom.inputs, *(["x", "z"] if has_points else [])]
+        names = [each.name for each in input_columns(names, {}, self.atom)] + [
+            "S_R",
+            "shift",
+            "Gamma",
+            "rate",
+        ]
         # In a file, further values come last, so that the usual ones keep their places.
-        names += ["cycle_rate"] * (is_text and "cycle_rate" in also) + ["lifetime"]
+        names += ["cycle_rate", "lifetime"] if is_text and "cycle_rate" in also else ["lifetime"]
         names += [part for x in also for part in RESONANCE.columns if part in (x, f"{x}_re", f"{x}_im")]
-        names += list(POINT.columns) * has_points
+        names += POINT.columns if has_points else []
         return [
             Column(name, unit)
             for name in dict.fromkeys(names)
             for unit in shown.get(dimension_of(name), [units.ATOMIC])
         ]
 
-    def in_full(self, record: Mapping[str, Any]) -> Iterator[str]:
+    def in_full(self, record: Record) -> Iterator[str]:
         if "error" in record or kind_of(record["inputs"]) is not RESONANCE:
-            yield from record_lines(
-                record, self.digits, {"F": self.field_unit, "x": self.length_unit, "z": self.length_unit}
-            )
+            yield from record_lines(record, self.digits, self.typed)
             return
-        row = read_row(dict(record))
+        row = read_row(record)
         values = {name: value.ball() for name, value in row.values.items()}
         pole = {name: values.pop(name) for name in ("S_R", "S_I", "Gamma")}
         yield self._heading(row.inputs)
@@ -121,20 +127,19 @@ class Display(NamedTuple):
         return heading
 
     def _field(self, F: Rational) -> str:
-        volts = units.FIELD.unit("V/cm")
-        shown = dict.fromkeys([volts, self.field_unit] if self.field_unit != units.ATOMIC else [volts])
-        in_units = (
-            f"{x.input_text(F, 10) if x == self.field_unit else f'{Ball.of(F / x.size, 64):.10g}'} {x.name}"
-            for x in shown
-        )
-        return " = ".join([f"{_number(F)} a.u.", *in_units])
+        shown, volts = [f"{_number(F)} a.u."], units.FIELD.unit("V/cm")
+        if self.field_unit != volts:
+            shown.append(f"{Ball.of(F / volts.size, 64):.10g} {volts.name}")
+        if self.field_unit != units.ATOMIC:
+            shown.append(f"{self.field_unit.input_text(F, 10)} {self.field_unit.name}")
+        return " = ".join(shown)
 
     def _pole_lines(
-        self, record: Mapping[str, Any], mean: Enclosure | None, S_R: Ball, S_I: Enclosure, Gamma: Enclosure
+        self, record: Record, mean: Enclosure | None, S_R: Ball, S_I: Enclosure, Gamma: Enclosure
     ) -> Iterator[str]:
         is_bound = S_I.absolute and "level" not in record
         yield _row("S_R", f"{self._interval(S_R)} hartree")
-        yield _row("S_I = -Γ/2", f"{self._interval(S_I)} hartree" + " (absolute)" * is_bound)
+        yield _row("S_I = -Γ/2", f"{self._interval(S_I)} hartree{' (absolute)' if is_bound else ''}")
         if is_bound:
             bound = upper_bound_text(Gamma)
             yield _row("Gamma (Γ)", f"< {bound} hartree: a bound, as the width is too small to resolve")

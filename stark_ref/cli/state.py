@@ -6,15 +6,7 @@ from typing import Any
 import click
 
 from stark_ref.arithmetic.printing import correct_digits
-from stark_ref.cli.options import (
-    at_option,
-    budget_options,
-    digits_option,
-    json_option,
-    method_option,
-    paper_options,
-    state_options,
-)
+from stark_ref.cli.options import at_option, paper_options, result_options, state_options
 from stark_ref.eigenstates import Eigenstate, eigenstate
 from stark_ref.records import inputs_text
 from stark_ref.units import ENERGY, FIELD, LENGTH
@@ -23,11 +15,15 @@ from stark_ref.units import ENERGY, FIELD, LENGTH
 @click.command()
 @state_options
 @at_option
-@digits_option
-@method_option
-@json_option
+@click.option(
+    "--method",
+    type=click.Choice(["fast", "paper"]),
+    default="fast",
+    show_default=True,
+    help="The fast solver, or the paper's five steps in mpmath. Both are proved.",
+)
 @paper_options
-@budget_options
+@result_options
 def command(at: tuple[str, ...], as_json: bool, **arguments: Any) -> None:
     """Prove one eigenstate. Every digit printed is right.
 
@@ -41,22 +37,27 @@ def command(at: tuple[str, ...], as_json: bool, **arguments: Any) -> None:
     stark-ref state -F 1/40 -W -1/2 -n 0
     stark-ref state -F 1/40 -W -1/2 --at 1,250
     """
-    given = {"F": FIELD.unit_given(arguments["F"]), "W": ENERGY.unit_given(arguments["W"])}
     state = eigenstate(**arguments)
-    typed = [f"{name} = {x.input_text(getattr(state, name))} {x.name}" for name, x in given.items() if x]
-    lines = [json.dumps(state.record())] if as_json else [", ".join(typed)] * bool(typed) + [str(state)]
-    click.echo("\n".join([*lines, *(_point_line(state, each, as_json) for each in at)]))
+    lines = [
+        json.dumps(state.record()) if as_json else str(state),
+        *(_point_line(state, x, as_json) for x in at),
+    ]
+    units = {"F": FIELD.unit_given(arguments["F"]), "W": ENERGY.unit_given(arguments["W"])}
+    typed = [f"{name} = {x.input_text(getattr(state, name))} {x.name}" for name, x in units.items() if x]
+    if typed and not as_json:
+        click.echo(", ".join(typed))
+    click.echo("\n".join(lines))
 
 
 def _point_line(state: Eigenstate, at: str, as_json: bool) -> str:
     from stark_ref.quantities import read_row
     from stark_ref.quantities.states import point_record
-    from stark_ref.tables.axes import place
+    from stark_ref.tables.grid import place
 
     point = {name: points[0] for name, points in place(at).items()}
     record = point_record(state, **point)
+    if as_json:
+        return json.dumps(record)
     value = correct_digits(read_row(record)["psi"].ball(), state.digits)
     where = inputs_text(point, units=dict.fromkeys(point, LENGTH.unit_given(at)))
-    return (
-        json.dumps(record) if as_json else f"psi      {value if value[0] == '-' else ' ' + value}  at {where}"
-    )
+    return f"psi      {value if value[0] == '-' else ' ' + value}  at {where}"

@@ -4,19 +4,7 @@ from typing import Any
 
 import click
 
-from stark_ref.cli.options import (
-    Decorator,
-    also_option,
-    at_option,
-    atom_options,
-    binary_options,
-    budget_options,
-    choosing_options,
-    digits_option,
-    option_group,
-    paper_options,
-    states_option,
-)
+from stark_ref.cli.options import Decorator, option_group, paper_options, resonance_options, table_options
 from stark_ref.cli.writing import Output, output_options
 from stark_ref.quantities import INPUTS, KINDS
 from stark_ref.quantities.declaring import Input
@@ -32,28 +20,22 @@ def _input_option(each: Input) -> Decorator:
 
 @click.command()
 @option_group(*(_input_option(each) for each in INPUTS.values() if each.option))
-@choosing_options
+@resonance_options
 @click.option("--photon-energy", metavar="NUMBERS", help="For a spectrum, in place of -W.")
-@at_option
 @click.option("--centre-v", metavar="NUMBERS", help="Centres in v for -k: c_k at 0, m_k elsewhere.")
 @click.option("--centre-u", metavar="NUMBERS", help="Centres in u for -k.  [default: 0 in both]")
-@also_option
 @click.option(
     "--overlap", is_flag=True, help="Add A, the overlap with 1s. --initial and --operator add it too."
 )
-@digits_option
 @click.option(
     "--method",
     type=click.Choice(list(dict.fromkeys(method for kind in KINDS for method in kind.methods))),
     help="For eigenstates fast (the default) or paper; for resonances pole (the default), paper or peak.",
 )
-@states_option
-@atom_options
-@binary_options
-@output_options()
+@table_options
 @paper_options
-@budget_options
-def command(output: Output, **options: Any) -> int:
+@output_options(required=True)
+def command(output: Output, **options: Any) -> None:
     """Write a table of proved values.
 
     The inputs decide what is computed: eigenstates for -F and -W, resonances for -F with --n-v and --n-u,
@@ -66,4 +48,4 @@ def command(output: Output, **options: Any) -> int:
       stark-ref table -F 1/40 -W -0.6:0.6:25 -n 0:4 --digits 30 -o golden.jsonl
       stark-ref table -F 0.01:0.1:10 --n-v 0 --n-u 0 --also Z -o residues.jsonl
     """
-    return output.write(table_job(**options))
+    output.write(table_job(**options))

@@ -1,38 +1,40 @@
 """Tables of any declared kind: from the options of `stark-ref table` to a checked job."""
 
-import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from itertools import chain
 from typing import Any
 
-from stark_ref.arithmetic.ranges import Points, integers
+from stark_ref.arithmetic.binary import BINARY32, BINARY64
+from stark_ref.arithmetic.ranges import Points, integers, listed_names
 from stark_ref.arithmetic.refinement import parse_digits
 from stark_ref.atom import Atom
-from stark_ref.errors import InputError
+from stark_ref.errors import InputError, NotProvedError
 from stark_ref.paper.settings import SETTINGS, parse_settings
-from stark_ref.quantities import INPUTS, KINDS, ask
+from stark_ref.quantities import INPUTS, KINDS, ask, compute_record, exact_inputs, kind_of
 from stark_ref.quantities.declaring import Kind
 from stark_ref.quantities.inputs import default_m
 from stark_ref.quantities.states import STATE
+from stark_ref.records import Record
 from stark_ref.resonances.window import Window
 from stark_ref.running.budget import DEFAULT_BUDGET
+from stark_ref.running.files import FileName
 from stark_ref.spectra.orbitals import orbital
-from stark_ref.tables.axes import axis, held_grid, input_format, mapped, place, spelling
-from stark_ref.tables.grid import Grid, WithPoints, at_point
-from stark_ref.tables.jobs import Job, RowMaker, command_words, header, value_names
+from stark_ref.tables.grid import Grid, RowInputs, axis, mapped, place
+from stark_ref.tables.jobs import MAX_ROWS, Job, Summary, job_header
 from stark_ref.tables.labels import Shells, in_window
 from stark_ref.tables.pulses import pulse_job
-from stark_ref.tables.writing import MAX_ROWS, Summary
 from stark_ref.units import PHOTON_ENERGY
 
 _OF_PULSES = ("shape", "cycles", "fwhm", "rise", "hold", "fall", "field_file")
 _SETTINGS = {setting.name: setting.option for setting in SETTINGS}
+_BESIDE_DIGITS = 7
 
 
 def build_table(
-    path: str | os.PathLike[str],
+    path: FileName,
     F: Any = None,
     W: Any = None,
     n: Any = None,
@@ -58,7 +60,7 @@ def build_table(
     """
     given = {name: x for name, x in dict(F=F, W=W, n=n, m=m, **options).items() if x is not None}
     job = table_job(**given) if given.keys().isdisjoint(_OF_PULSES) else pulse_job(**given)
-    return job.write(path, force=force, jobs=jobs, executor=executor, max_rows=max_rows)
+    return job.write(path, force, max_rows, jobs=jobs, executor=executor)
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,8 @@ class _Options:
     """Those that are neither an input, an atom nor a setting of the solver."""
 
     command: str = "table"  # the one that the header names
-    extras: Sequence[str] = ()  # see RowMaker
-    beside: Sequence[str] = ()
+    extras: Sequence[str] = ()  # names in `Kind.extras`
+    beside: Sequence[str] = ()  # values that nobody asked for: they get few digits, and may be missing
     also: Iterable[str] = ()
     overlap: bool = False
     at: Iterable[Any] = ()
@@ -81,6 +83,18 @@ class _Options:
     binary64: bool = False
     binary32: bool = False
 
+    def grid(self, axes: Mapping[str, Any]) -> Grid:
+        """The grid of these axes, with each real input as a program holds it, if a format was named."""
+        if self.binary64 and self.binary32:
+            raise InputError("give --binary64 or --binary32, not both")
+
+        def as_held(name: str) -> Any:
+            if not (INPUTS[name].is_real and (self.binary64 or self.binary32)):
+                return axes[name]
+            return mapped(axes[name], lambda x: (BINARY64 if self.binary64 else BINARY32).holding(x, name))
+
+        return Grid(**{name: as_held(name) for name in axes})
+
 
 def table_job(**keywords: Any) -> Job:
     """The job for the options of `stark-ref table`, of which `resonance` and `spectrum` take some."""
@@ -92,38 +106,80 @@ def table_job(**keywords: Any) -> Job:
     options = _Options(**take(each.name for each in fields(_Options)))
     atom = Atom.parse(**take(["charge", "mass", "nucleus"]))
     given = _with_stand_ins(take(name for name, each in INPUTS.items() if each.option), options, atom)
-    also, places = value_names(options.also), list(map(place, options.at))
-    wanted = also + ["A"] * options.overlap
+    also, places = listed_names(options.also), list(map(place, options.at))
+    wanted = [*also, "A"] if options.overlap else also
     kind = _kind({*given, *atom.inputs, *(("x", "z") if places else ())}, wanted)
     axes, solver = _axes(kind, given, options.shell), _solver_options(kind, left)
     centres = _centres(kind, axes, options.centre_v, options.centre_u)
-    window = (
-        None if options.window is None else Window.parse(options.window, options.min_width, options.max_width)
-    )
-    held = input_format(options.binary64, options.binary32)
+    window = None
+    if options.window is not None:
+        window = Window.parse(options.window, options.min_width, options.max_width)
 
-    grid = held_grid(_state_axes(kind, axes, atom), held)
-    point_grids = [held_grid(each, held) for each in (*_point_axes(kind, axes, centres), *places)]
-    _check_corners(grid, point_grids, solver)
+    grid = options.grid(_state_axes(kind, axes, atom))
+    point_grids = [options.grid(each) for each in (*_point_axes(kind, axes, centres), *places)]
+    for corner in _with_points(grid.corners(), [list(each.corners()) for each in point_grids]):
+        its_kind, question = ask(corner, **solver)
+        its_kind.check(question)  # Refuse now what a row would refuse.
     states, note = in_window(window, grid, atom, solver["budget"]) if window else (grid, "")
 
     # The header spells each option one way, so that the same job is known again after a break.
-    arguments = [
-        options.command,
-        *command_words(_spelt_axes(axes, options, window)),
-        *command_words({f"--centre-{side}": points for side, points in centres.items()}),
-        *(word for each in places for word in ("--at", f"{each['x']},{each['z']}")),
-        *atom.arguments,
-        *command_words(
-            {_SETTINGS.get(name, f"--{name}"): solver[name] for name in solver if name != "budget"}
-        ),
-        *(f"--{name}" for name in options.extras),
-        *command_words({"--also": ",".join(also) or None, "--overlap": options.overlap}),
-    ]
-    first_line = header(arguments, solver["budget"], held, digits=solver["digits"], method=solver["method"])
-    wanted += ["omega"] * (options.photon_energy is not None)
-    row = RowMaker(wanted, solver, atom, options.extras, options.beside)
-    return Job(WithPoints(states, point_grids), row, first_line, note=note)
+    spelt = {
+        **_spelt_axes(axes, options, window),
+        **{f"--centre-{side}": points for side, points in centres.items()},
+        "--at": [f"{each['x']},{each['z']}" for each in places],
+        **atom.options,
+        **{_SETTINGS.get(name, f"--{name}"): x for name, x in solver.items() if name != "budget"},
+        **{f"--{name}": True for name in options.extras},
+        "--also": ",".join(also) or None,
+        "--overlap": bool(options.overlap),
+        "--binary64": bool(options.binary64),
+        "--binary32": bool(options.binary32),
+    }
+    facts = {"digits": solver["digits"], "method": solver["method"], "binary64": bool(options.binary64)}
+    facts |= {"binary32": True} if options.binary32 else {}
+    if options.photon_energy is not None:
+        wanted = [*wanted, "omega"]
+    return Job(
+        RowInputs(len(states) * (1 + sum(map(len, point_grids))), lambda: _with_points(states, point_grids)),
+        _RowMaker(wanted, solver, atom, options.extras, options.beside),
+        job_header(options.command, spelt, solver["budget"], **facts),
+        budget=solver["budget"],
+        note=note,
+    )
+
+
+@dataclass(frozen=True)
+class _RowMaker:
+    """Computes a row: the usual values of its kind, those of `also`, and one that its inputs call for."""
+
+    also: Sequence[str]
+    solver: Mapping[str, Any]
+    atom: Atom
+    extras: Sequence[str]
+    beside: Sequence[str]
+
+    def __call__(self, rows: list[Record]) -> list[Record]:
+        (inputs,) = map(exact_inputs, rows)
+        kind, question = ask(inputs, **self.solver)
+        asked = [name for name in self.also if (x := kind.value(name)) and not x.is_infinite(question.inputs)]
+        called_for = [x.name for x in kind.values if any(each.name in inputs for each in x.inputs)]
+        record = compute_record(inputs, kind.usual(question.inputs) + asked + called_for[:1], **self.solver)
+        if beside := [name for name in self.beside if kind.value(name) and name not in asked]:
+            digits = min(question.digits, _BESIDE_DIGITS)
+            with suppress(NotProvedError):
+                rough = compute_record(inputs, beside, digits=digits, budget=question.budget)
+                record["values"] |= rough["values"]
+        extras = {name: kind.extras[name](question) for name in self.extras if name in kind.extras}
+        return [record | self.atom.applied_fact(inputs.get("F", 0)) | extras]
+
+
+def _with_points(states: Iterable[Record], grids: Sequence[Iterable[Record]]) -> Iterator[Record]:
+    """Each state, followed by its rows at the points of each grid."""
+    for state in states:
+        yield state
+        of_single_values = {each.name for value in kind_of(state).values for each in value.inputs}
+        common = {name: x for name, x in state.items() if name not in of_single_values}
+        yield from (common | point for point in chain(*grids))
 
 
 def _with_stand_ins(given: dict[str, Any], options: _Options, atom: Atom) -> dict[str, Any]:
@@ -153,7 +209,7 @@ def _spelt_axes(axes: Mapping[str, Any], options: _Options, window: Window | Non
         elif name == "W" and options.photon_energy is not None:
             spelt["--photon-energy"] = points
         elif not (window and name in ("n_v", "n_u")):
-            spelt[INPUTS[name].option] = spelling(points)
+            spelt[INPUTS[name].option] = points
     return spelt | (window.options if window else {})
 
 
@@ -195,15 +251,6 @@ def _state_axes(kind: Kind, axes: Mapping[str, Any], atom: Atom) -> dict[str, An
         result["F"] = mapped(result["F"], atom.effective_field)
     factor = {"field_factor": atom.field_factor} if atom.field_factor != 1 else {}
     return result | {name: axis(name, x) for name, x in (atom.inputs | factor).items() if name in kind.inputs}
-
-
-def _check_corners(states: Grid, grids: list[Grid], options: Mapping[str, Any]) -> None:
-    """Refuse now what a row would refuse. A limit is passed first at a corner."""
-    for state in states.corners():
-        points = (at_point(state, point) for grid in grids for point in grid.corners())
-        for inputs in chain([state], points):
-            kind, question = ask(inputs, **options)
-            kind.check(question)
 
 
 def _family(kind: Kind) -> list[Kind]:

@@ -3,14 +3,13 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.printing import decimal_text, interval_text, rounded_text
-from stark_ref.atom import APPLIED, Atom
+from stark_ref.atom import APPLIED, HYDROGEN, Atom
 from stark_ref.errors import InputError
 from stark_ref.quantities import COLUMNS, INPUTS, dimension_of, implied_values, kind_of
 from stark_ref.records import Inputs, Row
@@ -74,13 +73,29 @@ class Column(NamedTuple):
     def given(self, row: Row) -> Any:
         """The row's input in this unit, or None."""
         x = given_inputs(row).get(self.name)
-        if (
-            x is None
-            and self.name in row.values
-            and (exactly := kind_of(row.inputs).columns[self.name].exactly)
-        ):
-            x = exactly(row.inputs)
+        if x is None and self.name in row.values:
+            exactly = kind_of(row.inputs).columns[self.name].exactly
+            x = exactly and exactly(row.inputs)
         return x if x is None or self.unit == ATOMIC else self.unit.as_given(x)
+
+
+def typed_units(options: Mapping[str, Any]) -> dict[str, Unit]:
+    """The unit in which each input was typed, where the options of a command name one."""
+    points = ",".join(each for each in options.get("at", ()) if isinstance(each, str))
+    typed = {**options, APPLIED: options.get("F"), "x": points, "z": points}
+    typed["omega"] = options.get("photon_energy") or options.get("omega")
+    dimensions = {name: dimension_of(name) for name in typed if name in (*INPUTS, APPLIED)}
+    return {
+        name: unit for name, each in dimensions.items() if each and (unit := each.unit_given(typed[name]))
+    }
+
+
+def input_columns(names: Iterable[str], units: Mapping[str, Unit], atom: Atom = HYDROGEN) -> list[Column]:
+    """A column for each of these inputs. An ion's F never stands without the applied field."""
+    shown = list(names)
+    if "F" in shown and atom.field_factor != 1:
+        shown.insert(shown.index("F"), APPLIED)
+    return [Column(name, units.get(name, ATOMIC), as_input=True) for name in shown]
 
 
 def given_inputs(row: Row) -> Inputs:
@@ -112,33 +127,29 @@ class PlainTable(NamedTuple):
         for line, row in zip(lines, rows, strict=True):
             yield line + (f"  no value, as {row.error}" if row.error else "")
 
-    def _cells(self, row: Row, converted_digits: int) -> list[str]:
+    def _cells(self, row: Row, converted_digits: int) -> Iterator[str]:
         values = implied_values(row)
         with_radius = {each.name for each in self.columns if each.field == "rad"} & row.values.keys()
-        return [
-            _input_text(each.given(row))
-            if each.is_input
-            else row.record["values"][each.name][each.field or "mid"]
-            if each.name in with_radius
-            else _value_text(values.get(each.name), each.unit, self.digits, converted_digits)
-            for each in self.columns
-        ]
+        for column in self.columns:
+            if column.is_input:
+                x = column.given(row)
+                yield decimal_text(x) if isinstance(x, Fraction) else "" if x is None else str(x)
+            elif column.name in with_radius:
+                yield row.record["values"][column.name][column.field or "mid"]
+            elif column.name in values:
+                digits = self.digits if column.unit.size == 1 else min(self.digits, converted_digits)
+                yield _value_text(column.unit.from_atomic(values[column.name]), digits)
+            else:
+                yield ""
 
 
 def csv_line(cells: Iterable[object]) -> str:
     line = io.StringIO()
-    csv.writer(line, lineterminator="").writerow(cells)
+    csv.writer(line, lineterminator="\n").writerow(cells)
     return line.getvalue()
 
 
-def _input_text(x: Any) -> str:
-    return decimal_text(x) if isinstance(x, Fraction) else "" if x is None else str(x)
-
-
-def _value_text(value: Enclosure | None, unit: Unit, digits: int, converted_digits: int) -> str:
-    if value is None:
-        return ""
-    ball = unit.from_atomic(value)
+def _value_text(ball: Ball, digits: int) -> str:
     if ball.err and not ball.sign():
         return f"0±{interval_text(Ball.of(0, 64).widened(ball))[1]}"
-    return rounded_text(ball, digits if unit.size == 1 else min(digits, converted_digits))
+    return rounded_text(ball, digits)

@@ -1,23 +1,20 @@
 """The records of a time evolution, as a table's job: one run for each field."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import Number, Rational, exact, integer, rational_text
 from stark_ref.errors import InputError, NotProvedError
-from stark_ref.quantities import INPUTS, exact_inputs, kind_of
+from stark_ref.quantities import exact_inputs, kind_of
 from stark_ref.records import Record, build_record
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.running.files import FileName, usable_target
 from stark_ref.spectra.orbitals import Orbital
-from stark_ref.tables.axes import axis, place
-from stark_ref.tables.columns import Column, PlainTable
-from stark_ref.tables.grid import Grid
-from stark_ref.tables.jobs import Job, command_words, header
-from stark_ref.tables.writing import MAX_ROWS, Together
-from stark_ref.units import ATOMIC
+from stark_ref.tables.columns import Column, PlainTable, input_columns, typed_units
+from stark_ref.tables.grid import Grid, axis, place
+from stark_ref.tables.jobs import MAX_ROWS, Job, job_header
 
 if TYPE_CHECKING:
     from stark_ref.evolution.api import Evolution
@@ -39,21 +36,14 @@ def evolve(
     """
     job = evolution_job(F, t, **options)
     if output is not None:
-        usable_target(output, force, sources=filter(None, map(options.get, ("load", "save"))))
-    records = list(answered(job, options.get("jobs")))
-    if output is not None:
-        replace(job, row=Together(lambda rows: records[-len(rows) :], len(records))).write(
-            output, force=force, jobs=1
-        )
-    return records
-
-
-def answered(job: Job, jobs: int | None) -> Iterator[Record]:
-    """The job's records. One that misses the tolerance says so; one without values ends the run."""
-    for record in job.records(jobs=jobs, label=None):
-        if not record["values"]:
+        usable_target(output, force, sources=job.sources)
+    records = list(job.records(jobs=options.get("jobs"), label=None))
+    for record in records:
+        if not record["values"]:  # One that only misses the tolerance says so itself.
             raise NotProvedError(record["error"])
-        yield record
+    if output is not None:
+        replace(job, run=lambda rows: records[-len(rows) :], rows_per_run=len(records)).write(output, force)
+    return records
 
 
 def evolution_job(
@@ -103,25 +93,27 @@ def evolution_job(
     for point in places or ({"x": 0, "z": z} for z in (planes.ends if planes else ())):
         checked_points(**point)
 
-    words = ["evolve", "-F", rational_text(atom.F) if F is None else str(fields), "-t", str(times)]
-    words += [word for each in places for word in ("--at", ",".join(map(rational_text, each.values())))]
-    options = {"--initial": common.get("initial"), "--plane": planes, "--channel": common.get("n")}
-    words += command_words(options | {"--tolerance": tolerance})
-    typed = {"F": F, "t": t, "plane": plane} | dict.fromkeys("xz", at[0] if at else None)
+    spelt = {
+        "-F": rational_text(atom.F) if F is None else fields,
+        "-t": times,
+        "--at": [",".join(map(rational_text, each.values())) for each in places],
+        "--initial": common.get("initial"),
+        "--plane": planes,
+        "--channel": common.get("n"),
+        "--tolerance": tolerance,
+    }
+    header = job_header(
+        "evolve", spelt, budget, method="spectral sum", tolerance=rational_text(run.tolerance)
+    )
+    plain = _plain_table(next(iter(grid)), {"F": F, "t": t, "plane": plane, "at": at})
     return Job(
-        grid,
-        Together(run, len(grid) // len(fields)),
-        header(words, budget, method="spectral sum", tolerance=rational_text(run.tolerance)),
-        _plain_table(next(iter(grid)), typed),
+        grid, run, header, len(grid) // len(fields), plain=plain, sources=[x for x in (load, save) if x]
     )
 
 
 def _plain_table(inputs: Record, typed: dict[str, Any]) -> PlainTable:
-    """The inputs in the units in which they were `typed`, and each value beside its radius."""
-    columns = []
-    for name in sorted(inputs, key=lambda name: name not in ("F", "t")):
-        dimension = INPUTS[name].dimension
-        columns.append(Column(name, (dimension and dimension.unit_given(typed[name])) or ATOMIC))
+    """The inputs in the units in which they were `typed`, the values, and their radii."""
+    columns = input_columns(sorted(inputs, key=lambda name: name not in ("F", "t")), typed_units(typed))
     names = kind_of(inputs).usual(inputs)
     return PlainTable(columns + [Column(name, field=field) for field in (None, "rad") for name in names], 17)
 
@@ -171,6 +163,7 @@ class _Run:
             cause = max(sources, key=sources.__getitem__)
             remedy = "; a larger --max-seconds allows a higher cut" if cause == "cut in W" else ""
             record["error"] = (
-                f"the radius reaches {radius} at t = {inputs['t']}, mostly from the {cause}{remedy}"
+                f"the tolerance was not met: the radius reaches {radius} at t = {inputs['t']}, "
+                f"mostly from the {cause}{remedy}"
             )
         return record

@@ -1,24 +1,58 @@
-"""The inputs of a table's rows, made one at a time."""
+"""The inputs of a table's rows: axes from the lists and ranges that a user gives, and their combinations."""
 
 import math
 import sys
-from collections.abc import Iterator, Sequence
-from typing import Any, Protocol
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
-from stark_ref.arithmetic.ranges import Points
+from stark_ref.arithmetic.exact import Rational
+from stark_ref.arithmetic.ranges import Points, Run
 from stark_ref.errors import InputError
-from stark_ref.quantities import kind_of
+from stark_ref.quantities import INPUTS
 from stark_ref.records import Record, spelled_inputs
 
 
-class RowInputs(Protocol):
-    """The JSON-ready inputs of every row: a list, or something lazy such as a Grid."""
-
-    def __len__(self) -> int: ...
-    def __iter__(self) -> Iterator[Record]: ...
+def axis(name: str, given: Any) -> Any:
+    """The points of an input that is a number, or a list that holds its one text."""
+    return [INPUTS[name].read(given)] if INPUTS[name].spelling else INPUTS[name].points(given)
 
 
-class Grid:
+def place(at: Any) -> dict[str, Points]:
+    """The axes x and z of one --at."""
+    coordinates: list[Any] = at.split(",") if isinstance(at, str) else list(at)
+    if len(coordinates) != 2 or ":" in str(at):
+        raise InputError(f"--at takes two numbers with a comma between them, such as 0,250, not {at!r:.40}")
+    if isinstance(at, str):  # As in any list, a unit after the second holds for both.
+        coordinates = [Points([run], "--at") for run in INPUTS["x"].points(at).runs]
+    return {name: axis(name, x) for name, x in zip("xz", coordinates, strict=True)}
+
+
+def mapped(points: Points, function: Callable[[Rational], Rational]) -> Points:
+    """The function's value at each point. None is computed yet, and the spelling stays."""
+
+    def composed(run: Run) -> Run:
+        return replace(run, convert=lambda x: function(run.convert(x)))
+
+    return Points([composed(run) for run in points.runs], "the list")
+
+
+class RowInputs:
+    """The JSON-ready inputs of `count` rows, which `make` gives one at a time."""
+
+    def __init__(self, count: int, make: Callable[[], Iterator[Record]]) -> None:
+        if count > sys.maxsize:
+            raise InputError(f"the table would have {count:.2g} rows, which no disk holds; use fewer points")
+        self._count, self._make = count, make
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __iter__(self) -> Iterator[Record]:
+        return self._make()
+
+
+class Grid(RowInputs):
     """Every combination of the axes, the last one running fastest. An axis is never copied.
 
     A point that is a dict holds several inputs, and its axis lists its own `corners`.
@@ -28,55 +62,23 @@ class Grid:
     """
 
     def __init__(self, **axes: Any) -> None:
-        self.axes = axes
-        self._size = countable(math.prod(len(axis) for axis in axes.values()))
-
-    def __len__(self) -> int:
-        return self._size
-
-    def __iter__(self) -> Iterator[Record]:
-        return map(spelled_inputs, self._extend({}, list(self.axes)))
+        self._axes = list(axes.items())
+        count = math.prod(map(len, axes.values()))
+        super().__init__(count, lambda: map(spelled_inputs, _combinations(self._axes)))
 
     def corners(self) -> Iterator[Record]:
         """Every combination of the least and the greatest points, where a limit is passed first."""
-        extremes = {
-            name: sorted({min(x.ends), max(x.ends)}) if isinstance(x, Points) else getattr(x, "corners", x)
-            for name, x in self.axes.items()
-        }
-        return Grid(**extremes)._extend({}, list(extremes))
-
-    def _extend(self, chosen: Record, names: list[str]) -> Iterator[Record]:
-        if not names:
-            yield chosen
-            return
-        for point in self.axes[names[0]]:
-            yield from self._extend(
-                chosen | (point if isinstance(point, dict) else {names[0]: point}), names[1:]
-            )
+        return _combinations([(name, _extremes(points)) for name, points in self._axes])
 
 
-class WithPoints:
-    """Each of some states, followed by its rows at the points of each grid."""
-
-    def __init__(self, states: RowInputs, grids: Sequence[RowInputs]) -> None:
-        self._states, self._grids = states, grids
-        self._size = countable(len(states) * (1 + sum(map(len, grids))))
-
-    def __len__(self) -> int:
-        return self._size
-
-    def __iter__(self) -> Iterator[Record]:
-        for state in self._states:
-            yield state
-            yield from (at_point(state, point) for grid in self._grids for point in grid)
+def _extremes(points: Any) -> Any:
+    if isinstance(points, Points):
+        return sorted({min(points.ends), max(points.ends)})
+    return getattr(points, "corners", points)
 
 
-def at_point(state: Record, point: Record) -> Record:
-    of_single_values = {each.name for value in kind_of(state).values for each in value.inputs}
-    return {name: x for name, x in state.items() if name not in of_single_values} | point
-
-
-def countable(rows: int) -> int:
-    if rows > sys.maxsize:
-        raise InputError(f"the table would have {rows:.2g} rows, which no disk holds; use fewer points")
-    return rows
+def _combinations(axes: Sequence[tuple[str, Any]]) -> Iterator[Record]:
+    *outer, (name, points) = axes
+    for chosen in _combinations(outer) if outer else [{}]:
+        for point in points:
+            yield chosen | (point if isinstance(point, dict) else {name: point})

@@ -1,115 +1,144 @@
-"""A table that is still to be computed: its inputs, the maker of its rows, and its header."""
+"""A table that is still to be computed, and the one way in which any table is printed or written."""
 
-from collections.abc import Generator, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any
 
-from stark_ref.arithmetic.binary import BINARY32, BINARY64, Format
-from stark_ref.arithmetic.exact import exact
-from stark_ref.atom import HYDROGEN, Atom
-from stark_ref.errors import NotProvedError
-from stark_ref.quantities import ask, compute_record, exact_inputs
-from stark_ref.records import Record
+from stark_ref.errors import BudgetError, InputError, NotProvedError, StarkError
+from stark_ref.records import Record, build_record
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
-from stark_ref.running.files import FileName, new_file
+from stark_ref.running.files import FileName, explained_write, put_in_place, usable_target, write_file
+from stark_ref.running.parallel import ordered_map
 from stark_ref.tables.columns import PlainTable
 from stark_ref.tables.dialects import dialect_of
 from stark_ref.tables.exporting import export_table
 from stark_ref.tables.format import make_header
 from stark_ref.tables.grid import RowInputs
+from stark_ref.tables.partial import PartialTable
 from stark_ref.tables.reader import TableReader
-from stark_ref.tables.writing import RowFunction, Summary, Together, computed, write_table
+from stark_ref.version import __version__
 
-_BESIDE_DIGITS = 7
+MAX_ROWS = 1_000_000
 
 
 @dataclass(frozen=True)
-class RowMaker:
-    """Computes a row: the usual values of its kind, those of `also`, and one that its inputs call for."""
+class Summary:
+    """How many `rows` a table has, how many are `unproved`, and how many were `resumed` from an earlier run.
 
-    also: Sequence[str]
-    options: Mapping[str, Any]  # of `quantities.ask`
-    atom: Atom = HYDROGEN
-    extras: Sequence[str] = ()  # names in `Kind.extras`
-    beside: Sequence[str] = ()  # values that nobody asked for: they get few digits, and may be missing
+    `first_error` is None, or says why the first unproved row failed.
+    """
 
-    def __call__(self, inputs: Record) -> Record:
-        inputs = exact_inputs(inputs)
-        kind, question = ask(inputs, **self.options)
-        values = (kind.value(name) for name in self.also)
-        asked = [
-            n for n, x in zip(self.also, values, strict=True) if x and not x.is_infinite(question.inputs)
-        ]
-        called_for = [
-            value.name for value in kind.values if any(each.name in inputs for each in value.inputs)
-        ]
-        record = compute_record(inputs, kind.usual(question.inputs) + asked + called_for[:1], **self.options)
-        if beside := [name for name in self.beside if kind.value(name) and name not in asked]:
-            with suppress(NotProvedError):
-                digits = min(question.digits, _BESIDE_DIGITS)
-                record["values"] |= compute_record(inputs, beside, digits=digits, budget=question.budget)[
-                    "values"
-                ]
-        extras = {name: kind.extras[name](question) for name in self.extras if name in kind.extras}
-        return record | self.atom.applied_fact(exact(inputs.get("F", 0))) | extras
+    rows: int
+    unproved: int
+    resumed: int
+    first_error: str | None
 
 
 @dataclass(frozen=True)
 class Job:
-    """A checked table that is still to be computed. Its CSV is `plain`, or else an export."""
+    """A checked table. One `run` turns the inputs of `rows_per_run` rows in a row into their records.
 
-    inputs: RowInputs
-    row: RowFunction | Together
+    After a break, a run may be given only the last of its inputs.
+
+    >>> list(Job([{"n": 0}], lambda rows: [{"values": {}}], {"method": "none"}).records())
+    [{'values': {}, 'inputs': {'n': 0}}]
+    """
+
+    inputs: RowInputs | Sequence[Record]
+    run: Callable[[list[Record]], Iterable[Mapping[str, Any]]]
     header: Record
-    plain: PlainTable | None = None
+    rows_per_run: int = 1
+    budget: Budget = DEFAULT_BUDGET  # of an export
+    plain: PlainTable | None = None  # its CSV, in place of an export
+    sources: Sequence[FileName] = ()  # the files that it reads, and must not replace
     note: str = ""  # what its user should know of how the inputs were chosen
+
+    def check_length(self, max_rows: int) -> None:
+        if len(self.inputs) > max_rows:
+            raise BudgetError(
+                f"the table would have {len(self.inputs)} rows, past the budget of {max_rows}; "
+                "raise it with --max-rows (in Python, max_rows=...)"
+            )
 
     def records(self, **running: Any) -> Generator[Record, None, None]:
         """The records in order, without a file. `running` are options of `ordered_map`, such as `jobs`."""
-        return computed(self.row, self.inputs, self.header.get("method"), len(self.inputs), **running)
+        return self._computed(self.inputs, 0, NotProvedError, running)
 
-    def write(self, path: FileName, **options: Any) -> Summary:
-        """Write the table, or the export that the suffix names. `options` are those of `write_table`."""
-        dialect, force = dialect_of(path), options.get("force", False)
+    def write(self, path: FileName, force: bool = False, max_rows: int = MAX_ROWS, **running: Any) -> Summary:
+        """Write the table, or the export that the suffix names, carrying on from PATH.partial if it exists.
 
-        def convert(finished: Path) -> None:
-            if dialect == "csv" and self.plain:
-                with new_file(path, force) as file:
-                    file.writelines(f"{line}\n".encode() for line in self.plain.csv(TableReader(finished)))
-            else:
-                export_table(finished, dialect, path, force=force, jobs=options.get("jobs"))
+        `force` allows replacing a finished table, and unfinished work with another header.
+        """
+        self.check_length(max_rows)
+        with closing(PartialTable(usable_target(path, force, sources=self.sources), self.header)) as table:
+            remaining = table.resume(iter(self.inputs), force)
+            resumed = table.rows
+            # One bad row must not keep the table from finishing, so any error is recorded.
+            with closing(self._computed(remaining, resumed, StarkError, running)) as records:
+                for record in records:
+                    table.add(record)
+            with explained_write(path, "; the rows are kept, and the same command carries on"):
+                table.finish()
+                lacking = self._put(table.path, path, force, running.get("jobs"))
+        first_error = table.first_error or ("a value's rounding is undecided" if lacking else None)
+        return Summary(table.rows, max(table.unproved, lacking), resumed, first_error)
 
-        return write_table(
-            path, self.inputs, self.row, self.header, convert=convert if dialect else None, **options
-        )
+    def _put(self, finished: Path, path: FileName, force: bool, jobs: int | None) -> int:
+        """Make the file at `path` of the finished table. Returns the count of rows that an export lacks."""
+        dialect, lacking = dialect_of(path), 0
+        if dialect is None:
+            put_in_place(finished, path, force)
+        elif dialect == "csv" and self.plain:
+            write_file(path, "".join(self.plain.csv(TableReader(finished))), force)
+        else:
+            lacking = export_table(finished, dialect, path, force=force, jobs=jobs, budget=self.budget)
+        finished.unlink(missing_ok=True)
+        return lacking
+
+    def _computed(
+        self, inputs: Iterable[Record], done: int, recorded: type[StarkError], running: Mapping[str, Any]
+    ) -> Generator[Record, None, None]:
+        """The records of the rows after those that are `done`. One with a `recorded` error holds its text."""
+        size = self.rows_per_run
+        numbered = groupby(enumerate(inputs, done), lambda pair: pair[0] // size)
+        runs = ([each for _, each in pairs] for _, pairs in numbered)
+        attempt = partial(_attempt, self.run, self.header.get("method"), recorded, __version__)
+        results = ordered_map(attempt, runs, total=len(self.inputs) // size, done=done // size, **running)
+        with closing(results):
+            yield from chain.from_iterable(results)
 
 
-def header(arguments: list[str], budget: Budget, held: Format | None = None, **facts: Any) -> Record:
-    """The header of a job, with `facts` such as its method. The budget and the format join `arguments`."""
-    further = {
-        "--binary64": held is BINARY64,
-        "--binary32": held is BINARY32,
+def _attempt(
+    run: Callable[..., Any], method: str | None, recorded: type[StarkError], version: str, rows: list[Record]
+) -> list[Record]:
+    if version != __version__:
+        raise InputError(f"a worker runs stark-ref {__version__}, not {version}; install one version on all")
+    try:
+        return [{**record, "inputs": inputs} for record, inputs in zip(run(rows), rows, strict=True)]
+    except recorded as error:
+        return [build_record(inputs, {}, method=method, error=str(error)) for inputs in rows]
+
+
+def job_header(command: str, options: Mapping[str, object], budget: Budget, **facts: Any) -> Record:
+    """The header of a job, with `facts` such as its method.
+
+    An option that is True is a flag, None or False is left out, and a list is repeated.
+
+    >>> job_header("table", {"-n": 0, "--also": None, "--at": ["0,1", "0,2"]}, Budget(5))["command"]
+    'stark-ref table -n 0 --at 0,1 --at 0,2 --max-seconds 5.0'
+    """
+    limits = {
         "--max-seconds": budget.seconds != DEFAULT_BUDGET.seconds and float(budget.seconds),
         "--max-memory": budget.megabytes != DEFAULT_BUDGET.megabytes and float(budget.megabytes),
     }
-    facts |= {"binary64": held is BINARY64} | ({"binary32": True} if held is BINARY32 else {})
-    return make_header(arguments + command_words(further), **facts)
-
-
-def command_words(options: Mapping[str, object]) -> list[str]:
-    """Options as they are typed. True is a flag, and None or False is left out.
-
-    >>> command_words({"-n": 0, "--also": None, "--overlap": True})
-    ['-n', '0', '--overlap']
-    """
-    given = ((option, x) for option, x in options.items() if x is not None and x is not False)
-    return [word for option, x in given for word in ([option] if x is True else [option, str(x)])]
-
-
-def value_names(also: Iterable[str]) -> list[str]:
-    """The names in lists such as "dS_dF,outgoing"."""
-    return [
-        name.strip() for names in ([also] if isinstance(also, str) else also) for name in names.split(",")
-    ]
+    words = [command]
+    for option, given in {**options, **limits}.items():
+        for each in given if isinstance(given, list) else [given]:
+            if each is not None and each is not False:
+                words += [option] if each is True else [option, str(each)]
+    facts.setdefault("binary64", False)
+    return make_header(words, **facts)

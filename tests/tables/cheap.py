@@ -10,7 +10,7 @@ from functools import partial
 from stark_ref.errors import NotProvedError, StarkError
 from stark_ref.tables.format import make_header
 from stark_ref.tables.grid import Grid
-from stark_ref.tables.writing import write_table
+from stark_ref.tables.jobs import Job
 from tests.running.jobs import die_once
 
 HEADER = make_header(["cheap"], method="cheap")
@@ -28,8 +28,16 @@ def row(inputs, pause_at=None, unproved=None, marker=None):
     return {"inputs": inputs, "values": {"z_v": value, "v0": value}, "method": "cheap"}
 
 
+def each_of(function, rows):
+    return list(map(function, rows))
+
+
+def job(rows, function=row, header=HEADER):
+    return Job(Grid(F=["1/40"], n=range(rows)), partial(each_of, function), header)
+
+
 def write(path, rows, function=row, header=HEADER, jobs=1, **options):
-    return write_table(path, Grid(F=["1/40"], n=range(rows)), function, header, jobs=jobs, **options)
+    return job(rows, function, header).write(path, jobs=jobs, **options)
 
 
 def main(path, rows, jobs, trouble=None, amount=None):

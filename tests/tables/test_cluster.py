@@ -11,8 +11,6 @@ import pytest
 from stark_ref.cli.writing import Output
 from stark_ref.errors import InputError, MissingExtraError
 from stark_ref.running import cluster as connection
-from stark_ref.tables.grid import Grid
-from stark_ref.tables.jobs import Job
 from tests.running.jobs import python, wait_until
 from tests.tables import cheap
 
@@ -41,7 +39,7 @@ def test_a_worker_lost_half_way_changes_nothing(address, tmp_path):
     cheap.write(tmp_path / "here", 200)
     output = Output(str(tmp_path / "there"), force=False, jobs=None, scheduler=address, max_rows=200)
     row = partial(cheap.row, marker=tmp_path / "died")
-    assert output.write(Job(Grid(F=["1/40"], n=range(200)), row, cheap.HEADER)) == 0
+    output.write(cheap.job(200, row))
     assert (tmp_path / "died").exists()
     assert (tmp_path / "there").read_bytes() == (tmp_path / "here").read_bytes()
 

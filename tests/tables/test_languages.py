@@ -9,7 +9,7 @@ import gmpy2
 import pytest
 
 from stark_ref import build_table, load_table
-from stark_ref.tables.writing import write_table
+from stark_ref.tables.jobs import Job
 
 BITS = {"single": 32, "double": 64, "quad": 128}
 STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
@@ -127,7 +127,7 @@ def test_no_string_is_longer_than_c99_allows(command, tmp_path):
     record = {"inputs": {"F": 1, "t": 1}, "values": {"re": {"mid": "0." + "3" * 5000, "rad": "1e-5000"}}}
 
     header = {"format": "stark-ref table", "version": 1, "command": long_command}
-    write_table(tmp_path / "t", [record["inputs"]], lambda _: record, header, jobs=1)
+    Job([record["inputs"]], lambda _: [record], header).write(tmp_path / "t")
     assert command("export", tmp_path / "t", "-o", tmp_path / "t.h").status == 0
     (tmp_path / "main.c").write_text(
         '#include <stdio.h>\n#include "t.h"\n'

@@ -218,3 +218,20 @@ def test_ctrl_c_then_the_same_command(table, command, tmp_path):
 def test_inputs_of_no_kind(inputs, names, message):
     with pytest.raises(InputError, match=message):
         quantities.compute_values(inputs, names)
+
+
+def test_a_table_never_replaces_the_file_that_it_reads(command, tmp_path):
+    samples, text = tmp_path / "field.csv", "t,F\n0,0\n1,0.01\n2,0\n"
+    samples.write_text(text)
+    outcome = command("pulse", "--field-file", samples, "-o", samples, "--force")
+    assert outcome.status == 2 and "is an input" in outcome.err
+    with pytest.raises(InputError, match="is an input"):
+        build_table(samples, field_file=samples, force=True)
+    assert samples.read_text() == text
+
+
+def test_an_undecided_rounding_in_an_export_is_no_success(command, tmp_path, monkeypatch):
+    monkeypatch.setattr("stark_ref.tables.entries._RECOMPUTED_DIGITS", ())
+    outcome = command("table", "-F", "1/40", "-W", 0, "--digits", 3, "--jobs", 1, "-o", tmp_path / "t.f90")
+    assert "'undecided'" in (tmp_path / "t.f90").read_text()
+    assert outcome.status == 3 and "rounding" in outcome.err

@@ -10,8 +10,8 @@ import pytest
 
 from stark_ref.errors import BudgetError, InputError
 from stark_ref.tables.format import make_header
+from stark_ref.tables.jobs import Job
 from stark_ref.tables.reader import DamagedTableError, TableReader
-from stark_ref.tables.writing import Together, write_table
 from tests.running.jobs import python, wait_until
 from tests.tables import cheap
 
@@ -189,9 +189,9 @@ def _sizes_of_runs(run):
 
 
 def test_rows_that_come_from_one_run_stay_together_after_a_break(tmp_path):
-    job = tmp_path / "t", [{"n": n} for n in range(6)], Together(_sizes_of_runs, 3), cheap.HEADER
-    write_table(*job, jobs=2)
+    job = Job([{"n": n} for n in range(6)], _sizes_of_runs, cheap.HEADER, rows_per_run=3)
+    job.write(tmp_path / "t", jobs=2)
     lines = (tmp_path / "t").read_bytes().splitlines(keepends=True)
     (tmp_path / "t.partial").write_bytes(b"".join(lines[:2]))
-    assert write_table(*job, force=True, jobs=1).resumed == 1
+    assert job.write(tmp_path / "t", force=True, jobs=1).resumed == 1
     assert [row.record["details"]["run"] for row in TableReader(tmp_path / "t")] == [3, 2, 2, 3, 3, 3]

@@ -14,7 +14,7 @@ import pytest
 import stark_ref.verifier
 from stark_ref import build_table, export_table, verify
 from stark_ref.tables.format import make_header
-from stark_ref.tables.writing import write_table
+from stark_ref.tables.jobs import Job
 from stark_ref.verifier.rounding import FORMATS
 from tests.verifier.known import GROUND, POLES, STATES
 
@@ -43,7 +43,8 @@ def write(tmp_path):
 
 def table(tmp_path, rows):
     path = tmp_path / "table.jsonl"
-    write_table(path, [INPUTS] * rows, record, make_header(["table"], digits=20, method="fast"), jobs=1)
+    header = make_header(["table"], digits=20, method="fast")
+    Job([INPUTS] * rows, lambda run: map(record, run), header).write(path, jobs=1)
     return path
 
 
@@ -276,7 +277,7 @@ def test_an_export_keeps_what_its_values_mean(command, tmp_path):
 def test_a_header_with_other_conventions_is_not_proved(command, tmp_path, change):
     header = make_header(["table"], digits=20, method="fast")
     header["conventions"] = header["conventions"] | change
-    write_table(tmp_path / "other.jsonl", [INPUTS], record, header, jobs=1)
+    Job([INPUTS], lambda run: map(record, run), header).write(tmp_path / "other.jsonl")
     outcome = command("verify", tmp_path / "other.jsonl")
     assert outcome.status == 3
     assert f"1 row not judged, as the file states the convention {next(iter(change))!r}" in outcome.out

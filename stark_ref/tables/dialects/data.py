@@ -15,9 +15,9 @@ from stark_ref.tables.entries import INPUT_FIELDS, VALUE_FIELDS, Entry, Layout, 
 def csv_table(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
     """A name alone heads the column of its rounded value. Only an orbital's commas ever need quoting."""
     columns = _flat_columns(layout)
-    yield _line(csv_line(each.heading if isinstance(each, Column) else each for each in columns))
+    yield csv_line(each.heading if isinstance(each, Column) else each for each in columns).encode()
     for entry in entries:
-        yield _line(csv_line(_flat_cell(entry, each) for each in columns))
+        yield csv_line(_flat_cell(entry, each) for each in columns).encode()
 
 
 def numpy_archive(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
