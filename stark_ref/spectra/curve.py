@@ -95,7 +95,11 @@ def spectrum_curve(
     if time is not None and time <= 0:
         raise InputError("the time to ionise must be positive")
 
-    lines, rest = _lines_and_rest(light, asked[0], asked[-1], deviation, jobs, budget)
+    samples, margin = _samples(light, asked[0], asked[-1], deviation, budget)
+    lines = lines_between(light, samples[0] - margin, samples[-1] + margin, jobs, budget)
+    totals = ordered_map(partial(_proved_total, light, budget), samples, jobs=jobs, label="points")
+    (df_dW, df_error), (of_lines, line_error) = np.array(list(totals)).T, sum_of_lines(lines, samples)
+    rest = _Rest(np.array(samples, float), df_dW - of_lines, df_error + line_error)
     if time is not None:
         lines = [replace(line, share=_share_ionised(line, fraction(time))) for line in lines]
     gap = float(asked[-1] - asked[0]) / len(asked)
@@ -106,11 +110,14 @@ def spectrum_curve(
     energies = sorted({*asked, *added})
 
     doubles = np.array(energies, float)
-    (of_lines, line_error), (smooth, rest_error) = sum_of_lines(lines, energies, deviation), rest(doubles)
-    total = of_lines + smooth
-    if not deviation:
+    of_lines, line_error = sum_of_lines(lines, energies, deviation)
+    smooth, rest_error = rest.convolved(doubles, deviation)
+    total, parts = of_lines + smooth, {"lines": line_error, "interpolation": rest_error}
+    if deviation:
+        parts["laser's wings"] = rest.cut_wings(doubles, deviation, _most_strength(light))
+    else:
         total[total * (doubles - float(light.level)) < 0] = 0  # Only an error has the wrong sign.
-    parts, to_sigma = {"lines": line_error, "interpolation": rest_error}, float(light.sigma_per_df(64))
+    to_sigma = float(light.sigma_per_df(64))
     sigma = Estimate(total * to_sigma, {name: part * to_sigma for name, part in parts.items()})
     return SpectrumCurve(light, energies, Estimate(total, parts), sigma, inside)
 
@@ -122,63 +129,61 @@ class _Rest:
     samples: Array
     values: Array
     errors: Array
-    deviation: float
 
-    def __call__(self, W: Array) -> Array:
+    def convolved(self, W: Array, deviation: float) -> tuple[Array, Array]:
         """Its value and error, convolved with the Gaussian by the trapezoidal rule."""
         spline = make_interp_spline(self.samples, self.values, k=5)
         # Where the samples resolve the curve, the spline errs by 1/15360 of the sixth difference, and by far
         # more where they barely do. The spline then carries each error on, fading from sample to sample.
         roughness = np.pad(np.abs(np.diff(self.values, 6)) / 100, 3, "edge")
         errors = convolve1d(roughness + 2 * self.errors, _RINGING ** np.abs(np.arange(-_RINGS, _RINGS + 1)))
-        shifts, weights = self._gaussian()
-        return np.asarray(
-            sum(
-                weight * np.array([spline(W + shift), np.interp(W + shift, self.samples, errors)])
-                for shift, weight in zip(shifts, weights, strict=True)
-            )
-        )
-
-    def _gaussian(self) -> tuple[Array, Array]:
-        per_deviation = 2 * max(1, self.deviation / (self.samples[1] - self.samples[0]))
-        count = math.ceil(_GAUSSIAN_REACH * per_deviation) if self.deviation else 0
+        per_deviation = 2 * max(1, deviation / (self.samples[1] - self.samples[0]))
+        count = math.ceil(_GAUSSIAN_REACH * per_deviation) if deviation else 0
         x = np.arange(-count, count + 1) / per_deviation
         weights = np.exp(-x * x / 2)
-        return x * self.deviation, weights / weights.sum()
+        value, error = np.zeros((2, len(W)))
+        for shift, weight in zip(x * deviation, weights / weights.sum(), strict=True):
+            value += weight * spline(W + shift)
+            error += weight * np.interp(W + shift, self.samples, errors)
+        return value, error
+
+    def cut_wings(self, W: Array, deviation: float, strength: float) -> Array:
+        """What the Gaussian would add past its reach: of the rest, and of `strength` beyond the samples."""
+        within = 2 * math.erfc(_GAUSSIAN_REACH / math.sqrt(2)) * np.abs(self.values).max()
+        x = np.minimum(W - self.samples[0], self.samples[-1] - W).clip(max=40 * deviation) / deviation
+        return np.asarray(within + strength * np.exp(-x * x / 2) / (deviation * math.sqrt(2 * math.pi)))
 
 
-def _lines_and_rest(
-    light: Absorption, low: Fraction, high: Fraction, deviation: float, jobs: int | None, budget: Budget
-) -> tuple[list[SpectralLine], _Rest]:
-    """Both go past the ends, as far as the spline and the Gaussian reach."""
+def _most_strength(light: Absorption) -> float:
+    """∫ |df/dW| dW ≤ 2 ‖zψ‖ ‖(H - E) zψ‖, where ‖zψ‖ ≤ 2N², ‖∇ψ‖ = 1/N and ‖z²ψ‖ ≤ 4N⁴. So too along x."""
+    N, F = float(-2 * light.hydrogen_level) ** -0.5, float(light.F / light.atom.field_scale)
+    return float(4 * N + 16 * F * N**6)
+
+
+def _samples(
+    light: Absorption, low: Fraction, high: Fraction, deviation: float, budget: Budget
+) -> tuple[list[Fraction], Fraction]:
+    """The energies to prove, as far as the spline and the Gaussian reach; and the margin for poles."""
     light.problem(budget)  # refuses a bad field before it is used
     broadest = fraction(usual_max_width(light.F, light.atom))
     step = short(broadest / _SAMPLES_PER_WIDTH, broadest / 100)
     reach = _SPARE_SAMPLES * step + Fraction(_GAUSSIAN_REACH * deviation)
     first, last = math.floor((low - reach) / step), math.ceil((high + reach) / step)
     budget.allow("this spectrum", min(last - first, 10**100) * _POINT_SECONDS)
-    samples = [index * step for index in range(first, last + 1)]
-    points = [replace(light, W=exact(W)) for W in samples]
-    for end in points[0], points[-1]:
-        end.check(DIGITS, budget)
-
-    lines = lines_between(light, samples[0] - broadest / 2, samples[-1] + broadest / 2, jobs, budget)
-    totals = np.array(list(ordered_map(partial(_proved_total, budget), points, jobs=jobs, label="points")))
-    of_lines, errors = sum_of_lines(lines, samples)
-    return lines, _Rest(np.array(samples, float), totals[:, 0] - of_lines, totals[:, 1] + errors, deviation)
+    for index in first, last:
+        replace(light, W=exact(index * step)).check(DIGITS, budget)
+    return [index * step for index in range(first, last + 1)], broadest / 2
 
 
-def _proved_total(budget: Budget, point: Absorption) -> tuple[float, float]:
-    df_dW = point.total(DIGITS, budget).df_dW
+def _proved_total(light: Absorption, budget: Budget, W: Fraction) -> tuple[float, float]:
+    df_dW = replace(light, W=exact(W)).total(DIGITS, budget).df_dW
     return float(df_dW), float(df_dW.radius())
 
 
 def _share_ionised(line: SpectralLine, time: Fraction) -> float:
-    return (
-        0.0
-        if line.Gamma.absolute
-        else -math.expm1(-float(min(fraction(line.Gamma.rational()) * time, Fraction(1000))))
-    )
+    if line.Gamma.absolute:
+        return 0.0
+    return -math.expm1(-float(min(fraction(line.Gamma.rational()) * time, Fraction(1000))))
 
 
 def _across(line: SpectralLine, deviation: float, gap: float) -> Iterator[Fraction]:

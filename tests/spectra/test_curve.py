@@ -7,10 +7,15 @@ import sys
 import numpy as np
 import pytest
 from scipy.integrate import trapezoid
+from scipy.stats import norm
 
 from stark_ref import InputError, resonance, spectrum, spectrum_curve
 
 LYMAN_ALPHA = 2**13 / 3**9  # the oscillator strength from 1s to N = 2
+
+
+def gaussian(detuning, linewidth):
+    return norm.pdf(detuning, scale=linewidth / math.sqrt(8 * math.log(2)))
 
 
 @pytest.mark.parametrize(
@@ -38,6 +43,25 @@ def test_a_pole_far_narrower_than_the_laser_counts_by_its_area():
     curve = spectrum_curve("1/5000", "-0.1265:-0.1235:301", polarisation="x", linewidth="1e-4", jobs=1)
     area = trapezoid(curve.df_dW.value, np.array(curve.W, float))
     assert area == pytest.approx(LYMAN_ALPHA, rel=1e-3) == sum(line.strength for line in curve.lines)
+
+
+@pytest.mark.ci
+def test_with_a_laser_line_the_radius_holds_the_convolution_of_proved_points():
+    """The pole lies 7 steps from the axis, so the trapezoidal rule needs no line taken out."""
+    curve = spectrum_curve("1/50", "-0.095:-0.08:3", linewidth="0.012", jobs=1)
+    points = spectrum("1/50", "-0.126:-0.05:39", digits=6, jobs=1)
+    W, df_dW = np.array([(float(point.W), float(point.df_dW)) for point in points]).T
+    true = trapezoid(df_dW * gaussian(np.array(curve.W, float)[:, None] - W, 0.012), W)
+    assert len(curve.lines) == 1 and (curve.df_dW.radius < 1e-3 * true).all()
+    assert (np.abs(curve.df_dW.value - true) < curve.df_dW.radius).all()
+
+
+def test_the_radius_holds_a_line_that_only_the_laser_s_wing_reaches():
+    """The lines of N = 2 lie at -1/8 ± 3F, and are 7 deviations away. The background is below 1e-70."""
+    curve = spectrum_curve("1/2000", "-0.159:-0.158:2", linewidth="0.009", jobs=1)
+    detunings = np.array(curve.W, float)[:, None] + 1 / 8 + np.array([-3, 3]) / 2000
+    true = LYMAN_ALPHA / 2 * gaussian(detunings, 0.009).sum(axis=1)
+    assert (np.abs(curve.df_dW.value - true) < curve.df_dW.radius).all() and curve.df_dW.radius.max() < 1e-9
 
 
 def test_a_line_gives_electrons_in_the_share_that_its_width_sets():
