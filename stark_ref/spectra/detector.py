@@ -183,6 +183,5 @@ def _outgoing_phase(problem: Problem, state: Eigenstate, u: Rational) -> tuple[c
     equation = problem.u_equation(state.z_v.rational())
     wave = wave_at(equation, state.z_v.radius(), exact(u), bits_for(_DIGITS)).value
     turn = wave / abs(wave)
-    return complex(turn) * cmath.exp(1j * float(state.delta)), float(
-        turn.radius() + state.delta.radius()
-    ) + 1e-15
+    error = float(turn.radius() + state.delta.radius()) + 1e-15
+    return complex(turn) * cmath.exp(1j * float(state.delta)), error

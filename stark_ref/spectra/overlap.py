@@ -78,30 +78,18 @@ def overlap(
     """
     initial, digits = orbital(initial), parse_digits(digits)
     problem = Problem.parse(F, W, n, initial.m if m is None else m, budget)
-    sources = [_source(problem, part, operator) for part in (initial.real, initial.imag)]
-    real, imag = (_refined(problem, source, digits)[1] if source else _zero() for source in sources)
-    return (
-        proved(ComplexBall(real, imag), combined(real.sources, imag.sources)) if initial.imag.terms else real
-    )
+    real, imag = (_real_overlap(problem, part, operator, digits) for part in (initial.real, initial.imag))
+    if not initial.imag.terms:
+        return real
+    return proved(ComplexBall(real, imag), combined(real.sources, imag.sources))
 
 
 def state_and_overlap(
-    F: Number,
-    W: Number,
-    n: Number,
-    digits: int,
-    budget: Budget = DEFAULT_BUDGET,
-    *,
-    m: Number | None = None,
-    initial: str | Orbital = "1s",
-    operator: str | None = None,
+    F: Number, W: Number, n: int, digits: int, initial: str | Orbital = "1s"
 ) -> tuple[Eigenstate, Enclosure]:
-    """A real overlap, and the state, of at least as many digits, that it was computed from."""
+    """The overlap of a real orbital that is not 0, and the state, of as many digits, that it came from."""
     initial = orbital(initial)
-    problem = Problem.parse(F, W, n, initial.m if m is None else m, budget)
-    if source := _source(problem, initial, operator):
-        return _refined(problem, source, parse_digits(digits))
-    return _solved(problem, digits), _zero()
+    return _refined(Problem.parse(F, W, n, initial.m, DEFAULT_BUDGET), initial.source(initial.m), digits)
 
 
 def projector(
@@ -124,9 +112,8 @@ def projector(
     lacking = max(split.z_bits for pair in splits.values() for split in pair) + state.z_v.log2_radius()
     if lacking > 0:
         # z_v has more digits than its state, but how many more varies.
-        state = _solved(
-            problem, state.digits + math.ceil((1.1 * lacking + _GUARD_BITS) / _BITS_PER_DIGIT), alone
-        )
+        more = math.ceil((1.1 * lacking + _GUARD_BITS) / _BITS_PER_DIGIT)
+        state = _solved(problem, state.digits + more, alone)
     moments = {beta: factors(state, *pair) for beta, pair in splits.items()}
     return Projector(state, moments, max(spare_bits + math.ceil(lacking) + _GUARD_BITS // 2, 0))
 
@@ -144,15 +131,12 @@ def cancellation_bits(problem: Problem) -> float:
     return 4 * (bit_length(problem.W) + bit_length(problem.F)) + 12 * min(phase, 2**60)
 
 
-def _source(problem: Problem, initial: Orbital, operator: str | None) -> Source:
-    source = initial.source(problem.m, operator)
+def _real_overlap(problem: Problem, initial: Orbital, operator: str | None, digits: int) -> Enclosure:
+    source, energy = initial.source(problem.m, operator), initial.part(problem.m).energy
     # An eigenstate at F = 0 has ⟨Ψ|z|ψ⟩ = (E - W) ⟨Ψ|ψ⟩/F.
-    energy = initial.part(problem.m).energy
-    return () if operator == "z" and energy is not None and exact(energy) == problem.W else source
-
-
-def _zero() -> Enclosure:
-    return proved(Ball.of(0, 64))
+    if not source or (operator == "z" and energy is not None and exact(energy) == problem.W):
+        return proved(Ball.of(0, 64))
+    return _refined(problem, source, digits)[1]
 
 
 def _refined(problem: Problem, source: Source, digits: int) -> tuple[Eigenstate, Enclosure]:
@@ -164,7 +148,7 @@ def _refined(problem: Problem, source: Source, digits: int) -> tuple[Eigenstate,
     return refine(attempt, lambda pair: pair[1:], digits, cancellation_bits(problem))
 
 
-def _solved(problem: Problem, digits: int, is_counted: bool = True) -> Eigenstate:
+def _solved(problem: Problem, digits: int, is_counted: bool) -> Eigenstate:
     attempt = partial(fast.solve, problem, survey(problem, bits_for(digits)), is_counted=is_counted)
     return Eigenstate(Solver(problem, digits, attempt, is_fixed=False), "fast")
 
@@ -185,9 +169,9 @@ def _splits(state: Eigenstate, beta: Rational, count: int, bits: int, relative: 
 
 def _fast_electron_bits(problem: Problem, counts: dict[Rational, int]) -> int:
     """A guess at the bits that cancel where the electron's wavelength is short beside the orbital."""
+    if problem.W <= 0:
+        return 0
     return max(
         int((count + problem.mu + 1) * max(log2_size(problem.W) - 2 * log2_size(beta), 0))
-        if problem.W > 0
-        else 0
         for beta, count in counts.items()
     )

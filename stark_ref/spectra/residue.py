@@ -138,7 +138,6 @@ def _amplitude(pole: Resonance, initial: Orbital, operator: str | None, bits: in
     if not (source := initial.source(pole.m, operator)):
         return total
     for piece in source:
-        total += piece.projection(
-            *wave_function.damped_moments(piece.beta, piece.moment_count, bits), bits + 32
-        )
+        of_u, of_v = wave_function.damped_moments(piece.beta, piece.moment_count, bits)
+        total += piece.projection(of_u, of_v, bits + 32)
     return total * wave_function.normaliser(bits)

@@ -27,12 +27,6 @@ _MOST_POINTS = 10**6
 _MOST_F_N4 = 10
 
 
-def _parts_by_m(initial: Orbital, operator: str | None) -> list[Source]:
-    reached = sorted({m + change for m in initial.m_values for change in (-1, 0, 1)})
-    sources = (half.source(m, operator) for half in (initial.real, initial.imag) for m in reached)
-    return [source for source in sources if source]
-
-
 class ChannelPart(NamedTuple):
     """What the channel (m, n) adds to df/dW and to σ."""
 
@@ -136,13 +130,9 @@ class Absorption:
         """One channel's part, to digits of its own."""
         problem = self.problem(budget)
         to_df, to_sigma = self.factors(bits_for(digits))
-        amplitudes = (
-            overlap(
-                problem.F, problem.W, n, digits + 1, budget, m=m, initial=half, operator=self.polarisation
-            )
-            for half in (self.initial.real, self.initial.imag)
-        )
-        square = sum(A * A for A in amplitudes)
+        F, W, operator = problem.F, problem.W, self.polarisation
+        A = overlap(F, W, n, digits + 1, budget, m=m, initial=self.initial, operator=operator)
+        square = A.real * A.real + A.imag * A.imag if self.initial.imag.terms else A * A
         return ChannelPart(m, n, proved(square * to_df), proved(square * to_sigma))
 
     def problem(self, budget: Budget) -> Problem:
@@ -159,9 +149,11 @@ class Absorption:
         """What the light makes of the initial state or a part of it, for each m that it reaches."""
         # By Lemma 6.6, z acts as this length. Where that is short, z would cancel and the sum end late.
         length = (self.hydrogen_level - problem.W) / problem.F
-        if self.polarisation == "z" and abs(length * self.hydrogen_level) < 2:
-            return _parts_by_m(state * length, None)
-        return _parts_by_m(state, self.polarisation)
+        operator: str | None = self.polarisation
+        if operator == "z" and abs(length * self.hydrogen_level) < 2:
+            state, operator = state * length, None
+        sources = (half.source(m, operator) for half in (state.real, state.imag) for m in self.final_ms)
+        return [source for source in sources if source]
 
     def factors(self, bits: int) -> tuple[Ball, Ball]:
         """What turns hydrogen's Σ A² into this atom's df/dW, and into its σ."""
@@ -251,7 +243,7 @@ def spectrum(
         return total(points[0])
     for end in min(energies), max(energies):
         replace(first, W=end).check(digits, budget)
-    return list(ordered_map(total, points, jobs=jobs, total=len(points), label="points"))
+    return list(ordered_map(total, points, jobs=jobs, label="points"))
 
 
 def _is_list(given: Any) -> bool:
