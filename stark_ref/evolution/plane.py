@@ -28,7 +28,7 @@ class Rules(NamedTuple):
     steps: Cells | None
 
 
-class _Result(NamedTuple):
+class _History(NamedTuple):
     """All by time."""
 
     value: Array
@@ -89,7 +89,7 @@ class PlaneQuestion:
         of_cut = errors["cut in W"] + cut.error(changes) + crossed + self.missed(cut)
         return Estimate(value, errors | {"cut in W": of_cut})
 
-    def _flux(self, total: Sum, cut: Cut, rings: Cells, left_out: float) -> _Result:
+    def _flux(self, total: Sum, cut: Cut, rings: Cells, left_out: float) -> _History:
         distances, k = rings.nodes, cut.momentum
         areas = 2 * np.pi * distances * rings.weights(np.zeros(1))[:, 0].real
         (psi, *psi_changes), (slope, *slope_changes) = np.split(total.values, 2, axis=1)
@@ -108,9 +108,9 @@ class PlaneQuestion:
         planes, tops = np.full_like(distances, self.Z), np.full_like(distances, cut.top)
         fast = missed_arrival(self.store.start, cut, tops, distances, planes, total.times)
         crossed = _COHERENT_SHARE * areas @ (fast * (k * psi_size + slope_size))
-        return _Result(areas @ current, errors, changes, crossed)
+        return _History(areas @ current, errors, changes, crossed)
 
-    def _integrated(self, flux: _Result, cut: Cut, steps: Cells, channels: list[ChannelFit]) -> _Result:
+    def _integrated(self, flux: _History, cut: Cut, steps: Cells, channels: list[ChannelFit]) -> _History:
         at_first = self.store.start.weight_beyond(self.Z)
         value, last = at_first + steps.running_integral(flux.value, self.times), steps.holding(self.times)
         # Errors add up to the end of the step that holds each time.
@@ -124,4 +124,4 @@ class PlaneQuestion:
         changes = np.array([steps.running_integral(change, self.times) for change in flux.changes])
         # Beyond the plane, a fast wave overlaps a slow one only within a wavelength of it.
         crossed = flux.crossed.reshape(-1, NODES).max(axis=1) / cut.momentum**2
-        return _Result(value, errors, changes, crossed[0] + crossed[last])
+        return _History(value, errors, changes, crossed[0] + crossed[last])

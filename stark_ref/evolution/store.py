@@ -31,7 +31,7 @@ class _NotSolvedError(Exception):
     pass
 
 
-class _Plan(NamedTuple):
+class _ChannelPlan(NamedTuple):
     """A channel to make. Without a layout, it finds its own."""
 
     n: int
@@ -134,7 +134,7 @@ class Store:
         high = [n for band in self._bands(count) for n in band.solved_at(DEGREES[1])[1:]]
         return sum(map(self.seconds, [*range(min(count, FIRST_CHANNEL)), *high]))
 
-    def _limit(self, plan: _Plan, most_left_out: float) -> ChannelFit:
+    def _limit(self, plan: _ChannelPlan, most_left_out: float) -> ChannelFit:
         """The channel from its limit for large n, with no state solved. Past its ends the series may fail."""
         assert plan.layout
         node = functools.partial(self._limit_node, plan.n)
@@ -145,17 +145,17 @@ class Store:
     def _bands(self, count: int) -> list[Band]:
         return Band.covering(float(self.start.F), self.start.mu, count)
 
-    def _own_plan(self, n: int, demand: Demand) -> _Plan:
-        return _Plan(
+    def _own_plan(self, n: int, demand: Demand) -> _ChannelPlan:
+        return _ChannelPlan(
             n, demand, windows.window(float(self.start.F), n + self.start.mu / 2), self.poles.of_channel(n)
         )
 
-    def _band_plan(self, band: Band, n: int, demand: Demand, layout: Layout | None = None) -> _Plan:
+    def _band_plan(self, band: Band, n: int, demand: Demand, layout: Layout | None = None) -> _ChannelPlan:
         """The errors of a band's channels add up, so each gets a share."""
         share = replace(demand, accuracy=demand.accuracy * FIRST_CHANNEL / band.first, top=math.inf)
-        return _Plan(n, share, band.window(n), [], layout)
+        return _ChannelPlan(n, share, band.window(n), [], layout)
 
-    def _built(self, plans: list[_Plan]) -> list[ChannelFit]:
+    def _built(self, plans: list[_ChannelPlan]) -> list[ChannelFit]:
         make = functools.partial(_make, self.start)
         ready: dict[int, ChannelFit] = {}
         for plan in plans:
@@ -176,7 +176,7 @@ def solve(start: Start, n: int, W: float) -> Node:
     return Node(float(state.z_v), log_v0, log_u0, float(A / (state.v0 * state.u0)))
 
 
-def _make(start: Start, work: tuple[_Plan, Nodes], may_solve: bool = True) -> tuple[ChannelFit, Nodes]:
+def _make(start: Start, work: tuple[_ChannelPlan, Nodes], may_solve: bool = True) -> tuple[ChannelFit, Nodes]:
     (n, demand, window, poles, layout), nodes = work
 
     def node(W: float) -> Node:
