@@ -53,6 +53,8 @@ def draw(dice):
         | {name: _POOR[name](dice) for name in dice.sample(sorted(_POOR), dice.randint(1, 3))}
         for theta in (dice.uniform(0.01, 0.15), dice.uniform(0.2, 0.45))
     ]
+    for run in runs if family == "gaussian" else ():
+        run["steps"] += 2  # One step over a whole Gaussian can give an infinite bound.
     states = {"initial": _orbital(dice, N, m), "final": _orbital(dice, last, m)}
     states |= {"shells": last} if dice.chance(0.25) else {}
     return {"family": family, "numbers": [f"{x:.4g}" for x in numbers], "runs": runs} | states
