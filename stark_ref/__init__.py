@@ -1,4 +1,4 @@
-"""Hydrogen in a static electric field, at any precision, with every digit proved."""
+"""Hydrogen in an electric field, with every digit proved."""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""The soundness campaign: `python -m tests.campaign --help`, and docs/campaign.md."""
+"""The soundness campaign: `python -m tests.campaign --help`, and docs/development.md."""
 
 import json
 import math
