@@ -1,7 +1,7 @@
-"""The record: exact inputs and intervals, as JSON. `build_record` makes one, and `read_record` reads one."""
+"""The record: exact inputs and intervals, as JSON. `build_record` makes one, and a `Row` holds one."""
 
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -158,16 +158,6 @@ class Row:
             why = f"it was not proved: {self.error}" if self.error else f"it has {', '.join(self.values)}"
             raise KeyError(f"the row has no {name}; {why}")
         return self.values[name]
-
-
-def read_record(record: Record, exact_inputs: Callable[[Record], Inputs], line: int = 0) -> Row:
-    """The exact numbers of a record. `quantities.read_row` calls this with what it knows of each input."""
-    for key in ("inputs", "values"):
-        if not isinstance(record.get(key), dict):
-            raise InputError(f'a record needs "{key}", a JSON object')
-    values = {name: read_interval(value, name) for name, value in record["values"].items()}
-    error = record.get("error")
-    return Row(line, exact_inputs(record["inputs"]), values, None if error is None else str(error), record)
 
 
 def read_interval(value: Any, name: str) -> Interval:

@@ -88,4 +88,4 @@ def scientific(value: Number, digits: int) -> str:
     if abs(number) >= mpq(10) ** (place + digits):
         place += 1
     text = str(mpz(round(abs(number) / mpq(10) ** place)))
-    return f"{'-' * (number < 0)}{text[0]}.{text[1:digits]}e{place + len(text) - 1}"
+    return f"{'-' if number < 0 else ''}{text[0]}.{text[1:digits]}e{place + len(text) - 1}"

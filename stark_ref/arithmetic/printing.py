@@ -4,11 +4,16 @@ import math
 import re
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from gmpy2 import bit_scan1, mpq, mpz, remove
 
 from stark_ref.arithmetic.exact import Integer, Rational, dyadic, log2_dyadic
+
+if TYPE_CHECKING:
+    from stark_ref.arithmetic.ball import Ball
+
+Printable: TypeAlias = "Ball | _Midpoint"  # the interval (man ± err) × 2^exp, of `prec` bits
 
 _LOG10_2 = math.log10(2)
 _RADIUS_DIGITS = 1.3  # the last place shown is at most 1/20 of the radius
@@ -19,19 +24,6 @@ _SPEC = re.compile(
     r"(?P<grouping>[,_]?)(?:\.(?P<places>\d+))?(?P<kind>[eEfFgGn%]?)",
     re.DOTALL,
 )
-
-
-class Printable(Protocol):
-    """The interval (man ± err) × 2^exp, of `prec` bits."""
-
-    @property
-    def man(self) -> Integer: ...
-    @property
-    def err(self) -> Integer: ...
-    @property
-    def exp(self) -> int: ...
-    @property
-    def prec(self) -> int: ...
 
 
 class _Midpoint(NamedTuple):
@@ -80,7 +72,8 @@ def correct_digits(ball: Printable, digits: int) -> str:
         return formatted(ball, "").strip("[]")
     agreeing = (count for count in range(digits, min(shared, digits + 8)) if near[count] < "5")
     count = next(agreeing, min(shared, digits))
-    return "-" * (ball.man < 0) + _decimal(mpz(near[:count], 10), place + len(near) - count)
+    leading = mpz(near[:count], 10)
+    return _decimal(-leading if ball.man < 0 else leading, place + len(near) - count)
 
 
 def rounded_text(ball: Printable, digits: int) -> str:
@@ -130,13 +123,11 @@ def formatted(ball: Printable, spec: str) -> str:
     align = flags["align"] or ("=" if flags["zero"] else ">")
     if not (flags["places"] or flags["kind"]):
         mid, rad = interval_text(ball)
-        sign, whole, rest = (
-            ("-" * (ball.man < 0), "", mid.lstrip("-")) if rad == "0" else ("", "", f"[{mid} ± {rad}]")
-        )
+        sign = "-" if ball.man < 0 and rad == "0" else ""
+        whole, rest = "", mid.lstrip("-") if rad == "0" else f"[{mid} ± {rad}]"
     else:
-        whole, rest = _unsigned(
-            ball, int(flags["places"] or 6), flags["kind"] or "g", bool(flags["alternate"])
-        )
+        places, kind = int(flags["places"] or 6), flags["kind"] or "g"
+        whole, rest = _unsigned(ball, places, kind, bool(flags["alternate"]))
         shows_zero = not re.split("[eE]", whole + rest)[0].strip("0.%")
         sign = "-" if ball.man < 0 and not (flags["z"] and shows_zero) else flags["sign"].strip("-")
         # Leading zeros are grouped like any other digits.
@@ -161,8 +152,8 @@ def _unsigned(ball: Printable, places: int, kind: str, keeps_point: bool) -> tup
     whole, _, tail = digits.partition(".")
     if is_general and not keeps_point:
         tail = tail.rstrip("0")
-    suffix = f"{kind}{int(power) if number else 0:+03d}" if power else "%" * (kind == "%")
-    return whole, "." * bool(tail or keeps_point) + tail + suffix
+    suffix = f"{kind}{int(power) if number else 0:+03d}" if power else "%" if kind == "%" else ""
+    return whole, f".{tail}{suffix}" if tail or keeps_point else suffix
 
 
 def _in_threes(digits: str, separator: str) -> str:
@@ -193,9 +184,9 @@ def _power_of_five(power: int, prec: int) -> tuple[Integer, Integer, int]:
 
 def _decimal(digits: Integer, place: int, scientific: bool = False) -> str:
     """digits × 10^place, as text."""
-    sign, text = "-" * int(digits < 0), str(abs(mpz(digits)))
+    sign, text = "-" if digits < 0 else "", str(abs(mpz(digits)))
     exponent = place + len(text) - 1
     if scientific or place > 0 or exponent < -3:
-        return f"{sign}{text[0]}{'.' * (len(text) > 1)}{text[1:]}e{exponent}"
+        return f"{sign}{text[0]}{'.' if text[1:] else ''}{text[1:]}e{exponent}"
     text = text.rjust(1 - place, "0")
     return f"{sign}{text[:place]}.{text[place:]}" if place else sign + text

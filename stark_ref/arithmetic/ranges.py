@@ -92,8 +92,8 @@ def numbers(points: Any, name: str, parse: Callable[[str, str], list[Run]] = par
     if isinstance(points, str):
         return Points(parse(points, name), name)
     if isinstance(points, range) and points[1:]:
-        length = (points[-1] - points[0]) // points.step + 1
-        return Points([parse_run([points[0], points[-1], *[length] * (points.step != 1)], name)], name)
+        length = [] if points.step == 1 else [(points[-1] - points[0]) // points.step + 1]
+        return Points([parse_run([points[0], points[-1], *length], name)], name)
     if hasattr(points, "__len__") and not hasattr(points, "denominator"):
         return Points([run for item in points for run in numbers(item, name, parse).runs], name)
     return Points([parse_run([points], name)], name)
@@ -112,9 +112,8 @@ def integers(points: Any, name: str, minimum: int | None = None) -> Points:
 
 def listed_names(lists: str | Iterable[str]) -> list[str]:
     """The names in a list such as "dS_dF,outgoing", or in several."""
-    return [
-        name.strip() for each in ([lists] if isinstance(lists, str) else lists) for name in each.split(",")
-    ]
+    texts = [lists] if isinstance(lists, str) else lists
+    return [name.strip() for text in texts for name in text.split(",")]
 
 
 def parse_run(fields: Sequence[Number], name: str) -> Run:
@@ -135,7 +134,7 @@ def parse_run(fields: Sequence[Number], name: str) -> Run:
     if logarithmic and first * last <= 0:
         raise InputError(f"the ends of a logarithmic range of {name} must have one sign, and not be 0")
     length = integer(fields[2], f"the number of points of {name}", 1 if first == last else 2)
-    return Run(f"{text}:{length}" + ":log" * logarithmic, first, last, length, logarithmic)
+    return Run(f"{text}:{length}{':log' if logarithmic else ''}", first, last, length, logarithmic)
 
 
 def short(value: Fraction, step: Fraction | float) -> Fraction:

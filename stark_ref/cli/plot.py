@@ -11,6 +11,7 @@ from stark_ref.figures.api import FORMATS, plot, resolution
 from stark_ref.figures.catalogue import FIGURES, PULSE, Listing, flag
 from stark_ref.pulses.request import PARAMETERS
 
+_OUTPUT = "A .png, .svg or .pdf picture, or the numbers as .csv (- prints them). May be repeated."
 _OPTIONS = {
     "F": "Field: a number, a list or an axis.",
     "W": "Energy: an axis; for U a list; for V, density, momentum and detector one number.",
@@ -53,10 +54,7 @@ def _listed(listing: Listing) -> str:
     "plot", epilog="\b\nThe figures, with their options and defaults:\n" + "\n".join(map(_listed, FIGURES))
 )
 @click.argument("figure")
-@click.option(
-    "-o", "--output", "paths", required=True, multiple=True, metavar="FILE",
-    help="A .png, .svg or .pdf picture, or the numbers as .csv (- prints them). May be repeated.",
-)  # fmt: skip
+@click.option("-o", "--output", "paths", required=True, multiple=True, metavar="FILE", help=_OUTPUT)
 @click.option("--force", is_flag=True, help="Replace FILE. Without it, only a picture replaces its like.")
 @option_group(
     *(click.option(flag(name), name, metavar="VALUES", help=text) for name, text in _OPTIONS.items())

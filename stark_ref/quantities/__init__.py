@@ -4,7 +4,8 @@ Tables, exports, checks, the schema and the manual follow from this. A new value
 of its kind. A new kind is one module, named in KINDS below.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from stark_ref.arithmetic.enclosure import Enclosure, error_shares
@@ -13,7 +14,7 @@ from stark_ref.errors import InputError, UndecidedError
 from stark_ref.quantities import approximations, evolution, perturbation, pulses, resonances, spectra, states
 from stark_ref.quantities.declaring import Input, Kind, Question, Value
 from stark_ref.quantities.inputs import IN_ORDER, default_m
-from stark_ref.records import Inputs, Record, Row, build_record, read_record, real_parts
+from stark_ref.records import Inputs, Record, Row, build_record, read_interval, real_parts
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.units import Dimension
 
@@ -33,17 +34,18 @@ INPUTS: dict[str, Input] = {each.name: each for each in IN_ORDER} | {
 COLUMNS: dict[str, Value] = {name: value for kind in KINDS for name, value in kind.columns.items()}
 """Each name that a value can have in a record. Where kinds share a name, they share its dimension."""
 
-_DECLARED: list[Kind | Input | Value] = [
-    *INPUTS.values(),
-    *(value for kind in KINDS for value in kind.values),
-    *KINDS,
-]
+_VALUES = [value for kind in KINDS for value in kind.values]
+_DECLARED: list[Kind | Input | Value] = [*INPUTS.values(), *_VALUES, *KINDS]
 CONVENTIONS = {
     "units": "atomic; infinitely heavy nucleus of charge 1 unless a row has mass or Z",
     "hamiltonian": "H = -Laplacian/2 - 1/r - F z, F > 0, z = (u - v)/2, mu = |m|",
     **{each.name: each.convention for each in _DECLARED if each.convention},
     "intervals": "inputs are exact; a proved value lies in [mid - rad, mid + rad]",
 }
+
+
+def find_kind(names: Collection[str]) -> Kind | None:
+    return next((kind for kind in KINDS if kind.accepts(names)), None)
 
 
 def kind_of(names: Iterable[str]) -> Kind:
@@ -53,9 +55,8 @@ def kind_of(names: Iterable[str]) -> Kind:
     ['U', 'dU', 'M', 'dM']
     """
     given = list(names)
-    for kind in KINDS:
-        if kind.accepts(given):
-            return kind
+    if kind := find_kind(given):
+        return kind
     needs = (
         f"{kind.name}: {', '.join(each.name for each in kind.required)}" for kind in KINDS if not kind.parent
     )
@@ -86,7 +87,12 @@ def read_row(record: Record, line: int = 0) -> Row:
     >>> row.inputs, row["z_v"].rad
     ({'F': Fraction(1, 40), 'n': 0, 'm': 0}, Fraction(1, 10))
     """
-    return read_record(record, exact_inputs, line)
+    for key in ("inputs", "values"):
+        if not isinstance(record.get(key), dict):
+            raise InputError(f'a record needs "{key}", a JSON object')
+    values = {name: read_interval(value, name) for name, value in record["values"].items()}
+    error = record.get("error")
+    return Row(line, exact_inputs(record["inputs"]), values, None if error is None else str(error), record)
 
 
 def ask(
@@ -138,11 +144,8 @@ def _values(kind: Kind, question: Question, names: Iterable[str] | None) -> dict
     computed: dict[Value, dict[str, Enclosure]] = {}
     wanted: dict[str, Enclosure] = {}
     for name in kind.usual(question.inputs) if names is None else names:
-        value = kind.value(name)
-        if value is None or value.compute is None:
-            raise InputError(
-                f"{name!r:.40} is no value of {kind.meaning}, which has {', '.join(kind.columns)}"
-            )
+        value = kind.require(name)
+        assert value.compute  # as `ask` takes only the kinds that have a method
         if value not in computed:
             computed[value] = real_parts({value.name: value.compute(question)})
         wanted |= computed[value] if name == value.name else {name: computed[value][name]}
@@ -152,16 +155,13 @@ def _values(kind: Kind, question: Question, names: Iterable[str] | None) -> dict
 def implied_values(row: Row) -> dict[str, Enclosure]:
     """A row's values as balls, and those that follow from them, such as the lifetime from the width."""
     values = {name: interval.ball() for name, interval in row.values.items()}
-    for kind in (kind for kind in KINDS if kind.accepts(row.inputs)):
-        for value in kind.values:
-            if (
-                value.follows
-                and value.name not in values
-                and (source := values.get(value.follows[0])) is not None
-            ):
-                try:
-                    ball = value.follows[1](source, kind.with_defaults(row.inputs))
-                except (UndecidedError, ZeroDivisionError):  # A width that may be 0 has no lifetime.
-                    continue
+    kind = find_kind(row.inputs)
+    if kind is None:
+        return values
+    for value in kind.values:
+        if value.follows and value.name not in values and value.follows[0] in values:
+            source, formula = values[value.follows[0]], value.follows[1]
+            with suppress(UndecidedError, ZeroDivisionError):  # A width that may be 0 has no lifetime.
+                ball = formula(source, kind.with_defaults(row.inputs))
                 values[value.name] = Enclosure(ball, status=source.status)
     return values

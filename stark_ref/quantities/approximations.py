@@ -16,23 +16,13 @@ _ERRORS = (
     Value("relative_error", "the largest error of the record's routine, over the true value", None),
     Value("absolute_error", "the largest error of the record's routine", None),
 )
-_OPTIONAL = (M, CHARGE, MASS)
+
+
+def _kind(name: str, meaning: str, *required: Input) -> Kind:
+    return Kind(name, meaning, required, (M, CHARGE, MASS), _ERRORS, made_by="approximate")
+
 
 KINDS = (
-    Kind(
-        "pole routine",
-        "a routine for Γ or S_R",
-        (*_ends("F", FIELD), N_V, N_U),
-        _OPTIONAL,
-        _ERRORS,
-        made_by="approximate",
-    ),
-    Kind(
-        "z_v routine",
-        "a routine for z_v",
-        (F, *_ends("W", ENERGY), N),
-        _OPTIONAL,
-        _ERRORS,
-        made_by="approximate",
-    ),
+    _kind("pole routine", "a routine for Γ or S_R", *_ends("F", FIELD), N_V, N_U),
+    _kind("z_v routine", "a routine for z_v", F, *_ends("W", ENERGY), N),
 )

@@ -67,10 +67,8 @@ def _slopes(
         if not (pending := [name for name in names if name not in found]):
             break
         bits = first_bits + further
-        step, digits = (
-            dyadic(1, (0 if moved == "W" else binary_exponent(x)) - bits),
-            bits // 3 + _SPARE_DIGITS,
-        )
+        step = dyadic(1, (0 if moved == "W" else binary_exponent(x)) - bits)
+        digits = bits // 3 + _SPARE_DIGITS
         centre = {name: ball for name, ball in known.items() if ball.has_digits(digits)}
         try:
             if lacking := [name for name in pending if name not in centre]:

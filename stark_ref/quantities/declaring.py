@@ -15,6 +15,9 @@ from stark_ref.records import Inputs, Record, require_number
 from stark_ref.running.budget import Budget
 from stark_ref.units import Dimension
 
+# Where values have no digits of their own: those named, for many inputs, to an absolute tolerance.
+Enclosing = Callable[[Sequence[Inputs], Sequence[str], float, Budget], list[dict[str, Enclosure]]]
+
 
 @dataclass(frozen=True, eq=False)
 class Input:
@@ -44,9 +47,8 @@ class Input:
         require_number(value, self.name)
         if self.is_integer:
             return integer(value, self.name)
-        return fraction(
-            self.dimension.number(value, self.name) if self.dimension else exact(value, self.name)
-        )
+        read = self.dimension.number if self.dimension else exact
+        return fraction(read(value, self.name))
 
     def points(self, given: Any) -> Points:
         """A list or range of this number."""
@@ -125,23 +127,12 @@ class Kind:
     convention: str = ""
     parent: "Kind | None" = None
     made_by: str = ""  # the one command that proves such records, where no `compute` does
-    # Where values have no digits of their own: those named, for many inputs, to an absolute tolerance.
-    enclose: Callable[[Sequence[Inputs], Sequence[str], float, Budget], list[dict[str, Enclosure]]] | None = (
-        None
-    )
+    enclose: Enclosing | None = None
 
     def extended(self, name: str, meaning: str, more: Iterable[Input], **changes: Any) -> "Kind":
         """The kind with `more` inputs, as for a point of a state. Its rows follow each of ours."""
-        required = (*self.required, *more)
-        return replace(
-            self,
-            name=name,
-            meaning=meaning,
-            required=required,
-            convention="",
-            parent=self,
-            **{"extras": {}, **changes},
-        )
+        changes = {"convention": "", "extras": {}, "parent": self, **changes}
+        return replace(self, name=name, meaning=meaning, required=(*self.required, *more), **changes)
 
     @cached_property
     def inputs(self) -> dict[str, Input]:
@@ -163,11 +154,12 @@ class Kind:
         whole = self.with_defaults(inputs)
         return [value.name for value in self.values if value.is_usual(whole) and not value.is_infinite(whole)]
 
-    def require(self, names: Iterable[str]) -> None:
-        for name in names:
-            if not self.value(name):
-                known = ", ".join(value.name for value in self.values)
-                raise InputError(f"{name!r:.40} is no value of {self.meaning}, which has {known}")
+    def require(self, name: str) -> Value:
+        """Like `value`, but an unknown name is an error."""
+        if value := self.value(name):
+            return value
+        known = ", ".join(value.name for value in self.values)
+        raise InputError(f"{name!r:.40} is no value of {self.meaning}, which has {known}")
 
     def value(self, name: str) -> Value | None:
         """The value with this name, or of which this names a part."""

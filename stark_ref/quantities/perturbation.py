@@ -11,6 +11,7 @@ from stark_ref.quantities.declaring import Kind, Question, Value, always
 from stark_ref.quantities.inputs import N_U, N_V, K, M
 from stark_ref.records import Record, build_record
 from stark_ref.resonances.labels import Labels
+from stark_ref.resonances.perturbation import checked, energy_coefficient
 from stark_ref.running.budget import Budget
 
 _SECONDS_PER_DIGIT, _MEGABYTES_PER_DIGIT = 2e-6, 2e-5
@@ -32,9 +33,11 @@ class ExactValue(Enclosure):
         return super().record() | {"exact": rational_text(self.exact)}
 
 
-def _coefficient(question: Question) -> ExactValue:
-    from stark_ref.resonances.perturbation import checked, energy_coefficient
+def _check(question: Question) -> None:
+    checked(*question.take("n_v", "n_u", "m", "k"), budget=question.budget)
 
+
+def _coefficient(question: Question) -> ExactValue:
     labels, k = checked(*question.take("n_v", "n_u", "m", "k"), budget=question.budget)
     return ExactValue(energy_coefficient(labels, k), question.digits, question.budget)
 
@@ -45,12 +48,6 @@ def series_records(labels: Labels, series: list[Fraction], digits: int, budget: 
         build_record(labels._asdict() | {"k": k}, {"E_k": ExactValue(E, digits, budget)}, method="exact")
         for k, E in enumerate(series)
     ]
-
-
-def _check(question: Question) -> None:
-    from stark_ref.resonances.perturbation import checked
-
-    checked(*question.take("n_v", "n_u", "m", "k"), budget=question.budget)
 
 
 PERTURBATION = Kind(

@@ -13,7 +13,7 @@ from stark_ref.quantities.inputs import CHARGE, INITIAL, MASS, N_U, N_V, OPERATO
 from stark_ref.records import Inputs, Record
 from stark_ref.resonances.labels import Labels
 from stark_ref.spectra.orbitals import Orbital, orbital
-from stark_ref.units import ENERGY, RATE, TIME
+from stark_ref.units import ENERGY, RATE, TIME, Dimension
 
 if TYPE_CHECKING:
     from stark_ref.resonances.result import Resonance
@@ -39,9 +39,8 @@ def _resonance(*arguments: Any, **options: Any) -> "Resonance":
 
 
 def _about(question: Question) -> Record:
-    return {
-        key: fact for key, fact in resonance_of(question).record().items() if key not in ("inputs", "values")
-    }
+    record = resonance_of(question).record()
+    return {key: fact for key, fact in record.items() if key not in ("inputs", "values")}
 
 
 def _check(question: Question) -> None:
@@ -102,29 +101,25 @@ def _amplitude(question: Question) -> Any:
     return amplitude_of(*_source(question))
 
 
+def _of_pole(name: str, meaning: str, dimension: Dimension | None = None, **facts: Any) -> Value:
+    return Value(name, meaning, lambda question: getattr(resonance_of(question), name), dimension, **facts)
+
+
 RESONANCE = Kind(
     "resonance",
     "a pole S = S_R + i S_I",
     (F, N_V, N_U),
     (M, CHARGE, MASS),
     (
-        Value("S_R", "the energy", lambda question: resonance_of(question).S_R, ENERGY, is_usual=always),
-        Value(
-            "S_I",
-            "-Γ/2",
-            lambda question: resonance_of(question).S_I,
-            ENERGY,
-            is_usual=always,
-            follows=("Gamma", lambda Gamma, _: -Gamma.scaled(-1)),
-        ),
-        Value(
+        _of_pole("S_R", "the energy", ENERGY, is_usual=always),
+        _of_pole("S_I", "-Γ/2", ENERGY, is_usual=always, follows=("Gamma", lambda x, _: -x.scaled(-1))),
+        _of_pole(
             "Gamma",
             "the width Γ",
-            lambda question: resonance_of(question).Gamma,
             ENERGY,
             aliases=("Γ",),
             is_usual=always,
-            follows=("S_I", lambda S_I, _: -S_I.scaled(1)),
+            follows=("S_I", lambda x, _: -x.scaled(1)),
         ),
         Value("shift", "S_R less the level at zero field", _shift, ENERGY, follows=("S_R", _from_level)),
         Value(
@@ -134,10 +129,9 @@ RESONANCE = Kind(
             RATE,
             follows=("Gamma", lambda Gamma, _: Gamma),
         ),
-        Value(
+        _of_pole(
             "cycle_rate",
             "the mean rate over a cycle of linearly polarised light with the peak field F",
-            lambda question: resonance_of(question).cycle_rate,
             RATE,
             is_estimated=True,
             convention="the mean of Gamma(|F cos phi|) over phi, n_v and n_u exchanged where cos phi < 0",
@@ -168,16 +162,10 @@ RESONANCE = Kind(
             is_complex=True,
             convention="of a resonance, <psi|operator|initial>, with the sign of psi",
         ),
-        Value(
-            "dS_dF",
-            "dS/dF, which is -⟨z⟩",
-            lambda question: resonance_of(question).dS_dF,
-            is_complex=True,
-        ),
-        Value(
+        _of_pole("dS_dF", "dS/dF, which is -⟨z⟩", is_complex=True),
+        _of_pole(
             "outgoing",
             "the amplitude C of the outgoing wave",
-            lambda question: resonance_of(question).outgoing,
             is_complex=True,
             is_infinite=lambda inputs: not inputs["F"],
             convention="u^(mu/2) M(S, 1 - z_v, -F | u) ~ "

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from stark_ref.arithmetic.enclosure import Enclosure, proved
+from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.arithmetic.exact import integer
 from stark_ref.eigenstates import Eigenstate, check_state, eigenstate
 from stark_ref.errors import InputError
@@ -157,8 +157,7 @@ def _coefficients(side: str) -> tuple[Value, Value]:
 
 def _psi(state: Eigenstate, x: Fraction, z: Fraction) -> Enclosure:
     psi = state.psi(x, 0, z)
-    real: Enclosure = proved(psi.real, psi.sources)
-    return real
+    return Enclosure(psi.real, psi.sources, psi.status)
 
 
 def point_record(state: Eigenstate, x: Fraction, z: Fraction) -> Record:

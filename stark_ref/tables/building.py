@@ -270,7 +270,8 @@ def _kind(given: set[str], also: list[str]) -> Kind:
             "for a spectrum. Only the last two take another atom than hydrogen"
         )
     kind = next((kind for kind in fitting if all(map(kind.value, also))), fitting[0])
-    kind.require(also)
+    for name in also:
+        kind.require(name)
     return kind
 
 

@@ -1,6 +1,6 @@
 """A row as an export shows it, whatever the format."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,9 +8,9 @@ from typing import Any
 
 from stark_ref.arithmetic.binary import Format, scientific
 from stark_ref.arithmetic.enclosure import Enclosure
-from stark_ref.arithmetic.exact import Rational, exact, rational_text
+from stark_ref.arithmetic.exact import exact, rational_text
 from stark_ref.errors import InputError, NotProvedError, StarkError
-from stark_ref.quantities import INPUTS, KINDS, compute_values, implied_values
+from stark_ref.quantities import INPUTS, compute_values, find_kind, implied_values
 from stark_ref.quantities.conditioning import Conditioning, conditioning
 from stark_ref.records import Interval, Record, Row, read_interval
 from stark_ref.running.budget import Budget
@@ -97,8 +97,8 @@ def entry(row: Row, layout: Layout, conditions: bool, budget: Budget) -> Entry:
     for column in layout.inputs:
         given = column.given(row)
         if isinstance(given, Fraction):
-            x = exact(given)
-            inputs[column] = _input_fields(x, precision)
+            x, held = exact(given), nearest(exact(given), precision)
+            inputs[column] = {"exact": rational_text(x), "value": held, "hex": held.hex()}
             are_exact &= precision.nearest(x) == x and not precision.overflows(x)
         elif given is not None:
             inputs[column] = given
@@ -108,7 +108,11 @@ def entry(row: Row, layout: Layout, conditions: bool, budget: Budget) -> Entry:
 def _values(row: Row, layout: Layout, conditions: bool, budget: Budget) -> dict[Column, Record]:
     """The VALUE_FIELDS of each column that has a value in this row. A field that is not known is None."""
     intervals = _written_values(row, layout, budget)
-    conditionings = _conditionings(row, intervals, budget) if conditions else {}
+    conditionings: dict[str, Conditioning] = {}
+    if conditions:
+        names = dict.fromkeys(each.name for each in intervals if _is_computable(row, each.name))
+        known = {name: value.ball() for name, value in row.values.items() if value.status == "proved"}
+        conditionings = conditioning(row.inputs, names, budget, known)
     values = {}
     for column, written in intervals.items():
         fields = _value_fields(row, column, written, PRECISIONS[layout.precision], budget)
@@ -118,15 +122,9 @@ def _values(row: Row, layout: Layout, conditions: bool, budget: Budget) -> dict[
     return values
 
 
-def _conditionings(row: Row, columns: Iterable[Column], budget: Budget) -> Mapping[str, Conditioning]:
-    names = dict.fromkeys(column.name for column in columns)  # A value has a column for each unit.
-    known = {name: value.ball() for name, value in row.values.items() if value.status == "proved"}
-    return conditioning(row.inputs, [name for name in names if _is_computable(row, name)], budget, known)
-
-
 def _is_computable(row: Row, name: str) -> bool:
-    values = (kind.columns.get(name) for kind in KINDS if kind.accepts(row.inputs))
-    return any(value and value.compute for value in values)
+    kind = find_kind(row.inputs)
+    return bool(kind and name in kind.columns and kind.columns[name].compute)
 
 
 def _written_values(row: Row, layout: Layout, budget: Budget) -> dict[Column, Record]:
@@ -195,7 +193,7 @@ def _proved_rounding(
 def _condition_fields(row: Row, column: Column, found: Conditioning) -> Record:
     """How the value moves with W, or with F if the row has no W, and with all its inputs at once."""
     main = found.slopes.get("W" if "W" in row.inputs else "F")
-    if main is None:
+    if main is None or column.unit.power != 1:  # A wavelength's slope is no multiple of its energy's.
         return {}
     numbers = {
         "condition": main.condition,
@@ -210,8 +208,3 @@ def _condition_fields(row: Row, column: Column, found: Conditioning) -> Record:
 def _numeral(text: Any) -> str:
     """The row's own spelling of a number that has been read, so holds nothing but a numeral and blanks."""
     return "".join(str(text).split()).replace("−", "-").removeprefix("+")
-
-
-def _input_fields(number: Rational, precision: Format) -> Record:
-    held = nearest(number, precision)
-    return {"exact": rational_text(number), "value": held, "hex": held.hex()}

@@ -1,21 +1,19 @@
 """Exporting a table for programs that work in floating point."""
 
-import json
 import os
 import re
 import sys
-import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
-from typing import IO
 
+from stark_ref.arithmetic.ranges import listed_names
 from stark_ref.atom import APPLIED
 from stark_ref.errors import InputError
-from stark_ref.quantities import COLUMNS, INPUTS, KINDS, read_row
+from stark_ref.quantities import COLUMNS, INPUTS, find_kind
 from stark_ref.records import Row
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
-from stark_ref.running.files import new_file, usable_target
+from stark_ref.running.files import FileName, new_file, usable_target
 from stark_ref.running.parallel import ordered_map
 from stark_ref.tables.columns import Column, given_inputs
 from stark_ref.tables.dialects import DIALECTS, dialect_of
@@ -27,9 +25,9 @@ _LARGEST_INTEGER = 2**31 - 1
 
 
 def export_table(
-    source: str | os.PathLike[str],
+    source: FileName,
     format: str | None = None,
-    path: str | os.PathLike[str] | None = None,
+    path: FileName | None = None,
     *,
     name: str = "stark_ref",
     columns: str | Iterable[str] = (),
@@ -57,7 +55,7 @@ def export_table(
             raise InputError(f"the {what} must be one of {', '.join(choices)}, not {choice!r:.40}")
     if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
         raise InputError(f"the name must be a C identifier that starts with a letter, not {name!r}")
-    chosen = _chosen(columns)
+    chosen = [Column.parse(text, [*VALUE_FIELDS, *INPUT_FIELDS]) for text in listed_names(columns)]
     if chosen and format in ("csv", "npz"):
         conditions = conditions and any(re.search("condition|slope", each.field or "") for each in chosen)
     lacking = 0
@@ -68,37 +66,23 @@ def export_table(
             lacking += not each.is_whole
             yield each
 
-    with _opened_output(path, source, force, format == "npz") as write, tempfile.TemporaryFile() as copy:
-        layout = _survey(source, copy, chosen, precision, name, keeps_inputs=format == "json")
-        copy.seek(0)
-        rows = (read_row(*json.loads(line)) for line in copy)
+    with _opened_output(path, source, force, format == "npz") as write:
+        reader = TableReader(source)
+        layout = _survey(reader, chosen, precision, name, keeps_inputs=format == "json")
         compute = partial(entry, layout=layout, conditions=conditions, budget=budget)
-        with closing(ordered_map(compute, rows, jobs=jobs, total=layout.rows)) as entries:
+        with closing(ordered_map(compute, reader, jobs=jobs, total=layout.rows)) as entries:
             for piece in DIALECTS[format](layout, counted(entries)):
                 write(piece)
     return lacking
 
 
-def _chosen(columns: str | Iterable[str]) -> list[Column]:
-    texts = [
-        text for each in ([columns] if isinstance(columns, str) else columns) for text in each.split(",")
-    ]
-    return [Column.parse(text, [*VALUE_FIELDS, *INPUT_FIELDS]) for text in texts]
-
-
 def _survey(
-    source: str | os.PathLike[str],
-    copy: IO[bytes],
-    chosen: Sequence[Column],
-    precision: str,
-    name: str,
-    keeps_inputs: bool,
+    reader: TableReader, chosen: list[Column], precision: str, name: str, keeps_inputs: bool
 ) -> Layout:
-    """Read to the end, so that nothing is exported from a damaged table; keep the checked rows on disk.
+    """Read to the end, so that nothing is exported from a damaged table.
 
     An export that is read back as records `keeps_inputs`, as one that is left out would get its default.
     """
-    reader = TableReader(source)
     given: set[str] = set()
     held: set[str] = set()
     possible: set[str] = set()
@@ -107,12 +91,12 @@ def _survey(
         _check_exportable(row)
         given.update(given_inputs(row))
         held.update(row.values)
-        possible.update(name for kind in KINDS if kind.accepts(row.inputs) for name in kind.columns)
+        if kind := find_kind(row.inputs):
+            possible.update(kind.columns)
         longest_text = max([longest_text, *(len(x) for x in row.inputs.values() if isinstance(x, str))])
-        copy.write(json.dumps([row.record, row.line]).encode() + b"\n")
         rows += 1
     if not rows:
-        raise InputError(f"{os.fspath(source)} has no rows")
+        raise InputError(f"{reader.path} has no rows")
     if both := given & held:
         raise InputError(f"{both.pop()} is an input of some rows and a value of others; export them apart")
     chosen = _completed(chosen, given, held | possible)
@@ -151,7 +135,7 @@ def _check_exportable(row: Row) -> None:
 
 @contextmanager
 def _opened_output(
-    path: str | os.PathLike[str] | None, source: str | os.PathLike[str], force: bool, is_binary: bool
+    path: FileName | None, source: FileName, force: bool, is_binary: bool
 ) -> Iterator[Callable[[bytes], object]]:
     if path is None or path in ("-", "/dev/stdout"):
         if is_binary:

@@ -23,7 +23,8 @@ def json_values(text: str, decoder: json.JSONDecoder) -> Iterator[tuple[int, str
         try:
             value, end = decoder.raw_decode(text, start)
         except (ValueError, RecursionError) as error:
-            value, end = _plain(error), text.find("\n", start) % (len(text) + 1)
+            value, end = _plain(error), text.find("\n", start)
+            end = len(text) if end < 0 else end
         yield line, text[start:end], value
 
 

@@ -1,7 +1,6 @@
 """A whole table in memory, with look-up by inputs."""
 
 import math
-import os
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, overload
@@ -9,8 +8,9 @@ from typing import TYPE_CHECKING, Any, overload
 from stark_ref.arithmetic.binary import FORMATS, nearest_double
 from stark_ref.arithmetic.exact import Number, fraction
 from stark_ref.errors import InputError, needs_extra
-from stark_ref.quantities import KINDS, exact_inputs
+from stark_ref.quantities import exact_inputs, find_kind
 from stark_ref.records import Inputs, Record, Row, spelled_inputs
+from stark_ref.running.files import FileName
 from stark_ref.tables.reader import TableReader
 
 if TYPE_CHECKING:
@@ -84,17 +84,13 @@ class Table(Sequence[Row]):
             wanted |= {name: fraction(held.holding(x, name)) for name, x in _real(wanted).items()}
         if (row := self._by_inputs.get(_key(wanted))) is not None:
             return row
-        raise MissingRowError(f"the table has no row with {_shown(wanted)}{self._near_miss(wanted)}")
-
-    def _near_miss(self, wanted: Inputs) -> str:
-        doubles = _doubles(wanted)
-        for row in self._rows:
-            if _doubles(row.inputs) == doubles:
-                return f"; it has {_shown(row.inputs)}. A float is its exact binary value: pass text instead"
-        return ""
+        message, doubles = f"the table has no row with {_shown(wanted)}", _doubles(wanted)
+        if near := next((row.inputs for row in self._rows if _doubles(row.inputs) == doubles), None):
+            message += f"; it has {_shown(near)}. A float is its exact binary value: pass text instead"
+        raise MissingRowError(message)
 
 
-def load_table(path: str | os.PathLike[str]) -> Table:
+def load_table(path: FileName) -> Table:
     """Read a table, or a file of bare records. A cut, edited or unfinished table is refused.
 
     >>> table = load_table("certificates/paper-range.jsonl")
@@ -121,7 +117,7 @@ def _error_of_double(row: Row, name: str) -> float | None:
 
 
 def _key(inputs: Inputs) -> frozenset[tuple[str, Any]]:
-    kind = next((kind for kind in KINDS if kind.accepts(inputs)), None)
+    kind = find_kind(inputs)
     return frozenset((kind.with_defaults(inputs) if kind else inputs).items())
 
 

@@ -37,12 +37,12 @@ class TableReader:
         self._heeds_units = heeds_units  # whether the caller looks at a unit that a value states
         self.path = os.fspath(path)
         self.header: Record | None = None
+        self._text: str | None = None  # It is kept, since a pipe cannot be read again.
 
     def __iter__(self) -> Iterator[Row]:
-        self.header = None
-        seals = _Seals()
-        rows = 0
-        for line, spelling, value in _unpacked(json_values(_text_of(self.path), _DECODER)):
+        self._text = self._text or _text_of(self.path)
+        seals, rows = _Seals(), 0
+        for line, spelling, value in _unpacked(json_values(self._text, _DECODER)):
             try:
                 row = self._take(line, spelling, value, seals)
             except InputError as error:
@@ -138,8 +138,9 @@ def _text_of(path: str) -> str:
             if file.read(1):
                 raise InputError(f"{path} is past a pipe's limit of {_LONGEST_STREAM} bytes")
     except OSError as error:
-        unfinished = isinstance(error, FileNotFoundError) and os.path.exists(f"{path}.partial")
-        hint = f"; {path}.partial is unfinished, and the command that began it carries on" * unfinished
+        hint = ""
+        if isinstance(error, FileNotFoundError) and os.path.exists(f"{path}.partial"):
+            hint = f"; {path}.partial is unfinished, and the command that began it carries on"
         raise InputError(f"cannot read {path}: {error.strerror or error}{hint}") from None
     text = decoded(data).replace("\r\n", "\n").replace("\r", "\n")
     array = re.fullmatch(r"(\s*)\[(.*)\]\s*", text, re.DOTALL)

@@ -30,7 +30,7 @@ class Quad:
     def hex(self) -> str:
         exponent = binary_exponent(self.number) - 1
         digits = f"{int(abs(self.number) * dyadic(1, BINARY128.bits - 1 - exponent)):x}"
-        return f"{'-' * (self.number < 0)}0x1.{digits[1:]}p{exponent:+d}"
+        return f"{'-' if self.number < 0 else ''}0x1.{digits[1:]}p{exponent:+d}"
 
 
 def nearest(number: Rational, precision: Format) -> float | Quad:

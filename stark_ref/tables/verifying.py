@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from stark_ref.errors import InputError, needs_extra
 from stark_ref.quantities import COLUMNS, CONVENTIONS, INPUTS
 from stark_ref.records import Row, read_number
+from stark_ref.running.files import FileName
 from stark_ref.running.parallel import ordered_map
 from stark_ref.tables.columns import Column
 from stark_ref.tables.reader import TableReader
@@ -21,10 +22,7 @@ if TYPE_CHECKING:
 
 
 def verify(
-    path: str | os.PathLike[str],
-    *,
-    jobs: int | None = None,
-    found: Callable[["Finding"], object] | None = None,
+    path: FileName, *, jobs: int | None = None, found: Callable[["Finding"], object] | None = None
 ) -> "Verification":
     """Prove each row of a table, of bare records or of a JSON export again, on Arb.
 
@@ -69,15 +67,8 @@ def _judged(row: Row) -> tuple[int, str, "Judgement"]:
     from stark_ref.verifier.claims import Notation, judge_record
 
     inputs = ", ".join(f"{name} = {value!s:.60}" for name, value in row.record["inputs"].items())
-    return (
-        row.line,
-        inputs,
-        judge_record(
-            row.record,
-            row.inputs,
-            Notation(partial(read_number, name="each number"), _unit, {*INPUTS, *COLUMNS}),
-        ),
-    )
+    notation = Notation(partial(read_number, name="each number"), _unit, {*INPUTS, *COLUMNS})
+    return row.line, inputs, judge_record(row.record, row.inputs, notation)
 
 
 def _unit(name: str, text: str) -> tuple[Fraction, Fraction]:

@@ -9,7 +9,7 @@ from contextlib import suppress
 import pytest
 
 from stark_ref import InputError, export_table
-from stark_ref.quantities import INPUTS, KINDS
+from stark_ref.quantities import INPUTS, KINDS, compute_record
 
 STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
 ORBITALS = " + ".join(f"{j + 1}/7*parabolic:{j % 3},{j // 3},0" for j in range(9))
@@ -124,3 +124,11 @@ def test_a_value_that_cannot_be_narrowed_is_rounded_from_its_midpoint(command, t
     assert (outcome.status, rounding) == (0, {"single": "proved", "double": "midpoint"}[precision])
     assert (float(omega), float(population)) == pytest.approx((0.4 * 27.211386, 0.23158817), rel=1e-7)
     assert 3e-10 <= float(error) < 3.1e-10
+
+
+def test_a_wavelength_does_not_get_the_slope_of_its_energy(command, tmp_path):
+    inputs = {"F": "1/100", "W": "1/50", "initial": "1s", "polarisation": "z"}
+    (tmp_path / "t").write_text(json.dumps(compute_record(inputs, ["omega"], digits=3)))
+    columns = "omega_slope[Ry],omega_slope[nm]"
+    outcome = command("export", tmp_path / "t", "--columns", columns, "--jobs", 1)
+    assert outcome.out.splitlines()[1] == "2.0,"

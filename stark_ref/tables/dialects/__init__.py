@@ -8,13 +8,15 @@ from stark_ref.tables.dialects.data import csv_table, json_document, numpy_archi
 from stark_ref.tables.dialects.fortran import fortran_module
 
 DIALECTS = {
-    "csv": csv_table, "json": json_document, "c": c_header, "fortran": fortran_module, "npz": numpy_archive,
-}  # fmt: skip
-_SUFFIXES = {
-    ".csv": "csv", ".json": "json", ".npz": "npz",
-    **dict.fromkeys((".h", ".hpp", ".c", ".cuh"), "c"),
-    **dict.fromkeys((".f90", ".f95", ".f03", ".f08"), "fortran"),
-}  # fmt: skip
+    "csv": csv_table,
+    "json": json_document,
+    "c": c_header,
+    "fortran": fortran_module,
+    "npz": numpy_archive,
+}
+_SUFFIXES = {".csv": "csv", ".json": "json", ".npz": "npz"}
+_SUFFIXES |= dict.fromkeys((".h", ".hpp", ".c", ".cuh"), "c")
+_SUFFIXES |= dict.fromkeys((".f90", ".f95", ".f03", ".f08"), "fortran")
 
 
 def dialect_of(path: str | os.PathLike[str] | None) -> str | None:

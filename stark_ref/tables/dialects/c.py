@@ -107,11 +107,8 @@ def c_header(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
 
 
 def _for_gpu(layout: Layout) -> str:
-    return (
-        "0 /* GPUs lack quads */"
-        if layout.precision == "quad"
-        else "defined(__CUDACC__) || defined(__HIPCC__)"
-    )
+    is_quad = layout.precision == "quad"
+    return "0 /* GPUs lack quads */" if is_quad else "defined(__CUDACC__) || defined(__HIPCC__)"
 
 
 def _top(layout: Layout) -> str:
@@ -129,7 +126,7 @@ def _top(layout: Layout) -> str:
     return _TOP.format(
         name=name,
         NAME=macro,
-        preamble=_QUAD.format(name=name, NAME=macro) * (layout.precision == "quad"),
+        preamble=_QUAD.format(name=name, NAME=macro) if layout.precision == "quad" else "",
         rows=layout.rows,
         value_member=f"{real} value;",
         members="\n".join(members).replace("    const char *operator;", _OPERATOR),
@@ -152,7 +149,7 @@ def _rounded(item: Any, kind: type, layout: Layout) -> str:
         parts = (f"{Quad(part).hex()}L" if part else "0" for part in (high, (item.number - high) * 2**64))
         return f"{layout.name.upper()}_QUAD({', '.join(parts)}) /* {item} */"
     if kind is float and item is not None and math.isfinite(item):
-        return f"{item.hex()}{'f' * (layout.precision == 'single')} /* {item!r} */"
+        return f"{item.hex()}{'f' if layout.precision == 'single' else ''} /* {item!r} */"
     return _literal(item, kind)
 
 

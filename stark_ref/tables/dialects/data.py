@@ -15,9 +15,9 @@ from stark_ref.tables.entries import INPUT_FIELDS, VALUE_FIELDS, Entry, Layout, 
 def csv_table(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
     """A name alone heads the column of its rounded value. Only an orbital's commas ever need quoting."""
     columns = _flat_columns(layout)
-    yield csv_line(each.heading if isinstance(each, Column) else each for each in columns).encode()
+    yield csv_line(each.heading for each in columns).encode()
     for entry in entries:
-        yield csv_line(_flat_cell(entry, each) for each in columns).encode()
+        yield csv_line(_flat_cell(layout, entry, each) for each in columns).encode()
 
 
 def numpy_archive(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
@@ -27,18 +27,15 @@ def numpy_archive(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
 
     held: Any = {"single": numpy.float32, "double": float, "quad": str}[layout.precision]
     rows, arrays = list(entries), dict[str, Any]()
-    kind: Any
     for column in _flat_columns(layout):
-        if not isinstance(column, Column):
-            name, kind = column, str if column == "error" else int
-        elif column.field:
-            name, kind = column.identifier, VALUE_FIELDS.get(column.field, str)
-        else:
-            kind = input_type(column) if column.is_input else float
-            name, kind = column.identifier, held if kind is float else kind
-        cells = (_flat_cell(entry, column) for entry in rows)
+        kind: Any = {"error": str, layout.exact_inputs_title: int}.get(column.name)
+        if column.field:
+            kind = VALUE_FIELDS.get(column.field, str)
+        elif kind is None:
+            kind = input_type(column) if column.is_input and input_type(column) is not float else held
+        cells = (_flat_cell(layout, entry, column) for entry in rows)
         lacking = {str: "", int: 0}.get(kind, math.nan)
-        arrays[name] = numpy.array([lacking if cell is None else kind(cell) for cell in cells], kind)
+        arrays[column.identifier] = numpy.array([lacking if x is None else kind(x) for x in cells], kind)
     archive = io.BytesIO()
     numpy.savez_compressed(archive, **arrays)
     yield archive.getvalue()
@@ -49,28 +46,23 @@ def json_document(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
 
     def plain(item: Any) -> Any:
         if isinstance(item, dict):
-            keys = (key.title if isinstance(key, Column) else key for key in item)
-            return {
-                layout.precision if key == "value" else key: plain(x)
-                for key, x in zip(keys, item.values(), strict=True)
-            }
+            return {layout.precision if key == "value" else key: plain(x) for key, x in item.items()}
         return None if isinstance(item, float) and not math.isfinite(item) else item
 
-    yield _line(f'{{"source": {json.dumps(layout.header)},\n "rows": [')
+    yield f'{{"source": {json.dumps(layout.header)},\n "rows": [\n'.encode()
     for number, entry in enumerate(entries, 1):
         row = {
-            "inputs": entry.inputs,
+            "inputs": {column.title: plain(x) for column, x in entry.inputs.items()},
             layout.exact_inputs_title: entry.inputs_are_exact,
-            "values": entry.values,
+            "values": {column.title: plain(x) for column, x in entry.values.items()},
             "error": entry.error,
         }
-        yield _line(
-            "  " + json.dumps(plain(row), allow_nan=False, default=str) + "," * (number < layout.rows)
-        )
-    yield _line("]}")
+        comma = "," if number < layout.rows else ""
+        yield f"  {json.dumps(row, allow_nan=False, default=str)}{comma}\n".encode()
+    yield b"]}\n"
 
 
-def _flat_columns(layout: Layout) -> list[Column | str]:
+def _flat_columns(layout: Layout) -> list[Column]:
     if layout.chosen:
         return list(layout.chosen)
     reals = [column for column in layout.inputs if input_type(column) is float]
@@ -78,21 +70,15 @@ def _flat_columns(layout: Layout) -> list[Column | str]:
     return [
         *layout.inputs,
         *layout.values,
-        layout.exact_inputs_title,
+        Column(layout.exact_inputs_title),
         *(column._replace(field=field) for column in reals for field in INPUT_FIELDS),
         *(column._replace(field=field) for column in layout.values for field in details),
-        "error",
+        Column("error"),
     ]
 
 
-def _flat_cell(entry: Entry, column: Column | str) -> Any:
-    if isinstance(column, Column):
-        return entry.cell(column)
-    if column == "error":
+def _flat_cell(layout: Layout, entry: Entry, column: Column) -> Any:
+    if column.name == "error":
         # The leading word keeps a spreadsheet from taking the message for a formula.
         return entry.error and "unproved: " + re.sub(r'[^ -~]|[,;"#]', " ", entry.error)
-    return int(entry.inputs_are_exact)
-
-
-def _line(text: str) -> bytes:
-    return f"{text}\n".encode()
+    return int(entry.inputs_are_exact) if column.name == layout.exact_inputs_title else entry.cell(column)

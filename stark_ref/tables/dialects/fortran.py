@@ -111,8 +111,9 @@ def _members(columns: list[Column]) -> dict[Column, str]:
     """Fortran is blind to letter case, so V after v is V_value, and z after Z is z_input."""
     members: dict[Column, str] = {}
     for column in columns:
-        clashes = column.identifier.lower() in map(str.lower, members.values())
-        members[column] = column.identifier + ("_input" if column.is_input else "_value") * clashes
+        members[column] = column.identifier
+        if list(map(str.lower, members.values())).count(column.identifier.lower()) > 1:
+            members[column] += "_input" if column.is_input else "_value"
     return members
 
 
@@ -128,5 +129,5 @@ def _literal(item: Any, kind: type, real: str) -> str:
     if kind is int:
         return str(item or 0)
     if isinstance(item, float) and math.isinf(item):
-        return f"{'-' * (item < 0)}huge(1.0_{real})"
+        return f"{'-' if item < 0 else ''}huge(1.0_{real})"
     return f"{0.0 if item is None else item}_{real}"
