@@ -32,7 +32,7 @@ class Plot:
 
     def __init__(self, name: str, figure: "Figure", data: "Data") -> None:
         self.name, self.figure, self._data = name, figure, data
-        self.columns, self.shortfall = data.columns, data.shortfall
+        self.columns, self.shortfall = tuple(data.cells), data.shortfall
 
     def __getitem__(self, column: str) -> "Array":
         if column not in self.columns:
@@ -54,7 +54,7 @@ class Plot:
             saving.save_figure(self.figure, path, resolution(dpi), force)
 
     def __repr__(self) -> str:
-        return f"<Plot {self.name}: {len(self._data.rows)} rows of {', '.join(self.columns)}>"
+        return f"<Plot {self.name}: {len(self._data.cells['F'])} rows of {', '.join(self.columns)}>"
 
     def _repr_png_(self) -> bytes:
         return saving.rendered(self.figure, "png", _SCREEN_DPI)
@@ -86,24 +86,24 @@ def plot(
 
     from stark_ref.figures.request import Request
 
-    recipe = resolve_name(f"stark_ref.figures.recipes.{listing.recipe}")
+    compute = resolve_name(f"stark_ref.figures.recipes.{listing.recipe}")
+    draw = resolve_name(f"stark_ref.figures.recipes.{listing.recipe.replace(':', ':draw_')}")
     request = Request({**listing.defaults, **given}, points, jobs, budget)
-    display = request.display(
-        [name for text in ([unit] if isinstance(unit, str) else unit) for name in text.split(",")]
-    )
-    data = replace(recipe.compute(request), display=display)
-    data = data.plus(_atom_columns(request.atom, data.cells("F")))
+    texts = [unit] if isinstance(unit, str) else unit
+    display = request.display([name for text in texts for name in text.split(",")])
+    data = compute(request)
+    data = replace(data, cells=data.cells | _atom_columns(request.atom, data.cells["F"]), display=display)
     picture = Figure(figsize=(7, 4.4), layout="constrained")
-    recipe.draw(picture, data)
+    draw(picture, data)
     if atom := " ".join(request.atom.arguments).replace(" --", ", ").removeprefix("--"):
         picture.text(0.005, 0.01, atom, fontsize="x-small")
     return Plot(listing.name, picture, data)
 
 
-def _atom_columns(atom: Atom, fields: list[Any]) -> dict[str, Any]:
+def _atom_columns(atom: Atom, fields: list[Any]) -> dict[str, list[Any]]:
     """Those that hydrogen with a fixed nucleus does without. F is the effective field."""
     scales = {"Z": atom.charge, "mass": atom.mass, "field_factor": atom.field_factor}
-    columns: dict[str, Any] = {name: fraction(x) for name, x in scales.items() if x != 1}
+    columns = {name: [fraction(x)] * len(fields) for name, x in scales.items() if x != 1}
     if atom.field_factor != 1:
         applied = {F: fraction(atom.applied_field(F)) for F in set(fields)}
         columns[APPLIED] = [applied[F] for F in fields]

@@ -51,13 +51,8 @@ class Display:
 
     def label(self, words: str, column: str) -> str:
         power = self.unit(column).power
-        words = (
-            words
-            if power == 1
-            else "wavelength"
-            if power < 0
-            else f"intensity at the peak {words.removeprefix('peak ')}"
-        )
+        if power != 1:
+            words = "wavelength" if power < 0 else f"intensity at the peak {words.removeprefix('peak ')}"
         return f"{words} ({self.unit_name(column)})"
 
     def equation(self, column: str, value: Any, digits: int = 6) -> str:

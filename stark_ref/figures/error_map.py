@@ -51,9 +51,8 @@ def _draw(figure: "Figure", axes: "Axes", quantity: str, best_first: Sequence["J
         axes.scatter(xs, ys, s=40, color="orange")
         axes.set_ylabel(_ERROR)
     if failed := [(x, y) for x, y, each in zip(xs, ys, comparisons, strict=True) if each.passed is False]:
-        axes.scatter(
-            [x for x, _ in failed], [y for _, y in failed], s=14, marker="x", color="black", linewidths=0.8
-        )
+        failed_xs, failed_ys = zip(*failed, strict=True)
+        axes.scatter(failed_xs, failed_ys, s=14, marker="x", color="black", linewidths=0.8)
 
 
 def _varying(rows: Sequence["PrintedRow"]) -> tuple[list[str], list[str]]:
@@ -63,13 +62,10 @@ def _varying(rows: Sequence["PrintedRow"]) -> tuple[list[str], list[str]]:
     varying = [name for name in names if counts[name] > 1] or list(names)[:1]
     reals = sorted((name for name in varying if INPUTS[name].is_real), key=lambda name: -counts[name])
     labels = [name for name in varying if name not in reals]
-    first, second, *_ = (
-        *([name] for name in reals[:1]),
-        *filter(None, [labels]),
-        *([name] for name in reals[1:]),
-        [],
-    )
-    return first, second
+    choices = [[name] for name in reals]
+    if labels:
+        choices.insert(1, labels)
+    return choices[0], choices[1] if len(choices) > 1 else []
 
 
 def _positions(axes: "Axes", side: str, names: list[str], rows: Sequence["PrintedRow"]) -> list[float]:

@@ -3,21 +3,20 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property, partial
 from itertools import product
-from typing import Any, NamedTuple, TypeVar
-
-from matplotlib.figure import Figure
+from typing import Any
 
 from stark_ref import units
-from stark_ref.arithmetic.exact import Number, exact, fraction, integer, is_array, rational_text, unboxed
+from stark_ref.arithmetic.exact import exact, fraction, integer, is_array, rational_text, unboxed
 from stark_ref.arithmetic.ranges import Points, integers, numbers
 from stark_ref.arithmetic.refinement import bits_for
 from stark_ref.atom import Atom
+from stark_ref.eigenstates import Eigenstate, eigenstate
 from stark_ref.errors import InputError
 from stark_ref.figures.catalogue import ATOM, LIGHT, flag
-from stark_ref.figures.data import DIGITS, Data
+from stark_ref.figures.data import DIGITS, Block
 from stark_ref.figures.drawing import DIMENSIONS, Display
-from stark_ref.figures.grids import PlotAxis
 from stark_ref.resonances.api import quick_resonance
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.result import Resonance
@@ -26,8 +25,6 @@ from stark_ref.running.parallel import ordered_map
 from stark_ref.states.planning import state_plan, survey
 from stark_ref.states.problem import Problem
 
-Result = TypeVar("Result")
-
 MOST_ROWS = 10**6
 MOST_CURVES = 40
 MOST_PANELS = 6
@@ -35,6 +32,20 @@ _LARGEST = 10**100
 _RESOLUTION = Fraction(1, 10**12)  # an axis is drawn in doubles
 _LEAST_STATE_SECONDS = 0.004
 _WIDTH_SECONDS = 30  # No picture shows a width of 1e-10000.
+
+
+@dataclass(frozen=True)
+class PlotAxis:
+    """An axis. Its points are listed only when `grid` is read, so that a long one can be refused first."""
+
+    given: Points
+    low: Fraction
+    high: Fraction
+    points: int
+
+    @cached_property
+    def grid(self) -> list[Fraction]:
+        return sorted(map(fraction, self.given))
 
 
 @dataclass(frozen=True)
@@ -52,6 +63,9 @@ class Request:
     def light(self) -> dict[str, Any]:
         """The keywords that name the atom, its initial state and the polarisation."""
         return {name: self.options[name] for name in LIGHT}
+
+    def state(self, F: Fraction, W: Fraction, n: int, m: int = 0, digits: int = DIGITS) -> Eigenstate:
+        return eigenstate(F, W, n, m, digits, budget=self.budget)
 
     def pole(self, applied: Fraction, labels: Labels, digits: int = DIGITS) -> Resonance:
         atom = {name: self.options[name] for name in ATOM}
@@ -91,26 +105,30 @@ class Request:
         self,
         name: str,
         points: int,
-        default: Sequence[Number] = (),
+        default: Sequence[float] = (),
         least: int | None = None,
         log: bool = False,
     ) -> PlotAxis:
         """An axis, as a:b or a:b:k, with or without :log. Without k or --points, k is `points`."""
-        fields = _text(default if self.options[name] is None else self.options[name], name, ":").split(":")
-        suffix = [fields.pop()] if _is_logarithmic(fields[-1]) else ["log"] * log
+        given = list(map(rough, default)) if self.options[name] is None else self.options[name]
+        fields = _text(given, name, ":").split(":")
+        if _is_logarithmic(fields[-1]):
+            suffix = [fields.pop()]
+        else:
+            suffix = ["log"] if log else []
         if len(fields) not in (2, 3) or "," in "".join(fields):
             raise InputError(
                 f"{flag(name)} is an axis of this figure: give its ends as a:b, or a:b:k for k points"
             )
         count = fields[2:] or [str(min(self.points or points, MOST_ROWS + 1))]  # `allow` refuses that many
-        span = PlotAxis(_points(":".join([*fields[:2], *count, *suffix]), name))
-        low, high = _drawable(span.low, name), _drawable(span.high, name)
+        axis = _points(":".join([*fields[:2], *count, *suffix]), name)
+        low, high = _drawable(min(axis.ends), name), _drawable(max(axis.ends), name)
         if least is not None and low < least:
             raise InputError(f"{flag(name)} must not go below {least}")
         if high - low <= _RESOLUTION * max(-low, high):
             hint = "; the figure `peak` zooms in on a resonance" if name == "W" else ""
             raise InputError(f"the ends of {flag(name)} must differ within 12 digits{hint}")
-        return span
+        return PlotAxis(axis, low, high, len(axis))
 
     def display(self, asked: Iterable[str]) -> Display:
         """The units that are asked for, and else those that the options are given in."""
@@ -129,7 +147,7 @@ class Request:
         if units.RATE in wanted:
             chosen["Gamma"] = wanted[units.RATE][0]
         logarithmic = [name for name, text in texts.items() if _is_logarithmic(text.rpartition(":")[2])]
-        return Display(chosen, logarithmic + ["omega"] * ("photon_energy" in logarithmic))
+        return Display(chosen, ["omega" if name == "photon_energy" else name for name in logarithmic])
 
     def allow(self, rows: int, seconds_each: float) -> None:
         """Refuse a figure that is too long, before any work."""
@@ -144,27 +162,28 @@ class Request:
         costs = (state_plan(each, survey(each, bits), bits).cost.seconds for each in problems)
         return max(_LEAST_STATE_SECONDS, *costs)
 
-    def map(self, function: Callable[[Any], Result], items: Sequence[Any], label: str) -> list[Result]:
-        return list(ordered_map(function, items, jobs=self.jobs, label=label))
+    def map(self, function: Callable[..., Block], work: Iterable[tuple[Any, ...]], label: str) -> list[Block]:
+        """function(request, *arguments) for each piece of work, on the cores."""
+        return list(ordered_map(partial(self._call, function), list(work), jobs=self.jobs, label=label))
+
+    def _call(self, function: Callable[..., Block], arguments: tuple[Any, ...]) -> Block:
+        return function(self, *arguments)
 
     def _single(self, name: str) -> Any:
         return _few(_points(self.options[name], name), name, most=1)[0]
 
 
-class Recipe(NamedTuple):
-    """A figure: how to compute its numbers, and how to draw them."""
-
-    compute: Callable[[Request], Data]
-    draw: Callable[[Figure, Data], None]
+def rough(value: float) -> Fraction:
+    """Two digits, as for the end of an axis."""
+    return Fraction(f"{value:.2g}")
 
 
 def _points(given: Any, name: str) -> Points:
     if name not in DIMENSIONS:
         return numbers(given, flag(name))
     # As one text, a unit on the last item of a list holds for all.
-    return DIMENSIONS[name].points(
-        _text(given, name, ",") if isinstance(given, list | tuple) else given, flag(name)
-    )
+    text = _text(given, name, ",") if isinstance(given, list | tuple) else given
+    return DIMENSIONS[name].points(text, flag(name))
 
 
 def _text(given: Any, name: str, separator: str) -> str:

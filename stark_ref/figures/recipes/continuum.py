@@ -1,36 +1,30 @@
 """The paper's figures 4, 6 and 7: curves against W, whose energies crowd at the resonances."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
-from functools import partial
-from itertools import compress, product
+from itertools import product
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from stark_ref.eigenstates import eigenstate
-from stark_ref.figures.data import DIGITS, CsvRow, Data
+from stark_ref.figures.data import DIGITS, Block, Data
 from stark_ref.figures.drawing import DETUNING, legend, looks
-from stark_ref.figures.request import MOST_PANELS, Recipe, Request
-from stark_ref.running.budget import Budget
+from stark_ref.figures.request import MOST_PANELS, Request
 from stark_ref.spectra.overlap import overlap
 from stark_ref.spectra.peaks import CORE, resolving_energies
-
-Values = Callable[[Fraction, Fraction, int, Budget], CsvRow]
 
 _ENERGY = "energy $W$"
 _STATES_PER_OVERLAP = 2.5  # in cost
 _DECADES_BELOW, _DECADES_ABOVE = 8, 3  # of the background
 
 
-def _phase(request: Request) -> Data:
+def phase(request: Request) -> Data:
     """Figure 4: the phase shift and u0 against the energy; below, both across the sharpest peak."""
-    return _curves(request, [request.field()], [request.whole("n")], ("delta", "u0"), _phase_at, cost=1)
+    return _curves(request, [request.field()], [request.whole("n")], _phase_at, cost=1)
 
 
-def _draw_phase(figure: Figure, data: Data) -> None:
+def draw_phase(figure: Figure, data: Data) -> None:
     zoomed = _across_peak(data)
     figure.set_size_inches(9, 6 if zoomed else 3.6)
     figure.suptitle(data.named("F", "n"))
@@ -58,19 +52,17 @@ def _pair(left: Axes, right: Axes, data: Data, column: str) -> None:
     right.set_ylim(bottom=0)
 
 
-def _phase_at(F: Fraction, W: Fraction, n: int, budget: Budget) -> CsvRow:
-    state = eigenstate(F, W, n, digits=DIGITS, budget=budget)
-    return state.delta, state.u0
+def _phase_at(request: Request, F: Fraction, W: Fraction, n: int) -> Block:
+    state = request.state(F, W, n)
+    return {"F": F, "W": W, "n": n, "delta": state.delta, "u0": state.u0}
 
 
-def _amplitudes(request: Request) -> Data:
+def amplitudes(request: Request) -> Data:
     """Figure 6: the spectral amplitudes of the 1s state."""
-    return _curves(
-        request, [request.field()], request.wholes("n"), ("A",), _amplitude_at, _STATES_PER_OVERLAP
-    )
+    return _curves(request, [request.field()], request.wholes("n"), _amplitude_at, _STATES_PER_OVERLAP)
 
 
-def _draw_amplitudes(figure: Figure, data: Data) -> None:
+def draw_amplitudes(figure: Figure, data: Data) -> None:
     axes = figure.add_subplot(ylabel="spectral amplitude $A_n$ (a.u.)")
     axes.set_title(data.named("F"))
     curves = data.by("n")
@@ -92,14 +84,14 @@ def _draw_amplitudes(figure: Figure, data: Data) -> None:
     legend(axes)
 
 
-def _log_amplitude(request: Request) -> Data:
+def log_amplitude(request: Request) -> Data:
     """Figure 7: |A_0| on a logarithmic scale; beside it, the peaks that the paper has to cut off."""
     return _curves(
-        request, request.fields(MOST_PANELS), [request.whole("n")], ("A",), _amplitude_at, _STATES_PER_OVERLAP
+        request, request.fields(MOST_PANELS), [request.whole("n")], _amplitude_at, _STATES_PER_OVERLAP
     )
 
 
-def _draw_log_amplitude(figure: Figure, data: Data) -> None:
+def draw_log_amplitude(figure: Figure, data: Data) -> None:
     curves, size = data.by("F"), f"$|A_{{{data.first('n')}}}|$ (a.u.)"
     peaks = [_across_peak(curve) for curve in curves]
     whole, *zoom = figure.subplots(1, 2, width_ratios=(2, 1)) if any(peaks) else [figure.add_subplot()]
@@ -122,34 +114,27 @@ def _draw_log_amplitude(figure: Figure, data: Data) -> None:
 
 
 def _curves(
-    request: Request,
-    fields: list[Fraction],
-    ns: list[int],
-    columns: tuple[str, ...],
-    values: Values,
-    cost: float,
+    request: Request, fields: list[Fraction], ns: list[int], values: Callable[..., Block], cost: float
 ) -> Data:
     """A curve for each F and n, with the detuning from its sharpest peak. A point costs `cost` states."""
     span = request.span("W", points=241)
     seconds = cost * request.state_seconds(fields, (span.low, span.high), ns)
     request.allow(len(fields) * len(ns) * span.points, seconds)
-    work, detunings = [], []
+    work, widths, detunings = [], [], []
     for F, n in product(fields, ns):
         energies, peak = resolving_energies(F, n, span.grid, request.budget)
         work += [(F, W, n) for W in energies]
-        detunings += [(peak.half_width, peak.detuning(W)) if peak else (None, None) for W in energies]
+        widths += [peak.half_width if peak else None] * len(energies)
+        detunings += [peak.detuning(W) if peak else None for W in energies]
     request.allow(len(work), seconds)
-    rows = request.map(partial(_row, values, request.budget), work, "energies")
-    return Data(
-        ("F", "W", "n", *columns, "half_width", "detuning"),
-        [row + detuning for row, detuning in zip(rows, detunings, strict=True)],
-    )
+    curves = Data.of(*request.map(values, work, "energies"))
+    return Data(curves.cells | {"half_width": widths, "detuning": detunings})
 
 
 def _across_peak(curve: Data) -> Data | None:
     """The rows within CORE half-widths of the curve's sharpest peak, if it has one."""
-    rows = list(compress(curve.rows, np.abs(curve["detuning"]) < CORE + 0.01))
-    return replace(curve, rows=rows) if rows else None
+    rows = np.flatnonzero(np.abs(curve["detuning"]) < CORE + 0.01).tolist()
+    return curve.only(rows) if rows else None
 
 
 def _half_width(peak: Data) -> str:
@@ -163,14 +148,5 @@ def _background(curve: Data, column: str) -> float:
     return float(sizes[order][np.searchsorted(np.cumsum(widths[order]), widths.sum() / 50)])
 
 
-def _row(values: Values, budget: Budget, inputs: tuple[Fraction, Fraction, int]) -> CsvRow:
-    return *inputs, *values(*inputs, budget)
-
-
-def _amplitude_at(F: Fraction, W: Fraction, n: int, budget: Budget) -> CsvRow:
-    return (overlap(F, W, n, DIGITS, budget),)
-
-
-PHASE = Recipe(_phase, _draw_phase)
-AMPLITUDES = Recipe(_amplitudes, _draw_amplitudes)
-LOG_AMPLITUDE = Recipe(_log_amplitude, _draw_log_amplitude)
+def _amplitude_at(request: Request, F: Fraction, W: Fraction, n: int) -> Block:
+    return {"F": F, "W": W, "n": n, "A": overlap(F, W, n, DIGITS, request.budget)}

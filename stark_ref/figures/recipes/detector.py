@@ -12,8 +12,7 @@ from stark_ref.arithmetic.estimate import Estimate
 from stark_ref.arithmetic.exact import fraction
 from stark_ref.errors import InputError
 from stark_ref.figures.data import Data
-from stark_ref.figures.grids import rough
-from stark_ref.figures.request import Recipe, Request
+from stark_ref.figures.request import Request, rough
 from stark_ref.resonances.labels import Labels
 from stark_ref.spectra.detector import detector_image
 from stark_ref.spectra.downhill import saddle
@@ -23,13 +22,13 @@ _PIXELS = 701
 _POLE_DIGITS = 30
 
 
-def _compute(request: Request) -> Data:
+def detector(request: Request) -> Data:
     F, L = request.field(), request.number("distance")
     image = detector_image(F, **_energy(request, F), distance=L, **request.light, budget=request.budget)
-    span = request.span("rho", len(image.rho), (0, rough(1.05 * image.rho[-1])), least=0)
+    span = request.span("rho", len(image.rho), (0, 1.05 * image.rho[-1]), least=0)
     request.allow(span.points, _SECONDS_PER_POINT)
     light, rho = image.absorption, np.array(span.grid, float)
-    columns: dict[str, Any] = {name: fraction(x) for name, x in (("F", light.F), ("W", light.W))}
+    columns: dict[str, Any] = {"F": fraction(light.F), "W": fraction(light.W)}
     columns |= {"initial": str(light.initial), "polarisation": light.polarisation}
     if request.options["photon_energy"] is not None:
         columns["omega"] = request.number("photon_energy")
@@ -37,7 +36,7 @@ def _compute(request: Request) -> Data:
     for k, term in image.harmonics(rho).items():
         columns[f"cos_{k}" if k else "density"] = Estimate(term.value.real, term.parts)
         columns |= {f"sin_{k}": Estimate(-term.value.imag, term.parts)} if k else {}
-    return Data().plus(columns | {"status": "estimated"})
+    return Data.of(columns | {"status": "estimated"})
 
 
 def _energy(request: Request, F: Fraction) -> dict[str, Any]:
@@ -54,7 +53,7 @@ def _energy(request: Request, F: Fraction) -> dict[str, Any]:
     return {"W": Fraction(f"{found.S_R:.{_POLE_DIGITS}g}")}
 
 
-def _draw(figure: Figure, data: Data) -> None:
+def draw_detector(figure: Figure, data: Data) -> None:
     figure.set_size_inches(10, 4.6)
     screen, side = figure.subplots(1, 2, width_ratios=(1.15, 1))
     display, rho = data.display, data.shown("rho")
@@ -67,7 +66,7 @@ def _draw(figure: Figure, data: Data) -> None:
     across = np.linspace(-rho[-1], rho[-1], _PIXELS)
     radii, angles = np.hypot(across, across[:, None]), np.arctan2(across[:, None], across)
     waves = {"density": np.ones(1)}
-    for k in (int(name[4:]) for name in data.columns if name[:4] == "cos_" and name[4:].isdigit()):
+    for k in (int(name[4:]) for name in data.cells if name[:4] == "cos_" and name[4:].isdigit()):
         waves |= {f"cos_{k}": np.cos(k * angles), f"sin_{k}": np.sin(k * angles)}
     current: Any = sum(np.interp(radii, rho, data[name], 0, 0) * wave for name, wave in waves.items())
     # The colours follow the root of the current, so that the faint outer rings show.
@@ -81,6 +80,3 @@ def _draw(figure: Figure, data: Data) -> None:
     side.plot(rho, data["profile"] * float(unit.size / units.AREA.unit("Mb").size))
     side.set(ylabel=f"$d\\sigma/d\\rho$ (Mb per {display.unit_name('rho')})", ylim=(0, None))
     display.x_axis(side, "radius $\\rho$", "rho")
-
-
-DETECTOR = Recipe(_compute, _draw)

@@ -1,7 +1,6 @@
 """The paper's figures 8 to 10: Ψ after the field is switched on."""
 
 import math
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,41 +9,34 @@ from matplotlib.figure import Figure
 from stark_ref.arithmetic.estimate import Estimate
 from stark_ref.errors import InputError
 from stark_ref.evolution.api import Evolution
-from stark_ref.figures.data import CsvRow, Data
+from stark_ref.figures.data import Data, plane_columns, wave_columns
 from stark_ref.figures.drawing import legend, looks
-from stark_ref.figures.grids import rough
-from stark_ref.figures.request import Recipe, Request
+from stark_ref.figures.request import Request
 
-_COLUMNS = ("F", "n", "t", "x", "z", "re", "im", "radius")
 _SECONDS_PER_VALUE = 1e-4
 _FARTHEST_DEFAULT = 200
 _POINTS_PER_RADIAN = 1.3
 _SURFACE = {"color": "lightsteelblue", "linewidth": 0, "antialiased": False, "rasterized": True}
 
 
-def _arrival(request: Request) -> Data:
+def arrival(request: Request) -> Data:
     """Figure 8: the channels of Ψ arriving at a distant point, and the whole of it."""
     atom = _atom_of(request, request.options["initial"])
     ns, x, z = request.wholes("n"), request.number("x"), request.number("z")
     fall = math.sqrt(2 * math.hypot(x, z) / atom.F)
     pulse = 5 * atom.F ** (-2 / 3)
-    span = request.span("t", 601, (rough(max(fall - pulse, 0)), rough(fall + 2.5 * pulse)), least=0)
+    span = request.span("t", 601, (max(fall - pulse, 0), fall + 2.5 * pulse), least=0)
     request.allow(len(ns) * span.points, _SECONDS_PER_VALUE)
-    times = span.grid
-    estimates = {n: atom.psi(x, z, times, n) for n in ns}
-    rows = [row for n in ns for row in _rows_of(((atom.F, n, t, x, z) for t in times), estimates[n])]
-    whole = atom.psi(x, z, times)
-    value, radius = (np.tile(each, len(ns)) for each in (whole.value, whole.radius))
-    return Data(_COLUMNS, rows, _shortfall([*estimates.values(), whole])).plus(
-        {
-            "initial": str(atom.initial),
-            "whole_re": Estimate(value.real, {"all": radius}),
-            "whole_im": Estimate(value.imag, {"all": radius}),
-        }
-    )
+    channels = {n: atom.psi(x, z, span.grid, n) for n in ns}
+    whole = atom.psi(x, z, span.grid)
+    place = {"t": span.grid, "x": x, "z": z}
+    whole_re, whole_im = Estimate(whole.value.real, whole.parts), Estimate(whole.value.imag, whole.parts)
+    shared = {"initial": str(atom.initial), "whole_re": whole_re, "whole_im": whole_im}
+    blocks = ({"F": atom.F, "n": n, **place, **wave_columns(psi), **shared} for n, psi in channels.items())
+    return Data.of(*blocks, shortfall=_shortfall([*channels.values(), whole]))
 
 
-def _draw_arrival(figure: Figure, data: Data) -> None:
+def draw_arrival(figure: Figure, data: Data) -> None:
     figure.set_size_inches(9.5, 4)
     figure.suptitle(f"From {data.first('initial')}, {data.named('F', 'x', 'z')}")
     left, right = figure.subplots(1, 2)
@@ -63,26 +55,24 @@ def _draw_arrival(figure: Figure, data: Data) -> None:
         legend(axes, "upper right")
 
 
-def _snapshot(request: Request) -> Data:
+def snapshot(request: Request) -> Data:
     """Figures 9 and 10: one channel of Ψ over the plane y = 0, as a surface and from above."""
     atom, n, t, cut = _atom_of(request), request.whole("n"), request.number("t"), request.number("cut")
     if t < 0 or cut <= 0:
         raise InputError("-t must not be negative" if t < 0 else "--cut must be positive")
     front = min(float(20 + t / 4 + atom.F * t**2 / 2), _FARTHEST_DEFAULT)
-    side, downhill = rough(10 + 0.3 * front), (-15, rough(front))
+    side, downhill = 10 + 0.3 * front, (-15, front)
     ends = request.span("z", 2, downhill)
-    low, high = ends.low, ends.high
-    wave_number = math.sqrt(2 * atom.F * max(float(high), 0))
-    along = request.span("z", max(201, math.ceil(_POINTS_PER_RADIAN * wave_number * (high - low))), downhill)
+    radians = math.sqrt(2 * atom.F * max(float(ends.high), 0)) * (ends.high - ends.low)
+    along = request.span("z", max(201, math.ceil(_POINTS_PER_RADIAN * radians)), downhill)
     across = request.span("x", 101, (-side, side))
     request.allow(across.points * along.points, _SECONDS_PER_VALUE)
-    xs, zs = across.grid, along.grid
-    estimate = atom.psi(np.array(xs, float)[:, None], np.array(zs, float), t, n)
-    rows = _rows_of(((atom.F, n, t, x, z) for x, z in product(xs, zs)), estimate)
-    return Data((*_COLUMNS, "cut"), [(*row, cut) for row in rows], _shortfall([estimate]))
+    psi = atom.psi(np.array(across.grid, float)[:, None], np.array(along.grid, float), t, n)
+    block = {"F": atom.F, "n": n, "t": t, **plane_columns(across.grid, along.grid), **wave_columns(psi)}
+    return Data.of(block | {"cut": cut}, shortfall=_shortfall([psi]))
 
 
-def _draw_snapshot(figure: Figure, data: Data) -> None:
+def draw_snapshot(figure: Figure, data: Data) -> None:
     figure.set_size_inches(10, 4.2)
     figure.set_layout_engine("none")  # matplotlib 3.8 to 3.10.0 cannot lay out the surface's ticks
     grid = figure.add_gridspec(1, 2, left=0, right=0.92, bottom=0.12, top=0.9, wspace=0.25)
@@ -115,18 +105,9 @@ def _atom_of(request: Request, initial: str = "1s") -> Evolution:
     )
 
 
-def _rows_of(inputs: Any, estimate: Estimate) -> list[CsvRow]:
-    values = zip(inputs, estimate.value.ravel().tolist(), estimate.radius.ravel().tolist(), strict=True)
-    return [(*given, value.real, value.imag, radius) for given, value, radius in values]
-
-
 def _shortfall(estimates: list[Estimate]) -> str | None:
     if all(estimate.tolerance_met for estimate in estimates):
         return None
     worst = max(estimate.radius.max() for estimate in estimates)
     aim = estimates[0].tolerance
     return f"the figure is drawn, but its error reaches {worst:.2g}, past the tolerance {aim:g}"
-
-
-ARRIVAL = Recipe(_arrival, _draw_arrival)
-SNAPSHOT = Recipe(_snapshot, _draw_snapshot)

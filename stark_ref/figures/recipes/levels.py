@@ -2,8 +2,6 @@
 
 import math
 from fractions import Fraction
-from functools import partial
-from itertools import product
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,10 +13,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from stark_ref.arithmetic.estimate import Array
 from stark_ref.atom import APPLIED
 from stark_ref.errors import InputError
-from stark_ref.figures.data import CsvRow, Data
+from stark_ref.figures.data import Block, Data
 from stark_ref.figures.drawing import legend, looks
-from stark_ref.figures.grids import rough
-from stark_ref.figures.request import MOST_CURVES, Recipe, Request
+from stark_ref.figures.request import MOST_CURVES, PlotAxis, Request
 from stark_ref.resonances.api import check_inputs
 from stark_ref.resonances.labels import Labels, shell
 from stark_ref.resonances.planning import following_cost
@@ -29,18 +26,15 @@ _DECADES = 16
 _LABELS_PER_INCH = 8
 
 
-def _widths(request: Request) -> Data:
+def widths(request: Request) -> Data:
     """The widths of the resonances against the field."""
     shells = _shells(request)
     if request.options["F"] is not None and not request.span("F", 2, least=0).low:
         raise InputError("-F must stay above 0: the axis of the widths is logarithmic")
-    spans = [request.span("F", 41, _default_fields(N, request), log=True) for N in shells]
-    states = [labels for each in shells.values() for labels in each]
-    _allow_poles(request, states, spans[-1].high, spans[-1].points)
-    return _pole_data(request, [(each, span.grid) for each, span in zip(shells.values(), spans, strict=True)])
+    return _poles(request, {N: request.span("F", 41, _default_fields(N, request), log=True) for N in shells})
 
 
-def _draw_widths(figure: Figure, data: Data) -> None:
+def draw_widths(figure: Figure, data: Data) -> None:
     # The logarithm is drawn, since a width can be far below the least double.
     axes = figure.add_subplot(
         xlabel=data.display.label(_field_words(data), "F"),
@@ -59,23 +53,20 @@ def _draw_widths(figure: Figure, data: Data) -> None:
     legend(axes, "lower right")
 
 
-def _default_fields(N: int, request: Request) -> tuple[Fraction, Fraction]:
+def _default_fields(N: int, request: Request) -> tuple[float, float]:
     """From widths of about 1e-17 to past the top of the barrier, within the range of `resonance`."""
     unit = float(request.atom.field_scale) / N**4
-    return rough(min(0.015 * N, 0.08) * unit), rough((1 if N <= 5 else 0.3) * unit)
+    return min(0.015 * N, 0.08) * unit, (1 if N <= 5 else 0.3) * unit
 
 
-def _stark_map(request: Request) -> Data:
+def stark_map(request: Request) -> Data:
     """A Stark map: each level against the field, as a band as wide as the level."""
     shells = _shells(request)
-    strongest = rough(0.3 * float(request.atom.field_scale) / max(shells) ** 4)
-    span = request.span("F", 41, (0, strongest), least=0)
-    states = [labels for each in shells.values() for labels in each]
-    _allow_poles(request, states, span.high, span.points)
-    return _pole_data(request, [(states, span.grid)])
+    span = request.span("F", 41, (0, 0.3 * float(request.atom.field_scale) / max(shells) ** 4), least=0)
+    return _poles(request, dict.fromkeys(shells, span))
 
 
-def _draw_stark_map(figure: Figure, data: Data) -> None:
+def draw_stark_map(figure: Figure, data: Data) -> None:
     display, curves = data.display, data.by("n_v", "n_u")
     figure.set_size_inches(8, max(4.8, len(curves) / _LABELS_PER_INCH + 1))
     axes = figure.add_subplot(ylabel=display.label("energy $S_R$", "S_R"))
@@ -124,11 +115,11 @@ def _name_the_ends(axes: Axes, curves: list[Data], gap: float) -> None:
 
 
 def _fields(data: Data) -> Array:
-    return data.shown(APPLIED if APPLIED in data.columns else "F")
+    return data.shown(APPLIED if APPLIED in data.cells else "F")
 
 
 def _field_words(data: Data) -> str:
-    return "applied field" if APPLIED in data.columns else "field $F$"
+    return "applied field" if APPLIED in data.cells else "field $F$"
 
 
 def _log_widths(data: Data) -> Array:
@@ -140,39 +131,32 @@ def _log_unit(data: Data) -> float:
     return math.log10(data.display.converted("Gamma", 1.0))
 
 
-def _shells(request: Request) -> dict[int, list[Labels]]:
-    """The states of each shell asked for that has any with this m."""
+def _shells(request: Request) -> list[int]:
+    """Those asked for that have a state with this m."""
     m, Ns = request.whole("m", least=None), sorted(request.wholes("shell", least=1))
     if Ns[-1] <= abs(m):
         raise InputError(f"no state of these shells has m = {m}: N must be above |m|")
     if sum(max(N - abs(m), 0) for N in Ns) > 5 * MOST_CURVES:
         raise InputError(f"these shells have more than the limit of {5 * MOST_CURVES} states")
-    return {N: list(shell(N, m)) for N in Ns if abs(m) < N}
+    return [N for N in Ns if abs(m) < N]
 
 
-def _allow_poles(request: Request, states: list[Labels], strongest: Fraction, points: int) -> None:
-    highest = max(states, key=lambda labels: labels.N)
-    F = request.atom.effective_field(strongest)
-    check_inputs(F, highest.N, request.atom)
-    seconds = following_cost(float(F / request.atom.field_scale) * highest.N**4, highest) / 2
-    request.allow(len(states) * points, _LEAST_POLE_SECONDS + seconds)
+def _poles(request: Request, spans: dict[int, PlotAxis]) -> Data:
+    """The states of each shell N at the fields spans[N]."""
+    states = [labels for N in spans for labels in shell(N, request.whole("m", least=None))]
+    highest, atom = max(states, key=lambda labels: labels.N), request.atom
+    F = atom.effective_field(spans[highest.N].high)
+    check_inputs(F, highest.N, atom)
+    seconds = following_cost(float(F / atom.field_scale) * highest.N**4, highest) / 2
+    request.allow(len(states) * spans[highest.N].points, _LEAST_POLE_SECONDS + seconds)
+    work = [(labels, applied) for labels in states for applied in spans[labels.N].grid]
+    return Data.of(*request.map(_pole_at, work, "poles"))
 
 
-def _pole_data(request: Request, grids: list[tuple[list[Labels], list[Fraction]]]) -> Data:
-    """Each group of states at its own fields. A width that is only bounded is left empty."""
-    work = [pair for states, fields in grids for pair in product(states, fields)]
-    rows = request.map(partial(_row, request), work, "poles")
-    return Data(("F", "N", "n_v", "n_u", "m", "S_R", "Gamma", "log10_Gamma"), rows)
-
-
-def _row(request: Request, work: tuple[Labels, Fraction]) -> CsvRow:
-    labels, F = work
-    found = request.pole(F, labels)
-    F = found.F
-    if found.S_I.absolute:
-        return F, labels.N, *labels, found.S_R, None if F else 0, None
-    return F, labels.N, *labels, found.S_R, found.Gamma, round(found.Gamma.log2() * math.log10(2), 11)
-
-
-WIDTHS = Recipe(_widths, _draw_widths)
-STARK_MAP = Recipe(_stark_map, _draw_stark_map)
+def _pole_at(request: Request, labels: Labels, applied: Fraction) -> Block:
+    """A width that is only bounded is left empty."""
+    pole = request.pole(applied, labels)
+    row = {"F": pole.F, "N": labels.N, **labels._asdict(), "S_R": pole.S_R}
+    if pole.S_I.absolute:
+        return row | {"Gamma": None if applied else 0, "log10_Gamma": None}
+    return row | {"Gamma": pole.Gamma, "log10_Gamma": round(pole.Gamma.log2() * math.log10(2), 11)}

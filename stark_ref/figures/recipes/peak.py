@@ -2,7 +2,6 @@
 
 import math
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,16 +9,13 @@ from matplotlib.figure import Figure
 
 from stark_ref.arithmetic.exact import exact
 from stark_ref.arithmetic.ranges import short
-from stark_ref.eigenstates import eigenstate
 from stark_ref.errors import InputError
-from stark_ref.figures.data import CsvRow, Data
+from stark_ref.figures.data import Block, Data
 from stark_ref.figures.drawing import DETUNING, legend
-from stark_ref.figures.grids import rough
-from stark_ref.figures.request import Recipe, Request
+from stark_ref.figures.request import Request
 from stark_ref.paper.joining import joined_u0
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.peak import POINTS
-from stark_ref.running.budget import Budget
 from stark_ref.spectra.lorentzian import fitted
 from stark_ref.spectra.peaks import peak_of
 from stark_ref.waves.factor import check_point
@@ -27,12 +23,9 @@ from stark_ref.waves.factor import check_point
 _HALF_WIDTHS = 300  # over which u0² changes by five orders of magnitude, as in the paper
 _MOST_TERMS = 200
 _JOIN_DIGITS = 25
-_COLUMNS = (
-    "F", "W", "n", "u0", "u0_first_join", "u0_second_join", "first_error", "second_error", "join_difference",
-)  # fmt: skip
 
 
-def compute(request: Request) -> Data:
+def peak(request: Request) -> Data:
     F, labels = request.field(), Labels(request.whole("n"), request.whole("n_u"))
     joins, terms = request.numbers("joins", most=4), request.whole("envelope_terms", least=1)
     if len(joins) != 4 or joins[0] == joins[1] or joins[2] == joins[3] or min(joins) <= 0:
@@ -40,9 +33,9 @@ def compute(request: Request) -> Data:
     if terms > _MOST_TERMS:
         raise InputError(f"--envelope-terms must be at most {_MOST_TERMS}")
     check_point(exact(F), "u", max(joins))
-    centre, half_width = peak = peak_of(F, labels, request.budget)
+    centre, half_width = found = peak_of(F, labels, request.budget)
     # A broad peak is shown only as far as its neighbours allow.
-    reach = rough(max(min(_HALF_WIDTHS, 0.05 / labels.N**3 / half_width), 2))
+    reach = max(min(_HALF_WIDTHS, 0.05 / labels.N**3 / half_width), 2)
     span = request.span("detuning", 81, (-reach, reach))
     if span.points < POINTS:
         raise InputError(f"the fit takes {POINTS} points, so the figure needs at least as many")
@@ -51,18 +44,17 @@ def compute(request: Request) -> Data:
 
     stretched = np.sinh(np.linspace(math.asinh(span.low), math.asinh(span.high), span.points))
     xs = [short(Fraction(x), gap) for x, gap in zip(stretched, np.gradient(stretched), strict=True)]
-    at_energy = partial(_row, F, labels.n_v, joins, terms, request.budget)
-    rows = request.map(at_energy, [centre + half_width * x for x in xs], "energies")
+    work = [(F, centre + half_width * x, labels.n_v, joins, terms) for x in xs]
+    rows = Data.of(*request.map(_joined_at, work, "energies"))
     near = sorted(range(len(xs)), key=lambda index: abs(xs[index]))[:POINTS]
-    fit = fitted(peak, [xs[index] for index in near], [rows[index][3] for index in near])
-    columns: dict[str, Any] = {"detuning": xs, "half_width": half_width}
-    columns["fit"] = [fit.curve(float(row[1] - fit.centre)) for row in rows]
+    fit = fitted(found, [xs[index] for index in near], rows.only(near).cells["u0"])
+    columns: dict[str, Any] = {**rows.cells, "detuning": xs, "half_width": half_width}
+    columns["fit"] = [fit.curve(float(W - fit.centre)) for W in rows.cells["W"]]
     columns["fitted"] = [int(index in near) for index in range(len(xs))]
-    columns |= {f"u_{k}": u for k, u in enumerate(joins, 1)} | {"envelope_terms": terms}
-    return Data(_COLUMNS, rows).plus(columns)
+    return Data.of(columns | {f"u_{k}": u for k, u in enumerate(joins, 1)} | {"envelope_terms": terms})
 
 
-def draw(figure: Figure, data: Data) -> None:
+def draw_peak(figure: Figure, data: Data) -> None:
     figure.set_size_inches(9.5, 4.2)
     left, right = figure.subplots(1, 2)
     x, squares, used, n = data["detuning"], data["u0"] ** 2, data["fitted"] == 1, data.first("n")
@@ -92,13 +84,11 @@ def draw(figure: Figure, data: Data) -> None:
     legend(right)
 
 
-def _row(F: Fraction, n: int, joins: list[Fraction], terms: int, budget: Budget, W: Fraction) -> CsvRow:
-    state = eigenstate(F, W, n, digits=_JOIN_DIGITS, budget=budget)
-    first, second = joined_u0(state, joins[:2], terms), joined_u0(state, joins[2:], terms)
-    errors = [
-        (one - other) / state.u0 for one, other in ((first, state.u0), (second, state.u0), (first, second))
-    ]
-    return F, W, n, state.u0, first, second, *(round(float(error), _JOIN_DIGITS - 3) for error in errors)
-
-
-PEAK = Recipe(compute, draw)
+def _joined_at(
+    request: Request, F: Fraction, W: Fraction, n: int, joins: list[Fraction], terms: int
+) -> Block:
+    state = request.state(F, W, n, digits=_JOIN_DIGITS)
+    u0, first, second = state.u0, joined_u0(state, joins[:2], terms), joined_u0(state, joins[2:], terms)
+    errors = {"first_error": first - u0, "second_error": second - u0, "join_difference": first - second}
+    row = {"F": F, "W": W, "n": n, "u0": u0, "u0_first_join": first, "u0_second_join": second}
+    return row | {name: round(float(error / u0), _JOIN_DIGITS - 3) for name, error in errors.items()}

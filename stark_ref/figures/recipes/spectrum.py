@@ -11,8 +11,7 @@ from stark_ref.arithmetic.estimate import Array
 from stark_ref.arithmetic.exact import fraction
 from stark_ref.errors import InputError
 from stark_ref.figures.data import Data
-from stark_ref.figures.grids import rough
-from stark_ref.figures.request import Recipe, Request
+from stark_ref.figures.request import Request, rough
 from stark_ref.spectra.curve import spectrum_curve
 from stark_ref.spectra.downhill import saddle
 
@@ -23,7 +22,7 @@ _LEAST_SHARE = 0.01
 _OF_A_LINE = ("n_v", "n_u", "m", "Gamma", "strength", "strength_rad", "share")
 
 
-def _compute(request: Request) -> Data:
+def spectrum(request: Request) -> Data:
     options, atom, F = request.options, request.atom, request.field()
     axis = "W" if options["photon_energy"] is None else "photon_energy"
     if axis != "W" and options["W"] is not None:
@@ -42,12 +41,8 @@ def _compute(request: Request) -> Data:
         lines.setdefault(line.S_R, []).append(cells)
     rows = [(i, cells) for i, W in enumerate(curve.W) for cells in lines.get(W, [[None] * len(_OF_A_LINE)])]
     places, light = [i for i, _ in rows], curve.absorption
-    columns: dict[str, Any] = {
-        "F": fraction(light.F),
-        "initial": str(light.initial),
-        "polarisation": light.polarisation,
-    }
-    columns |= {"linewidth": linewidth, "W": [curve.W[i] for i in places]}
+    columns: dict[str, Any] = {"F": fraction(light.F), "initial": str(light.initial)}
+    columns |= {"polarisation": light.polarisation, "linewidth": linewidth, "W": [curve.W[i] for i in places]}
     columns |= {"df_dW": curve.df_dW.value[places], "sigma": curve.sigma.value[places], "status": "estimated"}
     columns |= {name: [cells[k] for _, cells in rows] for k, name in enumerate(_OF_A_LINE)}
     columns |= {"df_dW_rad": curve.df_dW.radius[places], "sigma_rad": curve.sigma.radius[places]}
@@ -55,14 +50,16 @@ def _compute(request: Request) -> Data:
         columns["omega"] = np.array(curve.photon_energy)[places]
     if within is None:
         del columns["share"]
-    return Data().plus(columns | ({} if within is None else {"within": within}))
+    else:
+        columns["within"] = within
+    return Data.of(columns)
 
 
-def _draw(figure: Figure, data: Data) -> None:
+def draw_spectrum(figure: Figure, data: Data) -> None:
     figure.set_size_inches(9, 4.6)
-    axes, column = figure.subplots(), "omega" if "omega" in data.columns else "W"
+    axes, column = figure.subplots(), "omega" if "omega" in data.cells else "W"
     x, megabarns = data.shown(column), data["sigma"] / float(units.AREA.unit("Mb").size)
-    W, has_linewidth, is_weighed = data["W"], bool(data.first("linewidth")), "within" in data.columns
+    W, has_linewidth, is_weighed = data["W"], bool(data.first("linewidth")), "within" in data.cells
     shares = data["share"] if is_weighed else np.ones(len(W))
     # The df/dW that each line would reach if it were wider by 1/200 of the axis.
     widths = np.nan_to_num(data["Gamma"]) + float(data.first("linewidth")) + np.ptp(W) / 200
@@ -81,7 +78,7 @@ def _draw(figure: Figure, data: Data) -> None:
     axes.set_ylim(1.05 * np.clip(megabarns[drawn].min(), -top, 0), 1.2 * top or 1)
 
     for index in _rows_to_label(W, heights * drawn, scale):
-        labels = ", ".join(str(data.cells(name)[index]) for name in ("n_v", "n_u", "m"))
+        labels = ", ".join(str(data.cells[name][index]) for name in ("n_v", "n_u", "m"))
         axes.annotate(
             f"({labels})", (x[index], min(megabarns[index], top)), xytext=(0, 3),
             textcoords="offset points", rotation=90, ha="center", va="bottom", fontsize=7,
@@ -116,6 +113,3 @@ def _rows_to_label(W: Array, heights: Array, scale: float) -> list[int]:
         if all(abs(W[index] - W[other]) > room for other in chosen):
             chosen.append(index)
     return chosen
-
-
-SPECTRUM = Recipe(_compute, _draw)

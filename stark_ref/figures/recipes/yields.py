@@ -11,11 +11,12 @@ from stark_ref.errors import InputError
 from stark_ref.figures.catalogue import ATOM, PULSE
 from stark_ref.figures.data import Data
 from stark_ref.figures.drawing import legend
-from stark_ref.figures.request import Recipe, Request
+from stark_ref.figures.request import Request
 from stark_ref.pulses.api import keldysh_of, quasi_static_of
 from stark_ref.pulses.mixtures import highest_shell, mixture_of
 from stark_ref.pulses.request import PARAMETERS, shape_name
 from stark_ref.quantities import read_row
+from stark_ref.running.parallel import ordered_map
 from stark_ref.spectra.orbitals import orbital
 from stark_ref.tables.pulses import pulse_job
 
@@ -24,7 +25,7 @@ _POINTS, _POINT_SECONDS = 9, 0.2
 _SHELLS_AFTER_A_WAVE = 10  # A ramp leaves the electron too fast for the proof to reach so many.
 
 
-def _compute(request: Request) -> Data:
+def yields(request: Request) -> Data:
     if all(request.options[name] is None for name in PULSE):
         request = replace(request, options={**request.options, **_USUAL_RAMP})
     options, axes = request.options, [name for name in ("F", "rise") if request.is_axis(name)]
@@ -46,24 +47,24 @@ def _compute(request: Request) -> Data:
     columns["ionised"] = [x and float(x.mid) for x in shares]
     columns["ionised_rad"] = [x and float(x.rad) for x in shares]
     columns["status"] = [x and x.status for x in shares]
-    approximate = request.map(quasi_static_of, pulses, "static rates")
+    approximate = ordered_map(quasi_static_of, pulses, jobs=request.jobs, label="static rates")
     columns["quasi_static"] = [x and float(f"{x:.4g}") for x in approximate]
     columns |= {"keldysh": list(map(keldysh_of, pulses))} if "omega" in columns else {}
     errors = [f"the figure lacks a point: {row.error}" for row in rows if row.error]
-    return Data(shortfall=next(iter(errors), None)).plus(columns)
+    return Data.of(columns, shortfall=next(iter(errors), None))
 
 
-def _draw(figure: Figure, data: Data) -> None:
+def draw_yields(figure: Figure, data: Data) -> None:
     varied = "F" if len(data.by("F")) > 1 else "rise"
-    x = data.shown(APPLIED if varied == "F" and APPLIED in data.columns else varied)
+    x = data.shown(APPLIED if varied == "F" and APPLIED in data.cells else varied)
     axes = figure.add_subplot(ylabel="probability")
     settings = data.named(*(name for name in PARAMETERS if name != varied))
     axes.set_title(f"From {data.first('initial')}, {data.first('shape')}\n{settings}", fontsize="medium")
-    status = next(filter(None, data.cells("status")), "lacking")
+    status = next(filter(None, data.cells["status"]), "lacking")
     label = f"exact share that has left $N \\leq {data.first('shells')}$ ({status})"
     axes.errorbar(x, data["ionised"], data["ionised_rad"], fmt="o-", markersize=4, label=label)
     label = "quasi-static yield (an approximation)"
-    if "keldysh" in data.columns:
+    if "keldysh" in data.cells:
         label += f",\nfor Keldysh's γ ≪ 1; here γ = {data['keldysh'][0]:.2g} to {data['keldysh'][-1]:.2g}"
     axes.plot(x, data["quasi_static"], "s--", markersize=3, label=label)
     if (resolved := data["ionised"][data["ionised"] > data["ionised_rad"]]).size:
@@ -71,6 +72,3 @@ def _draw(figure: Figure, data: Data) -> None:
         axes.set(yscale="log", ylim=(max(least, resolved.min() / 10**4) / 2, None))
     data.display.x_axis(axes, "peak field" if varied == "F" else "rise time", varied)
     legend(axes)
-
-
-YIELD = Recipe(_compute, _draw)
