@@ -112,10 +112,9 @@ class Request:
         """An axis, as a:b or a:b:k, with or without :log. Without k or --points, k is `points`."""
         given = list(map(rough, default)) if self.options[name] is None else self.options[name]
         fields = _text(given, name, ":").split(":")
+        suffix = ["log"] if log else []
         if _is_logarithmic(fields[-1]):
             suffix = [fields.pop()]
-        else:
-            suffix = ["log"] if log else []
         if len(fields) not in (2, 3) or "," in "".join(fields):
             raise InputError(
                 f"{flag(name)} is an axis of this figure: give its ends as a:b, or a:b:k for k points"

@@ -13,7 +13,7 @@ from stark_ref.figures.data import Data
 from stark_ref.figures.drawing import legend
 from stark_ref.figures.request import Request
 from stark_ref.pulses.api import keldysh_of, quasi_static_of
-from stark_ref.pulses.mixtures import highest_shell, mixture_of
+from stark_ref.pulses.mixtures import highest_shell
 from stark_ref.pulses.request import PARAMETERS, shape_name
 from stark_ref.quantities import read_row
 from stark_ref.running.parallel import ordered_map
@@ -36,9 +36,8 @@ def yields(request: Request) -> Data:
     asked: dict[str, Any] = {name: span.given if name in axes else request.optional(name) for name in PULSE}
     asked |= {name: options[name] for name in ("shape", "initial", "shells", "tolerance", *ATOM)}
     if asked["shells"] is None:
-        start = orbital(asked["initial"])
         is_ramp = shape_name(asked | {"omega": asked["photon_energy"]}) == "ramp"
-        asked["shells"] = highest_shell(mixture_of(start), abs(start.m)) if is_ramp else _SHELLS_AFTER_A_WAVE
+        asked["shells"] = highest_shell(orbital(asked["initial"])) if is_ramp else _SHELLS_AFTER_A_WAVE
     job = pulse_job(bool(options["estimate"]), request.budget, **asked)
     rows = [read_row(each) for each in job.records(jobs=request.jobs) if "shells" in each["inputs"]]
     pulses, shares = [row.record["inputs"] for row in rows], [row.values.get("ionised") for row in rows]
