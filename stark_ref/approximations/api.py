@@ -1,6 +1,7 @@
 """`approximate`: choose the tolerance, model the value, and cut the model into a routine."""
 
 from decimal import ROUND_CEILING, Context, Decimal
+from functools import partial
 from typing import Any
 
 from gmpy2 import mpq
@@ -17,6 +18,7 @@ from stark_ref.arithmetic.exact import Number, Rational, dyadic, exact
 from stark_ref.atom import Atom
 from stark_ref.errors import InputError
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
+from stark_ref.running.parallel import ordered_map
 
 _MARGIN = mpq(21, 20)  # of the stated bound over the proved one, so that the verifier's own proof fits too
 _LOOSEST = mpq(1, 100)  # a looser tolerance would save next to nothing
@@ -55,12 +57,10 @@ def approximate(
     ('0.01453811', nan, True)
     """
     labels = {"n": n, "n_v": n_v, "n_u": n_u, "m": m}
-    request = parse_request(
-        quantity, F, W, labels, Atom.parse(charge, mass, nucleus), format, unit, cutoff, name
-    )
-    asked = {
-        key: _positive(value, key) for key, value in (("rtol", rtol), ("atol", atol)) if value is not None
-    }
+    atom = Atom.parse(charge, mass, nucleus)
+    request = parse_request(quantity, F, W, labels, atom, format, unit, cutoff, name)
+    given = {"rtol": rtol, "atol": atol}
+    asked = {key: _positive(value, key) for key, value in given.items() if value is not None}
     subject, (of_input, of_value) = request.subject(budget), request.scales()
     span = _widened(Span(request.span.low / of_input, request.span.high / of_input))
     spans = subject.plan(span, Ball.of(dyadic(1, -request.format.bits), BOUND_BITS))
@@ -73,9 +73,9 @@ def approximate(
     sizes = sorted(map(abs, values))
     share = min(tolerance / (1 if is_relative else sizes[-1]), _LOOSEST)
     radius = share * _MODEL_SHARE * (1 if quantity == "Gamma" else sizes[0 if is_relative else -1] / of_value)
-    panels = [
-        each.rescaled(of_input, of_value) for each in cover(subject, spans, Ball.of(radius, BOUND_BITS), jobs)
-    ]
+    work = partial(cover, subject.panel, Ball.of(radius, BOUND_BITS))
+    groups = ordered_map(work, spans, jobs=jobs, label="panels")
+    panels = [each.rescaled(of_input, of_value) for group in groups for each in group]
     # At this degree the polynomial costs about as much as exp.
     degree = 2 * max(round(-log2_size(share) / 10), 1) + 1
     # The bound is rounded up to two digits, and must still be within the tolerance.

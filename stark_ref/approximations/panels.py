@@ -1,14 +1,12 @@
 """A model of a value on a whole interval: a long polynomial on each panel, within a proved distance of it."""
 
-from collections.abc import Sequence
-from functools import partial
-from typing import NamedTuple, Protocol
+from collections.abc import Callable
+from typing import NamedTuple
 
 from stark_ref.approximations.polynomials import BallPolynomial
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Rational
 from stark_ref.errors import NotProvedError, UndecidedError
-from stark_ref.running.parallel import ordered_map
 
 _MOST_HALVINGS = 4
 
@@ -44,29 +42,13 @@ class Panel(NamedTuple):
         return Panel(span, self.polynomial.mapped(of_value), self.radius * of_value)
 
 
-class Subject(Protocol):
-    """A real value of hydrogen, as a function of one input. All is in atomic units."""
-
-    def value(self, x: Rational) -> Ball:
-        """A few digits of the value."""
-
-    def plan(self, span: Span, radius: Ball) -> list[Span]:
-        """Panels that cover `span` and should succeed, unless their cost is past the budget."""
-
-    def panel(self, span: Span, radius: Ball) -> Panel:
-        """A panel of about this radius, or an UndecidedError. For Γ, the radius asked for is relative."""
-
-
-def cover(subject: Subject, spans: list[Span], radius: Ball, jobs: int | None) -> list[Panel]:
-    """A panel for each span; or several, where one fails."""
-    work = partial(_panels, subject, radius, _MOST_HALVINGS)
-    return [panel for panels in ordered_map(work, spans, jobs=jobs, label="panels") for panel in panels]
-
-
-def _panels(subject: Subject, radius: Ball, halvings: int, span: Span) -> Sequence[Panel]:
+def cover(
+    prove: Callable[[Span, Ball], Panel], radius: Ball, span: Span, halvings: int = _MOST_HALVINGS
+) -> list[Panel]:
+    """A panel of about this radius for the span; or several, where `prove` is undecided."""
     try:
-        return [subject.panel(span, radius)]
+        return [prove(span, radius)]
     except UndecidedError as error:
         if not halvings:
             raise NotProvedError(f"no bound was proved near {float(span.low):.6g} au: {error}") from None
-        return [panel for half in span.halves() for panel in _panels(subject, radius, halvings - 1, half)]
+        return [panel for half in span.halves() for panel in cover(prove, radius, half, halvings - 1)]

@@ -100,7 +100,9 @@ class Cutter:
             if found := self._attempt(part):
                 proved.append(found)
             elif middle in part or len(proved) + len(waiting) > _MOST_PIECES:
-                advice = "; where a value comes near 0, ask for an absolute tolerance" * self.is_relative
+                advice = (
+                    "; where a value comes near 0, ask for an absolute tolerance" if self.is_relative else ""
+                )
                 raise NotProvedError(f"could not reach the tolerance near {float(middle):.6g}{advice}")
             else:
                 waiting += [Span(middle, part.high), Span(part.low, middle)]

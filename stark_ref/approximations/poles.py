@@ -34,7 +34,7 @@ _POLES_PER_BIT = 2  # a panel costs about this many poles for each of its bits
 
 @dataclass(frozen=True)
 class PolePart:
-    """Γ, or else S_R, as a function of F."""
+    """Γ, or else S_R, as a function of F, for hydrogen and in atomic units."""
 
     labels: Labels
     is_width: bool
@@ -45,6 +45,7 @@ class PolePart:
         return -pole.S_I.scaled(1) if self.is_width else pole.S_R
 
     def plan(self, span: Span, radius: Ball) -> list[Span]:
+        """Panels that cover `span` and should succeed, unless their cost is past the budget."""
         octaves = log2_size(span.high / span.low)
         count = max(math.ceil(_PANELS_PER_OCTAVE * octaves), 1)
         cuts = [shortened(span.low * mpq(2 ** (octaves * j / count)), 10) for j in range(1, count)]
@@ -53,19 +54,19 @@ class PolePart:
         seconds = 0.0
         for each, panels in (spans[0], min(count, 3)), (spans[-1], max(count - 3, 0)):
             at = locate(each.low, self.labels)
-            bits = self._bits(at, self._absolute(each, radius))
+            bits = self._bits(at, each.low, radius)
             per_pole, megabytes = pole_cost(at.S, at.z_v, at.F, self.labels.mu, bits)
             seconds += panels * _POLES_PER_BIT * bits * per_pole
             self.budget.allow("this approximation", seconds, megabytes)
         return spans
 
     def panel(self, span: Span, radius: Ball) -> Panel:
+        """A panel of about this radius, which for Γ is relative; or an UndecidedError."""
         at = locate(span.low, self.labels)
-        bits = self._bits(at, self._absolute(span, radius))
+        bits = self._bits(at, span.low, radius)
         rays, chosen = guess_rays(span, self.labels, bits)
-        tube = Tube(
-            span, self.labels.mu, rays, Ball.of(1, BOUND_BITS).scaled(chosen.radii.W + _MODEL_GUARD - bits)
-        )
+        r_W = Ball.of(1, BOUND_BITS).scaled(chosen.radii.W + _MODEL_GUARD - bits)
+        tube = Tube(span, self.labels.mu, rays, r_W)
         prove_tube(tube, chosen, step=(bits + self._loss(at, bits)) // 2)
         for t in (-1, 1):
             if not holds_same_pole(tube, t, self._pole(span.at(t)).proof):
@@ -81,12 +82,9 @@ class PolePart:
                 return proved_pole(F, self.labels, 6, replace(self.budget, seconds=_SECONDS_FOR_ENERGY))
         return proved_pole(F, self.labels, 6, self.budget)
 
-    def _absolute(self, span: Span, radius: Ball) -> float:
-        """log2 of the radius that S may have."""
-        return radius.log2() + (self.value(span.low).log2() - 1 if self.is_width else 0)
-
-    def _bits(self, at: Location, log2_radius: float) -> int:
+    def _bits(self, at: Location, F: Rational, radius: Ball) -> int:
         """The accuracy of the polynomials, in the radii of Lemma 5.2."""
+        log2_radius = radius.log2() + (self.value(F).log2() - 1 if self.is_width else 0)  # that of S
         rough = max(-math.floor(log2_radius), 60)
         needed = plan(at.S, at.z_v, at.F, self.labels.mu, rough).radii.W - math.floor(log2_radius)
         return max(needed, self._loss(at, rough) + 10) + _MODEL_GUARD
@@ -117,9 +115,8 @@ def guess_rays(span: Span, labels: Labels, bits: int) -> tuple[tuple[RayGuess, R
     for _ in range(_MOST_PASSES):
         chosen, nodes = plan(at.S, at.z_v, at.F, labels.mu, levels[-1]), chebyshev_nodes(degree + 1)
         models = [linearise(S(t), z(t), span.at(t), labels.mu, chosen, levels[-1] // 2 + 8) for t in nodes]
-        S, z = (
-            BallPolynomial.through(nodes, part) for part in zip(*(each.root for each in models), strict=True)
-        )
+        S = BallPolynomial.through(nodes, [each.root[0] for each in models])
+        z = BallPolynomial.through(nodes, [each.root[1] for each in models])
         radii = chosen.radii
         moved = min(min(radii.W - each.move_W.log2(), radii.z - each.move_z.log2()) for each in models)
         left_out = min(radii.W - _last_term(S), radii.z - _last_term(z))
@@ -150,6 +147,5 @@ def _ray_guess(
         return [inverse.scaled(radii.z), sigma, ray.xdM.per_z * inverse + half_mu]
 
     columns = zip(*(parts(model.rays[index]) for model in models), strict=True)
-    return RayGuess(
-        models[0].rays[index].X, W, z, *(BallPolynomial.through(nodes, column) for column in columns)
-    )
+    h, sigma, k = (BallPolynomial.through(nodes, column) for column in columns)
+    return RayGuess(models[0].rays[index].X, W, z, h, sigma, k)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from stark_ref import units
-from stark_ref.approximations.panels import Span, Subject
+from stark_ref.approximations.panels import Span
 from stark_ref.approximations.poles import PolePart
 from stark_ref.approximations.separation import SeparationConstant
 from stark_ref.arithmetic.binary import BINARY32, BINARY64, BINARY80, Format
@@ -61,13 +61,12 @@ class Specification:
             return self.atom.energy_scale / self.input_size, exact(1)
         return self.atom.field_scale / self.input_size, self.atom.energy_scale / exact(self.output_unit.size)
 
-    def subject(self, budget: Budget) -> Subject:
+    def subject(self, budget: Budget) -> PolePart | SeparationConstant:
         """The value of hydrogen that is to be modelled, if it lies within the limits."""
         if self.quantity == "z_v":
             F = self.atom.effective_field(self.state["F"]) / self.atom.field_scale
-            return SeparationConstant(
-                Problem.parse(F, 0, 0, 0, budget).F, self.state["n"], self.state["m"], budget
-            )
+            Problem.parse(F, 0, 0, 0, budget)  # refuses a bad field
+            return SeparationConstant(F, self.state["n"], self.state["m"], budget)
         labels = Labels(**self.state)
         check_inputs(self.span.high * self.input_size, labels.N, self.atom)
         if self.quantity == "Gamma" and self.span.low / self.scales()[0] * labels.N**3 < _WEAKEST_F_N3:
@@ -91,20 +90,18 @@ class Specification:
     def arguments(self) -> list[str]:
         """The command line that asks for this, but for the tolerance."""
         unit = "" if self.input_unit == units.ATOMIC else self.input_unit.name
-        words = [
-            "approximate",
-            self.quantity,
-            f"-{self.variable}",
-            ":".join(map(self.text, self.span)) + unit,
-        ]
+        interval = ":".join(map(self.text, self.span)) + unit
+        words = ["approximate", self.quantity, f"-{self.variable}", interval]
         for name, value in self.state.items():
             words += [f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}", rational_text(value)]
-        words += ["--unit", self.output_unit.name] * (
-            self.quantity != "z_v" and bool(unit or self.output_unit.size != 1)
-        )
-        words += ["--format", self.format.name] * (self.format != BINARY64)
-        words += ["--name", self.prefix] * (self.prefix != "stark_ref")
-        return words + list(self.atom.arguments) + ["--cutoff"] * self.cutoff
+        if self.quantity != "z_v" and (unit or self.output_unit.size != 1):
+            words += ["--unit", self.output_unit.name]
+        if self.format != BINARY64:
+            words += ["--format", self.format.name]
+        if self.prefix != "stark_ref":
+            words += ["--name", self.prefix]
+        words += self.atom.arguments
+        return [*words, "--cutoff"] if self.cutoff else words
 
 
 def parse_request(
@@ -171,5 +168,5 @@ def _output_unit(quantity: str, name: str | None, input_unit: units.Unit) -> uni
         return units.RATE.unit("1/s") if quantity == "Gamma" and input_unit != units.ATOMIC else units.ATOMIC
     if unit := (quantity == "Gamma" and units.RATE.find(name)) or units.ENERGY.find(name):
         return unit
-    rates = f"{units.RATE.choices}, " * (quantity == "Gamma")
+    rates = f"{units.RATE.choices}, " if quantity == "Gamma" else ""
     raise InputError(f"unknown unit of {quantity} {name!r:.40}: use au, {rates}{units.ENERGY.choices}")

@@ -45,7 +45,7 @@ class Disc:
 
 @dataclass(frozen=True)
 class SeparationConstant:
-    """z_v as a function of W."""
+    """z_v as a function of W, with the methods of `PolePart`."""
 
     F: Rational
     n: int
@@ -60,9 +60,9 @@ class SeparationConstant:
         while low < span.high:
             wells = {n: survey(self._problem(low, n), bits) for n in self._neighbours}
             disc = self._disc(low, {n: Ball.of(well.z, BOUND_BITS) for n, well in wells.items()})
-            spans.append(
-                Span(low, low := min(low + shortened(2 * disc.radius / _WIDTHS_PER_DISC), span.high))
-            )
+            high = min(low + shortened(2 * disc.radius / _WIDTHS_PER_DISC), span.high)
+            spans.append(Span(low, high))
+            low = high
             cost = bracket_plan(self._problem(low, self.n), wells[self.n], bits, 8).cost
             seconds += bits / 2 * (cost.seconds + 1e-3)
             self.budget.allow("this approximation", seconds, cost.megabytes, is_floor=True)

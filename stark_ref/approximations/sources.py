@@ -131,7 +131,7 @@ def c_source(routine: Routine, is_linked: bool = False) -> str:
     const {real} *c = pieces[first];"""
     rows = "\n".join(_filled("{" + ", ".join(row) + "},", " " * 8, " " * 9) for row in p.rows)
     # With excess precision, as on the x87, a literal is not rounded to its type until it is stored.
-    start = f"    const {real} low = {p.low};\n" * (routine.request.cutoff or not routine.stride)
+    start = f"    const {real} low = {p.low};\n" if routine.request.cutoff or not routine.stride else ""
     if routine.request.takes_modulus:
         start += f"    F = fabs{f}(F);\n    if (F < low) return 0;\n"
     elif routine.request.cutoff:
@@ -176,11 +176,9 @@ def fortran_source(routine: Routine) -> str:
     else:
         tables += "\n" + _fortran_array("starts", [[p.low, *p.joints]])
         lookup = "      i = count(x >= starts)"
-    sums = (
-        _filled(line, " " * 6, " " * 8).replace("\n", " &\n")
-        for line in (f"even = {p.even}", f"odd = {p.odd}")
-    )
-    cutoff = f"    else if (x >= 0 .and. x < {p.low}) then\n      y = 0\n" * routine.request.cutoff
+    even, odd = (_filled(line, " " * 6, " " * 8) for line in (f"even = {p.even}", f"odd = {p.odd}"))
+    sums = "\n".join(statement.replace("\n", " &\n") for statement in (even, odd))
+    cutoff = f"    else if (x >= 0 .and. x < {p.low}) then\n      y = 0\n" if routine.request.cutoff else ""
     width, count = len(p.rows[0]), len(p.rows)
     return f"""\
 {_comment(routine, "! ")}
@@ -205,8 +203,7 @@ contains
 {lookup}
       t = (x - pieces(0, i)) * pieces(1, i)
       s = t * t
-{next(sums)}
-{next(sums)}
+{sums}
       y = {p.result}
 {cutoff}    else
       y = transfer(-1_ip, y)  ! NaN
@@ -221,8 +218,10 @@ def numpy_source(routine: Routine) -> str:
     p = _Parts(routine, "", "c[{}]".format, "np.exp")
     real = "np.float64" if p.is_double else "np.float32"
     rows = "\n".join(_filled("[" + ", ".join(row) + "],", " " * 4, " " * 5) for row in p.rows)
-    cutoff = "    y[(x >= 0) & (x < _STARTS[0])] = 0\n" * routine.request.cutoff
-    rounding = " A double is first rounded to a float, and the bound is for that float." * (not p.is_double)
+    cutoff = "    y[(x >= 0) & (x < _STARTS[0])] = 0\n" if routine.request.cutoff else ""
+    rounding = (
+        "" if p.is_double else " A double is first rounded to a float, and the bound is for that float."
+    )
     return f'''\
 """
 {_comment(routine, "")}

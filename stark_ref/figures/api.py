@@ -61,9 +61,14 @@ class Plot:
 
 
 def plot(
-    figure: str | int, *, points: Number | None = None, jobs: int | None = None,
-    budget: Budget = DEFAULT_BUDGET, unit: str | Sequence[str] = (), **options: Any,
-) -> Plot:  # fmt: skip
+    figure: str | int,
+    *,
+    points: Number | None = None,
+    jobs: int | None = None,
+    budget: Budget = DEFAULT_BUDGET,
+    unit: str | Sequence[str] = (),
+    **options: Any,
+) -> Plot:
     """Compute and draw a figure, given by its name or by its number in the paper.
 
     The options are those of `stark-ref plot`. An axis is "a:b" or (a, b), with the number of points as a

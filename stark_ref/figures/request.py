@@ -174,7 +174,7 @@ class Request:
 
 def rough(value: float) -> Fraction:
     """Two digits, as for the end of an axis."""
-    return Fraction(f"{value:.2g}")
+    return Fraction(f"{float(value):.2g}")
 
 
 def _points(given: Any, name: str) -> Points:

@@ -51,7 +51,7 @@ def usable_target(
             raise InputError(f"{name} is a name for unfinished work; leave out .partial to carry it on")
         if not (target.parent.is_dir() and os.access(target.parent, os.W_OK)):
             raise InputError(f"cannot write {name}: its folder is missing or not writable")
-        if any(_is_same_file(source, target) for source in sources):
+        if target.exists() and any(os.path.exists(each) and target.samefile(each) for each in sources):
             raise InputError(f"{name} is an input, and would be overwritten; name another file")
         if target.exists() and not (force or (like and like.matches(target))):
             raise InputError(f"{name} exists; replace it with --force (in Python, force=True), or rename it")
@@ -90,10 +90,6 @@ def put_in_place(draft: Path, path: FileName, force: bool, like: Replaceable | N
 def _keep_mode(target: Path, draft: Path) -> None:
     with suppress(FileNotFoundError):
         shutil.copymode(target, draft)
-
-
-def _is_same_file(first: FileName, second: FileName) -> bool:
-    return os.path.exists(first) and os.path.exists(second) and os.path.samefile(first, second)
 
 
 @contextmanager

@@ -160,13 +160,13 @@ def detector_image(
     def attempt(bits: int) -> list[ChannelSum]:
         return [channel_sum(problem, light.sources(problem, half), bits) for half in halves.values()]
 
-    def total(sums: list[ChannelSum]) -> list[Ball]:
-        return [sum((square for each in sums for square in each.squares.values()), Ball.of(0, 64))]
+    def total(sums: list[ChannelSum]) -> Ball:
+        return sum((square for each in sums for square in each.squares.values()), Ball.of(0, 64))
 
-    sums = refine(attempt, total, _DIGITS, cancellation_bits(problem))
-    if abs(total(sums)[0].log2()) > _MOST_BITS:
+    sums = refine(attempt, lambda sums: [total(sums)], _DIGITS, cancellation_bits(problem))
+    if abs(total(sums).log2()) > _MOST_BITS:
         raise InputError("at this energy the cross-section is too small or too large for an image in doubles")
-    least, left_out = _NEGLIGIBLE * math.sqrt(total(sums)[0]), sum(float(each.left_out) for each in sums)
+    least, left_out = _NEGLIGIBLE * math.sqrt(total(sums)), sum(float(each.left_out) for each in sums)
     channels = []
     for unit, found in zip(halves, sums, strict=True):
         for m, state, A in found.amplitudes:

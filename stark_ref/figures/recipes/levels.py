@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,6 +25,8 @@ from stark_ref.spectra.downhill import saddle
 _LEAST_POLE_SECONDS = 0.02
 _DECADES = 16
 _LABELS_PER_INCH = 8
+_LEADER = {"arrowstyle": "-", "linewidth": 0.5, "relpos": (0, 0.5), "shrinkA": 0, "shrinkB": 0}
+_SMALL: dict[str, Any] = {"fontsize": "x-small", "va": "center"}
 
 
 def widths(request: Request) -> Data:
@@ -107,11 +110,8 @@ def _name_the_ends(axes: Axes, curves: list[Data], gap: float) -> None:
     pushed_down = np.minimum.accumulate((ends - stack)[::-1])[::-1]
     places = np.clip((pushed_up + pushed_down) / 2, 0, 1 - stack[-1]) + stack
     for curve, end, place in zip(curves, ends, places, strict=True):
-        axes.annotate(
-            f"({curve.first('n_v')}, {curve.first('n_u')})", (1, end), (1.03, place), "axes fraction",
-            fontsize="x-small", va="center",
-            arrowprops={"arrowstyle": "-", "linewidth": 0.5, "relpos": (0, 0.5), "shrinkA": 0, "shrinkB": 0},
-        )  # fmt: skip
+        name = f"({curve.first('n_v')}, {curve.first('n_u')})"
+        axes.annotate(name, (1, end), (1.03, place), "axes fraction", arrowprops=_LEADER, **_SMALL)
 
 
 def _fields(data: Data) -> Array:

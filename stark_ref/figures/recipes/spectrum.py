@@ -11,7 +11,7 @@ from stark_ref.arithmetic.estimate import Array
 from stark_ref.arithmetic.exact import fraction
 from stark_ref.errors import InputError
 from stark_ref.figures.data import Data
-from stark_ref.figures.request import Request, rough
+from stark_ref.figures.request import Request
 from stark_ref.spectra.curve import spectrum_curve
 from stark_ref.spectra.downhill import saddle
 
@@ -19,6 +19,7 @@ _MOST_LABELS = 14
 _LEAST_LABELLED = 30  # A peak that is this many times lower than the scale has no label.
 _LABELS_ALONG_AXIS = 55  # as many as would fit side by side
 _LEAST_SHARE = 0.01
+_UPRIGHT: dict[str, Any] = {"rotation": 90, "ha": "center", "va": "bottom", "fontsize": 7}
 _OF_A_LINE = ("n_v", "n_u", "m", "Gamma", "strength", "strength_rad", "share")
 
 
@@ -27,7 +28,7 @@ def spectrum(request: Request) -> Data:
     axis = "W" if options["photon_energy"] is None else "photon_energy"
     if axis != "W" and options["W"] is not None:
         raise InputError("give the final energy with -W, or the photon's with --photon-energy, but not both")
-    lowest = rough(saddle(float(F), float(atom.charge))[1])
+    lowest = saddle(float(F), float(atom.charge))[1]
     span = request.span(axis, 2001, default=(lowest, -lowest / 4))
     request.allow(span.points, 0)
     linewidth, within = request.number("linewidth"), request.optional("within")
@@ -79,15 +80,13 @@ def draw_spectrum(figure: Figure, data: Data) -> None:
 
     for index in _rows_to_label(W, heights * drawn, scale):
         labels = ", ".join(str(data.cells[name][index]) for name in ("n_v", "n_u", "m"))
-        axes.annotate(
-            f"({labels})", (x[index], min(megabarns[index], top)), xytext=(0, 3),
-            textcoords="offset points", rotation=90, ha="center", va="bottom", fontsize=7,
-        )  # fmt: skip
+        place = x[index], min(megabarns[index], top)
+        axes.annotate(f"({labels})", place, (0, 3), textcoords="offset points", **_UPRIGHT)
     setting = data.named("F", "linewidth") if has_linewidth else data.named("F")
-    what = f"Ionisation {data.named('within').replace(' =', '')}" if is_weighed else "Absorption"
-    counted = (
-        "each line counts by its chance to ionise" if is_weighed else "lines that do not ionise count too"
-    )
+    what, counted = "Absorption", "lines that do not ionise count too"
+    if is_weighed:
+        what = f"Ionisation {data.named('within').replace(' =', '')}"
+        counted = "each line counts by its chance to ionise"
     axes.set_title(
         f"{what} from {data.first('initial')}, light along {data.first('polarisation')}, {setting}\n"
         f"estimated; {counted}; peaks are labelled $(n_v, n_u, m)${', and cut off' if top < tallest else ''}",
