@@ -1,7 +1,7 @@
 """The quantum numbers of a Stark state."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 
 class Labels(NamedTuple):
@@ -14,6 +14,10 @@ class Labels(NamedTuple):
     n_v: int
     n_u: int
     m: int = 0
+
+    @staticmethod
+    def of(inputs: Mapping[str, Any]) -> "Labels":
+        return Labels(inputs["n_v"], inputs["n_u"], inputs["m"])
 
     @property
     def mu(self) -> int:

@@ -18,8 +18,9 @@ import pytest
 import stark_ref
 from stark_ref.checking.hunting.aims import first_probes
 from stark_ref.checking.hunting.program import MAX_OUTPUT, run_command
-from stark_ref.checking.hunting.region import Region, labels_of
+from stark_ref.checking.hunting.region import Region
 from stark_ref.eigenstates import eigenstate
+from stark_ref.resonances.labels import Labels
 from tests.checking.rate_program import rate
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="hunt needs process groups")
@@ -172,7 +173,7 @@ def test_the_aims_for_resonances():
     assert {"2 0 0", "0 2 0", "0 0 2"} <= {
         x.line.split(" ", 1)[1] for x in aimed["an extreme state of a shell"]
     }
-    assert all(probe["F"] * labels_of(probe.inputs).N ** 4 < 10.5 for probe in probes)
+    assert all(probe["F"] * Labels.of(probe.inputs).N ** 4 < 10.5 for probe in probes)
 
 
 def test_a_state_program_that_ignores_m_is_caught(hunt):

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import pytest
 
+from stark_ref import resonance
 from tests.checking.known import GROUND, RESONANCES, STATES, WITH_M, changed, series, shifted
 
 ROOT_PI = math.sqrt(math.pi)
@@ -87,6 +88,12 @@ SLIPS = {
     ),
     "W is in eV": changed([STATES[0], STATES[2]], W=lambda W: W * Fraction("27.211386245981")),
     "the static rate times √(3F/π)": widths(lambda F, x: x * math.sqrt(3 * F / math.pi)),
+    "times √(3F/π), and the values are in 1/s": widths(
+        lambda F, x: x * 4.134137e16 * math.sqrt(3 * F / math.pi)
+    ),
+    "lifetime: this is Landau's formula": [
+        {"F": F, "lifetime": 2.418884e-17 / landau(F)} for F in (0.02, 0.03)
+    ],
     "holds the shift from zero field": changed(GROUND, S_R=lambda x: x + 0.5),
     "m is ignored": changed(RESONANCES, m=lambda m: 1),
     "F is doubled": changed(GROUND, F=lambda F: F / 2),
@@ -120,6 +127,20 @@ def test_a_slip_is_named_and_still_fails(check, message):
     status, document = check(SLIPS[message])
     [slip] = document["slips"]
     assert status == (3 if "V/m" in message else 1) and message in slip["message"]
+
+
+def test_a_sign_in_a_few_rows_is_named_among_slight_errors_in_more(check):
+    rows = changed(STATES, u0=lambda x: f"{float(x):.3g}") + changed(STATES[:2], u0=lambda x: -x)
+    [slip] = check(rows)[1]["slips"]
+    assert slip["message"].endswith("factor -1") and slip["rows_tried"] == 2
+
+
+def test_a_smooth_error_over_close_fields_is_no_power_of_F(check):
+    fields = (0.05, 0.052, 0.054, 0.056)
+    status, document = check(
+        [{"F": F, "Gamma": float(resonance(F, digits=8).Gamma) * (1 + 9 * F)} for F in fields]
+    )
+    assert (status, document["slips"]) == (1, [])
 
 
 @pytest.mark.parametrize(

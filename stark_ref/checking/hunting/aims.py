@@ -9,7 +9,7 @@ from functools import partial
 from random import Random
 
 from stark_ref.arithmetic.exact import fraction
-from stark_ref.checking.hunting.region import MAX_DIGITS, Probe, Region, labels_of, rounded
+from stark_ref.checking.hunting.region import MAX_DIGITS, Probe, Region, rounded
 from stark_ref.checking.reference import proved_values
 from stark_ref.errors import StarkError
 from stark_ref.resonances.following import locate
@@ -147,7 +147,7 @@ def small_widths(region: Region, random: Random) -> Iterator[Probe]:
     states = _states(region, random)
     for bits in itertools.cycle(_SMALL_WIDTHS):
         for probe in itertools.islice(states, 2):
-            labels, fields = labels_of(probe.inputs), region.axis("F", probe.inputs)
+            labels, fields = Labels.of(probe.inputs), region.axis("F", probe.inputs)
             ends = max(float(fields.low), 1e-4 / labels.N**3), min(float(fields.high), 0.1 / labels.N**4)
             log_F = _first_true(partial(_is_wider, labels, bits), *map(math.log, ends))
             yield region.probe(probe, F=fields.low if log_F is None else rounded(math.exp(log_F), 4))
@@ -162,7 +162,7 @@ def _is_wider(labels: Labels, bits: float, log_F: float) -> bool:
 def barrier_fields(region: Region, random: Random) -> Iterator[Probe]:
     """Where the state reaches the top of the barrier, at F = S_R²/(4 z_u), and well beyond that."""
     for probe in itertools.islice(_states(region, random), _MOST_BARRIERS):
-        labels = labels_of(probe.inputs)
+        labels = Labels.of(probe.inputs)
         F = 1 / (16 * labels.N**4 * _z_u_at_zero_field(labels))
         if labels.N <= _LARGEST_SHELL and 2 * region.axes["F"].high > F:
             with contextlib.suppress(StarkError):

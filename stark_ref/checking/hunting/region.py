@@ -51,10 +51,6 @@ class Probe:
         return digits, sum(map(abs, labels)), *map(abs, reals), *(-number for number in labels), *reals
 
 
-def labels_of(inputs: Mapping[str, Any]) -> Labels:
-    return Labels(int(inputs["n_v"]), int(inputs["n_u"]), int(inputs["m"]))
-
-
 def _decimal(number: Fraction | int, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
     return Context(prec=digits, rounding=rounding).divide(number.numerator, number.denominator)
 
@@ -170,7 +166,7 @@ class Region:
         """The range of one input, for the state with these labels."""
         axis = self.axes[name]
         if name == "F" and self.follows_shell:
-            N = labels_of(labels).N
+            N = Labels.of(labels).N
             low, high = sorted(axis.snap(end, 2) for end in (_WEAKEST_F_N3 / N**3, _STRONGEST_F_N4 / N**4))
             return Axis(((low, high),))
         return axis

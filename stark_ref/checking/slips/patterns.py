@@ -1,15 +1,17 @@
-"""Slips that show in the printed values beside the true ones: a factor, a unit, a formula."""
+"""Slips that show in the printed values beside the true ones: some function of those, times a factor."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import product
 from statistics import median_low
 from typing import NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import fraction
+from stark_ref.arithmetic.functions import sqrt
 from stark_ref.atom import Atom
+from stark_ref.checking.comparison import difference
 from stark_ref.checking.rows import PrintedRow
 from stark_ref.quantities import COLUMNS, INPUTS
 from stark_ref.resonances.labels import Labels
@@ -17,11 +19,12 @@ from stark_ref.resonances.perturbation import damburg_kolosov_width, perturbed_e
 from stark_ref.units import ATOMIC, ENERGY, RATE, TIME, Unit
 
 CLOSE = 2e-3  # a program with a slip may be only this accurate besides
-_CLOSE_FOR_FEW = 1e-4  # with fewer rows than _FEW, chance would come that close too often
+_CLOSER = 1e-4  # with fewer rows than _FEW, or with a fitted factor, chance would come that close too often
 _FEW = 3
+_NOISE = 1e-11
 
 _ROOT_PI = math.sqrt(math.pi)
-_FACTORS = {
+_CONSTANTS = {
     "√π": _ROOT_PI, "√2": math.sqrt(2), "2": 2, "π": math.pi, "2π": math.tau, "√(2π)": math.sqrt(math.tau),
     "√(π/2)": math.sqrt(math.pi / 2), "(2√π)": 2 * _ROOT_PI, "(π/2)": math.pi / 2, "4": 4, "4π": 2 * math.tau,
     "e": math.e, "e²": math.e**2,
@@ -51,101 +54,45 @@ class Pair(NamedTuple):
     printed: Ball
     true: Ball
 
-    @property
-    def ratio(self) -> float:
-        return _ratio(self.printed, self.true)
-
-    @property
-    def labels(self) -> Labels:
-        return Labels(*(self.row.inputs[name] for name in Labels._fields))
-
-    @property
-    def atom(self) -> Atom:
-        return Atom.of(self.row.inputs_as())
-
-    @property
-    def reduced_field(self) -> Fraction:
-        """The field that does the same to hydrogen."""
-        return fraction(self.row.inputs_as()["F"] / self.atom.field_scale)
-
-    @property
-    def cycle_average(self) -> float:
-        """The rate in linearly polarised light of this peak field, over the static rate."""
-        return math.sqrt(3 * float(self.reduced_field) * self.labels.N**3 / math.pi)
-
-    def atomic(self, quantity: str) -> Ball:
-        """The true value in atomic units."""
-        return self.true / self.row.in_own_unit(quantity, Ball.of(1, 64))
+    def error(self, quantity: str) -> float:
+        """Relative, but for an angle."""
+        size = Ball.of(1, 64) if COLUMNS[quantity].is_angle else self.true
+        return abs(_ratio(difference(quantity, self.printed, self.true), size))
 
 
 class Pattern(NamedTuple):
-    """`misses` are relative, one for each row that was tried."""
+    """`misses` are relative: one for each row, or in the best pattern for each row that it explains."""
 
     kind: str
     message: str
     misses: list[float]
-
-    @property
-    def explained(self) -> int:
-        close = CLOSE if len(self.misses) >= _FEW else _CLOSE_FOR_FEW
-        return sum(abs(miss) < close for miss in self.misses)
+    close: float = CLOSE
 
 
-def patterns(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
-    """Every pattern that the rows may follow, the most telling first."""
-    if COLUMNS[quantity].is_angle:
-        yield from _of_phase([pair for pair in pairs if abs(pair.printed.log2()) < 900])
-        return
-    if quantity in _POWER_OF_WIDTH:
-        in_fields = [pair for pair in pairs if pair.row.inputs["F"] > 1e-100]
-        yield from _of_cycle_averages(quantity, in_fields)
-        yield from _of_formulas(quantity, in_fields)
-    far_off = [pair for pair in pairs if not abs(pair.ratio - 1) < 0.05]
-    ratios = [pair.ratio for pair in far_off]
-    if quantity not in _POWER_OF_WIDTH:  # A width that is doubled is seldom one in rydbergs.
-        yield from of_units(quantity, far_off)
-    for name, factor in _named_factors():
-        message = f"the proved value times a constant factor {name}"
-        if slip := _WIDTH_SLIPS.get(quantity, {}).get(name):
-            message = f"{slip}, a factor {name}"
-        yield Pattern("factor", message, [ratio / factor - 1 for ratio in ratios])
-    yield from of_units(quantity, far_off)
-    yield from _of_other_values(quantity, far_off)
-    ratios = [pair.ratio for pair in pairs]
-    if _are_varied(pairs) and (size := min(1.0, abs((middle := _middle(ratios)) - 1))) > 1e-11 and middle:
-        message = f"the proved value times a constant factor {middle:.{min(17, 6 - int(math.log10(size)))}g}"
-        yield Pattern("factor", message, [100 * (ratio / middle - 1) / size for ratio in ratios])
-    yield from _of_powers_of_F([pair for pair in pairs if 1e-30 < pair.row.inputs.get("F", 0) < 1e30])
-    yield from of_rough_units(quantity, [pair for pair in pairs if not 1e-3 < abs(pair.ratio) < 1e3])
+def best_pattern(quantity: str, pairs: Sequence[Pair]) -> Pattern | None:
+    """The one that explains most of these rows, if that is more than half."""
+    errors = [pair.error(quantity) for pair in pairs]
+    best, least_scatter = Pattern("", "", []), math.inf
+    for pattern in _of_phase(pairs) if COLUMNS[quantity].is_angle else _of_size(quantity, pairs):
+        close = pattern.close if len(pairs) >= _FEW else min(pattern.close, _CLOSER)
+        # In a weak field a formula is close to the truth, so it must fit far better than that does.
+        near = [x for x, error in zip(pattern.misses, errors, strict=True) if abs(x) < min(close, error / 10)]
+        if 2 * len(near) > len(pairs):
+            scatter = _NOISE + (max(near) - min(near) if len(near) >= _FEW else max(map(abs, near)))
+            # The more telling patterns come first, and give way only to one that is clearly better.
+            if (len(near), least_scatter) > (len(best.misses), 10 * scatter):
+                best, least_scatter = pattern._replace(misses=near), scatter
+    return best if best.misses else rough_unit(quantity, pairs)
 
 
-def of_units(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
-    """The values are in another unit than the column's, and a width may be halved or doubled besides."""
-    if (dimension := COLUMNS[quantity].dimension) is None:
-        return
-    units = [ATOMIC, *dimension.units.values()]
-    if quantity in _POWER_OF_WIDTH and dimension in (ENERGY, RATE):
-        units = [ATOMIC, *RATE.units.values(), *ENERGY.units.values()]
-    ratios = [_ratio(pair.printed, pair.atomic(quantity)) for pair in pairs]
-    slips = [(float(Fraction(x)), f", and {text}") for x, text in _WIDTH_SLIPS.get(quantity, {}).items()]
-    for factor, besides in ((1.0, ""), *slips):
-        for unit in (unit for unit in units if unit.power == 1):
-            misses = [ratio * float(unit.size) / factor - 1 for ratio in ratios]
-            yield Pattern("unit", unit_message(quantity, unit) + besides, misses)
-
-
-def of_rough_units(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
+def rough_unit(quantity: str, pairs: Sequence[Pair]) -> Pattern | None:
     """Seconds and atomic units lie so far apart that they show in a rate that is right to a factor of 10."""
-    for unit in _units_of_time(quantity):
-        sizes = [abs(_ratio(pair.printed, pair.atomic(quantity))) * float(unit.size) for pair in pairs]
-        misses = [0.0 if 0.1 < size < 10 else 1.0 for size in sizes]
-        yield Pattern("unit", f"{unit_message(quantity, unit)}, and only roughly right", misses)
-
-
-def _units_of_time(quantity: str) -> list[Unit]:
-    if quantity not in _POWER_OF_WIDTH:
-        return []
-    return [ATOMIC, TIME.unit("s") if quantity == "lifetime" else RATE.unit("1/s")]
+    for unit in (ATOMIC, TIME.unit("s") if quantity == "lifetime" else RATE.unit("1/s")):
+        sizes = [(_ratio(x.printed, x.true), _over_own(quantity, unit, x.row)) for x in pairs]
+        near = [ratio / size - 1 for ratio, size in sizes if 0.1 < abs(ratio / size) < 10]
+        if quantity in _POWER_OF_WIDTH and 2 * len(near) > len(pairs) and not 1e-4 < abs(sizes[0][1]) < 1e4:
+            return Pattern("unit", f"{unit_message(quantity, unit)}, and only roughly right", near)
+    return None
 
 
 def unit_message(name: str, unit: Unit) -> str:
@@ -154,81 +101,116 @@ def unit_message(name: str, unit: Unit) -> str:
 
 
 def _of_phase(pairs: Sequence[Pair]) -> Iterator[Pattern]:
-    phases = [(float(pair.printed), float(pair.true)) for pair in pairs]
-    phases = [(ours, true) for ours, true in phases if abs(math.remainder(ours - true, math.tau)) > 0.01]
+    phases = [(_ratio(pair.printed, Ball.of(1, 64)), float(pair.true)) for pair in pairs]
     for name, offset in _OFFSETS.items():
         for sign, direction in ((1, "too large"), (-1, "too small")):
             misses = [math.remainder(ours - true - sign * offset, math.tau) for ours, true in phases]
             yield Pattern("offset", f"δ is off by {name}" + (f", {direction}" if name != "π" else ""), misses)
     misses = [math.remainder(ours + true, math.tau) for ours, true in phases]
     yield Pattern("factor", "δ has the opposite sign", misses)
-    yield Pattern("factor", "δ is in degrees", [math.radians(pair.ratio) - 1 for pair in pairs])
+    yield Pattern("factor", "δ is in degrees", [math.radians(_ratio(x.printed, x.true)) - 1 for x in pairs])
 
 
-def _of_other_values(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
-    def pattern(kind: str, message: str, predicted: Callable[[Pair], Ball]) -> Pattern:
-        return Pattern(kind, message, [_ratio(pair.printed, predicted(pair)) - 1 for pair in pairs])
-
-    def level(pair: Pair) -> Ball:
-        return pair.row.in_own_unit(quantity, Ball.of(pair.atom.level(pair.labels.N), pair.true.prec))
-
-    if quantity == "S_R":
-        yield pattern("shift", "holds the shift from zero field, not the energy", lambda x: x.true - level(x))
-    if quantity == "shift":
-        yield pattern("shift", "holds the energy, not its shift from zero field", lambda x: x.true + level(x))
-    yield pattern("power", "holds the square of the proved value", lambda x: x.true * x.true)
-    yield pattern("power", "holds the inverse of the proved value", lambda x: 1 / x.true)
-    misses = [_ratio(pair.printed * pair.printed, abs(pair.true)) - 1 for pair in pairs]
-    yield Pattern("power", "holds the square root of the proved value", misses)
-
-
-def _of_powers_of_F(pairs: Sequence[Pair]) -> Iterator[Pattern]:
-    is_varied = len({pair.row.inputs["F"] for pair in pairs}) >= _FEW
-    for power in _POWERS:
-        ratios = [pair.ratio / float(pair.row.inputs["F"]) ** float(power) for pair in pairs]
-        exponent = "" if power == 1 else f"^{power}" if power.denominator == 1 else f"^({power})"
-        for words, factor in _constants(ratios, is_varied) if is_varied else [("", 1.0)]:
-            misses = [ratio / factor - 1 for ratio in ratios]
-            yield Pattern("power of F", f"the proved value times F{exponent}{words and ','}{words}", misses)
-
-
-def _width_ratios(quantity: str, pairs: Sequence[Pair]) -> list[float]:
-    """The width that each printed value implies, over the true width."""
-    return [pair.ratio ** _POWER_OF_WIDTH[quantity] for pair in pairs]
-
-
-def _of_cycle_averages(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
-    factors: dict[str, Callable[[Pair], float]] = {
-        "times √(3F/π)": lambda pair: math.sqrt(3 * float(pair.row.inputs["F"]) / math.pi),
-        "times √(3F N³/(π Z³))": lambda pair: pair.cycle_average,
-        "over √(3F/π), the wrong way round": lambda pair: 1 / pair.cycle_average,
-    }
-    for words, factor in factors.items():
-        misses = [x / factor(pair) - 1 for x, pair in zip(_width_ratios(quantity, pairs), pairs, strict=True)]
-        yield Pattern("cycle average", f"the cycle average: the static rate {words}", misses)
-
-
-def _of_formulas(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
-    """Weak-field formulas, static or averaged over a cycle, with a factor or in another unit."""
-    power, is_varied, errors = _POWER_OF_WIDTH[quantity], _are_varied(pairs), _width_ratios(quantity, pairs)
-    own = pairs[0].row.units.get(quantity, ATOMIC) if pairs else ATOMIC
-    others = [unit for unit in _units_of_time(quantity) if unit.size != own.size]
-    in_units = [(f", and {unit_message(quantity, x)}", float(own.size / x.size) ** power) for x in others]
-    for (name, formula), tail in product(_FORMULAS.items(), ("", ", with the cycle average √(3F/π)")):
-        ratios = []
-        for pair, error in zip(pairs, errors, strict=True):
-            width = abs(pair.atomic(quantity)) ** power * (2 if quantity == "S_I" else 1)
-            to_formula = _ratio(width, formula(pair.reduced_field, pair.labels) * pair.atom.energy_scale)
-            ratios.append(error * to_formula / (pair.cycle_average if tail else 1))
-        for words, factor in (*in_units, *_constants(ratios, is_varied)):
-            misses = [ratio / factor - 1 for ratio in ratios]
-            # In a weak field a formula is close to the truth, so it must fit far better than that does.
-            if is_varied and abs(factor - 1) > 1e-9:
-                is_better = 10 * _spread(ratios) < _spread(errors)
+def _of_size(quantity: str, pairs: Sequence[Pair]) -> Iterator[Pattern]:
+    """For each function, the factor that most rows have: by its name, or if the rows differ, as a number."""
+    is_varied = len({round(pair.true.log2(), 9) for pair in pairs}) >= _FEW
+    units, slips = _units(quantity, pairs[0].row), _WIDTH_SLIPS.get(quantity, {})
+    # An energy that is doubled is one in rydbergs, but a width seldom is.
+    factors = _named_factors() | units if slips else units | _named_factors()
+    functions = defaultdict(list)
+    for pair in pairs:
+        for kind, text, value in _functions(quantity, pair):
+            functions[kind, text].append(_ratio(pair.printed, value))
+    error = min(_middle([pair.error(quantity) for pair in pairs]), 1)
+    for (kind, text), ratios in functions.items():
+        middle = _middle(ratios)
+        found = [(name, size, CLOSE) for name, size in factors.items() if abs(middle / size - 1) < CLOSE]
+        if kind == "power" or (kind == "power of F" and not is_varied):  # Some factor would fit by chance.
+            found = [("1", 1, CLOSE)]
+        elif is_varied and error > _NOISE and kind in ("factor", "formula", "power of F"):
+            found.append((f"{middle:.{6 - int(math.log10(error))}g}", middle, _CLOSER * error))
+        for name, size, close in found:
+            misses = [ratio / size - 1 for ratio in ratios]
+            if kind != "factor":
+                message = text.format("" if name in units else _times(name)).rstrip(",")
+                yield Pattern(kind, f"{message}, and {name}" if name in units else message, misses, close)
+            elif name in units:
+                yield Pattern("unit", name, misses)
             else:
-                is_better = 10 * abs(_middle(misses)) < abs(_middle(errors) / factor - 1)
-            if is_better:
-                yield Pattern("formula", f"this is {name} formula{words}{tail}", misses)
+                message = f"{slips[name]}, a factor {name}" if name in slips else text.format(name)
+                yield Pattern(kind, message, misses, close)
+
+
+def _times(name: str) -> str:
+    return "" if name == "1" else f" over {name[2:]}" if name.startswith("1/") else f" times {name}"
+
+
+def _named_factors() -> dict[str, float]:
+    sizes = {"1": 1.0, "-1": -1.0}
+    for name, size in _CONSTANTS.items():
+        divisor = f"({name})" if name in ("2π", "4π") else name
+        sizes |= {name: size, f"-{name}": -size, f"1/{divisor}": 1 / size, f"-1/{divisor}": -1 / size}
+    return sizes
+
+
+def _units(quantity: str, row: PrintedRow) -> dict[str, float]:
+    """The factor that each other unit gives. A width may be halved or doubled besides."""
+    dimension = COLUMNS[quantity].dimension
+    units = list(dimension.units.values()) if dimension else []
+    if quantity in _POWER_OF_WIDTH and dimension in (ENERGY, RATE):
+        units = [*RATE.units.values(), *ENERGY.units.values()]
+    return {
+        unit_message(quantity, unit) + (f", and {words}" if words else ""): size * Fraction(slip)
+        for slip, words in ({"1": ""} | _WIDTH_SLIPS.get(quantity, {})).items()
+        for unit in units
+        if (size := _over_own(quantity, unit, row)) != 1
+    }
+
+
+def _over_own(quantity: str, unit: Unit, row: PrintedRow) -> float:
+    """A value in this unit, over the same in the unit of its column."""
+    return float(row.units.get(quantity, ATOMIC).size / unit.size)
+
+
+def _functions(quantity: str, pair: Pair) -> Iterator[tuple[str, str, Ball]]:
+    """What a program may print for the true value, with its kind and a text that has room for a factor."""
+    row, _, true = pair
+    inputs = row.inputs_as()
+    yield "factor", "the proved value times a constant factor {}", true
+    if quantity in _POWER_OF_WIDTH:
+        yield from _of_width(quantity, pair)
+    if quantity in ("S_R", "shift"):
+        level = row.in_own_unit(quantity, Ball.of(Atom.of(inputs).level(Labels.of(inputs).N), true.prec))
+        if quantity == "S_R":
+            yield "shift", "holds the shift from zero field{}, not the energy", true - level
+        else:
+            yield "shift", "holds the energy{}, not its shift from zero field", true + level
+    for name, value in (("square", true * true), ("inverse", 1 / true), ("square root", sqrt(abs(true)))):
+        yield "power", f"holds the {name} of the proved value", value
+    F = row.inputs.get("F", 0)
+    for power in _POWERS:
+        exponent = "" if power == 1 else f"^{power}" if power.denominator == 1 else f"^({power})"
+        factor = float(F) ** float(power) if 1e-30 < F < 1e30 else 0
+        yield "power of F", f"the proved value times F{exponent},{{}}", true * factor
+
+
+def _of_width(quantity: str, pair: Pair) -> Iterator[tuple[str, str, Ball]]:
+    """The average over a cycle of linearly polarised light, and the weak-field formulas."""
+    power, inputs = _POWER_OF_WIDTH[quantity], pair.row.inputs_as()
+    atom, labels = Atom.of(inputs), Labels.of(inputs)
+    F = fraction(inputs["F"] / atom.field_scale)  # the field that does the same to hydrogen
+    cycle, of_ground = (math.sqrt(3 / math.pi * x) ** power for x in (F * labels.N**3, pair.row.inputs["F"]))
+    for words, factor in (
+        ("times √(3F/π)", of_ground),
+        ("times √(3F N³/(π Z³))", cycle),
+        ("over √(3F/π), the wrong way round", 1 / cycle),
+    ):
+        yield "cycle average", f"the cycle average: the static rate {words},{{}}", pair.true * factor
+    for name, formula in (("Landau's", _landau), ("Damburg and Kolosov's", _damburg_kolosov)):
+        width = formula(F, labels) * atom.energy_scale / (-2 if quantity == "S_I" else 1)
+        value = pair.row.in_own_unit(quantity, width**power if width.man else width)
+        yield "formula", f"this is {name} formula{{}}", value
+        yield "formula", f"this is {name} formula{{}}, with the cycle average √(3F/π)", value * cycle
 
 
 def _landau(F: Fraction, labels: Labels) -> Ball:
@@ -244,27 +226,6 @@ def _damburg_kolosov(F: Fraction, labels: Labels) -> Ball:
     return Ball.of(damburg_kolosov_width(F, labels, perturbed_energy(F, labels)) or 0, 64)
 
 
-_FORMULAS = {"Landau's": _landau, "Damburg and Kolosov's": _damburg_kolosov}
-
-
-def _named_factors() -> Iterator[tuple[str, float]]:
-    yield "-1", -1
-    for name, factor in _FACTORS.items():
-        divisor = f"({name})" if name in ("2π", "4π") else name
-        for text, number in ((name, factor), (f"1/{divisor}", 1 / factor)):
-            yield from ((text, number), (f"-{text}", -number))
-
-
-def _constants(ratios: Sequence[float], may_be_any: bool) -> Iterator[tuple[str, float]]:
-    """The factors near which the ratios lie, with words to put after what they multiply."""
-    middle = _middle(ratios)
-    for name, factor in (("", 1.0), *_named_factors()):
-        if abs(middle / factor - 1) < CLOSE:
-            yield name and (f" over {name[2:]}" if name.startswith("1/") else f" times {name}"), factor
-    if may_be_any and middle and math.isfinite(middle):
-        yield f" times {middle:.6g}", middle
-
-
 def _ratio(top: Ball, bottom: Ball) -> float:
     """nan where a double cannot hold it."""
     return float(top / bottom) if bottom.sign() and abs(top.log2() - bottom.log2()) < 900 else math.nan
@@ -273,12 +234,3 @@ def _ratio(top: Ball, bottom: Ball) -> float:
 def _middle(numbers: Sequence[float]) -> float:
     finite = [x for x in numbers if math.isfinite(x)]
     return median_low(finite) if finite else math.nan
-
-
-def _spread(ratios: Sequence[float]) -> float:
-    middle = _middle(ratios)
-    return max((abs(x / middle - 1) for x in ratios if math.isfinite(x) and middle), default=math.nan)
-
-
-def _are_varied(pairs: Sequence[Pair]) -> bool:
-    return len({round(pair.true.log2(), 9) for pair in pairs}) >= _FEW

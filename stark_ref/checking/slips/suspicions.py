@@ -1,5 +1,6 @@
 """Slips in what the inputs mean, each with the values that it would give."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -35,7 +36,10 @@ def _at(inputs: Inputs, quantities: Sequence[str], budget: Budget) -> TrueValues
 
 
 class Suspicion(NamedTuple):
-    """`values` gives what the program may have computed, for the row that `change` makes of its own."""
+    """`values` gives what the program may have computed, for the row that `change` makes of its own.
+
+    It must give the first of the names, and may give the others.
+    """
 
     kind: str
     message: str
@@ -45,26 +49,25 @@ class Suspicion(NamedTuple):
     is_rough: bool = False  # whether its values are only approximate
 
 
-def suspicions(quantity: str, row: PrintedRow, log2_error: float | None) -> Iterator[Suspicion]:
-    """What may have gone wrong in rows like this one, whose relative error is None if it was not judged."""
+def suspicions(quantity: str, row: PrintedRow, log2_error: float) -> Iterator[Suspicion]:
+    """What may have gone wrong in rows like this one, whose error is inf if it was not judged."""
     own = inputs_of(quantity, row.inputs)
     if own.get("F", 0) < 0:
         message = "the sign of F: these are the values for |F|, and here F > 0"
         yield Suspicion("sign of F", message, _moved("F", factor=-1))
         return
-    is_gross = log2_error is None or log2_error > -_SUBTLE_BITS
-    if is_gross and "F" in own:
+    if log2_error > -_SUBTLE_BITS and "F" in own:
         yield from _of_units(row, own)
-    if is_gross and log2_error is not None:
-        yield from of_nuclei(quantity, row)
+    if -_SUBTLE_BITS < log2_error < math.inf:
+        yield from _of_nuclei(quantity, row)
         yield from _of_labels(own)
         yield from _of_equations(quantity, own)
-    if log2_error is not None and -_FLOAT_BITS < log2_error < -4:
+    if -_FLOAT_BITS < log2_error < -4:
         message = "the inputs were held in float32 (--inputs binary32)"
         yield Suspicion("binary32 inputs", message, _in_floats, gain=3)
 
 
-def of_nuclei(quantity: str, row: PrintedRow) -> Iterator[Suspicion]:
+def _of_nuclei(quantity: str, row: PrintedRow) -> Iterator[Suspicion]:
     if "mass" not in kind_for(quantity, frozenset(row.inputs)).inputs or "mass" in row.inputs:
         return
     charge = row.inputs_as().get("Z", 1)
@@ -91,15 +94,13 @@ def _of_labels(own: Inputs) -> Iterator[Suspicion]:
 def _of_equations(quantity: str, own: Inputs) -> Iterator[Suspicion]:
     if quantity in ("rate", "Gamma"):
         message = f"the cycle average in light of this peak field (--map {quantity}=cycle_rate)"
-        yield Suspicion("cycle average", message, values=partial(_renamed, "cycle_rate", quantity))
+        yield Suspicion("cycle average", message, values=partial(_renamed, "cycle_rate"))
     if quantity == "cycle_rate":
         message = "the static rate at the peak field, and not its cycle average"
-        yield Suspicion("cycle average", message, values=partial(_renamed, "rate", quantity))
+        yield Suspicion("cycle average", message, values=partial(_renamed, "rate"))
     if is_constant := quantity in ("z_v", "z_u"):
         message = "z_v and z_u are swapped, as when the sign of F exchanges u and v"
-        yield Suspicion(
-            "sign of F", message, values=partial(_renamed, "z_u" if quantity == "z_v" else "z_v", quantity)
-        )
+        yield Suspicion("sign of F", message, values=partial(_renamed, "z_u" if quantity == "z_v" else "z_v"))
     if "n" in own:
         message = "the sign of F: these are the values of the equation with -F for F"
         yield Suspicion("sign of F", message, None, _with_other_sign, 4 if is_constant else 6, is_constant)
@@ -150,8 +151,8 @@ def _in_units(units: dict[str, Unit], row: PrintedRow) -> PrintedRow:
     return _with(row, {x: fraction(units[x].to_atomic(exact(number))) for x, number in printed.items()})
 
 
-def _renamed(computed: str, printed: str, inputs: Inputs, _: Sequence[str], budget: Budget) -> TrueValues:
-    return {printed: proved_values(inputs, [computed], _ROUGH_DIGITS, budget)[computed]}
+def _renamed(computed: str, inputs: Inputs, names: Sequence[str], budget: Budget) -> TrueValues:
+    return {names[0]: proved_values(inputs, [computed], _ROUGH_DIGITS, budget)[computed]}
 
 
 def _with_other_sign(inputs: Inputs, quantities: Sequence[str], budget: Budget) -> TrueValues:
