@@ -10,12 +10,13 @@ from stark_ref.checking.numerals import Numeral, complex_parts, parse_numeral, q
 from stark_ref.checking.reading.columns import Columns
 from stark_ref.checking.reading.grid import CellGrid, at_line
 from stark_ref.checking.reading.hints import Hints
+from stark_ref.checking.reading.own_files import is_export
 from stark_ref.checking.rows import (
     PrintedRow,
-    inputs_of,
     is_atomic,
     is_infinite,
     is_own_value,
+    kind_for,
     quantity_of,
     validate,
 )
@@ -41,12 +42,13 @@ class CellReader:
         has_omega = "W" in columns.inputs and columns.inputs["W"].label.names == ("omega",)
         for index, (line, _) in enumerate(grid.rows):
             inputs: Inputs = {}
-            values, level = {}, None
             for name, column in columns.inputs.items():
-                with at_line(line, name):
-                    if (cell := column.cells[index]) or (name == "m" and inputs.keys() & {"n", "n_v"}):
+                # An empty cell is an input that this kind of row does not have; but a state has an m.
+                if (cell := column.cells[index]) or (name == "m" and inputs.keys() & {"n", "n_v"}):
+                    with at_line(line, name):
                         inputs[name] = self._input(name, cell, units.get(name), line)
-            owed = {key: x for key, x in columns.values.items() if index not in x.gaps}
+            values, level = {}, None
+            owed = {key: column for key, column in columns.values.items() if index not in column.gaps}
             for key, column in (owed or columns.values).items():
                 with at_line(line, key):
                     values[key] = self._numeral(column.cells[index], line)
@@ -59,27 +61,33 @@ class CellReader:
             yield PrintedRow(line, inputs, values, units, level, self.hints.atom, columns.obstacle)
 
     def require_one_decimal_mark(self) -> None:
-        point, comma, doubt = map(self._marks.get, ".,?")
-        if (first := comma or doubt) and (point or not comma):
+        """A comma is a decimal one only in a file with no point, where one at least cannot group digits."""
+        point, comma = self._marks.get("."), self._marks.get(",") or self._marks.get("?")
+        if comma and (point or "," not in self._marks):
             beside = f", beside the point in {quoted(point[1])} on line {point[0]}," if point else ""
             raise InputError(
-                f"line {first[0]}: the comma in {quoted(first[1])}{beside} may be a decimal comma or "
+                f"line {comma[0]}: the comma in {quoted(comma[1])}{beside} may be a decimal comma or "
                 "separate thousands; write every number with a decimal point and no grouping"
             )
 
+    def _note(self, text: str) -> None:
+        self.notes[text] = None
+
     def _units(self, grid: CellGrid, columns: Columns) -> Iterator[tuple[str, Unit]]:
         """Those that are not atomic. Where ω is printed in place of W, its unit is W's."""
-        for key, (text, label, cells, stated, *_) in (columns.inputs | columns.values).items():
-            name = "omega" if label.names == ("omega",) else quantity_of(key)
-            if not text and name in columns.assumed:
-                self.notes[f"The file has no {name}, so {cells[0]} was assumed."] = None
-            if not is_atomic(
-                unit := self.hints.unit_of(name, label, stated, grid.is_export or "" in grid.units)
-            ):
-                yield key, unit
-                factor = "" if label.factor == 1 else "-" if label.factor == -1 else f"{label.factor} times "
-                meaning = factor + name + ("" if unit.name == ATOMIC.name else f" in {unit.name}")
-                self.notes |= {f"The column {quoted(text)} was read as {meaning}.": None} if text else {}
+        all_atomic = is_export(grid.labels) or "" in grid.units
+        for key, column in (columns.inputs | columns.values).items():
+            name = "omega" if column.label.names == ("omega",) else quantity_of(key)
+            if not column.text and name in columns.assumed:
+                self._note(f"The file has no {name}, so {column.cells[0]} was assumed.")
+            unit = self.hints.unit_of(name, column.label, column.unit, all_atomic)
+            if is_atomic(unit):
+                continue
+            yield key, unit
+            if column.text:
+                factor = {"1": "", "-1": "-"}.get(str(column.label.factor), f"{column.label.factor} times ")
+                in_unit = "" if unit.name == ATOMIC.name else f" in {unit.name}"
+                self._note(f"The column {quoted(column.text)} was read as {factor}{name}{in_unit}.")
 
     def _numeral(self, cell: str, line: int) -> Numeral:
         numeral = parse_numeral(real_part(cell))
@@ -95,11 +103,11 @@ class CellReader:
         numeral = self._numeral(cell, line)
         if (value := numeral.value) is None:
             raise InputError(numeral.past_limit or f"an input must be a finite number, not {quoted(cell)}")
-        if declared.is_integer and (value.denominator != 1 or abs(value) > 10**18):
+        if not declared.is_integer:
+            return fraction(unit.to_atomic(exact(value))) if unit else value
+        if value.denominator != 1 or abs(value) > 10**18:
             raise InputError(f"{quoted(cell)} is not an integer of at most 18 digits")
-        return (
-            int(value) if declared.is_integer else fraction(unit.to_atomic(exact(value))) if unit else value
-        )
+        return int(value)
 
     def _completed(self, inputs: Inputs, columns: Columns) -> Inputs:
         """A row's inputs, checked and in our order, with the m and the labels that it leaves out."""
@@ -121,24 +129,27 @@ class CellReader:
             n_v, n_u = given["n_v"], given["n_u"]
         elif "n" in given:
             total = given["n"] - 1 - mu
-            if len(given) == 1 and total > 0:
-                raise InputError(
-                    f"N = {given['n']} alone names no one state; give n_v and n_u, or k = n_v - n_u"
-                )
-            n_v = given.get("n_v", total - given["n_u"] if "n_u" in given else (total + (k or 0)) // 2)
+            if "n_v" in given:
+                n_v = given["n_v"]
+            elif "n_u" in given:
+                n_v = total - given["n_u"]
+            elif k is not None or total <= 0:
+                n_v = (total + (k or 0)) // 2
+            else:
+                advice = "give n_v and n_u, or k = n_v - n_u"
+                raise InputError(f"N = {given['n']} alone names no one state; {advice}")
             n_u = total - n_v
-            self.notes[
-                f"The labels were read as N = n_v + n_u + |m| + 1{' and k = n_v - n_u' * (k is not None)}."
-            ] = None
+            and_k = "" if k is None else " and k = n_v - n_u"
+            self._note(f"The labels were read as N = n_v + n_u + |m| + 1{and_k}.")
         elif given.keys() - {"k"} or k or not may_assume:
             raise InputError("a resonance needs both n_v and n_u, or one of them or k beside N; see --set")
         else:
             n_v = n_u = 0
             lowest = "lowest state of each m" if mu else "ground state"
-            self.notes[f"The file has no labels, so the {lowest} was assumed: n_v = n_u = 0."] = None
+            self._note(f"The file has no labels, so the {lowest} was assumed: n_v = n_u = 0.")
         found = {"n": n_v + n_u + mu + 1, "k": n_v - n_u, "n_v": n_v, "n_u": n_u}
         if min(n_v, n_u) < 0 or not given.items() <= found.items():
-            labels = ", ".join(f"{name.replace('n', 'N', name == 'n')} = {x}" for name, x in given.items())
+            labels = ", ".join(f"{'N' if name == 'n' else name} = {x}" for name, x in given.items())
             raise InputError(f"no state has {labels}, m = {inputs['m']}; these labels contradict each other")
         return inputs | {"n_v": n_v, "n_u": n_u}
 
@@ -149,19 +160,16 @@ def without_gaps(rows: list[PrintedRow]) -> Iterator[PrintedRow]:
     A file may mix kinds of row, as of states and of their points. An empty cell is excused if its value
     belongs to another kind of row in the file, and no row of this kind has it.
     """
-    kinds = [(tuple(row.inputs), tuple(x for x in row.values if is_own_value(x, row.inputs))) for row in rows]
-    paired = list(zip(kinds, rows, strict=True))
-    filled = {(kind, name) for kind, row in paired for name, value in row.values.items() if value.text}
-    owned = {name for _, own in kinds for name in own}
-    for kind, row in paired:
+    filled = {(tuple(row.inputs), key) for row in rows for key, value in row.values.items() if value.text}
+    own_keys = [{key for key in row.values if is_own_value(key, row.inputs)} for row in rows]
+    owned = set().union(*own_keys)
+    for row, own in zip(rows, own_keys, strict=True):
+        excused = {key for key in owned - own if (tuple(row.inputs), key) not in filled}
+        owed = {key: value for key, value in row.values.items() if key not in excused} or row.values
         with at_line(row.line):
-            excused = {name for name in owned if name not in kind[1] and (kind, name) not in filled}
-            owed = {name: value for name, value in row.values.items() if name not in excused}
-            for name in owed or row.values:
-                inputs_of(name, row.inputs)
-            finite = {
-                name: value
-                for name, value in owed.items()
-                if value.significand is not None or value.past_limit or not is_infinite(name, row.inputs)
-            }
-            yield replace(row, values=finite or owed or row.values)
+            for key in owed:
+                kind_for(key, frozenset(row.inputs))  # refuses a row that lacks an input
+        # No number is right for a value that is infinite.
+        blank = [key for key, value in owed.items() if value.significand is None and not value.past_limit]
+        finite = {key: x for key, x in owed.items() if not (key in blank and is_infinite(key, row.inputs))}
+        yield replace(row, values=finite or owed)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from stark_ref.checking.numerals import complex_parts, is_number, quoted, whole_number
 from stark_ref.checking.reading.grid import CellGrid
 from stark_ref.checking.reading.hints import Hints, places_of
-from stark_ref.checking.reading.own_files import auxiliary_columns
+from stark_ref.checking.reading.own_files import auxiliary_columns, is_export
 from stark_ref.checking.reading.remarks import has_words
-from stark_ref.checking.reading.spellings import OBSCURE, PARTS, ColumnLabel, folded, split_unit
+from stark_ref.checking.reading.spellings import OBSCURE, PARTS, ColumnLabel, folded_stem
 from stark_ref.checking.rows import LABELS, SCALES, in_time, kinds_with, missing_inputs, quantity_of, taken_by
 from stark_ref.errors import InputError
 from stark_ref.quantities import COLUMNS, INPUTS
@@ -42,46 +42,47 @@ class Columns:
 
     def leave(self, option: str, why: str, stops: bool = False) -> None:
         shown, name = f"the column {option if option.isdecimal() else quoted(option)}", shlex.quote(option)
-        self.unjudged.append(
-            f"{shown} {why}; waive it with --ignore {name}, or name it with --map {name}=NAME"
-        )
-        self.obstacle = self.obstacle or (f"{shown} may change what the values mean" if stops else "")
+        advice = f"waive it with --ignore {name}, or name it with --map {name}=NAME"
+        self.unjudged.append(f"{shown} {why}; {advice}")
+        if stops and not self.obstacle:
+            self.obstacle = f"{shown} may change what the values mean"
 
 
 def columns_of(grid: CellGrid, hints: Hints) -> Columns:
     columns = Columns()
-    known = list(_known(grid, hints, columns))
-    named = [(_name_of(each, [x.label for x in known if x is not each], hints), each) for each in known]
-    names = {name for name, _ in named} | hints.given.keys()
-    if "omega" in names and "W" not in names and names & {"df_dW", "sigma"}:
-        named = [("W" if name == "omega" else name, column) for name, column in named]  # Rows add the level.
-        names.add("W")
-    for name, column in sorted(named, key=lambda pair: pair[1].label.rank):
-        if name not in INPUTS or (name in COLUMNS and "W" in names):
-            for key, part in _real_columns(name, column, names):
-                columns.values[f"{key} in {column.option!r}" if key in columns.values else key] = part
-        elif name in hints.given:
-            raise InputError(f"--set gives {name}, but so does the column {quoted(column.text)}")
-        elif (
-            first := columns.inputs.setdefault(name, column)
-        ).label != column.label or first.cells != column.cells:
-            columns.leave(column.option, f"gives the input {name} a second time", stops=True)
-    _fit_to_kinds(columns, grid, hints)
+    _sort_by_role(columns, list(_known(columns, grid, hints)), hints)
+    present = {*columns.inputs, *hints.given}
+    kinds = _keep_computable_values(columns, present)
+    if not columns.values:
+        shown = quoted(", ".join(grid.labels), 200)
+        causes = dict.fromkeys(columns.unjudged[-1:] + columns.unjudged[:3])
+        raise InputError("; ".join([f"nothing to check: no value can be judged among {shown}", *causes]))
+    columns.is_resonance = any("n_v" in kind.inputs for kind in kinds.values())
+    _keep_used_inputs(columns, kinds, present, hints)
+    constants = dict(hints.given)
+    for name, kind in kinds.items():
+        constants |= _defaults(kind, present)
+        columns.assumed |= {*taken_by(kind, name), *SCALES} - present
+    for name, text in constants.items():
+        dimension = INPUTS[name].dimension
+        cell, unit = dimension.split(text) if dimension else (text, None)
+        label = ColumnLabel((name,), name, unit=unit.name if unit else None)
+        columns.inputs[name] = NamedColumn("", label, [cell] * len(grid.rows))
     return columns
 
 
-def _known(grid: CellGrid, hints: Hints, columns: Columns) -> Iterator[NamedColumn]:
+def _known(columns: Columns, grid: CellGrid, hints: Hints) -> Iterator[NamedColumn]:
     """The columns that have our names. The others are left unjudged, unless they need no judging."""
-    ours, waived, needless = hints.labels(grid.labels), hints.waived(grid.labels), _needless(grid)
+    ours = hints.labels(grid.labels)
     mapped = {index for theirs in hints.renames for index in places_of(theirs, grid.labels)}
+    skipped = hints.waived(grid.labels) | (set(_needless(grid)) - mapped)
     plain = {label.names for label in ours.values() if label.rank != OBSCURE}
     for index, text in enumerate(grid.labels):
-        if index in waived or index in needless - mapped:
+        if index in skipped:
             continue
-        is_unique = text not in ("", f"column {index + 1}") and grid.labels.count(text) == 1
-        label, option = ours.get(index), text if is_unique else str(index + 1)
-        if label is None:
-            columns.leave(option, "is none of ours", stops=bool(_LIKE_AN_INPUT.fullmatch(_spelling(text))))
+        option = text if grid.has_label(index) and grid.labels.count(text) == 1 else str(index + 1)
+        if (label := ours.get(index)) is None:
+            columns.leave(option, "is none of ours", stops=bool(_LIKE_AN_INPUT.fullmatch(folded_stem(text))))
         elif label.rank == OBSCURE:
             columns.leave(option, label.obscurity, stops=not label.is_value and label.names not in plain)
         else:
@@ -89,57 +90,75 @@ def _known(grid: CellGrid, hints: Hints, columns: Columns) -> Iterator[NamedColu
             yield NamedColumn(text, label, grid.column(index), unit or None, option, _gaps(grid, index))
 
 
-def _needless(grid: CellGrid) -> set[int]:
-    """Columns that hold nothing, the rows' names, an input that changes nothing, or our own auxiliaries."""
-    auxiliary, found, is_first = auxiliary_columns(grid.labels), set[int](), True
+def _needless(grid: CellGrid) -> Iterator[int]:
+    """Columns that hold nothing, our own auxiliaries, the rows' names, or an input that changes nothing."""
+    auxiliary, is_first = auxiliary_columns(grid.labels), True
     for index, text in enumerate(grid.labels):
-        cells = grid.column(index)
-        if text in ("", f"column {index + 1}") and not any(cells):
-            found.add(index)
+        cells = set(grid.column(index))
+        if not grid.has_label(index) and not any(cells):
+            yield index
             continue
         if text in auxiliary:
-            words = {*cells} - {"proved", "estimated"} if text.endswith(("status", "error")) else ()
-            is_needless = not any(map(has_words, words))
+            holds_text = text.endswith(("_exact", "_rounding", "_range", "cut"))
+            if holds_text or not any(map(has_words, cells - {"proved", "estimated"})):
+                yield index
         elif (is_first or text in ("index", "_row")) and _ROW_NAMES.fullmatch(text):
-            is_needless = all(whole_number(cell) is not None or not is_number(cell) for cell in cells)
-        else:
-            is_needless = _spelling(text) not in INPUTS and _is_neutral(_spelling(text), cells)
-        found |= {index} if is_needless else set()
+            if all(whole_number(cell) is not None or not is_number(cell) for cell in cells):
+                yield index
+        elif folded_stem(text) not in INPUTS and _is_neutral(folded_stem(text), cells):
+            yield index
         is_first = False
-    return found
 
 
 def _gaps(grid: CellGrid, index: int) -> set[int]:
     """In our own export, a row does not have a value for which it has no status."""
-    if not grid.is_export or (status := f"{grid.labels[index]}_status") not in grid.labels:
+    if not is_export(grid.labels) or (status := f"{grid.labels[index]}_status") not in grid.labels:
         return set()
     pairs = enumerate(zip(grid.column(index), grid.column(grid.labels.index(status)), strict=True))
     return {row for row, pair in pairs if pair in (("", ""), ("nan", ""))}
 
 
-def _spelling(text: str) -> str:
-    return folded(split_unit(text)[0])
+def _sort_by_role(columns: Columns, known: list[NamedColumn], hints: Hints) -> None:
+    """Each column becomes an input or a value. Of two for one value, the plainer gets its name."""
+    named = [(_name_of(each, [x.label for x in known if x is not each], hints), each) for each in known]
+    names = {name for name, _ in named} | hints.given.keys()
+    if "omega" in names and "W" not in names and names & {"df_dW", "sigma"}:
+        named = [("W" if name == "omega" else name, column) for name, column in named]  # Rows add the level.
+        names.add("W")
+    for name, column in sorted(named, key=lambda pair: pair[1].label.rank):
+        if name not in INPUTS or (name == "omega" and "W" in names):
+            for key, part in _real_columns(name, column, names):
+                columns.values[f"{key} in {column.option!r}" if key in columns.values else key] = part
+        elif name in hints.given:
+            raise InputError(f"--set gives {name}, but so does the column {quoted(column.text)}")
+        else:
+            first = columns.inputs.setdefault(name, column)
+            if (first.label, first.cells) != (column.label, column.cells):
+                columns.leave(column.option, f"gives the input {name} a second time", stops=True)
 
 
 def _name_of(column: NamedColumn, others: list[ColumnLabel], hints: Hints) -> str:
     """Only letter case tells m, v, u and z from M, V, U and Z, so the other labels must say which it is."""
     names, stem = column.label.names, column.label.stem
-    firsts = [*hints.given, *(label.names[0] for label in others)]
-    has_values = any(x.names[0] not in INPUTS for x in others) or max(map(firsts.count, "vu")) > 1
-    if names[0] == "Z" and (len(names) == 1 or "x" not in firsts):
+    beside = [*hints.given, *(label.names[0] for label in others)]
+    has_values = any(name not in INPUTS for name in beside) or beside.count("v") > 1 or beside.count("u") > 1
+    if names == ("Z",) or (names == ("Z", "z") and "x" not in beside):
         return "Z" if has_values else "residue"
-    if names == ("m", "M") and {"v", "u"}.isdisjoint(firsts):
+    if names == ("m", "M") and "v" not in beside and "u" not in beside:  # M needs a point.
         return "m"
-    sure = {*hints.given, *(label.names[0] for label in others if len(label.names) == 1)}
-    if len(free := [name for name in names if name not in sure] or names) == 1:
+    taken = {*hints.given, *(label.names[0] for label in others if len(label.names) == 1)}
+    free = [name for name in names if name not in taken] or names
+    if len(free) == 1:
         return free[0]
-    if rivals := [label.stem for label in others if label.names == names]:
-        case_is_kept = stem not in rivals
-    elif names == ("m", "M") and has_values:
-        case_is_kept = not any(label.has_other_case for label in others)
+    if twins := [label.stem for label in others if label.names == names]:
+        case_tells = stem not in twins
+    elif names != ("m", "M"):  # A lone v, u or z is the coordinate.
+        return names[0].lower()
+    elif not has_values:
+        return "M"
     else:
-        return {"m": "M", "Z": "z"}.get(names[0], names[0])
-    if case_is_kept and stem in names:
+        case_tells = not any(label.has_other_case for label in others)
+    if case_tells and stem in names:
         return stem
     choices = " or ".join(f"--map {shlex.quote(column.option)}={name}" for name in names)
     raise InputError(f"the column {quoted(column.text)} has two meanings; choose with {choices}")
@@ -149,10 +168,11 @@ def _real_columns(name: str, column: NamedColumn, names: set[str]) -> Iterator[t
     """A complex value is two real ones. A column of real numbers under its name is its real part."""
     is_state = "W" in names or ("n" in names and names.isdisjoint(("k", "t", *LABELS, "S", "S_R", "Gamma")))
     parts = {name: column}
-    if name in PARTS and not (name in COLUMNS and is_state):
-        pairs = [complex_parts(cell) or (cell, cell and "0") for cell in column.cells]
-        count = 1 + any(map(complex_parts, column.cells))
-        parts = {PARTS[name][i]: column._replace(cells=[pair[i] for pair in pairs]) for i in range(count)}
+    if name in PARTS and not (name in COLUMNS and is_state):  # A state's z_v and psi are real.
+        pairs = [complex_parts(cell) or (cell, "0" if cell else "") for cell in column.cells]
+        parts = {PARTS[name][0]: column._replace(cells=[real for real, _ in pairs])}
+        if any(map(complex_parts, column.cells)):
+            parts[PARTS[name][1]] = column._replace(cells=[imaginary for _, imaginary in pairs])
     for key, part in parts.items():
         if "t" in names:
             key = in_time(key)
@@ -161,43 +181,40 @@ def _real_columns(name: str, column: NamedColumn, names: set[str]) -> Iterator[t
         yield key, part
 
 
-def _fit_to_kinds(columns: Columns, grid: CellGrid, hints: Hints) -> None:
-    """Keep the values whose inputs can be had, and the inputs that they take."""
-    present = {*columns.inputs, *hints.given}
-    used, constants, lacking = set[str](), dict(hints.given), []
-    for key in list(columns.values):
-        name = quantity_of(key)
+def _keep_computable_values(columns: Columns, present: set[str]) -> dict[str, Kind]:
+    """Leave those that lack an input. Each other has the kind of record that takes most of the inputs."""
+    kinds = {}
+    for key, name in [(key, quantity_of(key)) for key in columns.values]:
         missing = {kind: _missing(kind, present) for kind in kinds_with(name)}
-        best = min(missing, key=lambda x: (bool(missing[x]), -len(taken_by(x, name) & present)))
-        if needed := next(iter(missing[best]), None):
-            lacking.append(f"{name} needs the input {needed}, by --map THEIRS={needed} or by --set")
-            columns.leave(columns.values.pop(key).option, f"needs the input {needed}")
-            continue
-        constants |= _defaults(best, present)
-        columns.assumed |= {*taken_by(best, name), *SCALES} - present
-        columns.is_resonance |= "n_v" in best.inputs
-        fitting = (x for x in kinds_with(name) if x is best or not missing_inputs(x, {*present, "m"}))
-        used = used.union(*(taken_by(kind, name) for kind in fitting), ("n", "k") * columns.is_resonance)
-    if not columns.values:
-        causes = [*lacking[:1], *columns.unjudged[: len(columns.unjudged) - len(lacking)][:3]]
-        shown = quoted(", ".join(grid.labels), 200)
-        raise InputError("; ".join([f"nothing to check: no value can be judged among {shown}", *causes]))
-    if unused := [name for name in (*hints.given, *hints.atom.inputs) if name not in used]:
-        why = "these values are known for hydrogen only" if unused[0] in SCALES else "no value depends on it"
-        raise InputError(f"an option gives {unused[0]}, but {why}")
+        best = max(missing, key=lambda kind: (not missing[kind], len(taken_by(kind, name) & present)))
+        if missing[best]:
+            why = f"cannot be judged: {name} needs the input {missing[best][0]}, by --map or by --set"
+            columns.leave(columns.values.pop(key).option, why)
+        else:
+            kinds[name] = best
+    return kinds
+
+
+def _keep_used_inputs(columns: Columns, kinds: dict[str, Kind], present: set[str], hints: Hints) -> None:
+    used = {"n", "k"} if columns.is_resonance else set()
+    for name, best in kinds.items():
+        for kind in kinds_with(name):  # Rows of several kinds may share a column.
+            if kind is best or not missing_inputs(kind, {*present, "m"}):
+                used |= taken_by(kind, name)
+    for name in (*hints.given, *hints.atom.inputs):
+        if name not in used:
+            why = "these values are known for hydrogen only" if name in SCALES else "no value depends on it"
+            raise InputError(f"an option gives {name}, but {why}")
     for name in [name for name in columns.inputs if name not in used]:
         column = columns.inputs.pop(name)
         if column.text == "z" or not _is_neutral(name, column.cells):  # z may be z_v.
             columns.leave(column.option, f"is our input {name}, which these values do not take", stops=True)
-    for name, text in constants.items():
-        dimension = INPUTS[name].dimension
-        cell, unit = dimension.split(text) if dimension else (text, None)
-        label = ColumnLabel((name,), name, unit=unit.name if unit else None)
-        columns.inputs[name] = NamedColumn("", label, [cell] * len(grid.rows))
 
 
 def _missing(kind: Kind, present: set[str]) -> list[str]:
-    return missing_inputs(kind, {*present, "m", *_defaults(kind, present), *LABELS * ("W" not in present)})
+    """A row with no W may leave out a resonance's labels, and any row its m."""
+    implied = ["m"] if "W" in present else ["m", *LABELS]
+    return missing_inputs(kind, {*present, *implied, *_defaults(kind, present)})
 
 
 def _defaults(kind: Kind, present: set[str]) -> dict[str, str]:
@@ -207,5 +224,5 @@ def _defaults(kind: Kind, present: set[str]) -> dict[str, str]:
     return {x.name: str(x.default) for x in optional if x.name not in present and (x.spelling or has_number)}
 
 
-def _is_neutral(name: str, cells: Sequence[str]) -> bool:
+def _is_neutral(name: str, cells: Collection[str]) -> bool:
     return name in _NEUTRAL and all(not cell or whole_number(cell) == _NEUTRAL[name] for cell in cells)

@@ -30,12 +30,15 @@ class CellGrid:
     rows: list[tuple[int, list[str]]] = field(default_factory=list)
     units: Mapping[str, str] = field(default_factory=dict)
 
+    @staticmethod
+    def of_one_row(line: int, cells: list[tuple[str, str]], units: Mapping[str, str]) -> "CellGrid":
+        return CellGrid(line, [label for label, _ in cells], [(line, [cell for _, cell in cells])], units)
+
     def column(self, index: int) -> list[str]:
         return [cells[index] for _, cells in self.rows]
 
-    @property
-    def is_export(self) -> bool:
-        return any(label.startswith("inputs_are_") for label in self.labels)
+    def has_label(self, index: int) -> bool:
+        return self.labels[index] not in ("", f"column {index + 1}")
 
 
 class Remark(NamedTuple):
@@ -60,22 +63,23 @@ class Sheet(NamedTuple):
     remarks: list[Remark]
 
 
-def grids_of(named_rows: Iterable[CellGrid], hints: Hints) -> Iterator[CellGrid]:
+def grids_of(named_rows: Iterable[CellGrid], hints: Hints) -> list[CellGrid]:
     """Join grids of one row. A value that a row leaves out, but the fullest of its kind has, is empty."""
     rows = [(row, frozenset(filter(hints.is_input, row.labels))) for row in named_rows]
     fullest: dict[frozenset[str], list[str]] = defaultdict(list)
     for row, kind in rows:
         fullest[kind] = max(fullest[kind], list(filter(hints.is_value, row.labels)), key=len)
-    last = CellGrid(0, [])
+    grids: list[CellGrid] = []
     for row, kind in rows:
         if set(filter(hints.is_value, row.labels)) < set(fullest[kind]):
             gaps = [label for label in fullest[kind] if label not in row.labels]
             row.labels += gaps
             row.rows[0][1].extend([""] * len(gaps))
-        if last.rows and (row.labels, row.units) == (last.labels, last.units):
-            last.rows += row.rows
+        if grids and (row.labels, row.units) == (grids[-1].labels, grids[-1].units):
+            grids[-1].rows += row.rows
         else:
-            yield (last := row)
+            grids.append(row)
+    return grids
 
 
 @contextmanager

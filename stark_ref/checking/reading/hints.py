@@ -13,6 +13,7 @@ from stark_ref.checking.reading.spellings import (
     ColumnLabel,
     find_unit,
     folded,
+    folded_stem,
     read_label,
     split_unit,
 )
@@ -49,16 +50,12 @@ class Hints:
             if not name or not text:
                 raise InputError(f"--set takes NAME=VALUE, not {quoted(name or text)}")
             settings[_name_among(name, INPUTS, "--set")] = text
-        named = [(name and _name_among(name, NAMES, "--unit"), text) for name, text in pairs_of(units)]
-        for name, text in named:
-            if not (find_unit(name, text) if name else any(each.find(text) for each in DIMENSIONS)):
-                choices = (
-                    f"; use {dimension.choices}"
-                    if name and (dimension := dimension_of(PARTS.get(name, [name])[0]))
-                    else ""
-                )
-                raise InputError(f"--unit: {quoted(text)} is no unit{name and ' of '}{name}{choices}")
-        return Hints(renames, settings, named, ignored)
+        return Hints(renames, settings, [_named_unit(*pair) for pair in pairs_of(units)], ignored)
+
+    @property
+    def has_numbers(self) -> bool:
+        """Whether --map gives any column by its number."""
+        return any(theirs.isdecimal() for theirs in self.renames)
 
     @property
     def is_positional(self) -> bool:
@@ -78,13 +75,16 @@ class Hints:
 
     def label(self, key: str) -> ColumnLabel | None:
         """The same for a name that has no column's number."""
-        mapped = (
-            x for theirs, x in self.renames.items() if not theirs.isdecimal() and places_of(theirs, [key])
-        )
-        return next(mapped, None) or read_label(key)
+        for theirs, label in self.renames.items():
+            if not theirs.isdecimal() and places_of(theirs, [key]):
+                return label
+        return read_label(key)
+
+    def name(self, key: str) -> str:
+        return label.by_case if (label := self.label(key)) else ""
 
     def is_input(self, key: str) -> bool:
-        return (label := self.label(key)) is not None and not label.is_value
+        return self.name(key) in INPUTS
 
     def is_value(self, key: str) -> bool:
         return (label := self.label(key)) is not None and label.is_value
@@ -93,7 +93,7 @@ class Hints:
         self, name: str, label: ColumnLabel, stated: str | None = None, is_ours: bool = False
     ) -> Unit:
         """By the label, the unit `stated` beside it, or --unit. Else a rate or a lifetime is in seconds."""
-        texts = [label.unit, stated, *[text for each, text in self.units if each == name][-1:]]
+        texts = [label.unit, stated, dict(self.units).get(name)]
         units = {text: find_unit(name, text) for text in texts if text is not None}
         if unknown := [text for text, unit in units.items() if unit is None]:
             raise InputError(f"{quoted(unknown[0])} is no unit of {name}")
@@ -122,11 +122,20 @@ def places_of(theirs: str, texts: Sequence[str]) -> list[int]:
     """The columns that an option means by `theirs`."""
     if theirs.isdecimal() and theirs not in texts:
         return [i for i in range(len(texts)) if str(i + 1) == theirs]
-    for spelled in (str, folded, lambda text: folded(split_unit(text)[0])):
-        wanted = theirs if spelled is str else folded(theirs)
+    for spelled, wanted in ((str, theirs), (folded, folded(theirs)), (folded_stem, folded(theirs))):
         if places := [i for i, text in enumerate(texts) if spelled(text) == wanted]:
             return places
     return []
+
+
+def _named_unit(name: str, text: str) -> tuple[str, str]:
+    if not name and not any(each.find(text) for each in DIMENSIONS):
+        raise InputError(f"--unit: {quoted(text)} is no unit")
+    if name and not find_unit(name := _name_among(name, NAMES, "--unit"), text):
+        dimension = dimension_of(PARTS.get(name, [name])[0])
+        choices = f"; use {dimension.choices}" if dimension else ""
+        raise InputError(f"--unit: {quoted(text)} is no unit of {name}{choices}")
+    return name, text
 
 
 def _name_among(text: str, names: Collection[str], option: str) -> str:

@@ -8,7 +8,7 @@ import zipfile
 from stark_ref.checking.reading.grid import CellGrid, Remark, Sheet, grids_of
 from stark_ref.checking.reading.hints import Hints
 from stark_ref.checking.reading.json_layouts import is_json, json_sheet
-from stark_ref.checking.reading.own_files import auxiliary_columns
+from stark_ref.checking.reading.own_files import NOTES, auxiliary_columns
 from stark_ref.checking.reading.remarks import named_cells
 from stark_ref.checking.reading.text_tables import table_sheet
 from stark_ref.errors import InputError, needs_extra
@@ -55,13 +55,16 @@ def sheet_of(data: bytes, hints: Hints) -> Sheet:
         return json_sheet(text, hints)
     for pattern, replacement in (*(_LATEX if _LATEX_ROW.search(text) else ()), *_DECORATIONS):
         text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if not _BLANK.fullmatch(line)]
-    for number, line in lines:
+    lines = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if _BLANK.fullmatch(line) or line.startswith(NOTES):
+            continue
         if len(line) > MAX_LINE_LENGTH:
             raise InputError(f"line {number} is past the limit of {MAX_LINE_LENGTH} characters")
         if _SCALE.fullmatch(line):
             advice = "print them whole, as `format long e` does"
             raise InputError(f"{Remark(number, line)} scales the numbers below it; {advice}")
+        lines.append((number, line))
     table = table_sheet(lines, hints)
     if any(grid.rows for grid in table.grids):
         return table
@@ -79,9 +82,10 @@ def _named_sheet(lines: list[tuple[int, str]], hints: Hints) -> Sheet:
             remarks.append(remark)
             continue
         units = {cell.name: cell.unit for cell in cells if cell.unit}
-        rows.append(CellGrid(number, [x.name for x in cells], [(number, [x.value for x in cells])], units))
-        remarks += [Remark.of(number, rest)] if rest else []
-    return Sheet(list(grids_of(rows, hints)), remarks)
+        rows.append(CellGrid.of_one_row(number, [(cell.name, cell.value) for cell in cells], units))
+        if rest:
+            remarks.append(Remark.of(number, rest))
+    return Sheet(grids_of(rows, hints), remarks)
 
 
 def _numpy_sheet(data: bytes, hints: Hints) -> Sheet:
@@ -101,7 +105,7 @@ def _numpy_sheet(data: bytes, hints: Hints) -> Sheet:
             columns[name] = list(map(str, numpy.broadcast_to(archive[name], shape).flat))
         for name in ours:  # Where our own CSV leaves an input empty, our archive has nan.
             marks = columns.get(f"{name}_exact", columns[name])
-            columns[name] = [mark and cell for cell, mark in zip(columns[name], marks, strict=True)]
+            columns[name] = [cell if mark else "" for cell, mark in zip(columns[name], marks, strict=True)]
     except Exception as error:  # numpy, zipfile and zlib have many names for a damaged file.
         raise InputError(f"the arrays cannot be read as columns: {' '.join(str(error).split())}") from None
     rows = [(number, list(cells)) for number, cells in enumerate(zip(*columns.values(), strict=True), 1)]

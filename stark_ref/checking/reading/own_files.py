@@ -1,7 +1,7 @@
-"""What our own exports, records and plots hold beside their results. None of it needs a waiver."""
+"""What our own exports, records, plots and text hold beside their results. None of it needs a waiver."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from stark_ref.atom import APPLIED
@@ -12,7 +12,22 @@ from stark_ref.tables.format import FORMAT
 
 _PRECISIONS = ("single", "double", "quad")
 INTERVAL_KEYS = {*VALUE_FIELDS, *INPUT_FIELDS, *_PRECISIONS, "absolute"}
-RECORD_NUMBERS = {"crc32", "tolerance", APPLIED}
+
+NOTES = (
+    "Each value is rounded from its interval, ",
+    "Proved: a pole ",
+    "Exactly one pole of this |m| ",
+    "The labels are followed from zero field; ",
+    "Estimated, not proved: from the peak ",
+    "F is the peak field of linearly polarised light. ",
+    "cycle_rate is its mean over a cycle, ",
+    "H = -∇²/",
+    "The nucleus is taken as infinitely heavy; ",
+    "F is the field felt by the relative motion: ",
+    "Laboratory units from CODATA ",
+    "Proved sums over all channels. ",
+)
+"""How the lines begin that `resonance` and `spectrum` print below a table."""
 
 _DETAIL = re.compile(rf"(\w+?)_({'|'.join(sorted({*VALUE_FIELDS, *INPUT_FIELDS}, reverse=True))})(.*)")
 # The columns by which a file is known, and its auxiliary ones.
@@ -29,23 +44,38 @@ _FILES = {
 }
 
 
-def is_frame(keys: Mapping[str, Any]) -> bool:
-    """Whether an object is the first or the closing line of a table."""
-    return keys.get("format") == FORMAT or (isinstance(keys.get("rows"), str) and "sha256" in keys)
+def is_frame(node: Any) -> bool:
+    """Whether a node of JSON is the first or the closing line of a table."""
+    if not isinstance(node, dict):
+        return False
+    return node.get("format") == FORMAT or (isinstance(node.get("rows"), str) and "sha256" in node)
+
+
+def record_keys(inputs: Collection[str]) -> set[str]:
+    """Those under which a record with these inputs holds a number beside its values."""
+    return {"crc32", "tolerance", APPLIED, *(("lifetime", "z_v", "level") if "n_v" in inputs else ())}
+
+
+def is_export(labels: Sequence[str]) -> bool:
+    return any(label.startswith("inputs_are_") for label in labels)
 
 
 def auxiliary_columns(labels: Sequence[str]) -> set[str]:
-    """Those of a known file, and those that say more of a column beside them, as Gamma_rad does."""
+    """Those of a known file, and those that say more of a column beside them, as Gamma_rad does.
+
+    Outside a whole export, Gamma_mid and Gamma_hex are only further columns for Gamma.
+    """
     found = {x for marks, own in _FILES.items() if set(marks.split()) <= {*labels} for x in own.split()}
-    names = set(filter(None, map(_name, labels)))
+    names = {_name(text) for text in labels} - {""}
+    of_values = VALUE_FIELDS.keys() - ({"value"} if is_export(labels) else {"value", "mid", "hex"})
     for text in labels:
         own = text.replace(APPLIED, "F") if "mass" in labels else text
         if detail := _DETAIL.fullmatch(own):
-            name = _name(detail[1] + detail[3])
-            is_auxiliary = name in names and detail[2] in (INPUT_FIELDS if name in INPUTS else VALUE_FIELDS)
-        else:
-            is_auxiliary = own != text and _name(own) in names
-        found |= {text} if is_auxiliary else set()
+            name = _name(detail[1] + detail[3])  # Its unit comes last.
+            if name in names and detail[2] in (INPUT_FIELDS if name in INPUTS else of_values):
+                found.add(text)
+        elif own != text and _name(own) in names:
+            found.add(text)
     return found
 
 

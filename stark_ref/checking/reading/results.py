@@ -10,12 +10,12 @@ from typing import NamedTuple
 from stark_ref.checking.numerals import quoted
 from stark_ref.checking.reading.cells import CellReader, without_gaps
 from stark_ref.checking.reading.columns import columns_of
-from stark_ref.checking.reading.doubts import Mention, other_inputs, other_units
+from stark_ref.checking.reading.doubts import unused_inputs, unused_units
 from stark_ref.checking.reading.grid import CellGrid, NoRowsError, Remark, Sheet, at_line
 from stark_ref.checking.reading.hints import Hints, places_of
 from stark_ref.checking.reading.layouts import sheet_of
-from stark_ref.checking.reading.remarks import is_title, units_in, units_of_names
-from stark_ref.checking.reading.spellings import find_unit
+from stark_ref.checking.reading.remarks import is_title, units_in
+from stark_ref.checking.reading.spellings import means_atomic
 from stark_ref.checking.rows import PrintedRow
 from stark_ref.errors import InputError
 
@@ -40,29 +40,32 @@ def read_results(data: bytes, hints: Hints | None = None) -> Results:
     hints = hints or Hints()
     sheet, reader = sheet_of(data, hints), CellReader(hints)
     _require_rows(sheet, hints)
-    remarks, mentions = _take_units(sheet, hints)
-    rows, assuming, unjudged = [], [], []
+    remarks = _take_units(sheet, hints)
+    assuming, unjudged = [], []
     for grid in sheet.grids:
         with at_line(grid.line or grid.rows[0][0]):
             columns = columns_of(grid, hints)
-        rows += (own := list(reader.rows(grid, columns)))
-        assuming += [(row, columns.assumed) for row in own]
+        assuming += [(row, columns.assumed) for row in reader.rows(grid, columns)]
         unjudged += columns.unjudged
     reader.require_one_decimal_mark()
-    doubts = [*other_units(mentions, rows), *other_inputs(remarks, assuming, hints)]
+    rows = list(without_gaps([row for row, _ in assuming]))
+    doubts = [*unused_units(remarks, rows, hints), *unused_inputs(list(remarks), assuming, hints)]
     if doubts:
         rows = [replace(row, obstacle="a title or a comment may change what the values mean") for row in rows]
 
-    passed_over, titles = [], _titles(remarks, sheet.grids, hints)
-    for remark in (each for each in remarks if not each.is_comment):
+    lines = [remark for remark in remarks if not remark.is_comment]
+    passed_over, titles = [], _titles(lines, sheet.grids, hints)
+    for remark in lines:
         if remark in titles or hints.ignore_text or any(key in hints.ignored for key in remark.keys):
             passed_over.append(str(remark))
         else:
             waiver = f"--ignore {shlex.quote(remark.keys[0])}" if any(remark.keys) else "--ignore-text"
             unjudged.append(f"{remark} is no row; waive it with {waiver}")
-    listed = ", ".join(passed_over[:_LISTED]) + (" and more" if passed_over[_LISTED:] else "")
-    notes = [*reader.notes, f"Passed over: {listed}."] if listed else [*reader.notes]
-    return Results(list(without_gaps(rows)), list(dict.fromkeys(doubts + unjudged)), notes)
+    notes = list(reader.notes)
+    if passed_over:
+        more = " and more" if len(passed_over) > _LISTED else ""
+        notes.append(f"Passed over: {', '.join(passed_over[:_LISTED])}{more}.")
+    return Results(rows, list(dict.fromkeys(doubts + unjudged)), notes)
 
 
 def _require_rows(sheet: Sheet, hints: Hints) -> None:
@@ -78,29 +81,29 @@ def _require_rows(sheet: Sheet, hints: Hints) -> None:
             raise InputError(f"--map names the column {quoted(theirs)}, which the file does not have")
 
 
-def _take_units(sheet: Sheet, hints: Hints) -> tuple[list[Remark], list[Mention]]:
-    """Give each grid its line of units. Return the other remarks, and the units that remarks only mention."""
-    ends, others, mentions = [grid.rows[-1][0] for grid in sheet.grids], [], list[Mention]()
+def _take_units(sheet: Sheet, hints: Hints) -> dict[Remark, list[str]]:
+    """Give each grid its line of units. Return the other remarks, each with any units that it lists."""
+    ends = [grid.rows[-1][0] for grid in sheet.grids]
+    others: dict[Remark, list[str]] = {}
     for remark in sheet.remarks:
         grid = sheet.grids[min(bisect_left(ends, remark.line), len(ends) - 1)]
-        units, loose = ({}, []) if remark.keys else units_in(remark, grid, hints)
-        if units and not grid.units and remark.line < grid.rows[0][0]:
-            grid.units = units
-            continue
-        named = [("", unit) for unit in (*units.values(), *loose) if not find_unit("n", unit)]
-        if named or not (units or loose):  # A line that only says "atomic units" changes nothing.
-            others.append(remark)
-            mentions += [(remark, *pair) for pair in (*named, *units_of_names(remark, hints))]
-    return others, [] if hints.ignore_text else mentions
+        by_label, listed = ({}, []) if remark.keys else units_in(remark, grid, hints)
+        units = [*by_label.values(), *listed]
+        if by_label and not grid.units and remark.line < grid.rows[0][0]:
+            grid.units = by_label
+        elif not units or not all(map(means_atomic, units)):  # To say "atomic units" changes nothing.
+            others[remark] = [unit for unit in units if not means_atomic(unit)]
+    return others
 
 
-def _titles(remarks: Sequence[Remark], grids: Sequence[CellGrid], hints: Hints) -> set[Remark]:
+def _titles(lines: Sequence[Remark], grids: Sequence[CellGrid], hints: Hints) -> set[Remark]:
     """A later header has only the titles of the first, numbers aside. Other text may tell of a crash."""
-    ends, titles, first_words = [grid.rows[-1][0] for grid in grids], set(), set()
-    for remark in (each for each in remarks if not each.is_comment):
+    ends = [grid.rows[-1][0] for grid in grids]
+    titles, known_words = set(), set()
+    for remark in lines:
         place, words = bisect_right(ends, remark.line), re.sub(r"[\W\d]", "", remark.text)
         is_above = place < len(grids) and remark.line < grids[place].line
-        if is_above and is_title(remark, grids[place], hints) and (not place or words in first_words):
+        if is_above and is_title(remark, grids[place], hints) and (place == 0 or words in known_words):
             titles.add(remark)
-            first_words.add(words)
+            known_words.add(words)
     return titles

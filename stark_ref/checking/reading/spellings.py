@@ -11,7 +11,7 @@ from stark_ref.checking.numerals import parse_numeral, quoted
 from stark_ref.checking.rows import DEGREES, HALF_TURNS, QUANTITIES
 from stark_ref.errors import InputError
 from stark_ref.quantities import COLUMNS, INPUTS, dimension_of
-from stark_ref.units import ATOMIC, ENERGY, RATE, Unit
+from stark_ref.units import ATOMIC, DIMENSIONS, ENERGY, RATE, Unit
 
 PARTS = {"S": ("S_R", "S_I"), "residue": ("Z_re", "Z_im")} | {
     value.name: value.columns for value in COLUMNS.values() if value.is_complex
@@ -20,9 +20,7 @@ PARTS = {"S": ("S_R", "S_I"), "residue": ("Z_re", "Z_im")} | {
 
 NAMES = tuple(dict.fromkeys((*INPUTS, *QUANTITIES, *PARTS)))
 
-_ATOMIC = re.compile(
-    r"a\.? ?u\.?|at(?:omic|\.) ?units?|hartrees?|ha|e_?h|rad(?:ians?)?|[-–—1]?", re.IGNORECASE
-)
+_ATOMIC = re.compile(r"(?i)a\.? ?u\.?|at(?:omic|\.) ?units?|atomic|hartrees?|ha|e_?h|rad(?:ians?)?|[-–—1]?")
 _MULTIPLE = re.compile(r"[x×]?\s*(?:10\^|1e)\{?([+-]?\d{1,3})\b[\s*}]*(.*)", re.IGNORECASE)
 _TIMES = re.compile(r"[x×] ?1[\d^e{}+-]*")
 _ANGLES = dict.fromkeys(("deg", "degree", "degrees", "°"), DEGREES) | dict.fromkeys(("pi", "π"), HALF_TURNS)
@@ -61,6 +59,10 @@ class ColumnLabel:
         return self.by_case not in INPUTS
 
     @property
+    def is_text(self) -> bool:
+        return self.names[0] in INPUTS and INPUTS[self.names[0]].spelling is not None
+
+    @property
     def has_other_case(self) -> bool:
         """Whether it is spelled as ours but for its letter case, which then tells nothing."""
         ours = [name.replace("_", "") for name in self.names]
@@ -69,6 +71,10 @@ class ColumnLabel:
 
 def folded(text: str) -> str:
     return re.sub(r"[\s_$\\{}]|(?<=\w)-(?=[^\W\d])|/(?=[dD])", "", text).lower()
+
+
+def folded_stem(text: str) -> str:
+    return folded(split_unit(text)[0])
 
 
 def _names_by_spelling() -> dict[str, tuple[str, ...]]:
@@ -178,6 +184,8 @@ def _named(text: str) -> ColumnLabel | None:
         return ColumnLabel(_SPELLINGS[spelling], re.sub(r"[\s_$]", "", text))
     if spelling in _WORDS:
         return ColumnLabel((_WORDS[spelling],), text, DECORATED)
+    if (respelt := re.fullmatch(r"(\w+)_(?:mid|hex)", text)) and respelt[1] in COLUMNS:
+        return ColumnLabel((respelt[1],), text, DECORATED)
     if (primed := _PRIMED.fullmatch(text)) and (slope := _SPELLINGS.get(f"d{folded(primed[1])}")):
         return ColumnLabel(slope, text)
     if (part := _PART.fullmatch(text)) and text != "res":
@@ -210,10 +218,19 @@ def find_unit(name: str, text: str) -> Unit | None:
     return None
 
 
+def is_unit(text: str) -> bool:
+    return bool(text) and bool(find_unit("delta", text) or any(each.find(text) for each in DIMENSIONS))
+
+
+def means_atomic(unit: str) -> bool:
+    return find_unit("n", unit) is not None  # A pure number has no other unit.
+
+
 def value_label(text: str) -> tuple[str, ColumnLabel]:
     """Our spelling of a value that the user names, in any letter case, and all that the text says of it."""
     label = read_label(text)
-    for name in label.names if label else ():
-        if label and label.rank != OBSCURE and (name in QUANTITIES or name in PARTS):
-            return name, label
+    if label and label.rank != OBSCURE:
+        for name in label.names:
+            if name in QUANTITIES or name in PARTS:
+                return name, label
     raise InputError(f"{quoted(text)} is no quantity; choose from {', '.join(QUANTITIES)}")
