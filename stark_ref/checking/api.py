@@ -2,14 +2,11 @@
 
 import os
 import sys
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from stark_ref.arithmetic.exact import Number
-from stark_ref.checking.criteria import Limit, parse_options
+from stark_ref.checking.criteria import parse_options
 from stark_ref.checking.machine_report import json_document, junit_xml
-from stark_ref.checking.reading.hints import Pairs
 from stark_ref.checking.reading.layouts import MAX_BYTES
 from stark_ref.checking.reading.results import read_results
 from stark_ref.checking.report import report_lines
@@ -17,7 +14,6 @@ from stark_ref.checking.summary import CheckSummary, check_results
 from stark_ref.errors import InputError
 from stark_ref.figures import saving
 from stark_ref.figures.error_map import error_map
-from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.running.files import PICTURE, REPORT, FileName, usable_target, write_file
 
 
@@ -48,40 +44,23 @@ class CheckResult(CheckSummary):
 def check(
     path: FileName,
     *,
-    rtol: Limit = None,
-    atol: Limit = None,
-    ulps: Limit = None,
-    of_largest: Limit = None,
-    condition: bool = False,
-    inputs: str = "decimal",
-    ulps_of: str | None = None,
-    map: Pairs = (),
-    set: Pairs = (),
-    unit: Pairs = (),
-    ignore: Sequence[str] = (),
-    ignore_text: bool = False,
-    charge: Number | None = None,
-    mass: Number | None = None,
-    nucleus: Number | None = None,
     against: FileName | None = None,
     worst: int = 3,
     junit: FileName | None = None,
     plot: FileName | None = None,
     force: bool = False,
     jobs: int | None = None,
-    budget: Budget = DEFAULT_BUDGET,
+    **options: Any,
 ) -> CheckResult:
     """Judge a file of results, or stdin for "-". The keywords are the options of `stark-ref check`.
 
-    A tolerance is a number, or a dict such as {"u0": 1e-4}. `map`, `set` and `unit` are dicts such as
-    {"E": "S_R"}, {"m": 1} and {"F": "V/m"}, and `ignore` is a list of columns. Each also takes the option's
-    text. A file that cannot be read raises InputError; a wrong value does not, so look at `passed`.
+    `rtol`, `atol`, `ulps` and `of_largest` are numbers, or dicts such as {"u0": 1e-4}. `map`, `set` and
+    `unit` are dicts such as {"E": "S_R"}, {"m": 1} and {"F": "V/m"}, and `ignore` is a list of columns. Each
+    also takes the option's text. The others are `condition`, `inputs`, `ulps_of`, `ignore_text`, `charge`,
+    `mass`, `nucleus` and `budget`. A file that cannot be read raises InputError; a wrong value does not, so
+    look at `passed`.
     """
-    criteria, hints = parse_options(
-        rtol=rtol, atol=atol, ulps=ulps, of_largest=of_largest, condition=condition, inputs=inputs,
-        ulps_of=ulps_of, budget=budget, map=map, set=set, unit=unit, ignore=ignore, ignore_text=ignore_text,
-        charge=charge, mass=mass, nucleus=nucleus,
-    )  # fmt: skip
+    criteria, hints = parse_options(**options)
     if path == "-" and (against == "-" or sys.stdin.isatty()):
         raise InputError("name a file of results, or pipe it in (only one of it and the table can be piped)")
     for output, like in ((junit, REPORT), (plot, PICTURE)):

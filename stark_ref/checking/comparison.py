@@ -137,7 +137,8 @@ def compare(
     if reference.sign():
         relative, ulps = _short(absolute / reference.centre()), _short(stored_error / spacing.upper())
     is_rough = all((added + x).log2() < reference.log2_radius() + _ESTIMATE_BITS for x, _ in bounds)
-    passed = None if is_vacuous or (is_rough and getattr(atomic, "status", "") == "estimated") else passed
+    if is_vacuous or (is_rough and getattr(atomic, "status", "") == "estimated"):
+        passed = None
     return Comparison(value, atomic, reference, passed, absolute, relative, ulps, condition, is_vacuous)
 
 

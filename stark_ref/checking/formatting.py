@@ -33,7 +33,7 @@ def number_text(number: Fraction | int, as_double: bool = False) -> str:
     if places is None:
         return rational_text(number)
     digits = rational_text(abs(number) * 10**places).rjust(places + 1, "0")
-    return f"{'-' * (number < 0)}{digits[:-places]}.{digits[-places:]}"
+    return f"{'-' if number < 0 else ''}{digits[:-places]}.{digits[-places:]}"
 
 
 def compact_inputs(inputs: Inputs, as_double: bool = False, units: Mapping[str, Unit] = {}) -> str:

@@ -11,12 +11,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.checking.comparison import Comparison, compare, hull
 from stark_ref.checking.criteria import Criteria
 from stark_ref.checking.enclosing import add_enclosed
-from stark_ref.checking.reference import (
-    KnownValues,
-    TableValues,
-    condition_numbers,
-    proved_values,
-)
+from stark_ref.checking.reference import KnownValues, TableValues, condition_numbers, proved_values
 from stark_ref.checking.rows import PrintedRow, inputs_of, quantity_of
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.quantities import COLUMNS, INPUTS
@@ -72,11 +67,8 @@ def judge_rows(
 ) -> Iterator[Judgement]:
     known = [dict(table.lookup(row)) if table else {} for row in rows]
     add_enclosed(rows, known, criteria, jobs)
-    if (
-        jobs is None
-        and len(rows) < _FEW_STATES
-        and all("n" in row.inputs or values for row, values in zip(rows, known, strict=True))
-    ):
+    are_cheap = all("n" in row.inputs or values for row, values in zip(rows, known, strict=True))
+    if jobs is None and len(rows) < _FEW_STATES and are_cheap:
         jobs = 1
     tasks = zip(rows, known, strict=True)
     return ordered_map(partial(_judge_task, criteria), tasks, jobs=jobs, total=len(rows), label=label)
@@ -103,9 +95,10 @@ def judge(row: PrintedRow, criteria: Criteria, known: KnownValues | None = None)
         try:
             comparisons |= _compare_to_true(row, group, criteria, known)
         except (NotProvedError, InputError) as error:
-            # One value that cannot be had must not hide a wrong one beside it.
-            groups += [[key] for key in group if group[1:]]
-            obstacles |= {key: str(error) for key in group if not group[1:]}
+            if len(group) == 1:
+                obstacles[group[0]] = str(error)
+            else:  # One value that cannot be had must not hide a wrong one beside it.
+                groups += [[key] for key in group]
     return Judgement(row, comparisons, obstacles)
 
 
@@ -151,14 +144,14 @@ def against_largest(judgements: Iterable[Judgement], criteria: Criteria) -> list
     if not criteria.needs_largest:
         return judgements
     largest = largest_values(judgements)
-
-    def again(row: PrintedRow, comparisons: dict[str, Comparison]) -> dict[str, Comparison]:
-        return {
+    for index, judgement in enumerate(judgements):
+        row = judgement.row
+        comparisons = {
             key: compare(row, key, old.atomic, criteria, old.condition, largest[function_of(row, key)])
-            for key, old in comparisons.items()
+            for key, old in judgement.comparisons.items()
         }
-
-    return [replace(each, comparisons=again(each.row, each.comparisons)) for each in judgements]
+        judgements[index] = replace(judgement, comparisons=comparisons)
+    return judgements
 
 
 def function_of(row: PrintedRow, key: str) -> tuple[object, ...]:

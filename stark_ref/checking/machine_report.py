@@ -32,9 +32,7 @@ def json_document(summary: CheckSummary, worst_rows: int) -> dict[str, Any]:
         "slips": [asdict(slip) for slip in summary.slips],
         "notes": summary.notes,
         "unjudged": list(summary.unjudged),
-        "rows": [
-            {"line": each.row.line} | json_row(each, criteria.inputs_mean) for each in summary.judgements
-        ],
+        "rows": [{"line": x.row.line} | json_row(x, criteria.inputs_mean) for x in summary.judgements],
     }
 
 

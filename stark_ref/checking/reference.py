@@ -62,9 +62,7 @@ class TableValues:
 
     def __init__(self, path: FileName, rows: Sequence[PrintedRow], inputs_mean: str) -> None:
         self._inputs_mean = inputs_mean
-        wanted = {
-            _rough(_key(quantity, row.inputs_as(inputs_mean))) for row in rows for quantity in row.values
-        }
+        wanted = {_rough(_key(key, row.inputs_as(inputs_mean))) for row in rows for key in row.values}
         self._values: dict[_Key, dict[_Key, Ball]] = defaultdict(dict)
         self.rounded_lines: set[int] = set()
         for record in TableReader(path):

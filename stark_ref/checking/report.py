@@ -21,16 +21,15 @@ def report_lines(summary: CheckSummary, worst_rows: int) -> Iterator[str]:
     if summary.statistics:
         yield from totals_lines(summary)
     for quantity, statistics in summary.statistics.items() if worst_rows else ():
-        yield from (
-            "",
-            f"Worst rows of {quantity}:",
-            *aligned(_worst(quantity, statistics, worst_rows), "  "),
-        )
+        yield from ("", f"Worst rows of {quantity}:")
+        yield from aligned(_worst(quantity, statistics, worst_rows), "  ")
     rows = [f"line {x.row.line}  {row_text(x.row)}: {x.reason}" for x in summary.judgements if x.reason]
     shown = max(worst_rows, _LISTED)
     for heading, items in (("Rows that could not be compared:", rows), ("Not judged:", summary.unjudged)):
-        yield from ("", heading, *(f"  {item}" for item in items[:shown])) if items else ()
-        yield from [f"  and {len(items) - shown} more; --json lists them all"] if items[shown:] else ()
+        if items:
+            yield from ("", heading, *(f"  {item}" for item in items[:shown]))
+        if len(items) > shown:
+            yield f"  and {len(items) - shown} more; --json lists them all"
     yield ""
     yield from (f"Likely slip: {slip}" for slip in summary.slips)
     yield from summary.notes
@@ -50,16 +49,9 @@ def totals_lines(summary: CheckSummary) -> Iterator[str]:
 
 
 def _totals(quantity: str, statistics: Statistics) -> tuple[str, ...]:
-    return (
-        quantity,
-        str(len(statistics.ranked)),
-        str(statistics.failed),
-        size_text(statistics.worst),
-        size_text(statistics.rms),
-        digits_text(statistics.digits),
-        ulps_text(statistics.ulps),
-        str(statistics.tolerance),
-    )
+    counts = str(len(statistics.ranked)), str(statistics.failed)
+    errors = size_text(statistics.worst), size_text(statistics.rms), digits_text(statistics.digits)
+    return quantity, *counts, *errors, ulps_text(statistics.ulps), str(statistics.tolerance)
 
 
 def _worst(quantity: str, statistics: Statistics, count: int) -> Iterator[list[str]]:
@@ -73,14 +65,16 @@ def _worst(quantity: str, statistics: Statistics, count: int) -> Iterator[list[s
             f"yours {value_text(comparison)}",
             f"{comparison.status} {reference_text(comparison)}",
         ]
-        yield cells + [f"condition {size_text(comparison.condition)}"] * (comparison.condition is not None)
+        if comparison.condition is not None:
+            cells.append(f"condition {size_text(comparison.condition)}")
+        yield cells
 
 
 def _conclusion(summary: CheckSummary) -> str:
     total, failed, unjudged = len(summary.judgements), summary.count(False), summary.count(None)
-    left_out = f"{len(summary.unjudged)} line(s) or column(s)" * bool(summary.unjudged)
+    left_out = f"{len(summary.unjudged)} line(s) or column(s)" if summary.unjudged else ""
     if failed:
-        others = " and ".join(filter(None, (f"{unjudged} more" * bool(unjudged), left_out)))
+        others = " and ".join(filter(None, (f"{unjudged} more" if unjudged else "", left_out)))
         return f"FAILED: {failed} of {total} rows" + (f"; {others} not judged." if others else ".")
     if unjudged:
         return f"NOT JUDGED: {unjudged} of {total} rows" + (f", and {left_out}." if left_out else ".")

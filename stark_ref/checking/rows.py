@@ -98,16 +98,15 @@ def missing_inputs(kind: Kind, names: Collection[str]) -> list[str]:
 
 def taken_by(kind: Kind, quantity: str) -> set[str]:
     """The names of all inputs that this value of the kind may depend on."""
-    return {
-        each.name for each in (*kind.required, *kind.optional, *kind.columns[quantity_of(quantity)].inputs)
-    }
+    of_value = kind.columns[quantity_of(quantity)].inputs
+    return {each.name for each in (*kind.required, *kind.optional, *of_value)}
 
 
 @lru_cache(maxsize=256)
 def kind_for(quantity: str, names: frozenset[str]) -> Kind:
     kinds = sorted(kinds_with(quantity), key=lambda kind: len(missing_inputs(kind, names)))
     if missing := missing_inputs(kinds[0], names):
-        raise InputError(f"{quantity} needs the input{'s' * (len(missing) > 1)} {', '.join(missing)}")
+        raise InputError(f"{quantity} needs the input {' and '.join(missing)}")
     taken = [(names & taken_by(kind, quantity), kind) for kind in kinds if not missing_inputs(kind, names)]
     most, kind = max(taken, key=lambda item: len(item[0]))
     for other, _ in taken:
@@ -120,13 +119,9 @@ def inputs_of(quantity: str, inputs: Inputs) -> Inputs:
     """The inputs of the record that holds `quantity`, from a row's; of the defaults, only m's."""
     kind = kind_for(quantity, frozenset(inputs))
     taken = taken_by(kind, quantity)
-    return {
-        name: inputs[name]
-        for name, each in kind.inputs.items()
-        if name in inputs
-        and name in taken
-        and (each in kind.required or name == "m" or inputs[name] != each.default)
-    }
+    own = {name: inputs[name] for name in kind.inputs if name in inputs and name in taken}
+    kept = {"m", *(each.name for each in kind.required)}
+    return {name: x for name, x in own.items() if name in kept or x != kind.inputs[name].default}
 
 
 def is_own_value(quantity: str, inputs: Inputs) -> bool:

@@ -38,6 +38,21 @@ def test_a_plain_table_is_read_back(command, tmp_path, written, status):
     assert command("check", path, *["--rtol", "1e-4"] * ("--digits" in written)).status == status
 
 
+@pytest.mark.parametrize(
+    "printed",
+    [
+        "resonance -F 0.3,0.4",
+        "resonance -F 2e15,3e15W/cm2 --digits 8",
+        "resonance -F 1,2 --nucleus alpha",
+        "resonance -F 0.05 --window -0.6:-0.4",
+        "spectrum -F 0.1 -W -0.2,-0.1 --digits 5",
+    ],
+)
+def test_a_printed_table_needs_no_waiver(command, printed):
+    results = read_results(command(*printed.split(), "--jobs", 1).out.encode())
+    assert results.rows and results.unjudged == []
+
+
 def test_an_exported_rate_in_atomic_units_says_so(command, tmp_path):
     table, path = tmp_path / "table.jsonl", tmp_path / "rates.csv"
     command("resonance", "-F", "0.1", "-o", table, "--jobs", 1)

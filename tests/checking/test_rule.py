@@ -25,6 +25,8 @@ GAMMA = GROUND[2]["Gamma"]
 IN_EV = f"{float(Fraction(GAMMA) * Fraction('27.211386245981')):.15e}"
 ROW, OBJECT = f"0.1 {GAMMA}\n", f'{{"F": 0.1, "Gamma": {GAMMA}}}'
 FILE = f"F Gamma\n{ROW}"
+INTERVAL = {"mid": GAMMA, "rad": "1e-20", "status": "proved"}
+RECORD = json.dumps({"inputs": {"F": "1/10", "n_v": 0, "n_u": 0}, "values": {"Gamma": INTERVAL}})[:-1]
 M_ROW = "F S_R\n{F} {S_R}\n".format(**WITH_M[0])
 
 
@@ -54,6 +56,9 @@ def archive(**arrays):
         f"Row F Gamma\n1 {ROW}",
         f",F,Gamma,\nfirst,0.1,{GAMMA},",
         f"F Gamma Gamma_rad\n0.1 {GAMMA} 1e-22",
+        f"F Gamma Gamma_mid\n0.1 {GAMMA} {GAMMA}",
+        f"# state = 1s\n# level: debug\n# units: atomic\n{FILE}",
+        RECORD + "}",
         f"F Gamma Gamma(eV) F\n0.1 {GAMMA} {IN_EV} 0.1",
         f"# F Gamma\n#\n# [a.u.] [eV]\n0.1 {IN_EV}",
         f"# units: au, eV\nF,Gamma\n0.1,{IN_EV}",
@@ -94,6 +99,8 @@ def test_what_needs_no_waiver(run, content):
         (f"F Gamma z_u\n0.1 {GAMMA} 9.9", "z_u"),
         (f"F Gamma log10(Gamma)\n0.1 {GAMMA} 9.9", "logarithm"),
         (f"F Gamma Gamma_status\n0.1 {GAMMA} failed", "Gamma_status"),
+        (f"F Gamma Gamma_rad\n0.1 {GAMMA} failed", "Gamma_rad"),
+        (f'{RECORD}, "Gama": {json.dumps(INTERVAL)}}}', "Gama"),
         (f"F = 0.2\nF = 0.1 Gamma = {GAMMA}", "line 1"),
         (f"F,Gamma,\n0.1,{GAMMA},9.9", "column 3"),
         (f",F,Gamma\n9.9,0.1,{GAMMA}", "column 1"),
@@ -137,6 +144,13 @@ def test_what_is_not_judged_ends_the_pass_until_the_option_named_is_given(run, c
         ("m;1\n" + M_ROW, "--set m=1"),
         ("# N = 2\n" + M_ROW, "--ignore N"),
         ("# nucleus = proton\n" + M_ROW, "--nucleus proton"),
+        ("Nucleus: proton\n" + FILE, "--nucleus proton"),
+        ("# state = 2s\n" + FILE, "--ignore state"),
+        ("State: 2p0\nF W sigma\n1 1 1", "--ignore State"),
+        ("# n_eta = 1\n" + FILE, "--set n_u=1"),
+        ("# units: SI\n" + FILE, "--unit"),
+        ("# F Gamma\n# au furlongs\n0.1 9.9", "--ignore-text"),
+        ("# F Gamma\n# kV/furlong jiffies\n0.1 9.9", "--ignore-text"),
         ("# initial = 2s\nF W sigma\n1 1 1", "--set initial=2s"),
         ("# Z = 2\nF W n z_v\n1 1 0 9.9", "--ignore Z"),
         ("# F Gamma\n# [kV/cm] [furlongs]\n0.1 9.9", "--ignore-text"),
@@ -157,6 +171,19 @@ def test_both_columns_for_a_value_are_judged(run):
     for cells, failing in ((f"{GAMMA} 9.9", "Gamma in 'Gamma(eV)'"), (f"9.9 {IN_EV}", "Gamma")):
         document = json.loads(run(f"F Gamma Gamma(eV)\n0.1 {cells}", "--json").out)
         assert [name for name, x in document["rows"][0]["errors"].items() if not x["passed"]] == [failing]
+
+
+def test_a_value_that_is_spelt_again_or_added_to_a_record_is_judged(run):
+    assert run(f"F Gamma Gamma_mid\n0.1 {GAMMA} 9.9").status == 1
+    assert run(f'{RECORD}, "S_R": {json.dumps(INTERVAL)}}}').status == 1
+    assert run(f'{{"F": 0.1, "Gamma": 9.9, "Gamma": {GAMMA}}}').status == 2
+
+
+def test_where_columns_go_by_number_the_line_taken_as_the_header_is_named(run):
+    by_number = ("--map", "1=F", "--map", "2=Gamma")
+    outcome = run("E0 G\n" + ROW, *by_number)
+    assert outcome.status == 0 and "Line 1 was taken as the header" in outcome.out
+    assert run("failed failed\n" + ROW, *by_number).status == 3
 
 
 def test_no_waiver_of_text_hides_a_damaged_row(run):

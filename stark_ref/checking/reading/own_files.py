@@ -15,6 +15,8 @@ INTERVAL_KEYS = {*VALUE_FIELDS, *INPUT_FIELDS, *_PRECISIONS, "absolute"}
 
 NOTES = (
     "Each value is rounded from its interval, ",
+    "The resonances in the window with Γ ",
+    "rests on the usual order of the poles ",
     "Proved: a pole ",
     "Exactly one pole of this |m| ",
     "The labels are followed from zero field; ",

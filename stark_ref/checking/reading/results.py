@@ -62,6 +62,8 @@ def read_results(data: bytes, hints: Hints | None = None) -> Results:
             waiver = f"--ignore {shlex.quote(remark.keys[0])}" if any(remark.keys) else "--ignore-text"
             unjudged.append(f"{remark} is no row; waive it with {waiver}")
     notes = list(reader.notes)
+    if hints.has_numbers and 0 < (first := sheet.grids[0]).line < first.rows[0][0]:
+        notes.append(f"Line {first.line} was taken as the header.")
     if passed_over:
         more = " and more" if len(passed_over) > _LISTED else ""
         notes.append(f"Passed over: {', '.join(passed_over[:_LISTED])}{more}.")
