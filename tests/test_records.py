@@ -22,6 +22,7 @@ CALLS = [
     "resonance -F 1/10 --window -0.6:-0.5 --also dS_dF,outgoing --at 1,2 --digits 20 --jobs 1",
     "perturbation --n-v 1 --order 6",
     "approximate z_v -F 1/40 -W -0.6:-0.55 --rtol 1e-6 --jobs 1",
+    "pulse --shape ramp -F 0.01 --hold 1 --shells 2",
     "trace -F 1/20 -W -1/10 --digits 6",
     pytest.param("evolve -F 1/40 -t 60 --tolerance 1e-3 --jobs 1", marks=pytest.mark.ci),
 ]
@@ -41,8 +42,7 @@ def test_the_json_of_a_command_is_records(command, tmp_path, call):
     if "routine" in rows[0].record:  # A bound on an error has no digits to export or to check.
         return
     assert command("export", path, "--no-conditions", "--jobs", 1).status == 0
-    can_be_proved = all(COLUMNS[name].compute for row in rows for name in row.values)
-    assert command("check", path, "--rtol", "1e-4", "--jobs", 1).status == (0 if can_be_proved else 3)
+    assert command("check", path, "--rtol", "1e-4", "--jobs", 1).status == 0
 
 
 def test_every_command_is_among_the_calls():

@@ -83,7 +83,8 @@ def command(
         raise InputError("--window finds the labels itself, so leave out --claim")
     options |= {"command": "resonance", "extras": ["compare"] if compare else [], "beside": beside}
     job = table_job(**options)
-    notes = [*job.note.splitlines(), *text.notes(options["method"], bool(beside))]
+    also = [*beside, *listed_names(options["also"])]
+    notes = [*job.note.splitlines(), *text.notes(options["method"], "cycle_rate" in also)]
     if claims:
         if len(job.inputs) > 1 or options["method"] == "peak" or output.path is not None:
             raise InputError(
@@ -92,7 +93,7 @@ def command(
         (inputs,) = job.inputs
         return _judge(claims, inputs, options, text, None if output.as_json else notes)
 
-    columns = text.columns([*beside, *listed_names(options["also"])], bool(options["at"]), is_text)
+    columns = text.columns(also, bool(options["at"]), is_text)
     plain = PlainTable(columns, output.shown_digits(options["digits"]))
 
     def lines(records: Iterator[Record]) -> Iterator[str]:

@@ -74,9 +74,9 @@ def evolution_job(
     if len(fields) > 1 and (load or save):
         raise InputError("a file of saved states is for one field: give -F one number with --load or --save")
     # Several fields share out the cores among them, and one field among its channels.
-    run = _Run(
-        initial, exact(tolerance, "the tolerance"), load, save, jobs if len(fields) == 1 else 1, budget
-    )
+    options: Record = {"jobs": jobs if len(fields) == 1 else 1, "budget": budget}
+    options |= {} if initial is None else {"initial": initial}
+    run = _Run(exact(tolerance, "the tolerance"), load, save, options)
     atom, *_ = [run.atom(each) for each in (fields if F is None else fields.ends)]
     if save:
         saving.kept_in(save, atom.start)
@@ -122,20 +122,16 @@ def _plain_table(inputs: Record, typed: dict[str, Any]) -> PlainTable:
 class _Run:
     """Makes the records of one field."""
 
-    initial: str | Orbital | None
     tolerance: Rational
     load: FileName | None
     save: FileName | None
-    jobs: int | None
-    budget: Budget
+    options: Record  # the further keywords of Evolution
 
     def atom(self, F: Any) -> "Evolution":
         """A new one, or the one that was saved, for which F may be None."""
         from stark_ref.evolution.api import Evolution
 
-        options: dict[str, Any] = {"tolerance": self.tolerance, "jobs": self.jobs, "budget": self.budget}
-        if self.initial is not None:
-            options["initial"] = self.initial
+        options = {"tolerance": self.tolerance, **self.options}
         atom = Evolution.load(self.load, **options) if self.load else Evolution(F, **options)
         if F is not None and F != atom.F:
             raise InputError(f"{self.load} holds the field {rational_text(atom.F)}, not {rational_text(F)}")

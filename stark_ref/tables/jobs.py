@@ -74,6 +74,8 @@ class Job:
         `force` allows replacing a finished table, and unfinished work with another header.
         """
         self.check_length(max_rows)
+        if not len(self.inputs) and self._is_export(path):
+            raise InputError(f"there are no rows to export, so {path} was not written")
         with closing(PartialTable(usable_target(path, force, sources=self.sources), self.header)) as table:
             remaining = table.resume(iter(self.inputs), force)
             resumed = table.rows
@@ -87,15 +89,18 @@ class Job:
         first_error = table.first_error or ("a value's rounding is undecided" if lacking else None)
         return Summary(table.rows, max(table.unproved, lacking), resumed, first_error)
 
+    def _is_export(self, path: FileName) -> bool:
+        return dialect_of(path) is not None and not (dialect_of(path) == "csv" and self.plain)
+
     def _put(self, finished: Path, path: FileName, force: bool, jobs: int | None) -> int:
         """Make the file at `path` of the finished table. Returns the count of rows that an export lacks."""
-        dialect, lacking = dialect_of(path), 0
-        if dialect is None:
-            put_in_place(finished, path, force)
-        elif dialect == "csv" and self.plain:
+        lacking = 0
+        if self._is_export(path):
+            lacking = export_table(finished, None, path, force=force, jobs=jobs, budget=self.budget)
+        elif self.plain and dialect_of(path):
             write_file(path, "".join(self.plain.csv(TableReader(finished))), force)
         else:
-            lacking = export_table(finished, dialect, path, force=force, jobs=jobs, budget=self.budget)
+            put_in_place(finished, path, force)
         finished.unlink(missing_ok=True)
         return lacking
 

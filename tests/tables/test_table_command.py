@@ -235,3 +235,13 @@ def test_an_undecided_rounding_in_an_export_is_no_success(command, tmp_path, mon
     outcome = command("table", "-F", "1/40", "-W", 0, "--digits", 3, "--jobs", 1, "-o", tmp_path / "t.f90")
     assert "'undecided'" in (tmp_path / "t.f90").read_text()
     assert outcome.status == 3 and "rounding" in outcome.err
+
+
+def test_an_empty_window_is_not_exported(command, tmp_path):
+    outcome = command("table", "-F", "1/1000", "--window", "-0.3:-0.2", "-o", tmp_path / "w.h")
+    assert outcome.status == 2 and "no rows to export" in outcome.err and not list(tmp_path.iterdir())
+
+
+def test_a_table_of_poles_says_that_the_cycle_rate_is_estimated(command):
+    outcome = command("resonance", "-F", "1/20,1/10", "--also", "cycle_rate", "--digits", 3, "--jobs", 1)
+    assert "cycle_rate is its mean over a cycle, which is estimated" in outcome.out
