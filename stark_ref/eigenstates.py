@@ -16,7 +16,7 @@ from stark_ref.records import build_record, inputs_text
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.states import fast
 from stark_ref.states.factors import RealFactor, RealU, RealV
-from stark_ref.states.planning import state_plan, survey
+from stark_ref.states.planning import state_cost, survey
 from stark_ref.states.problem import VALUE_NAMES, Problem
 from stark_ref.states.solver import Solver
 from stark_ref.waves.values import psi, wave
@@ -167,7 +167,8 @@ def eigenstate(
 
         attempt = partial(solve, problem, digits, fixed)
     else:
-        attempt = partial(fast.solve, problem, survey(problem, bits_for(digits)))
+        survey(problem, bits_for(digits))
+        attempt = partial(fast.solve, problem)
     return Eigenstate(Solver(problem, digits, attempt, is_fixed=bool(fixed)), method)
 
 
@@ -183,7 +184,7 @@ def check_state(
 
         choose(problem, bits, fixed)
     else:
-        budget.allow("this state", *state_plan(problem, survey(problem, bits), bits).cost)
+        budget.allow("this state", *state_cost(problem, bits))
 
 
 def _parsed(

@@ -91,8 +91,7 @@ class PolePart:
 
     def _loss(self, at: Location, bits: int) -> int:
         """About how many bits the bound on M exceeds its slope by. The tube must be thinner than that."""
-        rise = max(end.rise for end in plan(at.S, at.z_v, at.F, self.labels.mu, bits).reaches)
-        return 16 + math.ceil(2 * rise + 0.7 * math.sqrt(bits))
+        return 16 + plan(at.S, at.z_v, at.F, self.labels.mu, bits).lost_bits
 
 
 def holds_same_pole(tube: Tube, t: int, proof: Proof) -> bool:

@@ -63,7 +63,7 @@ class SeparationConstant:
             high = min(low + shortened(2 * disc.radius / _WIDTHS_PER_DISC), span.high)
             spans.append(Span(low, high))
             low = high
-            cost = bracket_plan(self._problem(low, self.n), wells[self.n], bits, 8).cost
+            cost = bracket_plan(self._problem(low, self.n), bits, 8).cost
             seconds += bits / 2 * (cost.seconds + 1e-3)
             self.budget.allow("this approximation", seconds, cost.megabytes, is_floor=True)
         return spans
@@ -98,9 +98,9 @@ class SeparationConstant:
         well = survey(problem, _ROUGH_BITS)
         bits = 0 if log2_radius is None else math.ceil(log2_size(well.spacing) - log2_radius)
         for spare in (0, 48, 192):
-            plan = bracket_plan(problem, well, max(bits, 2 * _ROUGH_BITS) + spare, 8 + spare)
+            plan = bracket_plan(problem, max(bits, 2 * _ROUGH_BITS) + spare, 8 + spare)
             self.budget.allow("this approximation", *plan.cost)
             with suppress(UndecidedError):
-                z_v = separate(problem, well, plan).z_v
+                z_v = separate(problem, plan).z_v
                 return Ball.of(z_v, z_v.prec + _ROUGH_BITS)
         raise NotProvedError(f"could not prove z_v at W = {float(W):.6g}")

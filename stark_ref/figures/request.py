@@ -22,7 +22,7 @@ from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.result import Resonance
 from stark_ref.running.budget import Budget
 from stark_ref.running.parallel import ordered_map
-from stark_ref.states.planning import state_plan, survey
+from stark_ref.states.planning import state_cost
 from stark_ref.states.problem import Problem
 
 MOST_ROWS = 10**6
@@ -158,7 +158,7 @@ class Request:
         """The predicted cost of the dearest of these states."""
         bits = bits_for(DIGITS)
         problems = [Problem.parse(F, W, max(ns), 0, self.budget) for F, W in product(fields, energies)]
-        costs = (state_plan(each, survey(each, bits), bits).cost.seconds for each in problems)
+        costs = (state_cost(each, bits).seconds for each in problems)
         return max(_LEAST_STATE_SECONDS, *costs)
 
     def map(self, function: Callable[..., Block], work: Iterable[tuple[Any, ...]], label: str) -> list[Block]:

@@ -27,7 +27,6 @@ class RayEnd(NamedTuple):
     rate: float  # |√r(X)|
     size: float  # log2 of |∂M/∂z|
     rise: float  # log2 of the eigenfunction's rise, which a bound on M counts twice in vain
-    majorant: float  # log2 of the series with every sign made positive
 
 
 class Radii(NamedTuple):
@@ -44,10 +43,15 @@ class RayPlan(NamedTuple):
     reaches: tuple[RayEnd, RayEnd]
     radii: Radii
 
+    @property
+    def lost_bits(self) -> int:
+        """About how far the bound on M exceeds its slope. The region with one pole shrinks to match."""
+        return math.ceil(2 * max(end.rise for end in self.reaches) + 0.7 * math.sqrt(self.bits))
 
-def plan(W: complex, z: complex, F: float, mu: int, bits: int, extra_reach: float = 0) -> RayPlan:
+
+def plan(W: complex, z: complex, F: float, mu: int, bits: int) -> RayPlan:
     turn = complex(1, math.sqrt(3)) / 2
-    wanted = bits + extra_reach + GUARD_BITS
+    wanted = bits + GUARD_BITS
     reaches = reach(W, z, F, mu, wanted), reach(turn * turn * W, turn * (1 - z), F, mu, wanted)
     radii = Radii(
         math.floor(min(math.log2(end.rate / end.X**2) for end in reaches)),
@@ -78,8 +82,7 @@ def reach(W: complex, z: complex, F: float, mu: int, bits: float) -> RayEnd:
             rise = total
         elif total >= wanted + 2 * rise and _stays_in_sector(W, z, F, x, root):
             size = total - 2 * rise - mu / 2 * math.log(x / start)
-            majorant = 2 * math.sqrt(abs(z) * x) + x * math.sqrt(abs(W) / 2) + x * math.sqrt(F * x) / 3
-            return RayEnd(x, abs(root), size / _LN2, rise / _LN2, majorant / _LN2)
+            return RayEnd(x, abs(root), size / _LN2, rise / _LN2)
 
 
 def _stays_in_sector(W: complex, z: complex, F: float, x: float, root: complex) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
@@ -25,6 +26,9 @@ _SPLITTING_BITS = 4000
 _BOUND_BITS = 340  # a width that is only bounded is shown to be below about 1e-100 |S|
 _ATTEMPTS = 8
 _ALONE_MARGIN = 6  # bits: room for a box's diagonal, for scaling and for printing
+
+_Guess = tuple[ComplexBall, ComplexBall, int]  # S, z_v, and the bits that they have
+_Shortfall = Callable[[Proof], float]
 
 
 class Pole(NamedTuple):
@@ -56,37 +60,29 @@ def proved_pole(F: Rational, labels: Labels, digits: int, budget: Budget) -> Pol
     has_width = _width_is_worth(location, labels, bits, with_width, budget)
     bits = with_width if has_width else max(bits, _BOUND_BITS)
     start = ComplexBall.of(location.S, 64), ComplexBall.of(location.z_v, 64), _LOCATED_BITS
-    proof, model = _climb(
-        F, labels, start, bits, lambda found: _missing_bits(found, wanted, has_width), budget
-    )
+    proof, model = _climb(start, F, labels, bits, partial(_missing_bits, wanted, has_width), budget)
     return _pole(proof, model, wanted, size - _splitting_bits(F, labels), has_width, digits)
 
 
 def sharpened(proof: Proof, F: Rational, labels: Labels, bits: int, budget: Budget) -> Proof:
     """The same pole, to `bits` bits or more."""
     start = proof.S, proof.z_v, max(int(proof.bits) - 32, _LOCATED_BITS)
-    sharper, _ = _climb(F, labels, start, bits, lambda found: bits - found.bits, budget)
+    sharper, _ = _climb(start, F, labels, bits, lambda found: bits - found.bits, budget)
     if not proof.is_same_pole(sharper):
         raise NotProvedError(f"could not prove the pole of {labels} again, with more digits")
     return sharper
 
 
 def _climb(
-    F: Rational,
-    labels: Labels,
-    start: tuple[ComplexBall, ComplexBall, int],
-    bits: float,
-    missing_bits: Callable[[Proof], float],
-    budget: Budget,
+    guess: _Guess, F: Rational, labels: Labels, bits: float, missing_bits: _Shortfall, budget: Budget
 ) -> tuple[Proof, Linearised]:
-    """From a guess at S and z_v, and the bits that it has, to a proof that misses none."""
-    work, location = f"the pole of {labels}", locate(F, labels)
-    (W, z, known), spare = start, 0
+    """From a guess to a proof that misses no bits."""
+    work, location, spare = f"the pole of {labels}", locate(F, labels), 0
     for _ in range(_ATTEMPTS):
         budget.allow(work, *_cost(location, labels, bits + spare))
         try:
-            model = _model(W, z, known, F, labels, location, math.ceil(bits), spare)
-            (W, z), known = model.root, model.step
+            model = _model(guess, F, labels, math.ceil(bits), spare)
+            guess = *model.root, model.step
             proof = prove(model)
         except UndecidedError:
             spare = 2 * spare + 32 + labels.N
@@ -139,32 +135,22 @@ def _cost(location: Location, labels: Labels, bits: float) -> tuple[float, float
     return pole_cost(location.S, location.z_v, location.F, labels.mu, bits)
 
 
-def _model(
-    W: ComplexBall,
-    z: ComplexBall,
-    known: int,
-    F: Rational,
-    labels: Labels,
-    at: Location,
-    bits: int,
-    spare: int,
-) -> Linearised:
+def _model(guess: _Guess, F: Rational, labels: Labels, bits: int, spare: int) -> Linearised:
     """A model good for `bits` bits. Its centre needs only half of them, and comes from shorter rays."""
-    arguments = at.S, at.z_v, at.F, labels.mu
-    # The bound on M exceeds its slope by this much, and the region with one pole shrinks to match.
-    rise = max(end.rise for end in plan(*arguments, bits).reaches)
-    loss = spare + 24 + math.ceil(2 * rise + 0.7 * math.sqrt(bits))
+    (W, z, known), at = guess, locate(F, labels)
+    rays = partial(plan, at.S, at.z_v, at.F, labels.mu)
+    loss = spare + 24 + rays(bits).lost_bits
     bits = max(bits, loss + 16) + spare
     step = (bits + loss) // 2
     levels = [step + 4]
     while levels[-1] > known:
         levels.append(levels[-1] // 2 + 8)
     for level in reversed(levels[:-1]):
-        W, z = linearise(W, z, F, labels.mu, plan(*arguments, level + spare), level // 2 + 4).root
-    return linearise(W, z, F, labels.mu, plan(*arguments, bits), step)
+        W, z = linearise(W, z, F, labels.mu, rays(level + spare), level // 2 + 4).root
+    return linearise(W, z, F, labels.mu, rays(bits), step)
 
 
-def _missing_bits(proof: Proof, wanted: float, has_width: bool) -> float:
+def _missing_bits(wanted: float, has_width: bool, proof: Proof) -> float:
     """By how many bits the enclosure is too wide: for the digits, or to hold no second pole."""
     S, z_v = proof.S, proof.z_v
     missing = [

@@ -28,6 +28,7 @@ from stark_ref.units import ENERGY, FIELD, Unit
 _RESOLUTION = 1e-12  # of a located pole, against |S| or the zero-field level
 _DECIDING_DIGITS, _DECIDING_SECONDS = 30, 30
 _FARTHEST = exact(10**30)
+_HARTREE = ENERGY.unit("hartree")
 _WORK = "the search of this window"
 
 
@@ -63,9 +64,9 @@ class Window(NamedTuple):
 
     low: Rational
     high: Rational
-    min_width: Rational | None
-    max_width: Rational | None
-    unit: Unit
+    min_width: Rational | None = None
+    max_width: Rational | None = None
+    unit: Unit = _HARTREE
 
     @staticmethod
     def parse(ends: Sequence[Number] | str, min_width: Number | None, max_width: Number | None) -> "Window":
@@ -78,9 +79,7 @@ class Window(NamedTuple):
         if low == high:
             raise InputError("the two ends of the window must differ")
         least, most = (x if x is None else ENERGY.number(x, "a width") for x in (min_width, max_width))
-        unit = next(
-            filter(None, map(ENERGY.unit_given, (max_width, min_width, ends))), ENERGY.unit("hartree")
-        )
+        unit = next(filter(None, map(ENERGY.unit_given, (max_width, min_width, ends))), _HARTREE)
         return Window(low, high, least, most, unit)
 
     @property
@@ -92,7 +91,20 @@ class Window(NamedTuple):
         }
 
     def labels(self, F: Rational, m: int, atom: Atom, budget: Budget) -> list[Labels]:
-        return labels_in_window(F, self.low, self.high, m, self.max_width, budget, atom, self.min_width)
+        """Those of `find_resonances`. A pole is proved only where doubles cannot tell whether it belongs."""
+        check_inputs(F, 1, atom)
+        if not F:
+            raise InputError("a window needs F > 0; at F = 0 the levels are -1/(2N²)")
+        if self.max_width is not None and self.max_width <= 0:
+            raise InputError("the largest width must be positive")
+        least, most = self.min_width or exact(0), self.max_width or usual_max_width(F, atom)
+        if not 0 <= least <= most:
+            raise InputError(
+                f"--min-width must lie from 0 to --max-width, which is {Ball.of(most, 64):.3g} hartree"
+            )
+        limits = (energy / atom.energy_scale for energy in (self.low, self.high, least, most))
+        clipped = (max(-_FARTHEST, min(limit, _FARTHEST)) for limit in limits)
+        return [labels for _, labels in sorted(_Search(F / atom.field_scale, m, budget, *clipped).inside())]
 
     def widths_text(self, fields: Sequence[Rational], atom: Atom) -> str:
         """The limits of Γ, which by default depend on the field."""
@@ -107,32 +119,6 @@ class Window(NamedTuple):
 def usual_max_width(F: Rational, atom: Atom = HYDROGEN) -> Rational:
     """2 F^(3/4) for hydrogen. A broader pole is lost in the background."""
     return (2 * root(Ball.of((F / atom.field_scale) ** 3, 64), 4)).rational() * atom.energy_scale
-
-
-def labels_in_window(
-    F: Rational,
-    low: Rational,
-    high: Rational,
-    m: int,
-    max_width: Rational | None = None,
-    budget: Budget = DEFAULT_BUDGET,
-    atom: Atom = HYDROGEN,
-    min_width: Rational | None = None,
-) -> list[Labels]:
-    """The labels of `find_resonances`. A pole is proved only where doubles cannot tell whether it belongs."""
-    check_inputs(F, 1, atom)
-    if not F:
-        raise InputError("a window needs F > 0; at F = 0 the levels are -1/(2N²)")
-    if max_width is not None and max_width <= 0:
-        raise InputError("the largest width must be positive")
-    limit, unit = usual_max_width(F, atom) if max_width is None else max_width, atom.energy_scale
-    if not 0 <= (least := min_width or exact(0)) <= limit:
-        raise InputError(
-            f"--min-width must lie from 0 to --max-width, which is {Ball.of(limit, 64):.3g} hartree"
-        )
-    bounds = (max(-_FARTHEST, min(energy / unit, _FARTHEST)) for energy in (low, high, least, limit))
-    search = _Search(F / atom.field_scale, m, budget, *bounds)
-    return [labels for _, labels in sorted(search.inside())]
 
 
 def _slack(labels: Labels, S: complex) -> float:
@@ -186,7 +172,9 @@ class _Search:
         guess = max(Motion(self._ceiling, 1, field, mu).nodes() - mu / 2, 0)
         # Far above the barrier, n_u is the quantum number of V's equation at the energy |S|.
         most = max(guess, Motion(self._widest / 2, 1, field, mu).nodes() if self._ceiling > 0 else 0)
-        self._budget.allow(_WORK, most / 3 * self._cost(int(min(most, 1e9)), 0), is_floor=True)
+        self._budget.allow(
+            _WORK, most / 3 * self._cost(Labels(int(min(most, 1e9)), 0, self._m)), is_floor=True
+        )
         return next(
             n_v
             for n_v in count(int(guess))
@@ -196,10 +184,9 @@ class _Search:
     def _pole(self, labels: Labels) -> complex:
         if labels.N > MAX_N:
             raise InputError(f"the window reaches shells past the limit of N = {MAX_N}")
-        self._seconds += self._cost(labels.n_v, labels.n_u)
+        self._seconds += self._cost(labels)
         self._budget.allow(_WORK, self._seconds, is_floor=True)
         return locate(self._F, labels).S
 
-    def _cost(self, n_v: int, n_u: int) -> float:
-        labels = Labels(n_v, n_u, self._m)
+    def _cost(self, labels: Labels) -> float:
         return following_cost(float(self._F * labels.N**4), labels)

@@ -15,7 +15,7 @@ from stark_ref.spectra.left_out import Barrier, Remainders
 from stark_ref.spectra.overlap import projector
 from stark_ref.spectra.sources import Source
 from stark_ref.states.counting import are_the_lowest
-from stark_ref.states.planning import state_plan, survey
+from stark_ref.states.planning import state_cost
 from stark_ref.states.problem import Problem
 
 _SECONDS_PER_CHANNEL = 0.01  # beside the cost of its state
@@ -123,7 +123,6 @@ def _sum_of_squares(amplitudes: list[SourceAmplitude]) -> Ball:
 
 def _afford(channel: Problem, bits: int) -> mpq:
     """Refuses if the channels up to this one are past the budget. Returns a guess at its z_v."""
-    well = survey(channel, bits)
-    seconds, megabytes = state_plan(channel, well, bits).cost
+    seconds, megabytes = state_cost(channel, bits)
     channel.budget.allow("this spectrum", (channel.n + 1) * (seconds / 2 + _SECONDS_PER_CHANNEL), megabytes)
-    return well.z
+    return channel.well.z

@@ -16,7 +16,7 @@ from stark_ref.arithmetic.ranges import short
 from stark_ref.resonances.api import quick_resonance
 from stark_ref.resonances.labels import Labels
 from stark_ref.resonances.result import times
-from stark_ref.resonances.window import labels_in_window
+from stark_ref.resonances.window import Window
 from stark_ref.running.budget import Budget
 from stark_ref.running.parallel import ordered_map
 from stark_ref.spectra.residue import residue_of
@@ -77,7 +77,7 @@ def lines_between(
 ) -> list[SpectralLine]:
     """A line for each pole that `find_resonances` lists, of each m that the light reaches."""
     mus = sorted(set(map(abs, light.final_ms)))  # m and -m have the same poles.
-    search = partial(labels_in_window, light.F, exact(low), exact(high), budget=budget, atom=light.atom)
+    search = partial(Window(exact(low), exact(high)).labels, light.F, budget=budget, atom=light.atom)
     labels = [each for found in ordered_map(search, mus, jobs=jobs, label="windows") for each in found]
     groups = ordered_map(partial(_lines_of_pole, light, budget), labels, jobs=jobs, label="poles")
     return sorted((line for group in groups for line in group), key=lambda line: line.S_R)

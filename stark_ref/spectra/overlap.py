@@ -149,7 +149,8 @@ def _refined(problem: Problem, source: Source, digits: int) -> tuple[Eigenstate,
 
 
 def _solved(problem: Problem, digits: int, is_counted: bool) -> Eigenstate:
-    attempt = partial(fast.solve, problem, survey(problem, bits_for(digits)), is_counted=is_counted)
+    survey(problem, bits_for(digits))
+    attempt = partial(fast.solve, problem, is_counted=is_counted)
     return Eigenstate(Solver(problem, digits, attempt, is_fixed=False), "fast")
 
 

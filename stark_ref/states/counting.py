@@ -43,17 +43,18 @@ class _Count(NamedTuple):
     eigenvalues_below: int
 
 
-def isolate(problem: Problem, well: Well, halvings: int = 0) -> tuple[Rational, Rational]:
+def isolate(problem: Problem, halvings: int = 0) -> tuple[Rational, Rational]:
     """A bracket that holds z_v and no other eigenvalue, of 2^(1 - halvings) spacings, by counting alone."""
-    centre = (well.z / well.spacing * 64 // 1) * well.spacing / 64
-    start, end = centre - well.spacing / 2, centre + well.spacing / 2
-    while (low := _count(problem, well, start, well.spacing / 64)).eigenvalues_below > problem.n:
+    spacing = problem.well.spacing
+    centre = (problem.well.z / spacing * 64 // 1) * spacing / 64
+    start, end = centre - spacing / 2, centre + spacing / 2
+    while (low := _count(problem, start, spacing / 64)).eigenvalues_below > problem.n:
         start -= end - start
-    while (high := _count(problem, well, end, well.spacing / 64)).eigenvalues_below <= problem.n:
+    while (high := _count(problem, end, spacing / 64)).eigenvalues_below <= problem.n:
         end += end - start
-    widest = well.spacing * dyadic(1, 1 - halvings)
+    widest = spacing * dyadic(1, 1 - halvings)
     while high.eigenvalues_below - low.eigenvalues_below > 1 or high.z - low.z > widest:
-        middle = _count(problem, well, (low.z + high.z) / 2, (high.z - low.z) / 16)
+        middle = _count(problem, (low.z + high.z) / 2, (high.z - low.z) / 16)
         low, high = (low, middle) if middle.eigenvalues_below > problem.n else (middle, high)
     return low.z, high.z
 
@@ -61,17 +62,17 @@ def isolate(problem: Problem, well: Well, halvings: int = 0) -> tuple[Rational, 
 def are_the_lowest(last: Problem, brackets: Sequence[Ball]) -> bool:
     """Whether these, which each hold an eigenvalue, hold z_v of n = 0 to `last.n` in turn (Lemma 7.4)."""
     step = last.well.spacing / 64
-    above = _count(last, last.well, (brackets[-1].upper().rational() // step + 16) * step, step)
+    above = _count(last, (brackets[-1].upper().rational() // step + 16) * step, step)
     are_apart = all(low.upper() < high.lower() for low, high in pairwise(brackets))
     return are_apart and above.eigenvalues_below == len(brackets)
 
 
-def _count(problem: Problem, well: Well, z: Rational, nudge: Rational) -> _Count:
+def _count(problem: Problem, z: Rational, nudge: Rational) -> _Count:
     """At z; or a few nudges above it, if z is too near an eigenvalue to tell."""
     for attempt in range(6):
         equation = problem.v_equation(z + attempt * nudge)
-        X = past_turning_point(equation, well, 12 << attempt)
-        sample = evaluate(equation, X, 16 + well.sum_bits(equation, X))
+        X = past_turning_point(equation, problem.well, 12 << attempt)
+        sample = evaluate(equation, X, 16 + problem.well.sum_bits(equation, X))
         if sign := escape_sign(sample.value, sample.slope, problem.mu):
             return _Count(equation.z, count_zeros(equation, X, sign))
     raise UndecidedError("the eigenvalues below a trial z_v could not be counted")

@@ -5,17 +5,16 @@ from stark_ref.arithmetic.exact import rational_text
 from stark_ref.series.envelope import nearest_wave
 from stark_ref.series.evaluate import evaluate_near
 from stark_ref.series.far_field import delta_of, u0_of, wronskian_amplitude
-from stark_ref.series.wkb import Well
 from stark_ref.states.planning import state_plan
 from stark_ref.states.problem import Problem, Solution
 from stark_ref.states.separation import separate
 
 
-def solve(problem: Problem, well: Well, bits: int, is_counted: bool = True) -> Solution:
+def solve(problem: Problem, bits: int, is_counted: bool = True) -> Solution:
     """One attempt at `bits` bits. The balls are proved however wide they turn out."""
-    bracket, bits, cost = state_plan(problem, well, bits)
+    bracket, bits, cost = state_plan(problem, bits)
     problem.budget.allow("this state", *cost)
-    z_v, v0, dz_v_dW, v_sample = separate(problem, well, bracket, is_counted)
+    z_v, v0, dz_v_dW, v_sample = separate(problem, bracket, is_counted)
     equation, dz = problem.u_equation(z_v.rational()), z_v.radius()
     wave = nearest_wave(equation, dz, bits)
     sample = evaluate_near(equation, dz, wave.x, bits + 4 + equation.sizes(wave.x).smallness_bits(problem.mu))

@@ -24,14 +24,14 @@ _BENDING_BITS = 2  # the function bends within about 2^-this of the distance bet
 _MOST_POINTS = 5
 
 
-def sharpened(problem: Problem, well: Well, z: Rational, bits: int) -> Rational:
+def sharpened(problem: Problem, z: Rational, bits: int) -> Rational:
     """From a z well inside the reach of one eigenvalue, that eigenvalue to 2^-bits of their spacing."""
-    z, known = _in_doubles(well, z)
+    z, known = _in_doubles(problem.well, z)
     levels = [bits]
     while levels[-1] > 4 * BEST_BITS - 16:
         levels.append(levels[-1] // 4 + 4)
     for level in reversed(levels):
-        z, known = _root(problem, well, z, min(known, level - 4), level), level
+        z, known = _root(problem, z, min(known, level - 4), level), level
     return z
 
 
@@ -49,9 +49,11 @@ def _in_doubles(well: Well, z: Rational) -> tuple[Rational, int]:
     return z, _ROUGH_BITS
 
 
-def _root(problem: Problem, well: Well, start: Rational, known: int, bits: int) -> Rational:
+def _root(problem: Problem, start: Rational, known: int, bits: int) -> Rational:
     """The z at which M has no growing part at a far point. Offsets from `start` are in spacings."""
-    start = start // (grain := well.spacing * dyadic(1, -known - 2)) * grain
+    well = problem.well
+    grain = well.spacing * dyadic(1, -known - 2)
+    start = start // grain * grain
     equation = problem.v_equation(start)
     X = past_turning_point(equation, well, (bits - 4) * math.log(2) / 2)
     # The decaying solution has 2 x M′ ≈ -rate × M, so their sum measures the growing part.

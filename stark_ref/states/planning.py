@@ -40,27 +40,32 @@ def survey(problem: Problem, bits: int) -> Well:
     field = log2_size(problem.F)
     phase = max(1.5 * log2_size(problem.W) - field, -field / 2, log2_size(max(problem.n, problem.mu, bits)))
     problem.budget.allow("this state", 2e-7 * 2**phase if phase < 200 else math.inf, is_floor=True)
-    well = problem.well
     if field > _HUGE_FIELD_BITS:  # δ can be as small as F^(-1/3)
-        problem.budget.allow("this state", *state_plan(problem, well, bits + int(field / 2)).cost)
-    return well
+        problem.budget.allow("this state", *state_plan(problem, bits + int(field / 2)).cost)
+    return problem.well
 
 
-def state_plan(problem: Problem, well: Well, bits: int) -> StatePlan:
+def state_cost(problem: Problem, bits: int) -> Cost:
+    survey(problem, bits)
+    return state_plan(problem, bits).cost
+
+
+def state_plan(problem: Problem, bits: int) -> StatePlan:
     """z_v needs more bits than U, by as many as the bounds on U's series and on its envelope overshoot."""
-    equation, bits = problem.u_equation(well.z), bits + _GUARD
+    equation, bits = problem.u_equation(problem.well.z), bits + _GUARD
     join = nearest_point(equation, bits)
     sizes = equation.sizes(join)
     # The envelope's terms, all made positive, sum to about e^nats.
     ratio = math.sqrt(min(sizes.b / sizes.c, 1))
     nats = sizes.a / math.sqrt(sizes.c) * math.asin(ratio) / ratio
     lost = max(9 / 8 * excess_bits(sizes), BITS_PER_NAT * nats - _SPARE_IN_BRACKET)
-    bracket = bracket_plan(problem, well, bits + _BRACKET_GUARD + _overshoot_bits(bits) + int(lost), bits)
+    bracket = bracket_plan(problem, bits + _BRACKET_GUARD + _overshoot_bits(bits) + int(lost), bits)
     return StatePlan(bracket, bits, bracket.cost.then(cost(equation, join, bits, bracket.z_bits).times(1.5)))
 
 
-def bracket_plan(problem: Problem, well: Well, z_bits: int, bits: int) -> BracketPlan:
+def bracket_plan(problem: Problem, z_bits: int, bits: int) -> BracketPlan:
     """With `bits` bits for v0 and ∂z_v/∂W."""
+    well = problem.well
     equation, X = problem.v_equation(well.z), well.reach((z_bits + 3) * NATS_PER_BIT / 2)
     # The difference of two sums is only about 2^(-z_bits/2), and must keep `bits` bits.
     kept, decay_rate_bits = bits + z_bits // 2, int(log2_size(problem.F * X**3) / 2)

@@ -13,7 +13,6 @@ from stark_ref.errors import UndecidedError
 from stark_ref.series.equation import Equation, Sample
 from stark_ref.series.evaluate import evaluate
 from stark_ref.series.growth import growth
-from stark_ref.series.wkb import Well
 from stark_ref.states.counting import count_zeros, isolate
 from stark_ref.states.guess import sharpened
 from stark_ref.states.planning import BracketPlan
@@ -28,15 +27,15 @@ class Separation(NamedTuple):
     sample: Sample
 
 
-def separate(problem: Problem, well: Well, plan: BracketPlan, is_counted: bool = True) -> Separation:
+def separate(problem: Problem, plan: BracketPlan, is_counted: bool = True) -> Separation:
     """Unless the zeros are counted, z_v is some eigenvalue, and the caller must prove which (Lemma 7.4)."""
-    radius = well.spacing / 2**plan.z_bits
+    radius = problem.well.spacing / 2**plan.z_bits
     try:
-        return _prove(problem, sharpened(problem, well, well.z, plan.z_bits + 3), radius, plan, is_counted)
+        return _prove(problem, sharpened(problem, problem.well.z, plan.z_bits + 3), radius, plan, is_counted)
     except UndecidedError:
         # The search went astray, which counting cannot, or stopped too soon.
-        low, high = isolate(problem, well, halvings=8)
-        guess = sharpened(problem, well, (low + high) / 2, plan.z_bits * 5 // 4 + 32)
+        low, high = isolate(problem, halvings=8)
+        guess = sharpened(problem, (low + high) / 2, plan.z_bits * 5 // 4 + 32)
         return _prove(problem, guess, radius, plan)
 
 

@@ -50,7 +50,7 @@ class Solver:
         if self.is_fixed or extra <= 0:
             return self.solution
         if extra not in self._better:
-            self._better[extra] = fast.solve(self.problem, self.problem.well, self.bits + extra)
+            self._better[extra] = fast.solve(self.problem, self.bits + extra)
         return self._better[extra]
 
     def z_v(self, bits: int) -> Ball:
@@ -60,9 +60,9 @@ class Solver:
             return z_v
         z_bits = _rounded_up(bits)
         if z_bits not in self._brackets:
-            plan = bracket_plan(self.problem, self.problem.well, z_bits, 8)
+            plan = bracket_plan(self.problem, z_bits, 8)
             self.problem.budget.allow("V at this point", *plan.cost)
-            self._brackets[z_bits] = separate(self.problem, self.problem.well, plan).z_v
+            self._brackets[z_bits] = separate(self.problem, plan).z_v
         return self._brackets[z_bits]
 
 

@@ -7,10 +7,16 @@ import pytest
 from gmpy2 import mpq
 
 from stark_ref import resonance
+from stark_ref.atom import HYDROGEN
 from stark_ref.errors import BudgetError, InputError
 from stark_ref.resonances.following import locate
 from stark_ref.resonances.labels import shell
-from stark_ref.resonances.window import find_resonances, labels_in_window
+from stark_ref.resonances.window import Window, find_resonances
+from stark_ref.running.budget import DEFAULT_BUDGET
+
+
+def labels_in_window(F, low, high, m, max_width):
+    return Window(low, high, None, max_width).labels(F, m, HYDROGEN, DEFAULT_BUDGET)
 
 
 @pytest.mark.parametrize(

@@ -54,10 +54,9 @@ def test_a_bracket_that_misses_or_holds_another_eigenvalue_is_not_proved(inputs,
     guess = equation.z + shift * well.spacing
     if shift == 2:  # the eigenvalue with two more zeros, where the signs alone would agree
         other = Problem.parse(inputs[0], inputs[1], inputs[2] + 2, inputs[3], DEFAULT_BUDGET)
-        well = other.well
-        guess = separation.separate(other, well, bracket_plan(other, well, 80, 8)).z_v.rational()
+        guess = separation.separate(other, bracket_plan(other, 80, 8)).z_v.rational()
     with pytest.raises(UndecidedError):
-        separation._prove(problem, guess, well.spacing / 2**60, bracket_plan(problem, well, 60, 30))
+        separation._prove(problem, guess, well.spacing / 2**60, bracket_plan(problem, 60, 30))
 
 
 @pytest.mark.parametrize("inputs", STATES)
@@ -65,9 +64,9 @@ def test_a_bracket_that_misses_or_holds_another_eigenvalue_is_not_proved(inputs,
 def test_a_bad_guess_is_mended_by_counting(inputs, error):
     problem, well, equation, true = set_up(inputs)
     well.z += error * well.spacing
-    low, high = isolate(problem, well)
+    low, high = isolate(problem)
     assert low < equation.z < high
-    assert true["z_v"] in separation.separate(problem, well, bracket_plan(problem, well, 60, 30)).z_v
+    assert true["z_v"] in separation.separate(problem, bracket_plan(problem, 60, 30)).z_v
 
 
 @pytest.mark.parametrize("inputs", STATES)
@@ -103,7 +102,7 @@ def test_the_wronskians_hold_across_the_bracket(inputs, X, width, share_below):
 @pytest.mark.parametrize("side", [-1, 1])
 def test_z_v_anywhere_in_its_bracket(inputs, side):
     problem, well, equation, true = set_up(inputs)
-    radius, plan = well.spacing / 2**40, bracket_plan(problem, well, 40, 100)
+    radius, plan = well.spacing / 2**40, bracket_plan(problem, 40, 100)
     proved = separation._prove(problem, equation.z + side * mpq(3, 4) * radius, radius, plan)
     assert all(true[name] in getattr(proved, name) for name in ("z_v", "v0", "dz_v_dW"))
 
