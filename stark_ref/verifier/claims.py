@@ -105,10 +105,7 @@ class _Claims:
         if key == "level":
             self._interval(key, key, {"mid": part, "rad": 0})
         elif key == "F_applied":
-            if "F" not in self._inputs:
-                raise RecordError("the row has no input F")
-            self._inputs[key] = applied = self._notation.number(part)
-            self._check_field_factor(self._inputs["F"], applied)
+            self._applied_field(self._notation.number(part))
         elif key == "label" and part not in ("followed", "estimated", None):
             raise OutOfReachError("labels are only followed from zero field, and never proved")
         elif key not in ("inputs", "values"):
@@ -116,7 +113,7 @@ class _Claims:
 
     def _search(self, key: str, whole: Any) -> None:
         """Under the name of an input or a value, a bare number must not pass for proved."""
-        holds_intervals = key == "proved" or key in self._notation.names
+        holds_intervals = key == "proved" or key.partition("[")[0].strip() in self._notation.names
         waiting: list[tuple[Keys, Any]] = [((key,), whole)]
         for keys, part in waiting:
             is_interval = isinstance(part, dict) and ("status" in part or {"mid", "rad"} <= set(part))
@@ -137,6 +134,8 @@ class _Claims:
                 raise RecordError('it needs a midpoint and a radius, as in {"mid": "0.51", "rad": "1e-2"}')
             if value.get("status", "proved") not in ("proved", "estimated"):
                 raise RecordError('its status must be "proved" or "estimated"')
+            if value.get("condition_status") not in ("estimated", None):
+                raise OutOfReachError("the verifier does not prove condition numbers")
             number = self._notation.number
             mid, rad = number(value["mid"]), number(value["rad"])
             if rad < 0:
@@ -171,8 +170,8 @@ class _Claims:
         exported = record.get("exported_inputs", {})
         if not isinstance(exported, dict):
             raise RecordError('"exported_inputs" is no key of a record')
-        numbers = [] if exported else [x for x in self._inputs.values() if isinstance(x, Fraction)]
-        for title, given in exported.items():
+        numbers = []
+        for title, given in (exported or self._inputs).items():
             if isinstance(given, dict) or "[" in title:
                 with self._judging(title):
                     fields = given if isinstance(given, dict) else {"exact": given}
@@ -183,19 +182,27 @@ class _Claims:
                         raise RecordError(f"it is not the row's input {name} in that unit")
                     rounding.check_input(fields, x, self._notation.number)
                     _require_known(fields, {"exact", "hex", "unit", "units", *rounding.FORMATS})
+            elif isinstance(self._inputs.get(title), Fraction):
+                numbers.append(self._inputs[title])
         for name, format in rounding.FORMATS.items():
             if record.get(f"inputs_are_{name}s") and any(format.nearest(x) != x for x in numbers):
                 raise rounding.MisroundedError(f"they are not all {name}s")
 
-    def _check_field_factor(self, felt: Fraction, applied: Fraction) -> None:
-        scales = {name: self._inputs[name] for name in ("Z", "mass", "field_factor") if name in self._inputs}
-        Z, mass = scales.get("Z", 1), scales.get("mass", 1)
-        factor = scales.get("field_factor", mass + Z * (1 - mass))
-        # --binary32 and --binary64 round the scales after the factor has been found.
+    def _field_factor(self) -> Fraction:
+        """The field that this atom's relative motion feels, over the applied one."""
+        Z, mass = self._inputs.get("Z", 1), self._inputs.get("mass", 1)
+        return Fraction(self._inputs.get("field_factor", mass + Z * (1 - mass)))
+
+    def _applied_field(self, applied: Fraction) -> None:
+        if "F" not in self._inputs:
+            raise RecordError("the row has no input F")
+        self._inputs["F_applied"], felt, factor = applied, self._inputs["F"], self._field_factor()
+        # --binary32 and --binary64 round F and the scales, after the factor has been found.
+        scales = [self._inputs[name] for name in ("Z", "mass", "field_factor") if name in self._inputs]
         slack = [
-            Fraction(2, 2**held.bits) * (1 + Z)
+            Fraction(2, 2**held.bits) * (1 + self._inputs.get("Z", 1))
             for held in (rounding.FORMATS["single"], rounding.FORMATS["double"])
-            if scales and all(held.nearest(Fraction(x)) == x for x in scales.values())
+            if scales and all(held.nearest(Fraction(x)) == x for x in (felt, *scales))
         ]
         if (applied and felt <= 0) or abs(felt - factor * applied) > max(slack, default=0) * applied:
             raise RecordError(f"for this atom, F is {rounding.shown(factor)} times the applied field")
@@ -209,8 +216,8 @@ class _Claims:
             if not re.fullmatch(rf"[A-Za-z]\w*_{quantity}", str(name), re.ASCII):
                 raise RecordError(f"its name must be an identifier that ends in _{quantity}")
             factor = number(stated.pop("field_factor", 1))
-            if factor != 1:
-                self._check_field_factor(factor, Fraction(1))
+            if factor <= 0 or factor not in (1, self._field_factor()):
+                raise RecordError(f"this atom has the field factor {rounding.shown(self._field_factor())}")
             of_input, of_result = (number(stated.pop(key)) for key in ("input_unit", "output_unit"))
             takes = ("W", of_input) if quantity == "z_v" else ("F", of_input / factor)
             for key, (of, size) in {"takes": takes, "gives": (quantity, of_result)}.items():

@@ -1,46 +1,50 @@
-"""The V side of a state: M at z_v, its norm and its tail (Lemmas 14.2 and 14.4)."""
+"""A solution that decays: V's, or either of a pole's along its ray (Lemmas 14.4 and 14.14)."""
 
 from functools import cached_property
 
-from flint import acb, arb, ctx, fmpq
+from flint import arb, arb_poly, ctx, fmpq
 
-from stark_ref.verifier.balls import Ball, disc, require, within
+from stark_ref.verifier.balls import Ball, rational, require
 from stark_ref.verifier.guesses import cutoff
 from stark_ref.verifier.master import Equation, Solution, decay_rate
 from stark_ref.verifier.tail import Tail, tail_start
 
 
 class Decaying:
-    """M(W, z_v, F | v), where the equation's z is a ball that holds an eigenvalue."""
+    """M, where the equation's balls hold parameters for which it decays.
+
+    It is followed until its square has fallen by 2^-bits and more. From there on, |M| ≤ `ceiling`.
+    """
 
     def __init__(self, equation: Equation, bits: int, reach: int) -> None:
         self.equation, self._bits = equation, bits
         self.solution = Solution(equation, bits + reach - 16, reach)
-        self._far = cutoff(equation, bits + 16)
-        self.solution.extend(self._far)
-
-    def ceiling(self, X: float, M: Ball, dM: Ball) -> Ball:
-        """A ball whose size bounds |M| from X on, given M and M' there."""
-        decay_rate(self.equation, X)
-        return M
+        self._end = cutoff(equation, bits + 16)
+        Y, dY = self.solution.log_at(self._end)
+        self._rate = decay_rate(equation, self._end, equation.cubic(arb(self._end))[0].sqrt().mid())
+        self.ceiling = (Y.abs_upper() * dY.abs_upper() / self._rate).sqrt()
 
     @cached_property
-    def moments(self) -> list[Ball]:
-        """The integrals of v^μ M² and of v^(μ+1) M² over v > 0."""
-        mu, X = self.equation.mu, self._far
-        c = decay_rate(self.equation, X)
-        require(c > 1, "that the tail of V is small")
-        edge = abs(self.solution.at(X)[0]).upper() ** 2 * arb(X) ** mu
+    def squares(self) -> list[Ball]:
+        """The integrals of x^μ M² and of x^(μ+1) M² over x > 0."""
+        mu, c = self.equation.mu, self._rate
+        require(c > 1, "that the state falls steeply")
         with ctx.workprec(self._bits + self.solution.reach + 48):
-            heads = enumerate(self.solution.squares(), 1)
-            return [head + within(edge * arb(X) ** j / (2 * c - j)) for j, head in heads]
+            rests = (self.ceiling**2 * arb(self._end) ** (mu + j) / (2 * c - j) for j in (1, 2))
+            totals = [self.equation.spread(rest) for rest in rests]
+            for patch in self.solution.patches:
+                x, M = arb_poly([patch.a, patch.h]), patch.polynomial()
+                density = x**mu * (M * M)
+                for j, integrand in enumerate((density, density * x)):
+                    totals[j] += patch.h * integrand.integral()(arb(1))
+        return totals
 
     @cached_property
     def amplitude(self) -> Ball:
-        return self.moments[0].rsqrt()
+        return self.squares[0].rsqrt()
 
     def at(self, v: fmpq) -> tuple[Ball, Ball]:
-        """M and M'."""
+        """M and M', for real parameters."""
         if not arb(v) > tail_start(self.equation, self._bits):
             return past_the_well(self.solution, self._bits, v)
         tail, at_start = self._tail
@@ -50,7 +54,7 @@ class Decaying:
     @cached_property
     def _tail(self) -> tuple[Tail, Ball]:
         a = tail_start(self.equation, self._bits)
-        at_start = past_the_well(self.solution, self._bits, fmpq(*a.as_integer_ratio()))[0]
+        at_start = past_the_well(self.solution, self._bits, rational(a))[0]
         return Tail(self.equation, a, self._bits + 16), at_start
 
 
@@ -71,8 +75,8 @@ def past_the_well(solution: Solution, bits: int, v: fmpq) -> tuple[Ball, Ball]:
     end = cutoff(equation, bits + 16, start=a)
     even, odd = starting(a, 1, 0), starting(a, 0, 1)
     (A, dA), (B, dB) = even.log_at(end), odd.log_at(end)
-    kappa, spread = (dB / B).mid(), disc if isinstance(B, acb) else within
-    inverse = spread(1 / decay_rate(equation, end, kappa))
+    kappa = (dB / B).mid()
+    inverse = equation.spread(1 / decay_rate(equation, end, kappa))
     ratio = -(A + (dA - kappa * A) * inverse) / (B + (dB - kappa * B) * inverse)
     g, dg = starting(X, 0, 1).at(a)
     value = (arb(X) / a) ** (equation.mu + 1) * solution.at(X)[0] / (dg - ratio * g)

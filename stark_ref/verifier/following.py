@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from flint import acb, acb_mat, ctx, fmpq
 
-from stark_ref.verifier.balls import Ball, OutOfReachError, tiny
+from stark_ref.verifier.balls import Ball, OutOfReachError, rational, tiny
 from stark_ref.verifier.guesses import cutoff, shot
-from stark_ref.verifier.master import Equation, sharp_at
+from stark_ref.verifier.master import Equation, sharp_to
 
 Side = Callable[[fmpq, int, Ball, Ball], Equation]
 
@@ -19,14 +19,18 @@ _MOST_STEPS = 2000
 _LAST_SHELL_IN_DOUBLES = 5  # Along the turned ray, rounding grows about 14 times with each unit of n_u.
 
 
+def turn(power: int) -> Ball:
+    """λ^power."""
+    return acb(fmpq(power, 3)).exp_pi_i()
+
+
 def _uphill(F: fmpq, mu: int, z: Ball, W: Ball) -> Equation:
     return Equation(W, z, F, mu)
 
 
 def _downhill(F: fmpq, mu: int, z: Ball, W: Ball) -> Equation:
     """The U equation on the ray u = λ s, where an outgoing wave decays."""
-    turn = (acb(1) / 3).exp_pi_i()
-    return Equation(turn * turn * W, turn * (1 - z), F, mu)
+    return Equation(turn(2) * W, turn(1) * (1 - z), F, mu)
 
 
 # At a resonance both equations have a solution that is regular at 0 and decays.
@@ -42,7 +46,9 @@ def _newton(F: fmpq, mu: int, z: Ball, W: Ball, bits: int, in_doubles: bool = Fa
     """One step toward M(X) = 0 on both sides, with X far enough for 2^-bits."""
 
     def end_value(equation: Equation, X: float) -> Ball:
-        return shot(equation, X) if in_doubles else sharp_at(equation, X, bits + 64, bits // 2)[0].mid()
+        if in_doubles:
+            return shot(equation, X)
+        return sharp_to(equation, X, bits + 64, bits // 2).at(X)[0].mid()
 
     with ctx.workprec(128 if in_doubles else working_precision(bits)):
         h = (tiny(30) * (1 + abs(W))).mid() if in_doubles else tiny(bits // 2 + 32)
@@ -95,8 +101,8 @@ def follow(F: fmpq, n_v: int, n_u: int, mu: int) -> tuple[complex, complex]:
     N, goal = n_v + n_u + mu + 1, float(F)
 
     def corrected(field: float, z: complex, W: complex) -> tuple[complex, complex, float]:
-        at = fmpq(*field.as_integer_ratio())
-        new_z, new_W = map(complex, _newton(at, mu, acb(z), acb(W), _ROUGH_BITS, N <= _LAST_SHELL_IN_DOUBLES))
+        in_doubles = N <= _LAST_SHELL_IN_DOUBLES
+        new_z, new_W = map(complex, _newton(rational(field), mu, acb(z), acb(W), _ROUGH_BITS, in_doubles))
         return new_z, new_W, distance(N, (z, W), (new_z, new_W))
 
     known = _path(n_v, n_u, mu)

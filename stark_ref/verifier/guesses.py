@@ -9,7 +9,7 @@ from typing import Any
 from flint import acb, arb, ctx, fmpq
 
 from stark_ref.verifier.balls import Ball, OutOfReachError, require, tiny
-from stark_ref.verifier.master import Equation, sharp, sharp_at
+from stark_ref.verifier.master import Equation, sharp, sharp_to
 
 DOUBLE_BITS = 40
 
@@ -74,16 +74,14 @@ def semiclassical(F: float, W: float, n: int, mu: int) -> tuple[float, float]:
         points = ((a + (b - a) * share, weight) for share, weight in rule)
         return (b - a) * sum(weight * math.sqrt(max(z - well(x), 0) / x) for x, weight in points)
 
-    def level(quanta: float) -> float:
-        return _first_positive(lambda z: action(z) - quanta, well(bottom), 1 / length, 10 + n.bit_length())
-
     nodes = 24 + 3 * n  # the inner turning point is the sharper, the higher the state
     angles = [math.pi * (j + 0.5) / nodes for j in range(nodes)]
     rule = [(math.sin(t / 2) ** 2, math.sin(t) / (2 * nodes)) for t in angles]
     length = 1 / (math.sqrt(abs(W)) + math.cbrt(F))
     bottom = _first_positive(lambda x: F * x / 2 - W / 2 - mu**2 / (4 * x * x), 0, length)
-    z = level(n + 0.5)
-    return z, level(n + 1.5) - z
+    z = _first_positive(lambda z: action(z) - (n + 0.5), well(bottom), 1 / length, 10 + n.bit_length())
+    step = (z - well(bottom)) / (n + 0.5)  # the mean spacing below z
+    return z, step / (action(z + step) - (n + 0.5))
 
 
 def _doubles(equation: Equation) -> tuple[Any, Any, float]:
@@ -132,7 +130,7 @@ def refined(F: fmpq, W: fmpq, mu: int, z: Ball, spacing: float, known: int, bits
             equation = Equation(W, (z + steps * step).mid(), F, mu)
             if bits <= DOUBLE_BITS:
                 return shot(equation, X)
-            return sharp_at(equation, X, bits + 32, bits // 2)[0].mid()
+            return sharp_to(equation, X, bits + 32, bits // 2).at(X)[0].mid()
 
         middle, high = end_value(0), end_value(1)
         if 2 * coarse >= bits:

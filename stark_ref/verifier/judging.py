@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 
 from flint import arb, ctx, fmpq
 
-from stark_ref.verifier.balls import OutOfReachError, RecordError, TooWideError, within
+from stark_ref.verifier.balls import Ends, OutOfReachError, RecordError, TooWideError, ends, rational
 from stark_ref.verifier.kinds import KINDS
-from stark_ref.verifier.records import Ends, Inputs, ends, rational
+from stark_ref.verifier.records import Inputs
 
 Outcome = Literal["proved", "false", "undecided", "invalid"]
 Claims = Mapping[str, tuple[Fraction, Fraction]]
@@ -58,8 +58,10 @@ def judge(inputs: Inputs, claims: Claims) -> list[Verdict]:
 
 def judge_claims(inputs: Inputs, claims: Sequence[Claim]) -> list[Verdict]:
     """Like `judge`, where a value may have several claims."""
+    exact = [(claim.name, rational(claim.mid), rational(claim.rad)) for claim in claims]
+    claimed = {name: (mid - rad, mid + rad) for name, mid, rad in reversed(exact)}
     try:
-        offers = [(kind, kind.enclosers(inputs)) for kind in KINDS if kind.fits(inputs)]
+        offers = [(kind, kind.enclosers(inputs, claimed)) for kind in KINDS if kind.fits(inputs)]
     except RecordError as error:
         return [Verdict("", "invalid", str(error))]
     except OutOfReachError as error:
@@ -75,7 +77,6 @@ def judge_claims(inputs: Inputs, claims: Sequence[Claim]) -> list[Verdict]:
     if not claims:
         return [Verdict("", "undecided", "the row holds no value")]
 
-    exact = [(claim.name, rational(claim.mid), rational(claim.rad)) for claim in claims]
     # The values of one kind share their work, so they start from one precision.
     bits: dict[str, int] = {}
     for kind, offer in offers:
@@ -85,10 +86,6 @@ def judge_claims(inputs: Inputs, claims: Sequence[Claim]) -> list[Verdict]:
             if name in offer
         )
         bits |= dict.fromkeys(offer, max([_LEAST_BITS, *needs]))
-    with ctx.workprec(max(bits.values()) + 256):
-        hints = {name: arb(mid) + within(arb(rad)) for name, mid, rad in reversed(exact)}
-        for kind, _ in offers:
-            kind.heed(inputs, hints)
     subject = "the pole followed from these labels has" if "n_u" in inputs else "the true value is"
     subject = "the routine's largest error is" if "routine" in inputs else subject
 
@@ -104,10 +101,7 @@ def judge_claims(inputs: Inputs, claims: Sequence[Claim]) -> list[Verdict]:
         lead = f"in atomic units {subject}" if claim.was_converted else subject
         return Verdict(claim.place, *_decide(partial(enclosure, name), mid, rad, bits[name], lead))
 
-    rank = {name: j for j, name in enumerate(known)}  # A kind knows in which order its work is best shared.
-    order = sorted(range(len(claims)), key=lambda j: rank.get(claims[j].name, 0))
-    verdicts = [verdict for _, verdict in sorted((j, judged(claims[j], *exact[j])) for j in order)]
-    claimed = {name: (mid - rad, mid + rad) for name, mid, rad in reversed(exact)}
+    verdicts = [judged(claim, *numbers) for claim, numbers in zip(claims, exact, strict=True)]
     if all(verdict.outcome == "proved" for verdict in verdicts):
         finest = partial(enclosure, at_bits=max(bits.values()))
         kinds = (kind for kind, offer in offers if set(offer) & set(claimed))
@@ -157,7 +151,7 @@ def _decide(
             if high < mid - rad or mid + rad < low:
                 digits = 10 + min(max(_log2(mid) - _log2(abs(mid - low)), 0) // 3 - 4, 70)
                 return "false", f"{subject} {_spelled(low, high, max(digits, 10))}"
-            obstacle = "the true value lies too near an end of the interval"
+            obstacle = f"{subject} {_spelled(low, high, 10)}, which lies across an end of the interval"
             # Something cancels, and a finite width tells how much. But a false claim may show much sooner.
             if isinstance(high, fmpq) and 0 < rad < high - low:
                 more = min(max(bits // 4, _with_room(_log2(high - low) - _log2(rad))), 3 * bits)

@@ -11,7 +11,7 @@ from itertools import count, islice
 
 from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq
 
-from stark_ref.verifier.balls import Ball, OutOfReachError, disc, require, size, tiny, within
+from stark_ref.verifier.balls import Ball, OutOfReachError, disc, rational, require, size, tiny, within
 
 _LONGEST_STEP = 0.4  # as a share of the distance to the singular point, 0
 _MOST_SECONDS = 200  # predicted for one solution; never read from a clock
@@ -29,6 +29,10 @@ class Equation:
 
     def sizes(self) -> tuple[float, float, float]:
         return float(abs(self.W)), float(abs(self.z)), float(abs(self.F))
+
+    def spread(self, bound: Ball) -> Ball:
+        """A ball that holds every error of size at most |bound|; it is real if the solutions are."""
+        return disc(bound) if isinstance(self.z, acb) else within(bound)
 
     def cubic(self, x: Ball) -> list[Ball]:
         """The Taylor coefficients at x of r, where Y = x^(μ/2) M solves Y'' = r Y in τ = ln x."""
@@ -74,11 +78,10 @@ class Series:
             require(last.is_finite(), "that the series is finite")
             if last < small and 4 * (eta * fmpq(K + equation.mu, K) + gamma / (K * (K - 1))) < 3:
                 break
-        polynomial, spread = (acb_poly, disc) if isinstance(equation.z, acb) else (arb_poly, within)
-        plain: Ball = polynomial(terms)
-        self._terms, self._rest = terms, spread(12 * last)
+        plain: Ball = acb_poly(terms) if isinstance(equation.z, acb) else arb_poly(terms)
+        self._terms, self._rest = terms, equation.spread(12 * last)
         self.value = plain + self._rest
-        self.slope = plain.derivative() + spread(12 * last * (K + 16))
+        self.slope = plain.derivative() + equation.spread(12 * last * (K + 16))
 
     def coefficient(self, k: int, t: Ball) -> Ball:
         """The k-th Taylor coefficient at t < 1."""
@@ -127,9 +130,9 @@ class Solution:
 
     def at(self, x: float | fmpq) -> tuple[Ball, Ball]:
         """The value and the derivative at an exact x, at or beyond the start."""
-        exact = x if isinstance(x, fmpq) else fmpq(*x.as_integer_ratio())
+        exact = x if isinstance(x, fmpq) else rational(x)
         self.extend(x if isinstance(x, float) and x > self._ends[0] else float(x) * (1 + 1e-9) + 1e-300)
-        after = bisect_left(self._ends, exact, lo=1, key=lambda end: fmpq(*end.as_integer_ratio()))
+        after = bisect_left(self._ends, exact, lo=1, key=rational)
         return self.patches[after - 1].at(exact)
 
     def log_at(self, x: float) -> tuple[Ball, Ball]:
@@ -163,16 +166,6 @@ class Solution:
         parts = [(weight, Series(self.equation, a, h, self.bits, *first)) for weight, *first in starts]
         return Patch(a, h, parts, ctx.prec)
 
-    def squares(self) -> list[Ball]:
-        """The integrals of x^μ M² and of x^(μ+1) M², as far as the patches go."""
-        totals = [arb(0), arb(0)]
-        for patch in self.patches:
-            x, M = arb_poly([patch.a, patch.h]), patch.polynomial()
-            density = x**self.equation.mu * (M * M)
-            for j, integrand in enumerate((density, density * x)):
-                totals[j] += patch.h * integrand.integral()(arb(1))
-        return totals
-
     def loss(self, a: float, b: float) -> float:
         """About how many bits the series from a to b can lose by cancellation."""
         if a:
@@ -196,8 +189,8 @@ def sharp(equation: Equation, bits: int) -> Solution:
     return Solution(equation, bits, reach=2 * bits + 1000)
 
 
-def sharp_at(equation: Equation, X: float, bits: int, grown: int) -> tuple[Ball, Ball]:
-    """`sharp(equation, bits).log_at(X)`, where any change in z has grown by about 2^grown.
+def sharp_to(equation: Equation, X: float, bits: int, grown: int) -> Solution:
+    """`sharp(equation, bits)` for use up to X, where any change in z has grown by about 2^grown.
 
     `grown` decides the width of the result, never its truth.
     """
@@ -205,7 +198,7 @@ def sharp_at(equation: Equation, X: float, bits: int, grown: int) -> tuple[Ball,
     # The error of a single series does not grow, but those of earlier patches do.
     if solution.loss(0, X) <= solution.reach:
         solution.bits -= grown
-    return solution.log_at(X)
+    return solution
 
 
 def decay_rate(equation: Equation, X: float, direction: Ball = 1) -> Ball:

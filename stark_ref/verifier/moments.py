@@ -57,10 +57,10 @@ def _beyond(X: float, beta: Ball, power: int) -> Ball:
     return (beta * X).gamma_upper(power + 1) / beta ** (power + 1)
 
 
-def moments_of_V(side: Decaying, beta: Ball, length: int) -> list[Ball]:
-    heads, X, patch = head_moments(side.solution, 0, beta, length)
-    ceiling = side.ceiling(X, *patch.at(arb(X)))
-    return [head + within(ceiling * _beyond(X, beta, side.equation.mu + k)) for k, head in enumerate(heads)]
+def decaying_moments(side: Decaying, beta: Ball, length: int) -> list[Ball]:
+    heads, X, _ = head_moments(side.solution, 0, beta, length)
+    rests = (side.ceiling * _beyond(X, beta.real, side.equation.mu + k) for k in range(length))
+    return [head + side.equation.spread(rest) for head, rest in zip(heads, rests, strict=True)]
 
 
 def moments_of_U(side: Travelling, beta: Ball, length: int, bits: int) -> list[Ball]:
@@ -103,7 +103,7 @@ def _adjoint(equation: Equation, beta: Ball, X: float, k: int, bits: int) -> tup
 
 
 class Moments:
-    """The moments of a state with its `fall_for_overlaps`, kept by β. To be used at its precision."""
+    """The moments of a state made for the pieces' least β, kept by β. To be used at its precision."""
 
     def __init__(self, state: State, pieces: list[Piece]) -> None:
         self._state, self._pieces = state, pieces
@@ -117,7 +117,7 @@ class Moments:
             u0, v0 = state.u.amplitude, state.v.amplitude
             self._known[beta] = (
                 [u0 * J for J in moments_of_U(state.u, arb(beta), length, state.bits + 8 * length)],
-                [v0 * J for J in moments_of_V(state.v, arb(beta), length)],
+                [v0 * J for J in decaying_moments(state.v, arb(beta), length)],
             )
         return self._known[beta]
 

@@ -4,37 +4,26 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property, partial
-from typing import Protocol
 
-from flint import acb, arb, ctx, fmpq
+from flint import arb, ctx, fmpq
 
-from stark_ref.verifier.balls import Ball, OutOfReachError, require
-from stark_ref.verifier.decaying import past_the_well
-from stark_ref.verifier.following import SIDES
+from stark_ref.verifier.balls import Ball, OutOfReachError, rational, require
+from stark_ref.verifier.decaying import Decaying, past_the_well
+from stark_ref.verifier.following import SIDES, turn
 from stark_ref.verifier.master import Equation, Solution
+from stark_ref.verifier.moments import decaying_moments
 from stark_ref.verifier.outgoing import far_solution, far_start, rise
-from stark_ref.verifier.rays import Ray
+from stark_ref.verifier.poles import Resonance
+from stark_ref.verifier.sources import Piece
 from stark_ref.verifier.space import on_ball, parabolic
 
 _MOST_BITS = 100_000
 
 
-class Pole(Protocol):
-    F: fmpq
-    mu: int
-
-    def at(self, bits: int) -> tuple[Ball, Ball]: ...
-
-
-def turn(power: int) -> Ball:
-    """λ^power."""
-    return acb(fmpq(power, 3)).exp_pi_i()
-
-
 class PoleState:
     """Most values come out good to about 2^-bits; all come out true."""
 
-    def __init__(self, pole: Pole, bits: int) -> None:
+    def __init__(self, pole: Resonance, bits: int) -> None:
         self._pole, self._bits, self._reach = pole, bits, 96 + bits // 4
         self._F, self._mu = pole.F, pole.mu
         self._amplitudes: dict[str, Ball] = {}
@@ -50,15 +39,15 @@ class PoleState:
             yield z, S, accuracy
 
     @contextmanager
-    def rays(self, fall: int) -> Iterator[list[Ray]]:
+    def _rays(self, fall: int) -> Iterator[list[Decaying]]:
         """Those of V and of U, as far as the square of M has fallen by 2^-fall."""
-        with self._sharp(fall - self._bits) as (z, S, accuracy):
-            yield [Ray(side(self._F, self._mu, z, S), accuracy, fall + 32, self._reach) for side in SIDES]
+        with self._sharp(fall - self._bits) as (z, S, _):
+            yield [Decaying(side(self._F, self._mu, z, S), fall + 16, self._reach) for side in SIDES]
 
     @cached_property
     def _squares(self) -> tuple[list[Ball], list[Ball]]:
-        with self.rays(self._bits) as (v, u):
-            return v.squares(), [value * turn(self._mu + 1 + j) for j, value in enumerate(u.squares())]
+        with self._rays(self._bits) as (v, u):
+            return v.squares, [value * turn(self._mu + 1 + j) for j, value in enumerate(u.squares)]
 
     def squared_normaliser(self) -> Ball:
         v, u = self._squares
@@ -69,6 +58,18 @@ class PoleState:
         square = self.squared_normaliser()
         require(square.real > 0 or square.imag != 0, "the sign of the normalising constant")
         return square.sqrt()
+
+    def projection(self, pieces: list[Piece]) -> Ball:
+        """The overlap with these pieces, but for the factor `normaliser`."""
+        total = arb(0)
+        # M is not squared here, so it has to fall twice as far as for its norm.
+        with self._rays(2 * self._bits) as (v, u):
+            for piece in pieces:
+                beta, count = arb(piece.beta), piece.moment_count
+                along_ray = decaying_moments(u, beta * turn(1), count)
+                of_u = [value * turn(self._mu + 1 + k) for k, value in enumerate(along_ray)]
+                total += piece.projection(of_u, decaying_moments(v, beta, count))
+        return total
 
     def dS_dF(self) -> Ball:
         v, u = self._squares
@@ -86,7 +87,7 @@ class PoleState:
             start = far_start(self._rough(axis), self._bits)
             with self._sharp(self._lost(axis, start)) as (z, S, accuracy):
                 equation = self._equation(axis, z, S)
-                M = self._at(axis, equation, accuracy)(fmpq(*start.as_integer_ratio()))[0]
+                M = self._at(axis, equation, accuracy)(rational(start))[0]
                 self._amplitudes[axis] = M / far_solution(equation, arb(start), self._bits)
         return self._amplitudes[axis]
 
@@ -94,11 +95,9 @@ class PoleState:
         point, start = parabolic(x, z)[axis], far_start(self._rough(axis), self._bits)
         is_far = point > start
         lost = self._lost(axis, start if is_far else float(point))
-        with self._sharp(lost + (int(2 * math.log2(float(point) / start)) if is_far else 0)) as (
-            z_v,
-            S,
-            accuracy,
-        ):
+        if is_far:
+            lost += int(2 * math.log2(float(point) / start))
+        with self._sharp(lost) as (z_v, S, accuracy):
             equation, point = self._equation(axis, z_v, S), parabolic(x, z)[axis]
             if is_far:
                 return self.amplitude(axis) * far_solution(equation, point, self._bits)
@@ -116,6 +115,6 @@ class PoleState:
         return self._equation(axis, *self._pole.at(256))
 
     def _equation(self, axis: str, z_v: Ball, S: Ball) -> Equation:
-        return (
-            Equation(S, z_v, self._F, self._mu) if axis == "v" else Equation(S, 1 - z_v, -self._F, self._mu)
-        )
+        if axis == "v":
+            return Equation(S, z_v, self._F, self._mu)
+        return Equation(S, 1 - z_v, -self._F, self._mu)

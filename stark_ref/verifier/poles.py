@@ -12,7 +12,8 @@ from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq
 from stark_ref.verifier.balls import Ball, TooWideError, disc, require, tiny, within
 from stark_ref.verifier.following import SIDES, Side, distance, follow, polished, working_precision
 from stark_ref.verifier.guesses import cutoff, small_x
-from stark_ref.verifier.master import Equation, Solution, decay_rate, sharp_at
+from stark_ref.verifier.master import Equation, Solution, decay_rate, sharp_to
+from stark_ref.verifier.records import Inputs, positive, whole
 
 _CELL = 1.02  # the ratio of the ends of a cell of Lemma 14.9, where the solution changes fast
 _SPARE_BITS = 64  # for the amount by which Lemma 14.9 overshoots
@@ -52,7 +53,7 @@ def _linear_model(
     X = cutoff(side(F, mu, z, W), bits)
     corners = [side(F, mu, z + dz, W + dW) for dz, dW in ((0, 0), (s * R[0], 0), (0, s * R[1]))]
     (Y0, dY0), (Y1, dY1), (Y2, dY2) = (
-        sharp_at(corner, X, max(bits, 2 * near) + 48, bits // 2) for corner in corners
+        sharp_to(corner, X, max(bits, 2 * near) + 48, bits // 2).log_at(X) for corner in corners
     )
     kappa = ((dY1 - dY0) / (Y1 - Y0)).mid()
     g0, g1, g2 = dY0 - kappa * Y0, dY1 - kappa * Y1, dY2 - kappa * Y2
@@ -136,3 +137,36 @@ def is_alone(F: fmpq, mu: int, z: Ball, W: Ball) -> bool:
             only_pole(F, mu, *centre, R, near, near + 24)
             return True
     return False
+
+
+class Resonance:
+    """The pole followed from a record's labels. `F` is hydrogen's field, and `unit` scales its energies."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.n_v, self.n_u, self.mu = (whole(inputs, name) for name in ("n_v", "n_u", "m"))
+        self.Z, self.mass = positive(inputs, "Z"), positive(inputs, "mass")
+        self.F = positive(inputs, "F", or_zero=True) / (self.mass**2 * self.Z**3)
+        self.unit = self.mass * self.Z**2
+        self.N = self.n_v + self.n_u + self.mu + 1
+        self.level = fmpq(-1, 2 * self.N**2)  # hydrogen's, at F = 0
+        self._bits, self._found = 0, (acb(0), acb(0))
+        self.hint: tuple[Ball, Ball] | None = None  # a claim of z_v and S
+        self._alone: list[tuple[Ball, Ball]] = []
+
+    def at(self, bits: int) -> tuple[Ball, Ball]:
+        """Hydrogen's z_v and S, to about 2^-bits or better, where F > 0."""
+        if bits > self._bits:
+            hint = self._found if self._bits else self.hint
+            z, S, alone = pole(self.F, self.n_v, self.n_u, self.mu, bits, hint)
+            self._alone += alone
+            # Two values may be judged at different precisions, and must be those of one pole.
+            require(not self._bits or self._is_covered(self._found, (z, S)), "that the pole is the same")
+            self._bits, self._found = bits, (z, S)
+        return self._found
+
+    def is_alone_in(self, z: Ball, S: Ball) -> bool:
+        return self._is_covered((z, S)) or is_alone(self.F, self.mu, z, S)
+
+    def _is_covered(self, *pairs: tuple[Ball, Ball]) -> bool:
+        """Whether all these lie where there is one pole at most."""
+        return any(all(of_z.contains(z) and of_S.contains(S) for z, S in pairs) for of_z, of_S in self._alone)

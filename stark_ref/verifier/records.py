@@ -3,19 +3,18 @@
 from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache
 
 from flint import fmpq
 
-from stark_ref.verifier.balls import Ball, OutOfReachError, RecordError, require
+from stark_ref.verifier.balls import Ball, Ends, OutOfReachError, RecordError, rational
 
 Inputs = Mapping[str, Fraction | int | str]
-Ends = tuple[fmpq, fmpq]  # but a routine's error may have an infinite ball for its upper end
+# What is claimed of each value. It may start a search or choose a precision, but no enclosure rests on it.
+Claimed = Mapping[str, Ends]
 # From a precision in bits to a real ball that holds the true value, or to the exact ends of an interval.
 Encloser = Callable[[int], Ball | Ends]
 
 _MOST = {"n": 5000, "n_v": 300, "n_u": 300, "m": 3000, "k": 10**6}
-_LARGEST_EXPONENT = 10**8
 
 
 @dataclass(frozen=True)
@@ -24,39 +23,16 @@ class Kind:
 
     needs: Set[str]
     may_have: Set[str]
-    enclosers: Callable[[Inputs], dict[str, Encloser]]
+    enclosers: Callable[[Inputs, Claimed], dict[str, Encloser]]
     # Whether a small value is what remains when numbers near 1 cancel, and so costs all its leading zeros.
     cancels: bool = False
     # How many bits more than it is asked for an encloser gives anyway, by the name of its value.
     surplus: Mapping[str, int] = field(default_factory=dict)
     # Whether proved claims single out one solution of several. It may ask for the enclosure of any value.
-    singles_out: Callable[[Inputs, Mapping[str, Ends], Callable[[str], Ends]], bool] = lambda *_: False
-    # Takes the claims, as balls, to start a search from them. No enclosure rests on them.
-    heed: Callable[[Inputs, Mapping[str, Ball]], None] = lambda *_: None
+    singles_out: Callable[[Inputs, Claimed, Callable[[str], Ends]], bool] = lambda *_: False
 
     def fits(self, inputs: Inputs) -> bool:
         return self.needs <= set(inputs) <= self.needs | self.may_have
-
-
-def real_and_imaginary(name: str, enclose: Callable[[int], Ball]) -> dict[str, Encloser]:
-    """The two values that spell a complex one. They share the work."""
-    once = cache(enclose)
-    return {f"{name}_re": lambda bits: once(bits).real, f"{name}_im": lambda bits: once(bits).imag}
-
-
-def rational(number: Fraction | int) -> fmpq:
-    return fmpq(int(number.numerator), int(number.denominator))
-
-
-def ends(enclosure: Ball | Ends) -> Ends:
-    if isinstance(enclosure, tuple):
-        return enclosure
-    require(enclosure.is_finite(), "that a divisor is not 0")
-    parts = [enclosure.mid().man_exp(), enclosure.rad().man_exp()]
-    if any(abs(exponent) > _LARGEST_EXPONENT for _, exponent in parts):
-        raise OutOfReachError("the value is too large or too small to compare")
-    mid, rad = (mantissa * fmpq(2) ** int(exponent) for mantissa, exponent in parts)
-    return mid - rad, mid + rad
 
 
 def number(inputs: Inputs, name: str, default: int = 0) -> fmpq:

@@ -85,12 +85,15 @@ def implied_intervals(
     fields: Mapping[str, Any], mid: Fraction, rad: Fraction, number: Number
 ) -> Iterator[tuple[str, Fraction, Fraction]]:
     """Each key that claims an interval for the true value, with its ends. Some only round `mid`."""
-    of_midpoint = fields.get("rounding") in ("estimated", "midpoint")
     for key, low, high in _intervals(fields, mid, rad, number):
-        if not of_midpoint or (key == "residual" and fields.get("residual_error") is not None):
+        if not _rounds_midpoint(fields) or (key == "residual" and fields.get("residual_error") is not None):
             yield key, low, high
-        elif key != "residual" and not low <= mid <= high:
+        elif not low <= mid <= high:
             raise MisroundedError(f"its {key} is not that of its midpoint")
+
+
+def _rounds_midpoint(fields: Mapping[str, Any]) -> bool:
+    return fields.get("rounding") in ("estimated", "midpoint")
 
 
 def _intervals(
@@ -117,7 +120,10 @@ def _intervals(
         centre, error = x + double("residual"), double("residual_error")
         if error < 0:
             raise RecordError("its residual_error is negative")
-        known = min(known, error) if fields.get("residual_error") is not None else known
+        if fields.get("residual_error") is not None:
+            known = min(known, error)
+        elif _rounds_midpoint(fields):
+            error = known + _DOUBLE.spacing(centre - x)
         yield "residual", centre - error, centre + error
     if any(fields.get(key) is not None for key in ("mantissa", "mantissa_residual", "exponent")):
         exponent, mantissa = number(fields.get("exponent")), double("mantissa")
@@ -128,6 +134,6 @@ def _intervals(
         scale = Fraction(2) ** int(exponent)
         low, high = _DOUBLE.cell(mantissa) if mantissa else (mantissa, mantissa)
         yield "mantissa", low * scale, high * scale
-        if mantissa and fields.get("mantissa_residual") is not None:
+        if fields.get("mantissa_residual") is not None:
             centre, error = (mantissa + double("mantissa_residual")) * scale, known + scale / 2**106
             yield "mantissa_residual", centre - error, centre + error

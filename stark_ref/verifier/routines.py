@@ -2,27 +2,22 @@
 
 import json
 import math
-import struct
 from bisect import bisect_right
 from collections.abc import Iterator
+from ctypes import c_double, c_float
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
 from flint import arb, arb_poly, fmpq
 
-from stark_ref.verifier.balls import Ball, RecordError, require, tiny, within
-from stark_ref.verifier.records import rational
+from stark_ref.verifier.balls import Ball, RecordError, rational, require, tiny, within
 from stark_ref.verifier.sampling import Model, Sampler, between, nodes, top, variation
 
-# For each format: its code in `struct`, its bits, and the binary exponent of its least normal number.
-_FORMATS = {"binary64": ("d", 53, -1022), "binary32": ("f", 24, -126)}
+# For each format: its type in C, its bits, and the binary exponent of its least normal number.
+_FORMATS = {"binary64": (c_double, 53, -1022), "binary32": (c_float, 24, -126)}
 _EXP_ULPS = 4
 _MOST_PIECES, _MOST_COEFFICIENTS = 10_000, 64
-
-
-def _exact(number: float) -> fmpq:
-    return fmpq(*number.as_integer_ratio())
 
 
 class Routine:
@@ -31,7 +26,7 @@ class Routine:
     def __init__(self, text: str) -> None:
         try:
             given = json.loads(text)
-            self.quantity, (self._code, self.bits, self._least) = given["quantity"], _FORMATS[given["format"]]
+            self.quantity, (self._type, self.bits, self._least) = given["quantity"], _FORMATS[given["format"]]
             self.input_unit, self.output_unit = (_unit(given[key]) for key in ("input_unit", "output_unit"))
             self.ends = self._numbers(given["ends"])
             self.rows = [self._numbers(row) for row in given["pieces"]]
@@ -46,7 +41,7 @@ class Routine:
             raise RecordError("the ends of its routine must rise, with one piece between each two")
         if len(counts) != 1 or counts.pop() not in range(2, _MOST_COEFFICIENTS + 1, 2):
             raise RecordError("the pieces of its routine must all have one even number of coefficients")
-        self.low, self.high = _exact(self.ends[0]), _exact(self.ends[-1])
+        self.low, self.high = rational(self.ends[0]), rational(self.ends[-1])
 
     def _numbers(self, texts: list[Any]) -> list[float]:
         numbers = [self.rounded(float(text)) for text in texts]
@@ -56,9 +51,7 @@ class Routine:
 
     def rounded(self, number: float) -> float:
         """Rounding a sum or a product of two floats first to a double changes nothing."""
-        if self._code == "d" or not abs(number) < 3.4028235e38:
-            return number if self._code == "d" else number * math.inf
-        return float(struct.unpack("f", struct.pack("f", number))[0])
+        return self._type(number).value
 
     def __call__(self, x: float) -> Ball:
         """A ball that holds the result without fused multiply-adds, where exp is correctly rounded."""
@@ -73,7 +66,7 @@ class Routine:
 
     def parts(self, model: Model) -> Iterator[tuple[int, Model]]:
         """Each piece that the model overlaps, with the model of the overlap."""
-        for index, ends in enumerate(pairwise(map(_exact, self.ends))):
+        for index, ends in enumerate(pairwise(map(rational, self.ends))):
             low, high = max(ends[0], model.low), min(ends[1], model.high)
             if low < high:
                 width = model.high - model.low
@@ -85,18 +78,18 @@ class Routine:
         errors = [arb(0)]
         for t in nodes(2 * len(self.rows[0])):
             x = self.rounded(float(between(model.low, model.high, t)))
-            if model.low <= _exact(x) <= model.high:
-                at = (2 * _exact(x) - model.low - model.high) / (model.high - model.low)
+            if model.low <= rational(x) <= model.high:
+                at = (2 * rational(x) - model.low - model.high) / (model.high - model.low)
                 true = model.polynomial(at) + within(model.radius)
                 errors.append(abs(self(x) - true) / (true.abs_upper() if is_relative else 1))
         return max(error.lower() for error in errors if error.is_finite())
 
     def most_error(self, index: int, model: Model, is_relative: bool) -> Ball:
         """An upper bound on the error of this piece at every input of the model's interval."""
-        centre, scale, *c = map(_exact, self.rows[index])
+        centre, scale, *c = map(rational, self.rows[index])
         factor, normal = c.pop() if self._has_exp else None, tiny(-self._least)
         u = tiny(self.bits) + tiny(self.bits + 10)  # Excess precision may round a result twice.
-        reach = max(abs(_exact(end) - centre) for end in self.ends[index : index + 2]) * scale
+        reach = max(abs(rational(end) - centre) for end in self.ends[index : index + 2]) * scale
         size, underflow = top(arb_poly(c), reach), (scale + 1) * normal
         is_exact = math.frexp(float(scale))[0] == 0.5 and normal < scale and underflow <= u
         require(

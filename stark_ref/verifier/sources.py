@@ -9,8 +9,8 @@ from typing import Any
 
 from flint import arb, fmpq, fmpq_mpoly_ctx, fmpq_poly
 
-from stark_ref.verifier.balls import Ball, OutOfReachError, RecordError
-from stark_ref.verifier.records import Inputs, number, rational, text
+from stark_ref.verifier.balls import Ball, OutOfReachError, RecordError, rational
+from stark_ref.verifier.records import Inputs, number, text
 
 _u, _v = fmpq_mpoly_ctx.get(("u", "v")).gens()
 _r, _z = (_u + _v) / 2, (_u - _v) / 2

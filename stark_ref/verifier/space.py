@@ -4,9 +4,8 @@ from collections.abc import Callable
 
 from flint import arb, fmpq
 
-from stark_ref.verifier.balls import Ball, require
+from stark_ref.verifier.balls import Ball, ends, require
 from stark_ref.verifier.master import Equation, Series
-from stark_ref.verifier.records import ends
 
 
 def parabolic(x: fmpq, z: fmpq) -> dict[str, Ball]:

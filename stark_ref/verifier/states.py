@@ -1,11 +1,11 @@
 """A state: z_v, and the solutions on its two sides."""
 
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import islice
 
 from flint import arb, ctx, fmpq
 
-from stark_ref.verifier.balls import Ball, RecordError
+from stark_ref.verifier.balls import Ball, Ends, RecordError, hull
 from stark_ref.verifier.decaying import Decaying
 from stark_ref.verifier.eigenvalue import separation
 from stark_ref.verifier.guesses import cutoff, peak_of_term
@@ -16,18 +16,25 @@ from stark_ref.verifier.travelling import Travelling, cancellation
 class State:
     """The state (F, W, n, μ). Most values come out good to about 2^-bits; all come out true.
 
-    The sides `v` and `u` are to be used at the working precision `precision`. V is followed until its square
-    has fallen by 2^-fall, which by default is enough for its norm.
+    The sides `v` and `u` are to be used at the working precision `precision`. A state that is made for
+    overlaps is given the least β of their weights e^(-βv). `hint` is a claim of z_v.
     """
 
-    def __init__(self, F: fmpq, W: fmpq, n: int, mu: int, bits: int, fall: int = 0) -> None:
-        self.F, self.W, self.n, self.mu, self.bits = F, W, n, mu, bits
-        self.reach, self.fall = 64 + bits // 4, fall or bits
-        rough = Equation(W, 1 - separation(F, W, n, mu).wide, -F, mu)
+    def __init__(
+        self, F: fmpq, W: fmpq, n: int, mu: int, bits: int, beta: fmpq | None = None, hint: Ends | None = None
+    ) -> None:
+        self.F, self.W, self.mu, self.bits = F, W, mu, bits
+        self.reach, self.fall = 64 + bits // 4, bits
+        search = separation(F, W, n, mu)
+        if beta is not None:
+            # An overlap does not square V, so V must fall twice as far, unless the weight does the rest.
+            X = cutoff(Equation(W, search.rough, F, mu), bits)
+            self.fall += max(0, bits - int(2 * float(beta) * X))
+        rough = Equation(W, 1 - search.rough, -F, mu)
         # A series magnifies the radius of z_v by 2^reach; the tail of V and the wave lose more.
         accuracy = self.reach + max(self.fall + min(8 + n, 24) + bits // 4, bits + cancellation(rough, bits))
         self.precision = accuracy + self.reach + 128
-        self.z_v = separation(F, W, n, mu).at(accuracy)
+        self.z_v = search.at(accuracy, hull(hint) if hint else None)
         self._points: dict[tuple[str, fmpq], tuple[Ball, Ball]] = {}
 
     @cached_property
@@ -67,22 +74,3 @@ class State:
             if self.mu in (0, 2 * order):
                 return side.amplitude * self.coefficient(axis, x, order - self.mu // 2)
             return arb(0)
-
-
-def fall_for_overlaps(F: fmpq, W: fmpq, n: int, mu: int, bits: int, beta: fmpq) -> int:
-    """An overlap does not square V, so V must fall twice as far, unless the weight e^(-βv) does the rest."""
-    X = cutoff(Equation(W, separation(F, W, n, mu).wide, F, mu), bits)
-    return max(bits, 2 * bits - int(2 * float(beta) * X))
-
-
-@lru_cache(maxsize=2)
-def _made(*labels_and_bits: object) -> list[State]:
-    return []
-
-
-def state(F: fmpq, W: fmpq, n: int, mu: int, bits: int, fall: int) -> State:
-    """The values of a record share their state, and so do neighbouring rows."""
-    made = _made(F, W, n, mu, bits)
-    if not made or made[0].fall < fall:
-        made[:] = [State(F, W, n, mu, bits, fall)]
-    return made[0]

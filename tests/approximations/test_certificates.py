@@ -138,7 +138,7 @@ def test_a_bound_that_only_lucky_rounding_keeps_is_undecided(verify):
     record = routine_of("helium in floats").record()
     scaled("values", "relative_error", "rad", by=0.8)(record)
     outcome = verify(record)
-    assert outcome.status == 3 and "only known to lie from" in outcome.out
+    assert outcome.status == 3 and "which lies across an end" in outcome.out
 
 
 @cache

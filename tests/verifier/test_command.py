@@ -84,6 +84,8 @@ def with_pole(**beside):
 LIFETIME = -1 / (2 * Fraction(POLES["1/200", 0, 1, 0]["S_I"]))
 AT_ZERO = record({"F": "0", "n_v": 0, "n_u": 1}, S_R="-0.125", Gamma="0")
 EXACT = interval("-0.125", exact="-1/8")
+ROUNDED_ZERO = interval(0, "0", double=0, mantissa=0, exponent=0, mantissa_residual=0)
+ION = {"inputs": {"F": "1/25", "n_v": 0, "n_u": 0, "Z": 2}, "values": {"S_R": interval(-2, "0.1")}}
 
 
 @pytest.mark.parametrize(
@@ -127,6 +129,17 @@ EXACT = interval("-0.125", exact="-1/8")
         (with_pole(label="proved"), 3, "label is undecided"),
         (with_pole(Gamma=0.5), 2, "Gamma is invalid"),
         (with_pole(Gamma={"value": 0.5}), 2, "Gamma.value is invalid"),
+        (with_pole(**{"Gamma [eV]": 0.5}), 2, "Gamma [eV] is invalid"),
+        (
+            with_pole(lifetime=interval(LIFETIME, condition=9, condition_status="proved")),
+            3,
+            "condition numbers",
+        ),
+        (with_pole(exported_inputs={"F": "1/200"}, inputs_are_doubles=True), 1, "not all doubles"),
+        (AT_ZERO | {"S_I": ROUNDED_ZERO}, 0, "1 proved"),
+        (AT_ZERO | {"S_I": ROUNDED_ZERO | {"mantissa_residual": 1e-17}}, 1, "mantissa_residual is false"),
+        (ION | {"F_applied": "1/25"}, 0, "1 proved"),
+        (ION | {"F_applied": "0.040000001"}, 2, "F_applied is invalid"),
         (with_pole(exported_inputs=1), 2, "inputs is invalid"),
         (with_pole(inputs_are_doubles=True), 1, "not all doubles"),
         (record({"F": 1, "omega": 1, "cycles": 2}, population="1"), 3, "cannot repeat the run of a pulse"),
@@ -229,6 +242,13 @@ def test_each_number_of_an_export_is_judged(write, part, title, alter, status, p
     result = verify(write(export), jobs=1)
     assert not result and result.exit_status == status
     assert result.findings[0].verdict.name == place and f"{place} is" in str(result)
+
+
+@pytest.mark.parametrize(("residual", "status"), [(float(Fraction(1, 10) - Fraction(0.1)), 0), (1e-17, 1)])
+def test_the_residual_of_a_midpoint_is_judged_without_a_stated_error(write, residual, status):
+    value = interval("0.1", "1e-25", double=0.1, residual=residual, rounding="estimated")
+    row = {"inputs": {"F": 0, "n_v": 0, "n_u": 4}, "values": {"z_v_re": value}}  # z_v = 1/(2N)
+    assert verify(write(row), jobs=1).exit_status == status
 
 
 def test_an_export_cannot_call_rounded_inputs_exact(write):

@@ -3,7 +3,9 @@ from fractions import Fraction
 import pytest
 from flint import fmpq
 
-from stark_ref.verifier import eigenvalue, judge, judging, states
+from stark_ref.verifier import eigenvalue, judge, judging, poles
+from stark_ref.verifier.balls import ends
+from stark_ref.verifier.kinds import resonance, state
 from tests.verifier.known import (
     EXCITED,
     GROUND,
@@ -193,7 +195,7 @@ def test_a_false_claim_is_refuted_long_before_the_precision_of_its_radius():
 def test_a_call_too_close_for_the_highest_precision_is_undecided(monkeypatch):
     monkeypatch.setattr(judging, "_EXTRA_BITS", -200)
     eigenvalue.separation.cache_clear()  # Other tests leave a sharper z_v behind.
-    states._made.cache_clear()
+    state._state.cache_clear()
     z = Fraction(mp.nstr(parameters(GROUND)[1], 130))
     assert outcomes(state_inputs(GROUND), {"z_v": (z, Fraction(0))}) == {"z_v": "undecided"}
 
@@ -227,3 +229,17 @@ def test_what_cannot_be_judged_never_passes(change, name, expected):
 
 def test_a_row_without_values_is_undecided():
     assert outcomes(state_inputs(GROUND), {}) == {"": "undecided"}
+
+
+def test_a_claim_that_just_misses_its_pole_does_not_spoil_the_next_row():
+    """The neighbourhood that such a claim starts holds the pole near its rim."""
+    key = ("1/200", 0, 1, 0)
+    z, S, _ = poles.pole(fmpq(1, 200), 0, 1, 0, 400)
+    parts = {"z_v_re": z.real, "z_v_im": z.imag, "S_R": S.real, "S_I": S.imag}
+    true = {name: Fraction(str(ends(part)[0])) for name, part in parts.items()}
+    rad, fine = Fraction(1, 10**25), Fraction(1, 10**60)
+    for radii in range(2, 17):
+        resonance._resonance.cache_clear()
+        near = {name: (x + radii * rad * (name == "S_R"), rad) for name, x in true.items()}
+        assert outcomes(pole_inputs(key), near)["S_R"] == "false"
+        assert outcomes(pole_inputs(key), {"S_R": (true["S_R"], fine)}) == {"S_R": "proved"}

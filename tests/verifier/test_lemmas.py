@@ -7,10 +7,9 @@ from flint import acb, arb, ctx, fmpq
 
 from stark_ref import eigenstate
 from stark_ref.verifier import eigenvalue, following, guesses, poles, tail
-from stark_ref.verifier.balls import TooWideError
+from stark_ref.verifier.balls import TooWideError, rational
 from stark_ref.verifier.decaying import Decaying, past_the_well
-from stark_ref.verifier.master import Equation, Series, Solution, decay_rate
-from stark_ref.verifier.records import rational
+from stark_ref.verifier.master import Equation, Series, Solution, decay_rate, sharp
 from stark_ref.verifier.tail import Tail
 from stark_ref.verifier.travelling import Travelling, Wave
 from tests.verifier.known import EXCITED, GROUND, POLES, STATES, mp, parameters, taylor
@@ -89,13 +88,13 @@ def test_decay_is_not_granted_before_the_well():
 def test_counting(n, mu):
     # In a faint field the eigenvalues at W = -1/2 are n + (μ + 1)/2.
     equation = Equation(fmpq(-1, 2), arb(n + mu / 2 + 0.45), fmpq(1, 10**9), mu)
-    assert eigenvalue.eigenvalues_below(equation, guesses.cutoff(equation, 30)) == n
+    assert eigenvalue.eigenvalues_below(sharp(equation, 64), guesses.cutoff(equation, 30)) == n
 
 
 def test_counting_needs_a_solution_that_already_grows():
     equation = Equation(fmpq(-1, 2), arb(0.5 + 1e-6), fmpq(1, 10**9), 0)
     with pytest.raises(TooWideError):
-        eigenvalue.eigenvalues_below(equation, 6.0)
+        eigenvalue.eigenvalues_below(sharp(equation, 64), 6.0)
 
 
 def test_wrong_guesses_prove_nothing(monkeypatch):
@@ -107,15 +106,15 @@ def test_wrong_guesses_prove_nothing(monkeypatch):
     ground, excited = (eigenvalue.Separation(F, W, n, 0) for n in (0, 1))
     with ctx.workprec(400):
         wrong = excited.at(300).mid(), ground.at(200).mid() + 1e-15
-    for guess in wrong:
+    for guess, step in zip(wrong, ("label", "bracket"), strict=True):
         monkeypatch.setattr(eigenvalue, "refined", lambda *_, guess=guess: guess)
-        with pytest.raises(TooWideError, match="bracket"):
+        with pytest.raises(TooWideError, match=step):
             ground.at(208)
 
 
 @pytest.mark.parametrize("key", [GROUND, EXCITED])
 def test_tail_of_the_norm(key):
-    norm, moment = Decaying(sides(key)[0], 0, 96).moments
+    norm, moment = Decaying(sides(key)[0], 0, 96).squares
     true_norm = arb(STATES[key]["v0"]) ** -2
     assert_holds_roughly(norm, true_norm)
     assert_holds_roughly(moment, -2 * true_norm * arb(STATES[key]["dz_v_dW"]))
@@ -288,9 +287,8 @@ def test_a_claim_of_another_state_does_not_lead_the_search_astray():
     with ctx.workprec(300):
         hints = [true, neighbour, true + 1e-9, true + 0.1, arb("1e400", 1), arb(0.5)]
     for hint in hints:
-        search = eigenvalue.Separation(F, W, 0, 0)
-        search.hint = hint
-        assert search.at(300).overlaps(true) and search.at(300).rad() < 1e-80
+        found = eigenvalue.Separation(F, W, 0, 0).at(300, hint)
+        assert found.overlaps(true) and found.rad() < 1e-80
 
 
 def test_a_claim_of_another_pole_does_not_lead_the_search_astray():

@@ -5,9 +5,10 @@ from fractions import Fraction
 import pytest
 from flint import acb, arb, ctx, fmpq
 
+from stark_ref.verifier.decaying import Decaying
 from stark_ref.verifier.master import Equation
+from stark_ref.verifier.moments import decaying_moments
 from stark_ref.verifier.outgoing import far_solution
-from stark_ref.verifier.rays import Ray
 from stark_ref.verifier.space import on_ball
 from tests.verifier.known import STATES, mp, taylor
 from tests.verifier.test_judging import ZERO, assert_sharp, outcomes
@@ -73,8 +74,8 @@ def test_a_forbidden_residue_is_exactly_zero():
 def test_the_rest_of_a_ray_s_integrals_is_bounded(mu):
     # With so weak a field M is e^(-x) to about 1e-30, and the ray is cut long before that shows.
     with ctx.workprec(200):
-        ray = Ray(Equation(acb(-2), acb(mu + 1), fmpq(1, 10**40), mu), 150, 20, 100)
-        squares, damped = ray.squares(), ray.damped(acb(fmpq(1, 1000)), 1)
+        ray = Decaying(Equation(acb(-2), acb(mu + 1), fmpq(1, 10**40), mu), 4, 100)
+        squares, damped = ray.squares, decaying_moments(ray, acb(fmpq(1, 1000)), 1)
         for j, found in enumerate(squares):
             assert found.contains(arb.fac_ui(mu + j) / 2 ** (mu + j + 1)) and found.rad() < 1e-3
         assert damped[0].contains(arb.fac_ui(mu) / fmpq(1001, 1000) ** (mu + 1))

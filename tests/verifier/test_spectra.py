@@ -8,7 +8,7 @@ from flint import acb, arb, ctx, fmpq
 from stark_ref.verifier import judge
 from stark_ref.verifier.kinds import spectrum
 from stark_ref.verifier.master import Equation, Solution
-from stark_ref.verifier.moments import Moments, _weights, head_moments, moments_of_U, moments_of_V
+from stark_ref.verifier.moments import Moments, _weights, decaying_moments, head_moments, moments_of_U
 from stark_ref.verifier.sources import orbitals, source, squared_norm
 from stark_ref.verifier.states import State
 from tests.spectra.test_overlap import OF_ORBITALS
@@ -125,7 +125,7 @@ def test_the_far_parts_of_the_moments_are_enclosed():
     beta = arb(fmpq(1, 6))
     with ctx.workprec(fine.precision):
         pairs = [
-            (moments_of_V(rough.v, beta, 4), moments_of_V(fine.v, beta, 4)),
+            (decaying_moments(rough.v, beta, 4), decaying_moments(fine.v, beta, 4)),
             (moments_of_U(rough.u, beta, 4, 4), moments_of_U(fine.u, beta, 4, 160)),
         ]
     for wide, narrow in (pair for side in pairs for pair in zip(*side, strict=True)):
@@ -136,7 +136,7 @@ def test_the_channels_left_out_are_enclosed():
     F, W, pieces = fmpq(1, 100), fmpq(1, 50), source({}, "z", 0)
     total = spectrum.channel_sum(F, W, [pieces], 16)
     assert total.contains(STRONG_FIELD[0][-1] / 1.04) and 1e-7 < total.rad() < 1e-2
-    state = State(F, W, 5, 0, 64, fall=128)
+    state = State(F, W, 5, 0, 64, beta=fmpq(0))
     with ctx.workprec(state.precision):
         true = Moments(state, pieces).of(fmpq(1, 2))[0]
         bounds = spectrum.barrier_bounds(F, W, (state.z_v - 1).lower(), 0, fmpq(1, 2), 3)

@@ -1,28 +1,12 @@
-"""One module for each kind of record. A record may hold the values of every kind that fits its inputs."""
+"""The kinds of record. A record may hold the values of every kind that fits its inputs."""
 
-from stark_ref.verifier.kinds import (
-    approximation,
-    coefficient,
-    perturbation,
-    point,
-    pole_state,
-    residue,
-    resonance,
-    space,
-    spectrum,
-    state,
-)
+from stark_ref.verifier.kinds import approximation, perturbation, pole_state, resonance, spectrum, state
 
 KINDS = [
-    state.KIND,
+    *state.KINDS,
     spectrum.KIND,
-    point.KIND,
-    coefficient.KIND,
-    space.KIND,
     resonance.KIND,
-    pole_state.CONSTANTS,
-    pole_state.POINT,
-    residue.KIND,
+    *pole_state.KINDS,
     perturbation.KIND,
     *approximation.KINDS,
 ]

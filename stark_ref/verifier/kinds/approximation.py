@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 
 from flint import acb, arb, ctx, fmpq
 
-from stark_ref.verifier.balls import Ball, OutOfReachError, RecordError, TooWideError
+from stark_ref.verifier.balls import Ball, Ends, OutOfReachError, RecordError, TooWideError, ends
 from stark_ref.verifier.curves import pole_curves, separation_models
-from stark_ref.verifier.records import Encloser, Ends, Inputs, Kind, ends, number, positive, text, whole
+from stark_ref.verifier.records import Claimed, Encloser, Inputs, Kind, number, positive, text, whole
 from stark_ref.verifier.routines import Routine
 from stark_ref.verifier.sampling import Model, real_part
 
@@ -64,7 +65,7 @@ def _largest_error(inputs: Inputs, routine: Routine, is_relative: bool) -> Ends:
     return ends(least)[0] * unit, upper
 
 
-def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
+def _enclosers(inputs: Inputs, _: Claimed) -> dict[str, Encloser]:
     routine, variable = Routine(text(inputs, "routine", "{}")), "W" if "W_low" in inputs else "F"
     if routine.quantity not in (("z_v",) if variable == "W" else ("Gamma", "S_R")):
         raise RecordError(f"no routine for {routine.quantity!r:.40} takes {variable}")
@@ -73,26 +74,15 @@ def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
         raise RecordError("its interval is not the one that its routine covers")
     positive(inputs, "F" if variable == "W" else "F_low")
 
-    def encloser(is_relative: bool) -> Encloser:
-        found: dict[int, Ends] = {}
+    @cache
+    def error(is_relative: bool) -> Ends:
+        try:
+            return _largest_error(inputs, routine, is_relative)
+        except (TooWideError, ZeroDivisionError) as obstacle:
+            raise OutOfReachError(str(obstacle)) from None
 
-        def enclose(bits: int) -> Ends:
-            """More bits would not help, since most of the gap is rounding that may or may not happen."""
-            if not found:
-                try:
-                    found[bits] = _largest_error(inputs, routine, is_relative)
-                except (TooWideError, ZeroDivisionError) as error:
-                    raise OutOfReachError(str(error)) from None
-            if bits in found:
-                return found[bits]
-            ((least, most),) = found.values()
-            low, high = (arb(end).str(3, radius=False) for end in (least, most))
-            known = f"lie from {low} to {high}" if arb(most).is_finite() else f"reach {low}"
-            raise OutOfReachError(f"the largest error is only known to {known}")
-
-        return enclose
-
-    return {"relative_error": encloser(True), "absolute_error": encloser(False)}
+    # More bits would not help, since most of the gap is rounding that may or may not happen.
+    return {"relative_error": lambda bits: error(True), "absolute_error": lambda bits: error(False)}
 
 
 _MAY_HAVE = {"m", "Z", "mass", "routine"}

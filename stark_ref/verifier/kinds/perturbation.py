@@ -4,8 +4,8 @@ from functools import lru_cache
 
 from flint import fmpq, fmpq_poly
 
-from stark_ref.verifier.balls import OutOfReachError
-from stark_ref.verifier.records import Encloser, Ends, Inputs, Kind, whole
+from stark_ref.verifier.balls import Ends, OutOfReachError
+from stark_ref.verifier.records import Claimed, Encloser, Inputs, Kind, whole
 
 _HIGHEST_ORDER = 1000
 
@@ -37,7 +37,7 @@ class _Eigenvalue:
 _eigenvalue = lru_cache(maxsize=2)(_Eigenvalue)
 
 
-def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
+def _enclosers(inputs: Inputs, _: Claimed) -> dict[str, Encloser]:
     n_v, n_u, mu, k = (whole(inputs, name) for name in ("n_v", "n_u", "m", "k"))
     if k > _HIGHEST_ORDER:
         raise OutOfReachError(f"the verifier stops at the order {_HIGHEST_ORDER}")

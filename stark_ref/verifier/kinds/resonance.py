@@ -1,50 +1,18 @@
 """A pole: its position, width, lifetime and separation constant."""
 
-from collections.abc import Callable, Mapping
-from functools import cache, lru_cache, reduce
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, lru_cache
 from typing import Any
 
-from flint import acb, arb, ctx, fmpq
+from flint import acb, fmpq
 
-from stark_ref.verifier.balls import Ball, RecordError, require
-from stark_ref.verifier.poles import is_alone, pole
-from stark_ref.verifier.records import Encloser, Ends, Inputs, Kind, ends, positive, whole
+from stark_ref.verifier.balls import Ball, Ends, RecordError, ends, hull, require
+from stark_ref.verifier.poles import Resonance
+from stark_ref.verifier.records import Claimed, Encloser, Inputs, Kind
 
 LABELS, SCALES = {"F", "n_v", "n_u"}, {"m", "Z", "mass"}
 OF_RESIDUE = {"initial", "operator"}  # A record of a residue may hold the pole's own values too.
-
-
-class Resonance:
-    """The pole followed from a record's labels. `F` is hydrogen's field, and `unit` scales its energies."""
-
-    def __init__(self, inputs: Inputs) -> None:
-        self.n_v, self.n_u, self.mu = (whole(inputs, name) for name in ("n_v", "n_u", "m"))
-        self.Z, self.mass = positive(inputs, "Z"), positive(inputs, "mass")
-        self.F = positive(inputs, "F", or_zero=True) / (self.mass**2 * self.Z**3)
-        self.unit = self.mass * self.Z**2
-        self.N = self.n_v + self.n_u + self.mu + 1
-        self.level = fmpq(-1, 2 * self.N**2)  # hydrogen's, at F = 0
-        self._bits, self._found = 0, (acb(0), acb(0))
-        self.hint: tuple[Ball, Ball] | None = None
-        self._alone: list[tuple[Ball, Ball]] = []
-
-    def at(self, bits: int) -> tuple[Ball, Ball]:
-        """Hydrogen's z_v and S, to about 2^-bits or better, where F > 0."""
-        if bits > self._bits:
-            hint = self._found if self._bits else self.hint
-            z, S, alone = pole(self.F, self.n_v, self.n_u, self.mu, bits, hint)
-            # Two values may be judged at different precisions, and must be those of one pole.
-            require(not self._bits or self._is_covered(self._found, (z, S)), "that the pole is the same")
-            self._bits, self._found = bits, (z, S)
-            self._alone += alone
-        return self._found
-
-    def is_alone_in(self, z: Ball, S: Ball) -> bool:
-        return self._is_covered((z, S)) or is_alone(self.F, self.mu, z, S)
-
-    def _is_covered(self, *pairs: tuple[Ball, Ball]) -> bool:
-        """Whether all these lie where there is one pole at most."""
-        return any(all(of_z.contains(z) and of_S.contains(S) for z, S in pairs) for of_z, of_S in self._alone)
+_PARTS = {"z_v_re", "z_v_im", "S_R", "S_I"}
 
 
 def resonance_of(inputs: Inputs) -> Resonance:
@@ -57,8 +25,9 @@ def _resonance(*inputs: tuple[str, Any]) -> Resonance:
     return Resonance(dict(inputs))
 
 
-def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
+def _enclosers(inputs: Inputs, claimed: Claimed) -> dict[str, Encloser]:
     resonance = resonance_of(inputs)
+    resonance.hint = _balls(resonance, claimed) if claimed.keys() >= _PARTS else None
     level, zero = resonance.level, fmpq(0)
 
     @cache
@@ -99,30 +68,22 @@ def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
     return {name: interval(name) for name in names} | {"lifetime": lifetime, "level": exact_level}
 
 
-def _singles_out(inputs: Inputs, claims: Mapping[str, Ends], enclosure: Callable[[str], Ends]) -> bool:
+def _singles_out(inputs: Inputs, claimed: Claimed, enclosure: Callable[[str], Ends]) -> bool:
     resonance = resonance_of(inputs)
-    if resonance.F == 0:
+    if resonance.F == 0 or ("lifetime" in claimed and claimed["lifetime"][0] <= 0):
         return False
-
-    def hull(name: str, **others: Callable[[Ball], Ball]) -> Ball:
-        """A ball that holds the value's enclosure, and all that is claimed of it, under any name."""
-        points = [arb(end) for end in (*enclosure(name), *claims.get(name, ()))]
-        points += [convert(arb(end)) for other, convert in others.items() for end in claims.get(other, ())]
-        return reduce(arb.union, points)
-
-    if "lifetime" in claims and claims["lifetime"][0] <= 0:
-        return False
-    with ctx.workprec(2048):
-        S_R = hull("S_R", shift=lambda x: x + resonance.unit * resonance.level)
-        S_I = hull("S_I", Gamma=lambda x: -x / 2, rate=lambda x: -x / 2, lifetime=lambda x: -1 / (2 * x))
-        z_v = acb(hull("z_v_re"), hull("z_v_im"))
-        return resonance.is_alone_in(z_v, acb(S_R, S_I) / resonance.unit)
+    # The enclosure of each part, and all that is claimed of it, under any name.
+    points = {name: [*enclosure(name), *claimed.get(name, ())] for name in _PARTS}
+    points["S_R"] += [x + resonance.unit * resonance.level for x in claimed.get("shift", ())]
+    points["S_I"] += [-x / 2 for name in ("Gamma", "rate") for x in claimed.get(name, ())]
+    points["S_I"] += [-1 / (2 * x) for x in claimed.get("lifetime", ())]
+    return resonance.is_alone_in(*_balls(resonance, points))
 
 
-def _heed(inputs: Inputs, claims: Mapping[str, Ball]) -> None:
-    if {"z_v_re", "z_v_im", "S_R", "S_I"} <= claims.keys():
-        resonance, z_v = resonance_of(inputs), acb(claims["z_v_re"], claims["z_v_im"])
-        resonance.hint = z_v, acb(claims["S_R"], claims["S_I"]) / resonance.unit
+def _balls(resonance: Resonance, points: Mapping[str, Sequence[fmpq]]) -> tuple[Ball, Ball]:
+    """For hydrogen's z_v and S. They hold the points that are given for each of the four parts."""
+    S = (hull([x / resonance.unit for x in points[name]]) for name in ("S_R", "S_I"))
+    return acb(hull(points["z_v_re"]), hull(points["z_v_im"])), acb(*S)
 
 
-KIND = Kind(LABELS, SCALES | OF_RESIDUE, _enclosers, cancels=True, singles_out=_singles_out, heed=_heed)
+KIND = Kind(LABELS, SCALES | OF_RESIDUE, _enclosers, cancels=True, singles_out=_singles_out)

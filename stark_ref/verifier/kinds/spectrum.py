@@ -1,15 +1,14 @@
 """A point of a photoionisation spectrum, or one channel's part in it (Lemmas 14.12 and 14.13)."""
 
 from functools import cache
-from itertools import count
 
 from flint import arb, ctx, fmpq
 
 from stark_ref.verifier.balls import Ball, OutOfReachError, RecordError, tiny, within
 from stark_ref.verifier.moments import Moments
-from stark_ref.verifier.records import Encloser, Inputs, Kind, number, positive, text, whole
+from stark_ref.verifier.records import Claimed, Encloser, Inputs, Kind, number, positive, text, whole
 from stark_ref.verifier.sources import Piece, orbitals, power_integral, source, squared_norm
-from stark_ref.verifier.states import State, fall_for_overlaps
+from stark_ref.verifier.states import State
 
 _FINE_STRUCTURE = fmpq(72973525643, 10**13)
 _CELLS = 200
@@ -70,9 +69,8 @@ def channel_sum(F: fmpq, W: fmpq, sources: list[list[Piece]], bits: int, only: i
     """Σ A² of sources of one |m|, over all n or for `only` one."""
     pieces = [piece for each in sources for piece in each]
     remainders, total = [list(map(_Remainder, each)) for each in sources], arb(0)
-    for n in count(only or 0):
-        labels = F, W, n, abs(pieces[0].m), bits + _SPARE_BITS
-        state = State(*labels, fall_for_overlaps(*labels, min(piece.beta for piece in pieces)))
+    for n in range(_MOST_CHANNELS + 1) if only is None else [only]:
+        state = State(F, W, n, abs(pieces[0].m), bits + _SPARE_BITS, min(piece.beta for piece in pieces))
         with ctx.workprec(state.precision):
             moments = Moments(state, pieces)
             added = sum(A * A for A in map(moments.overlap, sources))
@@ -86,12 +84,10 @@ def channel_sum(F: fmpq, W: fmpq, sources: list[list[Piece]], bits: int, only: i
                 rest = sum(sum(remainder.bound(F, W, zeta) for remainder in each) ** 2 for each in remainders)
                 if rest < goal:
                     return total + within(rest)
-        if n == _MOST_CHANNELS:
-            break
     raise OutOfReachError(f"the verifier stops at {_MOST_CHANNELS} channels")
 
 
-def _enclosers(inputs: Inputs) -> dict[str, Encloser]:
+def _enclosers(inputs: Inputs, _: Claimed) -> dict[str, Encloser]:
     Z, mass, factor = (positive(inputs, name) for name in ("Z", "mass", "field_factor"))
     F, W = positive(inputs, "F") / (mass**2 * Z**3), number(inputs, "W") / (mass * Z**2)
     initial, polarisation = orbitals(inputs), text(inputs, "polarisation", "z") or "none"

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from flint import acb, arb, ctx
 
+from stark_ref.verifier.balls import rational
 from stark_ref.verifier.following import follow, polished
-from stark_ref.verifier.records import rational
 from stark_ref.verifier.states import State
 
 # |W|^(3/2)/F, the size of the barrier or the depth of the well, sets the cost of a state.
