@@ -1,7 +1,7 @@
 """Judge a quoted value: is it the true one rounded, or cut, or within its stated uncertainty?"""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,7 +24,7 @@ _TIMES_TEN = re.compile(r"(?<=[\d.…)\s])[×x*]\s*10\s*\^\s*\{?([+-]?\d+)\}?")
 _AFTER_DIGITS = re.compile(r"([-+\d.\s]*\d)\s*(\.\.\.|…|\(([0-9]{1,100})\))(?!\s*[\d.])(.*)")
 _ONE_OVER = re.compile(r"(?<=[\d.…)])\s+1\s*/")  # The 1 of "2.5 1/s" is no last group of digits.
 _MANTISSA = re.compile(r"^[-+\d.\s]*")
-UNDECIDED = (
+_UNDECIDED = (
     "the value is only bounded, or lies too near the edge of the claim's last digit; "
     "a larger --max-seconds may resolve a tiny width"
 )
@@ -85,7 +85,7 @@ class Ruling:
 
     claim: Claim
     holds: bool | None  # None if it is undecided
-    right: int
+    right: int = 0
     reason: str = ""  # "sign", "magnitude", "digit" or "uncertainty", where the claim fails
     expected: str = ""
     true_value: Ball | None = None  # in the claim's unit
@@ -105,18 +105,18 @@ class Ruling:
             "first_wrong_digit": self.right + 1 if has_wrong_digit else None,
         } | ({} if claim.uncertainty is None else {"uncertainty": claim.uncertainty})
 
+    def __bool__(self) -> bool:
+        return self.holds is True
+
     def __str__(self) -> str:
         claim, length = self.claim, len(self.claim.digits)
         head = f"Claim {claim.name} = {claim.text} {claim.unit}"
         if self.holds is None:
-            return f"{head}: undecided, as {UNDECIDED}."
+            return f"{head}: undecided, as {_UNDECIDED}."
+        if self.holds and claim.uncertainty is None:
+            return f"{head}: right, in all {length} significant digits."
         if self.holds:
-            how = (
-                f"in all {length} significant digits"
-                if claim.uncertainty is None
-                else "within its uncertainty"
-            )
-            return f"{head}: right, {how}."
+            return f"{head}: right, within its uncertainty."
         text = f"{head}: wrong. {self._fault()}."
         if self.true_value is not None and self.true_value.sign():
             text += f"\n  The true value is {self.true_value:.{length + 3}g} {claim.unit}."
@@ -142,8 +142,8 @@ def judge_claims(
 ) -> list[Ruling]:
     """Judge quoted values of a resonance, as `resonance --claim` does. `options` are those of `resonance`.
 
-    Each ruling has `holds`, which is None if it cannot be decided, and prints as the command shows it.
-    An energy without a unit is in `unit`.
+    Each ruling has `holds`, which is None if it cannot be decided. It is true only if it holds, and prints
+    as the command shows it. An energy without a unit is in `unit`.
 
     >>> [each.holds for each in judge_claims(["-0.500225560458", "Gamma=4.08e-27"], F="1/100")]
     [True, False]
@@ -151,82 +151,58 @@ def judge_claims(
     if options.get("method") == "peak":
         raise InputError("a claim is judged against a proved pole, and the method peak gives an estimate")
     parsed = [Claim.parse(claim, unit) for claim in ([claims] if isinstance(claims, str) else claims)]
-    result, rulings = judge(parsed, lambda more: resonance(F, digits=more, **options), digits)
+    digits = max([digits, *(len(claim.digits) + 5 for claim in parsed)])
+    for factor in (1, 2, 8):
+        result = resonance(F, digits=digits * factor, **options)
+        rulings = [_ruling(claim, result) for claim in parsed]
+        if None not in (verdicts := {each.holds for each in rulings}):
+            break
+    if None in verdicts and False not in verdicts:  # A claim that fails is the graver news.
+        raise NotProvedError(f"could not decide the claim: {_UNDECIDED}")
     return [
-        replace(
-            each, true_value=true_value(each.claim, result), mistaken_for=mistaken_for(each.claim, result)
-        )
-        for each in rulings
+        replace(each, true_value=_true_value(claim, result), mistaken_for=_mistaken_for(claim, result))
+        for claim, each in zip(parsed, rulings, strict=True)
     ]
 
 
-def judge(
-    claims: list[Claim], solve: Callable[[int], Resonance], digits: int
-) -> tuple[Resonance, list[Ruling]]:
-    """Judge each claim against `solve(digits)`, with as many more digits as that takes.
-
-    A claim that stays undecided raises NotProvedError, unless another one fails: that is the graver news.
-    """
-    digits = max([digits] + [len(claim.digits) + 5 for claim in claims])
-    for factor in (1, 2, 8):
-        result = solve(digits * factor)
-        rulings = [_ruling(claim, result) for claim in claims]
-        if all(rulings):
-            break
-    if not all(rulings) and all(ruling.holds for ruling in rulings if ruling):
-        raise NotProvedError(f"could not decide the claim: {UNDECIDED}")
-    return result, [ruling or Ruling(claim, None, 0) for claim, ruling in zip(claims, rulings, strict=True)]
-
-
-def mistaken_for(claim: Claim, result: Resonance) -> str | None:
+def _mistaken_for(claim: Claim, result: Resonance) -> str | None:
     """The quantity that a failed claim of two digits or more does match. Γ and S_I are often mixed up."""
     if claim.name in _DIMENSIONS or len(claim.digits) < 2 or result.S_I.absolute:
         return None
-    size = abs(claim.count)
-    for name, count in (("Gamma", size), ("S_I", -size)):
-        ruling = _ruling(replace(claim, name=name, count=count), result)
-        if ruling and ruling.holds:
+    for name, count in (("Gamma", abs(claim.count)), ("S_I", -abs(claim.count))):
+        if _ruling(replace(claim, name=name, count=count), result).holds:
             return name if count == claim.count else f"-{name}"
     return None
 
 
-def true_value(claim: Claim, result: Resonance) -> Ball | None:
+def _true_value(claim: Claim, result: Resonance) -> Ball | None:
     """The claimed quantity in the claim's unit; None for a lifetime that has no upper bound."""
-    values = result.values | {"rate": result.Gamma, "lifetime": result.lifetime}
-    value = values[claim.name]
+    value = (result.values | {"rate": result.Gamma, "lifetime": result.lifetime})[claim.name]
     return None if value is None else value * claim.per_atomic_unit
 
 
-def _ruling(claim: Claim, result: Resonance) -> Ruling | None:
-    """None if the enclosure does not decide."""
-    value, unit = true_value(claim, result), mpq(10) ** claim.place
+def _ruling(claim: Claim, result: Resonance) -> Ruling:
+    value, unit = _true_value(claim, result), mpq(10) ** claim.place
+    undecided, far_off = Ruling(claim, None), Ruling(claim, False, 0, "magnitude")
     if value is None:
         longest = (abs(claim.count) + max(1, claim.uncertainty or 0)) * unit
-        too_short = longest * result.Gamma.magnitude().rational() < claim.per_atomic_unit
-        return Ruling(claim, False, 0, "magnitude") if too_short else None
+        return far_off if longest * result.Gamma.magnitude().rational() < claim.per_atomic_unit else undecided
+    # The true value lies from `low` to `high`, in units of the claim's last place.
+    low, high = value.lower().rational() / unit, value.upper().rational() / unit
     if claim.name == "S_R" and result.level is not None:
-        ends = [exact(result.level) * claim.per_atomic_unit] * 2
-    else:
-        ends = [value.lower().rational(), value.upper().rational()]
+        low = high = exact(result.level) * claim.per_atomic_unit / unit
+    at_low, at_high = _against(claim, low), _against(claim, high)
     if claim.uncertainty is not None:
-        return _within_uncertainty(claim, ends[0] / unit, ends[1] / unit)
-    low, high = (_against(claim, end / unit) for end in ends)
-    if not value.sign() and not (low.holds and high.holds):
-        beyond = max(map(abs, ends)) / unit < abs(claim.count) - mpq(1, 2)
-        return Ruling(claim, False, 0, "magnitude") if beyond else None
+        least, most = claim.count - claim.uncertainty, claim.count + claim.uncertainty
+        right = min(at_low.right, at_high.right)
+        if least <= low and high <= most:
+            return Ruling(claim, True, right)
+        return Ruling(claim, False, right, "uncertainty") if high < least or most < low else undecided
+    if not value.sign() and not (at_low.holds and at_high.holds):
+        return far_off if max(abs(low), abs(high)) < abs(claim.count) - mpq(1, 2) else undecided
     # Ends on opposite sides of the claim could fail alike, with the claim true between them.
-    straddles = not low.holds and ends[0] <= claim.count * unit <= ends[1]
-    return low if low == high and not straddles else None
-
-
-def _within_uncertainty(claim: Claim, low: Rational, high: Rational) -> Ruling | None:
-    """The ruling if the true value lies from `low` to `high`, in units of the claim's last place."""
-    least, most = claim.count - (claim.uncertainty or 0), claim.count + (claim.uncertainty or 0)
-    holds = least <= low and high <= most
-    if not (holds or high < least or most < low):
-        return None
-    right = min(_against(claim, end).right for end in (low, high))
-    return Ruling(claim, holds, right, "" if holds else "uncertainty")
+    straddles = not at_low.holds and low <= claim.count <= high
+    return at_low if at_low == at_high and not straddles else undecided
 
 
 def _against(claim: Claim, true: Rational) -> Ruling:

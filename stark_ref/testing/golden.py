@@ -1,7 +1,6 @@
 """Proved rows to test against: those of the packaged tables, or of any other."""
 
-import os
-from importlib import resources
+from pathlib import Path
 from typing import Any
 
 from stark_ref.checking.formatting import number_text
@@ -28,18 +27,20 @@ def golden_rows(table: FileName | None = None, *, kind: str | None = None, m: Ra
     >>> sorted({row.inputs["m"] for row in golden_rows(kind="resonance")})
     [-2, 0, 1]
     """
+    tables: list[FileName] = [Path(__file__).with_name(x) for x in _PACKAGED] if table is None else [table]
     if table is None:
         kind = kind or "state"
         m = 0 if m is None and kind == "state" else m
-        rows = [row for name in _PACKAGED for row in _packaged(name)]
-    else:
-        rows = _proved_rows(table)
+    rows = [row for each in tables for row in TableReader(each)]
+    for row in rows:
+        if row.error:
+            raise InputError(f"{table}: line {row.line} has no proved values: {row.error}")
     if kind is not None:
         rows = [row for row in rows if kind_of(row.inputs).name == kind]
     if m is not None:
-        allowed = Axis.parse(str(m), INPUTS["m"])
+        allowed = Axis.parse(m, INPUTS["m"])
         rows = [row for row in rows if row.inputs.get("m", 0) in allowed]
-    if not rows and (kind, m) != (None, None):
+    if not rows:
         raise InputError(f"no row has kind={kind!r:.40} and m={m!r:.40}, so nothing would be tested")
     return rows
 
@@ -53,19 +54,6 @@ def golden_params(table: FileName | None = None, *, kind: str | None = None, m: 
     with needs_extra("test"):
         import pytest
     return [pytest.param(row, id=_name(row)) for row in golden_rows(table, kind=kind, m=m)]
-
-
-def _packaged(name: str) -> list[Row]:
-    with resources.as_file(resources.files("stark_ref.testing") / name) as path:
-        return _proved_rows(path)
-
-
-def _proved_rows(table: FileName) -> list[Row]:
-    rows = list(TableReader(table))
-    for row in rows:
-        if row.error:
-            raise InputError(f"{os.fspath(table)}: line {row.line} has no proved values: {row.error}")
-    return rows
 
 
 def _name(row: Row) -> str:

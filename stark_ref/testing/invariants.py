@@ -10,6 +10,7 @@ from stark_ref.arithmetic.exact import Exact, Number, Rational, dyadic, exact, e
 from stark_ref.errors import InputError
 from stark_ref.units import ENERGY, FIELD
 
+__tracebackhide__ = True  # pytest then shows a failure at the line of the test
 _RTOL = "1e-13"
 _UNDERFLOW = dyadic(1, -1074)
 
@@ -28,12 +29,12 @@ def assert_c_k(
     Traceback (most recent call last):
     AssertionError: c_2 breaks the recurrence: it is 0.25, and those before it give 0.125 (off by 3.3e-01 ...
     """
-    __tracebackhide__ = True
     c, (W, z, F), mu = _coefficients(c, "c", 1), _parameters(W, z, F), abs(integer(m, "m"))
     _assert_zero([(1, c[0]), (-1, exact(1))], rtol, "c_0 is not 1")
     for k in range(1, len(c)):
         factors = enumerate((k * (k + mu), z, W / 2, -F / 4))
-        _assert_recurrence(f"c_{k}", [(factor, c[k - j]) for j, factor in factors if j <= k], rtol)
+        terms = [(factor, c[k - j]) for j, factor in factors if j <= k]
+        _assert_zero(terms, rtol, f"c_{k} breaks the recurrence", is_recurrence=True)
 
 
 def assert_m_k(
@@ -50,13 +51,13 @@ def assert_m_k(
 
     >>> assert_m_k([1, 0, 1 / 160], a=2, W=-0.5, z=0.5, F=0.025)
     """
-    __tracebackhide__ = True
     series, (W, z, F), mu = _coefficients(coefficients, "m", 3), _parameters(W, z, F), abs(integer(m, "m"))
     a = _centre(a)
     constant = [(2, z), (2, W * a / 2), (2, -F * a * a / 4), (3, W / 2), (3, -F * a / 2), (4, -F / 4)]
     for k in range(2, len(series)):
         factors = [(0, a * k * (k - 1)), (1, (k - 1) * (k - 1 + mu)), *constant]
-        _assert_recurrence(f"m_{k}", [(factor, series[k - j]) for j, factor in factors if j <= k], rtol)
+        terms = [(factor, series[k - j]) for j, factor in factors if j <= k]
+        _assert_zero(terms, rtol, f"m_{k} breaks the recurrence", is_recurrence=True)
 
 
 def assert_reexpansion(
@@ -66,7 +67,6 @@ def assert_reexpansion(
 
     >>> assert_reexpansion([1, -0.5, 0.125], [0.625, -0.25], h=1)
     """
-    __tracebackhide__ = True
     before, after, h = _coefficients(first, "first", 2), _coefficients(second, "second", 2), exact(h, "h")
     values = [(h**k, each) for k, each in enumerate(before)]
     slopes = [(k * h ** (k - 1), each) for k, each in enumerate(before) if k]
@@ -81,7 +81,6 @@ def assert_wronskian(
 
     >>> assert_wronskian([1, 0, 0, 0], [0, 1, -1 / 2, 1 / 3], a=1)  # 1 and log x
     """
-    __tracebackhide__ = True
     f, g, a = _coefficients(first, "first", 3), _coefficients(second, "second", 3), _centre(a)
     mu = abs(integer(m, "m"))
 
@@ -95,7 +94,6 @@ def assert_wronskian(
 
 
 def _coefficients(numbers: Iterable[Any], name: str, least: int) -> list[Exact]:
-    __tracebackhide__ = True
     converted = []
     for k, number in enumerate(numbers):
         if isinstance(number, Ball | ComplexBall):
@@ -130,26 +128,19 @@ def _text(number: Exact) -> str:
     return str(complex(number)) if number.imag else f"{Ball.of(number.real, 80):.17g}"
 
 
-def _assert_recurrence(name: str, terms: list[_Term], rtol: Number) -> None:
-    __tracebackhide__ = True
-    if _miss(terms, rtol) is not None:
-        (own, given), *rest = terms
-        due = -sum((factor * value for factor, value in rest), exact(0)) / own
-        message = f"{name} breaks the recurrence: it is {_text(given)}, and those before it give {_text(due)}"
-        _assert_zero(terms, rtol, message)
-
-
-def _assert_zero(terms: list[_Term], rtol: Number, message: str) -> None:
-    __tracebackhide__ = True
-    if (miss := _miss(terms, rtol)) is not None:
-        raise AssertionError(f"{message} (off by {Ball.of(miss, 64):.1e} of the terms; rtol is {rtol})")
-
-
-def _miss(terms: list[_Term], rtol: Number) -> Rational | None:
-    """The sum of the terms, relative to the sum of their sizes; None if that is within the tolerance."""
+def _assert_zero(terms: list[_Term], rtol: Number, message: str, is_recurrence: bool = False) -> None:
+    """That the sum of the terms is small beside the sum of their sizes. A recurrence gives the first one."""
     products = [factor * value for factor, value in terms]
     residual, scale = _size(sum(products)), sum(map(_size, products))
     tolerance = exact(rtol, "rtol")
     # High orders underflow in doubles, which is no fault of the recurrence.
     underflow = _UNDERFLOW * sum(1 + _size(factor) for factor, _ in terms) if tolerance else 0
-    return None if residual <= tolerance * scale + underflow else residual / scale
+    if residual > tolerance * scale + underflow:
+        if is_recurrence:
+            own, given = terms[0]
+            message += (
+                f": it is {_text(given)}, and those before it give {_text(given - sum(products) / own)}"
+            )
+        raise AssertionError(
+            f"{message} (off by {Ball.of(residual / scale, 64):.1e} of the terms; rtol is {rtol})"
+        )

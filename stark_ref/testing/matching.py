@@ -16,7 +16,7 @@ from stark_ref.checking.judging import Judgement, against_largest, judge, judge_
 from stark_ref.checking.numerals import Numeral, parse_numeral
 from stark_ref.checking.reading.hints import Hints
 from stark_ref.checking.reading.spellings import PARTS, value_label
-from stark_ref.checking.reference import TrueValues, tabled_values
+from stark_ref.checking.reference import tabled_values
 from stark_ref.checking.rows import (
     INPUT_MEANINGS,
     QUANTITIES,
@@ -31,6 +31,8 @@ from stark_ref.checking.slips.finding import find_slips
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.quantities import exact_inputs
 from stark_ref.records import Inputs, Row
+
+__tracebackhide__ = True  # pytest then shows a failure at the line of the test
 
 
 def assert_matches(
@@ -59,7 +61,6 @@ def assert_matches(
       z_v is 0.51187, proved 0.511871179335736236058: relative error 2.3e-06, 5.6 correct digits, 1.1e+10 ULPs
       allowed for z_v: rtol 1e-12
     """
-    __tracebackhide__ = True
     if not isinstance(values, Mapping) or not values or not isinstance(at, Row | Mapping):
         raise InputError(
             'assert_matches takes your values by name, as {"z_v": 0.5}, then a row or the inputs'
@@ -74,18 +75,19 @@ def assert_matches(
 
 
 def _assert_in_format(values: Mapping[str, Any], at: Row | Mapping[str, Any], criteria: Criteria) -> None:
-    __tracebackhide__ = True
     elements = list(_elements(values, at.inputs if isinstance(at, Row) else at))
+    rows = [_row(line, own, exact_inputs(inputs)) for line, (_, own, inputs) in enumerate(elements)]
     tabled = tabled_values(at) if isinstance(at, Row) else {}
-    rows = [_row(own, exact_inputs(inputs)) for _, own, inputs in elements]
-    judgements = against_largest(_judged(rows, criteria, tabled), criteria)
-    indices = {id(each): index for each, (index, _, _) in zip(judgements, elements, strict=True)}
+    judgements = [judge(row, criteria, tabled) for row in rows if row.values.keys() <= tabled.keys()]
+    if len(judgements) < len(rows) or any(
+        each.passed is None for each in judgements
+    ):  # No golden row decides.
+        judgements = list(judge_rows(rows, criteria, jobs=1, label=None))
+    judgements = against_largest(judgements, criteria)
 
     def place(judgement: Judgement) -> str:
-        index = indices[id(judgement)]
-        return f"at {compact_inputs(judgement.row.inputs, as_double=True)}" + (
-            f", index {list(index)}" if index else ""
-        )
+        index, inputs = elements[judgement.row.line][0], compact_inputs(judgement.row.inputs, as_double=True)
+        return f"at {inputs}, index {list(index)}" if index else f"at {inputs}"
 
     if failed := [each for each in judgements if each.passed is False]:
         worst = max(failed, key=lambda each: each.badness)
@@ -98,21 +100,10 @@ def _assert_in_format(values: Mapping[str, Any], at: Row | Mapping[str, Any], cr
         lines += [f"it would pass with the inputs rounded to {INPUT_MEANINGS[x]}" for x in meanings]
         count = f"{len(failed)} of {len(rows)} elements fail; the worst is " if rows[1:] else ""
         raise AssertionError("\n  ".join([count + place(worst), *lines]))
-    if unjudged := [each for each in judgements if not _is_excused(each)]:
-        raise NotProvedError(f"{place(unjudged[0])}: {unjudged[0].reason}")
-
-
-def _is_excused(judgement: Judgement) -> bool:
-    """A test asks whether the code is to blame, so here a condition number may excuse any error."""
-    return not judgement.obstacles and all(x.passed or x.is_vacuous for x in judgement.comparisons.values())
-
-
-def _judged(rows: list[PrintedRow], criteria: Criteria, tabled: TrueValues) -> list[Judgement]:
-    """Against a golden row, unless that cannot decide."""
-    golden = [judge(row, criteria, tabled) for row in rows if row.values.keys() <= tabled.keys()]
-    if len(golden) == len(rows) and all(each.passed is not None for each in golden):
-        return golden
-    return list(judge_rows(rows, criteria, jobs=1, label=None))
+    for each in judgements:
+        # A test asks whether the code is to blame, so here a condition number may excuse any error.
+        if each.obstacles or not all(x.passed or x.is_vacuous for x in each.comparisons.values()):
+            raise NotProvedError(f"{place(each)}: {each.reason}")
 
 
 def _format_of(value: Any) -> str:
@@ -149,15 +140,11 @@ def _elements(
     if not arrays[0].size:
         raise InputError("the arrays are empty, so nothing would be checked")
     for index in numpy.ndindex(arrays[0].shape):
-        cells = [array[index] for array in arrays]
-        yield (
-            index,
-            dict(zip(values, cells, strict=False)),
-            dict(zip(inputs, cells[len(values) :], strict=True)),
-        )
+        cells = (array[index] for array in arrays)
+        yield index, {name: next(cells) for name in values}, {name: next(cells) for name in inputs}
 
 
-def _row(values: Mapping[str, Any], inputs: Inputs) -> PrintedRow:
+def _row(line: int, values: Mapping[str, Any], inputs: Inputs) -> PrintedRow:
     validate(inputs)
     numerals, units = {}, {}
     for text, value in values.items():
@@ -179,7 +166,7 @@ def _row(values: Mapping[str, Any], inputs: Inputs) -> PrintedRow:
             numerals[part] = _numeral(number, part)
             if not is_atomic(unit := Hints().unit_of(part, label)):
                 units[part] = unit
-    return PrintedRow(0, inputs, numerals, units)
+    return PrintedRow(line, inputs, numerals, units)
 
 
 def _numeral(value: Any, name: str) -> Numeral:

@@ -3,10 +3,10 @@
 from functools import cache
 from random import Random
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from stark_ref.checking.hunting.aims import ANYWHERE, first_probes
-from stark_ref.checking.hunting.region import Axis, Region
+from stark_ref.checking.hunting.region import Region
 from stark_ref.errors import needs_extra
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def hard_states(F: Range = None, W: Range = None, n: Range = None, m: Range = No
     >>> find(hard_states(F="0.025", W="-0.51:-0.5", n="0"), lambda state: abs(state["W"] + 0.5014293) < 1e-7)
     {'F': 0.025, 'W': -0.501429..., 'n': 0}
     """
-    return _one_of(_hard_cases("state", F=F, W=W, n=n, m=m))
+    return _hard_cases("state", F=F, W=W, n=n, m=m)
 
 
 def resonances(F: Range = None, n_v: Range = None, n_u: Range = None, m: Range = None) -> Strategy:
@@ -58,41 +58,33 @@ def hard_resonances(F: Range = None, n_v: Range = None, n_u: Range = None, m: Ra
     >>> find(hard_resonances(n_v=0, n_u=0, m=0), lambda resonance: 0.0008 < resonance["F"] < 0.001)["F"]
     0.000...
     """
-    return _one_of(_hard_cases("resonance", F=F, n_v=n_v, n_u=n_u, m=m))
+    return _hard_cases("resonance", F=F, n_v=n_v, n_u=n_u, m=m)
 
 
 def _anywhere(region: Region) -> Strategy:
     st = _strategies()
 
-    def reals(axis: Axis) -> Any:
-        numbers = st.one_of([st.floats(float(low), float(high)) for low, high in axis.spans])
-        # Hypothesis is fond of 1e-300, which tests nothing that 0 does not.
-        return numbers.map(lambda x: 0.0 if abs(x) < _SMALLEST and 0 in axis else x)
+    def drawn(draw: Any) -> dict[str, Any]:
+        inputs = {}
+        for name in region.labels:
+            inputs[name] = draw(st.one_of([st.integers(*map(int, span)) for span in region.axes[name].spans]))
+        for name in region.reals:
+            axis = region.axis(name, inputs)
+            x = draw(st.one_of([st.floats(*map(float, span)) for span in axis.spans]))
+            # Hypothesis is fond of 1e-300, which tests nothing that 0 does not.
+            inputs[name] = 0.0 if abs(x) < _SMALLEST and 0 in axis else x
+        return {name: inputs[name] for name in region.axes}
 
-    def integers(axis: Axis) -> Any:
-        return st.one_of([st.integers(int(low), int(high)) for low, high in axis.spans])
-
-    def with_reals(labels: dict[str, int]) -> Any:
-        return st.fixed_dictionaries(
-            {x: st.just(labels[x]) if x in labels else reals(region.axis(x, labels)) for x in region.axes}
-        ).map(lambda drawn: {name: drawn[name] for name in region.axes})
-
-    labels = st.fixed_dictionaries({name: integers(region.axes[name]) for name in region.labels})
-    strategy: Strategy = labels.flatmap(with_reals)
-    return strategy
+    return cast(Strategy, st.composite(drawn)())
 
 
 @cache
-def _hard_cases(kind: str, **ranges: Range) -> list[dict[str, Any]]:
+def _hard_cases(kind: str, **ranges: Range) -> Strategy:
     region = Region.parse(kind, **ranges)
     probes = [probe for probe, aim in first_probes(region, Random(0), _HARD_CASES).items() if aim != ANYWHERE]
     probes.sort(key=lambda probe: probe.complexity)
-    return [{name: float(x) if name in region.reals else x for name, x in probe.items} for probe in probes]
-
-
-def _one_of(cases: list[dict[str, Any]]) -> Strategy:
-    strategy: Strategy = _strategies().sampled_from(cases).map(dict)
-    return strategy
+    cases = [{name: float(x) if name in region.reals else x for name, x in probe.items} for probe in probes]
+    return cast(Strategy, _strategies().sampled_from(cases).map(dict))
 
 
 def _strategies() -> ModuleType:

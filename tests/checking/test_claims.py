@@ -1,19 +1,15 @@
 """At F = 1/100, S_R = -0.50022556045795993948 and Γ = 4.0707740881913335356e-27 (PyORBIT's tables)."""
 
 import json
-from functools import cache
 
 import pytest
 
-from stark_ref import InputError, NotProvedError
-from stark_ref.checking.claims import Claim, judge, mistaken_for
-from stark_ref.resonances.api import resonance
-
-solve = cache(resonance)
+from stark_ref import InputError, NotProvedError, judge_claims
+from stark_ref.checking.claims import Claim
 
 
 def verdict_on(text, F="1/100", labels=(0, 0, 0), digits=30):
-    return judge([Claim.parse(text)], lambda digits: solve(F, *labels, digits), digits)[1][0]
+    return judge_claims(text, F, n_v=labels[0], n_u=labels[1], m=labels[2], digits=digits)[0]
 
 
 @pytest.mark.parametrize(
@@ -55,6 +51,11 @@ def test_a_wrong_value_has_a_first_wrong_digit(text, right, reason, expected):
         reason,
         expected,
     )
+
+
+def test_a_ruling_is_true_only_if_it_holds():
+    rulings = judge_claims(["-0.5", "-0.6", "Gamma=1e-5000"], "1e-9")
+    assert list(map(bool, rulings)) == [True, False, False]
 
 
 def test_a_claim_needs_one_right_digit():
@@ -132,7 +133,7 @@ def test_an_undecided_claim_does_not_hide_a_wrong_one(command):
     ],
 )
 def test_a_width_under_the_wrong_name_is_recognised(text, other):
-    assert mistaken_for(Claim.parse(text), solve("1/100")) == other
+    assert verdict_on(text).mistaken_for == other
 
 
 @pytest.mark.parametrize(

@@ -102,6 +102,11 @@ def test_text_that_only_some_inputs_bring_is_pinned_on_the_simplest():
     assert str(result).splitlines()[-1].startswith("NOT ALL JUDGED")
 
 
+def test_a_crash_of_whole_batches_is_not_hidden_by_text_that_single_rows_bring(hunt):
+    status, document = hunt(f"{PROGRAM} right | awk '1; END {{print \"done\"; exit NR > 2}}'", "--budget", 6)
+    assert (status, {finding["kind"] for finding in document["findings"]}) == (1, {"unjudged", "crash"})
+
+
 def test_the_nucleus_changes_what_is_right():
     """At this field the level is -M/2 to 1e-9, where M is the reduced mass."""
     program = "echo F,S_R; while read F _; do echo $F,-0.4997278397; done"
@@ -291,6 +296,13 @@ def test_no_child_outlives_a_run(ending):
     run = run_command(f"sleep 100 & echo $!; {ending}", "", 1 if ending == "wait" else 60)
     assert (run.status is None) == (ending == "wait")
     assert eventually(lambda: has_ended(int(run.stdout)))
+
+
+def test_a_command_that_starts_a_group_of_its_own_is_stopped_too(tmp_path):
+    mark = tmp_path / "mark"
+    code = f"import os, time; os.setpgid(0, 0); time.sleep(20); open({str(mark)!r}, 'w')"
+    run = run_command(f"exec {shlex.join([sys.executable, '-SI', '-c', code])}", "", 0.5)
+    assert run.status is None and not mark.exists()
 
 
 @pytest.mark.ci

@@ -33,7 +33,7 @@ _SMALL_WIDTHS = (1048, 1100, 60, 138, 160, 30)
 def corners(region: Region, random: Random) -> Iterator[Probe]:
     ends = ((axis.low, axis.high) for axis in region.axes.values())
     for corner in itertools.product(*ends):
-        yield region.probe(None, **dict(zip(region.axes, corner, strict=True)))
+        yield region.probe(**dict(zip(region.axes, corner, strict=True)))
     for name in itertools.cycle(region.reals):
         axis = region.axes[name]
         yield region.probe(region.draw(random), **{name: random.choice((axis.low, axis.high))})

@@ -92,8 +92,9 @@ class HuntResult:
         for judgement in [each for each in self.summary.judgements if each.passed is None][:3]:
             yield f"Not judged: {compact_inputs(judgement.row.inputs)}: {judgement.reason}"
         yield from self.summary.notes
-        (_, tried), (_, runs), *others = self.counts.items()
-        outcomes = ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in others if count)
+        others = dict(self.counts)
+        tried, runs = others.pop("tried"), others.pop("runs")
+        outcomes = ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in others.items() if count)
         headline = _HEADLINES[self.exit_status]
         yield f"{headline}: of {tried} inputs in {runs} runs (seed {self.seed}), {outcomes}."
 

@@ -69,8 +69,9 @@ def run_command(command: str, lines: str, timeout: float) -> Ending:
                         break
                 status = run.poll()
             finally:
-                with contextlib.suppress(ProcessLookupError, PermissionError):
-                    os.killpg(leader.pid, signal.SIGKILL)
+                for group in (leader.pid, run.pid):  # A command such as `timeout` starts a group of its own.
+                    with contextlib.suppress(ProcessLookupError, PermissionError):
+                        os.killpg(group, signal.SIGKILL)
             return Ending(*_output(run, 1), status)
 
 
@@ -136,13 +137,12 @@ def _matched(probes: Sequence[Probe], rows: Sequence[PrintedRow]) -> dict[Probe,
     """Pair rows with probes. A program may echo its inputs with fewer digits, or in another order."""
     names, sent = list(probes[0].inputs), {frozenset(probe.inputs.items()): probe for probe in probes}
     for row in rows:
-        others = (name for name, x in row.inputs.items() if name not in names and x != INPUTS[name].default)
-        if any(others) or not row.inputs.keys() >= set(names):
-            is_rate = "n_u" in row.inputs and "n_u" not in names
-            advice = "; for rates and widths, use --kind resonance" * is_rate
-            raise InputError(
-                f"line {row.line} has other inputs than the {', '.join(names)} that were sent{advice}"
-            )
+        others = {name for name, x in row.inputs.items() if x != INPUTS[name].default} - set(names)
+        if others or not row.inputs.keys() >= set(names):
+            message = f"line {row.line} has other inputs than the {', '.join(names)} that were sent"
+            if "n_u" in row.inputs and "n_u" not in names:
+                message += "; for rates and widths, use --kind resonance"
+            raise InputError(message)
     exact = [sent.get(frozenset(row.inputs.items())) for row in rows]
     owners = [probe for probe in exact if probe]
     if not len(set(owners)) == len(rows) == len(probes):

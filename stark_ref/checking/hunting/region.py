@@ -64,10 +64,6 @@ def _text(number: Fraction | int) -> str:
     return format(decimal, "f" if -MAX_DIGITS < decimal.adjusted() < MAX_DIGITS else "e")
 
 
-def _range_text(given: Any) -> str:
-    return ":".join(map(str, given)) if isinstance(given, tuple | list) else str(given)
-
-
 @dataclass(frozen=True)
 class Axis:
     """A union of intervals, whose ends are decimals that may be sent."""
@@ -75,11 +71,12 @@ class Axis:
     spans: tuple[tuple[Fraction, Fraction], ...]
 
     @classmethod
-    def parse(cls, text: str, declared: Input) -> "Axis":
-        """`a:b` is all of the interval; a number stands for itself, and commas join either."""
+    def parse(cls, given: Any, declared: Input) -> "Axis":
+        """`a:b`, or a pair, is all of the interval; a number stands for itself, and commas join either."""
+        text = ":".join(map(str, given)) if isinstance(given, tuple | list) else str(given)
         name, spans = declared.name, []
         # Only the ends matter here. Without a count of points, a:b would have to be integers.
-        text = ",".join(item + ":2" * (item.count(":") == 1) for item in text.split(","))
+        text = ",".join(f"{item}:2" if item.count(":") == 1 else item for item in text.split(","))
         ends_of_runs = [fraction(end) for end in replace(declared, is_integer=False).points(text).ends]
         for ends in map(sorted, zip(ends_of_runs[::2], ends_of_runs[1::2], strict=True)):
             if any(end and not Fraction(1, _LARGEST) <= abs(end) <= _LARGEST for end in ends):
@@ -87,6 +84,8 @@ class Axis:
             low = Fraction(_decimal(ends[0], MAX_DIGITS, ROUND_CEILING))
             high = Fraction(_decimal(ends[-1], MAX_DIGITS, ROUND_FLOOR))
             nearest = Fraction(_decimal(ends[0], MAX_DIGITS))
+            if declared.is_integer and any(end.denominator != 1 for end in ends):
+                raise InputError(f"{name} must be whole")
             spans.append((low, high) if low <= high else (nearest, nearest))
         return cls(tuple(sorted(spans)))
 
@@ -137,7 +136,7 @@ class Region:
         """A range that is None is the declared one. An optional input that would never vary is left out."""
         if kind_name not in HUNTED:
             raise InputError(f"the kind must be {' or '.join(HUNTED)}, not {kind_name!r:.40}")
-        kind, given = HUNTED[kind_name], {name: _range_text(x) for name, x in ranges.items() if x is not None}
+        kind, given = HUNTED[kind_name], {name: x for name, x in ranges.items() if x is not None}
         if foreign := sorted(given.keys() - kind.ranges.keys()):
             raise InputError(
                 f"{foreign[0]} is no input of the kind {kind.name}, which has {', '.join(kind.ranges)}"
@@ -149,9 +148,6 @@ class Region:
         }
         if axes["F"].low <= 0:
             raise InputError("F must be positive")
-        for name, axis in axes.items():
-            if INPUTS[name].is_integer and any(end.denominator != 1 for span in axis.spans for end in span):
-                raise InputError(f"{name} must be whole")
         return cls(kind, axes, "n_u" in axes and "F" not in given)
 
     @property
@@ -184,6 +180,4 @@ class Region:
         labels = {name: random.randint(int(low), int(high)) for name, (low, high) in spans.items()}
         labels |= {name: int(self.axes[name].snap(label)) for name, label in fixed.items()}
         digits = random.choice((2, 3, 4, 6))
-        return self.probe(
-            None, **labels, **{x: self.axis(x, labels).draw(random, digits) for x in self.reals}
-        )
+        return self.probe(**labels, **{x: self.axis(x, labels).draw(random, digits) for x in self.reals})

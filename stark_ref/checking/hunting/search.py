@@ -1,13 +1,13 @@
 """The search: aim at what is hard, climb towards larger errors, and simplify what fails."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import cycle, islice
 from random import Random
 
 from stark_ref.checking.criteria import Criteria
 from stark_ref.checking.hunting.aims import first_probes, neighbour
-from stark_ref.checking.hunting.program import Program, Trouble
+from stark_ref.checking.hunting.program import Program
 from stark_ref.checking.hunting.region import Probe, Region
 from stark_ref.checking.judging import Judgement, judge_rows, with_other_meanings
 from stark_ref.checking.rows import PrintedRow
@@ -22,6 +22,15 @@ _SHORTEST_WAIT = 0.5
 _PATIENCE = 5  # times the slowest good run
 
 
+@dataclass(frozen=True)
+class Finding:
+    kind: str  # wrong, or a kind of Trouble
+    probe: Probe
+    aim: str
+    message: str
+    judgement: Judgement | None = None
+
+
 @dataclass
 class Trials:
     """All that has been tried. At most `most` different probes ever are, in batches."""
@@ -33,14 +42,17 @@ class Trials:
     advance: Callable[[], None] = lambda: None
     aims: dict[Probe, str] = field(default_factory=dict)
     judgements: dict[Probe, Judgement] = field(default_factory=dict)
-    troubles: dict[Probe, Trouble] = field(default_factory=dict)
+    troubles: list[Finding] = field(default_factory=list)
     _batch: int = 1
+
+    def of_kind(self, kind: str) -> list[Finding]:
+        """The troubles of one kind, the simplest first."""
+        return sorted((each for each in self.troubles if each.kind == kind), key=lambda x: x.probe.complexity)
 
     @property
     def is_hopeless(self) -> bool:
         """Whether more batches would only cost time: the program hangs, or has never answered."""
-        kinds = Counter(trouble.kind for trouble in self.troubles.values())
-        return kinds["hang"] > 0 or (not self.program.slowest and kinds.total() >= _EXAMPLES)
+        return bool(self.of_kind("hang")) or (not self.program.slowest and len(self.troubles) >= _EXAMPLES)
 
     @property
     def short_wait(self) -> float:
@@ -55,17 +67,19 @@ class Trials:
             batch, waiting = dict(waiting[: self._batch]), waiting[self._batch :]
             self.aims |= batch
             self._judge(self._answers(list(batch), self.program.timeout))
-            if 2 * _PATIENCE * self.program.slowest < self.program.timeout and self.program.slowest:
+            if 0 < 2 * _PATIENCE * self.program.slowest < self.program.timeout:
                 self._batch = min(2 * self._batch, _LARGEST_BATCH)
 
-    def run_alone(self, probe: Probe, aim: str, timeout: float) -> Trouble | None:
-        """Try one probe by itself, without recording its trouble."""
+    def run_alone(self, probe: Probe, aim: str, timeout: float) -> str | None:
+        """Try one probe by itself, and give the kind of its trouble."""
         if probe not in self.aims and len(self.aims) >= self.most:
             return None
         self.aims.setdefault(probe, aim)
         answers, trouble = self.program.ask([probe], timeout)
         self._judge(answers)
-        return trouble
+        if trouble and (trouble.kind != "hang" or timeout == self.program.timeout):
+            self.troubles.append(Finding(trouble.kind, probe, self.aims[probe], trouble.message))
+        return trouble.kind if trouble else None
 
     def _judge(self, answers: dict[Probe, PrintedRow]) -> None:
         if answers and not self.judgements:
@@ -80,34 +94,22 @@ class Trials:
         answers, trouble = self.program.ask(probes, self.program.timeout if len(probes) == 1 else timeout)
         if trouble is None:
             return answers
-        if len(probes) == 1:
-            self.troubles[probes[0]] = trouble
-            return answers
-        known = len(self.troubles)
-        if sum(each.kind == trouble.kind for each in self.troubles.values()) >= _EXAMPLES:
-            return answers
-        answers = {}
-        for half in (probes[: len(probes) // 2], probes[len(probes) // 2 :]):
-            if not self.is_hopeless:
-                answers |= self._answers(half, self.short_wait if trouble.kind == "hang" else timeout)
-        if len(self.troubles) == known and len(answers) == len(probes):
-            if trouble.kind == "hang":
-                self._batch = max(1, len(probes) // 4)
-            else:
-                message = (
-                    f"in a batch of {len(probes)} that starts here, but in neither half, {trouble.message}"
-                )
-                self.troubles[probes[0]] = Trouble(trouble.kind, message)
+        (kind, message), known, size = trouble, len(self.of_kind(trouble.kind)), len(probes)
+        if size > 1:
+            if known >= _EXAMPLES:
+                return answers
+            answers = {}
+            for half in (probes[: size // 2], probes[size // 2 :]):
+                if not self.is_hopeless:
+                    answers |= self._answers(half, self.short_wait if kind == "hang" else timeout)
+            if len(self.of_kind(kind)) > known or len(answers) < size:
+                return answers
+            if kind == "hang":  # The batch was only too long.
+                self._batch = max(1, size // 4)
+                return answers
+            message = f"in a batch of {size} that starts here, but in neither half, {message}"
+        self.troubles.append(Finding(kind, probes[0], self.aims[probes[0]], message))
         return answers
-
-
-@dataclass(frozen=True)
-class Finding:
-    kind: str  # wrong, or a kind of Trouble
-    probe: Probe
-    aim: str
-    message: str
-    judgement: Judgement | None = None
 
 
 def search(trials: Trials, region: Region, seed: int) -> list[Finding]:
@@ -117,12 +119,14 @@ def search(trials: Trials, region: Region, seed: int) -> list[Finding]:
     trials.run(first_probes(region, random, count).items())
     for _ in range(_CLIMBS):
         starts = [probe for name in _quantities(trials) for probe in _ranked(trials, name)[:_STARTS]]
-        steps = round(_CLIMBING_SHARE * trials.most / _CLIMBS) if starts else 0
-        chosen = (starts[step % len(starts)] for step in range(steps))
-        trials.run((neighbour(region, random, start), trials.aims[start]) for start in list(chosen))
+        steps = round(_CLIMBING_SHARE * trials.most / _CLIMBS)
+        chosen = islice(cycle(starts), steps)
+        trials.run((neighbour(region, random, start), trials.aims[start]) for start in chosen)
     wrong = _wrong_values(trials, region)
-    kinds = dict.fromkeys(trouble.kind for trouble in trials.troubles.values())
-    return [*(_simplest_trouble(trials, region, kind) for kind in kinds), *wrong]
+    # A program that has never answered fails at any input, and gives no measure of how long to wait.
+    for trouble in _simplest_troubles(trials) if trials.program.slowest else ():
+        _simplify_trouble(trials, region, trouble)
+    return [*_simplest_troubles(trials), *wrong]
 
 
 def _quantities(trials: Trials) -> list[str]:
@@ -185,19 +189,17 @@ def _wrong_values(trials: Trials, region: Region) -> list[Finding]:
     ]
 
 
-def _simplest_trouble(trials: Trials, region: Region, kind: str) -> Finding:
-    found = _by_complexity(probe for probe, trouble in trials.troubles.items() if trouble.kind == kind)[0]
-    aim, timeout = trials.aims[found], trials.program.timeout
+def _simplest_troubles(trials: Trials) -> list[Finding]:
+    return [trials.of_kind(kind)[0] for kind in dict.fromkeys(each.kind for each in trials.troubles)]
+
+
+def _simplify_trouble(trials: Trials, region: Region, trouble: Finding) -> None:
+    timeout = trials.short_wait if trouble.kind == "hang" else trials.program.timeout
 
     def first_failing(candidates: list[Probe]) -> Probe | None:
-        for each in [probe for probe in candidates if probe not in trials.judgements][:_SIMPLER_TROUBLES]:
-            trouble = trials.run_alone(each, aim, trials.short_wait if kind == "hang" else timeout)
-            if trouble and trouble.kind == kind:
-                return each
-        return None
+        untried = [probe for probe in candidates if probe not in trials.judgements][:_SIMPLER_TROUBLES]
+        return next((x for x in untried if trials.run_alone(x, trouble.aim, timeout) == trouble.kind), None)
 
-    # A program that has never answered fails at any input, and gives no measure of how long to wait.
-    simpler = _simplified(region, found, first_failing) if trials.program.slowest else found
-    if simpler != found and (trouble := trials.run_alone(simpler, aim, timeout)) and trouble.kind == kind:
-        return Finding(kind, simpler, aim, trouble.message)
-    return Finding(kind, found, aim, trials.troubles[found].message)
+    simpler = _simplified(region, trouble.probe, first_failing)
+    if simpler != trials.of_kind(trouble.kind)[0].probe:  # The hang is only suspected so far.
+        trials.run_alone(simpler, trouble.aim, trials.program.timeout)

@@ -13,7 +13,7 @@ from stark_ref.arithmetic.exact import exact, fraction
 from stark_ref.arithmetic.functions import sqrt
 from stark_ref.atom import HYDROGEN, NUCLEAR_MASSES, Atom
 from stark_ref.checking.reference import TrueValues, proved_values
-from stark_ref.checking.rows import LABELS, PrintedRow, inputs_of, kind_for
+from stark_ref.checking.rows import PrintedRow, inputs_of, kind_for
 from stark_ref.checking.slips.patterns import unit_message
 from stark_ref.records import Inputs
 from stark_ref.running.budget import Budget
@@ -26,7 +26,6 @@ _SUBTLE_BITS, _FLOAT_BITS = 33, 40  # smaller errors come from no wrong input, a
 _USUAL_FIELD = Fraction(1, 2)  # a smaller number is taken to be in atomic units
 _FIELD_UNITS = ("au", "V/m", "V/cm", "kV/cm", "MV/cm", "MV/m", "V/nm", "V/A", "W/cm2", "W/m2")
 _ENERGY_UNITS = ("au", "eV", "cm-1", "meV")
-_COUNTS = ("n", "n_v", "n_u", "k")
 
 _Change = Callable[[PrintedRow], PrintedRow]
 
@@ -78,13 +77,13 @@ def _of_nuclei(quantity: str, row: PrintedRow) -> Iterator[Suspicion]:
 
 
 def _of_labels(own: Inputs) -> Iterator[Suspicion]:
-    for first, second in combinations([name for name in (*_COUNTS, "m") if name in own], 2):
+    for first, second in combinations([name for name in ("n", "n_v", "n_u", "k", "m") if name in own], 2):
         message = f"{first} and {second} swapped: each column holds the other's label"
         if second == "n_u":
             message = "n_v and n_u are swapped, which the other sign of F also does"
         yield Suspicion("swapped labels", message, partial(_swapped, first, second))
     yield Suspicion("m ignored", "m is ignored: these are the values for m = 0", _moved("m", factor=0))
-    labels = [(name,) for name in _COUNTS if name in own] + [LABELS] * ("n_v" in own)
+    labels = [names for names in (["n"], ["n_v"], ["n_u"], ["k"], ["n_v", "n_u"]) if names[0] in own]
     for names, (step, sign) in product(labels, ((-1, "-"), (1, "+"))):
         others = " and ".join(f"{name} {sign} 1" for name in names)
         message = f"{' and '.join(names)} off by one: these are the values for {others}"
@@ -103,7 +102,8 @@ def _of_equations(quantity: str, own: Inputs) -> Iterator[Suspicion]:
         yield Suspicion("sign of F", message, values=partial(_renamed, "z_u" if quantity == "z_v" else "z_v"))
     if "n" in own:
         message = "the sign of F: these are the values of the equation with -F for F"
-        yield Suspicion("sign of F", message, None, _with_other_sign, 4 if is_constant else 6, is_constant)
+        suspicion = Suspicion("sign of F", message, values=_with_other_sign)
+        yield suspicion._replace(gain=4, is_rough=True) if is_constant else suspicion
     for x in (name for name in ("F", "W") if name in own):
         for factor, word, text in ((2, "doubled", f"2{x}"), (Fraction(1, 2), "halved", f"{x}/2")):
             message = f"{x} is {word}: these are the values for {text}"

@@ -13,7 +13,7 @@ from stark_ref.arithmetic.refinement import bits_for, parse_digits
 from stark_ref.checking.comparison import LOG10_2
 from stark_ref.checking.machine_report import json_number
 from stark_ref.checking.tracing.causes import Contribution, Errors, Variations, advice, costs, relative_error
-from stark_ref.checking.tracing.report import Report
+from stark_ref.checking.tracing.report import Report, plain
 from stark_ref.eigenstates import Eigenstate, eigenstate
 from stark_ref.paper.algorithm.steps import Hyperparameters
 from stark_ref.paper.choices import Reach, choose, predicted_cost
@@ -63,11 +63,8 @@ class Trace:
         """The trace as `--json` prints it. `values` are the enclosures that the settings earn."""
         steps, proved = self.steps, self.state.record()
 
-        def plain(number: Any) -> str:
-            return f"{Ball.of(number, 64):.{self.digits}g}"
-
         def point(each: PatchEnd) -> dict[str, Any]:
-            computed = dict(zip(("M", "dM"), map(plain, each.computed), strict=True))
+            computed = {"M": plain(each.computed[0], self.digits), "dM": plain(each.computed[1], self.digits)}
             return {
                 "x": rational_text(each.x),
                 "M": each.M.record(),
@@ -80,7 +77,7 @@ class Trace:
             "values": {name: value.record() for name, value in steps.values.items()},
             "shares": {name: value.shares for name, value in steps.values.items()},
             "failures": steps.failures,
-            "computed": {name: plain(value) for name, value in steps.estimates.items()},
+            "computed": {name: plain(value, self.digits) for name, value in steps.estimates.items()},
             "proved": proved["values"],
             "errors": {name: json_number(self.error(name)) for name in proved["values"]},
             "settings": spelled_inputs(steps.settings),

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.exact import exact
-from stark_ref.arithmetic.printing import correct_digits
+from stark_ref.arithmetic.printing import correct_digits, upper_bound_text
 from stark_ref.checking.comparison import LOG10_2
 from stark_ref.checking.formatting import compact_inputs, number_text, size_text
 from stark_ref.checking.tracing.causes import NAMES, Errors, relative_error
@@ -24,21 +24,20 @@ Item = TypeVar("Item")
 _FIRST_ROWS = 6
 
 
+def plain(number: Any, digits: int) -> str:
+    return f"{Ball.of(number, 4 * digits + 64):.{digits}g}"
+
+
 def rounded_interval(ball: Ball, digits: int) -> str:
     """The midpoint to so many digits, however wide the ball, and a radius that still encloses it.
 
     >>> rounded_interval(Ball.of("1/3", 64, rad="1/8"), 5), rounded_interval(Ball.of("1/4", 64), 5)
-    ('0.33333 ± 1.3e-01', '0.25 ± 0')
+    ('0.33333 ± 0.14', '0.25 ± 0')
     """
     text, prec = f"{ball:.{digits}g}", ball.prec + 4 * digits + 64
     mantissa, _, exponent = text.partition("e")
     printed = Ball.of(mantissa, prec) * Ball.of(10, prec) ** int(exponent or 0)
-    return f"{text} ± {_bound_text(ball - printed)}"
-
-
-def _bound_text(error: Ball) -> str:
-    # Two digits may round down by a twentieth.
-    return size_text((error.magnitude() * 17).scaled(-4).magnitude())
+    return f"{text} ± {upper_bound_text(ball - printed)}"
 
 
 def bracket_texts(bracket: tuple[Fraction, Fraction], digits: int) -> list[str]:
@@ -73,10 +72,9 @@ class Report:
         units = {name: unit for name, unit in self._trace.units.items() if unit and unit.size != 1}
         yield f"Step 1: {compact_inputs(inputs, units=units)}"
         if units:
-            converted = (
-                f"{name}={Ball.of(inputs[name], 4 * self._digits + 64):.{self._digits}g}" for name in units
+            yield "  in atomic units: " + " ".join(
+                f"{name}={plain(inputs[name], self._digits)}" for name in units
             )
-            yield f"  in atomic units: {' '.join(converted)}"
         for title, is_fixed in (("given", True), ("chosen", False)):
             if some := {name: x for name, x in used.items() if (name in self._trace.fixed) == is_fixed}:
                 yield f"  {title}: {compact_inputs(some)}"
@@ -91,7 +89,7 @@ class Report:
         yield from _table("Brackets proved to hold z_v", ["step", "low", "high", "width"], rows, brackets)
         if "bracket" not in self._steps.values["z_v"].shares:
             yield "  After the last one, the errors of these settings give M a wrong sign."
-        yield f"  z_v = {Ball.of(self._steps.z, 4 * self._digits + 64):.{self._digits}g}"
+        yield f"  z_v = {plain(self._steps.z, self._digits)}"
 
     def _series(self, side: str) -> Iterator[str]:
         steps = self._steps
@@ -130,13 +128,13 @@ class Report:
         rows = [["", "the settings give", "proved", "relative error", "radius earned"]]
         for name in VALUE_NAMES:
             estimate, earned = steps.estimates.get(name), steps.values.get(name)
-            given = "nothing" if estimate is None else f"{Ball.of(estimate, 64):.{digits}g}"
+            given = "nothing" if estimate is None else plain(estimate, digits)
             if earned is None:
                 radius = f"none: {steps.failures[name]}"
             else:
                 shares = sorted(earned.shares.items(), key=lambda item: -item[1])
                 sources = ", ".join(f"{source} {share:.0%}" for source, share in shares if share >= 0.005)
-                radius = f"± {_bound_text(earned.radius())} ({sources})"
+                radius = f"± {upper_bound_text(earned.radius())} ({sources})"
             proved = correct_digits(trace.state.values[name], digits)
             rows.append([name, given, proved, self._error(trace.error(name)), radius])
         yield from ("", "Result.", *aligned(rows, "  "))
@@ -149,10 +147,7 @@ class Report:
         for cost in self._trace.causes:
             rows.append([cost.cause, cost.settings, *cells(cost.errors)])
             rows += [["", f"  with {options}", *cells(errors)] for options, errors in cost.changes.items()]
-        yield from (
-            "",
-            "Errors by cause: the relative error that each gives alone. These are not bounds,",
-        )
+        yield from ("", "Errors by cause: the relative error that each gives alone. These are not bounds,")
         end = number_text(self._steps.v_points[-1].x)
         yield f"but measured by running the same steps again. They carry V to v = {end}."
         yield from aligned(rows, "  ")
