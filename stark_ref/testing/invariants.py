@@ -138,9 +138,7 @@ def _assert_zero(terms: list[_Term], rtol: Number, message: str, is_recurrence: 
     if residual > tolerance * scale + underflow:
         if is_recurrence:
             own, given = terms[0]
-            message += (
-                f": it is {_text(given)}, and those before it give {_text(given - sum(products) / own)}"
-            )
-        raise AssertionError(
-            f"{message} (off by {Ball.of(residual / scale, 64):.1e} of the terms; rtol is {rtol})"
-        )
+            due = -sum(products[1:], exact(0)) / own
+            message += f": it is {_text(given)}, and those before it give {_text(due)}"
+        miss = Ball.of(residual / scale, 64)
+        raise AssertionError(f"{message} (off by {miss:.1e} of the terms; rtol is {rtol})")

@@ -92,8 +92,8 @@ def _assert_in_format(values: Mapping[str, Any], at: Row | Mapping[str, Any], cr
     if failed := [each for each in judgements if each.passed is False]:
         worst = max(failed, key=lambda each: each.badness)
         lines = failure_lines(worst)
-        for name, each in worst.failures.items():
-            scale = "" if each.condition is None else f", times a condition number of {each.condition:.1e}"
+        for name, wrong in worst.failures.items():
+            scale = "" if wrong.condition is None else f", times a condition number of {wrong.condition:.1e}"
             lines.append(f"allowed for {name}: {criteria.tolerance(name)}{scale}")
         lines += [f"likely slip in {slip.message}" for slip in find_slips(judgements, criteria)]
         meanings = with_other_meanings(worst, criteria).verdict_changes_with

@@ -167,7 +167,7 @@ class Region:
             return Axis(((low, high),))
         return axis
 
-    def probe(self, near: Probe | None = None, **numbers: Any) -> Probe:
+    def probe(self, near: Probe | None = None, /, **numbers: Any) -> Probe:
         """The allowed probe nearest to these numbers. Those left out are as in `near`."""
         wanted = dict(near.items if near else ()) | numbers
         labels = {name: int(self.axes[name].snap(wanted[name])) for name in self.labels}
