@@ -11,7 +11,7 @@ from stark_ref.arithmetic.ball import Ball
 from stark_ref.checking.comparison import Comparison, compare, hull
 from stark_ref.checking.criteria import Criteria
 from stark_ref.checking.enclosing import add_enclosed
-from stark_ref.checking.reference import KnownValues, TableValues, condition_numbers, proved_values
+from stark_ref.checking.reference import KnownValues, condition_numbers, proved_values
 from stark_ref.checking.rows import PrintedRow, inputs_of, quantity_of
 from stark_ref.errors import InputError, NotProvedError
 from stark_ref.quantities import COLUMNS, INPUTS
@@ -61,11 +61,11 @@ class Judgement:
 def judge_rows(
     rows: Sequence[PrintedRow],
     criteria: Criteria,
-    table: TableValues | None = None,
+    known: list[KnownValues] | None = None,
     jobs: int | None = None,
     label: str | None = "rows",
 ) -> Iterator[Judgement]:
-    known = [dict(table.lookup(row)) if table else {} for row in rows]
+    known = known or [{} for _ in rows]
     add_enclosed(rows, known, criteria, jobs)
     are_cheap = all("n" in row.inputs or values for row, values in zip(rows, known, strict=True))
     if jobs is None and len(rows) < _FEW_STATES and are_cheap:

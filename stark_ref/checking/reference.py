@@ -1,7 +1,8 @@
 """True values for a row, in atomic units: computed, or found in a table."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -18,7 +19,7 @@ from stark_ref.running.files import FileName
 from stark_ref.tables.reader import TableReader
 
 TrueValues = dict[str, Ball]
-KnownValues = Mapping[str, Ball | str]  # by a row's key; text says why there is none
+KnownValues = dict[str, Ball | str]  # by a row's key; text says why there is none
 _Key = tuple[str, tuple[tuple[str, Any], ...]]
 
 
@@ -57,40 +58,30 @@ def tabled_values(row: Row) -> TrueValues:
     return {name: x for name, x in implied_values(row).items() if name in QUANTITIES and x.status == "proved"}
 
 
-class TableValues:
-    """The proved values of a table, for those rows of a file that need them."""
+def looked_up(path: FileName, rows: Sequence[PrintedRow], meaning: str) -> tuple[list[KnownValues], set[int]]:
+    """What a table has for each row, and the lines whose inputs are only roundings of the table's.
 
-    def __init__(self, path: FileName, rows: Sequence[PrintedRow], inputs_mean: str) -> None:
-        self._inputs_mean = inputs_mean
-        wanted = {_rough(_key(key, row.inputs_as(inputs_mean))) for row in rows for key in row.values}
-        self._values: dict[_Key, dict[_Key, Ball]] = defaultdict(dict)
-        self.rounded_lines: set[int] = set()
-        for record in TableReader(path):
-            for quantity, ball in tabled_values(record).items():
-                try:
-                    key = _key(quantity, record.inputs)
-                except InputError:
-                    continue
-                if _rough(key) in wanted:
-                    self._values[_rough(key)][key] = ball
-
-    def lookup(self, row: PrintedRow) -> KnownValues:
-        """What the table has for the row, or nothing if the values must be computed.
-
-        That is so where the row's inputs are roundings of the table's: on a resonance, rounding changes all.
-        """
-        values: dict[str, Ball | str] = {}
-        for quantity in row.values:
-            key = _key(quantity, row.inputs_as(self._inputs_mean))
-            near = self._values.get(_rough(key), {})
-            if key in near:
-                values[quantity] = near[key]
-            elif self._inputs_mean == "decimal" and any(_is_printed_form(key, other) for other in near):
-                self.rounded_lines.add(row.line)
-                return {}
-            else:
-                values[quantity] = f"the table has no proved {quantity} at these inputs; leave out --against"
-        return values
+    Nothing is known of those, so they are computed anew: on a resonance, rounding changes all.
+    """
+    wanted = [{name: _key(name, row.inputs_as(meaning)) for name in row.values} for row in rows]
+    near: dict[_Key, dict[_Key, Ball]] = {_rough(key): {} for keys in wanted for key in keys.values()}
+    for record in TableReader(path):
+        for name, ball in tabled_values(record).items():
+            with suppress(InputError, KeyError):  # No row can want it, or none does.
+                key = _key(name, record.inputs)
+                near[_rough(key)][key] = ball
+    known: list[KnownValues] = []
+    rounded = set()
+    for row, keys in zip(rows, wanted, strict=True):
+        absent = [key for key in keys.values() if key not in near[_rough(key)]]
+        if meaning == "decimal" and any(
+            _is_printed_form(key, x) for key in absent for x in near[_rough(key)]
+        ):
+            rounded.add(row.line)
+            keys = {}
+        why = "the table has no proved {} at these inputs; leave out --against"
+        known.append({name: near[_rough(key)].get(key, why.format(name)) for name, key in keys.items()})
+    return known, rounded
 
 
 def _key(quantity: str, inputs: Inputs) -> _Key:

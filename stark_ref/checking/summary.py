@@ -17,23 +17,29 @@ from stark_ref.checking.judging import (
     with_other_meanings,
 )
 from stark_ref.checking.reading.results import Results
-from stark_ref.checking.reference import TableValues
+from stark_ref.checking.reference import looked_up
 from stark_ref.checking.rows import INPUT_MEANINGS, QUANTITIES, quantity_of
 from stark_ref.checking.slips.finding import Slip, find_slips
 from stark_ref.running.files import FileName
 
 
-@dataclass(frozen=True)
 class Statistics:
     """Of the values that were judged. The errors are None if a value, such as nan, has no relative error."""
 
-    tolerance: Tolerance
-    ranked: list[Judgement]  # the worst first
-    failed: int
-    worst: Ball | None
-    rms: Ball | None
-    ulps: Ball | None
-    digits: float
+    def __init__(self, key: str, judgements: list[Judgement], tolerance: Tolerance) -> None:
+        comparisons = [judgement.comparisons[key] for judgement in judgements]
+        self.tolerance = tolerance
+        self.ranked = sorted(judgements, key=lambda each: each.comparisons[key].badness, reverse=True)
+        self.failed = sum(each.passed is False for each in comparisons)
+        self.worst, self.rms, self.ulps, self.digits = None, None, None, 0.0
+        errors = [each.relative for each in comparisons if each.relative is not None]
+        # A true zero has no relative error, and says nothing of the other rows if it passes.
+        if errors and all(each.relative is not None or each.passed for each in comparisons):
+            squares = sum((error * error for error in errors), Ball.of(0, 64)).centre()
+            self.worst = max(errors, key=Ball.log2)
+            self.rms = sqrt(squares / len(errors)) if squares.man else squares
+            self.ulps = max((each.ulps for each in comparisons if each.ulps is not None), key=Ball.log2)
+            self.digits = min(each.digits for each in comparisons if each.relative is not None)
 
 
 @dataclass(frozen=True)
@@ -70,8 +76,10 @@ class CheckSummary:
 def check_results(
     results: Results, criteria: Criteria, against: FileName | None = None, jobs: int | None = None
 ) -> CheckSummary:
-    table = TableValues(against, results.rows, criteria.inputs_mean) if against is not None else None
-    judgements = against_largest(judge_rows(results.rows, criteria, table, jobs), criteria)
+    known, rounded = (
+        looked_up(against, results.rows, criteria.inputs_mean) if against is not None else ([], ())
+    )
+    judgements = against_largest(judge_rows(results.rows, criteria, known, jobs), criteria)
     notes = []
     if failing := [index for index, each in enumerate(judgements) if each.failures]:
         index = max(failing, key=lambda index: judgements[index].badness)
@@ -80,9 +88,9 @@ def check_results(
             f"If the inputs mean {INPUT_MEANINGS[x]} (--inputs {x}), line {worst.row.line} would pass."
             for x in worst.verdict_changes_with
         ]
-    if table and table.rounded_lines:
+    if rounded:
         notes.append(
-            f"On {len(table.rounded_lines)} line(s), from line {min(table.rounded_lines)}, the inputs are "
+            f"On {len(rounded)} line(s), from line {min(rounded)}, the inputs are "
             "roundings of the table's, so the proved values were computed anew, at the inputs printed."
         )
     notes += [*_largest_notes(judgements, criteria), *results.notes]
@@ -97,7 +105,7 @@ def summarise(
         for key in (key for key, each in judgement.comparisons.items() if each.passed is not None):
             judged[key].append(judgement)
     keys = sorted(judged, key=lambda key: (QUANTITIES.index(quantity_of(key)), key))
-    statistics = {key: _statistics(key, judged[key], criteria) for key in keys}
+    statistics = {key: Statistics(key, judged[key], criteria.tolerance(key)) for key in keys}
     return CheckSummary(criteria, judgements, statistics, find_slips(judgements, criteria), notes, unjudged)
 
 
@@ -114,21 +122,3 @@ def _largest_notes(judgements: Sequence[Judgement], criteria: Criteria) -> Itera
         known = [share.centre() for share in found if share is not None]
         if len(known) == len(found) and (worst := max(known, key=Ball.log2)) < criteria.tolerance(name).rtol:
             yield f"{name} fails by at most {size_text(worst)} of its largest value; see --of-largest."
-
-
-def _statistics(quantity: str, judgements: list[Judgement], criteria: Criteria) -> Statistics:
-    comparisons = [judgement.comparisons[quantity] for judgement in judgements]
-    errors = [each.relative for each in comparisons if each.relative is not None]
-    ulps = [each.ulps for each in comparisons if each.ulps is not None]
-    # A true zero has no relative error, and says nothing of the other rows if it passes.
-    is_finite = bool(errors) and all(each.relative is not None or each.passed for each in comparisons)
-    squares = sum((error * error for error in errors), Ball.of(0, 64)).centre()
-    return Statistics(
-        tolerance=criteria.tolerance(quantity),
-        ranked=sorted(judgements, key=lambda each: each.comparisons[quantity].badness, reverse=True),
-        failed=sum(each.passed is False for each in comparisons),
-        worst=max(errors, key=Ball.log2) if is_finite else None,
-        rms=(sqrt(squares / len(errors)) if squares.man else squares) if is_finite else None,
-        ulps=max(ulps, key=Ball.log2) if is_finite else None,
-        digits=min(each.digits for each in comparisons if each.relative is not None) if is_finite else 0.0,
-    )

@@ -94,3 +94,14 @@ def test_the_files_of_pulse_need_no_waiver(command, tmp_path, form):
     options = "-F 0.03 --photon-energy 0.4 --cycles 1 --final 2p0 --shells 2 --tolerance 1e-5 --jobs 1"
     assert command("pulse", *options.split(), "-o", path := tmp_path / f"pulse.{form}").status == 0
     assert command("check", path, "--atol", "1e-4", "--jobs", 1).status == 0
+
+
+@pytest.mark.ci
+def test_the_flux_through_a_plane(check):
+    from tests.evolution.direct import Direct
+
+    _, flux = Direct(1 / 20).across(4.125, 7)
+    rows = [{"F": 0.05, "t": 7, "plane": 4.125, "flux": x} for x in (float(flux), -float(flux))]
+    status, document = check(rows, "--atol", abs(flux))
+    assert [row["passed"] for row in document["rows"]] == [True, False]
+    assert (status, document["rests_on_estimate"]) == (1, True)
