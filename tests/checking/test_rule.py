@@ -179,6 +179,12 @@ def test_a_value_that_is_spelt_again_or_added_to_a_record_is_judged(run):
     assert run(f'{{"F": 0.1, "Gamma": 9.9, "Gamma": {GAMMA}}}').status == 2
 
 
+def test_the_two_parts_of_a_records_amplitude_are_no_added_number():
+    record = {"inputs": {"F": "1/10", "t": "1"}, "values": {"re": INTERVAL, "im": INTERVAL}}
+    results = read_results(json.dumps(record).encode())
+    assert (list(results.rows[0].values), results.unjudged) == (["re", "im"], [])
+
+
 def test_where_columns_go_by_number_the_line_taken_as_the_header_is_named(run):
     by_number = ("--map", "1=F", "--map", "2=Gamma")
     outcome = run("E0 G\n" + ROW, *by_number)

@@ -54,8 +54,9 @@ def is_frame(node: Any) -> bool:
 
 
 def record_keys(inputs: Collection[str]) -> set[str]:
-    """Those under which a record with these inputs holds a number beside its values."""
-    return {"crc32", "tolerance", APPLIED, *(("lifetime", "z_v", "level") if "n_v" in inputs else ())}
+    """Those under which a record with these inputs holds numbers."""
+    of_resonance = ("lifetime", "z_v", "level") if "n_v" in inputs else ()
+    return {"values", "crc32", "tolerance", APPLIED, *of_resonance}
 
 
 def is_export(labels: Sequence[str]) -> bool:
