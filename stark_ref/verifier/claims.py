@@ -125,7 +125,7 @@ class _Claims:
                 inner = part.items() if isinstance(part, dict) else enumerate(part)
                 waiting += [((*keys, str(name)), each) for name, each in inner]
             elif is_interval or (part is not None and holds_intervals):
-                self._interval(".".join(keys), "_".join(keys[keys[0] == "proved" :]), part)
+                self._interval(".".join(keys), "_".join(keys).removeprefix("proved_"), part)
 
     def _interval(self, place: str, title: str, value: Any) -> None:
         """The claims of one value: its interval, its exact fraction, and an export's rounded numbers."""
@@ -151,7 +151,7 @@ class _Claims:
 
             claim("", mid - rad, mid + rad)
             if "exact" in value:
-                claim("exact", *[number(value["exact"])] * 2)
+                claim("exact", number(value["exact"]), number(value["exact"]))
             for key, low, high in rounding.implied_intervals(value, mid, rad, number):
                 claim(key, low, high)
             _require_known(value, _OF_AN_INTERVAL | rounding.KEYS | _CLAIM_NO_PROOF)

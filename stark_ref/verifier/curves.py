@@ -73,10 +73,8 @@ def _improved(curve: Curve, degree: int, bits: int) -> tuple[Curve, list[Gauge]]
     dW = [(second[0] - first[0]) / (first[1] - second[1]) for first, second in zip(*moves, strict=True)]
     z = [curve.z(t) + move + sigma * w for t, (move, sigma), w in zip(points, moves[0], dW, strict=True)]
     W = [curve.W(t) + w for t, w in zip(points, dW, strict=True)]
-    require(
-        all(abs(w) < 0.1 * abs(curve.W[0]) + 0.01 * float(curve.low) ** (2 / 3) for w in dW),
-        "that Newton's method converges",
-    )
+    largest = 0.1 * abs(curve.W[0]) + 0.01 * float(curve.low) ** (2 / 3)
+    require(all(abs(w) < largest for w in dW), "that Newton's method converges")
     return curve._replace(z=fitted(points, z), W=fitted(points, W)), gauges
 
 
@@ -168,12 +166,10 @@ def pole_curves(
         seeds = [follow(F, n_v, n_u, mu) for F in (low, middle, high)]
         try:
             with ctx.workprec(working_precision(wanted)):
-                z, W = (
-                    fitted([fmpq(-1), fmpq(0), fmpq(1)], list(map(acb, part)))
-                    for part in zip(*seeds, strict=True)
-                )
+                points = [fmpq(-1), fmpq(0), fmpq(1)]
+                z, W = (fitted(points, list(map(acb, part))) for part in zip(*seeds, strict=True))
                 curve, gauges = _settled(Curve(low, high, mu, z, W), wanted + 10)
-                stayed = all(abs(curve.z(t) - z(t)) < 1e-3 for t in (-1, 0, 1))
+                stayed = all(abs(curve.z(t) - z(t)) < 1e-3 for t in points)
                 require(stayed, "that the labels stay with the pole")
                 check_tube(curve, gauges, wanted)
         except TooWideError:

@@ -90,8 +90,8 @@ class Separation:
             low, high = (Equation(self.W, end.mid(), self.F, self.mu) for end in (z - half, z + half))
             X = cutoff(high, bits + 16)
             below, above = (sharp_to(end, X, bits + 32, bits // 2) for end in (low, high))
-            require(low.z < high.z and _final_sign(below, X) != _final_sign(above, X), "a bracket on z_v")
             require(eigenvalues_below(below, X) == self.n, "the label n")
+            require(low.z < high.z and _final_sign(above, X) != (-1) ** self.n, "a bracket on z_v")
             return low.z.union(high.z)
 
 

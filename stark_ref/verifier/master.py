@@ -81,7 +81,7 @@ class Series:
         plain: Ball = acb_poly(terms) if isinstance(equation.z, acb) else arb_poly(terms)
         self._terms, self._rest = terms, equation.spread(12 * last)
         self.value = plain + self._rest
-        self.slope = plain.derivative() + equation.spread(12 * last * (K + 16))
+        self.slope = plain.derivative() + self._rest * (K + 16)
 
     def coefficient(self, k: int, t: Ball) -> Ball:
         """The k-th Taylor coefficient at t < 1."""

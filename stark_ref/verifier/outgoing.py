@@ -47,7 +47,8 @@ def far_solution(equation: Equation, x: Ball, bits: int) -> Ball:
     left_out = 0
     while left_out < 3:
         k = len(terms) - 2
-        left_out += bool(left_out or size(terms[-3:]) < small or 1.5 * abs(gamma) < k)
+        if left_out or size(terms[-3:]) < small or 1.5 * abs(gamma) < k:
+            left_out += 1
         found = pull(k)
         terms.append(acb(0) if left_out else (-found / (2 * k * gamma)).mid())
         residual += (found + 2 * k * gamma * terms[-1]).abs_upper()

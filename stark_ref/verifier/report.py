@@ -102,4 +102,4 @@ def _gravest(outcomes: Iterable[str]) -> str:
 
 
 def _rows(count: int) -> str:
-    return f"{count} row{'s' * (count != 1)}"
+    return "1 row" if count == 1 else f"{count} rows"

@@ -34,10 +34,8 @@ class Routine:
             raise RecordError(f"its routine cannot be read: {error!r:.100}") from None
         self._has_exp = self.quantity == "Gamma"
         counts = {len(row) - 2 - self._has_exp for row in self.rows}
-        if not (
-            len(self.ends) - 1 == len(self.rows) <= _MOST_PIECES
-            and all(a < b for a, b in pairwise(self.ends))
-        ):
+        rises = all(a < b for a, b in pairwise(self.ends))
+        if not (rises and len(self.ends) - 1 == len(self.rows) <= _MOST_PIECES):
             raise RecordError("the ends of its routine must rise, with one piece between each two")
         if len(counts) != 1 or counts.pop() not in range(2, _MOST_COEFFICIENTS + 1, 2):
             raise RecordError("the pieces of its routine must all have one even number of coefficients")
@@ -113,10 +111,8 @@ class Routine:
             size < 65 and normal * 1.9 < (-size).exp() * factor and largest * normal < 2.1,
             "that exp is in range",
         )
-        distance, rounding = (
-            _distance(model, p, factor),
-            rounding.exp() * (1 + 2 * _EXP_ULPS * u) * (1 + u) - 1,
-        )
+        distance = _distance(model, p, factor)
+        rounding = rounding.exp() * (1 + 2 * _EXP_ULPS * u) * (1 + u) - 1
         require(distance + rounding < 0.3, "that the routine is near the value")
         return (distance + rounding) * (1 / (1 - distance) if is_relative else largest)
 
@@ -130,9 +126,9 @@ def _distance(model: Model, p: Ball, factor: fmpq | None) -> Ball:
         return top(model.polynomial, reach) * (variation(p, reach) - p[0]).exp() / factor + 1
 
     def difference(t: fmpq) -> Ball:
-        return (
-            model.polynomial(t) - p(t) if factor is None else model.polynomial(t) / (p(t).exp() * factor) - 1
-        )
+        if factor is None:
+            return model.polynomial(t) - p(t)
+        return model.polynomial(t) / (p(t).exp() * factor) - 1
 
     radius = model.radius * (1 if factor is None else (variation(p) - p[0]).exp() / factor)
     sampler = Sampler(ceiling, radius / 4, density=8)

@@ -94,10 +94,8 @@ def power_integral(power: int, rate: fmpq) -> fmpq:
 def _bare_product(a: Piece, b: Piece) -> fmpq:
     mu, rate = abs(a.m), a.beta + b.beta
     terms = replace(a, P=a.P * b.P).weighted
-    return (
-        sum((p * power_integral(mu + i, rate) * power_integral(mu + j, rate) for i, j, p in terms), fmpq(0))
-        / 2
-    )
+    parts = (p * power_integral(mu + i, rate) * power_integral(mu + j, rate) for i, j, p in terms)
+    return sum(parts, fmpq(0)) / 2
 
 
 def _add(kept: list[Piece], new: Piece) -> None:

@@ -105,8 +105,8 @@ def test_wrong_guesses_prove_nothing(monkeypatch):
             eigenvalue.Separation(F, W, 0, 0).at(64)
     ground, excited = (eigenvalue.Separation(F, W, n, 0) for n in (0, 1))
     with ctx.workprec(400):
-        wrong = excited.at(300).mid(), ground.at(200).mid() + 1e-15
-    for guess, step in zip(wrong, ("label", "bracket"), strict=True):
+        wrong = excited.at(300).mid(), ground.at(200).mid() + 1e-15, ground.at(200).mid() - 1e-15
+    for guess, step in zip(wrong, ("label", "label", "bracket"), strict=True):
         monkeypatch.setattr(eigenvalue, "refined", lambda *_, guess=guess: guess)
         with pytest.raises(TooWideError, match=step):
             ground.at(208)

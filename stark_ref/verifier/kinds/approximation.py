@@ -40,12 +40,8 @@ def _models(inputs: Inputs, routine: Routine) -> Iterator[Model]:
     else:
         models = separation_models(low, high, positive(inputs, "F") / field, whole(inputs, "n"), mu, places)  # type: ignore[assignment]
     for model in models:
-        yield Model(
-            model.low / per_input,
-            model.high / per_input,
-            model.polynomial * per_value,
-            model.radius * per_value,
-        )
+        start, end = model.low / per_input, model.high / per_input
+        yield Model(start, end, model.polynomial * per_value, model.radius * per_value)
 
 
 def _largest_error(inputs: Inputs, routine: Routine, is_relative: bool) -> Ends:

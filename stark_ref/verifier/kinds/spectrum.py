@@ -29,11 +29,8 @@ def barrier_bounds(F: fmpq, W: fmpq, zeta: Ball, mu: int, beta: fmpq, length: in
     for eta in (beta / 2**j for j in range(1, 8)):
         gamma = beta - eta
         b = (end / 2).min(1 / gamma).mid()
-        weight = (
-            arb(3).sqrt()
-            / (2 * arb.pi() ** 2)
-            * (-2 * sum((h * k.min(gamma) for h, k in cells), arb(0))).exp()
-        )
+        depth = sum((h * k.min(gamma) for h, k in cells), arb(0))
+        weight = arb(3).sqrt() / (2 * arb.pi() ** 2) * (-2 * depth).exp()
         start = 8 * (2 * gamma * b).exp() / (3 * (b * kappa(b)) ** 2)
         for k in range(length):
             plain, near, far = (power_integral(k + j, eta) for j in (0, mu, mu + 1))
