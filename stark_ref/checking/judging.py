@@ -61,11 +61,11 @@ class Judgement:
 def judge_rows(
     rows: Sequence[PrintedRow],
     criteria: Criteria,
-    known: list[KnownValues] | None = None,
+    tabled: Sequence[KnownValues] = (),
     jobs: int | None = None,
     label: str | None = "rows",
 ) -> Iterator[Judgement]:
-    known = known or [{} for _ in rows]
+    known = [dict(values) for values in tabled] or [{} for _ in rows]
     add_enclosed(rows, known, criteria, jobs)
     are_cheap = all("n" in row.inputs or values for row, values in zip(rows, known, strict=True))
     if jobs is None and len(rows) < _FEW_STATES and are_cheap:

@@ -1,7 +1,7 @@
 """True values for a row, in atomic units: computed, or found in a table."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
@@ -19,7 +19,7 @@ from stark_ref.running.files import FileName
 from stark_ref.tables.reader import TableReader
 
 TrueValues = dict[str, Ball]
-KnownValues = dict[str, Ball | str]  # by a row's key; text says why there is none
+KnownValues = Mapping[str, Ball | str]  # by a row's key; text says why there is none
 _Key = tuple[str, tuple[tuple[str, Any], ...]]
 
 
