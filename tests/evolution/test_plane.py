@@ -45,19 +45,19 @@ def test_the_yield_at_a_detector(atom):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("initial", "F", "basis", "edge", "times"),
+    ("initial", "F", "basis", "tolerance", "times"),
     [
-        ("1s", "0.3", (40, 30, 0.5), 14, [1, 3, 6]),
-        ("2p-1", "1/100", (70, 14, 1), 14, [3, 10, 20]),
-        ("slater:1,0,0,1.2", "1/20", (40, 10, 0.5), 14, [1, 3, 5]),
+        ("1s", "0.3", (40, 30, 0.5), 3e-4, [1, 3, 6]),
+        ("2p-1", "1/100", (70, 14, 1), 3e-4, [3, 10, 20]),
+        ("slater:1,0,0,1.2", "1/20", (40, 10, 0.5), 3e-3, [1, 3, 5]),
     ],
 )
-def test_other_initial_states(initial, F, basis, edge, times):
+def test_other_initial_states(initial, F, basis, tolerance, times):
     direct, atom = (
         Direct(float(Fraction(F)), *basis, *RADIAL[initial]),
-        Evolution(F, 3e-4, 1, initial=initial),
+        Evolution(F, tolerance, 1, initial=initial),
     )
-    Z = direct.edges[edge]
+    Z = direct.edges[14]
     beyond, flux = np.transpose([direct.across(Z, t) for t in times])
     assert holds(atom.beyond(Z, times), beyond) and holds(atom.flux(Z, times), flux)
 
