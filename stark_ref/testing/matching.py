@@ -78,10 +78,9 @@ def _assert_in_format(values: Mapping[str, Any], at: Row | Mapping[str, Any], cr
     elements = list(_elements(values, at.inputs if isinstance(at, Row) else at))
     rows = [_row(line, own, exact_inputs(inputs)) for line, (_, own, inputs) in enumerate(elements)]
     tabled = tabled_values(at) if isinstance(at, Row) else {}
-    judgements = [judge(row, criteria, tabled) for row in rows if row.values.keys() <= tabled.keys()]
-    if len(judgements) < len(rows) or any(
-        each.passed is None for each in judgements
-    ):  # No golden row decides.
+    # A golden row serves unless it cannot decide.
+    judgements = [judge(row, criteria, {**tabled}) for row in rows if row.values.keys() <= tabled.keys()]
+    if len(judgements) < len(rows) or any(each.passed is None for each in judgements):
         judgements = list(judge_rows(rows, criteria, jobs=1, label=None))
     judgements = against_largest(judgements, criteria)
 
