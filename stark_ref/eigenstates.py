@@ -1,13 +1,13 @@
 """`eigenstate`, the one door to the fast method and to the paper's, and the state that it returns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from stark_ref.arithmetic.bounds import log2_size
 from stark_ref.arithmetic.enclosure import Enclosure
-from stark_ref.arithmetic.exact import Number, Numbers, bit_length, exact, fraction, integer
+from stark_ref.arithmetic.exact import Number, bit_length, exact, fraction, integer
 from stark_ref.arithmetic.printing import correct_digits
 from stark_ref.arithmetic.refinement import bits_for, parse_digits
 from stark_ref.errors import InputError
@@ -19,17 +19,17 @@ from stark_ref.states.factors import RealFactor, RealU, RealV
 from stark_ref.states.planning import state_cost, survey
 from stark_ref.states.problem import VALUE_NAMES, Problem
 from stark_ref.states.solver import Solver
-from stark_ref.waves.values import psi, wave
+from stark_ref.waves.values import State
 
 if TYPE_CHECKING:
     from stark_ref.paper.record import Steps
 
 
-class Eigenstate:
+class Eigenstate(State):
     """The state Ψ = V(v) U(u) e^(imφ) of energy W in the field F. Get one from `eigenstate`.
 
     Its values are `z_v`, `z_u`, `v0`, `u0`, `delta` and `dz_v_dW`. Each is a proved `Enclosure` with the
-    digits that were asked for. `F`, `W`, `n` and `m` are the exact inputs.
+    digits that were asked for. `F`, `W`, `n` and `m` are the exact inputs. u0 normalises Ψ to δ(W - E).
     Given arrays, `V`, `U`, `dV`, `dU` and `psi` return an `Estimate` in doubles instead.
     """
 
@@ -52,22 +52,6 @@ class Eigenstate:
         """The state as `--json` prints it."""
         return build_record(self._inputs, self.values, method=self.method)
 
-    def V(self, v: Numbers) -> Any:
-        """V(v) = v0 v^(|m|/2) M(v), with ∫ V² dv = 1."""
-        return wave(self._v, v, self._refined)
-
-    def dV(self, v: Numbers) -> Any:
-        """dV/dv."""
-        return wave(self._v, v, self._refined, derivative=True)
-
-    def U(self, u: Numbers) -> Any:
-        """U(u) = u0 u^(|m|/2) M(u), which normalises Ψ to δ(W - E)."""
-        return wave(self._u, u, self._refined)
-
-    def dU(self, u: Numbers) -> Any:
-        """dU/du."""
-        return wave(self._u, u, self._refined, derivative=True)
-
     def master_v(self, v: Number) -> tuple[Enclosure, Enclosure]:
         """M(W, z_v, F | v) and its derivative."""
         return self._master(self._v, v)
@@ -83,10 +67,6 @@ class Eigenstate:
     def coefficients_u(self, count: Number, centre: Number = 0) -> list[Enclosure]:
         """The first Taylor coefficients of U's master function: c_k at 0, m_k at any other centre."""
         return self._coefficients(self._u, count, centre)
-
-    def psi(self, x: Numbers, y: Numbers, z: Numbers) -> Any:
-        """Ψ at a point, in Bohr radii: a real ball if m = 0, else a complex one."""
-        return psi(self._v, self._u, self.m, (x, y, z), self._refined)
 
     def __str__(self) -> str:
         rows = (f"{name:<8} {text if text[0] == '-' else ' ' + text}" for name, text in self._rows())
@@ -121,8 +101,12 @@ class Eigenstate:
         lost = count * (count.bit_length() + abs(log2_size(exact(self.F))) + bit_length(a))
         return factor.refined(partial(factor.coefficients, count, a), self.digits, lost)
 
-    def _refined(self, attempt: Callable[[int], Any], lost: float) -> Any:
-        return self._v.refined(lambda bits: [attempt(bits)], self.digits, lost)[0]
+    def refined(self, attempt: Callable[[int], Any], cancellation: float = 0) -> Any:
+        return self._v.refined(lambda bits: [attempt(bits)], self.digits, cancellation)[0]
+
+    @property
+    def _factors(self) -> tuple[RealFactor, RealFactor]:
+        return self._v, self._u
 
 
 def eigenstate(
@@ -157,11 +141,9 @@ def eigenstate(
     >>> f"{state.z_v:.15f}", f"{state.V(3):.8f}"
     ('0.511871179335736', '0.21329224')
     """
-    settings = {
-        "o_v": o_v, "p_v": p_v, "o_u": o_u, "p_u": p_u, "u_1": u_1, "u_2": u_2,
-        "envelope_terms": envelope_terms, "precision": precision,
-    }  # fmt: skip
-    problem, digits, fixed = _parsed(F, W, n, m, digits, method, budget, settings)
+    problem, digits = Problem.parse(F, W, n, m, budget), parse_digits(digits)
+    of_series = {"o_v": o_v, "p_v": p_v, "o_u": o_u, "p_u": p_u, "precision": precision}
+    fixed = _fixed(method, of_series | {"u_1": u_1, "u_2": u_2, "envelope_terms": envelope_terms})
     if method == "paper":
         from stark_ref.paper.method import solve  # late, as the fast method needs none of it
 
@@ -172,28 +154,21 @@ def eigenstate(
     return Eigenstate(Solver(problem, digits, attempt, is_fixed=bool(fixed)), method)
 
 
-def check_state(
-    F: Number, W: Number, n: Number = 0, m: Number = 0, digits: Number = 30, method: str = "fast", *,
-    budget: Budget = DEFAULT_BUDGET, **settings: Number,
-) -> None:  # fmt: skip
+def check_state(problem: Problem, digits: Number, method: str, settings: Mapping[str, Any]) -> None:
     """Raise whatever `eigenstate` would raise before it starts to work."""
-    problem, digits, fixed = _parsed(F, W, n, m, digits, method, budget, settings)
-    bits = bits_for(digits)
+    bits, fixed = bits_for(parse_digits(digits)), _fixed(method, settings)
     if method == "paper":
         from stark_ref.paper.choices import choose
 
         choose(problem, bits, fixed)
     else:
-        budget.allow("this state", *state_cost(problem, bits))
+        problem.budget.allow("this state", *state_cost(problem, bits))
 
 
-def _parsed(
-    F: Number, W: Number, n: Number, m: Number, digits: Number, method: str, budget: Budget,
-    settings: dict[str, Any],
-) -> tuple[Problem, int, Fixed]:  # fmt: skip
-    problem, digits, fixed = Problem.parse(F, W, n, m, budget), parse_digits(digits), parse_settings(settings)
+def _fixed(method: str, settings: Mapping[str, Any]) -> Fixed:
+    fixed = parse_settings(settings)
     if method not in ("fast", "paper"):
         raise InputError(f"method must be 'fast' or 'paper', not {method!r:.40}")
     if fixed and method == "fast":
         raise InputError(f"only the paper method takes {', '.join(fixed)}: add --method paper")
-    return problem, digits, fixed
+    return fixed

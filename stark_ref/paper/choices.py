@@ -19,6 +19,7 @@ from stark_ref.paper.algorithm.steps import Hyperparameters
 from stark_ref.paper.settings import Fixed
 from stark_ref.series.envelope import nearest_point
 from stark_ref.series.equation import Equation
+from stark_ref.series.growth import excess_bits
 from stark_ref.states.problem import Problem
 
 _WORK = "the paper method at these settings"
@@ -81,10 +82,6 @@ class Reach(NamedTuple):
         mu = self.equation.mu
         return 2 * log2_size(self.end / size) + mu * math.log2(math.e * (1 + 2 * bits / max(mu, 1)))
 
-    def overshoot_bits(self) -> float:
-        """By how much the proof's bound on growth exceeds the true growth. The formula is a fit."""
-        return float(3 * self.equation.sizes(self.end).total ** 0.15)
-
 
 def choose(problem: Problem, bits: int, fixed: Fixed, runs: float = 1) -> Hyperparameters:
     """Settings that should give each value `bits` bits. BudgetError if so many runs would cost too much."""
@@ -99,11 +96,11 @@ def choose(problem: Problem, bits: int, fixed: Fixed, runs: float = 1) -> Hyperp
     phase = 2 * math.sqrt(size(U.equation.z**2 / (problem.F * min(u_1, u_2))))
     problem.budget.allow(_WORK, max(2e-4 * U.equation.sizes(U.end).total ** 0.375, 1e-5 * phase * phase))
 
-    u_bits = bits + _SERIES_GUARD + U.overshoot_bits()
+    u_bits = bits + _SERIES_GUARD + excess_bits(U.equation.sizes(U.end))
     halvings = int(min(u_bits + phase * BITS_PER_NAT, most_bits))
     # At v_far, an error in z as wide as the last bracket has just outgrown V.
     V = Reach(problem.v_equation(z), well.reach((halvings + _DECAY_GUARD) / BITS_PER_NAT / 2))
-    v_bits = halvings + _SERIES_GUARD + V.overshoot_bits()
+    v_bits = halvings + _SERIES_GUARD + excess_bits(V.equation.sizes(V.end))
 
     v_nats, u_nats = _allowed_cancellation(bits, most_bits)
     p_v = fixed.get("p_v") or V.size(v_nats, fixed.get("o_v"), v_bits, _MOST_V_PATCHES)

@@ -12,9 +12,15 @@ from stark_ref.states.problem import Problem, Solution
 
 
 def run_steps(
-    F: Number, W: Number, n: Number = 0, m: Number = 0, digits: Number = 30, *,
-    budget: Budget = DEFAULT_BUDGET, **settings: Number,
-) -> Steps:  # fmt: skip
+    F: Number,
+    W: Number,
+    n: Number = 0,
+    m: Number = 0,
+    digits: Number = 30,
+    *,
+    budget: Budget = DEFAULT_BUDGET,
+    **settings: Number,
+) -> Steps:
     """The paper's five steps at these settings, as `Steps`, even where no error bound can be proved.
 
     The settings are those of `eigenstate`. Any that are left out are chosen so as to reach `digits` digits.

@@ -16,7 +16,7 @@ from stark_ref.errors import UndecidedError
 from stark_ref.paper.algorithm.outer import Complex
 from stark_ref.paper.algorithm.series import Parameters, Patch, Real, c_k, continuation, patch_before
 from stark_ref.paper.algorithm.steps import Hyperparameters, five_steps, rounded
-from stark_ref.paper.proof.balls import ball_of, complex_ball_of, complex_reaching, reaching
+from stark_ref.paper.proof.balls import ball_of, reaching
 from stark_ref.paper.proof.bound import prove_bracket, true_normalisation
 from stark_ref.paper.proof.cells import Cell, cells
 from stark_ref.paper.proof.outer import SINGULAR, enclosed_delta, true_amplitude, true_envelope, true_h
@@ -123,9 +123,8 @@ class PaperRun:
         estimates = {"v0": ball_of(computed.v0), "dz_v_dW": ball_of(computed.dz_v_dW)}
         steps.estimates |= {name: value.mid for name, value in estimates.items()}
         with self._earning(*estimates):
-            for name, true in zip(
-                estimates, true_normalisation(equation, z_v.radius(), v_cells), strict=True
-            ):
+            enclosures = true_normalisation(equation, z_v.radius(), v_cells)
+            for name, true in zip(estimates, enclosures, strict=True):
                 steps.values[name] = _blaming(proved(reaching(estimates[name], true), true.sources), z_v)
 
     def _step_4(self, equation: Equation, z_v: Enclosure) -> None:
@@ -154,7 +153,7 @@ class PaperRun:
                 raise UndecidedError("the error of u0 is as large as u0")
             steps.values["u0"] = _blaming(proved(u0, sources), z_v)
             steps.values["delta"] = _blaming(proved(enclosed_delta(delta, B), sources), z_v)
-            B = complex_reaching(complex_ball_of(join.B), B)
+            B = _enclosed(join.B, B)
             self.amplitude = Amplitude(B, fitted(sources, B.log2_radius()))
 
     def _V_at(self, z: Rational) -> list[PatchPolynomial]:
@@ -204,7 +203,8 @@ def _holds(low: Rational, high: Rational, ball: Ball) -> bool:
 
 
 def _enclosed(computed: Complex, true: ComplexBall) -> ComplexEnclosure:
-    return proved(complex_reaching(complex_ball_of(computed), true), {})
+    real, imag = reaching(ball_of(computed.real), true.real), reaching(ball_of(computed.imag), true.imag)
+    return proved(ComplexBall(real, imag), {})
 
 
 def _blaming(value: Enclosure, z_v: Enclosure) -> Enclosure:

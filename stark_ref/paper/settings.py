@@ -1,5 +1,6 @@
 """The paper's hyper-parameters, as a user gives them. Keywords, options and headers follow this list."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from stark_ref.arithmetic.exact import Number, Rational, exact, integer
@@ -37,7 +38,7 @@ PAPER_SETTINGS = {setting.name: setting.in_paper for setting in SETTINGS if sett
 Fixed = dict[str, Any]  # the settings that a user gave, by name: ints and exact lengths
 
 
-def parse_settings(given: dict[str, Number]) -> Fixed:
+def parse_settings(given: Mapping[str, Number]) -> Fixed:
     """The settings that are not None, as exact numbers."""
     known = {setting.name: setting for setting in SETTINGS}
     for name in given.keys() - known.keys():

@@ -12,6 +12,7 @@ from stark_ref.errors import InputError
 from stark_ref.quantities.declaring import Input, Kind, Question, Value, always
 from stark_ref.quantities.inputs import INITIAL, OPERATOR, F, K, M, N, U, V, W, X, Z
 from stark_ref.records import Inputs, Record, build_record
+from stark_ref.states.problem import Problem
 from stark_ref.units import PER_ENERGY
 from stark_ref.waves.factor import check_point
 
@@ -23,15 +24,14 @@ _eigenstate = lru_cache(maxsize=8)(eigenstate)
 
 
 def state_of(question: Question) -> Eigenstate:
-    return _eigenstate(*_arguments(question), budget=question.budget, **question.settings)
-
-
-def _arguments(question: Question) -> list[Any]:
-    return [*question.take("F", "W", "n", "m"), question.digits, question.method]
+    inputs = question.take("F", "W", "n", "m")
+    return _eigenstate(*inputs, question.digits, question.method, budget=question.budget, **question.settings)
 
 
 def _check(question: Question) -> None:
-    check_state(*_arguments(question), budget=question.budget, **question.settings)
+    F, W, n, m = question.take("F", "W", "n", "m")
+    problem = Problem.parse(F, W, n, m, question.budget)
+    check_state(problem, question.digits, question.method, question.settings)
     for side in question.inputs.keys() & {"v", "u"}:
         check_point(question["F"], side, question[side])
     if question["F"] * question.inputs.get("v", 0) ** 3 > _DEEPEST_TAIL:

@@ -12,13 +12,12 @@ from stark_ref.arithmetic.enclosure import proved
 from stark_ref.arithmetic.exact import Number, Rational, fraction, integer
 from stark_ref.atom import HYDROGEN, Atom
 from stark_ref.errors import BudgetError, InputError
-from stark_ref.resonances.labels import Labels
+from stark_ref.resonances.labels import MAX_N, Labels
 from stark_ref.resonances.pole import proved_pole
 from stark_ref.resonances.result import Resonance, times
 from stark_ref.resonances.state.wave_function import WaveFunction
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 
-MAX_N = 1000
 MAX_F_N4 = 10**9
 
 
@@ -51,7 +50,7 @@ def resonance(
     """
     atom = Atom.parse(charge, mass, nucleus)
     field = atom.effective_field(units.field(F))
-    labels = Labels(integer(n_v, "n_v", 0), integer(n_u, "n_u", 0), integer(m, "m"))
+    labels = Labels.parse(n_v, n_u, m)
     return resonance_in(atom, field, labels, integer(digits, "digits", 1), budget, method, states)
 
 
@@ -72,17 +71,14 @@ def resonance_in(
     check_inputs(field, labels.N, atom)
     reduced, scale = field / atom.field_scale, atom.energy_scale
     result = partial(Resonance, fraction(field), *labels, atom, method, digits=digits, budget=budget)
-    if field == 0 and method != "pole":
-        raise InputError(f"the {method} method needs F > 0: at F = 0 the level has no width")
-    if method == "paper":
+    if method != "pole":
+        from stark_ref.resonances.peak import estimated_peak  # late, as a pole needs no real state
         from stark_ref.resonances.proved_peak import proved_peak
 
-        found = proved_peak(reduced, labels, digits, budget)
-        return result(times(found.S_R, scale), times(found.S_I, scale), details=found.details)
-    if method == "peak":
-        from stark_ref.resonances.peak import estimated_peak
-
-        peak = estimated_peak(reduced, labels, digits, states, budget)
+        if field == 0:
+            raise InputError(f"the {method} method needs F > 0: at F = 0 the level has no width")
+        find = proved_peak if method == "paper" else partial(estimated_peak, method=states)
+        peak = find(reduced, labels, digits, budget)
         stages = {name: (times(re, scale), times(im, scale)) for name, (re, im) in peak.stages.items()}
         return result(times(peak.S_R, scale), times(peak.S_I, scale), stages=stages, details=peak.details)
     if field == 0:

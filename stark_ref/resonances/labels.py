@@ -3,6 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from stark_ref.arithmetic.exact import Number, integer
+
+MAX_N = 1000
+
 
 class Labels(NamedTuple):
     """Parabolic quantum numbers: n_v and n_u are the literature's n1 and n2.
@@ -14,6 +18,10 @@ class Labels(NamedTuple):
     n_v: int
     n_u: int
     m: int = 0
+
+    @staticmethod
+    def parse(n_v: Number, n_u: Number, m: Number) -> "Labels":
+        return Labels(integer(n_v, "n_v", 0), integer(n_u, "n_u", 0), integer(m, "m"))
 
     @staticmethod
     def of(inputs: Mapping[str, Any]) -> "Labels":

@@ -24,7 +24,7 @@ _SPARE_DIGITS = 8
 _POLES_PER_PEAK = {"fast": 100, "paper": 2000}  # what a peak costs, by the method of its states
 
 
-class PeakEstimate(NamedTuple):
+class PeakPole(NamedTuple):
     S_R: Enclosure
     S_I: Enclosure
     stages: dict[str, tuple[Enclosure, Enclosure]]
@@ -62,7 +62,7 @@ def require_peak(labels: Labels, half_width: Any) -> None:
         raise no_peak(labels)
 
 
-def estimated_peak(F: Rational, labels: Labels, digits: int, method: str, budget: Budget) -> PeakEstimate:
+def estimated_peak(F: Rational, labels: Labels, digits: int, budget: Budget, method: str) -> PeakPole:
     level, z_u = -0.5 / labels.N**2, (labels.n_u + (labels.mu + 1) / 2) / labels.N
     U = Motion(level, z_u, -float(F), labels.mu)
     narrowness = U.barrier_bits() if F * labels.N**3 > 1e-12 else math.inf
@@ -132,7 +132,7 @@ def _half_height(channel: Channel, centre: Any, width: Any, digits: int) -> tupl
     return centre + width * (left + right) / 2, width * (right - left) / 2
 
 
-def _fitted(channel: Channel, centre: Any, width: Any, digits: int) -> PeakEstimate:
+def _fitted(channel: Channel, centre: Any, width: Any, digits: int) -> PeakPole:
     context, middle = channel.context, POINTS // 2
     xs = [context.mpf(index - middle) / _SPACING for index in range(POINTS)]
     values = [channel.jost(centre + width * x, digits + _SPARE_DIGITS) for x in xs]
@@ -168,7 +168,7 @@ def _fitted(channel: Channel, centre: Any, width: Any, digits: int) -> PeakEstim
         "points": POINTS,
         "phase_rise": round(float(phases[-1] - phases[0]), 9),
     }
-    return PeakEstimate(*pair(poles[0]), {name: pair(pole) for name, pole in rough.items()}, details)
+    return PeakPole(*pair(poles[0]), {name: pair(pole) for name, pole in rough.items()}, details)
 
 
 # The fits across a peak. Each gives the pole, with energies x in half-widths from the peak's middle.

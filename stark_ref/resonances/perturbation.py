@@ -1,22 +1,23 @@
 """Weak fields: the energy's series in F, whose coefficients are exact, and the Damburg-Kolosov width."""
 
+import math
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 from operator import mul
 from typing import Any
 
-import gmpy2
 import mpmath
 from gmpy2 import mpq, mpz
 
+from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.exact import Number, exact, fraction, integer
+from stark_ref.arithmetic.functions import exp, sqrt
 from stark_ref.errors import InputError
-from stark_ref.resonances.labels import Labels
+from stark_ref.resonances.labels import MAX_N, Labels
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 
 HIGHEST_ORDER = 1000
-LARGEST_SHELL = 1000
 _SHARED_ORDERS = 32
 
 
@@ -34,15 +35,13 @@ def perturbation(
     return [fraction(E) for E in energy_coefficients(labels, order)]
 
 
-def checked(*numbers: Number, budget: Budget) -> tuple[Labels, int]:
-    """n_v, n_u, m and the order, if they are within the limits and the budget."""
-    n_v, n_u, m, k = numbers
-    labels = Labels(integer(n_v, "n_v", 0), integer(n_u, "n_u", 0), integer(m, "m"))
-    order = integer(k, "the order", 0)
+def checked(n_v: Number, n_u: Number, m: Number, order: Number, *, budget: Budget) -> tuple[Labels, int]:
+    """The labels and the order, if they are within the limits and the budget."""
+    labels, order = Labels.parse(n_v, n_u, m), integer(order, "the order", 0)
     if order > HIGHEST_ORDER:
         raise InputError(f"the order is past the limit of {HIGHEST_ORDER}")
-    if labels.N > LARGEST_SHELL:
-        raise InputError(f"N = n_v + n_u + |m| + 1 is past the limit of {LARGEST_SHELL}")
+    if labels.N > MAX_N:
+        raise InputError(f"N = n_v + n_u + |m| + 1 is past the limit of {MAX_N}")
     products, words = order**3 / 2, order * (order.bit_length() + labels.N.bit_length()) / 64
     budget.allow(f"the series to order {order}", products * (1e-7 + 6e-10 * words**1.6))
     return labels, order
@@ -145,13 +144,7 @@ def damburg_kolosov_width(F: Number, labels: Labels, S_R: Number) -> mpmath.mpf 
     n, mu, N = labels.n_u, labels.mu, labels.N
     # The exponent is about 1/F, and its units must be right.
     bits = 80 + max(0, field.denominator.bit_length() - field.numerator.bit_length())
-    with gmpy2.context(precision=bits):
-        R = -2 * energy * gmpy2.sqrt(-2 * energy) / field
-        correction = N**3 * field / 4 * (34 * n * (n + mu) + 46 * n + 7 * mu * mu + 23 * mu + mpq(53, 3))
-        weight = N**3 * gmpy2.fac(n) * gmpy2.fac(n + mu)
-        logarithm = (2 * n + mu + 1) * gmpy2.log(4 * R) - gmpy2.log(weight) - 2 * R / 3 - correction
-        # mpmath's exponents are unbounded, and MPFR's are not.
-        binary = logarithm / gmpy2.const_log2()
-        whole = int(gmpy2.floor(binary))
-        mantissa = int(gmpy2.exp2(binary - whole + 52))
-    return mpmath.mpf((mantissa, whole - 52), prec=53)
+    R = sqrt(Ball.of(-2 * energy, bits)) ** 3 / field
+    correction = N**3 * field / 4 * (34 * n * (n + mu) + 46 * n + 7 * mu * mu + 23 * mu + mpq(53, 3))
+    weight = N**3 * math.factorial(n) * math.factorial(n + mu)
+    return Ball.of((4 * R) ** (2 * n + mu + 1) * exp(-2 * R / 3 - correction) / weight, 53).mid

@@ -13,7 +13,7 @@ from stark_ref.paper.choices import choose
 from stark_ref.paper.proof.balls import ball_of, reaching
 from stark_ref.resonances.following import locate
 from stark_ref.resonances.labels import Labels
-from stark_ref.resonances.peak import Channel, polynomial_pole, require_peak, search
+from stark_ref.resonances.peak import Channel, PeakPole, polynomial_pole, require_peak, search
 from stark_ref.resonances.pole import Pole, check_cost, narrowness, proved_pole
 from stark_ref.running.budget import Budget
 from stark_ref.states.problem import Problem
@@ -21,12 +21,6 @@ from stark_ref.states.problem import Problem
 _SPARE_DIGITS = 3
 _RUNS_PER_STATE = 1.5  # near a peak, the first run of a state only finds how many bits cancel
 _GRID = 16  # a hint from the pole is rounded to this part of a step or a width, so that it gives no digits
-
-
-class ProvedPeak(NamedTuple):
-    S_R: Enclosure
-    S_I: Enclosure
-    details: dict[str, Any]
 
 
 class _Plan(NamedTuple):
@@ -38,7 +32,7 @@ class _Plan(NamedTuple):
 
 
 @lru_cache(maxsize=1)  # a claim is judged first, and then the same result is shown
-def proved_peak(F: Rational, labels: Labels, digits: int, budget: Budget) -> ProvedPeak:
+def proved_peak(F: Rational, labels: Labels, digits: int, budget: Budget) -> PeakPole:
     """`digits` digits of S_R and of S_I, at a field F > 0.
 
     Of the proved pole, the midpoints use only rough places to start from, and when to stop adding points.
@@ -61,7 +55,9 @@ def proved_peak(F: Rational, labels: Labels, digits: int, budget: Budget) -> Pro
         S = centre + width * polynomial_pole(context, xs, heights, meant)
         S_R, S_I = around(S.real, pole.proof.S.real, pole), around(S.imag, pole.proof.S.imag, pole)
         if S_R.has_digits(digits + 1) and S_I.has_digits(digits + 1):  # one more, for the lifetime
-            return ProvedPeak(S_R, S_I, {"states": "paper", "evaluations": channel.states, "points": len(xs)})
+            return PeakPole(
+                S_R, S_I, {}, {"states": "paper", "evaluations": channel.states, "points": len(xs)}
+            )
     raise NotProvedError(f"the peak of u0² did not give {digits} digits of {labels}; use the pole method")
 
 

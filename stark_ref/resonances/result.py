@@ -1,5 +1,6 @@
-"""The result of either method, and its record."""
+"""The result of any method, and its record."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -9,26 +10,27 @@ from typing import Any
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
 from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure, error_shares, proved
-from stark_ref.arithmetic.exact import Number, Numbers, Rational, bit_length, exact, rational_text
+from stark_ref.arithmetic.exact import Number, Rational, bit_length, exact, rational_text
+from stark_ref.arithmetic.refinement import bits_for, refine
 from stark_ref.atom import Atom
-from stark_ref.errors import InputError
+from stark_ref.errors import BudgetError, InputError
 from stark_ref.records import build_record, inputs_text
 from stark_ref.resonances.comparison import weak_field_formulas
 from stark_ref.resonances.cycle import cycle_average
-from stark_ref.resonances.labels import Labels
+from stark_ref.resonances.labels import MAX_N, Labels
 from stark_ref.resonances.state.wave_function import WaveFunction
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
-from stark_ref.waves.refining import refined
-from stark_ref.waves.values import psi, wave
+from stark_ref.waves.factor import Factor
+from stark_ref.waves.values import State
 
 _MOST_SCALE = 10**20
-_LARGEST_SHELL = 1000
+_GUARD_BITS = 20
 _CHEAP_NARROWNESS = 1200  # bits that an imaginary part may cost, outside the range where it is promised
 _FIELD_FREE_HASTE = 1700  # bits: without a barrier, a value that looks like zero is given up sooner
 
 
 @dataclass(frozen=True, repr=False)
-class Resonance:
+class Resonance(State):
     """The resonance S = S_R + i S_I of one Stark state, in atomic units. Get one from `resonance`.
 
     By the pole method, the balls hold exactly one pole (S, z_v) of this |m|. Its labels are not proved.
@@ -36,8 +38,8 @@ class Resonance:
     By the peak method the values are estimates, `z_v` is None, and `stages` holds the rougher estimates
     of (S_R, S_I) on the way. At F = 0, `level` is the exact energy.
 
-    Its state is ψ = V(v) U(u) e^(imφ). Integrals run along u = e^(iπ/3) s, with only e^(imφ) conjugated,
-    and so ∫ ψ² d³r = 1. Each value is proved, and computed when it is asked for.
+    Its state is ψ = V(v) U(u) e^(imφ), and U goes out. Integrals run along u = e^(iπ/3) s, with only e^(imφ)
+    conjugated, and so ∫ ψ² d³r = 1. Each value is proved, and computed when it is asked for.
     Given arrays, `V`, `U`, `dV`, `dU` and `psi` return an `Estimate` in doubles instead.
     """
 
@@ -118,26 +120,6 @@ class Resonance:
         """The factor in U = u0 u^(|m|/2) M(S, 1 - z_v, -F | u), with Re (v0 u0) > 0."""
         return self.refined(self.wave_function.u0)
 
-    def V(self, v: Numbers) -> Any:
-        """V(v), which decays."""
-        return wave(self.wave_function.v, v, self.refined)
-
-    def dV(self, v: Numbers) -> Any:
-        """dV/dv."""
-        return wave(self.wave_function.v, v, self.refined, derivative=True)
-
-    def U(self, u: Numbers) -> Any:
-        """U(u), which goes out."""
-        return wave(self.wave_function.u, u, self.refined)
-
-    def dU(self, u: Numbers) -> Any:
-        """dU/du."""
-        return wave(self.wave_function.u, u, self.refined, derivative=True)
-
-    def psi(self, x: Numbers, y: Numbers, z: Numbers) -> Any:
-        """ψ at a point, in Bohr radii."""
-        return psi(self.wave_function.v, self.wave_function.u, self.m, (x, y, z), self.refined)
-
     def dipole(self, other: "Resonance", operator: str = "z") -> ComplexEnclosure:
         """⟨self|z|other⟩ or ⟨self|x|other⟩, for two resonances of one atom in one field."""
         if operator not in ("z", "x"):
@@ -165,17 +147,31 @@ class Resonance:
         """What the state's values are computed from. It is internal."""
         if self._wave_function is None:
             raise InputError("only the pole method gives a resonance's state")
-        if not 1 <= self.atom.length_scale * _MOST_SCALE <= _MOST_SCALE**2 or self.labels.N > _LARGEST_SHELL:
-            raise InputError(f"a state needs N ≤ {_LARGEST_SHELL}, and mass × charge from 1e-20 to 1e20")
+        if not 1 <= self.atom.length_scale * _MOST_SCALE <= _MOST_SCALE**2 or self.labels.N > MAX_N:
+            raise InputError(f"a state needs N ≤ {MAX_N}, and mass × charge from 1e-20 to 1e20")
         return self._wave_function
 
     def refined(self, attempt: Callable[[int], ComplexBall], cancellation: float = 0) -> ComplexEnclosure:
-        """A value of the state, from attempts at so many bits. It is internal."""
-        narrowness = self.S.log2() - self.S_I.log2()
-        is_worth = narrowness < _CHEAP_NARROWNESS or self.wave_function.promises_width
-        has_parts = self.each_part and is_worth and not self.S_I.absolute
+        """With the digits of the modulus; and of each part, unless that is too small for the budget."""
         cancellation += 4 * bit_length(exact(self.F)) if self.F else -_FIELD_FREE_HASTE
-        return refined(attempt, self.digits, cancellation, narrowness if has_parts else None)
+        digits, narrowness = self.digits, self.S.log2() - self.S_I.log2()
+        value = refine(lambda bits: attempt(bits + _GUARD_BITS), lambda ball: [ball], digits, cancellation)
+        wide = [part for part in _both_parts(value) if not part.has_digits(digits)]
+        is_worth = narrowness < _CHEAP_NARROWNESS or self.wave_function.promises_width
+        if wide and self.each_part and is_worth and not self.S_I.absolute:
+            # A part that is lost in the modulus is most likely as small as the width.
+            lost = max(value.log2() - part.log2() if part.sign() else narrowness for part in wide)
+            more = _GUARD_BITS + 16 * math.ceil(max(lost + 8, 0) / 16)  # in steps, so that points share work
+            try:
+                value = refine(lambda bits: attempt(bits + more), _both_parts, digits, cancellation)
+            except BudgetError:
+                if any(part.sign() for part in wide):
+                    raise
+        return proved(ComplexBall.of(value, bits_for(digits) + 4))
+
+    @property
+    def _factors(self) -> tuple[Factor, Factor]:
+        return self.wave_function.v, self.wave_function.u
 
     def compare(self) -> dict[str, Any]:
         """Perturbation theory and the weak-field width, with their errors, as `--compare --json` has them."""
@@ -214,6 +210,10 @@ class Resonance:
         inputs = inputs_text(self.atom.applied_fact(self.F) | self.record()["inputs"])
         status = "estimated" if self.method == "peak" else "proved, with followed labels"
         return f"{inputs} (atomic units; {status})"
+
+
+def _both_parts(value: ComplexBall) -> tuple[Ball, Ball]:
+    return value.real, value.imag
 
 
 def _parts(value: ComplexEnclosure) -> dict[str, Any]:

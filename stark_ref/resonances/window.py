@@ -16,9 +16,9 @@ from stark_ref.arithmetic.exact import Number, Rational, exact, integer
 from stark_ref.arithmetic.functions import root
 from stark_ref.atom import HYDROGEN, Atom
 from stark_ref.errors import InputError
-from stark_ref.resonances.api import MAX_N, check_inputs, quick_resonance, resonance_in
+from stark_ref.resonances.api import check_inputs, quick_resonance, resonance_in
 from stark_ref.resonances.following import locate
-from stark_ref.resonances.labels import Labels
+from stark_ref.resonances.labels import MAX_N, Labels
 from stark_ref.resonances.planning import following_cost
 from stark_ref.resonances.result import Resonance
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget

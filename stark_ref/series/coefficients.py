@@ -15,9 +15,16 @@ from stark_ref.units import ENERGY, FIELD
 
 
 def c_k(
-    W: Number, z: Number, F: Number, count: Number, m: Number = 0, *,
-    digits: Number = 30, exact: bool = False, budget: Budget = DEFAULT_BUDGET,
-) -> list[Any]:  # fmt: skip
+    W: Number,
+    z: Number,
+    F: Number,
+    count: Number,
+    m: Number = 0,
+    *,
+    digits: Number = 30,
+    exact: bool = False,
+    budget: Budget = DEFAULT_BUDGET,
+) -> list[Any]:
     """The first `count` coefficients of M(W, z, F | x) = Σ c_k x^k: balls, or Fractions if `exact`.
 
     >>> [str(c) for c in c_k(W="-1/2", z="1/2", F="1/40", count=4, exact=True)]
@@ -27,9 +34,19 @@ def c_k(
 
 
 def m_k(
-    a: Number, f: Number, p: Number, W: Number, z: Number, F: Number, count: Number, m: Number = 0, *,
-    digits: Number = 30, exact: bool = False, budget: Budget = DEFAULT_BUDGET,
-) -> list[Any]:  # fmt: skip
+    a: Number,
+    f: Number,
+    p: Number,
+    W: Number,
+    z: Number,
+    F: Number,
+    count: Number,
+    m: Number = 0,
+    *,
+    digits: Number = 30,
+    exact: bool = False,
+    budget: Budget = DEFAULT_BUDGET,
+) -> list[Any]:
     """The first `count` coefficients of Σ m_k (x - a)^k, the solution with value f and derivative p at a.
 
     >>> [str(m) for m in m_k(a=2, f=1, p=0, W="-1/2", z="1/2", F="1/40", count=3, exact=True)]
@@ -42,9 +59,14 @@ def m_k(
 
 
 def _coefficients(
-    recurrence: Callable[..., Iterator[Any]], arguments: dict[str, Number], count: Number, m: Number,
-    digits: Number, exact: bool, budget: Budget,
-) -> list[Any]:  # fmt: skip
+    recurrence: Callable[..., Iterator[Any]],
+    arguments: dict[str, Number],
+    count: Number,
+    m: Number,
+    digits: Number,
+    exact: bool,
+    budget: Budget,
+) -> list[Any]:
     count, mu, bits = integer(count, "count", 0), abs(integer(m, "m")), bits_for(parse_digits(digits)) + 8
     arguments |= {"W": ENERGY.converted(arguments["W"], "W"), "F": FIELD.converted(arguments["F"], "F")}
     balls = [number for number in arguments.values() if isinstance(number, Ball | ComplexBall)]

@@ -61,16 +61,12 @@ def far_sample(equation: Equation, dz: Ball, amplitude: Amplitude, x: Rational, 
     return from_wave(equation.mu, x, (B * wave.value).real, (B * wave.slope).real, sources)
 
 
-def normalisation(F: Rational, prec: int) -> Ball:
-    """The paper's N_U = 2^(-1/3) √π F^(1/6)."""
-    return sqrt(pi(prec) * root(Ball.of(F / 4, prec), 3))
-
-
 def u0_of(F: Rational, B: ComplexBall) -> Ball:
     modulus = abs(B)
     if not modulus.sign():
         raise UndecidedError("the amplitude of U at infinity is not told from zero")
-    return 1 / (modulus * normalisation(F, B.prec))
+    N_U = sqrt(pi(B.prec) * root(Ball.of(F / 4, B.prec), 3))  # 2^(-1/3) √π F^(1/6)
+    return 1 / (modulus * N_U)
 
 
 def delta_of(B: ComplexBall) -> Ball:

@@ -140,24 +140,21 @@ class Growth(NamedTuple):
     x: Rational
     radius: float
 
-    def distance(self, dz: Ball, dW: Ball | None = None) -> Ball:
-        """A change of z and W, as a fraction of the radius."""
-        change: Ball = dz.magnitude() if dW is None else dz.magnitude() + dW.magnitude() * (self.x / 2)
-        return (Ball.of(change, 32) * Ball.of(self.x, 32) / self.radius).magnitude()
-
     def variation(self, dz: Ball, dW: Ball | None = None) -> tuple[Ball, Ball]:
         """How far M and x M′ move when z and W move by at most dz and dW (Lemma 2.9)."""
-        distance = self._short_distance(dz, dW)
+        distance = self._distance(dz, dW)
         factor = distance / (1 - distance)
         return self.value * factor, self.slope * factor
 
     def bending(self, dz: Ball, dW: Ball | None = None) -> tuple[Ball, Ball]:
         """How far the derivatives of M and x M′ in a, or in b, vary within dz and dW (Lemma 2.9)."""
-        factor = self._short_distance(dz, dW) * 16 / self.radius
+        factor = self._distance(dz, dW) * 16 / self.radius
         return self.value * factor, self.slope * factor
 
-    def _short_distance(self, dz: Ball, dW: Ball | None) -> Ball:
-        distance = self.distance(dz, dW)
+    def _distance(self, dz: Ball, dW: Ball | None) -> Ball:
+        """A change of z and W, as a fraction of the radius."""
+        change: Ball = dz.magnitude() if dW is None else dz.magnitude() + dW.magnitude() * (self.x / 2)
+        distance = (Ball.of(change, 32) * Ball.of(self.x, 32) / self.radius).magnitude()
         if distance.man and distance.exp + distance.man.bit_length() >= 0:  # 1/2 or more
             raise UndecidedError("z or W is known too roughly to bound M")
         return distance

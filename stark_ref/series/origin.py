@@ -5,7 +5,7 @@ from collections.abc import Generator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from gmpy2 import mpz
+from gmpy2 import bit_scan1, mpz, xmpz
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.bounds import times_above
@@ -18,6 +18,7 @@ from stark_ref.series.tails import geometric_tail, origin_ratio
 # Sent a number of terms K, a kernel sums that far and yields: a bound on the last three terms,
 # the sum, and the sum of the partial sums, which is Σ (K - k) t_k.
 _Kernel = Generator[tuple[Integer, Any, Any], int, None]
+_LONG_BITS = 64
 _LONGEST_FIRST_STRETCH = 500  # the guess of a long series is too rough to trust
 
 
@@ -95,24 +96,26 @@ def _fall_bits(sizes: Sizes, divisor: int) -> float:
 
 def _real_kernel(a: Scalar, b: Scalar, c: Scalar, mu: int, scale: int) -> _Kernel:
     """`coefficients.origin_coefficients` on integers, where it is several times as fast as on balls."""
-    shift, d, (a, b, c) = integer_factors([a], [b, c])
-    t3 = t2 = mpz(0)
-    t1 = total = partial_sums = mpz(1) << scale
+    # A long binary fraction is divided by a shift. W is one where it was moved for a difference quotient.
+    is_W_long = bit_scan1(b.denominator) > _LONG_BITS
+    shift, d, (a, b, c) = integer_factors([a, b], [c]) if is_W_long else integer_factors([a], [b, c])
     if shift < 32:  # a short z needs no shift, which saves a tenth of the time
         b, c, d, shift = b << shift, c << shift, d << shift, 0
-    d, done = int(d), 1
+    t3 = t2 = mpz(0)
+    t1 = mpz(1) << scale
+    total, partial_sums, d, done = xmpz(t1), xmpz(t1), int(d), 1  # an xmpz adds in place
     while True:
-        count = yield max(abs(t1), abs(t2), abs(t3)), total, partial_sums
-        if shift:
-            for k in range(done, count):
-                t3, t2, t1 = t2, t1, (c * t3 - b * t2 - (a * t1 >> shift)) // (k * (k + mu) * d)
-                total += t1
-                partial_sums += total
-        else:
-            for k in range(done, count):
-                t3, t2, t1 = t2, t1, (c * t3 - b * t2 - a * t1) // (k * (k + mu) * d)
-                total += t1
-                partial_sums += total
+        count = yield max(abs(t1), abs(t2), abs(t3)), mpz(total), mpz(partial_sums)
+        for k in range(done, count):
+            if is_W_long:
+                pull = c * t3 - (b * t2 + a * t1 >> shift)
+            elif shift:
+                pull = c * t3 - b * t2 - (a * t1 >> shift)
+            else:
+                pull = c * t3 - b * t2 - a * t1
+            t3, t2, t1 = t2, t1, pull // (k * (k + mu) * d)
+            total += t1
+            partial_sums += total
         done = count
 
 

@@ -9,8 +9,7 @@ from stark_ref.arithmetic.ranges import Points
 from stark_ref.atom import Atom
 from stark_ref.errors import InputError
 from stark_ref.records import Record
-from stark_ref.resonances.api import MAX_N
-from stark_ref.resonances.labels import Labels, shell
+from stark_ref.resonances.labels import MAX_N, Labels, shell
 from stark_ref.resonances.window import Window
 from stark_ref.running.budget import Budget
 from stark_ref.tables.grid import Grid

@@ -176,9 +176,9 @@ class Sampler:
         radius = radius + _ROUNDINGS * _EPSILON * self.mu * np.abs(value)
         value, radius, shift = value * mantissa**roots, radius * mantissa**roots, shift * roots + exponent
         scaled = np.ldexp(value.real, shift)
-        return scaled + 1j * np.ldexp(value.imag, shift) if np.iscomplexobj(value) else scaled, np.ldexp(
-            radius, shift
-        )
+        if np.iscomplexobj(value):
+            scaled = scaled + 1j * np.ldexp(value.imag, shift)
+        return scaled, np.ldexp(radius, shift)
 
 
 def psi_values(V: Factor, U: Factor, m: int, x: Numbers, y: Numbers, z: Numbers) -> Estimate:

@@ -13,30 +13,57 @@ from stark_ref.arithmetic.exact import Number, Numbers, Rational, bit_length, ex
 from stark_ref.arithmetic.functions import sqrt
 from stark_ref.waves.factor import Factor
 
-Refined = Callable[[Callable[[int], Any], float], Any]
-"""A value to the state's digits, from attempts at so many bits, and from the most bits that may cancel."""
+
+class State:
+    """Ψ = V(v) U(u) e^(imφ). Given arrays, each method returns an `Estimate` in doubles."""
+
+    m: int
+
+    def V(self, v: Numbers) -> Any:
+        """V(v) = v0 v^(|m|/2) M(v), which decays, with ∫ V² dv = 1."""
+        return self._wave(self._factors[0], v)
+
+    def dV(self, v: Numbers) -> Any:
+        """dV/dv."""
+        return self._wave(self._factors[0], v, derivative=True)
+
+    def U(self, u: Numbers) -> Any:
+        """U(u) = u0 u^(|m|/2) M(u), the factor that reaches downhill."""
+        return self._wave(self._factors[1], u)
+
+    def dU(self, u: Numbers) -> Any:
+        """dU/du."""
+        return self._wave(self._factors[1], u, derivative=True)
+
+    def psi(self, x: Numbers, y: Numbers, z: Numbers) -> Any:
+        """Ψ at a point, in Bohr radii: a real ball if the energy is real and m = 0, else a complex one."""
+        if any(map(is_array, (x, y, z))):
+            from stark_ref.waves.arrays import psi_values  # late, as it needs numpy
+
+            return psi_values(*self._factors, self.m, x, y, z)
+        point = [exact(cast(Number, each), name) for each, name in zip((x, y, z), "xyz", strict=True)]
+        return self.refined(partial(_psi, *self._factors, self.m, point), 4 * sum(map(bit_length, point)))
+
+    def refined(self, attempt: Callable[[int], Any], cancellation: float = 0) -> Any:
+        """A value to the state's digits, from attempts at so many bits, and the most bits that may cancel."""
+        raise NotImplementedError
+
+    @property
+    def _factors(self) -> tuple[Factor, Factor]:
+        raise NotImplementedError
+
+    def _wave(self, factor: Factor, at: Numbers, derivative: bool = False) -> Any:
+        if is_array(at):
+            from stark_ref.waves.arrays import Sampler
+
+            return Sampler(factor).values(at, derivative)
+        x = factor.point(cast(Number, at))
+        return self.refined(partial(factor.derivative if derivative else factor.value, x), 4 * bit_length(x))
 
 
-def wave(factor: Factor, at: Numbers, refined: Refined, derivative: bool = False) -> Any:
-    if is_array(at):
-        from stark_ref.waves.arrays import Sampler  # late, as it needs numpy
-
-        return Sampler(factor).values(at, derivative)
-    x = factor.point(cast(Number, at))
-    return refined(partial(factor.derivative if derivative else factor.value, x), 4 * bit_length(x))
-
-
-def psi(V: Factor, U: Factor, m: int, point: tuple[Numbers, Numbers, Numbers], refined: Refined) -> Any:
-    if any(map(is_array, point)):
-        from stark_ref.waves.arrays import psi_values
-
-        return psi_values(V, U, m, *point)
-    x, y, z = (exact(cast(Number, each), name) for each, name in zip(point, "xyz", strict=True))
-    return refined(partial(_psi, V, U, m, x, y, z), 4 * sum(map(bit_length, (x, y, z))))
-
-
-def _psi(V: Factor, U: Factor, m: int, x: Rational, y: Rational, z: Rational, bits: int) -> Any:
+def _psi(V: Factor, U: Factor, m: int, point: list[Rational], bits: int) -> Any:
     """One attempt, with u = r + z, v = r - z and (u v)^(μ/2) e^(imφ) = (x ± iy)^μ."""
+    x, y, z = point
     across = x * x + y * y
     square = across + z * z
     if m and not across:

@@ -115,7 +115,7 @@ def members(cls):
     """Its methods and properties, but not those that it has from a public class."""
     for name, member in inspect.getmembers(cls):
         owner = next((base for base in cls.__mro__ if name in vars(base)), object)
-        is_own = owner is cls or owner.__name__.startswith("_") or owner.__name__ == "Routine"
+        is_own = owner is cls or owner.__name__.startswith("_") or owner.__name__ in ("Routine", "State")
         is_code = isinstance(member, property | cached_property) or inspect.isroutine(member)
         if is_own and is_code and not name.startswith("_") and name not in INTERNAL:
             yield name, member

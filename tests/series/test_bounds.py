@@ -31,6 +31,9 @@ COMPLEX = [
     Equation(ComplexRational(mpq(-1, 3), mpq(1, 7)), ComplexRational(mpq(-1, 2), mpq(1, 9)), mpq(1, 40), 1)
 ]
 ALL = GROWING + WAVY + COMPLEX
+# Long binary fractions for z, for W and for both, which the real kernel divides by shifts.
+THIRD = mpq(-(2**100 // 3), 2**100)
+LONG = [equation("-1/5", THIRD, "1/40"), equation(THIRD, "-1/7", "1/40"), equation(THIRD, THIRD, "-1/40", 2)]
 
 
 def assert_holds(sample, equation, x):
@@ -57,7 +60,7 @@ def test_the_majorant(equation, x):
     assert math.log2(true) <= equation.sizes(x).majorant_bits
 
 
-@pytest.mark.parametrize("equation", ALL)
+@pytest.mark.parametrize("equation", ALL + LONG)
 @pytest.mark.parametrize("x", [mpq(3), mpq(40)])
 @pytest.mark.parametrize("guard, source", [(500, "truncation"), (0, "rounding")])
 def test_the_series_at_the_origin(equation, x, guard, source):

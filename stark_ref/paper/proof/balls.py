@@ -3,8 +3,6 @@
 from gmpy2 import mpz
 
 from stark_ref.arithmetic.ball import Ball
-from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.paper.algorithm.outer import Complex
 from stark_ref.paper.algorithm.series import Real
 
 _ROOM = 1.25  # lets another program's enclosure fit inside ours
@@ -16,10 +14,6 @@ def ball_of(number: Real) -> Ball:
     return Ball(mpz(-man if sign else man), 0, int(exp), number.context.prec + 32)
 
 
-def complex_ball_of(number: Complex) -> ComplexBall:
-    return ComplexBall(ball_of(number.real), ball_of(number.imag))
-
-
 def reaching(computed: Ball, true: Ball) -> Ball:
     """A ball with the computed value as its midpoint, which holds the ball of the true one."""
     radius = ((true - computed) * _ROOM).magnitude()
@@ -27,7 +21,3 @@ def reaching(computed: Ball, true: Ball) -> Ball:
     exp = min(computed.exp, radius.exp) if computed.man else radius.exp
     man = computed.man << computed.exp - exp if computed.man else computed.man
     return Ball(man, radius.man << radius.exp - exp, exp, computed.prec)
-
-
-def complex_reaching(computed: ComplexBall, true: ComplexBall) -> ComplexBall:
-    return ComplexBall(reaching(computed.real, true.real), reaching(computed.imag, true.imag))

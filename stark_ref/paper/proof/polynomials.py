@@ -4,7 +4,6 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
-import gmpy2
 from gmpy2 import mpq, mpz
 
 from stark_ref.arithmetic.ball import Ball
@@ -12,7 +11,7 @@ from stark_ref.arithmetic.exact import Integer, Rational
 from stark_ref.paper.algorithm.series import Patch
 from stark_ref.paper.proof.balls import ball_of
 from stark_ref.series.equation import Equation
-from stark_ref.series.fixed_point import polynomial_product
+from stark_ref.series.fixed_point import integer_factors, polynomial_product
 
 
 class PatchPolynomial(NamedTuple):
@@ -43,7 +42,7 @@ class PatchPolynomial(NamedTuple):
         return PatchPolynomial(self.a, self.h, terms, self.scale * self.h)
 
     def times_x(self) -> "PatchPolynomial":
-        d, (a, h) = _over_one_denominator(self.a, self.h)
+        _, d, (a, h) = integer_factors([], [self.a, self.h])
         terms = [a * here + h * before for before, here in pairwise([0, *self.terms, 0])]
         return self._replace(terms=terms, scale=self.scale * mpq(1, d))
 
@@ -53,9 +52,8 @@ class PatchPolynomial(NamedTuple):
     def defect(self, equation: Equation) -> "PatchPolynomial":
         """R = x P″ + (μ + 1) P′ + (z + W x/2 - F x²/4) P, which would vanish if P were a solution."""
         (W, z, F, mu), a, h = equation, self.a, self.h
-        d, (alpha, g0, g1, g2) = _over_one_denominator(
-            a / h, h * (z + W * a / 2 - F * a * a / 4), h**2 * (W - F * a) / 2, -(h**3) * F / 4
-        )
+        factors = a / h, h * (z + W * a / 2 - F * a * a / 4), h**2 * (W - F * a) / 2, -(h**3) * F / 4
+        _, d, (alpha, g0, g1, g2) = integer_factors([], factors)
         t = [*self.terms, 0, 0, 0, 0]  # so t[-1] and t[-2] are 0 as well
         terms = [
             (k + 1) * ((k + 2) * alpha * t[k + 2] + (k + 1 + mu) * d * t[k + 1])
@@ -90,8 +88,3 @@ def _polynomial(patch: Patch, a: Rational, h: Rational) -> PatchPolynomial:
         terms.append((term << shift if shift > 0 else term >> -shift) // bottom)
         top, bottom = top * h.numerator, bottom * h.denominator
     return PatchPolynomial(a, h, terms, Ball(mpz(1), 0, exp, prec))
-
-
-def _over_one_denominator(*numbers: Rational) -> tuple[Integer, list[Integer]]:
-    d = gmpy2.lcm(*(number.denominator for number in numbers))
-    return d, [(number * d).numerator for number in numbers]
