@@ -20,7 +20,7 @@ from stark_ref.series.equation import Equation
 _GAUSS = ((0.0694318, 0.1739274), (0.3300095, 0.3260726), (0.6699905, 0.3260726), (0.9305682, 0.1739274))
 
 
-class Passage(NamedTuple):
+class Transit(NamedTuple):
     """Integrals from one turning point to the next."""
 
     action: float  # ∫ √|r| dx/x
@@ -52,15 +52,15 @@ class Motion(NamedTuple):
         """
         return self.well(points).action / math.pi - 0.5
 
-    def well(self, points: int) -> Passage:
+    def well(self, points: int) -> Transit:
         first, second, third = self._roots()
         ends = (second, third, first) if self.F > 0 else (first, second, third)
-        return self._passage(*ends, points)
+        return self._transit(*ends, points)
 
     def barrier_bits(self) -> float:
         """-log2 of the chance of tunnelling through U's barrier, which is about Γ over the level spacing."""
         first, second, third = self._roots()
-        return 2 * self._passage(second, third, first, 400).action * BITS_PER_NAT if self.W < 0 else 0.0
+        return 2 * self._transit(second, third, first, 400).action * BITS_PER_NAT if self.W < 0 else 0.0
 
     def rate(self, s: float) -> float:
         """The radians or nats for each unit of s = √x."""
@@ -82,11 +82,11 @@ class Motion(NamedTuple):
         middle = max(half + root, half - root, key=abs)
         return sorted((large, middle, product / (middle or 1)), key=lambda x: x.real)
 
-    def _passage(self, left: complex, right: complex, other: complex, points: int) -> Passage:
+    def _transit(self, left: complex, right: complex, other: complex, points: int) -> Transit:
         """Between the real parts of two roots of r. The midpoint rule is taken in an angle."""
         start, end = max(left.real, 0), right.real
         if end <= start * (1 + 1e-9):
-            return Passage(0, 0, 0)
+            return Transit(0, 0, 0)
         # With this constant taken out, and integrated exactly, 1/x leaves no pole near the start.
         at_origin = 0 if 0 < other.real <= start else math.sqrt(abs(other))
         action = time = moment = 0.0
@@ -98,7 +98,7 @@ class Motion(NamedTuple):
             moment += x / root
         action = action * (end - start) ** 2 / (2 * points) + at_origin * (end**0.5 - start**0.5) ** 2
         root_F = math.sqrt(abs(self.F))
-        return Passage(math.pi * root_F * action / 4, math.pi * time / (root_F * points), moment / time)
+        return Transit(math.pi * root_F * action / 4, math.pi * time / (root_F * points), moment / time)
 
 
 class Well:
@@ -110,10 +110,10 @@ class Well:
 
     def __init__(self, W: Rational, F: Rational, n: int, mu: int) -> None:
         self.unit = unit = dyadic(1, round(-log2_size(F) / 3))
-        self.motion, passage = _quantised(float(W * unit**2), float(F * unit**3), n, mu)
-        self.mean = passage.mean
+        self.motion, transit = _quantised(float(W * unit**2), float(F * unit**3), n, mu)
+        self.mean = transit.mean
         self.z: Rational = mpq(self.motion.z) / unit
-        self.spacing: Rational = dyadic(1, math.floor(math.log2(math.pi / passage.time))) / unit
+        self.spacing: Rational = dyadic(1, math.floor(math.log2(math.pi / transit.time))) / unit
         self._edge = math.sqrt(self.motion.turning_points()[-1])
         self._rise_bits = max(int(0.97 * BITS_PER_NAT * self._rise()) - 4, 0)
 
@@ -151,16 +151,16 @@ class Well:
         return _from_turning_point(lambda s: motion.rate(s) - motion.mu / s, edge, -edge)
 
 
-def _quantised(W: float, F: float, n: int, mu: int) -> tuple[Motion, Passage]:
+def _quantised(W: float, F: float, n: int, mu: int) -> tuple[Motion, Transit]:
     """V's motion at the z where the action is (n + 1/2) π."""
     points, target = min(5 + int(2 * math.sqrt(n)), 2000), (n + 0.5) * math.pi
     floor, depth = _least_z(W, F, mu), (n + 0.5) * (math.sqrt(2 * abs(W)) + (n + mu + 1) ** (1 / 3))
     for _ in range(60):  # Newton's method, on the logarithms of the action and the depth
-        passage = Motion(W, floor + depth, F, mu).well(points)
-        depth *= (target / passage.action) ** min(passage.action / (depth * passage.time), 2)
-        if abs(passage.action - target) < 0.1:
+        transit = Motion(W, floor + depth, F, mu).well(points)
+        depth *= (target / transit.action) ** min(transit.action / (depth * transit.time), 2)
+        if abs(transit.action - target) < 0.1:
             break
-    return Motion(W, floor + depth, F, mu), passage
+    return Motion(W, floor + depth, F, mu), transit
 
 
 def _least_z(W: float, F: float, mu: int) -> float:
