@@ -30,7 +30,7 @@ def test_help_needs_no_extra():
 
 
 def test_a_shell_past_the_budget_is_refused_as_a_whole(command):
-    status, out, err = command("resonance", "-F", "1e-13", "--shell", 1000)
+    status, out, err = command("resonance", "-F", "1e-13", "--shell", 1000, "--max-seconds", 0.1)
     assert (status, out) == (3, "") and "--max-seconds" in err
 
 
