@@ -20,7 +20,7 @@ from stark_ref.running.progress import progress
 from stark_ref.spectra.orbitals import Orbital, orbital
 
 if TYPE_CHECKING:
-    from stark_ref.pulses.solving import Passage
+    from stark_ref.pulses.solving import Exposure
 
 METHODS = ("residual", "estimate")
 _TICKS = 50  # of the progress bar, for one run
@@ -37,21 +37,21 @@ class PulseSolver:
 
     def require(self, inputs: Mapping[str, Any]) -> None:
         """Refuse, without solving, what is past a limit or the budget."""
-        passage = self._passage(inputs)
+        exposure = self._exposure(inputs)
         if inputs.get("shells"):
-            passage.plan(shell_count(inputs["shells"]), is_sum=True)
+            exposure.plan(shell_count(inputs["shells"]), is_sum=True)
         if inputs.get("final"):
-            passage.plan(highest_shell(orbital(inputs["final"])), is_sum=False)
+            exposure.plan(highest_shell(orbital(inputs["final"])), is_sum=False)
 
     def values(self, inputs: Mapping[str, Any], names: Collection[str] = ()) -> dict[str, Any]:
         """Those named, and by default those of a record with these inputs."""
-        passage, values = self._passage(inputs), dict[str, Any]()
+        exposure, values = self._exposure(inputs), dict[str, Any]()
         names = names or ["ionised" if "shells" in inputs else "amplitude"]
         if set(names) - {"ionised"}:
-            final = orbital(inputs.get("final") or passage.initial)
-            values["amplitude"], values["population"] = passage.amplitude(final)
+            final = orbital(inputs.get("final") or exposure.initial)
+            values["amplitude"], values["population"] = exposure.amplitude(final)
         if "ionised" in names:
-            values["ionised"] = passage.ionised(shell_count(inputs.get("shells")))
+            values["ionised"] = exposure.ionised(shell_count(inputs.get("shells")))
         return values
 
     def record(self, inputs: Record, atom: Atom, values: Mapping[str, Any] | None = None) -> Record:
@@ -64,11 +64,11 @@ class PulseSolver:
             **(atom.applied_fact(exact(inputs["F"])) if "F" in inputs else {}),
         )
 
-    def _passage(self, inputs: Mapping[str, Any]) -> "Passage":
+    def _exposure(self, inputs: Mapping[str, Any]) -> "Exposure":
         with needs_extra("dynamics"):
-            from stark_ref.pulses.estimating import EstimatedPassage
-            from stark_ref.pulses.proving import ProvedPassage
-        kind: type[Passage] = EstimatedPassage if self.is_estimate else ProvedPassage
+            from stark_ref.pulses.estimating import EstimatedExposure
+            from stark_ref.pulses.proving import ProvedExposure
+        kind: type[Exposure] = EstimatedExposure if self.is_estimate else ProvedExposure
         initial = orbital(inputs.get("initial") or "1s")
         return kind(shape_of(inputs), initial, self.tolerance, self.budget, self.on_progress)
 

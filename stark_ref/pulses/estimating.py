@@ -14,12 +14,12 @@ from stark_ref.pulses.planning import Plan
 from stark_ref.pulses.proof.amplitudes import Forward, Leg
 from stark_ref.pulses.proof.orbitals import product
 from stark_ref.pulses.shapes import ball
-from stark_ref.pulses.solving import Passage
+from stark_ref.pulses.solving import Exposure
 
 _BASES = ((0.25, 1.0), (0.2, 1.15), (0.23, 0.9), (0.18, 1.05))  # tan θ, and a factor on κ
 
 
-class EstimatedPassage(Passage):
+class EstimatedExposure(Exposure):
     status = "estimated"
 
     def require(self, plan: Plan, is_sum: bool) -> None:
@@ -45,8 +45,8 @@ class EstimatedPassage(Passage):
 
 
 @lru_cache(maxsize=8)  # All values of one pulse share these.
-def _forward(passage: Passage, plan: Plan, index: int) -> Forward:
+def _forward(exposure: Exposure, plan: Plan, index: int) -> Forward:
     """The steps are weighed against a likely backward solution: smooth in time, and small at the edges."""
-    allowed = passage.tolerance / 4 / 4**index
+    allowed = exposure.tolerance / 4 / 4**index
     legs = [Leg(step, 3 * math.sqrt(allowed) * 3**index, 0.3 ** np.arange(11)) for step in plan.steps]
-    return passage.forward(plan.basis(*_BASES[index]), legs, allowed)
+    return exposure.forward(plan.basis(*_BASES[index]), legs, allowed)

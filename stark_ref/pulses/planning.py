@@ -46,7 +46,7 @@ class Plan:
         return first_steps(self.shape)
 
     @cached_property
-    def exposure(self) -> float:
+    def growth_integral(self) -> float:
         """∫ (1 + A²)/4 dt. The bound grows by the exponential of tan θ times this."""
         return sum(step.length + float(step.square) for step in self.steps) / 4
 
@@ -115,15 +115,17 @@ class Plan:
         return _ROUNDING * math.sqrt(self.initial) * max(float(self.shape.duration), 10)
 
     def _with_growth(self, growth: float, error: float, power: float) -> tuple[Basis, float]:
-        if (tangent := min(growth, _MOST_GROWTH) / self.exposure) < _FLATTEST:
+        if (tangent := min(growth, _MOST_GROWTH) / self.growth_integral) < _FLATTEST:
             raise NotProvedError(
                 f"the pulse, of {float(self.shape.duration):.4g} atomic units, is too long or too strong to "
                 f"prove to this tolerance, since the bound grows exponentially; {_TRY_ESTIMATE}"
             )
         basis = self.basis(
-            min(tangent, max(_SUDDEN_GROWTH / power / self.exposure, 0.1)) if self._is_sudden else tangent
+            min(tangent, max(_SUDDEN_GROWTH / power / self.growth_integral, 0.1))
+            if self._is_sudden
+            else tangent
         )
-        return basis, error * math.exp(-power * math.tan(basis.theta) * self.exposure)
+        return basis, error * math.exp(-power * math.tan(basis.theta) * self.growth_integral)
 
 
 @lru_cache(maxsize=2)

@@ -15,12 +15,12 @@ from stark_ref.pulses.planning import Plan
 from stark_ref.pulses.proof.amplitudes import Forward, Leg, gram_bound, growth, second_order, total_population
 from stark_ref.pulses.proof.doubles import Bounded
 from stark_ref.pulses.proof.orbitals import product
-from stark_ref.pulses.solving import Passage
+from stark_ref.pulses.solving import Exposure
 
 _MARGINS = (1, 4, 16)  # by which the aim is tightened, until a bound meets the tolerance
 
 
-class ProvedPassage(Passage):
+class ProvedExposure(Exposure):
     status = "proved"
 
     def require(self, plan: Plan, is_sum: bool) -> None:
@@ -57,8 +57,8 @@ class ProvedPassage(Passage):
 
 
 @lru_cache(maxsize=2)  # Several final orbitals share it.
-def _forward(passage: Passage, plan: Plan, basis: Basis, allowed: float) -> Forward:
+def _forward(exposure: Exposure, plan: Plan, basis: Basis, allowed: float) -> Forward:
     """An early residual has longer to grow, so it weighs more."""
     weights = accumulate(plan.steps, lambda weight, step: weight / growth(basis, step), initial=1.0)
     legs = [Leg(step, weight, np.zeros(1)) for step, weight in zip(plan.steps, weights, strict=False)]
-    return passage.forward(basis, legs, allowed)
+    return exposure.forward(basis, legs, allowed)

@@ -25,7 +25,7 @@ _plan = lru_cache(maxsize=8)(Plan)
 
 
 @dataclass(frozen=True)
-class Passage(ABC):
+class Exposure(ABC):
     """A pulse and its start, in hydrogen's units. `on_progress` is told each part of a run that is done."""
 
     shape: Shape

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from stark_ref.arithmetic.bounds import BITS_PER_NAT, NATS_PER_BIT, log2_size
-from stark_ref.arithmetic.exact import Rational
+from stark_ref.arithmetic.exact import Rational, exact
 from stark_ref.series.cost import Cost, cost
 from stark_ref.series.envelope import nearest_point
 from stark_ref.series.growth import excess_bits
@@ -17,7 +17,7 @@ _SPARE_IN_BRACKET = 8  # of its guard, which the envelope may use up
 _SUM_GUARD = 7
 _SUMS_OF_V = 8  # what the search and the proof of z_v cost together, in sums out to V's end point
 _SECONDS_PER_ZERO = 3e-4
-_HUGE_FIELD_BITS = 1000
+_HUGE_FIELD_BITS, _HUGE_BITS = 1000, 10**7
 
 
 class BracketPlan(NamedTuple):
@@ -38,8 +38,11 @@ class StatePlan(NamedTuple):
 def survey(problem: Problem, bits: int) -> Well:
     """The WKB picture of a problem, unless it is so far past the budget that doubles could not plan it."""
     field = log2_size(problem.F)
-    phase = max(1.5 * log2_size(problem.W) - field, -field / 2, log2_size(max(problem.n, problem.mu, bits)))
+    phase = max(1.5 * log2_size(problem.W) - field, -field / 2, log2_size(max(problem.n, problem.mu, 1)))
     problem.budget.allow("this state", 2e-7 * 2**phase if phase < 200 else math.inf, is_floor=True)
+    if bits > _HUGE_BITS:
+        one_sum = cost(problem.v_equation(exact(1)), exact(1), bits, bits)
+        problem.budget.allow("this state", *one_sum, is_floor=True)
     if field > _HUGE_FIELD_BITS:  # δ can be as small as F^(-1/3)
         problem.budget.allow("this state", *state_plan(problem, bits + int(field / 2)).cost)
     return problem.well

@@ -6,8 +6,8 @@ from gmpy2 import mpq
 from stark_ref.arithmetic.exact import exact
 from stark_ref.errors import StarkError
 from stark_ref.pulses import shapes
-from stark_ref.pulses.estimating import EstimatedPassage
-from stark_ref.pulses.proving import ProvedPassage
+from stark_ref.pulses.estimating import EstimatedExposure
+from stark_ref.pulses.proving import ProvedExposure
 from stark_ref.running.budget import DEFAULT_BUDGET
 from stark_ref.spectra.orbitals import orbital
 from tests.pulses import poor
@@ -68,10 +68,10 @@ def discs_of(case, enter=lambda stage: None):
         shapes.sampled(pairs) if case["family"] == "sampled" else getattr(shapes, case["family"])(*numbers)
     )
     shells = case.get("shells")
-    for kind, tolerance in (ProvedPassage, 1e-9), (EstimatedPassage, 1e-6):
+    for kind, tolerance in (ProvedExposure, 1e-9), (EstimatedExposure, 1e-6):
         enter(kind.status)
-        passage = kind(shape, orbital(case["initial"]), tolerance, DEFAULT_BUDGET)
-        value = passage.ionised(shells) if shells else passage.amplitude(orbital(case["final"]))[0]
+        exposure = kind(shape, orbital(case["initial"]), tolerance, DEFAULT_BUDGET)
+        value = exposure.ionised(shells) if shells else exposure.amplitude(orbital(case["final"]))[0]
         yield kind.status, complex(value), float(value.real.rad)
     enter("poor")
     for run in case["runs"]:
