@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
-from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure
+from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure, proved
 from stark_ref.errors import NotProvedError
 from stark_ref.pulses.basis import Basis
 from stark_ref.pulses.mixtures import ONE, Mixture, highest_shell, labels_of, mixture_of
@@ -58,7 +58,7 @@ class Exposure(ABC):
         """⟨final | Ψ(T)⟩ and its squared modulus."""
         bra = {labels: weight.conjugate() for labels, weight in mixture_of(final).items()}
         if final.m != self.initial.m:  # The field keeps m.
-            return ComplexEnclosure(ONE * 0), Enclosure(ball(0))
+            return proved(ONE * 0), proved(ball(0))
         for centre, radius in self.amplitudes(self.plan(highest_shell(final), is_sum=False), bra):
             amplitude, population = centre.widened(ball(radius)), abs(centre).widened(ball(radius)) ** 2
             if self._fits(amplitude.real, amplitude.imag, population):
@@ -71,7 +71,7 @@ class Exposure(ABC):
         """1 less the populations of the shells up to this one."""
         labels = [each for N in range(1, shells + 1) for each in labels_of(N, abs(self.initial.m))]
         if not labels:
-            return Enclosure(ball(1))
+            return proved(ball(1))
         for total in self.totals(self.plan(shells, is_sum=True), labels):
             if self._fits(total):
                 return Enclosure(1 - total, None, self.status)
