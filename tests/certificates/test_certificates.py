@@ -120,9 +120,9 @@ def test_a_sample_is_proved_again(command, tmp_path, name):
 def test_a_pulse_is_valid_and_overlaps_a_coarser_run(name):
     from tests.tables.test_format import VALIDATOR
 
-    VALIDATOR.validate(table(name).header)
+    for line in (FOLDER / f"{name}.jsonl").read_text().splitlines():
+        VALIDATOR.validate(json.loads(line))
     for row in table(name):
-        VALIDATOR.validate(row.record)
         assert row.values and all(x.status == "proved" and x.rad <= 1e-8 for x in row.values.values())
     for row in table(name)[2::2]:
         (*_, fresh) = map(read_row, pulse(**row.inputs, tolerance=1e-6).records())

@@ -122,7 +122,7 @@ def test_rows_leave_nothing_behind():
     def blocks_after(states):
         plan = table_job(F="1/40", W=f"-0.5:-0.4:{states}", v=3, u=[2, 1000], k=3, centre_u=2, digits=10)
         for inputs in plan.inputs:
-            plan.row(inputs)
+            list(plan.run([inputs]))
         gc.collect()
         # gmpy2 keeps freed numbers for reuse; take them out of the count.
         held = [kind(i) for kind in (gmpy2.mpz, gmpy2.mpq, gmpy2.mpfr) for i in range(1000)]
