@@ -111,7 +111,7 @@ def record_lines(record: Record, digits: int, units: Mapping[str, Unit]) -> Iter
 
 def output_options(required: bool) -> Decorator:
     """-o and its companions, which reach the command as `output`, and the budget."""
-    meaning = "The table to write: .jsonl, which `verify` takes, or .csv, .json, .h, .f90 or .npz."
+    meaning = "The file to write: a .jsonl table, or .csv, .json, .h, .f90 or .npz."
     return option_group(
         budget_options,
         click.option("-o", "--output", "path", required=required, metavar="FILE", help=meaning),

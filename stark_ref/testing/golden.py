@@ -41,7 +41,10 @@ def golden_rows(table: FileName | None = None, *, kind: str | None = None, m: Ra
         allowed = Axis.parse(m, INPUTS["m"])
         rows = [row for row in rows if row.inputs.get("m", 0) in allowed]
     if not rows:
-        raise InputError(f"no row has kind={kind!r:.40} and m={m!r:.40}, so nothing would be tested")
+        lacking = f"no row has kind={kind!r:.40} and m={m!r:.40}"
+        if kind is None and m is None:
+            lacking = f"{table} has no rows"
+        raise InputError(f"{lacking}, so nothing would be tested")
     return rows
 
 

@@ -93,7 +93,7 @@ def test_the_usual_packaged_rows_are_states_with_m_0_and_an_empty_choice_is_an_e
 
 def test_a_table_without_rows_is_an_error(command, tmp_path):
     assert command("resonance", "-F", "0.01", "--window", "-0.9:-0.8", "-o", tmp_path / "t.jsonl").status == 0
-    with pytest.raises(InputError, match="nothing would be tested"):
+    with pytest.raises(InputError, match="has no rows, so nothing would be tested"):
         golden_rows(tmp_path / "t.jsonl")
 
 

@@ -197,6 +197,12 @@ def test_refusals(options, error, cause):
         pulse(**options)
 
 
+def test_a_proof_that_outgrows_the_largest_basis_names_the_estimate(monkeypatch):
+    monkeypatch.setattr("stark_ref.pulses.proof.residual.MOST_K", 5)
+    with pytest.raises(NotProvedError, match=r"more than 5 radial .* --estimate"):
+        pulse(**SHORT | {"F": "0.11"})
+
+
 def test_the_command_prints_what_the_function_gives(command):
     status, out, _ = command(*WORDS, "--final", "2P0", "--shells", 2, "--json")
     assert (status, list(map(json.loads, out.splitlines()))) == (

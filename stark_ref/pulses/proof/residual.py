@@ -37,7 +37,10 @@ class Residual(NamedTuple):
 
 def residual_of(basis: Basis, step: Step, arc: Arc) -> Residual:
     if basis.K > MOST_K or basis.mu + basis.L > MOST_L:
-        raise NotProvedError(f"the pulse needs more than {MOST_K} radial functions or {MOST_L} angular ones")
+        raise NotProvedError(
+            f"the pulse needs more than {MOST_K} radial functions or {MOST_L} angular ones; "
+            "a long pulse needs fewer with --estimate (in Python, estimate=True) than for a proof"
+        )
     f, slack, sizes = defect(basis, step, arc)
     if not math.isfinite(slack):
         raise NotProvedError("the steps of the pulse have left the range of doubles")
