@@ -8,10 +8,13 @@ from stark_ref.cli.options import atom_options, budget_options, jobs_option, opt
 from stark_ref.errors import NotProvedError
 from stark_ref.figures import saving
 from stark_ref.figures.api import FORMATS, plot, resolution
-from stark_ref.figures.catalogue import FIGURES, PULSE, Listing, flag
+from stark_ref.figures.catalogue import FIGURES, PULSE, Listing, find, flag
 from stark_ref.pulses.request import PARAMETERS
 
-_OUTPUT = "A .png, .svg or .pdf picture, or the numbers as .csv (- prints them). May be repeated."
+_OUTPUT = (
+    "A .png, .svg or .pdf picture, or the numbers as .csv (- prints them). May be repeated.  "
+    "[default: FIGURE.png]"
+)
 _OPTIONS = {
     "F": "Field: a number, a list or an axis.",
     "W": "Energy: an axis; for U a list; for V, density, momentum and detector one number.",
@@ -54,7 +57,7 @@ def _listed(listing: Listing) -> str:
     "plot", epilog="\b\nThe figures, with their options and defaults:\n" + "\n".join(map(_listed, FIGURES))
 )
 @click.argument("figure")
-@click.option("-o", "--output", "paths", required=True, multiple=True, metavar="FILE", help=_OUTPUT)
+@click.option("-o", "--output", "paths", multiple=True, metavar="FILE", help=_OUTPUT)
 @click.option("--force", is_flag=True, help="Replace FILE. Without it, only a picture replaces its like.")
 @option_group(
     *(click.option(flag(name), name, metavar="VALUES", help=text) for name, text in _OPTIONS.items())
@@ -81,7 +84,7 @@ def command(figure: str, paths: tuple[str, ...], force: bool, dpi: str, **option
     stark-ref plot detector -F 808V/cm -W -166.4cm-1 --initial 2s --distance 0.5m -o rings.png
     stark-ref plot stark-map --shell 10 -F 0:60kV/cm:13 --unit cm-1 -o map.png
     """
-    dots, paths = resolution(dpi), tuple(dict.fromkeys(paths))
+    dots, paths = resolution(dpi), tuple(dict.fromkeys(paths or [f"{find(figure).name}.png"]))
     for path in paths:
         if path != "-":
             saving.format_of(path, FORMATS, force)

@@ -17,6 +17,7 @@ from stark_ref.pulses.shapes import ball
 from stark_ref.pulses.solving import Exposure
 
 _BASES = ((0.25, 1.0), (0.2, 1.15), (0.23, 0.9), (0.18, 1.05))  # tan θ, and a factor on κ
+_NOISE = 4e-12  # a residual that a step's rounding leaves anyway, with a sign that changes from step to step
 
 
 class EstimatedExposure(Exposure):
@@ -47,6 +48,9 @@ class EstimatedExposure(Exposure):
 @lru_cache(maxsize=8)  # All values of one pulse share these.
 def _forward(exposure: Exposure, plan: Plan, index: int) -> Forward:
     """The steps are weighed against a likely backward solution: smooth in time, and small at the edges."""
-    allowed = exposure.tolerance / 4 / 4**index
-    legs = [Leg(step, 3 * math.sqrt(allowed) * 3**index, 0.3 ** np.arange(11)) for step in plan.steps]
+    allowed, T = exposure.tolerance / 4 / 4**index, max(float(plan.shape.duration), 8)
+    # What the edges reflect comes back about as its square, and does not grow.
+    weight = 8 * 3**index * math.sqrt(allowed / T)
+    sizes = 0.3 ** np.arange(11) * min(1, allowed / T / _NOISE)
+    legs = [Leg(step, weight, sizes) for step in plan.steps]
     return exposure.forward(plan.basis(*_BASES[index]), legs, allowed)

@@ -22,6 +22,7 @@ _RADIANS_PER_STEP = 1.5
 _STEEPEST, _FLATTEST = 0.35, 0.03  # tan θ; a flatter angle damps too little for any basis that we can afford
 _MOST_GROWTH = 14.0  # the logarithm of the factor by which the bound may grow
 _SUDDEN_GROWTH = 3.5
+_MOST_GROWTH_INTEGRAL = 240  # past this, barely damped electrons outrun the largest basis
 _ROUNDING = 1e-11  # a few times what rounding adds to a residual, for each shell of the start
 _MOST_STEPS = 50_000
 _TRY_ESTIMATE = "--estimate (in Python, estimate=True) gives an estimate"
@@ -115,7 +116,8 @@ class Plan:
         return _ROUNDING * math.sqrt(self.initial) * max(float(self.shape.duration), 10)
 
     def _with_growth(self, growth: float, error: float, power: float) -> tuple[Basis, float]:
-        if (tangent := min(growth, _MOST_GROWTH) / self.growth_integral) < _FLATTEST:
+        tangent = min(growth, _MOST_GROWTH) / self.growth_integral
+        if tangent < _FLATTEST or self.growth_integral > _MOST_GROWTH_INTEGRAL:
             raise NotProvedError(
                 f"the pulse, of {float(self.shape.duration):.4g} atomic units, is too long or too strong to "
                 f"prove to this tolerance, since the bound grows exponentially; {_TRY_ESTIMATE}"

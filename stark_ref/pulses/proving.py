@@ -9,6 +9,7 @@ import numpy as np
 
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.complex_ball import ComplexBall
+from stark_ref.errors import NotProvedError
 from stark_ref.pulses.basis import Basis
 from stark_ref.pulses.mixtures import ONE, Mixture
 from stark_ref.pulses.planning import Plan
@@ -17,6 +18,7 @@ from stark_ref.pulses.proof.doubles import Bounded
 from stark_ref.pulses.proof.orbitals import product
 from stark_ref.pulses.solving import Exposure
 
+_LEAST_PER_TIME = 3e-12
 _MARGINS = (1, 4, 16)  # by which the aim is tightened, until a bound meets the tolerance
 
 
@@ -24,6 +26,8 @@ class ProvedExposure(Exposure):
     status = "proved"
 
     def require(self, plan: Plan, is_sum: bool) -> None:
+        if self.tolerance < (least := _LEAST_PER_TIME * float(self.shape.duration) * plan.initial):
+            raise NotProvedError(f"rounding limits a pulse of this length to a --tolerance above {least:.2g}")
         basis, _ = plan.first_order(self._end_error(plan)) if is_sum else plan.second_order(self.tolerance)
         plan.require(self.budget, basis, is_tight=is_sum)
 

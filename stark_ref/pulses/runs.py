@@ -15,6 +15,7 @@ from stark_ref.pulses.steps import advance
 from stark_ref.running.budget import Budget
 
 _STAGES = range(3, 11)
+_QUIET_STAGES = 7  # More round so much that halving a step might never help.
 _SHORTEST_STEP = 1e-6
 
 
@@ -63,6 +64,7 @@ class Course:
             else:
                 halves = [(half, 0.6 * share) for half in leg.halves(*self._halves(leg.step))]
                 pending[-1:], shares = halves if is_backward else halves[::-1], shares + 0.2 * share
+                stages = min(stages, _QUIET_STAGES)
 
     def _halves(self, step: Step) -> list[Step]:
         middle = (step.start + step.end) / 2

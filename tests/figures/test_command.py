@@ -142,3 +142,9 @@ def test_without_the_extra_help_works_and_a_figure_names_the_extra():
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, encoding="utf-8", timeout=60)
     assert done.returncode == 2 and "'plot' extra" in done.stderr
     assert all(f" {entry.name} " in done.stdout for entry in FIGURES)
+
+
+def test_without_a_file_the_picture_takes_the_name_of_the_figure(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert command("plot", "1", "--points", 3, "--jobs", 1).status == 0
+    assert (tmp_path / "z_v.png").read_bytes().startswith(b"\x89PNG")

@@ -186,6 +186,7 @@ def test_a_doubtful_file_is_refused(tmp_path, text, cause):
         (SHORT | {"tolerance": 1e-12}, InputError, "at least"),
         (SHORT | {"initial": "slater:1,0,0,2"}, InputError, "hydrogenic and parabolic"),
         (SHORT | {"final": "1s + 2s"}, InputError, "norm 1"),
+        (SHORT | {"cycles": 30, "tolerance": 1e-10}, NotProvedError, "rounding limits"),
         (SHORT | {"shells": 21}, InputError, "limit"),
         (SHORT | {"cycles": [1, 10**7]}, NotProvedError, "too long"),
         ({"F": "5e13W/cm2", "omega": "800nm", "fwhm": "5fs", "shells": 4}, NotProvedError, "--estimate"),
@@ -223,3 +224,17 @@ def test_a_scan_is_a_table_that_check_takes_and_verify_does_not_pass(command, tm
     lines = list(csv.DictReader(plain.read_text().splitlines()))
     assert float(lines[2]["population"]) == pytest.approx(float(pulses[1].population), abs=1e-7)
     assert command("verify", table).status == 3
+
+
+@pytest.mark.ci
+@pytest.mark.parametrize("tolerance", [1e-4, 1e-7])
+def test_the_estimate_of_a_long_pulse_holds_the_proved_value(tolerance):
+    options = {"F": "0.05", "omega": "0.15", "fwhm": 60, "final": "2s", "shells": 2}
+    proved, estimated = pulse(**options), pulse(**options, estimate=True, tolerance=tolerance)
+    assert complex(proved.amplitude) in estimated.amplitude and float(proved.ionised) in estimated.ionised
+
+
+@pytest.mark.ci
+def test_the_least_tolerance_is_reached_in_few_steps():
+    found = pulse(F="0.0534", omega="0.057", cycles=2, tolerance="6.7e-10", budget=Budget(seconds=10))
+    assert is_near(found.amplitude, -0.82905047458 - 0.55328314168j, 2e-11)
