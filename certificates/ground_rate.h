@@ -15,7 +15,7 @@
  * -fp-model=precise. It assumes that exp is within 4 units of the last place. The labels n_v and n_u are
  * followed from zero field, which is no proof.
  *
- * Made by stark-ref 1.1.0: stark-ref approximate Gamma -F 0.01:10.0 --n-v 0 --n-u 0 -m 0 --cutoff --rtol
+ * Made by stark-ref 2.0.0: stark-ref approximate Gamma -F 0.01:10.0 --n-v 0 --n-u 0 -m 0 --cutoff --rtol
  * 1e-12
  */
 #ifndef stark_ref_Gamma_H
