@@ -51,12 +51,13 @@ def test_no_side_is_claimed_before_the_turning_point_or_while_M_still_decays():
 @pytest.mark.parametrize("shift", [-2, 2, mpq(1, 100)])
 def test_a_bracket_that_misses_or_holds_another_eigenvalue_is_not_proved(inputs, shift):
     problem, well, equation, _ = set_up(inputs)
-    guess = equation.z + shift * well.spacing
+    guess, plan = equation.z + shift * well.spacing, bracket_plan(problem, 60, 30)
     if shift == 2:  # the eigenvalue with two more zeros, where the signs alone would agree
         other = Problem.parse(inputs[0], inputs[1], inputs[2] + 2, inputs[3], DEFAULT_BUDGET)
         guess = separation.separate(other, bracket_plan(other, 80, 8)).z_v.rational()
+        plan = bracket_plan(other, 60, 30)
     with pytest.raises(UndecidedError):
-        separation._prove(problem, guess, well.spacing / 2**60, bracket_plan(problem, 60, 30))
+        separation._prove(problem, guess, well.spacing / 2**60, plan)
 
 
 @pytest.mark.parametrize("inputs", STATES)
