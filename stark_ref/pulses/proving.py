@@ -26,9 +26,9 @@ class ProvedExposure(Exposure):
     status = "proved"
 
     def require(self, plan: Plan, is_sum: bool) -> None:
+        basis, _ = plan.first_order(self._end_error(plan)) if is_sum else plan.second_order(self.tolerance)
         if self.tolerance < (least := _LEAST_PER_TIME * float(self.shape.duration) * plan.initial):
             raise NotProvedError(f"rounding limits a pulse of this length to a --tolerance above {least:.2g}")
-        basis, _ = plan.first_order(self._end_error(plan)) if is_sum else plan.second_order(self.tolerance)
         plan.require(self.budget, basis, is_tight=is_sum)
 
     def amplitudes(self, plan: Plan, bra: Mixture) -> Iterator[tuple[ComplexBall, float]]:
