@@ -11,7 +11,7 @@ from stark_ref.arithmetic.printing import interval_text
 from stark_ref.atom import APPLIED
 from stark_ref.cli.options import Decorator, atom_options, option_group
 from stark_ref.cli.writing import Output, printing_options
-from stark_ref.pulses.api import keldysh_of, pulses_of, quasi_static_of
+from stark_ref.pulses.api import keldysh_of, pulse, quasi_static_of
 from stark_ref.pulses.request import PARAMETERS, TOLERANCE, Parameter, Scan
 from stark_ref.quantities import read_row
 from stark_ref.records import Record
@@ -69,11 +69,10 @@ def command(estimate: bool, budget: Budget, output: Output, **options: Any) -> N
         for _, of_one_pulse in groupby(enumerate(records), lambda pair: pair[0] // len(scan.ends)):
             yield from _lines([record for _, record in of_one_pulse], typed_units(options))
 
-    if output.path or any(len(points) > 1 for points in scan.axes.values()):
+    if output.path or scan.count > 1:
         output.deliver(pulse_job(estimate, budget, **options), as_text)
     else:  # One pulse shows the progress of its own steps.
-        (pulse,) = pulses_of(scan, estimate, budget)
-        records = iter(pulse.records())
+        records = iter(pulse(estimate=estimate, budget=budget, **options).records())
         click.echo("\n".join(map(json.dumps, records) if output.as_json else as_text(records)))
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from functools import cached_property
-from math import prod, sqrt
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from math import sqrt
 from typing import TYPE_CHECKING, Any
 
 from stark_ref.arithmetic.enclosure import ComplexEnclosure, Enclosure
@@ -16,6 +16,7 @@ from stark_ref.pulses.request import TOLERANCE, Scan, digest_of, shape_of, shell
 from stark_ref.records import Record, build_record
 from stark_ref.running.budget import DEFAULT_BUDGET, Budget
 from stark_ref.running.files import FileName
+from stark_ref.running.parallel import ordered_map
 from stark_ref.running.progress import progress
 from stark_ref.spectra.orbitals import Orbital, orbital
 
@@ -133,12 +134,13 @@ def pulse(
     charge: Number | None = None,
     mass: Number | None = None,
     nucleus: Number | None = None,
+    jobs: int | None = None,
     budget: Budget = DEFAULT_BUDGET,
 ) -> Any:
     """Hydrogen after a pulse along z, as a `Pulse`. Each value is proved to the absolute `tolerance`.
 
     The keywords are the options of `stark-ref pulse`, and `omega` is another name for `photon_energy`. Lists
-    or ranges give a list, with a `Pulse` for each combination; `build_table` computes those on all cores.
+    or ranges give a list, with a `Pulse` for each combination, from `jobs` processes (all cores).
     With `estimate`, the values are only estimated, but the pulse may be far longer.
 
     >>> after = pulse(F="0.1", photon_energy="0.375", cycles=4, final="2p0")
@@ -149,9 +151,12 @@ def pulse(
     numbers |= {"fwhm": fwhm, "rise": rise, "hold": hold, "fall": fall}
     others = {"shape": shape, "field_file": field_file, "charge": charge, "mass": mass, "nucleus": nucleus}
     scan = Scan.parse(initial, final, shells, tolerance, **numbers, **others)
-    results = list(pulses_of(scan, estimate, budget))
-    is_list = any(map(is_array, numbers.values()))
-    return results if is_list or len(results) > 1 else results[0]
+    solver = checked_solver(scan, estimate, budget)
+    if scan.count > 1 or any(map(is_array, numbers.values())):
+        solve = partial(_pulse_of, solver, scan.ends, scan.atom)
+        return list(ordered_map(solve, scan.pulses(), jobs=jobs, total=scan.count, label="pulses"))
+    with _progress(runs=2 if estimate else 1 + len(scan.ends) + (shells is not None)) as on_progress:
+        return _pulse_of(replace(solver, on_progress=on_progress), scan.ends, scan.atom, *scan.pulses())
 
 
 def checked_solver(scan: Scan, is_estimate: bool, budget: Budget) -> PulseSolver:
@@ -162,21 +167,15 @@ def checked_solver(scan: Scan, is_estimate: bool, budget: Budget) -> PulseSolver
     return solver
 
 
-def pulses_of(scan: Scan, is_estimate: bool, budget: Budget) -> Iterator[Pulse]:
-    """The pulses one after another, under one progress bar."""
-    checked_solver(scan, is_estimate, budget)
-    runs = 2 if is_estimate else 1 + len(scan.ends) + ("shells" in scan.ends[-1])
-    with _progress(runs * prod(map(len, scan.axes.values()))) as on_progress:
-        solver = PulseSolver(scan.tolerance, is_estimate, budget, on_progress)
-        for inputs in scan.pulses():
-            pairs = [(end, solver.values(inputs | end)) for end in scan.ends]
-            yield Pulse(
-                inputs,
-                {end["final"]: values["amplitude"] for end, values in pairs if "final" in end},
-                {end["final"]: values["population"] for end, values in pairs if "final" in end},
-                pairs[-1][1].get("ionised"),
-                [solver.record(inputs | end, scan.atom, values) for end, values in pairs],
-            )
+def _pulse_of(solver: PulseSolver, ends: list[Record], atom: Atom, inputs: Record) -> Pulse:
+    pairs = [(end, solver.values(inputs | end)) for end in ends]
+    return Pulse(
+        inputs,
+        {end["final"]: values["amplitude"] for end, values in pairs if "final" in end},
+        {end["final"]: values["population"] for end, values in pairs if "final" in end},
+        pairs[-1][1].get("ionised"),
+        [solver.record(inputs | end, atom, values) for end, values in pairs],
+    )
 
 
 def quasi_static_of(inputs: Record) -> float | None:

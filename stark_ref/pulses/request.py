@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise, product
+from math import prod
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -110,12 +111,15 @@ class Scan:
             fixed |= spelled_inputs({"field_factor": atom.field_factor}) if atom.field_factor != 1 else {}
         finals = final if isinstance(final, list | tuple) else [final] * (final is not None)
         ends: list[Record] = [{"final": name} for name in dict.fromkeys(str(orbital(x)) for x in finals)]
-        ends = (ends or [{"final": fixed["initial"]}]) + [
-            {"shells": shell_count(shells)} for _ in {shells} - {None}
-        ]
-        return Scan(
-            shape, axes, fixed, ends, atom, tolerance_of(TOLERANCE if tolerance is None else tolerance)
-        )
+        ends = ends or [{"final": fixed["initial"]}]
+        if shells is not None:
+            ends.append({"shells": shell_count(shells)})
+        aim = TOLERANCE if tolerance is None else tolerance_of(tolerance)
+        return Scan(shape, axes, fixed, ends, atom, aim)
+
+    @property
+    def count(self) -> int:
+        return prod(map(len, self.axes.values()))
 
     def pulses(self, axes: Mapping[str, Any] | None = None) -> Iterator[Record]:
         """The inputs of each pulse, without its ends."""

@@ -1,7 +1,6 @@
 """The table of a scan over pulses."""
 
 from functools import partial
-from math import prod
 from typing import Any
 
 from stark_ref.atom import Atom
@@ -34,7 +33,7 @@ def pulse_job(estimate: bool = False, budget: Budget = DEFAULT_BUDGET, **options
     if spelt["--shells"]:
         ends = ["final", "shells", *ends[1:], "ionised"]
     columns = input_columns([*scan.axes, *scan.fixed], typed_units(options), scan.atom)
-    count = prod(map(len, scan.axes.values())) * len(scan.ends)
+    count = scan.count * len(scan.ends)
     return Job(
         RowInputs(count, lambda: (inputs | end for inputs in scan.pulses() for end in scan.ends)),
         partial(_records, checked_solver(scan, estimate, budget), scan.atom),

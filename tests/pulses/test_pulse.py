@@ -214,6 +214,11 @@ def test_the_command_prints_what_the_function_gives(command):
     assert all(x in text for x in ("F = 1e+14 W/cm2", "(proved)", "an approximation", "γ = 28.5"))
 
 
+def test_a_list_of_pulses_is_the_same_from_several_processes():
+    singly = [pulse(**SHORT, phase=phase).records() for phase in (0, 1)]
+    assert [each.records() for each in pulse(**SHORT, phase=[0, 1], jobs=2)] == singly
+
+
 def test_a_scan_is_a_table_that_check_takes_and_verify_does_not_pass(command, tmp_path):
     table, plain = tmp_path / "scan.jsonl", tmp_path / "scan.csv"
     assert build_table(table, **SHORT, phase=[0, 1], shells=1, jobs=1).rows == 4
