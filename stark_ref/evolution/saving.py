@@ -37,10 +37,10 @@ def kept_in(path: FileName, start: Start) -> Nodes:
     if not target.exists() or target.stat().st_size == 0:
         return {}
     try:
-        held, nodes = load(path)
+        saved, nodes = load(path)
     except (InputError, BudgetError) as error:
         raise InputError(f"{error}, so it is not replaced") from None
-    if held != start:
+    if saved != start:
         raise InputError(f"{path} exists and holds no states of {start}, so it is not replaced")
     return nodes
 

@@ -88,12 +88,12 @@ class _Options:
         if self.binary64 and self.binary32:
             raise InputError("give --binary64 or --binary32, not both")
 
-        def as_held(name: str) -> Any:
+        def in_format(name: str) -> Any:
             if not (INPUTS[name].is_real and (self.binary64 or self.binary32)):
                 return axes[name]
             return mapped(axes[name], lambda x: (BINARY64 if self.binary64 else BINARY32).holding(x, name))
 
-        return Grid(**{name: as_held(name) for name in axes})
+        return Grid(**{name: in_format(name) for name in axes})
 
 
 def table_job(**keywords: Any) -> Job:

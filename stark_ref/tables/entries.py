@@ -74,10 +74,10 @@ class Entry:
     def cell(self, column: Column) -> Any:
         """What the column holds for this row, or None."""
         by_column = self.inputs if column.is_input else self.values
-        held = by_column.get(column._replace(field=None))
-        if isinstance(held, dict):
-            return held.get(column.field or "value")
-        return held  # An integer or a text has no fields.
+        fields = by_column.get(column._replace(field=None))
+        if isinstance(fields, dict):
+            return fields.get(column.field or "value")
+        return fields  # An integer or a text has no fields.
 
 
 def input_type(column: Column) -> type:
@@ -97,8 +97,8 @@ def entry(row: Row, layout: Layout, conditions: bool, budget: Budget) -> Entry:
     for column in layout.inputs:
         given = column.given(row)
         if isinstance(given, Fraction):
-            x, held = exact(given), nearest(exact(given), precision)
-            inputs[column] = {"exact": rational_text(x), "value": held, "hex": held.hex()}
+            x, stored = exact(given), nearest(exact(given), precision)
+            inputs[column] = {"exact": rational_text(x), "value": stored, "hex": stored.hex()}
             are_exact &= precision.nearest(x) == x and not precision.overflows(x)
         elif given is not None:
             inputs[column] = given

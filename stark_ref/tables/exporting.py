@@ -84,24 +84,24 @@ def _survey(
     An export that is read back as records `keeps_inputs`, as one that is left out would get its default.
     """
     given: set[str] = set()
-    held: set[str] = set()
+    present: set[str] = set()
     possible: set[str] = set()
     rows = longest_text = 0
     for row in reader:
         _check_exportable(row)
         given.update(given_inputs(row))
-        held.update(row.values)
+        present.update(row.values)
         if kind := find_kind(row.inputs):
             possible.update(kind.columns)
         longest_text = max([longest_text, *(len(x) for x in row.inputs.values() if isinstance(x, str))])
         rows += 1
     if not rows:
         raise InputError(f"{reader.path} has no rows")
-    if both := given & held:
+    if both := given & present:
         raise InputError(f"{both.pop()} is an input of some rows and a value of others; export them apart")
-    chosen = _completed(chosen, given, held | possible)
+    chosen = _completed(chosen, given, present | possible)
     every = [Column(name, as_input=True) for name in (*INPUTS, APPLIED) if name in given]
-    every += [Column(name) for name in COLUMNS if name in held]
+    every += [Column(name) for name in COLUMNS if name in present]
     kept = [each for each in every if each.is_input and keeps_inputs] if chosen else every
     whole = list(dict.fromkeys(column._replace(field=None) for column in (*chosen, *kept)))
     inputs, values = [each for each in whole if each.is_input], [each for each in whole if not each.is_input]

@@ -80,8 +80,8 @@ class Table(Sequence[Row]):
         A table made with --binary64 or --binary32 rounds them, as it did when it was built.
         """
         wanted = exact_inputs(inputs)
-        for held in (each for each in FORMATS.values() if (self.header or {}).get(each.name)):
-            wanted |= {name: fraction(held.holding(x, name)) for name, x in _real(wanted).items()}
+        for binary in (each for each in FORMATS.values() if (self.header or {}).get(each.name)):
+            wanted |= {name: fraction(binary.holding(x, name)) for name, x in _real(wanted).items()}
         if (row := self._by_inputs.get(_key(wanted))) is not None:
             return row
         message, doubles = f"the table has no row with {_shown(wanted)}", _doubles(wanted)

@@ -35,10 +35,10 @@ class Quad:
 
 def nearest(number: Rational, precision: Format) -> float | Quad:
     """The number rounded to nearest; ±0 or ±inf beyond the range. A float holds a single exactly."""
-    held, sign = precision.nearest(number), -1.0 if number < 0 else 1.0
-    if not held or precision.overflows(held):
-        return sign * (math.inf if held else 0)
-    return Quad(held) if precision is BINARY128 else nearest_double(held)
+    stored, sign = precision.nearest(number), -1.0 if number < 0 else 1.0
+    if not stored or precision.overflows(stored):
+        return sign * (math.inf if stored else 0)
+    return Quad(stored) if precision is BINARY128 else nearest_double(stored)
 
 
 def nearest_scaled(value: Number) -> tuple[float, int]:
@@ -80,11 +80,11 @@ def rounded(mid: Number, rad: Number, precision: Format = BINARY64) -> Rounded:
     low, high = centre - radius, centre + radius
     if nearest(low, precision) != nearest(high, precision):
         return Rounded()
-    value, held = nearest(centre, precision), precision.nearest(centre)
+    value, stored = nearest(centre, precision), precision.nearest(centre)
     residual = error = None
-    if not precision.overflows(held) and math.isfinite(rest := nearest_double(centre - held)):
-        residual, error = rest, double_above(abs(centre - held - exact(rest)) + radius)
-    size = _range(held, precision) if centre or radius else "zero"
+    if not precision.overflows(stored) and math.isfinite(rest := nearest_double(centre - stored)):
+        residual, error = rest, double_above(abs(centre - stored - exact(rest)) + radius)
+    size = _range(stored, precision) if centre or radius else "zero"
     if nearest_scaled(low) != nearest_scaled(high):
         return Rounded(value, residual, error, range=size)
     mantissa, exponent = nearest_scaled(centre)
@@ -100,7 +100,7 @@ def rounded_midpoint(mid: Number, rad: Number, precision: Format) -> Rounded:
     return replace(found, residual_error=double_above(exact(found.residual_error) + exact(rad)))
 
 
-def _range(held: Rational, precision: Format) -> str:
-    if not held or precision.overflows(held):
-        return "overflow" if held else "underflow"
-    return "subnormal" if binary_exponent(held) < precision.least_place + precision.bits else "normal"
+def _range(stored: Rational, precision: Format) -> str:
+    if not stored or precision.overflows(stored):
+        return "overflow" if stored else "underflow"
+    return "subnormal" if binary_exponent(stored) < precision.least_place + precision.bits else "normal"

@@ -200,9 +200,9 @@ class _Claims:
         # --binary32 and --binary64 round F and the scales, after the factor has been found.
         scales = [self._inputs[name] for name in ("Z", "mass", "field_factor") if name in self._inputs]
         slack = [
-            Fraction(2, 2**held.bits) * (1 + self._inputs.get("Z", 1))
-            for held in (rounding.FORMATS["single"], rounding.FORMATS["double"])
-            if scales and all(held.nearest(Fraction(x)) == x for x in (felt, *scales))
+            Fraction(2, 2**binary.bits) * (1 + self._inputs.get("Z", 1))
+            for binary in (rounding.FORMATS["single"], rounding.FORMATS["double"])
+            if scales and all(binary.nearest(Fraction(x)) == x for x in (felt, *scales))
         ]
         if (applied and felt <= 0) or abs(felt - factor * applied) > max(slack, default=0) * applied:
             raise RecordError(f"for this atom, F is {rounding.shown(factor)} times the applied field")

@@ -25,14 +25,14 @@ def numpy_archive(layout: Layout, entries: Iterable[Entry]) -> Iterator[bytes]:
     with needs_extra("dynamics"):
         import numpy
 
-    held: Any = {"single": numpy.float32, "double": float, "quad": str}[layout.precision]
+    real: Any = {"single": numpy.float32, "double": float, "quad": str}[layout.precision]
     rows, arrays = list(entries), dict[str, Any]()
     for column in _flat_columns(layout):
         kind: Any = {"error": str, layout.exact_inputs_title: int}.get(column.name)
         if column.field:
             kind = VALUE_FIELDS.get(column.field, str)
         elif kind is None:
-            kind = input_type(column) if column.is_input and input_type(column) is not float else held
+            kind = input_type(column) if column.is_input and input_type(column) is not float else real
         cells = (_flat_cell(layout, entry, column) for entry in rows)
         lacking = {str: "", int: 0}.get(kind, math.nan)
         arrays[column.identifier] = numpy.array([lacking if x is None else kind(x) for x in cells], kind)
