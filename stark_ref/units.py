@@ -252,7 +252,7 @@ LENGTH = Dimension(
     "length",
     f"bohr, {', '.join(_LENGTHS)}",
     [Unit("bohr"), *(Unit(name, size / _METRES) for name, size in _LENGTHS.items())],
-    {"a0": "bohr"},
+    {"a0": "bohr", "Bohr": "bohr"},
 )
 AREA = Dimension(
     "area",

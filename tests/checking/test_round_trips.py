@@ -148,6 +148,19 @@ def test_every_export_passes_with_no_waiver(command, tmp_path, made):
         assert command("check", path, "--jobs", 1).status == 0, path.name
 
 
+@pytest.mark.parametrize(("form", "told"), [("json", []), ("csv", ["--nucleus", "alpha"])])
+def test_chosen_columns_of_an_ion_pass_with_no_waiver(command, tmp_path, form, told):
+    table, path = tmp_path / "table.jsonl", tmp_path / f"export.{form}"
+    command("resonance", "-F", "2e11V/m", "--nucleus", "alpha", "--digits", 20, "-o", table, "--jobs", 1)
+    assert command("export", table, "--columns", "F[V/m],rate[1/s]", "-o", path, "--jobs", 1).status == 0
+    assert command("check", path, *told, "--jobs", 1).status == 0
+
+
+def test_the_plot_of_an_ion_passes_with_no_waiver(command, tmp_path):
+    plot("widths", F="0.3:0.4:2", shell=1, nucleus="alpha", jobs=1).save(path := tmp_path / "plot.csv")
+    assert command("check", path, "--rtol", 1e-9, "--jobs", 1).status == 0
+
+
 @pytest.mark.ci
 @pytest.mark.parametrize("name", sorted({entry.name for entry in FIGURES} - {"momentum", "detector"}))
 def test_the_numbers_of_a_plot_need_no_waiver(tmp_path, name):

@@ -73,6 +73,26 @@ def archive(**arrays):
         f'{{"units": {{"Gamma": "eV"}}, "rows": [{{"F": 0.1, "Gamma": {IN_EV}}}]}}',
         f'{{"units": "atomic units", "rows": [{{"F": 0.1, "rate": {GAMMA}}}]}}',
         '{{"m=1": [{{"F": {F}, "S_R": {S_R}}}]}}'.format(**WITH_M[0]),
+        f"F,Gamma,Gamma\nau,eV,au\n0.1,{IN_EV},{GAMMA}",
+        f"F = 0.1, Gamma = {IN_EV} eV, Gamma = {GAMMA} au",
+        f"Run 1\nF Gamma\nRun 2\n{FILE}",
+        f"# atomic units (hbar = m = e = 1)\n# Units: atomic units throughout\n{FILE}",
+        f"# Hydrogen, atomic units\nHydrogen, a.u.\n# Units: Hartree, Bohr\n{FILE}",
+        f"F F(V/m) Gamma\n0.1 5.14221e10 {GAMMA}",
+        f"# (preliminary) (do not cite)\n# [2024-01-02] [INFO]\n# W/o corrections\n# nucleus: fixed\n{FILE}",
+        f"*****\n~~~~\n{FILE}*****\n+++++\n—————",
+        f"|F|Gamma|\n|:-:|:-:|\n|0.1|{GAMMA}|",
+        f"F & Gamma \\\\\n\\cline{{1-2}}\n0.1 & {GAMMA} \\\\",
+        f"Settings: 100 25\nF m Gamma\n0.1 0 {GAMMA}",
+        f"F Gamma id\n0.1 {GAMMA} 7",
+        f"1 F=0.1 Gamma={GAMMA}\n[2] F=0.1 Gamma={GAMMA}",
+        f"F n1 n_v n2 Gamma\n0.1 0 0.0 0 {GAMMA}",
+        "F m |m| S_R\n{F} -1 1 {S_R}".format(**WITH_M[0]),
+        "  F S_R\nm\n1 {F} {S_R}".format(**WITH_M[0]),
+        '{{"m": {{"1": [{{"F": {F}, "S_R": {S_R}}}]}}}}'.format(**WITH_M[0]),
+        '{{"index": [1], "index_names": ["m"], "columns": ["F", "S_R"], "data": [[{F}, {S_R}]]}}'.format(
+            **WITH_M[0]
+        ),
         archive(F=[0.1, 0.1], m=0, Gamma=[float(GAMMA)] * 2),
     ],
     ids=lambda content: ascii(content[:24]),
@@ -89,6 +109,13 @@ def test_what_needs_no_waiver(run, content):
         (FILE + "0.06 failed\n" + ROW, "line 3"),
         (FILE + "F Gamma\n", "line 3"),
         (f"Run 1\n{FILE}Segmentation fault\nRun 2\n{FILE}", "line 4"),
+        (f"F Gamma\nZeroDivisionError: float division by zero\n{FILE}", "line 2"),
+        (f"F S_R\n0.06 failed\n{FILE}", "line 2"),
+        (f"# F Gamma\nSegmentation fault\n# {FILE}", "line 2"),
+        (f"F Gamma\nKilled\n1 {ROW}", "line 2"),
+        (FILE + "*" * len(ROW.rstrip()), "line 3"),
+        (f"F = 0.1 Gamma = {GAMMA} 7", "'7'"),
+        (f"I F Gamma\n1e14 {ROW}", "'I'"),
         ("0.06 0\n" + FILE, "line 1"),
         ("F = 0.06, Gamma = 9.9\n" + FILE, "line 1"),
         (f"F Gamma\nwarning: slow\n{ROW}", "line 2"),
@@ -130,6 +157,7 @@ def test_what_is_not_judged_ends_the_pass_until_the_option_named_is_given(run, c
         ("F n_xi n_eta Gamma\n0.1 1 0 9.9", "--map n_xi=NAME"),
         ("F mu Gamma\n0.1 1 9.9", "--ignore mu"),
         ("F F(V/cm) Gamma\n0.1 1 9.9", "--ignore 'F(V/cm)'"),
+        ("F F(V/m) Gamma\n0.1 5.143e10 9.9", "--ignore 'F(V/m)'"),
         ("F W n charge z_v\n1 1 0 2 9.9", "--ignore charge"),
         ("F W n x y z psi\n1 1 0 1 5 1 9.9", "--ignore y"),
         ("# m = 1\n" + M_ROW, "--set m=1"),
@@ -137,6 +165,15 @@ def test_what_is_not_judged_ends_the_pass_until_the_option_named_is_given(run, c
         (M_ROW + "# n1: 2", "--set n_v=2"),
         (M_ROW.rstrip() + " # Z = 2", "--set Z=2"),
         ("# (n1, n2, m) = (0, 0, 1)\n" + M_ROW, "--set m=1"),
+        ("# n1=n2=1\n" + FILE, "--set n_u=1"),
+        ("# [n1,n2,m] = [0,1,0]\n" + FILE, "--set n_u=1"),
+        ('# params: {"m": 1}\n' + M_ROW, "--set m=1"),
+        ('# m = "1"\n' + M_ROW, "--set m=1"),
+        ("# m=0|Z=2\n" + FILE, "--set Z=2"),
+        ("# k = 1\n" + FILE, "--set k=1"),
+        (f'{{"n_xi=1": [{OBJECT}]}}', "--set n_v=1"),
+        ("# F Gamma\n# SI SI\n" + ROW, "--unit"),
+        ("# F Gamma\n# volts/m joules\n" + ROW, "--unit"),
         ("# n_xi := 1\n" + M_ROW, "--ignore n_xi"),
         ("# Gamma in eV\n" + FILE, "--unit"),
         ("# units: V/m\n" + FILE, "--unit"),
@@ -161,6 +198,17 @@ def test_what_is_not_judged_ends_the_pass_until_the_option_named_is_given(run, c
 def test_what_may_change_the_meaning_of_a_row_stops_the_judging(run, content, option):
     outcome = run(content)
     assert outcome.status == 3 and option in outcome.out and "yours" not in outcome.out
+
+
+def test_two_columns_for_one_label_must_agree(run):
+    for labels in ("n1 n_v", "m |m|"):
+        outcome = run(f"F {labels} Gamma\n0.1 0 1 {GAMMA}")
+        assert outcome.status == 2 and "contradict" in outcome.err
+
+
+def test_each_column_has_its_own_unit(run):
+    assert run(f"F,Gamma,Gamma\nau,eV,au\n0.1,{GAMMA},{GAMMA}").status == 1
+    assert run(f'{RECORD}, "units": {{"Gamma": "eV"}}}}').status == 1
 
 
 def test_a_stated_input_is_settled_by_giving_it(run):

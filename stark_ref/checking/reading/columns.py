@@ -3,22 +3,31 @@
 import re
 import shlex
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from stark_ref.checking.numerals import complex_parts, is_number, quoted, whole_number
+from stark_ref.arithmetic.exact import exact
+from stark_ref.atom import APPLIED, HYDROGEN
+from stark_ref.checking.numerals import (
+    complex_parts,
+    is_number,
+    parse_numeral,
+    quoted,
+    real_part,
+    whole_number,
+)
 from stark_ref.checking.reading.grid import CellGrid
 from stark_ref.checking.reading.hints import Hints, places_of
 from stark_ref.checking.reading.own_files import auxiliary_columns, is_export
 from stark_ref.checking.reading.remarks import has_words
-from stark_ref.checking.reading.spellings import OBSCURE, PARTS, ColumnLabel, folded_stem
+from stark_ref.checking.reading.spellings import OBSCURE, PARTS, ColumnLabel, folded_stem, is_like_an_input
 from stark_ref.checking.rows import LABELS, SCALES, in_time, kinds_with, missing_inputs, quantity_of, taken_by
 from stark_ref.errors import InputError
 from stark_ref.quantities import COLUMNS, INPUTS
 from stark_ref.quantities.declaring import Kind
 
 _ROW_NAMES = re.compile(r"(?i)|#|_?row ?(?:names?)?|index|idx|i|id|n[or]\.?|unnamed: 0|\.\.\.1")
-_LIKE_AN_INPUT = re.compile(r"n(?:xi|eta|[ξηρa-z\d])|l|ell|y|state|level|nucleus|linewidth|within")
+_ECHO_TOLERANCE = exact("1e-5")  # between two columns for one input: C prints six digits by default
 _NEUTRAL = {"y": 0, "Z": 1, "mass": 1, "linewidth": 0}  # at which an input changes nothing
 
 
@@ -50,6 +59,9 @@ class Columns:
 
 def columns_of(grid: CellGrid, hints: Hints) -> Columns:
     columns = Columns()
+    if hints.atom != HYDROGEN and places_of(APPLIED, grid.labels):  # Our own F is then the effective field.
+        renames = {APPLIED: ColumnLabel(("F",), "F"), **hints.renames}
+        hints = replace(hints, renames=renames, ignored=[*hints.ignored, "F"])
     _sort_by_role(columns, list(_known(columns, grid, hints)), hints)
     present = {*columns.inputs, *hints.given}
     kinds = _keep_computable_values(columns, present)
@@ -77,17 +89,17 @@ def _known(columns: Columns, grid: CellGrid, hints: Hints) -> Iterator[NamedColu
     mapped = {index for theirs in hints.renames for index in places_of(theirs, grid.labels)}
     skipped = hints.waived(grid.labels) | (set(_needless(grid)) - mapped)
     plain = {label.names for label in ours.values() if label.rank != OBSCURE}
+    units = {i: unit for key, unit in grid.units.items() if key and unit for i in places_of(key, grid.labels)}
     for index, text in enumerate(grid.labels):
         if index in skipped:
             continue
         option = text if grid.has_label(index) and grid.labels.count(text) == 1 else str(index + 1)
         if (label := ours.get(index)) is None:
-            columns.leave(option, "is none of ours", stops=bool(_LIKE_AN_INPUT.fullmatch(folded_stem(text))))
+            columns.leave(option, "is none of ours", stops=is_like_an_input(text))
         elif label.rank == OBSCURE:
             columns.leave(option, label.obscurity, stops=not label.is_value and label.names not in plain)
         else:
-            unit = next((unit for key, unit in grid.units.items() if key and places_of(key, [text])), None)
-            yield NamedColumn(text, label, grid.column(index), unit or None, option, _gaps(grid, index))
+            yield NamedColumn(text, label, grid.column(index), units.get(index), option, _gaps(grid, index))
 
 
 def _needless(grid: CellGrid) -> Iterator[int]:
@@ -102,12 +114,17 @@ def _needless(grid: CellGrid) -> Iterator[int]:
             holds_text = text.endswith(("_exact", "_rounding", "_range", "cut"))
             if holds_text or not any(map(has_words, cells - {"proved", "estimated"})):
                 yield index
-        elif (is_first or text in ("index", "_row")) and _ROW_NAMES.fullmatch(text):
-            if all(whole_number(cell) is not None or not is_number(cell) for cell in cells):
+        elif (is_first or text.lower() in ("index", "id", "row", "_row")) and _ROW_NAMES.fullmatch(text):
+            if all(_is_row_number(cell) or not is_number(cell) for cell in cells):
                 yield index
         elif folded_stem(text) not in INPUTS and _is_neutral(folded_stem(text), cells):
             yield index
         is_first = False
+
+
+def _is_row_number(cell: str) -> bool:
+    """The bound tells the I of a loop from an intensity."""
+    return (number := whole_number(cell)) is not None and number < 10**8
 
 
 def _gaps(grid: CellGrid, index: int) -> set[int]:
@@ -131,10 +148,26 @@ def _sort_by_role(columns: Columns, known: list[NamedColumn], hints: Hints) -> N
                 columns.values[f"{key} in {column.option!r}" if key in columns.values else key] = part
         elif name in hints.given:
             raise InputError(f"--set gives {name}, but so does the column {quoted(column.text)}")
-        else:
-            first = columns.inputs.setdefault(name, column)
-            if (first.label, first.cells) != (column.label, column.cells):
-                columns.leave(column.option, f"gives the input {name} a second time", stops=True)
+        elif not _agree(name, first := columns.inputs.setdefault(name, column), column, hints):
+            both = f"the columns {quoted(first.text)} and {quoted(column.text)}"
+            if INPUTS[name].is_integer:
+                raise InputError(f"{both} give {name}, and contradict each other; --ignore one")
+            columns.leave(column.option, f"gives the input {name} a second time, but differs", stops=True)
+
+
+def _agree(name: str, first: NamedColumn, second: NamedColumn, hints: Hints) -> bool:
+    """Whether two columns hold one input. They may have different units, and one for m may hold |m|."""
+    if first is second or INPUTS[name].spelling:
+        return first.cells == second.cells
+    own_name = "omega" if first.label.names == ("omega",) else name
+    units = [hints.unit_of(own_name, column.label, column.unit) for column in (first, second)]
+    for cells in set(zip(first.cells, second.cells, strict=True)) - {("", "")}:
+        if None in (numbers := [parse_numeral(real_part(cell)).value for cell in cells]):
+            return False
+        x, y = (unit.to_atomic(exact(number or 0)) for unit, number in zip(units, numbers, strict=True))
+        if abs(abs(x) - abs(y) if name == "m" else x - y) > _ECHO_TOLERANCE * abs(x):
+            return False
+    return True
 
 
 def _name_of(column: NamedColumn, others: list[ColumnLabel], hints: Hints) -> str:

@@ -18,7 +18,11 @@ from stark_ref.errors import InputError
 from stark_ref.quantities import INPUTS
 from stark_ref.units import ATOMIC
 
-_TUPLES = re.compile(r"\b((?:\w{1,3}, *){1,5}\w{1,3})\)? *= *\(?((?:-?\d+, *){1,5}-?\d+)")  # (n1,n2) = (0,1)
+_TUPLES = re.compile(  # (n1,n2) = (0,1)
+    r"\b((?:\w{1,4}, *){1,5}\w{1,4})[)\]]? *[=:] *[(\[]?((?:-?\d+, *){1,5}-?\d+)"
+)
+_INTEGERS = re.compile(r"""\b(?=(\w{1,9})["']? *[=:] *(?:\w+ *= *){0,4}["']?(-?\d+)(?![\w./]))""")  # n1=n2=1
+_NO_RECOIL = re.compile(r"(?i)inf|∞|fixed|clamped|static")
 _WITH_UNIT = re.compile(  # F (V/m), Gamma in eV
     r"\b(\w{1,20}):?(?: ?[(\[]| (?:is )?in )(?:in )?([^\s()\[\],;]{1,20}?)\.?(?![^\s()\[\],;])"
 )
@@ -60,17 +64,24 @@ def unused_inputs(
                 assumed[name].add(value)
         if names >= {"n_v", "n_u"}:
             assumed["n"].add(row.inputs.get("n_v", 0) + row.inputs.get("n_u", 0) + abs(row.inputs["m"]) + 1)
+            assumed["k"].add(row.inputs.get("n_v", 0) - row.inputs.get("n_u", 0))
     for remark in remarks:
+        options: dict[str, str] = {}
         for cell in _settings(remark.text):
-            if not hints.waived([cell.name]) and (option := _option_needed(cell, assumed, hints)):
-                yield (
-                    f"{remark} states {cell.name}, but another value would be assumed; give it in a column "
-                    f"or with {option}, or waive it with --ignore {shlex.quote(cell.name)}"
-                )
+            is_electron_mass = cell[:2] == ("m", "1") and re.search("hbar|ħ", remark.text)
+            if not (is_electron_mass or hints.waived([cell.name])):
+                options[cell.name] = options.get(cell.name) or _option_needed(cell, assumed, hints) or ""
+        yield from (
+            f"{remark} states {name}, but another value would be assumed; give it in a column "
+            f"or with {option}, or waive it with --ignore {shlex.quote(name)}"
+            for name, option in options.items()
+            if option
+        )
 
 
 def _settings(text: str) -> Iterator[NamedCell]:
     yield from named_cells(text)[0]
+    yield from (NamedCell(*pair) for pair in _INTEGERS.findall(text))
     if len(words := words_of(text)) == 2 and is_number(words[1]):  # as a spreadsheet has it
         yield NamedCell(*words)
     for names, values in _TUPLES.findall(text):
@@ -81,7 +92,7 @@ def _option_needed(cell: NamedCell, assumed: dict[str, set[Any]], hints: Hints) 
     """The one that gives the input which a cell states, if the rows assume another value of it."""
     spelling, label = folded(cell.name), hints.label(cell.name)
     if spelling == "nucleus":
-        return f"--nucleus {cell.value}" if assumed["mass"] else None
+        return f"--nucleus {cell.value}" if assumed["mass"] and not _NO_RECOIL.match(cell.value) else None
     if spelling in ("state", "level", "initialstate") and not label:
         is_excited = re.search(r"\d|excited", cell.value) and not _GROUND_STATE.match(cell.value)
         return "--set" if is_excited and (assumed["initial"] or assumed["n_v"]) else None

@@ -23,7 +23,10 @@ class NoRowsError(InputError):
 
 @dataclass
 class CellGrid:
-    """The rows under one header, each with its line. `units` are by label; "" makes the rest atomic."""
+    """The rows under one header, each with its line.
+
+    `units` are by a column's label or number; one for "" makes the rest atomic.
+    """
 
     line: int
     labels: list[str]

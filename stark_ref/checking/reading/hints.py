@@ -14,6 +14,7 @@ from stark_ref.checking.reading.spellings import (
     find_unit,
     folded,
     folded_stem,
+    is_like_an_input,
     read_label,
     split_unit,
 )
@@ -88,6 +89,10 @@ class Hints:
 
     def is_value(self, key: str) -> bool:
         return (label := self.label(key)) is not None and label.is_value
+
+    def only_names_rows(self, key: str) -> bool:
+        """Whether an index of pandas with this name says nothing that the values depend on."""
+        return not (self.label(key) or is_like_an_input(key))
 
     def unit_of(
         self, name: str, label: ColumnLabel, stated: str | None = None, is_ours: bool = False

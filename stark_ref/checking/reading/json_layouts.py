@@ -80,7 +80,7 @@ def _rewritten(node: Any, line: int, hints: Hints) -> Any:
         return _from_arrays(node, line, hints) or [_rewritten(item, line, hints) for item in node]
     if not _is_group(node):
         return node
-    pairs = _from_record(node) or _from_table(node) or _from_columns(node, hints) or node.items()
+    pairs = _from_record(node) or _from_table(node, hints) or _from_columns(node, hints) or node.items()
     own = [(key, x) for key, x in pairs if not is_frame(x) and not (key == "schema" and _has(x, "fields"))]
     return _Object(node.line, [(key, _rewritten(x, node.line, hints)) for key, x in own])
 
@@ -97,10 +97,10 @@ def _from_record(node: _Object) -> _Pairs | None:
         raise InputError(f"line {node.line}: the record has no value, but the error {error}")
     others = [(key, _cell(x)) for key, x in node.items() if key not in record_keys(inputs)]
     added = [(key, cell) for key, cell in others if cell and is_number(cell)]
-    return [*inputs.items(), *values.items(), *added, ("units", "au")]
+    return [*inputs.items(), *values.items(), *added, ("units", node.get("units", "au"))]
 
 
-def _from_table(node: _Object) -> _Pairs | None:
+def _from_table(node: _Object, hints: Hints) -> _Pairs | None:
     """The labels apart from the rows, as pandas writes them, or from the columns, as Julia does."""
     place = "data" if "data" in node else "rows"
     labels, rows = node.get("columns"), node.get(place)
@@ -108,6 +108,10 @@ def _from_table(node: _Object) -> _Pairs | None:
         labels, rows = node["colindex"]["names"], list(map(list, zip_longest(*node["columns"])))
     if not isinstance(labels, list) or not _is_nested(rows):
         return None
+    names = [_cell(name) for name in _listed(node.get("index_names"))]
+    if not all(map(hints.only_names_rows, names)):
+        pairs = zip_longest(_listed(node.get("index")), _listed(rows))
+        labels, rows = names + labels, [_listed(index) + _listed(row) for index, row in pairs]
     own = {place, *_KEYS_OF_TABLES, *(key for key in node if "metadata" in key and not node[key])}
     return [*((key, node[key]) for key in node if key not in own), ("", _objects(labels, rows, node.line))]
 
@@ -179,10 +183,21 @@ class _Walk:
                     given.append((key, x))
                 else:
                     self.remarks.append(Remark(node.line, f"{key}: {_cell(x) or 'null'}", keys=(outer, key)))
-        for key in (key for key in groups if key not in self.hints.ignored):  # A key may be "m=1".
+        for key, group in self._unnested(groups):  # A key may be "m=1", and is a comment at the least.
+            self.remarks.append(Remark(node.line, key, is_comment=True))
             named = [(x.name, x.value + x.unit) for x in named_cells(key)[0] if self.hints.is_input(x.name)]
-            rows += self.rows(groups[key], node.line, self._completed(named + given, inputs), units)
+            rows += self.rows(group, node.line, self._completed(named + given, inputs), units)
         return rows
+
+    def _unnested(self, groups: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+        """Those that are not waived. Under an input's name, each key is a value of that input."""
+        for key, group in groups.items():
+            if key in self.hints.ignored:
+                continue
+            if self.hints.is_input(key) and _is_group(group) and all(map(is_number, group)):
+                yield from ((f"{key}={value}", inner) for value, inner in group.items())
+            else:
+                yield key, group
 
     def _take_units(self, node: _Object) -> dict[str, str]:
         if isinstance(node.get("units"), str) and means_atomic(node["units"]):
@@ -216,6 +231,10 @@ class _Walk:
 
 def _has(node: Any, key: str) -> bool:
     return isinstance(node, dict) and key in node
+
+
+def _listed(node: Any) -> list[Any]:
+    return node if isinstance(node, list) else [node]
 
 
 def _is_nested(node: Any) -> bool:

@@ -21,14 +21,16 @@ MAX_LINE_LENGTH = 100_000
 _BINARY = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"\x89HDF", b"\x93NUMPY")
 # Nothing, a rule, or the columns' types as R, Julia or polars print them.
 _BLANK = re.compile(
-    r"[\s,;|\"]*+|[\s|+:,;]*+[-=_]{2}[-=_\s|+:,;]*+"
+    r"[\s,;|\"]*+|[\s|+:,;]*+(?:[-=_~–—]{2}|-:\|)[-=_~–—\s|+:,;]*+|\s*\+{3,}\s*"
     r"|(?:\s*+(?:<\w{3,4}>|(?:Complex)?(?:Float|Int|F)\d+|BigFloat|[fi]\d\d|String\d*|str)(?!\S)){2,}\s*"
 )
+_ROW_NUMBER = re.compile(r"\d+[\]).:]?")
 _SCALE = re.compile(r"\s*(?:1\.0+e[+-]\d+\s+\*|Common scale factor is.*)\s*")  # of MATLAB and Octave
 _MARKS = re.compile(r"^```\w* *$|\ufeff|\x1a\Z", re.MULTILINE)  # fences, and the ends of joined files
 _LATEX_ROW = re.compile(r"^[^&\n]*+&.*\\\\(?: *\\hline)? *$", re.MULTILINE)
 _LATEX = (
-    (r"^ *\\(?:begin|end|centering|label)\b.*|\$|\\\\(?=(?: *\\hline)? *$)|\\(?:hline|\w+rule)", ""),
+    (r"^ *\\(?:begin|end|centering|label|cline|cmidrule)\b.*", ""),
+    (r"\$|\\\\(?=(?: *\\hline)? *$)|\\(?:hline|\w+rule)", ""),
     (r"\\times *10\^\{([+-]?\d+)\}", r"×10^\1"),
     ("&", ";"),
 )
@@ -81,9 +83,9 @@ def _named_sheet(lines: list[tuple[int, str]], hints: Hints) -> Sheet:
         if remark.is_comment or not any(hints.is_value(cell.name) for cell in cells):
             remarks.append(remark)
             continue
-        units = {cell.name: cell.unit for cell in cells if cell.unit}
+        units = {str(place): cell.unit for place, cell in enumerate(cells, 1) if cell.unit}
         rows.append(CellGrid.of_one_row(number, [(cell.name, cell.value) for cell in cells], units))
-        if rest:
+        if rest and not (_ROW_NUMBER.fullmatch(rest) and text.lstrip("[( ").startswith(rest)):
             remarks.append(Remark.of(number, rest))
     return Sheet(grids_of(rows, hints), remarks)
 

@@ -35,14 +35,15 @@ _DETAIL = re.compile(rf"(\w+?)_({'|'.join(sorted({*VALUE_FIELDS, *INPUT_FIELDS},
 # The columns by which a file is known, and its auxiliary ones.
 _FILES = {
     **{f"inputs_are_{x}s": f"inputs_are_{x}s error" for x in _PRECISIONS},
-    "F N n_v n_u m S_R Gamma log10_Gamma": "log10_Gamma",
+    "F N n_v n_u m S_R Gamma log10_Gamma": "log10_Gamma field_factor",
     "F W n half_width detuning": "half_width detuning",
     "u0_first_join u0_second_join": "u0_first_join u0_second_join first_error second_error join_difference "
     "fit fitted u_1 u_2 u_3 u_4 envelope_terms",
     "linewidth df_dW sigma status strength": "status n_v n_u m Gamma strength strength_rad share",
-    "x z re im radius": "radius density density_rad cut whole_re whole_im whole_re_rad whole_im_rad",
+    "x z re im radius": "radius density density_rad cut whole_re whole_im whole_re_rad whole_im_rad "
+    "field_factor",
     "W n x z re im radius": "im",
-    "ionised ionised_rad quasi_static": "status quasi_static keldysh",
+    "ionised ionised_rad quasi_static": "status quasi_static keldysh field_factor",
 }
 
 

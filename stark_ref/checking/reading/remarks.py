@@ -6,7 +6,7 @@ from typing import NamedTuple
 from stark_ref.checking.numerals import is_number
 from stark_ref.checking.reading.grid import CellGrid, Remark
 from stark_ref.checking.reading.hints import Hints
-from stark_ref.checking.reading.spellings import find_unit, is_unit
+from stark_ref.checking.reading.spellings import find_unit, is_unit, means_atomic
 
 _BRACKETED = r"[(\[][^()\[\]=]{1,30}[)\]]"
 _PAIR = re.compile(
@@ -17,7 +17,7 @@ _PAIR = re.compile(
 )
 _ANNOUNCEMENT = re.compile(r"(?i)^\s*(?:units?\b\s*[:=]?|in\b)| units\W*$")
 _UNIT_CELL = re.compile(r"\[[^\]]{0,40}\]|\([^)]{0,40}\)|[^\s,;|\"]+")
-_LIKE_A_UNIT = re.compile(r"(?:1|[kMG]?[VW])/[^\W\d]+")  # known or not
+_LIKE_A_UNIT = re.compile(r"(?:[1N]|\w*[VW]|\w*[Vv]olts?)/(?!o$)[^\W\d]+|SI|(?i:cgs|joules?|ergs?)")
 
 
 class NamedCell(NamedTuple):
@@ -58,27 +58,39 @@ def is_title(remark: Remark, grid: CellGrid, hints: Hints) -> bool:
     if remark.keys or (is_like_a_row and any(map(hints.is_input, names))):
         return False
     if has_words(remark.text):
-        return len(words) != width or sum(map(is_number, words)) <= width / 2
+        return not (len(words) == width and is_number(words[0]) and sum(map(is_number, words)) > width / 2)
     return len(words) <= width - 2
 
 
+def is_header(remark: Remark, grid: CellGrid, hints: Hints) -> bool:
+    """Whether a line is a header that no row follows: this grid's again, or another of our labels alone."""
+    words = words_of(remark.text)
+    is_ours = len(words) > 1 and all(map(hints.label, words)) and any(map(hints.is_value, words))
+    return is_ours or words == words_of(" ".join(grid.labels))
+
+
 def units_in(remark: Remark, grid: CellGrid, hints: Hints) -> tuple[dict[str, str], list[str]]:
-    """If a line gives each of our columns a unit that fits, those by label; or else any that it lists."""
+    """If a line gives each of our columns a unit that fits, those by number; or else any that it lists."""
     text, is_announced = _ANNOUNCEMENT.subn("", re.sub(r"(?i)atomic units", "au", remark.text))
     cells, ours = _UNIT_CELL.findall(text), hints.labels(grid.labels)
     named = [index for index, label in enumerate(grid.labels) if label]
-    are_units = len(cells) + is_announced > 1 and all(cell[0] in "([" or is_unit(cell) for cell in cells)
+    bare = [cell.strip("()[] ") for cell in cells]
+    units = [unit for unit in bare if is_unit(unit) or _LIKE_A_UNIT.fullmatch(unit)]
+    if "atomic units" in remark.text.lower() and len(units) == 1 < len(cells):
+        return {}, []  # The other words are prose.
+    are_units = bool(units) and all(cell[0] in "([" or cell in units for cell in cells)
+    are_units &= len(cells) + is_announced > 1
     if len(cells) in (1, len(named)):  # Then an unknown word may be a unit too.
         are_units |= bool(re.match(r"(?i)\s*units? *[:=]", remark.text))
         are_units |= any(map(_LIKE_A_UNIT.fullmatch, cells))
     for split in (cells, *(text.split(separator) for separator in ",;\t|")):
         places = named if len(split) == len(named) else range(len(grid.labels))
         if len(split) == len(places):
-            units = {i: cell.strip('()[]" ') for i, cell in zip(places, split, strict=True) if i in ours}
-            stated = {i: unit for i, unit in units.items() if unit.strip("-–—1")}
-            fits = [any(find_unit(name, unit) for name in ours[i].names) for i, unit in stated.items()]
-            are_units |= any(fits)
-            if are_units and all(fits):
-                return {grid.labels[i]: stated.get(i, "") for i in units}, []
-    listed = [cell.strip("()[] ") for cell in cells if are_units]
-    return {}, [unit for unit in listed if not is_number(unit)]
+            own = {i: cell.strip('()[]" ') for i, cell in zip(places, split, strict=True) if i in ours}
+            stated = {i: unit for i, unit in own.items() if unit.strip("-–—1")}
+            fitting = [unit for i, unit in stated.items() if any(find_unit(x, unit) for x in ours[i].names)]
+            # Above the header, "Hydrogen, a.u." is a title.
+            are_units |= any(remark.line > grid.line or not means_atomic(unit) for unit in fitting)
+            if are_units and len(fitting) == len(stated):
+                return {str(i + 1): stated.get(i, "") for i in own}, []
+    return {}, [unit for unit in bare if are_units and not is_number(unit)]

@@ -3,7 +3,7 @@
 import re
 import shlex
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from stark_ref.checking.reading.doubts import unused_inputs, unused_units
 from stark_ref.checking.reading.grid import CellGrid, NoRowsError, Remark, Sheet, at_line
 from stark_ref.checking.reading.hints import Hints, places_of
 from stark_ref.checking.reading.layouts import sheet_of
-from stark_ref.checking.reading.remarks import is_title, units_in
+from stark_ref.checking.reading.remarks import is_header, is_title, units_in
 from stark_ref.checking.reading.spellings import means_atomic
 from stark_ref.checking.rows import PrintedRow
 from stark_ref.errors import InputError
@@ -53,9 +53,8 @@ def read_results(data: bytes, hints: Hints | None = None) -> Results:
     if doubts:
         rows = [replace(row, obstacle="a title or a comment may change what the values mean") for row in rows]
 
-    lines = [remark for remark in remarks if not remark.is_comment]
-    passed_over, titles = [], _titles(lines, sheet.grids, hints)
-    for remark in lines:
+    passed_over, titles = [], _titles(remarks, sheet.grids, hints)
+    for remark in (each for each in remarks if not each.is_comment):
         if remark in titles or hints.ignore_text or any(key in hints.ignored for key in remark.keys):
             passed_over.append(str(remark))
         else:
@@ -89,23 +88,25 @@ def _take_units(sheet: Sheet, hints: Hints) -> dict[Remark, list[str]]:
     others: dict[Remark, list[str]] = {}
     for remark in sheet.remarks:
         grid = sheet.grids[min(bisect_left(ends, remark.line), len(ends) - 1)]
-        by_label, listed = ({}, []) if remark.keys else units_in(remark, grid, hints)
-        units = [*by_label.values(), *listed]
-        if by_label and not grid.units and remark.line < grid.rows[0][0]:
-            grid.units = by_label
+        by_column, listed = ({}, []) if remark.keys else units_in(remark, grid, hints)
+        units = [*by_column.values(), *listed]
+        if by_column and not grid.units and remark.line < grid.rows[0][0]:
+            grid.units = by_column
         elif not units or not all(map(means_atomic, units)):  # To say "atomic units" changes nothing.
             others[remark] = [unit for unit in units if not means_atomic(unit)]
     return others
 
 
-def _titles(lines: Sequence[Remark], grids: Sequence[CellGrid], hints: Hints) -> set[Remark]:
-    """A later header has only the titles of the first, numbers aside. Other text may tell of a crash."""
+def _titles(remarks: Iterable[Remark], grids: Sequence[CellGrid], hints: Hints) -> set[Remark]:
+    """Below any header, only the titles above it may come again, numbers aside: other text may be a crash."""
     ends = [grid.rows[-1][0] for grid in grids]
-    titles, known_words = set(), set()
-    for remark in lines:
+    titles, known_words, is_at_top = set(), set(), True
+    for remark in remarks:
         place, words = bisect_right(ends, remark.line), re.sub(r"[\W\d]", "", remark.text)
-        is_above = place < len(grids) and remark.line < grids[place].line
-        if is_above and is_title(remark, grids[place], hints) and (place == 0 or words in known_words):
+        if place == len(grids) or remark.line >= grids[place].line:
+            continue
+        if is_title(remark, grids[place], hints) and ((is_at_top and not place) or words in known_words):
             titles.add(remark)
             known_words.add(words)
+        is_at_top &= not is_header(remark, grids[place], hints)
     return titles

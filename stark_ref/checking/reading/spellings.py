@@ -33,6 +33,7 @@ _PRIMED = re.compile(r"(.+?)(?:'|[\s_]?prime)", re.IGNORECASE)
 _PART = re.compile(r"(re|im)(?:al|ag)?[\s_]*[(\[]?(\w+?)[)\]]?|(\w+?)[\s_.]+(re|im)(?:al|ag)?", re.IGNORECASE)
 _MARKED = re.compile(r"[\W\d]*([^\W\d][^\W²³]*)(?:[\W\d²³]*|\W*[(\[/].*| x ?1.*)")  # a word among other signs
 _LOGARITHM = re.compile(r"-?(?:log(?:_?10|2)?|ln|lg)[\s_]*\(?(.+?)\)?", re.IGNORECASE)
+_LIKE_AN_INPUT = re.compile(r"n(?:xi|eta|[ξηρa-z\d])|l|ell|y|state|level|nucleus|linewidth|within")
 _RESPELT = str.maketrans("−′’（）", "-''()")
 _LONGEST = 80
 
@@ -75,6 +76,11 @@ def folded(text: str) -> str:
 
 def folded_stem(text: str) -> str:
     return folded(split_unit(text)[0])
+
+
+def is_like_an_input(text: str) -> bool:
+    """Whether a label, though none of ours, may change what the values mean."""
+    return _LIKE_AN_INPUT.fullmatch(folded_stem(text)) is not None
 
 
 def _names_by_spelling() -> dict[str, tuple[str, ...]]:

@@ -77,7 +77,7 @@ def table_sheet(lines: Sequence[tuple[int, str]], hints: Hints) -> Sheet:
             table.add_remark(line, whole)
     if not table.grids and table.candidates:
         table.start(table.candidates[0])
-    return Sheet(table.grids, sorted(table.remarks.values()))
+    return Sheet(table.grids, sorted(each for each in table.remarks.values() if not table.is_rule(each.text)))
 
 
 @dataclass
@@ -88,12 +88,17 @@ class _Table:
     header: _Header | None = None
     candidates: list[_Header] = field(default_factory=list)  # the headers since the last row, the best first
     no_headers: set[str] = field(default_factory=set)  # A log repeats a few lines with other numbers.
+    row_lengths: set[int] = field(default_factory=set)
+
+    def is_rule(self, text: str) -> bool:
+        """Stars as long as a row may be one, in which every Fortran field overflowed."""
+        return set(text.strip()) == {"*"} and len(text.rstrip()) not in self.row_lengths
 
     def add_row(self, line: Remark) -> bool:
         text = _TRAILING_COMMENT.sub("", line.text)
         new_header = self._new_header(line, text)
         if new_header:
-            self.start(new_header)
+            self.start(self._with_index_name(new_header, line.line - 1))
         cells = self.header and (self.header.row(text) or self.header.row(line.text))
         if not self.header or not cells:
             if (self.header or self.candidates) and not has_words(text):
@@ -102,11 +107,8 @@ class _Table:
         for other in self.candidates:
             if not new_header and _contradicts(other, self.header):  # It then needs a waiver, comment or not.
                 self.remarks[other.remark.line] = other.remark._replace(is_comment=False)
-        if new_header and not new_header.labels[0] and new_header.separator.isspace():
-            above = self.remarks.get(line.line - 1)
-            if above and len(above.text.split()) == 1:  # pandas names its index there.
-                del self.remarks[above.line]
         self.grids[-1].rows.append((line.line, cells))
+        self.row_lengths.add(len(line.text.rstrip()))
         self._keep_comment(line)
         self.candidates = []
         return True
@@ -126,6 +128,15 @@ class _Table:
         has_own_line = self.remarks.pop(header.remark.line, None)
         self.grids.append(CellGrid(header.remark.line if has_own_line else 0, header.labels))
         self._keep_comment(header.remark)
+
+    def _with_index_name(self, header: _Header, line: int) -> _Header:
+        """pandas indents its header, and prints the name of the first column on a line of its own below."""
+        above, is_indented = self.remarks.get(line), header.remark.text[:1].isspace() and not header.labels[0]
+        if not (is_indented and above and line > header.remark.line) or not _is_one_word(above):
+            return header
+        name = self.remarks.pop(line).text.strip()
+        labels = ["" if self.hints.only_names_rows(name) else name, *header.labels[1:]]
+        return header._replace(labels=labels, ours=self.hints.labels(labels))
 
     def _keep_comment(self, line: Remark) -> None:
         if comment := _TRAILING_COMMENT.search(line.text):
@@ -167,6 +178,10 @@ class _Table:
         elif len(set(own)) == 1 < count and not self.hints.label(own[0]):  # a row that says "failed failed"
             return False
         return count >= (1 if self.hints.given and len(labels) == 1 else 2)
+
+
+def _is_one_word(remark: Remark) -> bool:
+    return not remark.is_comment and len(remark.text.split()) == 1
 
 
 def _joined(lines: Sequence[tuple[int, str]]) -> Iterator[tuple[int, str]]:
