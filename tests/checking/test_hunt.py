@@ -5,6 +5,7 @@ import math
 import os
 import re
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -298,11 +299,10 @@ def test_no_child_outlives_a_run(ending):
     assert eventually(lambda: has_ended(int(run.stdout)))
 
 
-def test_a_command_that_starts_a_group_of_its_own_is_stopped_too(tmp_path):
-    mark = tmp_path / "mark"
-    code = f"import os, time; os.setpgid(0, 0); time.sleep(20); open({str(mark)!r}, 'w')"
-    run = run_command(f"exec {shlex.join([sys.executable, '-SI', '-c', code])}", "", 0.5)
-    assert run.status is None and not mark.exists()
+@pytest.mark.skipif(not (shutil.which("pkill") and shutil.which("timeout")), reason="needs pkill and timeout")
+def test_a_command_that_starts_a_group_of_its_own_is_stopped_too():
+    run = run_command("timeout 100 sh -c 'echo $$; exec sleep 100'; true", "", 1)
+    assert run.status is None and eventually(lambda: has_ended(int(run.stdout)))
 
 
 @pytest.mark.ci

@@ -1,7 +1,5 @@
 """The program under test: probes in, rows out, and what went wrong if they do not come."""
 
-import contextlib
-import os
 import signal
 import subprocess
 import tempfile
@@ -28,6 +26,8 @@ _POLL_SECONDS = 0.05
 _CANNOT_RUN = (126, 127)  # the shell's statuses
 _ECHO_TOLERANCE = Fraction(1, 1000)
 _SHELL_SIGNAL_BASE = 128
+# Its stdin ends with the run, or with this process. pkill reaches the group that `timeout` starts.
+_REAPER = "exec 2>/dev/null; read -r line; kill -s KILL -- -{0}; pkill -KILL -s {0}"
 
 
 class Trouble(NamedTuple):
@@ -47,31 +47,21 @@ class Ending(NamedTuple):
 
 
 def run_command(command: str, lines: str, timeout: float) -> Ending:
-    """Run a shell command in a process group of its own, of which nothing is left afterwards."""
+    """Run a shell command in a session of its own, of which nothing is left afterwards."""
     deadline, pipe = time.monotonic() + timeout, subprocess.PIPE
     with tempfile.TemporaryFile() as stdin:
         stdin.write(lines.encode())
         stdin.seek(0)
-        # However this process ends, the leader's stdin ends with it, and the leader kills its group.
-        with (
-            subprocess.Popen(
-                ["sh", "-c", "read -r line; kill -s KILL 0"], stdin=pipe, process_group=0
-            ) as leader,
-            subprocess.Popen(
-                command, shell=True, stdin=stdin, stdout=pipe, stderr=pipe, process_group=leader.pid
-            ) as run,
-        ):
-            try:
+        with subprocess.Popen(
+            command, shell=True, stdin=stdin, stdout=pipe, stderr=pipe, start_new_session=True
+        ) as run:
+            with subprocess.Popen(_REAPER.format(run.pid), shell=True, stdin=pipe, start_new_session=True):
                 while time.monotonic() < deadline:
                     # A child in the background may hold the pipes open after the command itself has ended.
                     has_ended = run.poll() is not None
                     if _is_flood(*_output(run, _POLL_SECONDS)) or has_ended:
                         break
                 status = run.poll()
-            finally:
-                for group in (leader.pid, run.pid):  # A command such as `timeout` starts a group of its own.
-                    with contextlib.suppress(ProcessLookupError, PermissionError):
-                        os.killpg(group, signal.SIGKILL)
             return Ending(*_output(run, 1), status)
 
 
