@@ -26,7 +26,7 @@ from stark_ref.errors import InputError
 from stark_ref.quantities import COLUMNS, INPUTS
 from stark_ref.quantities.declaring import Kind
 
-_ROW_NAMES = re.compile(r"(?i)|#|_?row ?(?:names?)?|index|idx|i|id|n[or]\.?|unnamed: 0|\.\.\.1")
+_ROW_NAMES = re.compile(r"(?i)|#|_?row ?(?:names?)?|index|idx|i|id|no\.?|(?-i:Nr)|nr\.|unnamed: 0|\.\.\.1")
 _ECHO_TOLERANCE = exact("1e-5")  # between two columns for one input: C prints six digits by default
 _NEUTRAL = {"y": 0, "Z": 1, "mass": 1, "linewidth": 0}  # at which an input changes nothing
 

@@ -21,11 +21,13 @@ from stark_ref.units import ATOMIC
 _TUPLES = re.compile(  # (n1,n2) = (0,1)
     r"\b((?:\w{1,4}, *){1,5}\w{1,4})[)\]]? *[=:] *[(\[]?((?:-?\d+, *){1,5}-?\d+)"
 )
-_INTEGERS = re.compile(r"""\b(?=(\w{1,9})["']? *[=:] *(?:\w+ *= *){0,4}["']?(-?\d+)(?![\w./]))""")  # n1=n2=1
+# As in n1=n2=1 or {"m": 1}, where one pair begins inside another.
+_INTEGERS = re.compile(r"""\b(?=(\w{1,9})["']? *[=:] *(?:\w+ *= *){0,4}["'(\[{]?(-?\d+)(?![\w./]))""")
 _NO_RECOIL = re.compile(r"(?i)inf|∞|fixed|clamped|static")
 _WITH_UNIT = re.compile(  # F (V/m), Gamma in eV
     r"\b(\w{1,20}):?(?: ?[(\[]| (?:is )?in )(?:in )?([^\s()\[\],;]{1,20}?)\.?(?![^\s()\[\],;])"
 )
+_UNIT_SETTING = re.compile(r"(?i)units? *[=:] *([^\s,;]{1,20})")  # F_unit = V/cm
 _OTHER_LABELS = {"nxi": "n_v", "nξ": "n_v", "neta": "n_u", "nη": "n_u"}
 _GROUND_STATE = re.compile(r"(?i)1s\b|ground|\(?0(?:, ?0)+\b(?!,)")
 
@@ -39,6 +41,7 @@ def unused_units(remarks: dict[Remark, list[str]], rows: Sequence[PrintedRow], h
         for key in (*row.inputs, *row.values):
             sizes[quantity_of(key)].add(abs(row.units.get(key, ATOMIC).size))
     for remark, listed in remarks.items():
+        listed = listed or list(filter(is_unit, _UNIT_SETTING.findall(remark.text)))
         mentions = [(text, list(sizes)) for text in listed]
         for key, text in _WITH_UNIT.findall(remark.text):
             if (name := hints.name(key)) in sizes and find_unit(name, text):

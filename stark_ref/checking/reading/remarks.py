@@ -17,6 +17,7 @@ _PAIR = re.compile(
 )
 _ANNOUNCEMENT = re.compile(r"(?i)^\s*(?:units?\b\s*[:=]?|in\b)| units\W*$")
 _UNIT_CELL = re.compile(r"\[[^\]]{0,40}\]|\([^)]{0,40}\)|[^\s,;|\"]+")
+_PROSE = re.compile(r"[Aa]tomic|hbar|ħ|^\s*(?!Unit)[A-Z][a-z]{3,}[ ,]")  # as in "Hydrogen, a.u."
 _LIKE_A_UNIT = re.compile(r"(?:[1N]|\w*[VW]|\w*[Vv]olts?)/(?!o$)[^\W\d]+|SI|(?i:cgs|joules?|ergs?)")
 
 
@@ -57,8 +58,8 @@ def is_title(remark: Remark, grid: CellGrid, hints: Hints) -> bool:
     is_like_a_row = any(map(hints.is_value, names)) or grid.line == grid.rows[0][0]
     if remark.keys or (is_like_a_row and any(map(hints.is_input, names))):
         return False
-    if has_words(remark.text):
-        return not (len(words) == width and is_number(words[0]) and sum(map(is_number, words)) > width / 2)
+    if has_words(remark.text):  # but for a row such as "0.06 failed"
+        return not (len(words) == width and is_number(words[0]) and "." in "".join(filter(is_number, words)))
     return len(words) <= width - 2
 
 
@@ -76,8 +77,8 @@ def units_in(remark: Remark, grid: CellGrid, hints: Hints) -> tuple[dict[str, st
     named = [index for index, label in enumerate(grid.labels) if label]
     bare = [cell.strip("()[] ") for cell in cells]
     units = [unit for unit in bare if is_unit(unit) or _LIKE_A_UNIT.fullmatch(unit)]
-    if "atomic units" in remark.text.lower() and len(units) == 1 < len(cells):
-        return {}, []  # The other words are prose.
+    if _PROSE.search(remark.text) and len(units) < len(cells) and all(map(means_atomic, units)):
+        return {}, []
     are_units = bool(units) and all(cell[0] in "([" or cell in units for cell in cells)
     are_units &= len(cells) + is_announced > 1
     if len(cells) in (1, len(named)):  # Then an unknown word may be a unit too.
@@ -88,9 +89,8 @@ def units_in(remark: Remark, grid: CellGrid, hints: Hints) -> tuple[dict[str, st
         if len(split) == len(places):
             own = {i: cell.strip('()[]" ') for i, cell in zip(places, split, strict=True) if i in ours}
             stated = {i: unit for i, unit in own.items() if unit.strip("-–—1")}
-            fitting = [unit for i, unit in stated.items() if any(find_unit(x, unit) for x in ours[i].names)]
-            # Above the header, "Hydrogen, a.u." is a title.
-            are_units |= any(remark.line > grid.line or not means_atomic(unit) for unit in fitting)
-            if are_units and len(fitting) == len(stated):
+            fits = [any(find_unit(name, unit) for name in ours[i].names) for i, unit in stated.items()]
+            are_units |= any(fits)
+            if are_units and all(fits):
                 return {str(i + 1): stated.get(i, "") for i in own}, []
     return {}, [unit for unit in bare if are_units and not is_number(unit)]
