@@ -162,7 +162,7 @@ def pulse(
 def checked_solver(scan: Scan, is_estimate: bool, budget: Budget) -> PulseSolver:
     solver = PulseSolver(scan.tolerance, is_estimate, budget)
     for corner in scan.corners():
-        for end in scan.ends:
+        for end in reversed(scan.ends):  # The dearest is last, and a refusal should quote its cost.
             solver.require(corner | end)
     return solver
 

@@ -79,6 +79,7 @@ class Arc(NamedTuple):
     first: Array
     last: Array
     bulges: Array
+    is_settled: bool = True  # if not, the step was too long for its sweeps, and its residual blames at random
 
 
 def padded(coefficients: Array, shape: tuple[int, ...]) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.polynomial import polynomial
 
+from stark_ref.arithmetic.exact import Rational
 from stark_ref.errors import BudgetError, NotProvedError
 from stark_ref.pulses.basis import Basis
 from stark_ref.pulses.proof.orbitals import MOST_ANGULAR
@@ -19,6 +20,7 @@ from stark_ref.running.budget import Budget
 FIELD_ACCURACY = 1e-16
 _LONGEST_STEP = 3.0
 _RADIANS_PER_STEP = 1.5
+_SQUARE_PER_STEP = 1.5  # ∫ A² dt; at about 2, a step's sweeps no longer converge
 _STEEPEST, _FLATTEST = 0.35, 0.03  # tan θ; a flatter angle damps too little for any basis that we can afford
 _MOST_GROWTH = 14.0  # the logarithm of the factor by which the bound may grow
 _SUDDEN_GROWTH = 3.5
@@ -132,18 +134,26 @@ class Plan:
 
 @lru_cache(maxsize=2)
 def first_steps(shape: Shape) -> list[Step]:
-    """Equal steps in each segment. A run halves those that turn out too long."""
-    counts = []
+    """Equal steps in each segment, cut again where A is large. A run halves those that turn out too long."""
+    spans = []
     for segment, (start, end) in zip(shape.segments, pairwise(shape.knots), strict=True):
         rates = [abs(float(wave.frequency)) + 4 * float(wave.decay) ** 0.5 for wave in segment.waves]
         per_time = max([1 / _LONGEST_STEP, *(rate / _RADIANS_PER_STEP for rate in rates)])
-        counts.append(math.ceil(min(float(shape.duration * (end - start)) * per_time, _MOST_STEPS + 1)))
+        spans.append((start, end, float(shape.duration * (end - start)) * per_time))
+    steps = _cut(shape, spans)
+    spans = [(step.start, step.end, float(step.square) / _SQUARE_PER_STEP) for step in steps]
+    return _cut(shape, spans) if any(parts > 1 for _, _, parts in spans) else steps
+
+
+def _cut(shape: Shape, spans: list[tuple[Rational, Rational, float]]) -> list[Step]:
+    """Each span from a start to an end, in at least so many equal steps."""
+    counts = [max(math.ceil(min(parts, _MOST_STEPS + 1)), 1) for _, _, parts in spans]
     if sum(counts) > _MOST_STEPS:
         raise NotProvedError(f"the pulse is too long: it needs more than the limit of {_MOST_STEPS} steps")
     return [
         step_of(
             shape, start + (end - start) * i / count, start + (end - start) * (i + 1) / count, FIELD_ACCURACY
         )
-        for count, (start, end) in zip(counts, pairwise(shape.knots), strict=True)
+        for count, (start, end, _) in zip(counts, spans, strict=True)
         for i in range(count)
     ]

@@ -57,9 +57,9 @@ class Course:
                 stages = max(stages - (time < 0.004), _STAGES[0])
                 if self.on_progress:
                     self.on_progress(float(step.end - step.start))
-            elif max(k_edge, l_edge) > time / 3:
+            elif arc.is_settled and max(k_edge, l_edge) > time / 3:
                 basis = _grown(basis, k_edge, l_edge)
-            elif stages < _STAGES[-1] and time < 10 ** (_STAGES[-1] - stages):
+            elif arc.is_settled and stages < _STAGES[-1] and time < 10 ** (_STAGES[-1] - stages):
                 stages += 1
             else:
                 halves = [(half, 0.6 * share) for half in leg.halves(*self._halves(leg.step))]

@@ -79,9 +79,9 @@ def advance(basis: Basis, first: Array, length: float, A: Array, stages: int, ac
         pending = applied(couplings[1 - parity], correction.T @ mixing.T)
         if not sweep:
             pending += defects[1]
-        elif not accuracy < np.linalg.norm(pending @ rule.vectors[::2].T) < 1e6:
+        elif not accuracy < (left := np.linalg.norm(pending @ rule.vectors[::2].T)) < 1e6:
             break
     change = np.empty_like(defect)
     for parity in 0, 1:
         change[parity::2] = (changes[parity].T @ rule.vectors.T).reshape(-1, basis.K, stages)
-    return Arc(first, first + change[..., -1], mixed(change, rule.to_bulges))
+    return Arc(first, first + change[..., -1], mixed(change, rule.to_bulges), bool(left <= accuracy))

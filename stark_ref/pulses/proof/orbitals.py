@@ -160,7 +160,7 @@ def _in_spherical_sturmians(
     return coefficients[:rows, :K], norm(basis, missing), (L + 16) * UNIT * norm(basis, sizes)
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=8 * _MOST_SHELLS)  # Each orbital of a sum asks for every M, with each power of two for L.
 def _coupling(mu: int, M: int, L: int) -> Array:
     """[l - μ, i] is the weight of the spherical function l in the parabolic (i, M - i), to 12 roundings."""
     n, d = M + mu + 1, np.arange(M, -M - 1, -2).astype(object)
