@@ -11,6 +11,7 @@ from stark_ref.arithmetic.binary import BINARY64, FORMATS
 from stark_ref.arithmetic.exact import exact, fraction
 from stark_ref.checking.rows import QUANTITIES, PrintedRow, inputs_of, kind_for, quantity_of
 from stark_ref.errors import InputError
+from stark_ref.pulses.request import shape_name
 from stark_ref.quantities import COLUMNS, compute_values, implied_values
 from stark_ref.quantities.conditioning import conditioning
 from stark_ref.records import Inputs, Row
@@ -85,8 +86,12 @@ def looked_up(path: FileName, rows: Sequence[PrintedRow], meaning: str) -> tuple
 
 
 def _key(quantity: str, inputs: Inputs) -> _Key:
-    """c_k is the same at every centre, and is m_k at the origin."""
-    own, quantity = inputs_of(quantity, inputs), quantity_of(quantity)
+    """c_k is the same at every centre, and is m_k at the origin. A pulse's table spells out its defaults."""
+    kind, own = kind_for(quantity, frozenset(inputs)), inputs_of(quantity, inputs)
+    if "shape" in kind.inputs:
+        own = {name: x for name, x in kind.with_defaults(own).items() if x is not None}
+        own = dict(sorted(({"shape": shape_name(own), "final": own["initial"]} | own).items()))
+    quantity = quantity_of(quantity)
     if quantity == "c_k" or (quantity == "m_k" and not (own.get("v") or own.get("u"))):
         return "c_k", tuple((name, 0 if name == "u" else x) for name, x in own.items() if name != "v")
     return quantity, tuple(own.items())

@@ -69,9 +69,10 @@ class PulseSolver:
         with needs_extra("dynamics"):
             from stark_ref.pulses.estimating import EstimatedExposure
             from stark_ref.pulses.proving import ProvedExposure
-        kind: type[Exposure] = EstimatedExposure if self.is_estimate else ProvedExposure
-        initial = orbital(inputs.get("initial") or "1s")
-        return kind(shape_of(inputs), initial, self.tolerance, self.budget, self.on_progress)
+            from stark_ref.pulses.solving import NoExposure
+        shape, initial = shape_of(inputs), orbital(inputs.get("initial") or "1s")
+        kind = NoExposure if not shape.segments else EstimatedExposure if self.is_estimate else ProvedExposure
+        return kind(shape, initial, self.tolerance, self.budget, self.on_progress)
 
 
 @dataclass(frozen=True)

@@ -30,9 +30,9 @@ _MOST_STEPS = 50_000
 _TRY_ESTIMATE = "--estimate (in Python, estimate=True) gives an estimate"
 
 
-def seconds_of(basis: Basis, stages: int) -> float:
-    """The time of one attempt at a step."""
-    return 2e-3 + 5e-7 * basis.L * basis.K * stages
+def seconds_of(basis: Basis, stages: int, square: float) -> float:
+    """The time of one attempt at a step. Its sweeps grow in number with `square`, which is ∫ A² dt."""
+    return 1.5e-3 + (2.5e-7 + 1e-6 * square) * basis.L * basis.K * stages
 
 
 @dataclass(frozen=True)
@@ -76,20 +76,18 @@ class Plan:
         if boosted_L > MOST_ANGULAR:
             raise NotProvedError(
                 f"the field gives too large a kick: N |∫ F dt| is {2 * self._boost:.3g} for the shell "
-                f"N = {self.final}. Up to 2 is in range; ask for lower shells, or shorten the field"
+                f"N = {self.final}. Up to 2 is in range; start and end in lower shells, or shorten the field"
             )
         lengths, A = np.array([(step.length, step.A[0]) for step in self.steps]).T
         excursion = float(np.ptp(np.cumsum(np.append(0, lengths * A))))  # of a free electron
         tangent, momentum = math.tan(basis.theta), float(np.ptp(A))
-        L = (7 + 5 * math.sqrt(excursion) + 2 * momentum + 1.5 * self.final) * (1 + 0.35 * is_tight)
-        K = max(
-            40, 22 * self.final, min((12 + 6 * is_tight) / tangent, 40 + lengths.sum()) * self.initial**0.5
-        )
+        L = (7 + 5 * math.sqrt(excursion) + 2 * momentum + 1.5 * self.final) * (1 + 0.2 * is_tight)
+        K = max(40, 22 * self.final, min((14 + 14 * is_tight) / tangent, 40 + lengths.sum()))
         largest = basis.holding(
             (int(min(max(L, 0.6 * boosted_L), 1e6)), int(min(K * max(1, momentum / 2), 1e6)))
         )
-        attempts = len(self.steps) * max(1, momentum / 2) + 20
-        seconds = 1.6 * attempts * seconds_of(largest, 8 if lengths.mean() > 0.5 else 4)
+        attempts, square = len(self.steps) + 20, float(np.mean(lengths * A**2))
+        seconds = 1.4 * attempts * seconds_of(largest, 9 if lengths.mean() > 0.5 else 4, square)
         seconds += 0.02 * self.final**2 + 2e-6 * largest.K**2 * boosted_L  # to expand the orbitals
         try:
             budget.allow("the pulse", seconds, 100 + (3e-3 + 5e-5 * self.final**2) * largest.L * largest.K)

@@ -23,6 +23,8 @@ _NEGLIGIBLE, _UNDERFLOWS = 25, 700  # exponents of a rate: against the peak's, a
 
 def quasi_static_yield(steps: Sequence[Step], initial: Orbital) -> float | None:
     """1 - exp(-∫ Γ dt) for each parabolic state of the start, by its share. None if a width cannot be had."""
+    if not steps:
+        return 0.0
     fields = np.concatenate(
         [polynomial.polyval(_NODES, polynomial.polyder(x.A)) * 2 / x.length for x in steps]
     )

@@ -163,8 +163,6 @@ def shape_of(inputs: Mapping[str, Any]) -> shapes.Shape:
     }
     for each, x in given.items():
         _check_size(PARAMETERS[each].option, x, each in ("F", "phase"), PARAMETERS[each].default == 0)
-    if name == "ramp" and not given["rise"] + given["hold"] + given["fall"]:
-        raise InputError("a ramp must last some time: give --rise, --hold or --fall")
     return _built(name, *given.values())
 
 

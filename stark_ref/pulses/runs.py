@@ -44,7 +44,7 @@ class Course:
                 leg.step.backward() if is_backward else leg.step,
                 max(allowed / shares, least) * share,
             )
-            self.seconds += seconds_of(basis, stages)
+            self.seconds += seconds_of(basis, stages, float(step.square))
             self.budget.allow("the pulse", self.seconds, is_floor=True)
             accuracy = max(allowance / step.length / (4 * leg.error + leg.sizes.sum()) / 8, 1e-15)
             arc = advance(basis, basis.padded(state), step.length, step.A, stages, accuracy)

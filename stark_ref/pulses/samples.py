@@ -6,12 +6,11 @@ from pathlib import Path
 
 from stark_ref.arithmetic.exact import Rational, exact, written
 from stark_ref.errors import InputError
-from stark_ref.running.text import decoded
+from stark_ref.running.text import COMMENT, decoded
 from stark_ref.units import ATOMIC, FIELD, TIME, Unit
 
 MOST_SAMPLES = 20_000
 _MOST_BYTES = 10**7
-_COMMENT = re.compile(r"\s*\"?(?:[#%!]|//)+")
 _RULE = re.compile(r"[\s,;|=:`\"-]*")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _WORD = re.compile(r"(?:\([^)]*\)|\[[^]]*]|\S)+(?: +(?:/|in) +\S+| +[(\[](?!t\))[^()\[\]]*[)\]])?")
@@ -39,7 +38,7 @@ def _samples(lines: list[str]) -> list[tuple[Rational, Rational]]:
     above: list[str] = []
     rows: list[tuple[int, list[str]]] = []
     for number, line in enumerate(lines, 1):
-        is_comment, cells = _COMMENT.match(line), _cells(line.partition(" #")[0])
+        is_comment, cells = COMMENT.match(line), _cells(line.partition(" #")[0])
         count = sum(map(_is_number, cells))
         if count >= 2 and 2 * count >= len(list(filter(None, cells))) and not is_comment:
             rows.append((number, cells))
@@ -68,7 +67,7 @@ def _samples(lines: list[str]) -> list[tuple[Rational, Rational]]:
 
 def _cells(line: str) -> list[str]:
     """Commas between digits are decimal ones if something else separates the cells."""
-    text = _COMMENT.sub("", line, count=1) if _COMMENT.match(line) else line
+    text = COMMENT.sub("", line, count=1) if COMMENT.match(line) else line
     has_decimal_commas = re.fullmatch(r"\s*(?:[^\s,\"]+(?:,\d+\S*)?\s+)+[^\s,\"]+(?:,\d+\S*)?\s*", text)
     separator = next(
         (x for x in ";\t|," if x in text.strip() and not (x == "," and has_decimal_commas)), None
@@ -104,7 +103,7 @@ def _columns(above: list[str], width: int) -> Columns:
             if any(units.values()):
                 raise InputError(f"the units are given twice, also in {line.strip()!r:.40}")
             units = {name: cells[place] for name, place in places.items()}
-        elif places and not _COMMENT.match(line):
+        elif places and not COMMENT.match(line):
             raise InputError(f"{line.strip()!r:.40}, below the header, is no row of numbers")
         else:
             others.append(line)
@@ -125,7 +124,7 @@ def _columns(above: list[str], width: int) -> Columns:
 
 def _is_like_a_row(line: str, width: int) -> bool:
     cells = _cells(line)
-    return len(cells) == width or (not _COMMENT.match(line) and any(map(_is_number, cells[:1] + cells[-1:])))
+    return len(cells) == width or (not COMMENT.match(line) and any(map(_is_number, cells[:1] + cells[-1:])))
 
 
 def _names_a_unit(line: str) -> bool:

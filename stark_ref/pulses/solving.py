@@ -93,5 +93,20 @@ class Exposure(ABC):
         return all(float(value.rad) < 0.95 * self.tolerance for value in values)
 
 
+class NoExposure(Exposure):
+    """A ramp that lasts no time, with which a scan may begin."""
+
+    status = "proved"
+
+    def require(self, plan: Plan, is_sum: bool) -> None:
+        pass
+
+    def amplitudes(self, plan: Plan, bra: Mixture) -> Iterator[tuple[ComplexBall, float]]:
+        yield sum((x * bra.get(each, 0) for each, x in mixture_of(self.initial).items()), ONE * 0), 0
+
+    def totals(self, plan: Plan, labels: list[tuple[int, int]]) -> Iterator[Ball]:
+        yield sum((abs(x) ** 2 for each, x in mixture_of(self.initial).items() if each in labels), ball(0))
+
+
 def _missed(radius: float) -> NotProvedError:
     return NotProvedError(f"the pulse reaches only a radius of {radius:.1e}; give a larger --tolerance")

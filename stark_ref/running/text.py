@@ -1,7 +1,13 @@
 """Plain text: from a file's bytes, and in columns."""
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
+
+# A spreadsheet's #NUM!, #N/A, #VALEUR! or ##### at the start of a line is a cell, not a comment.
+_CELL = r"\s*#{4,}(?:[,;\t]|\s*-?\d*\.\d|\s+-?\d+\s+[-\d.])"
+_ERROR = r"[A-Z/0]{3,5}[!?]|N/A|(?:[A-Z/0¡¿]{3,9}[!?]|N/?[DV])[,;\t]"
+COMMENT = re.compile(rf"^(?!{_CELL})\s*\"?(?:#(?!{_ERROR})|%|!|//)+")
 
 
 def decoded(data: bytes) -> str:

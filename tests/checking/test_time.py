@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from stark_ref import resonance
+from stark_ref import pulse, resonance
 from stark_ref.arithmetic.ball import Ball
 from stark_ref.arithmetic.enclosure import Enclosure
 from stark_ref.checking.reading.results import read_results
@@ -94,6 +94,23 @@ def test_the_files_of_pulse_need_no_waiver(command, tmp_path, form):
     options = "-F 0.03 --photon-energy 0.4 --cycles 1 --final 2p0 --shells 2 --tolerance 1e-5 --jobs 1"
     assert command("pulse", *options.split(), "-o", path := tmp_path / f"pulse.{form}").status == 0
     assert command("check", path, "--atol", "1e-4", "--jobs", 1).status == 0
+
+
+def test_a_table_of_pulses_serves_a_file_that_leaves_out_the_defaults(command, check, tmp_path):
+    assert (
+        command("pulse", "-F", "0.05", "--hold", 2, "--jobs", 1, "-o", table := tmp_path / "t.jsonl").status
+        == 0
+    )
+    row = {"F": 0.05, "hold": 2, "population": float(pulse(F="0.05", hold=2).population)}
+    rows = [row, row | {"population": 0.5}, row | {"hold": 3}]
+    assert [check([x], "--atol", "1e-6", "--against", table)[0] for x in rows] == [0, 1, 3]
+    assert [check([row | x], "--against", table)[0] for x in ({"rise": 1}, {"final": "2s"})] == [3, 3]
+
+
+def test_the_reduced_mass_is_named_as_the_slip_of_a_pulse(command, results):
+    inputs = {"F": 0.2, "omega": 0.5, "cycles": 1}
+    rows = [inputs | {"population": float(pulse(**inputs, nucleus="proton").population)}]
+    assert "--nucleus proton" in command("check", results(rows), "--rtol", "1e-6", "--jobs", 1).out
 
 
 @pytest.mark.ci

@@ -11,6 +11,12 @@ from scipy.integrate import quad
 
 import stark_ref
 from stark_ref import Budget, BudgetError, InputError, NotProvedError, build_table, load_table, pulse
+from stark_ref.arithmetic.exact import exact
+from stark_ref.pulses import runs, shapes, steps
+from stark_ref.pulses.basis import Basis
+from stark_ref.pulses.planning import first_steps
+from stark_ref.pulses.proof.amplitudes import Leg
+from stark_ref.pulses.proof.potential import step_of
 from tests.pulses import direct
 
 SHORT = {"F": "0.1", "omega": "0.8", "cycles": 1}
@@ -87,6 +93,46 @@ def test_a_long_gaussian_against_trecx():
     assert float(found.ionised) == pytest.approx(9.798467966e-4, rel=5.8e-4)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("initial", "phase"), [("1s", 0), ("4s", "0.7")])
+def test_the_corner_of_the_range_is_proved(initial, phase):
+    options = {
+        "F": "0.05",
+        "omega": "0.05",
+        "cycles": "3.58",
+        "phase": phase,
+        "initial": initial,
+        "shells": 10,
+    }
+    found, estimate = pulse(**options).ionised, pulse(**options, estimate=True, tolerance=1e-6).ionised
+    assert found.status == "proved" and found.rad < 1e-8 and found.overlaps(estimate)
+
+
+def test_a_step_whose_sweeps_do_not_converge_is_halved_and_the_basis_left_alone(monkeypatch):
+    attempts = []
+
+    def advance(basis, state, length, *more):
+        arc = steps.advance(basis, state, length, *more)
+        attempts.append((basis, length, arc.is_settled))
+        return arc
+
+    monkeypatch.setattr(runs, "advance", advance)
+    shape, basis = shapes.ramp(*map(exact, ("0.4", 0, 12, 0))), Basis(0, 1.0, 0.06, 10, 40)
+    leg = Leg(step_of(shape, exact(0), exact("1/4"), 1e-16), 1, np.zeros(1))
+    next(runs.Course(shape, Budget()).run(basis, np.ones((1, 1), complex), [leg], 1))
+    assert attempts[0] == (basis, 3, False) and attempts[1][:2] == (basis, 1.5)
+    assert max(float(step.square) for step in first_steps(shape)) < 2.5
+
+
+def test_a_scan_may_begin_with_a_ramp_that_lasts_no_time():
+    none, brief = pulse(F="0.05", hold=[0, "1e-6"], initial="2s", final="parabolic:0,1,0", shells=2, jobs=1)
+    assert (
+        none.population.overlaps(Fraction(1, 2)) and none.ionised.overlaps(0) and none.quasi_static_yield == 0
+    )
+    assert is_near(brief.amplitude, complex(none.amplitude), 1e-6)
+    assert pulse(shape="ramp", F=1, initial="2s", shells=1).ionised.overlaps(1)
+
+
 @pytest.mark.ci
 def test_against_the_sum_over_stark_states():
     estimate = stark_ref.Evolution(F="1/20", tolerance=1e-4).survival(7)
@@ -155,6 +201,8 @@ def test_a_file_is_read_as_people_save_it(tmp_path, text):
     [
         (CLEAN + "ERROR\n", "line 5"),
         (CLEAN + "5,nan\n", "line 5"),
+        (CLEAN.replace("1.5", "#REF!"), "line 3"),
+        (CLEAN + "#N/A,#N/A\n", "line 5"),
         (CLEAN.replace("0,0\n", "nan,0\n"), "no row of numbers"),
         ("0,\n1,0\n2,0\n", "damaged row"),
         (CLEAN + "4,1\n", "must rise"),
@@ -182,7 +230,6 @@ def test_a_doubtful_file_is_refused(tmp_path, text, cause):
         (SHORT | {"rise": 1}, InputError, "not --rise"),
         (SHORT | {"omega": 0}, InputError, "positive"),
         (SHORT | {"F": "1e400"}, InputError, "limit"),
-        ({"shape": "ramp", "F": 1}, InputError, "some time"),
         (SHORT | {"tolerance": 1e-12}, InputError, "at least"),
         (SHORT | {"initial": "slater:1,0,0,2"}, InputError, "hydrogenic and parabolic"),
         (SHORT | {"final": "1s + 2s"}, InputError, "norm 1"),

@@ -1,6 +1,5 @@
 """What every layout makes of a file: grids of cells, and the remarks that stand around them."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -10,11 +9,7 @@ from typing import NamedTuple
 from stark_ref.checking.numerals import quoted
 from stark_ref.checking.reading.hints import Hints
 from stark_ref.errors import InputError
-
-# A spreadsheet's #NUM!, #N/A, #VALEUR! or ##### at the start of a line is a cell, not a comment.
-_CELL = r"\s*#{4,}(?:[,;\t]|\s*-?\d*\.\d|\s+-?\d+\s+[-\d.])"
-_ERROR = r"[A-Z/0]{3,5}[!?]|N/A|(?:[A-Z/0¡¿]{3,9}[!?]|N/?[DV])[,;\t]"
-COMMENT = re.compile(rf"^(?!{_CELL})\s*\"?(?:#(?!{_ERROR})|%|!|//)+")
+from stark_ref.running.text import COMMENT
 
 
 class NoRowsError(InputError):

@@ -11,7 +11,7 @@ from stark_ref.checking.comparison import difference
 from stark_ref.checking.criteria import Criteria
 from stark_ref.checking.judging import Judgement
 from stark_ref.checking.reference import TrueValues, has_digits
-from stark_ref.checking.rows import QUANTITIES, PrintedRow, kind_for
+from stark_ref.checking.rows import QUANTITIES, PrintedRow
 from stark_ref.checking.slips.patterns import CLOSE, Pair, best_pattern, rough_unit
 from stark_ref.checking.slips.suspicions import Suspicion, suspicions
 from stark_ref.errors import StarkError
@@ -102,8 +102,6 @@ def _by_suspicion(name: str, rows: list[Judgement], predict: _Predictor) -> Slip
     rows = sorted(rows, key=lambda judgement: _log2_error(judgement, name), reverse=True)
     sample = rows[: max(_TRIAL_ROWS, len(rows) // 2)][:: max(1, len(rows) // (2 * _TRIAL_ROWS))]
     typical = sample[len(sample) // 2]
-    if kind_for(name, frozenset(typical.row.inputs)).enclose:  # Each trial would take seconds.
-        return None
     for suspicion in suspicions(name, typical.row, _log2_error(typical, name)):
         messages: Counter[str | None] = Counter()
         for judgement in sample:

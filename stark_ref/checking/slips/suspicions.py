@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import combinations, product
+from itertools import combinations, islice, product
 from typing import NamedTuple
 
 from stark_ref.arithmetic.ball import Ball
@@ -31,6 +31,10 @@ _Change = Callable[[PrintedRow], PrintedRow]
 
 
 def _at(inputs: Inputs, quantities: Sequence[str], budget: Budget) -> TrueValues:
+    name, kind = quantities[0], kind_for(quantities[0], frozenset(inputs))
+    if kind.enclose:
+        (values,) = kind.enclose([kind.with_defaults(inputs_of(name, inputs))], [name], 1e-8, budget)
+        return {name: values[name]}
     return proved_values(inputs, quantities, _DIGITS, budget)
 
 
@@ -51,6 +55,9 @@ class Suspicion(NamedTuple):
 def suspicions(quantity: str, row: PrintedRow, log2_error: float) -> Iterator[Suspicion]:
     """What may have gone wrong in rows like this one, whose error is inf if it was not judged."""
     own = inputs_of(quantity, row.inputs)
+    if kind_for(quantity, frozenset(own)).enclose:  # Each trial takes seconds, so only the likeliest is made.
+        yield from islice(_of_nuclei(quantity, row), log2_error < math.inf)
+        return
     if own.get("F", 0) < 0:
         message = "the sign of F: these are the values for |F|, and here F > 0"
         yield Suspicion("sign of F", message, _moved("F", factor=-1))
@@ -71,7 +78,7 @@ def _of_nuclei(quantity: str, row: PrintedRow) -> Iterator[Suspicion]:
         return
     charge = row.inputs_as().get("Z", 1)
     atoms = {f"the {x}'s reduced mass (--nucleus {x})": Atom.parse(nucleus=x) for x in NUCLEAR_MASSES}
-    for name, atom in (atoms | {"a nucleus of infinite mass": Atom.parse(charge)}).items():
+    for name, atom in ({"a nucleus of infinite mass": Atom.parse(charge)} | atoms).items():
         if atom.charge == charge and atom.mass != row.atom.mass:
             yield Suspicion("reduced mass", f"these are the values for {name}", partial(replace, atom=atom))
 

@@ -19,6 +19,7 @@ from stark_ref.pulses.shapes import ball
 
 MOST_ANGULAR = 128  # values of l in an expansion
 _MOST_SHELLS = 1000
+_TOO_LARGE = "an orbital is too large, or moves too fast, to be held in the basis"
 
 
 class Expanded(NamedTuple):
@@ -51,7 +52,8 @@ def expansion(basis: Basis, mixture: Mixture, boost: Ball, accuracy: float) -> E
         coefficients, missing, rounding = _in_spherical_sturmians(basis, parabolic, L, accuracy / 4)
         if missing <= accuracy / 2 + rounding or len(parabolic) <= L:
             return Expanded(coefficients, (error + missing + rounding) * UP)
-        L *= 2
+        if (L := 2 * L) > MOST_ANGULAR:
+            raise NotProvedError(_TOO_LARGE)
 
 
 def _in_parabolic_sturmians(basis: Basis, mixture: Mixture, boost: Ball, accuracy: float) -> Expanded:
@@ -77,7 +79,7 @@ def _in_parabolic_sturmians(basis: Basis, mixture: Mixture, boost: Ball, accurac
     count = 3
     while (tail := left_out(count)) > accuracy:
         if (count := count + 1 + count // 8) > _MOST_SHELLS:
-            raise NotProvedError("an orbital is too large, or moves too fast, to be held in the basis")
+            raise NotProvedError(_TOO_LARGE)
     values, sizes = np.zeros((count, count), complex), np.zeros((count, count))
     for weight, n_u, n_v, of_u, of_v in terms:
         w, w_size = _doubles([weight])
