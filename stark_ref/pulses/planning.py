@@ -55,9 +55,13 @@ class Plan:
 
     def basis(self, tangent: float, stretch: float = 1) -> Basis:
         """The smallest basis with about this tan θ. The boosted orbitals must still fall off."""
+        kappa = (1.2 if self.final < 5 else 0.9 if self.final <= 10 else 6 / self.final) * stretch
+        if self._is_sudden:
+            kappa *= 1.5
+        elif tangent < 0.085 and self.final <= 10:  # Fast electrons are then barely damped, and set the size.
+            kappa = 1.45
         tangent = min(tangent, _STEEPEST, 0.3 / max(self._boost, 0.3), 2.2 / self.final)
-        kappa = 1.2 if self.final < 5 else 0.9 if self.final <= 10 else 6 / self.final
-        return Basis(self.mu, kappa * stretch * (1 + 0.5 * self._is_sudden), math.atan(tangent))
+        return Basis(self.mu, kappa, math.atan(tangent))
 
     def first_order(self, error: float) -> tuple[Basis, float]:
         """For a forward run that ends with this error: its basis, and that error without the growth."""

@@ -246,8 +246,8 @@ def test_refusals(options, error, cause):
 
 
 def test_a_proof_that_outgrows_the_largest_basis_names_the_estimate(monkeypatch):
-    monkeypatch.setattr("stark_ref.pulses.proof.residual.MOST_K", 5)
-    with pytest.raises(NotProvedError, match=r"more than 5 radial .* --estimate"):
+    monkeypatch.setattr("stark_ref.pulses.proof.residual._MOST_FUNCTIONS", 5)
+    with pytest.raises(NotProvedError, match=r"more than \d+ radial .* --estimate"):
         pulse(**SHORT | {"F": "0.11"})
 
 

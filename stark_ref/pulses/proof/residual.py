@@ -13,7 +13,7 @@ from stark_ref.pulses.basis import Arc, Basis, applied, mixed
 from stark_ref.pulses.proof.doubles import UNDERFLOW, UNIT, UP, lengths
 from stark_ref.pulses.proof.potential import Step
 
-MOST_K, MOST_L = 1000, 150  # past these, underflow in `over_r` would count
+_MOST_FUNCTIONS = 400_000  # keeps every sum within the length of Lemma 13.1
 
 
 class Residual(NamedTuple):
@@ -36,11 +36,6 @@ class Residual(NamedTuple):
 
 
 def residual_of(basis: Basis, step: Step, arc: Arc) -> Residual:
-    if basis.K > MOST_K or basis.mu + basis.L > MOST_L:
-        raise NotProvedError(
-            f"the pulse needs more than {MOST_K} radial functions or {MOST_L} angular ones; "
-            "a long pulse needs fewer with --estimate (in Python, estimate=True) than for a proof"
-        )
     f, slack, sizes = defect(basis, step, arc)
     if not math.isfinite(slack):
         raise NotProvedError("the steps of the pulse have left the range of doubles")
@@ -94,6 +89,13 @@ def defect(basis: Basis, step: Step, arc: Arc) -> tuple[Array, float, Array]:
 
 @lru_cache(maxsize=2)
 def _weights_over_r(basis: Basis) -> tuple[Array, Array]:
+    """Lemma 13.1 needs 1/q < 1e160, or underflow would count."""
+    last_l = basis.mu + basis.L
+    if basis.L * basis.K > _MOST_FUNCTIONS or math.comb(basis.K + 2 * last_l + 1, basis.K) > 10**310:
+        raise NotProvedError(
+            f"the pulse needs more than {basis.K} radial by {basis.L} angular functions, the limit; "
+            "a larger --tolerance needs fewer, and so does --estimate (in Python, estimate=True)"
+        )
     ell, k, n = (label[:, :-2, None] for label in basis.wider.labels)
     q = np.cumprod(np.sqrt(np.where(k > 0, k / (n + ell), 1)), axis=1)
     return q, np.sqrt(2 * basis.kappa / (n + ell)) / q
