@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 _PACKAGES = {
     "verify": "python-flint",
-    "dynamics": "numpy scipy",
-    "plot": "numpy scipy matplotlib",
+    "dynamics": "numpy scipy threadpoolctl",
+    "plot": "numpy scipy threadpoolctl matplotlib",
     "cluster": "'dask[distributed]'",
     "test": "pytest hypothesis",
 }

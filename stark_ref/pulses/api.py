@@ -48,11 +48,15 @@ class PulseSolver:
         """Those named, and by default those of a record with these inputs."""
         exposure, values = self._exposure(inputs), dict[str, Any]()
         names = names or ["ionised" if "shells" in inputs else "amplitude"]
-        if set(names) - {"ionised"}:
-            final = orbital(inputs.get("final") or exposure.initial)
-            values["amplitude"], values["population"] = exposure.amplitude(final)
-        if "ionised" in names:
-            values["ionised"] = exposure.ionised(shell_count(inputs.get("shells")))
+        with needs_extra("dynamics"):
+            from threadpoolctl import threadpool_limits
+        # The products are too small to gain from threads, which only crowd out the other pulses of a scan.
+        with threadpool_limits(1):
+            if set(names) - {"ionised"}:
+                final = orbital(inputs.get("final") or exposure.initial)
+                values["amplitude"], values["population"] = exposure.amplitude(final)
+            if "ionised" in names:
+                values["ionised"] = exposure.ionised(shell_count(inputs.get("shells")))
         return values
 
     def record(self, inputs: Record, atom: Atom, values: Mapping[str, Any] | None = None) -> Record:

@@ -8,11 +8,13 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from scipy.integrate import quad
+from threadpoolctl import threadpool_info
 
 import stark_ref
 from stark_ref import Budget, BudgetError, InputError, NotProvedError, build_table, load_table, pulse
 from stark_ref.arithmetic.exact import exact
 from stark_ref.pulses import runs, shapes, steps
+from stark_ref.pulses.api import PulseSolver
 from stark_ref.pulses.basis import Basis
 from stark_ref.pulses.planning import first_steps
 from stark_ref.pulses.proof.amplitudes import Leg
@@ -249,6 +251,13 @@ def test_a_proof_that_outgrows_the_largest_basis_names_the_estimate(monkeypatch)
     monkeypatch.setattr("stark_ref.pulses.proof.residual._MOST_FUNCTIONS", 5)
     with pytest.raises(NotProvedError, match=r"more than \d+ radial .* --estimate"):
         pulse(**SHORT | {"F": "0.11"})
+
+
+def test_a_pulse_keeps_to_one_thread_so_that_a_scan_can_have_the_cores():
+    threads = set()
+    solver = PulseSolver(on_progress=lambda _: threads.update(x["num_threads"] for x in threadpool_info()))
+    solver.values({"F": "0.01", "hold": 1})
+    assert threads == {1}
 
 
 def test_the_command_prints_what_the_function_gives(command):
