@@ -23,7 +23,7 @@ _PROBES = np.linspace(0, 1, 97)
 _NODE_GRID = 2.0**-40
 _NARROWEST = 2.0**-22
 _NOISE = 2e-13  # of the nodes, relative
-_VISIBLE_PEAK = 0.02  # in log u0
+_VISIBLE_PEAK = 1e-3  # in log u0; above it, the terms may fall too slowly for the last to show the rest
 _POLE_MARGIN = 1.5  # in clearances, between a pole and an end of its channel
 # Where A is sampled past an end of its channel, in widths. The next window would reuse these nodes.
 _OUTPOSTS = (0, (1 - math.cos(math.pi / _DEGREES[0])) / 2, 0.5, 1)
@@ -70,7 +70,7 @@ class EnergyPanel:
     low: float
     high: float
     coefficients: Array  # by degree, then the four columns of a Node
-    rough: Array  # the same without the last terms, which shows their error
+    rough: Array  # the same, moved by the size of the last terms, which shows their error
 
     def columns(self, W: Array, rough: bool = False) -> Array:
         x = (2 * W - self.low - self.high) / (self.high - self.low)
@@ -235,6 +235,8 @@ class ChannelBuilder:
         low, high = self._energy(low), self._energy(high)
         vandermonde = chebyshev.chebvander((2 * np.array(W) - low - high) / (high - low), degree)
         coefficients = np.linalg.solve(vandermonde, columns)
-        rough = coefficients.copy()
-        rough[-max(2, degree // 8 + 1) :] = 0
+        rough, last, logs = coefficients.copy(), slice(-max(2, degree // 8 + 1), None), slice(1, 3)
+        rough[last, ::3] = 0
+        # The last terms have zeros, and one may lie at a peak that holds nearly all the weight.
+        rough[0, logs] += np.abs(coefficients[last, logs]).sum(axis=0)
         return EnergyPanel(low, high, coefficients, rough)

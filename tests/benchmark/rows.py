@@ -161,7 +161,7 @@ ROWS = {
         "a pulse of two cycles, F = 0.0534 and ω = 0.057, to 1e-8",
         'stark_ref.pulse(F="0.0534", omega="0.057", cycles=2, tolerance=1e-8)',
         "at most 3000",
-        warm_up="stark_ref.pulse",
+        warm_up="stark_ref.pulse(F=0.01, hold=1)",
     ),
     "verify-poles": verifying("a pole at 40 fields", "table -F 0.0005:0.003:40 --n-v 1 --n-u 2", "3"),
     "verify-states": verifying("189 states", _STATES, "1.7"),

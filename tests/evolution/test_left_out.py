@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from numpy.polynomial import legendre
 
-from stark_ref import Evolution, orbital, overlap
+from stark_ref import Evolution, orbital, overlap, resonance
 from stark_ref.evolution.band import Band
 from stark_ref.evolution.channel import ChannelBuilder, Demand, Node
 from stark_ref.evolution.limit import separation_constant
@@ -50,6 +50,16 @@ def test_a_channel_is_a_sum_of_proved_overlaps(initial, F, n, breaks):
     atom, true = Evolution(F, jobs=1, initial=initial), proved_share(F, n, breaks, initial)
     for tolerance in (1e-3, 1e-4, 1e-5, 1e-6, 1e-7):
         assert holds(atom.survival(0, n, tolerance), true, 1e-5 * true)
+
+
+@pytest.mark.ci
+@pytest.mark.parametrize(("F", "n", "tolerance"), [("0.0132", 1, 1e-3), ("0.0594", 0, 9e-3)])
+def test_the_error_at_a_peak_is_seen_at_a_loose_tolerance(F, n, tolerance):
+    pole = resonance(F, n, 0, digits=6)
+    steps = float(pole.Gamma) * 3.0 ** np.arange(-1, 9)
+    breaks = np.unique(np.clip(float(pole.S_R) + np.append(-steps, steps), -1.5, 3))
+    true = proved_share(F, n, breaks)
+    assert holds(Evolution(F, jobs=1).survival(0, n, tolerance), true, 1e-5 * true)
 
 
 @pytest.mark.parametrize("zero", [0, -0.146, -0.5, -1, 1, 1.146, 1.5, 2])

@@ -11,6 +11,7 @@ from tests.campaign.kinds.overlap import eigenstate_of_shell
 # smaller than the first radius the second tolerance is.
 _FAMILIES = {
     "channel": (8, (1e-2, 1e-7), 100),
+    "channel with peaks": (8, (1e-2, 1e-5), 100),
     "channel at points": (4, (1e-2, 1e-6), 100),
     "probability": (2, (1e-2, 1e-5), 30),
     "flux": (1, (1e-2, 3e-4), 10),
@@ -31,6 +32,9 @@ def draw(dice):
     arguments = {"t": times}
     if family.startswith("channel"):
         arguments["channel"] = dice.randint(0, 3) if dice.chance(0.3) else dice.randint(4, 20)
+    if family == "channel with peaks":  # Its first resonance lies near the barrier's top.
+        arguments["channel"] = n = dice.randint(0, N + 1)
+        F = max(dice.spread(0.04, 0.35) / max(N, n + abs(m) + 1) ** 4, 0.0102 / N**4)
     if family == "channel at points":
         arguments |= {
             name: [dice.uniform(low, 8) * N**2 for _ in range(3)] for name, low in (("x", 0), ("z", -4))
@@ -46,7 +50,7 @@ def answers(case, enter=lambda stage: None):
     from stark_ref import Evolution
 
     atom, family = Evolution(**case["atom"], jobs=1), case["family"]
-    ask = getattr(atom, {"channel": "survival", "channel at points": "psi"}.get(family, family))
+    ask = getattr(atom, "psi" if "points" in family else "survival" if "channel" in family else family)
     enter("evolve")
     loose = ask(**case["arguments"])
     enter("evolve, tighter")
