@@ -24,7 +24,7 @@ def campaign(*arguments):
 
 
 def faults(case, hang_seconds=120):
-    (entry,) = results([{"case": case}], 1, hang_seconds)
+    (entry,) = results([{"case": case, "kind": case.get("kind")}], 1, hang_seconds)
     return entry["faults"]
 
 
