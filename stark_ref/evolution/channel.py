@@ -28,6 +28,7 @@ _POLE_MARGIN = 1.5  # in clearances, between a pole and an end of its channel
 # Where A is sampled past an end of its channel, in widths. The next window would reuse these nodes.
 _OUTPOSTS = (0, (1 - math.cos(math.pi / _DEGREES[0])) / 2, 0.5, 1)
 _TAIL_SAFETY = 2
+_LOG_COLUMNS, _PLAIN_COLUMNS = [1, 2], [0, 3]  # of a Node
 
 # The ends of each panel, in widths of a window from its low end, and the panel's degree.
 Layout = list[tuple[float, float, int]]
@@ -235,8 +236,8 @@ class ChannelBuilder:
         low, high = self._energy(low), self._energy(high)
         vandermonde = chebyshev.chebvander((2 * np.array(W) - low - high) / (high - low), degree)
         coefficients = np.linalg.solve(vandermonde, columns)
-        rough, last, logs = coefficients.copy(), slice(-max(2, degree // 8 + 1), None), slice(1, 3)
-        rough[last, ::3] = 0
+        rough, last = coefficients.copy(), slice(-max(2, degree // 8 + 1), None)
+        rough[last, _PLAIN_COLUMNS] = 0
         # The last terms have zeros, and one may lie at a peak that holds nearly all the weight.
-        rough[0, logs] += np.abs(coefficients[last, logs]).sum(axis=0)
+        rough[0, _LOG_COLUMNS] += np.abs(coefficients[last, _LOG_COLUMNS]).sum(axis=0)
         return EnergyPanel(low, high, coefficients, rough)

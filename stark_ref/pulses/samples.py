@@ -67,7 +67,7 @@ def _samples(lines: list[str]) -> list[tuple[Rational, Rational]]:
 
 def _cells(line: str) -> list[str]:
     """Commas between digits are decimal ones if something else separates the cells."""
-    text = COMMENT.sub("", line, count=1) if COMMENT.match(line) else line
+    text = COMMENT.sub("", line, count=1)
     has_decimal_commas = re.fullmatch(r"\s*(?:[^\s,\"]+(?:,\d+\S*)?\s+)+[^\s,\"]+(?:,\d+\S*)?\s*", text)
     separator = next(
         (x for x in ";\t|," if x in text.strip() and not (x == "," and has_decimal_commas)), None

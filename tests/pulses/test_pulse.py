@@ -19,6 +19,7 @@ from stark_ref.pulses.basis import Basis
 from stark_ref.pulses.planning import first_steps
 from stark_ref.pulses.proof.amplitudes import Leg
 from stark_ref.pulses.proof.potential import step_of
+from stark_ref.pulses.proof.residual import over_r
 from tests.pulses import direct
 
 SHORT = {"F": "0.1", "omega": "0.8", "cycles": 1}
@@ -251,6 +252,15 @@ def test_a_proof_that_outgrows_the_largest_basis_names_the_estimate(monkeypatch)
     monkeypatch.setattr("stark_ref.pulses.proof.residual._MOST_FUNCTIONS", 5)
     with pytest.raises(NotProvedError, match=r"more than \d+ radial .* --estimate"):
         pulse(**SHORT | {"F": "0.11"})
+
+
+def test_a_basis_is_refused_where_underflow_would_count():
+    def weighed(L):
+        return over_r(Basis(0, 1.0, 0.1, L, 1000), np.ones((L + 1, 1000, 1), complex))[0]
+
+    assert np.isfinite(weighed(150)).all()
+    with pytest.raises(NotProvedError, match="1000 radial by 165 angular"):
+        weighed(165)  # Then 1/q = √C(1330, 999) > 1e160.
 
 
 def test_a_pulse_keeps_to_one_thread_so_that_a_scan_can_have_the_cores():
